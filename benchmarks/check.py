@@ -14,8 +14,8 @@ from pathlib import Path
 
 import verified_dso
 from benchmarks.check_styles import ALGORITHMS, styles
-from verified_dso.conformance.examiner import Examiner
-from verified_dso.conformance.gallery import MISTAKES
+from verified_dso.checking.gallery import MISTAKES
+from verified_dso.checking.judging.runner import Examiner
 
 SECONDS_ALLOWED = 30
 FIXED_TOLERANCE = 1e-6

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import verified_dso
-from verified_dso.conformance.gallery import CORRECT
-from verified_dso.conformance.gallery.plain import Freshness, Resilient
+from verified_dso.checking.gallery import CORRECT
+from verified_dso.checking.gallery.plain import Freshness, Resilient
 
 ALGORITHMS = ("freshness", "resilient")
 

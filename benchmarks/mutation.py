@@ -63,7 +63,7 @@ PHRASES = {
 
 JUDGE = """
 import sys, verified_dso
-from verified_dso.proving.solvers import Solver
+from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.theorems import THEOREMS
 
 assert verified_dso.__file__.startswith(sys.argv[1])

@@ -13,10 +13,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 import verified_dso
+from verified_dso.checking.gallery import MISTAKES
+from verified_dso.checking.judging.runner import Examiner
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
-from verified_dso.conformance.examiner import Examiner
-from verified_dso.conformance.gallery import MISTAKES
 from verified_dso.designing.design import design_for
 from verified_dso.searching.breaks import BREAKS, breaks_only
 from verified_dso.searching.campaign import Campaign, Position

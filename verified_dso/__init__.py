@@ -20,13 +20,13 @@ if TYPE_CHECKING:
     from verified_dso.api.saving import save_plot as save_plot
     from verified_dso.api.saving import save_report as save_report
     from verified_dso.api.search import search as search
-    from verified_dso.auditing.audit_result import AuditResult as AuditResult
+    from verified_dso.auditing.result import AuditResult as AuditResult
+    from verified_dso.checking.result import CheckResult as CheckResult
     from verified_dso.claims.run_result import RunResult as RunResult
-    from verified_dso.conformance.result import CheckResult as CheckResult
     from verified_dso.designing.design_result import DesignResult as DesignResult
-    from verified_dso.files.scenario_reader import load_scenario as load_scenario
-    from verified_dso.files.scenario_reader import make_scenario as make_scenario
-    from verified_dso.files.scenario_writer import save_scenario as save_scenario
+    from verified_dso.files.scenarios.reader import load_scenario as load_scenario
+    from verified_dso.files.scenarios.reader import make_scenario as make_scenario
+    from verified_dso.files.scenarios.writer import save_scenario as save_scenario
     from verified_dso.model.errors import InputError as InputError
     from verified_dso.model.errors import LimitError as LimitError
     from verified_dso.model.scenario import Scenario as Scenario
@@ -36,8 +36,8 @@ if TYPE_CHECKING:
 
 _HOMES = {
     "ClaimProof": "proving.result",
-    "AuditResult": "auditing.audit_result",
-    "CheckResult": "conformance.result",
+    "AuditResult": "auditing.result",
+    "CheckResult": "checking.result",
     "DemoResult": "api.demo",
     "DesignResult": "designing.design_result",
     "InputError": "model.errors",
@@ -52,14 +52,14 @@ _HOMES = {
     "design": "api.design",
     "example": "api.examples",
     "export_run": "api.saving",
-    "load_scenario": "files.scenario_reader",
-    "make_scenario": "files.scenario_reader",
+    "load_scenario": "files.scenarios.reader",
+    "make_scenario": "files.scenarios.reader",
     "prove": "api.prove",
     "prove_grid": "api.grid",
     "run": "api.run",
     "save_plot": "api.saving",
     "save_report": "api.saving",
-    "save_scenario": "files.scenario_writer",
+    "save_scenario": "files.scenarios.writer",
     "search": "api.search",
 }
 

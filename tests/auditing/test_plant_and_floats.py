@@ -5,7 +5,7 @@ import pytest
 
 import verified_dso
 from tests.builders import matrix, shipped
-from verified_dso.auditing.magnitudes import largest_power, power_sizes
+from verified_dso.auditing.accuracy.magnitudes import largest_power, power_sizes
 from verified_dso.model.matrices import identity, norm
 
 

@@ -8,7 +8,8 @@ import pytest
 
 import verified_dso
 from tests.builders import shipped
-from verified_dso.auditing import additions, harm, ordering
+from verified_dso.auditing import harm
+from verified_dso.auditing.repairs import additions, ordering
 
 
 def scenario(A, sensors, graphs, nodes=3, network=(), **keys):

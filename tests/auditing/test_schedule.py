@@ -8,9 +8,9 @@ import pytest
 
 import verified_dso
 from tests.builders import shipped
-from verified_dso.auditing import schedule as schedule_module
-from verified_dso.auditing.assessment import Assessment
-from verified_dso.auditing.dates import Relay, follow
+from verified_dso.auditing.ages import schedule as schedule_module
+from verified_dso.auditing.ages.dates import Relay, follow
+from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Cycle

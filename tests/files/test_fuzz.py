@@ -14,7 +14,7 @@ from tests.files.samples import FIXTURES, SCENARIO, saved, scenario
 from tests.files.test_contacts import ION, K7
 from tests.files.test_plants import OCTAVE, A, C
 from verified_dso import InputError, load_scenario, make_scenario
-from verified_dso.files.scenario_writer import scenario_to_data
+from verified_dso.files.scenarios.writer import scenario_to_data
 
 many = settings(max_examples=400)
 

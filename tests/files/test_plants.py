@@ -11,8 +11,8 @@ import scipy.signal
 import scipy.sparse
 
 from tests.files.samples import matrix, refusal, saved, scenario
-from verified_dso.files import arrays
-from verified_dso.files.arrays import read_arrays
+from verified_dso.files.arrays import binary
+from verified_dso.files.arrays.binary import read_arrays
 from verified_dso.model.numbers import Rational
 from verified_dso.model.subspaces import substate_sizes
 
@@ -139,7 +139,7 @@ def test_an_array_that_claims_to_be_huge_is_not_allocated(tmp_path):
 
 
 def test_an_archive_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr(arrays, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(binary, "MAX_FILE_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "p.npz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("A.npy", bytes(1001))
     assert "unpacks to more than" in refusal(plant, tmp_path / "p.npz")

@@ -9,7 +9,7 @@ import sympy
 
 from tests.files.samples import FIXTURES, SCENARIO, matrix, refusal, saved, scenario
 from verified_dso import Scenario, load_scenario
-from verified_dso.files import scalars, scenario_reader
+from verified_dso.files.text import scalars
 from verified_dso.model import intervals
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.gains import Gains, Pole
@@ -297,5 +297,5 @@ def test_networkx_graphs_keep_their_direction_and_their_lone_nodes():
 
 
 def test_the_examples_in_the_docstrings():
-    results = doctest.testmod(scenario_reader)
+    results = doctest.testmod(reader)
     assert (results.attempted > 0, results.failed) == (True, 0)

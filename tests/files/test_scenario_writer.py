@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from tests.files.samples import FIXTURES, SCENARIO, matrix, saved, scenario
 from verified_dso import Scenario, load_scenario, make_scenario, save_scenario
-from verified_dso.files.scenario_writer import scenario_to_data, scenario_to_toml
+from verified_dso.files.scenarios.writer import scenario_to_data, scenario_to_toml
 from verified_dso.model import intervals
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.gains import Gains, Pole

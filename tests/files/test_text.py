@@ -4,9 +4,9 @@ import os
 import pytest
 
 from tests.files.samples import refusal, saved
-from verified_dso.files import text
 from verified_dso.files.output import write_whole
-from verified_dso.files.text import read_text
+from verified_dso.files.text import decoding
+from verified_dso.files.text.decoding import read_text
 
 CLEAN = "Süd 1\nNord 2\n"
 
@@ -45,7 +45,7 @@ def test_paths_that_are_no_file(tmp_path):
 
 
 def test_size_is_limited_before_and_after_unpacking(tmp_path, monkeypatch):
-    monkeypatch.setattr(text, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 1000)
     assert len(read_text(saved(tmp_path, "f", "1" * 1000))) == 1000
     assert "larger than the limit" in refusal(read_text, saved(tmp_path, "f", "1" * 1001))
     assert "unpacks to more" in refusal(read_text, saved(tmp_path, "f", gzip.compress(b"1" * 1001)))

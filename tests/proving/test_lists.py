@@ -11,13 +11,22 @@ from hypothesis import strategies as st
 from verified_dso.observers import resilient
 from verified_dso.observers.values import Belief
 from verified_dso.proving.bounded.summaries import Scalar
-from verified_dso.proving.smtlib import query
-from verified_dso.proving.solvers import Solver
-from verified_dso.proving.symbolic.execution import Execution, note
-from verified_dso.proving.symbolic.lists import MODELS, Items
-from verified_dso.proving.symbolic.rebinding import rebound
-from verified_dso.proving.symbolic.vectors import coordinate, dimension, times
-from verified_dso.proving.terms import INT, REAL, TRUE, all_of, function, lift, substitute, subterms
+from verified_dso.proving.kernel.smtlib import query
+from verified_dso.proving.kernel.solvers import Solver
+from verified_dso.proving.kernel.symbolic.execution import Execution, note
+from verified_dso.proving.kernel.symbolic.lists import MODELS, Items
+from verified_dso.proving.kernel.symbolic.rebinding import rebound
+from verified_dso.proving.kernel.symbolic.vectors import coordinate, dimension, times
+from verified_dso.proving.kernel.terms import (
+    INT,
+    REAL,
+    TRUE,
+    all_of,
+    function,
+    lift,
+    substitute,
+    subterms,
+)
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory.names import c, degree, n, p, r, sender
 

@@ -2,9 +2,9 @@
 
 import pytest
 
-from verified_dso.proving.logic import choose, lemma, recursion, stated
-from verified_dso.proving.solvers import Solver
-from verified_dso.proving.terms import INT, function, lift, variable
+from verified_dso.proving.kernel.logic import choose, lemma, recursion, stated
+from verified_dso.proving.kernel.solvers import Solver
+from verified_dso.proving.kernel.terms import INT, function, lift, variable
 from verified_dso.proving.unbounded import Prover
 
 m, n = variable("m"), variable("n")

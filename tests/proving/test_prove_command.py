@@ -3,7 +3,7 @@
 import pytest
 
 import verified_dso
-from verified_dso.proving.pages import proof_files
+from verified_dso.proving.exports.pages import proof_files
 
 
 def test_json_has_each_claims_verdict_and_scope(cli, tmp_path):

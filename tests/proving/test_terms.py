@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.proving.bounded.unary import small_integer, without_integers
-from verified_dso.proving.smtlib import query
-from verified_dso.proving.solvers import SOLVERS, Answer, Solver
-from verified_dso.proving.terms import (
+from verified_dso.proving.kernel.smtlib import query
+from verified_dso.proving.kernel.solvers import SOLVERS, Answer, Solver
+from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
     REAL,

@@ -14,9 +14,9 @@ from verified_dso.claims.age_law import AgeLaw
 from verified_dso.model.intervals import ListedIntervals
 from verified_dso.proving import theory
 from verified_dso.proving.bounded.checks import CHECKS
-from verified_dso.proving.logic import Fact, foundations
-from verified_dso.proving.pages import proof_files
-from verified_dso.proving.solvers import Solver
+from verified_dso.proving.exports.pages import proof_files
+from verified_dso.proving.kernel.logic import Fact, foundations
+from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.theorems import THEOREMS
 
 PROOFS = Path(__file__).parents[2] / "proofs"

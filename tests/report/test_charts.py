@@ -12,7 +12,7 @@ from verified_dso.claims.finding import Witness
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.charts.measures import Errors, log10
 from verified_dso.report.charts.thinning import thinned
-from verified_dso.report.exhibit import exhibit_of
+from verified_dso.report.shown_run import exhibit_of
 
 ZERO, OMEGA = -math.inf, math.inf
 

@@ -8,8 +8,8 @@ from tests.builders import shipped, vector
 from tests.report.runs import chain, example
 from verified_dso.claims.finding import Witness
 from verified_dso.model.adversary import Adversary
-from verified_dso.report.exhibit import exhibit_of
-from verified_dso.report.page.story import story_of
+from verified_dso.report.page.step_data import story_of
+from verified_dso.report.shown_run import exhibit_of
 
 
 def story(result):
@@ -97,7 +97,7 @@ def test_every_shipped_scenario_gets_a_page(path, tmp_path):
 
 
 def test_very_long_numbers_mean_fewer_steps(monkeypatch):
-    monkeypatch.setattr("verified_dso.report.page.story._MOST_BITS", 10_000)
+    monkeypatch.setattr("verified_dso.report.page.step_data._MOST_BITS", 10_000)
     assert len(story(chain(2, 30))["frames"]) == 31
     told = story(chain(2, 30, x0="1e5000"))
     assert len(told["frames"]) == 3

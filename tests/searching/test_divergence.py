@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from tests.builders import outcomes, shipped
 from verified_dso import make_scenario, strategies
-from verified_dso.claims.divergence import certify_divergence
+from verified_dso.claims.divergence.certificates import certify_divergence
 from verified_dso.claims.setting import Setting
 from verified_dso.model.scenario import ASSUMPTIONS
 from verified_dso.simulation.run import simulate

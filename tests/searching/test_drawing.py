@@ -7,7 +7,7 @@ from verified_dso import InputError, make_scenario, strategies
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for
-from verified_dso.files.scenario_writer import scenario_to_data
+from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.searching.breaks import BREAKS, breaks_only, broken_assumptions
 from verified_dso.simulation.adversaries import STRATEGIES
 

@@ -9,7 +9,7 @@ from hypothesis import given
 
 import verified_dso
 from verified_dso import InputError, strategies
-from verified_dso.conformance.gallery import CORRECT, MISTAKES
+from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.designing.design import design_for
 from verified_dso.searching.variants import VariantObserver
 from verified_dso.simulation.run import simulate

@@ -7,7 +7,7 @@ import pytest
 import verified_dso
 from tests.builders import shipped
 from verified_dso import InputError, load_scenario, run
-from verified_dso.claims.divergence_evidence import Divergence
+from verified_dso.claims.divergence.evidence import Divergence
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for

@@ -5,9 +5,9 @@ from fractions import Fraction
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
-from verified_dso.auditing.audit_result import AuditResult
-from verified_dso.auditing.findings import Findings
-from verified_dso.files.scenario_writer import save_scenario
+from verified_dso.auditing.full_audit import Findings
+from verified_dso.auditing.result import AuditResult
+from verified_dso.files.scenarios.writer import save_scenario
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, parse_rational
 from verified_dso.report.destinations import require_writable

@@ -7,16 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
-from verified_dso.conformance.briefing import require_checkable
-from verified_dso.conformance.checking import check_scenario, check_suite
-from verified_dso.conformance.examiner import Examiner
-from verified_dso.conformance.log_checking import check_log
-from verified_dso.conformance.precision import precision_named
-from verified_dso.conformance.result import CheckResult, Evidence
-from verified_dso.conformance.subjects import DEFAULT_TIMEOUT, Implementation
-from verified_dso.conformance.suite import DEFAULT_CASES, Suite
-from verified_dso.files.logs import read_log
-from verified_dso.files.scenario_writer import save_scenario, scenario_to_toml
+from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.live_check import check_scenario, check_suite
+from verified_dso.checking.log_check import check_log
+from verified_dso.checking.result import CheckResult, Evidence
+from verified_dso.checking.rounding.precision import precision_named
+from verified_dso.checking.subjects.rounded_design import require_checkable
+from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
+from verified_dso.checking.suite import DEFAULT_CASES, Suite
+from verified_dso.files.logs.formats import read_log
+from verified_dso.files.scenarios.writer import save_scenario, scenario_to_toml
 from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Scenario
 

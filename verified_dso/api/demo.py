@@ -10,7 +10,7 @@ from verified_dso.api.examples import example
 from verified_dso.api.prove import prove
 from verified_dso.api.run import run
 from verified_dso.api.search import search
-from verified_dso.conformance.gallery import MISTAKES
+from verified_dso.checking.gallery import MISTAKES
 from verified_dso.model.verdict import Answer, Verdict, weakest
 from verified_dso.report.audit_text import summarise_audit
 from verified_dso.report.check_text import summarise_check

@@ -11,8 +11,8 @@ from verified_dso.api.prove import with_saved_run
 from verified_dso.model.errors import InputError
 from verified_dso.proving.bounded.deciding import Variant, sized, takes_variant
 from verified_dso.proving.bounded.instance import Instance
+from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT
 from verified_dso.proving.result import ProveResult
-from verified_dso.proving.solvers import DEFAULT_TIMEOUT
 from verified_dso.searching.checkpoints import SUFFIX, Checkpoint, fingerprint
 from verified_dso.searching.grids import Cell, Grid
 from verified_dso.searching.workers import Workers

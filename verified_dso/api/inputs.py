@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from verified_dso.files.scenario_reader import load_scenario
+from verified_dso.files.scenarios.reader import load_scenario
 from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Scenario
 

@@ -7,7 +7,7 @@ from functools import partial
 from pathlib import Path
 
 from verified_dso.files.output import write_whole
-from verified_dso.files.scenario_writer import save_by_content
+from verified_dso.files.scenarios.writer import save_by_content
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.proving.bounded.checks import CHECKS, algorithm_for
 from verified_dso.proving.bounded.deciding import (
@@ -19,8 +19,8 @@ from verified_dso.proving.bounded.deciding import (
     takes_variant,
 )
 from verified_dso.proving.bounded.instance import Instance, Size
+from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Solver
 from verified_dso.proving.result import ClaimProof, ProveResult
-from verified_dso.proving.solvers import DEFAULT_TIMEOUT, Solver
 from verified_dso.proving.worst import TIGHT_CLAIMS, worst_case
 
 
@@ -77,7 +77,7 @@ def prove(
 
 
 def _export(folder: str | os.PathLike[str]) -> None:
-    from verified_dso.proving.pages import proof_files
+    from verified_dso.proving.exports.pages import proof_files
 
     for path, text in proof_files().items():
         write_whole(Path(folder, path), text)

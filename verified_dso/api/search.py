@@ -8,11 +8,11 @@ from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
+from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.subjects.process import command_words
+from verified_dso.checking.subjects.rounded_design import require_checkable
+from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.claims.catalogue import CLAIMS
-from verified_dso.conformance.briefing import require_checkable
-from verified_dso.conformance.examiner import Examiner
-from verified_dso.conformance.process import command_words
-from verified_dso.conformance.subjects import DEFAULT_TIMEOUT, Implementation
 from verified_dso.designing.design import design_for
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Scenario

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import product
 
-from verified_dso.auditing.assessment import Assessment
-from verified_dso.auditing.network import lasting_links
-from verified_dso.auditing.plant import hidden_modes
-from verified_dso.auditing.work import run_work
+from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.assumptions.network import lasting_links
+from verified_dso.auditing.assumptions.plant import hidden_modes
+from verified_dso.auditing.costs import run_work
 from verified_dso.claims.connectivity import Coverage, Gap
-from verified_dso.claims.divergence import certify_divergence
-from verified_dso.claims.divergence_evidence import Divergence
+from verified_dso.claims.divergence.certificates import certify_divergence
+from verified_dso.claims.divergence.evidence import Divergence
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.judging import judge
 from verified_dso.claims.premises import Premises

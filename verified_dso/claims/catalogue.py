@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from verified_dso.claims import ages, baselines, convergence, delayed_form, divergence, hull
+from verified_dso.claims import ages, baselines, convergence, delayed_form, hull
+from verified_dso.claims.divergence import certificates
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.premises import Premise
 from verified_dso.claims.setting import Setting
@@ -65,7 +66,7 @@ CLAIMS: dict[str, Claim] = {
             "no error stays away from zero for ever or, under a disturbance, grows without bound",
             _BOTH,
             (*_TRACKS, "slow-growth", "stable-gains"),
-            divergence.no_divergence,
+            certificates.no_divergence,
             headline=False,
             concerns=lambda setting: bool(setting.scenario.assume),
         ),

@@ -54,7 +54,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Judge a float implementation: a command, a class or a log."""
-    from verified_dso.conformance.class_loading import load_class
+    from verified_dso.checking.subjects.class_loading import load_class
     from verified_dso.report.check_text import summarise_check
 
     if command and python_class:

@@ -6,7 +6,7 @@ import secrets
 import shutil
 from pathlib import Path
 
-from verified_dso.files.text import FilePath, shown_path
+from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from verified_dso.proving.logic import Fact, Statement, foundations
+from verified_dso.proving.kernel.logic import Fact, Statement, foundations
 from verified_dso.proving.result import Scope
 from verified_dso.proving.theory import (
     algebra,
@@ -16,8 +16,8 @@ from verified_dso.proving.theory import (
 
 _ALWAYS_TRUSTED = (
     "the solver's unsat; `--solver cvc5` gives a second opinion",
-    "the rules of proving/logic.py: instances, well-founded induction, conservative definitions",
-    "proving/symbolic/: forking on branches, the models of Python's tuples, max, sorted and "
+    "proving/kernel/logic.py: instances, well-founded induction, conservative definitions",
+    "proving/kernel/symbolic/: forking on branches, the models of Python's tuples, max, sorted and "
     "reduce, and vectors as one term",
     "simulation/nodes.py calls the rules as the model does; the bounded checks replay through it",
 )

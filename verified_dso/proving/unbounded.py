@@ -4,9 +4,9 @@ from dataclasses import replace
 
 from verified_dso.proving.bounded.checks import CHECKS
 from verified_dso.proving.bounded.deciding import decide, paper_of, sized
-from verified_dso.proving.logic import Statement
+from verified_dso.proving.kernel.logic import Statement
+from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.result import ClaimProof, Query
-from verified_dso.proving.solvers import Solver
 from verified_dso.proving.theorems import THEOREMS
 
 

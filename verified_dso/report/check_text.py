@@ -2,7 +2,7 @@
 
 import shlex
 
-from verified_dso.conformance.result import CheckResult, Evidence
+from verified_dso.checking.result import CheckResult, Evidence
 from verified_dso.report.run_text import ALGORITHM_NAMES, describe_witness
 from verified_dso.report.summary import Paragraph, Summary, Table
 

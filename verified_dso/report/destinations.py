@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Literal
 
-from verified_dso.files.text import FilePath, shown_path
+from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError
 
 Kind = Literal["report", "plot", "csv", "itf"]

@@ -3,8 +3,8 @@
 import shlex
 from collections.abc import Iterator, Mapping
 
-from verified_dso.conformance.coverage import BRANCHES
-from verified_dso.conformance.process import command_words
+from verified_dso.checking.judging.coverage import BRANCHES
+from verified_dso.checking.subjects.process import command_words
 from verified_dso.model.scenario import Scenario
 from verified_dso.report.run_text import ALGORITHM_NAMES
 from verified_dso.report.summary import Paragraph, Summary, Table

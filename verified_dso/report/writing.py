@@ -3,11 +3,11 @@
 import os
 
 from verified_dso.files.output import write_whole
-from verified_dso.files.text import FilePath, shown_path
+from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.destinations import Kind, require_writable
-from verified_dso.report.exhibit import Exhibit, exhibit_of
+from verified_dso.report.shown_run import Exhibit, exhibit_of
 from verified_dso.report.summary import Summary
 
 
@@ -26,7 +26,7 @@ def write_plot(path: FilePath, result: object) -> None:
     charts = charts_of(result, _exhibit_for(path, result))
     if not charts:
         raise NothingToShowError(f"{shown_path(path)}: not written: this answer has no run to draw")
-    from verified_dso.report.charts.figure import draw
+    from verified_dso.report.charts.image_file import draw
 
     write_whole(path, draw(charts, os.fspath(path).lower().rpartition(".")[2]))
 

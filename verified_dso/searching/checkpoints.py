@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 from verified_dso import observers
 from verified_dso.files.output import write_whole
-from verified_dso.files.text import shown_path
+from verified_dso.files.text.decoding import shown_path
 from verified_dso.model.errors import InputError
 
 T = TypeVar("T")

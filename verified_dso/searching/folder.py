@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from verified_dso.files.output import write_whole
-from verified_dso.files.scenario_writer import save_scenario, scenario_to_data
+from verified_dso.files.scenarios.writer import save_scenario, scenario_to_data
 from verified_dso.searching.batches import batch_size
 from verified_dso.searching.campaign import Position
 from verified_dso.searching.checkpoints import SUFFIX, Checkpoint, fingerprint, nothing_to_resume

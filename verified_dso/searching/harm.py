@@ -7,7 +7,7 @@ lie has pushed beyond every honest one, is.
 from dataclasses import replace
 
 from verified_dso.claims.catalogue import CLAIMS
-from verified_dso.claims.divergence import certify_divergence
+from verified_dso.claims.divergence.certificates import certify_divergence
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.hull import Hulls
 from verified_dso.claims.judging import judge_claim, unmet_premise

@@ -5,15 +5,15 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
 
+from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.claims.catalogue import CLAIMS
-from verified_dso.claims.divergence import certify_divergence
+from verified_dso.claims.divergence.certificates import certify_divergence
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.judging import Outcome, judge
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
-from verified_dso.conformance.examiner import Examiner
-from verified_dso.conformance.float_run import Judgement
-from verified_dso.conformance.subjects import DEFAULT_TIMEOUT, Implementation
 from verified_dso.model.errors import LimitError
 from verified_dso.searching.breaks import breaks_only
 from verified_dso.searching.drawing.cases import Case

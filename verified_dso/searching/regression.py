@@ -3,9 +3,9 @@
 import sys
 from pprint import pformat
 
-from verified_dso.conformance.process import command_words
-from verified_dso.conformance.subjects import Implementation
-from verified_dso.files.scenario_writer import scenario_to_data
+from verified_dso.checking.subjects.process import command_words
+from verified_dso.checking.subjects.subject import Implementation
+from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.searching.finds import Find
 from verified_dso.searching.judges import Target
 from verified_dso.searching.user_code import Loaded, UserRule

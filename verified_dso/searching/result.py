@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from verified_dso.conformance.coverage import untested
-from verified_dso.conformance.diagnosis import explanations
-from verified_dso.files.scenario_writer import scenario_to_data
+from verified_dso.checking.gallery.diagnosis import explanations
+from verified_dso.checking.judging.coverage import untested
+from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.model.network import RandomLinks, Recorded
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, Verdict

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
-from verified_dso.conformance.briefing import EXTENSIONS
+from verified_dso.checking.subjects.rounded_design import EXTENSIONS
 from verified_dso.designing.design import Design, design_for
 from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Algorithm, Assumption, Scenario

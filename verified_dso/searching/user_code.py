@@ -12,7 +12,7 @@ from numbers import Rational as ExactNumber
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from verified_dso.conformance.class_loading import load_class
+from verified_dso.checking.subjects.class_loading import load_class
 from verified_dso.model.adversary import Claimed, Message
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.numbers import Rational, from_float

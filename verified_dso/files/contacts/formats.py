@@ -5,8 +5,8 @@ from collections import Counter
 from verified_dso.files.contacts.plans import is_ion, is_one, read_ion, read_one
 from verified_dso.files.contacts.tables import Columns, read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.tables import read_table
-from verified_dso.files.text import FilePath, quoted
+from verified_dso.files.text.decoding import FilePath, quoted
+from verified_dso.files.text.tables import read_table
 from verified_dso.model.errors import InputError
 
 

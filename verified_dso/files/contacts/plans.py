@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from verified_dso.files.contacts.times import Times
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.tables import Row, Table, looks_numeric
-from verified_dso.files.text import quoted
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.numbers import Rational
 
 _ION_COMMANDS = frozenset("acdehilmnqrsvx1@^")

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Mapping
 
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.limits import MAX_LINKS
+from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.model.errors import InputError
 from verified_dso.model.network import NO_LINKS, Graph, Link
 from verified_dso.model.numbers import Rational

@@ -5,8 +5,8 @@ from collections.abc import Collection
 
 from verified_dso.files.contacts.times import CLOCK, DATE, Times
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.tables import Header, Row, Table, column_name, looks_numeric
-from verified_dso.files.text import quoted
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
 from verified_dso.model.errors import InputError
 
 Columns = dict[str, int]

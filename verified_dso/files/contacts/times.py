@@ -3,8 +3,8 @@
 import re
 from datetime import date
 
-from verified_dso.files.tables import Row, Table
-from verified_dso.files.text import quoted
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.numbers import Rational, parse_rational
 
 DATE = re.compile(r"([0-9]{1,4})([-/.])([0-9]{1,2})\2([0-9]{1,4})")

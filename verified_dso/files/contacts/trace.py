@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from verified_dso.files.tables import Row, Table
+from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.numbers import ZERO, Rational
 
 Contact = tuple[Rational, Rational, str, str]

@@ -2,13 +2,13 @@
 
 import re
 
-from verified_dso.files.arrays import parse_arrays
-from verified_dso.files.documents import parse_document
-from verified_dso.files.matlab_text import script_variables
+from verified_dso.files.arrays.binary import parse_arrays
+from verified_dso.files.arrays.matlab_text import script_variables
+from verified_dso.files.arrays.variables import Variables
+from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.plants.tables import table_variables
-from verified_dso.files.tables import parse_table
-from verified_dso.files.text import FilePath, decode, read_bytes, shown_path, suffix_of
-from verified_dso.files.variables import Variables
+from verified_dso.files.text.decoding import FilePath, decode, read_bytes, shown_path, suffix_of
+from verified_dso.files.text.tables import parse_table
 from verified_dso.model.errors import InputError
 
 _JSON = re.compile(r"\s*+(?:\{|\[\s*+\[)")

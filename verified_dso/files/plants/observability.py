@@ -7,8 +7,8 @@ from functools import cached_property
 from itertools import accumulate
 
 from verified_dso.files.plants.sampling import EXPONENT_RANGE, sample
-from verified_dso.files.scalars import Floats
-from verified_dso.files.text import quoted
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.scalars import Floats
 from verified_dso.model.matrices import Matrix, side_by_side, stack, submatrix
 from verified_dso.model.numbers import Rational, readable, to_float
 from verified_dso.model.subspaces import observable_rows, peel

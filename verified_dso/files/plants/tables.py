@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass, field
 
-from verified_dso.files.matlab_text import Unreadable
-from verified_dso.files.scalars import non_finite
-from verified_dso.files.tables import Row, Table, looks_numeric
-from verified_dso.files.text import quoted
+from verified_dso.files.arrays.matlab_text import Unreadable
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.scalars import non_finite
+from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
 

@@ -8,7 +8,7 @@ from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.finding import Witness
 from verified_dso.model.errors import LimitError
 from verified_dso.proving.bounded.history import Held, History, real
-from verified_dso.proving.terms import TRUE, Term, all_of, any_of, how_many
+from verified_dso.proving.kernel.terms import TRUE, Term, all_of, any_of, how_many
 
 
 class Case(NamedTuple):

@@ -26,10 +26,10 @@ from verified_dso.proving.bounded.instance import Instance, Size, plant_for, siz
 from verified_dso.proving.bounded.replay import require_same_run, scenario_from
 from verified_dso.proving.bounded.unary import without_integers
 from verified_dso.proving.bounded.unrolling import FreshnessUnrolling, ResilientUnrolling, Unrolling
+from verified_dso.proving.kernel.smtlib import query
+from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Answer, Solver
+from verified_dso.proving.kernel.terms import REAL, Term, all_of, any_of, how_many, variables_in
 from verified_dso.proving.result import ClaimProof, Query
-from verified_dso.proving.smtlib import query
-from verified_dso.proving.solvers import DEFAULT_TIMEOUT, Answer, Solver
-from verified_dso.proving.terms import REAL, Term, all_of, any_of, how_many, variables_in
 from verified_dso.simulation.run import simulate
 
 Variant = Literal["stronger", "fewer-links", "extra-liar"]

@@ -12,8 +12,8 @@ from verified_dso.model.vectors import Vector
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
 from verified_dso.proving.bounded.instance import Size
-from verified_dso.proving.symbolic.proxies import age_terms
-from verified_dso.proving.terms import BOOL, INT, REAL, Term, any_of, lift
+from verified_dso.proving.kernel.symbolic.proxies import age_terms
+from verified_dso.proving.kernel.terms import BOOL, INT, REAL, Term, any_of, lift
 from verified_dso.simulation.trace import Trace
 
 

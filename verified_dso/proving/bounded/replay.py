@@ -14,8 +14,8 @@ from verified_dso.model.vectors import Vector
 from verified_dso.proving.bounded import unrolling
 from verified_dso.proving.bounded.history import History
 from verified_dso.proving.bounded.instance import Size
-from verified_dso.proving.solvers import Answer
-from verified_dso.proving.terms import Constant, Term, all_of, implies
+from verified_dso.proving.kernel.solvers import Answer
+from verified_dso.proving.kernel.terms import Constant, Term, all_of, implies
 
 
 def _rational(answer: Answer, unknown: Term) -> Rational:

@@ -11,9 +11,16 @@ from typing import Any, Protocol
 
 from verified_dso.model.errors import LimitError
 from verified_dso.observers.resilient import Entry
-from verified_dso.proving.symbolic.paths import Failure, Tree, current_path, explore, leaves, merge
-from verified_dso.proving.symbolic.proxies import Believed, Estimate, Opaque, age_terms
-from verified_dso.proving.terms import (
+from verified_dso.proving.kernel.symbolic.paths import (
+    Failure,
+    Tree,
+    current_path,
+    explore,
+    leaves,
+    merge,
+)
+from verified_dso.proving.kernel.symbolic.proxies import Believed, Estimate, Opaque, age_terms
+from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
     INT,

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import product
 
 from verified_dso.model.errors import LimitError
-from verified_dso.proving.terms import (
+from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
     INT,

@@ -22,8 +22,8 @@ from verified_dso.proving.bounded.summaries import (
     placeholders,
 )
 from verified_dso.proving.bounded.unary import small_integer
-from verified_dso.proving.symbolic.rebinding import rebound
-from verified_dso.proving.terms import (
+from verified_dso.proving.kernel.symbolic.rebinding import rebound
+from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
     INT,

@@ -1,8 +1,8 @@
 """Linear maps, their powers, and the exponential envelope of an error."""
 
-from verified_dso.proving.logic import Fact, lemma, recursion, stated
-from verified_dso.proving.symbolic.vectors import times
-from verified_dso.proving.terms import REAL, Operand, Term, function, implies
+from verified_dso.proving.kernel.logic import Fact, lemma, recursion, stated
+from verified_dso.proving.kernel.symbolic.vectors import times
+from verified_dso.proving.kernel.terms import REAL, Operand, Term, function, implies
 from verified_dso.proving.theory.names import M, d, factor, high, k, low, m, u, v
 
 _linear = stated(

@@ -1,7 +1,7 @@
 """Counting, from its recursive definition. Everything rests on one lemma about injections."""
 
-from verified_dso.proving.logic import Fact, choose, image, lemma, member, recursion, set_of
-from verified_dso.proving.terms import INT, TRUE, Operand, Term, below, ite, lift
+from verified_dso.proving.kernel.logic import Fact, choose, image, lemma, member, recursion, set_of
+from verified_dso.proving.kernel.terms import INT, TRUE, Operand, Term, below, ite, lift
 from verified_dso.proving.theory.names import R, S, g, m, n, s, x, y
 
 _count, counted = recursion(

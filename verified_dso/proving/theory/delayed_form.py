@@ -1,8 +1,8 @@
 """Lemma 3, for blocks of any size: the adoption path, and the closed form along it."""
 
-from verified_dso.proving.logic import lemma, recursion
-from verified_dso.proving.symbolic.vectors import VECTOR
-from verified_dso.proving.terms import below, implies, lift
+from verified_dso.proving.kernel.logic import lemma, recursion
+from verified_dso.proving.kernel.symbolic.vectors import VECTOR
+from verified_dso.proving.kernel.terms import below, implies, lift
 from verified_dso.proving.theory.algebra import power, power_of_step, powers
 from verified_dso.proving.theory.freshness_ages import adopted, adopts, basics
 from verified_dso.proving.theory.freshness_code import (

@@ -1,8 +1,8 @@
 """Algorithm 1: whom a node adopts, and how old its information can be."""
 
-from verified_dso.proving.logic import lemma, member, recursion, stated
-from verified_dso.proving.symbolic.vectors import times
-from verified_dso.proving.terms import TRUE, below, implies, ite
+from verified_dso.proving.kernel.logic import lemma, member, recursion, stated
+from verified_dso.proving.kernel.symbolic.vectors import times
+from verified_dso.proving.kernel.terms import TRUE, below, implies, ite
 from verified_dso.proving.theory import counting, network, timing
 from verified_dso.proving.theory import freshness_code as code
 from verified_dso.proving.theory.freshness_code import (

@@ -7,13 +7,23 @@ source each. One more may follow, which no sensor sees and which every node runs
 from typing import Any
 
 from verified_dso.observers import freshness
-from verified_dso.proving.logic import Fact, lemma, recursion, stated
-from verified_dso.proving.symbolic.execution import Execution
-from verified_dso.proving.symbolic.lists import MODELS, Items, store
-from verified_dso.proving.symbolic.proxies import Believed
-from verified_dso.proving.symbolic.rebinding import rebound
-from verified_dso.proving.symbolic.vectors import MATRIX, VECTOR, Matrix, Vector, times
-from verified_dso.proving.terms import BOOL, INT, TRUE, Term, below, function, implies, ite, lift
+from verified_dso.proving.kernel.logic import Fact, lemma, recursion, stated
+from verified_dso.proving.kernel.symbolic.execution import Execution
+from verified_dso.proving.kernel.symbolic.lists import MODELS, Items, store
+from verified_dso.proving.kernel.symbolic.proxies import Believed
+from verified_dso.proving.kernel.symbolic.rebinding import rebound
+from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, Matrix, Vector, times
+from verified_dso.proving.kernel.terms import (
+    BOOL,
+    INT,
+    TRUE,
+    Term,
+    below,
+    function,
+    implies,
+    ite,
+    lift,
+)
 from verified_dso.proving.theory.names import degree, i, j, k, n, node, s, sender
 
 blocks, substates = function("blocks", INT), function("substates", INT)

@@ -1,8 +1,8 @@
 """Algorithm 1's errors: zero by a deadline with deadbeat gains, and within an envelope."""
 
-from verified_dso.proving.logic import Fact, choose, lemma, recursion, stated
-from verified_dso.proving.symbolic.vectors import MATRIX, VECTOR, times
-from verified_dso.proving.terms import INT, REAL, Term, below, function, implies, ite, lift
+from verified_dso.proving.kernel.logic import Fact, choose, lemma, recursion, stated
+from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, times
+from verified_dso.proving.kernel.terms import INT, REAL, Term, below, function, implies, ite, lift
 from verified_dso.proving.theory import algebra, timing
 from verified_dso.proving.theory import freshness_code as code
 from verified_dso.proving.theory.algebra import decay, envelope, gamma, linear, power, rho, scaled

@@ -4,9 +4,9 @@ For a date d, the pool at step k holds the regular sources' estimates and what w
 What is carried over to k + 1 is A times the least box around the pool.
 """
 
-from verified_dso.proving.logic import Fact, choose, lemma, recursion, stated
-from verified_dso.proving.symbolic.vectors import coordinate, dimension, times
-from verified_dso.proving.terms import BOOL, REAL, Term, below, function
+from verified_dso.proving.kernel.logic import Fact, choose, lemma, recursion, stated
+from verified_dso.proving.kernel.symbolic.vectors import coordinate, dimension, times
+from verified_dso.proving.kernel.terms import BOOL, REAL, Term, below, function
 from verified_dso.proving.theory import network
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory import resilient_contracts as step

@@ -1,10 +1,10 @@
 """The variables of the proofs, and the constants that both algorithms have."""
 
-from verified_dso.proving.logic import MAP, SET
-from verified_dso.proving.symbolic.execution import OTHER_PLACE, PLACE
-from verified_dso.proving.symbolic.lists import FOLDED
-from verified_dso.proving.symbolic.vectors import COORDINATE, MATRIX, VECTOR
-from verified_dso.proving.terms import BOOL, INT, REAL, Term, below, function, variable
+from verified_dso.proving.kernel.logic import MAP, SET
+from verified_dso.proving.kernel.symbolic.execution import OTHER_PLACE, PLACE
+from verified_dso.proving.kernel.symbolic.lists import FOLDED
+from verified_dso.proving.kernel.symbolic.vectors import COORDINATE, MATRIX, VECTOR
+from verified_dso.proving.kernel.terms import BOOL, INT, REAL, Term, below, function, variable
 
 k, h, d = variable("k"), variable("h"), variable("d")
 """Steps. d is a date: the step at which some information left a source."""

@@ -1,7 +1,7 @@
 """Links, inboxes, and what the connectivity conditions give in one interval."""
 
-from verified_dso.proving.logic import Fact, choose, lemma, member, stated
-from verified_dso.proving.terms import INT, Term, below, function, implies
+from verified_dso.proving.kernel.logic import Fact, choose, lemma, member, stated
+from verified_dso.proving.kernel.terms import INT, Term, below, function, implies
 from verified_dso.proving.theory.names import (
     S,
     degree,

@@ -1,7 +1,7 @@
 """Algorithm 2: how old its information can be, whatever the liars say."""
 
-from verified_dso.proving.logic import Fact, Values, lemma, map_of, member, set_of, stated
-from verified_dso.proving.terms import INT, TRUE, Term, below, function, implies, ite
+from verified_dso.proving.kernel.logic import Fact, Values, lemma, map_of, member, set_of, stated
+from verified_dso.proving.kernel.terms import INT, TRUE, Term, below, function, implies, ite
 from verified_dso.proving.theory import counting, network, timing
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory import resilient_contracts as step

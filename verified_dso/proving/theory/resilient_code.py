@@ -7,13 +7,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from verified_dso.observers import resilient
-from verified_dso.proving.logic import SET, member, stated
-from verified_dso.proving.symbolic.execution import Execution
-from verified_dso.proving.symbolic.lists import MODELS, Items, store
-from verified_dso.proving.symbolic.proxies import Believed
-from verified_dso.proving.symbolic.rebinding import rebound
-from verified_dso.proving.symbolic.vectors import MATRIX, VECTOR, Matrix, Vector
-from verified_dso.proving.terms import BOOL, INT, TRUE, Operand, Term, below, function, implies
+from verified_dso.proving.kernel.logic import SET, member, stated
+from verified_dso.proving.kernel.symbolic.execution import Execution
+from verified_dso.proving.kernel.symbolic.lists import MODELS, Items, store
+from verified_dso.proving.kernel.symbolic.proxies import Believed
+from verified_dso.proving.kernel.symbolic.rebinding import rebound
+from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, Matrix, Vector
+from verified_dso.proving.kernel.terms import (
+    BOOL,
+    INT,
+    TRUE,
+    Operand,
+    Term,
+    below,
+    function,
+    implies,
+)
 from verified_dso.proving.theory.counting import count
 from verified_dso.proving.theory.names import N, degree, i, k, n, node, p, s, sender
 

@@ -1,8 +1,8 @@
 """What one step of Algorithm 2 does, line by line of its listing. Each is proved from the code."""
 
-from verified_dso.proving.logic import Fact, choose, lemma, map_of
-from verified_dso.proving.symbolic.vectors import VECTOR, coordinate, dimension, times
-from verified_dso.proving.terms import INT, Term, below, implies, ite
+from verified_dso.proving.kernel.logic import Fact, choose, lemma, map_of
+from verified_dso.proving.kernel.symbolic.vectors import VECTOR, coordinate, dimension, times
+from verified_dso.proving.kernel.terms import INT, Term, below, implies, ite
 from verified_dso.proving.theory import counting, network
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory.names import N, c, degree, i, k, n, node, p, r, s, sender, x

@@ -1,8 +1,23 @@
 """Algorithm 2's errors under any f liars: within an envelope, or zero with deadbeat gains."""
 
-from verified_dso.proving.logic import Fact, choose, lemma, stated
-from verified_dso.proving.symbolic.vectors import MATRIX, VECTOR, coordinate, dimension, times
-from verified_dso.proving.terms import INT, REAL, Operand, Term, below, function, implies, lift
+from verified_dso.proving.kernel.logic import Fact, choose, lemma, stated
+from verified_dso.proving.kernel.symbolic.vectors import (
+    MATRIX,
+    VECTOR,
+    coordinate,
+    dimension,
+    times,
+)
+from verified_dso.proving.kernel.terms import (
+    INT,
+    REAL,
+    Operand,
+    Term,
+    below,
+    function,
+    implies,
+    lift,
+)
 from verified_dso.proving.theory import algebra, hull, timing
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory import resilient_contracts as step

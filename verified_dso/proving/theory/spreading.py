@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from verified_dso.proving.logic import Fact, choose, lemma, member, recursion
-from verified_dso.proving.terms import Term, implies, ite, variables_in
+from verified_dso.proving.kernel.logic import Fact, choose, lemma, member, recursion
+from verified_dso.proving.kernel.terms import Term, implies, ite, variables_in
 from verified_dso.proving.theory import counting, timing
 from verified_dso.proving.theory.counting import count
 from verified_dso.proving.theory.names import N, S, d, h, i, k, m, node, q, x

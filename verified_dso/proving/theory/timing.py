@@ -4,9 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from verified_dso.claims.age_law import AgeLaw
-from verified_dso.proving.logic import Fact, lemma, stated
-from verified_dso.proving.symbolic.execution import Execution, note
-from verified_dso.proving.terms import BOOL, INT, Operand, Term, function, implies, ite, lift
+from verified_dso.proving.kernel.logic import Fact, lemma, stated
+from verified_dso.proving.kernel.symbolic.execution import Execution, note
+from verified_dso.proving.kernel.terms import BOOL, INT, Operand, Term, function, implies, ite, lift
 from verified_dso.proving.theory.names import d, h, k, m, q
 from verified_dso.proving.worst import oldest_age
 

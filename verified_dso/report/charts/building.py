@@ -15,11 +15,11 @@ from verified_dso.report.charts.measures import (
 )
 from verified_dso.report.charts.promises import age_bound, age_promises, error_promises
 from verified_dso.report.charts.thinning import node_series, step_notes, thinned, thinning_notes
-from verified_dso.report.exhibit import Exhibit
 from verified_dso.report.plain import printable
+from verified_dso.report.shown_run import Exhibit
 
 if TYPE_CHECKING:
-    from verified_dso.auditing.figures import AgesAt
+    from verified_dso.auditing.ages.guarantees import AgesAt
 
 _MOST_AGE_CHARTS = 3
 _NOT_FINITE = "not finite"

@@ -8,7 +8,7 @@ from flint import fmpz
 from verified_dso.model.matrices import take_columns
 from verified_dso.model.numbers import Rational
 from verified_dso.model.vectors import LinearMap, Vector
-from verified_dso.report.exhibit import Exhibit
+from verified_dso.report.shown_run import Exhibit
 from verified_dso.simulation.trace import Trace
 
 Row = dict[int, float]

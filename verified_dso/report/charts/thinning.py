@@ -7,7 +7,7 @@ from statistics import median_high
 
 from verified_dso.report.charts.chart import NODE_INKS, Point, Series
 from verified_dso.report.charts.measures import Row
-from verified_dso.report.exhibit import Exhibit
+from verified_dso.report.shown_run import Exhibit
 
 _STRETCHES = 500
 _UNTHINNED_POINTS = 3 * _STRETCHES

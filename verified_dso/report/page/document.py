@@ -8,11 +8,11 @@ from importlib.metadata import version
 from importlib.resources import files
 
 from verified_dso.report.charts.chart import Chart
-from verified_dso.report.exhibit import Exhibit
 from verified_dso.report.page.chart_svg import chart_figure, marker_shapes
 from verified_dso.report.page.markup import Markup, tag
-from verified_dso.report.page.story import story_of
+from verified_dso.report.page.step_data import story_of
 from verified_dso.report.run_text import ALGORITHM_NAMES
+from verified_dso.report.shown_run import Exhibit
 from verified_dso.report.summary import Paragraph, Summary, Table
 
 _SCRIPTS = ("elements.js", "graph.js", "panels.js", "charts.js", "stepper.js")

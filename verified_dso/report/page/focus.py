@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from verified_dso.claims.hull import Hulls
 from verified_dso.model.numbers import ZERO, from_float
-from verified_dso.report.exhibit import Exhibit
+from verified_dso.report.shown_run import Exhibit
 
 MOST_NODES = 16
 MOST_BLOCKS = 6

@@ -17,10 +17,10 @@ from verified_dso.model.vectors import Vector
 from verified_dso.observers.freshness import BlockRow, apply_row
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
-from verified_dso.report.exhibit import Exhibit
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
 from verified_dso.report.page.value_pool import ValuePool
 from verified_dso.report.plain import printable
+from verified_dso.report.shown_run import Exhibit
 from verified_dso.simulation.messages import decode, honest_message
 from verified_dso.simulation.nodes import tie_rank
 

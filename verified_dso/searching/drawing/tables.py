@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from verified_dso.designing.design import find_coordinates
-from verified_dso.files.scenario_reader import make_scenario
-from verified_dso.files.scenario_writer import scenario_to_data
+from verified_dso.files.scenarios.reader import make_scenario
+from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.model.errors import InputError
 from verified_dso.model.exchange import exact_rows
 from verified_dso.model.intervals import ConstantIntervals

@@ -1,0 +1,124 @@
+import pickle
+from functools import cache
+
+import pytest
+
+import verified_dso
+from verified_dso.checking import live_check, shrinking
+from verified_dso.checking.gallery import CORRECT, MISTAKES
+from verified_dso.checking.gallery.diagnosis import explanations
+from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.suite import DEFAULT_CASES, Suite
+
+
+@pytest.fixture(autouse=True)
+def unhurried(monkeypatch):
+    """How far a failure shrinks must not depend on the machine's speed."""
+    monkeypatch.setattr(shrinking, "_MOST_SECONDS", 3600)
+    monkeypatch.setattr(live_check, "_SECONDS_AFTER_A_FAILURE", 3600)
+
+
+@cache
+def case(algorithm, number):
+    return Suite(algorithm).case(number)
+
+
+@pytest.mark.parametrize("name", MISTAKES)
+def test_the_default_suite_catches_and_names_it(name):
+    mistake = pickle.loads(pickle.dumps(MISTAKES[name]))
+    needs_silence = name in ("age-in-a-byte", "omega-as-large-number")
+    with Examiner(mistake.implementation) as examiner:
+        numbers = range(60 if needs_silence else 0, DEFAULT_CASES)
+        runs = (examiner.judge(case(mistake.algorithm, number)) for number in numbers)
+        failed = (run for run in runs if run.failure is not None)
+        wanted = "float32-step" if name.startswith("float32") else name
+        assert any(wanted in explanations(run) for run in failed)
+
+
+def test_a_failure_is_shrunk_and_says_that_an_invariant_broke(tmp_path):
+    mistake = MISTAKES["mean-for-trim"].implementation
+    result = verified_dso.check(mistake, algorithm="resilient", out=tmp_path)
+    small = verified_dso.load_scenario(result.counterexample)
+    assert len(small.nodes) <= 5 and small.steps <= 2
+    assert result.invariants["convex-hull"] == "violated"
+    assert result.mistakes == ["mean-for-trim"]
+    assert verified_dso.check(CORRECT["resilient"], scenario=small)
+
+
+def test_a_broken_age_bound_does_not_stop_the_shrinking(tmp_path):
+    mistake = MISTAKES["rejects-age-k"].implementation
+    result = verified_dso.check(mistake, algorithm="resilient", out=tmp_path)
+    assert verified_dso.load_scenario(result.counterexample).steps <= 3
+
+
+@pytest.mark.parametrize("name", ["source-without-c", "counts-sender-twice"])
+def test_a_mended_implementation_passes_the_saved_scenario(name, tmp_path):
+    found = verified_dso.check(MISTAKES[name].implementation, algorithm="resilient", out=tmp_path)
+    assert verified_dso.check(CORRECT["resilient"], scenario=found.counterexample)
+
+
+def test_a_departure_alone_breaks_no_invariant():
+    mistake = MISTAKES["adopts-equal-age"].implementation
+    result = verified_dso.check(mistake, algorithm="freshness", out=None)
+    assert (result.verdict, result.counterexample) == ("violated", None)
+    assert "violated" not in result.invariants.values()
+    assert result.failure["line"].startswith("line 5")
+
+
+def test_the_first_wrong_value_is_told_in_full():
+    """Node 2 hears the source's 3 at k = 0, so with a = 2 it must hold 6."""
+    scenario = verified_dso.make_scenario(
+        steps=4,
+        plant={"A": [[2]]},
+        sensors={"1": [[1]]},
+        network={"nodes": ["1", "2"], "graphs": [[["1", "2"]]]},
+        observer={"initial": {"1": [3]}},
+    )
+    mistake = MISTAKES["adopted-value-not-advanced"].implementation
+    result = verified_dso.check(mistake, scenario=scenario, out=None)
+    failure = result.failure
+    assert (failure["k"], failure["node"], failure["substate"], failure["seen"]) == (1, "2", 0, 3)
+    [allowed] = failure["allowed"]
+    assert allowed["value"] == 6 and 0 < allowed["bound"] < 1e-14
+    assert result.invariants["delayed-form"] == "violated"
+    assert result.to_json()["drift"]["largest"] >= 3
+    assert result._replies[1, 1] == ((1,), (3.0,)) and result._witness.k == 1
+
+
+def test_a_mistake_that_is_not_in_the_gallery_is_given_no_name():
+    class SecondLowest(CORRECT["resilient"]):
+        def trim(self, values):
+            return sorted(values)[min(1, len(values) - 1)]
+
+    result = verified_dso.check(SecondLowest, algorithm="resilient", out=None)
+    assert (result.verdict, result.mistakes) == ("violated", [])
+
+
+def test_a_kept_nan_is_placed_at_the_line_that_trims():
+    mistake = MISTAKES["sorts-nan"].implementation
+    failure = verified_dso.check(mistake, algorithm="resilient", out=None).failure
+    assert failure["seen"] == "NaN" and "trim" in failure["line"]
+    assert failure["allowed"][0]["value"] != 0
+
+
+def test_the_age_bound_is_checked_on_the_float_run():
+    mistake = MISTAKES["age-zero-is-falsy"].implementation
+    result = verified_dso.check(mistake, scenario=verified_dso.example("paper"), out=None)
+    assert result.invariants["age-bound"] == "violated"
+    assert (result.failure["seen"], result.failure["allowed"]) == (None, [1])
+
+
+def test_state_that_outlives_init_is_named_and_replays(tmp_path):
+    remembered = {}
+
+    class Forgetful(CORRECT["freshness"]):
+        def __init__(self, init):
+            super().__init__(init)
+            self.ages = remembered.setdefault(repr(init["substates"]), self.ages)
+
+    result = verified_dso.check(Forgetful, scenario=verified_dso.example("paper"), out=tmp_path)
+    assert result.verdict == "violated"
+    remembered.clear()
+    with Examiner(Forgetful) as examiner:
+        replayed = examiner.judge_twice(verified_dso.load_scenario(result.counterexample))
+    assert list(explanations(replayed)) == ["state-outlives-init"]

@@ -1,0 +1,1 @@
+"""How old information gets on the user's own schedule."""

@@ -1,0 +1,124 @@
+"""The guaranteed numbers: the paper's, ours, and those of this very schedule."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.costs import design_work
+from verified_dso.claims.envelope import Bound, NoEnvelopeError, build_envelope
+from verified_dso.claims.setting import Setting
+from verified_dso.model.errors import LimitError
+from verified_dso.model.network import Paced
+from verified_dso.model.numbers import ZERO, Rational
+
+_MOST_STEPS_SHOWN = 100_000
+_ENVELOPE_WORK = 1_000_000
+
+
+@dataclass(frozen=True)
+class Figure:
+    """Three rigorous upper bounds on one quantity. None: that source gives none here."""
+
+    paper: int | None
+    ours: int | None
+    schedule: int | None
+    attained: int | None = None
+    """What some run is known to reach. Where it is the schedule's figure, that is exact."""
+
+
+@dataclass(frozen=True)
+class AgesAt:
+    """The largest age at step k, and its bounds. None while an index may still be ω."""
+
+    k: int
+    schedule: int | None
+    ours: int | None
+    paper: int | None
+
+
+def triggered_by(assessment: Assessment) -> Figure:
+    schedule, bound = assessment.schedule, assessment.setting.age_law().triggered_by
+    return Figure(
+        bound if assessment.premises["monotone-intervals"].holds else None,
+        bound,
+        schedule.triggered_by if schedule else None,
+        schedule.triggered_by if schedule and schedule.each_placement else None,
+    )
+
+
+def max_age(assessment: Assessment) -> Figure:
+    """Where intervals grow without bound, these are for the steps that were looked at."""
+    schedule, law = assessment.schedule, assessment.setting.age_law()
+    longest = law.intervals.longest
+
+    def largest(bound_at: Callable[[int], int | None]) -> int | None:
+        bounds = map(bound_at, range(assessment.setting.horizon + 1))
+        return max((bound for bound in bounds if bound is not None), default=None)
+
+    paper = largest(law.paper_bound) if longest is None else 2 * law.hops * longest
+    return Figure(
+        paper if assessment.premises["monotone-intervals"].holds else None,
+        largest(law.tight_bound) if longest is None else int(law.linear_bound()[1].floor()),
+        schedule.max_age if schedule else None,
+        schedule.attained_age if schedule else None,
+    )
+
+
+def deadline(assessment: Assessment) -> Figure | None:
+    """When every error is zero from any start, where the gains are deadbeat."""
+    if not assessment.applies("deadbeat-any-intervals"):
+        return None
+    setting, schedule = assessment.setting, assessment.schedule
+    papers = [k for k in (setting.paper_deadline, setting.corollary_deadline) if k is not None]
+    ours, horizon = setting.tight_deadline, setting.pacing.horizon
+    if ours is not None and horizon is not None and ours > horizon:
+        ours = _continued(setting).tight_deadline
+    return Figure(
+        min(papers, default=None) if assessment.premises["monotone-intervals"].holds else None,
+        ours,
+        schedule.deadline if schedule else None,
+    )
+
+
+def _continued(setting: Setting) -> Setting:
+    """A finite trace, as if its windows went on for ever."""
+    network = Paced((setting.scenario.network.possible_links(),), setting.pacing.intervals)
+    return replace(setting, scenario=replace(setting.scenario, network=network, window=None))
+
+
+def error_bound(assessment: Assessment) -> Bound | None:
+    """On every regular error from the scenario's start, where they do not reach zero."""
+    setting, schedule = assessment.setting, assessment.whole_schedule
+    name = "resilient-convergence" if setting.resilient else "exponential"
+    if setting.disturbed:
+        name = "bounded-error"
+    elif assessment.premises["deadbeat"].holds:
+        return None
+    if assessment.baseline is not None or not assessment.applies(name):
+        return None
+    if design_work(setting.scenario, setting.design) > _ENVELOPE_WORK:
+        raise LimitError("its constant costs too much to work out for gains this long")
+    ages = setting.age_law().linear_bound()
+    if schedule and schedule.triggered_by:
+        ages = ZERO, Rational(max(schedule.max_age, schedule.triggered_by - 1))
+    try:
+        scenario, disturbed = setting.scenario, setting.disturbed
+        return build_envelope(scenario, setting.design, ages, disturbed=disturbed).overall
+    except NoEnvelopeError:
+        return None
+
+
+def ages_against_bounds(assessment: Assessment) -> list[AgesAt]:
+    """Step by step: a whole trace, or a cycle until the bounds have begun and repeated."""
+    schedule, law = assessment.schedule, assessment.setting.age_law()
+    if schedule is None:
+        return []
+    last = schedule.horizon
+    if last is None:
+        shown = max(law.intervals.boundary(2 * law.hops + 2), 2 * (schedule.triggered_by or 0))
+        last = min(max(shown, assessment.scenario.steps), _MOST_STEPS_SHOWN)
+    monotone = assessment.premises["monotone-intervals"].holds
+    return [
+        AgesAt(k, schedule.age_at(k), law.tight_bound(k), law.paper_bound(k) if monotone else None)
+        for k in range(last + 1)
+    ]

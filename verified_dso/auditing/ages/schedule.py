@@ -1,0 +1,163 @@
+"""Ages and deadlines on this very schedule, for every start and every placement of the liars."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+from math import comb
+
+from verified_dso.auditing.ages.dates import NEVER, Dates, Relay, follow
+from verified_dso.claims.setting import Setting
+from verified_dso.designing.placement import nilpotency_index
+from verified_dso.designing.spectrum import radius_bounds
+from verified_dso.model.balls import Ball
+from verified_dso.model.matrices import is_zero, submatrix
+from verified_dso.model.network import Cycle, Network
+from verified_dso.model.numbers import ONE
+
+_CYCLE_WORK = 20_000_000
+_PLACEMENT_WORK = 1_000_000
+
+
+@dataclass(frozen=True)
+class _Worst:
+    """One set of sources, against any liars."""
+
+    dates: list[Dates]
+    """Whatever the liars do, the real dates are no earlier than those of one of these."""
+    attained: int | None
+    """An age that silent liars reach, if each placement was followed."""
+
+
+class Schedule:
+    """The network must be rooted, or robust. `horizon` counts only where it is no cycle."""
+
+    def __init__(self, setting: Setting, network: Network, horizon: int) -> None:
+        self._setting, self._network, self._steps = setting, network, horizon
+        self.horizon = None if isinstance(network, Cycle) else horizon
+        by_substate = [frozenset(s.sources) for s in setting.design.coordinates.substates]
+        distinct = dict.fromkeys(by_substate)
+        found = {sources: self._worst(sources, len(distinct)) for sources in distinct}
+        self._substates = [found[sources] for sources in by_substate]
+
+    def _worst(self, sources: frozenset[int], shares: int) -> _Worst:
+        scenario = self._setting.scenario
+        nodes, f = len(scenario.nodes), scenario.faults
+        stale = f > 0 and not scenario.refresh
+        limit = _CYCLE_WORK // shares if self.horizon is None else None
+
+        def dates(relay: Relay) -> Dates:
+            return follow(self._network, nodes, relay, self._steps, limit)
+
+        # Of any 3f + 1 senders 2f + 1 are regular, which covers all placements in one pass.
+        pooled = dates(Relay(sources, 3 * f + 1, stale_start=stale))
+        if f == 0 or len(sources) == nodes:
+            return _Worst([pooled], pooled.max_age)
+        if comb(nodes, f) * pooled.work * (1 + stale) * shares > _PLACEMENT_WORK:
+            return _Worst([pooled], None)
+        placements = list(map(frozenset, combinations(range(nodes), f)))
+        silenced = [dates(Relay(sources, 2 * f + 1, liars)) for liars in placements]
+        attained = max(each.max_age for each in silenced)
+        if stale:
+            return _Worst([dates(Relay(sources, 2 * f + 1, p, True)) for p in placements], attained)
+        return _Worst(silenced, attained)
+
+    def _reached(self, j: int, date: int) -> int | None:
+        return _latest([dates.reached(date) for dates in self._substates[j].dates])
+
+    def _oldest(self, j: int, k: int) -> int:
+        return min(dates.at(k) for dates in self._substates[j].dates)
+
+    def age_at(self, k: int) -> int | None:
+        """The largest age at k. None while an index may still be ω."""
+        oldest = min((self._oldest(j, k) for j in range(len(self._substates))), default=k)
+        return None if oldest == NEVER else k - oldest
+
+    @cached_property
+    def triggered_by(self) -> int | None:
+        """None: not within the horizon."""
+        return _latest([self._reached(j, 0) for j in range(len(self._substates))])
+
+    @cached_property
+    def max_age(self) -> int:
+        ages = [dates.max_age for worst in self._substates for dates in worst.dates]
+        if self._setting.scenario.faults:
+            # A liar can trigger an index early, with an age as old as the run.
+            ages.append(self._steps if self.triggered_by is None else self.triggered_by - 1)
+        return max([0, *ages])
+
+    @property
+    def each_placement(self) -> bool:
+        """Whether each placement of the liars was followed by itself."""
+        return all(worst.attained is not None for worst in self._substates)
+
+    @property
+    def attained_age(self) -> int | None:
+        """An age that some run is sure to reach. Where it is `max_age`, that is exact."""
+        ages = [worst.attained for worst in self._substates if worst.attained is not None]
+        return max(ages, default=0) if self.each_placement else None
+
+    @cached_property
+    def _inputs(self) -> list[list[int]]:
+        """For each sub-state, the earlier ones whose errors enter its own."""
+        coordinates = self._setting.design.coordinates
+        if self._setting.resilient:
+            return [[] for _ in coordinates.substates]
+        return [
+            [
+                q
+                for q in range(j)
+                if not is_zero(coordinates.A_block(j, q))
+                or not is_zero(coordinates.C_block(substate.sources[0], q))
+            ]
+            for j, substate in enumerate(coordinates.substates)
+        ]
+
+    @cached_property
+    def _substates_exact_by(self) -> int | None:
+        """By Lemmas 3 and 7, information is exact if its source was exact on its date."""
+        design, exact_by = self._setting.design, [0] * len(self._substates)
+        for j, substate in enumerate(design.coordinates.substates):
+            settling = _latest([design.gains[source].settles_in for source in substate.sources])
+            if settling is None:
+                return None
+            k = self._reached(j, max((exact_by[q] for q in self._inputs[j]), default=0) + settling)
+            if k is None:
+                return None
+            exact_by[j] = k
+        return max(exact_by, default=0)
+
+    @property
+    def deadline(self) -> int | None:
+        """With deadbeat gains every error is zero from this step on, from any start."""
+        coordinates, indexed = self._setting.design.coordinates, self._substates_exact_by
+        part = coordinates.open_loop
+        rest = nilpotency_index(submatrix(coordinates.A, part, part)) if part else 0
+        if indexed is None or rest is None:
+            return None
+        return max(indexed, rest) if self._setting.resilient else indexed + rest
+
+    def takes_effect(self) -> bool:
+        """Whether a finite trace is long enough for the guarantee to be worth anything on it.
+
+        Deadbeat gains must reach their deadline. With others, the sources' decay up to the date of
+        the oldest information at the end must outweigh the plant's growth since.
+        """
+        design = self._setting.design
+        if all(gain.settles_in is not None for gain in design.gains.values()):
+            return self._substates_exact_by is not None
+        needed_at, date = [self._steps] * len(self._substates), self._steps
+        for j in reversed(range(len(self._substates))):
+            own = self._oldest(j, needed_at[j])
+            if own < 1:
+                return False
+            for q in self._inputs[j]:
+                needed_at[q] = min(needed_at[q], own)
+            date = min(date, own)
+        decay = max(radius_bounds(gain.polynomial)[1] for gain in design.gains.values())
+        growth = max(radius_bounds(design.coordinates.A.charpoly())[1], ONE)
+        return bool(Ball(decay) ** date * Ball(growth) ** (self._steps - date) < 1)
+
+
+def _latest(steps: list[int | None]) -> int | None:
+    known = [k for k in steps if k is not None]
+    return max(known, default=0) if len(known) == len(steps) else None

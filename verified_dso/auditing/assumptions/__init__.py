@@ -1,0 +1,1 @@
+"""Whether the plant and the network meet each assumption."""

@@ -1,0 +1,240 @@
+"""The core of an audit: each assumption, the claim that guarantees convergence, and the verdict."""
+
+from dataclasses import replace
+from functools import cached_property
+
+from verified_dso.auditing.ages.schedule import Schedule
+from verified_dso.auditing.assumptions.network import as_cycle, horizon_of
+from verified_dso.claims.catalogue import CLAIMS, Claim
+from verified_dso.claims.connectivity import (
+    STRONGLY_CONNECTED,
+    Coverage,
+    Pacing,
+    Requirement,
+    find_pacing,
+)
+from verified_dso.claims.finding import Finding
+from verified_dso.claims.judging import unmet_premise
+from verified_dso.claims.premises import Decision, Premise, Premises
+from verified_dso.claims.setting import Setting
+from verified_dso.designing.design import Design, design_for
+from verified_dso.model.adversary import Adversary
+from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.network import RandomLinks
+from verified_dso.model.scenario import Algorithm, Scenario
+from verified_dso.model.verdict import Verdict
+from verified_dso.simulation.run import Simulation
+from verified_dso.simulation.trace import Trace
+
+_GUARANTEES: dict[Algorithm, tuple[str, ...]] = {
+    "freshness": ("finite-time", "deadbeat-any-intervals", "exponential"),
+    "resilient": ("resilient-convergence", "deadbeat-any-intervals"),
+    "consensus": ("consensus-convergence",),
+}
+_ABOUT_GAINS = ("deadbeat", "stable-gains", "fast-gains")
+
+
+def _design(scenario: Scenario) -> tuple[Design, str | None]:
+    """Where the rate recipe fails, a design with stand-in gains, and the reason."""
+    try:
+        return design_for(scenario), None
+    except InputError as error:
+        if scenario.gains.rate is None:
+            raise
+        stand_in = replace(scenario, gains=replace(scenario.gains, rate=None))
+        return design_for(stand_in), str(error).removeprefix("observer.gains.rate: ")
+
+
+class _AnyLiars(Premises):
+    """Decided as if no node were known to lie, since any f of them may. Only the count is kept."""
+
+    def __init__(self, setting: Setting, scenario: Scenario, no_gains: str | None) -> None:
+        super().__init__(setting)
+        self._as_given = Premises(replace(setting, scenario=scenario))
+        self._no_gains = no_gains
+
+    def __getitem__(self, premise: Premise) -> Decision:
+        if premise == "total-faults":
+            return self._as_given[premise]
+        if premise in _ABOUT_GAINS and self._no_gains is not None:
+            return Decision(False, f"there are no gains: {self._no_gains}")
+        return super().__getitem__(premise)
+
+
+class Assessment:
+    """`scenario.assume` is never taken on trust. `like` lends its design, if that is the same."""
+
+    def __init__(self, scenario: Scenario, *, like: "Assessment | None" = None) -> None:
+        self.scenario = scenario
+        designed = _design(scenario) if like is None else (like.design, like.no_gains)
+        self.design: Design = designed[0]
+        self.no_gains: str | None = designed[1]
+        # Its constructor refuses the adversaries that `run` would refuse.
+        Simulation(scenario, self.design)
+        honest = replace(scenario, adversary=Adversary())
+        self.setting = Setting(honest, self.design, horizon_of(scenario))
+        self.premises: Premises = _AnyLiars(self.setting, scenario, self.no_gains)
+        self.spreading: Premise = "robust" if self.setting.resilient else "rooted"
+        self.links = as_cycle(scenario.network)
+        self.limits: dict[str, str] = {}
+        """What was cut short by a limit, and why."""
+
+    def status(self, premise: Premise) -> Verdict:
+        """A failure that more steps of a random network might mend is no failure yet."""
+        if self.premises[premise].holds:
+            return "holds"
+        pacing = self.pacing_of(premise)
+        if pacing is not None and pacing.gap is not None and self.scenario.window is None:
+            network, nodes = self.links, len(self.scenario.nodes)
+            if isinstance(network, RandomLinks):
+                coverage = Coverage(network, nodes, self.requirements_of(premise))
+                if coverage.gap_in(network.candidates, 0, None) is None:
+                    return "unknown"
+        return "violated"
+
+    def requirements_of(self, premise: Premise) -> list[Requirement]:
+        if premise == "connected":
+            return list(STRONGLY_CONNECTED)
+        return self.setting.requirements(3 * self.scenario.faults + 1 if premise == "robust" else 1)
+
+    def pacing_of(self, premise: Premise) -> Pacing | None:
+        if premise == "connected":
+            return self.setting.connected_pacing
+        if premise == "rooted":
+            return self.setting.rooted_pacing
+        return self.setting.pacing if premise == "robust" else None
+
+    def least_window(self, premise: Premise) -> int | None:
+        """Whatever window the scenario states."""
+        scenario, pacing = self.scenario, self.pacing_of(premise)
+        if pacing is None:
+            return None
+        if scenario.window is None and self.links is scenario.network:
+            return pacing.window
+        requirements = self.requirements_of(premise)
+        return find_pacing(
+            self.links, len(scenario.nodes), requirements, self.setting.horizon
+        ).window
+
+    @cached_property
+    def schedule(self) -> Schedule | None:
+        """None where information does not spread, or the algorithm keeps no ages."""
+        if self.scenario.algorithm == "consensus" or not self.premises[self.spreading].holds:
+            return None
+        try:
+            return Schedule(self.setting, self.links, self.setting.horizon)
+        except LimitError as limit:
+            self.limits["ages on this schedule"] = str(limit)
+            return None
+
+    @property
+    def whole_schedule(self) -> Schedule | None:
+        """The schedule, if it was followed for as long as the network is known."""
+        schedule = self.schedule
+        return schedule if schedule and schedule.horizon == self.setting.pacing.horizon else None
+
+    @cached_property
+    def baseline(self) -> Finding | None:
+        """For a consensus baseline, what one period does to the errors."""
+        if self.scenario.algorithm != "consensus":
+            return None
+        scenario = replace(self.scenario, network=self.links)
+        setting = replace(self.setting, scenario=scenario)
+        try:
+            return CLAIMS["consensus-convergence"].test(setting, Trace(scenario, self.design))
+        except LimitError as limit:
+            return Finding(0, str(limit))
+
+    def applies(self, name: str) -> bool:
+        try:
+            return unmet_premise(CLAIMS[name], self.premises, trusting=False) is None
+        except LimitError as limit:
+            self.limits[name] = str(limit)
+            return False
+
+    @cached_property
+    def claim(self) -> Claim | None:
+        """The claim about convergence whose premises hold, as far as the network is known."""
+        if not all(self.design.certificate.values()):
+            return None
+        if self.baseline is not None and (
+            self.baseline.witness is not None or not self.baseline.cases or self.setting.disturbed
+        ):
+            return None
+        names = _GUARANTEES[self.scenario.algorithm]
+        return next((CLAIMS[name] for name in names if self.applies(name)), None)
+
+    @cached_property
+    def failures(self) -> list[Premise]:
+        """The broken premises that stand in the way of a guarantee, gravest first."""
+        if self.claim is not None:
+            return []
+        needed: list[Premise] = ["detectable", "total-faults", self.spreading]
+        if self.no_gains is None:
+            needed.append("stable-gains")
+        if self.gains_too_slow:
+            needed.append("slow-growth")
+        needed.append("no-disturbance")
+        return [premise for premise in needed if self.status(premise) == "violated"]
+
+    @cached_property
+    def gains_too_slow(self) -> bool:
+        """Whether the intervals grow, and no proof shows that these gains keep up."""
+        if self.setting.pacing.intervals.longest is not None or self.premises["deadbeat"].holds:
+            return False
+        try:
+            return not self.premises["fast-gains"].holds
+        except LimitError:
+            return True
+
+    @cached_property
+    def too_short(self) -> bool:
+        """Whether a finite trace meets the premises, but ends before they have any effect."""
+        if self.claim is None or self.setting.pacing.horizon is None:
+            return False
+        return self.schedule is not None and not self.schedule.takes_effect()
+
+    @property
+    def verdict(self) -> Verdict:
+        if self.claim is not None:
+            return "unknown" if self.too_short else "holds"
+        diverges = self.baseline is not None and self.baseline.witness is not None
+        return "violated" if self.failures or diverges else "unknown"
+
+    @property
+    def reason(self) -> str:
+        """The verdict's grounds, in one sentence."""
+        if self.claim is not None:
+            return self._guaranteed(self.claim)
+        if self.failures:
+            first = self.failures[0]
+            return f"{first} fails, so convergence is not guaranteed: {self.premises[first].reason}"
+        if self.baseline is not None and self.baseline.witness is not None:
+            return f"the consensus baseline fails: {self.baseline.witness.message}"
+        return f"no assumption is known to fail, yet no claim applies: {self._obstacle()}"
+
+    def _guaranteed(self, claim: Claim) -> str:
+        name, horizon = f"{claim.name} ({claim.paper})", self.setting.pacing.horizon
+        if self.baseline is not None:
+            return f"convergence is guaranteed by {name}: {self.baseline.detail}"
+        if self.too_short:
+            return (
+                f"the premises of {name} hold for these {horizon} steps, but that is too short: "
+                "good enough estimates have not reached every node by the end"
+            )
+        if not self.setting.resilient and not self.premises["connected"].holds:
+            name += ", which needs only rooted in place of (C3)"
+        if horizon is None:
+            return f"convergence is guaranteed for all time by {name}"
+        return f"for these {horizon} steps only, convergence is guaranteed by {name}"
+
+    def _obstacle(self) -> str:
+        if self.baseline is not None and not self.baseline.cases:
+            return f"consensus-convergence is open, as {self.baseline.detail}"
+        if self.status(self.spreading) == "unknown":
+            return f"{self.premises[self.spreading].reason}, so far; more `steps` look further"
+        if self.limits:
+            return next(iter(self.limits.values()))
+        if not all(self.design.certificate.values()):
+            return "the decomposition fails its certificate"
+        return self.premises["fast-gains"].reason

@@ -1,0 +1,149 @@
+"""Everything that an audit finds. The verdict comes first; the rest is optional and limited."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from verified_dso.auditing.accuracy import floats
+from verified_dso.auditing.ages import guarantees
+from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.assumptions.fragility import (
+    LastDigit,
+    float_rank_warning,
+    observability_margin,
+)
+from verified_dso.auditing.assumptions.network import max_faults
+from verified_dso.auditing.assumptions.plant import hidden_modes, indispensable_sensors
+from verified_dso.auditing.costs import run_work
+from verified_dso.auditing.harm import Harm, find_harm, harmless
+from verified_dso.auditing.repairs.mending import find_repair
+from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
+from verified_dso.claims.envelope import Bound
+from verified_dso.designing.modes import find_modes
+from verified_dso.model.errors import LimitError
+from verified_dso.model.numbers import ONE, Rational
+from verified_dso.model.scenario import Scenario
+from verified_dso.simulation.run import simulate
+from verified_dso.simulation.trace import Trace
+
+Found = TypeVar("Found")
+
+_RUN_WORK = 1_000_000
+
+
+@dataclass(frozen=True)
+class Guarantees:
+    triggered_by: guarantees.Figure
+    max_age: guarantees.Figure
+    deadline: guarantees.Figure | None
+    error: Bound | None
+
+
+@dataclass(frozen=True)
+class FloatFigures:
+    gain: Rational
+    transient: Rational | None
+    noise_growth: Rational | None
+    formats: dict[str, floats.InFormat]
+
+
+class Findings:
+    def __init__(self, scenario: Scenario, accuracy: Rational) -> None:
+        self.assessment = assessment = Assessment(scenario)
+        self.accuracy = accuracy
+        self.verdict, self.reason = assessment.verdict, assessment.reason
+        self.skipped = assessment.limits
+        self.window = assessment.least_window(assessment.spreading)
+        self.modes = find_modes(scenario.A, scenario.sensors)
+        self.hidden = hidden_modes(scenario)
+        self.indispensable = indispensable_sensors(scenario)
+        resilient = assessment.setting.resilient
+        self.max_faults = max_faults(assessment.setting, self.modes) if resilient else None
+        self.margin = None
+        if not self.hidden:
+            self.margin = self._optional("margin", lambda: observability_margin(scenario))
+        self.warnings = self._warnings()
+        self.guarantees = self._optional("guaranteed numbers", self._guarantees)
+        self.exact_run = self._optional("exact run", self._exact_run)
+        self.floats = self._floats()
+        self.recipe = floats.recipe_range(assessment)
+        self.harmless = harmless(assessment)
+        self.harm = self._optional("harm scenario", self._harm)
+        if self.verdict == "unknown" and self.harm and self.harm.divergence:
+            self.verdict = "violated"
+            self.reason = f"the gains are too slow here: {self.harm.witness.message}"
+        self.repair = self._optional("repair", lambda: find_repair(assessment))
+        self.order = self._optional("sensor order", self._order)
+
+    def _optional(self, part: str, find: Callable[[], Found | None]) -> Found | None:
+        try:
+            return find()
+        except LimitError as limit:
+            self.skipped[part] = str(limit)
+            return None
+
+    def _warnings(self) -> list[str]:
+        scenario = self.assessment.scenario
+        ranks = self._optional("float ranks", lambda: float_rank_warning(scenario))
+        last_digit = LastDigit(scenario)
+        digits = last_digit.warning()
+        if digits is None and last_digit.left_out is not None:
+            self.skipped["last digits"] = last_digit.left_out
+        return [warning for warning in (ranks, digits) if warning is not None]
+
+    def _guarantees(self) -> Guarantees | None:
+        assessment = self.assessment
+        bound = "tight-resilient-age-bound" if assessment.setting.resilient else "tight-age-bound"
+        if assessment.baseline is not None or not assessment.applies(bound):
+            return None
+        return Guarantees(
+            guarantees.triggered_by(assessment),
+            guarantees.max_age(assessment),
+            guarantees.deadline(assessment),
+            self._optional("error envelope", lambda: guarantees.error_bound(assessment)),
+        )
+
+    def _exact_run(self) -> Trace | None:
+        """From the scenario's own start and against its own liars, up to the deadline."""
+        deadline = self.guarantees.deadline if self.guarantees else None
+        if deadline is None or deadline.schedule is None:
+            return None
+        scenario = replace(self.assessment.scenario, steps=deadline.schedule)
+        if run_work(scenario, self.assessment.design) > _RUN_WORK:
+            raise LimitError(f"{deadline.schedule:,} exact steps of this design cost too much")
+        return simulate(scenario, self.assessment.design)
+
+    def _floats(self) -> FloatFigures | None:
+        assessment, design = self.assessment, self.assessment.design
+        if assessment.no_gains is not None:
+            return None
+        transient = age = growth = None
+        if assessment.premises["stable-gains"].holds:
+            transient = self._optional("transient", lambda: floats.transient(assessment))
+        if self.guarantees is not None:
+            ages = self.guarantees.max_age
+            growing = assessment.setting.pacing.intervals.longest is None
+            age = ages.schedule if growing or assessment.whole_schedule else ages.ours
+        if age is not None:
+            growth = self._optional("noise growth", lambda: floats.noise_growth(design, age))
+        gain = floats.gain_size(design)
+        model = floats.RoundingModel(assessment, transient or gain + 1, age or 0, growth or ONE)
+        formats = {
+            form.name: floats.in_format(design, form, model.fails_at(form.roundoff, self.accuracy))
+            for form in floats.FORMATS
+        }
+        return FloatFigures(gain, transient, growth, formats)
+
+    def _harm(self) -> Harm | None:
+        open_question = self.verdict == "unknown" and self.assessment.gains_too_slow
+        if self.harmless is None and (self.verdict == "violated" or open_question):
+            return find_harm(self.assessment)
+        return None
+
+    def _order(self) -> BetterOrder | None:
+        if self.verdict != "holds":
+            return None
+        search = OrderSearch(self.assessment)
+        if search.left_out is not None:
+            self.skipped["sensor order"] = search.left_out
+        return search.best()

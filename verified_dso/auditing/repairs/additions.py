@@ -1,0 +1,99 @@
+"""A few links or sensors that mend a failure. The choice is greedy, so not always the fewest."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import networkx as nx
+
+from verified_dso.auditing.assumptions.plant import hidden_modes
+from verified_dso.auditing.edits import state_rows, with_sensors
+from verified_dso.claims.connectivity import Requirement, Spread
+from verified_dso.designing.coordinates import Coordinates
+from verified_dso.model.errors import LimitError
+from verified_dso.model.matrices import Matrix, stack, take_columns, take_rows
+from verified_dso.model.network import Graph, Link
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.subspaces import observable_space
+
+_MOST_LINKS = 200
+
+
+def missing_links(present: Graph, nodes: int, requirements: Sequence[Requirement]) -> Graph:
+    """Links from the sources that make the graph meet each requirement. There are r or more."""
+    added: set[Link] = set()
+    for requirement in requirements:
+        added |= _links_for(present | added, nodes, requirement)
+        if len(added) > _MOST_LINKS:
+            raise LimitError(f"it would take more than {_MOST_LINKS} new links")
+    return frozenset(added)
+
+
+def _links_for(present: Graph, nodes: int, requirement: Requirement) -> set[Link]:
+    spread = Spread(nodes, requirement)
+    spread.add(present)
+    senders: dict[int, set[int]] = defaultdict(set)
+    for sender, receiver in present:
+        senders[receiver].add(sender)
+    upstream = _upstream_first(present, spread.unreached)
+    added: set[Link] = set()
+    while spread.unreached and len(added) <= _MOST_LINKS:
+        heard = {n: len(senders[n] - spread.unreached) for n in upstream if n in spread.unreached}
+        node = max(heard, key=heard.__getitem__)
+        unheard = sorted(requirement.sources - senders[node])
+        links = {(source, node) for source in unheard[: requirement.r - heard[node]]}
+        spread.add(links)
+        added |= links
+    return added
+
+
+def _upstream_first(present: Graph, blocked: set[int]) -> list[int]:
+    graph: nx.DiGraph[int] = nx.DiGraph()
+    graph.add_nodes_from(sorted(blocked))
+    graph.add_edges_from(sorted(link for link in present if blocked.issuperset(link)))
+    parts = nx.condensation(graph)
+    return [n for part in nx.topological_sort(parts) for n in sorted(parts.nodes[part]["members"])]
+
+
+def states_to_detect(scenario: Scenario, node: int) -> list[int]:
+    """Plant states which, measured at that node, leave no unstable mode hidden."""
+    states: list[int] = []
+    while True:
+        modes = hidden_modes(with_sensors(scenario, {node: states}))
+        unstable = [mode for mode in modes if not mode.stable]
+        if not unstable:
+            return states
+        moved = [state for mode in unstable for state in mode.states]
+        C = stack([*scenario.sensors, state_rows(states, scenario.n)], scenario.n)
+        states.append(
+            _most_telling(scenario.A, C, state_rows(range(scenario.n), scenario.n), moved)
+        )
+
+
+def states_for_sources(coordinates: Coordinates, j: int, wanted: int) -> dict[int, list[int]]:
+    """By node, the plant states to measure so that sub-state j has that many sources."""
+    A, substate = coordinates.A_block(j, j), coordinates.substates[j]
+    rows = take_columns(coordinates.T, substate.span)
+    moved = [state for state, row in enumerate(rows.tolist()) if any(row)]
+    others = [node for node in range(len(coordinates.C)) if node not in substate.sources]
+    others.sort(key=lambda node: -_seen(A, coordinates.C_block(node, j)))
+    added: dict[int, list[int]] = {}
+    for node in others[: wanted - len(substate.sources)]:
+        C, added[node] = coordinates.C_block(node, j), []
+        while _seen(A, C) < A.nrows():
+            added[node].append(_most_telling(A, C, rows, moved))
+            C = stack([C, take_rows(rows, added[node][-1:])], A.nrows())
+    return added
+
+
+def _seen(A: Matrix, C: Matrix) -> int:
+    return len(observable_space(A, C).pivots)
+
+
+def _most_telling(A: Matrix, C: Matrix, rows: Matrix, candidates: Sequence[int]) -> int:
+    """Among these rows, the one that adds most to what C observes."""
+    seen: dict[int, int] = {}
+    for row in sorted(set(candidates)):
+        seen[row] = _seen(A, stack([C, take_rows(rows, [row])], A.nrows()))
+        if seen[row] == A.nrows():
+            break
+    return max(seen, key=seen.__getitem__)

@@ -1,0 +1,220 @@
+"""The answer of `audit`."""
+
+from dataclasses import asdict
+from typing import Any
+
+from verified_dso.auditing.ages.guarantees import AgesAt, ages_against_bounds
+from verified_dso.auditing.full_audit import Findings
+from verified_dso.claims.finding import Witness
+from verified_dso.designing.design_result import design_notes, radius_text, substates_json
+from verified_dso.designing.spectrum import describe_mode, is_stable
+from verified_dso.model.numbers import Rational, round_up, scientific
+from verified_dso.model.scenario import ASSUMPTIONS, Assumption, Scenario
+from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.simulation.trace import Trace
+
+
+class AuditResult(Answer):
+    """Which assumptions a design meets, and what follows.
+
+    `verdict` is `holds` when the claim named in `claim` guarantees convergence, `violated` when a
+    broken assumption stands in the way, and `unknown` when neither is shown; `reason` says why.
+    `assumptions` maps each name to its `verdict`, `reason` and `witness`. `window` is the least T,
+    and `max_faults` the largest f that Algorithm 2 tolerates on this network. `horizon` is the
+    number of steps that a finite trace is decided for, and None for all time. `harm` and `repaired`
+    are scenarios, where they were found. `to_json()` has the figures.
+    """
+
+    def __init__(self, findings: Findings) -> None:
+        assessment = findings.assessment
+        self._findings, self._assessment = findings, assessment
+        self._saved: dict[str, str] = {}
+        self._trace: Trace | None = findings.harm.trace if findings.harm else findings.exact_run
+        self._witness: Witness | None = findings.harm.witness if findings.harm else None
+        self.verdict: Verdict = findings.verdict
+        self.reason: str = findings.reason
+        claim = assessment.claim if self.verdict == "holds" else None
+        self.claim: str | None = claim.name if claim else None
+        self.horizon: int | None = assessment.setting.pacing.horizon
+        self.window: int | None = findings.window
+        self.max_faults: int | None = findings.max_faults
+        self.assumptions: dict[str, dict[str, Any]] = {
+            name: self._assumption_json(name) for name in ASSUMPTIONS
+        }
+        self.harm: Scenario | None = findings.harm.trace.scenario if findings.harm else None
+        self.repaired: Scenario | None = findings.repair.after.scenario if findings.repair else None
+        self.notes: list[str] = [
+            *assessment.scenario.notes,
+            *design_notes(assessment.scenario, assessment.design),
+            *findings.warnings,
+        ]
+
+    def _ages(self) -> list[AgesAt]:
+        return ages_against_bounds(self._assessment) if self._findings.guarantees else []
+
+    def _scenarios(self) -> dict[str, Scenario]:
+        order = self._findings.order
+        found = {
+            "harm": self.harm,
+            "repaired": self.repaired,
+            "reordered": order.after.scenario if order else None,
+        }
+        return {name: scenario for name, scenario in found.items() if scenario is not None}
+
+    def to_json(self) -> dict[str, Any]:
+        findings, assessment = self._findings, self._assessment
+        scenario = assessment.scenario
+        return {
+            "verdict": self.verdict,
+            "reason": self.reason,
+            "claim": self.claim,
+            "algorithm": scenario.algorithm,
+            "horizon": self.horizon,
+            "assumptions": self.assumptions,
+            "failures": list(assessment.failures),
+            "witness": self._witness_json(),
+            "window": self.window,
+            **({"max_faults": self.max_faults} if assessment.setting.resilient else {}),
+            "intervals": self._intervals_json(),
+            "substates": substates_json(scenario, assessment.design.coordinates),
+            "plant": self._plant_json(),
+            "guarantees": self._guarantees_json(),
+            "floats": self._floats_json(),
+            "harmless": findings.harmless,
+            "harm": self._harm_json(),
+            "repair": self._repair_json(),
+            "sensor_order": self._order_json(),
+            "skipped": dict(findings.skipped),
+            "notes": self.notes,
+        }
+
+    def _witness_json(self) -> dict[str, Any] | None:
+        if self.verdict != "violated":
+            return None
+        first = next(iter(self._assessment.failures), None)
+        details = {} if first is None else self._assessment.premises[first].witness
+        return {"fails": first, "message": self.reason, **details}
+
+    def _assumption_json(self, name: Assumption) -> dict[str, Any]:
+        assessment = self._assessment
+        decision, status = assessment.premises[name], assessment.status(name)
+        entry: dict[str, Any] = {
+            "verdict": status,
+            "reason": decision.reason,
+            "witness": None if decision.holds else dict(decision.witness),
+        }
+        if assessment.pacing_of(name) is not None:
+            entry["window"] = assessment.least_window(name)
+        return entry
+
+    def _intervals_json(self) -> dict[str, Any] | None:
+        setting = self._assessment.setting
+        pacing, found = setting.pacing, None
+        if pacing.gap is not None:
+            return None
+        if pacing.horizon is not None:
+            found = [
+                pacing.finest.boundary(q) for q in range(pacing.finest.index(pacing.horizon) + 1)
+            ]
+        return {"kind": pacing.intervals.describe(), "delta": str(setting.delta), "found": found}
+
+    def _plant_json(self) -> dict[str, Any]:
+        findings, names = self._findings, self._assessment.scenario.nodes
+        return {
+            "modes": [
+                {
+                    "mode": describe_mode(mode.factor),
+                    "size": mode.basis.ncols(),
+                    "stable": is_stable(mode.factor),
+                    "sources": [names[node] for node in mode.sources],
+                }
+                for mode in findings.modes
+            ],
+            "hidden": [
+                {
+                    "mode": describe_mode(mode.factor),
+                    "size": mode.directions.ncols(),
+                    "stable": mode.stable,
+                    "states": [state + 1 for state in mode.states],
+                }
+                for mode in findings.hidden
+            ],
+            "indispensable": [names[node] for node in findings.indispensable],
+            "indispensable_to_detect": [
+                names[node] for node, unstable in findings.indispensable.items() if unstable
+            ],
+            "margin": findings.margin,
+            "open_loop_rate": radius_text(self._assessment.design.coordinates.open_loop_polynomial),
+        }
+
+    def _guarantees_json(self) -> dict[str, Any] | None:
+        guarantees, schedule = self._findings.guarantees, self._assessment.schedule
+        if guarantees is None:
+            return None
+        error = guarantees.error
+        return {
+            "triggered_by": asdict(guarantees.triggered_by),
+            "max_age": asdict(guarantees.max_age),
+            "deadline": guarantees.deadline and asdict(guarantees.deadline),
+            "schedule_horizon": schedule and schedule.horizon,
+            "converged_at": self._findings.exact_run and self._findings.exact_run.converged_at,
+            "envelope": error and {key: str(value) for key, value in vars(error).items()},
+        }
+
+    def _floats_json(self) -> dict[str, Any]:
+        findings = self._findings
+        figures, recipe = findings.floats, findings.recipe
+        return {
+            "accuracy": str(findings.accuracy),
+            "condition": _rounded(self._assessment.design.coordinates.condition),
+            "gain": figures and _rounded(figures.gain),
+            "transient": figures and _rounded(figures.transient),
+            "noise_growth": figures and _rounded(figures.noise_growth),
+            "formats": figures
+            and {
+                name: vars(form) | {"radius": _rounded(form.radius)}
+                for name, form in figures.formats.items()
+            },
+            "recipe": recipe
+            and {"smallest_pole": _rounded(recipe.smallest), "leaves_range_at": recipe.leaves_at},
+        }
+
+    def _harm_json(self) -> dict[str, Any] | None:
+        harm = self._findings.harm
+        if harm is None:
+            return None
+        return {
+            "scenario": self._saved.get("harm"),
+            "node": harm.trace.scenario.nodes[harm.node],
+            "k": harm.k,
+            "error": _rounded(harm.error),
+            "initial_error": _rounded(harm.initial_error),
+            "violates": harm.violates,
+            "certified": harm.divergence and harm.divergence.witness.message,
+        }
+
+    def _repair_json(self) -> dict[str, Any] | None:
+        repair = self._findings.repair
+        if repair is None:
+            return None
+        return {
+            "scenario": self._saved.get("repaired"),
+            "changes": [{"text": change.text, **change.data} for change in repair.changes],
+            "verdict": repair.after.verdict,
+            "reason": repair.after.reason,
+        }
+
+    def _order_json(self) -> dict[str, Any] | None:
+        order = self._findings.order
+        if order is None:
+            return None
+        return {
+            "scenario": self._saved.get("reordered"),
+            "nodes": list(order.after.scenario.nodes),
+            "gain": _rounded(order.gain),
+        }
+
+
+def _rounded(value: Rational | None) -> str | None:
+    """Rounded up to six digits, as text, since it may not fit a float."""
+    return None if value is None else scientific(round_up(value, 6), 6)

@@ -1,0 +1,1 @@
+"""Each reply, compared with the steps that the paper allows."""

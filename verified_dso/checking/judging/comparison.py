@@ -1,0 +1,148 @@
+"""What the referees of both algorithms share: comparing a reply with the steps allowed."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+from verified_dso.checking.judging.coverage import LONG_SILENCE, Coverage
+from verified_dso.checking.judging.failure import Allowed, Failure
+from verified_dso.checking.rounding.enclosures import Enclosure
+from verified_dso.checking.subjects.messages import Request, SaidAge, State
+from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.model.numbers import Rational, to_float
+from verified_dso.observers.values import Age, Belief
+
+Boxed = Belief[Enclosure]
+
+_MOST_SHOWN = 4
+
+
+@dataclass(frozen=True, slots=True)
+class Held:
+    """A state, with each block as the rules take it."""
+
+    state: State
+    beliefs: Sequence[Boxed]
+
+
+class DepartureError(Exception):
+    def __init__(self, failure: Failure) -> None:
+        self.failure = failure
+
+
+class RangeError(Exception):
+    """A correct implementation may overflow here, so the reply cannot be judged."""
+
+
+def held(briefing: Briefing, state: State) -> Held:
+    """An age that is no integer counts as ω. The rules deal with those out of range."""
+    ages = [age if isinstance(age, int) else None for age in (*state.ages, None)]
+    beliefs = [
+        Belief(age, Enclosure.of(state.estimate[s.start : s.stop], briefing.allowance.estimates))
+        for age, s in zip(ages, briefing.coordinates.spans, strict=False)
+    ]
+    return Held(state, beliefs)
+
+
+@dataclass(frozen=True, slots=True)
+class Move:
+    """One node's step: what it held, was sent, and replied."""
+
+    request: Request
+    own: Held
+    inbox: Sequence[tuple[int, Held]]
+    reply: Held
+
+    def age(self, j: int) -> SaidAge:
+        return (*self.reply.state.ages, None)[j]
+
+    def fits(self, j: int, allowed: Boxed) -> bool:
+        return allowed.age == self.age(j) and allowed.estimate.meets(self.reply.beliefs[j].estimate)
+
+
+class Referee:
+    """Judges each step from the implementation's own previous state."""
+
+    def __init__(self, briefing: Briefing, coverage: Coverage) -> None:
+        self.briefing, self.coverage = briefing, coverage
+        self.parted_at: int | None = None
+        """The first k at which it made an allowed choice other than the exact run's."""
+        precision = briefing.allowance.precision
+        self._negligible = Rational(2) ** (precision.least_exponent + precision.bits)
+
+    def judge(self, move: Move) -> None:
+        """Raises `DepartureError`, `RangeError`, or `LimitError` if it cannot tell."""
+        raise NotImplementedError
+
+    def measurement(self, move: Move) -> Enclosure:
+        return Enclosure.of(move.request.y, self.briefing.allowance.measurements)
+
+    def chose_otherwise(self, move: Move) -> None:
+        if self.parted_at is None:
+            self.parted_at = move.request.k + 1
+
+    def accept(self, move: Move, j: int, allowed: Boxed) -> None:
+        """Count the comparison, by whether its bound was tight enough to mean something."""
+        box, coverage = allowed.estimate, self.coverage
+        if box.options:
+            box = next(part for part in box.options if part.meets(move.reply.beliefs[j].estimate))
+        size = max(map(abs, box.centres + move.own.beliefs[j].estimate.centres))
+        bound = max(box.radii) + max(move.reply.beliefs[j].estimate.radii)
+        if size > self._negligible:
+            coverage["wide" if 100 * bound > size else "sharp"] += 1
+        if j == len(self.briefing.coordinates.substates):
+            coverage["open-loop"] += 1
+        elif allowed.age is None:
+            coverage["waiting"] += 1
+        elif allowed.age >= LONG_SILENCE:
+            coverage["long-silence"] += 1
+
+    def refuse(self, move: Move, j: int, allowed: Sequence[Boxed], line: str) -> Exception:
+        """What to raise when the reply fits none of the steps allowed."""
+        k, node, age = move.request.k + 1, move.request.node, move.age(j)
+        boxes = [belief.estimate for belief in allowed if belief.age == age]
+        if not boxes:
+            ages = tuple(dict.fromkeys(belief.age for belief in allowed))
+            message = f"its age is {show(age)}, but the rule gives {' or '.join(map(show, ages))}"
+            return DepartureError(Failure("age", message, k, node, j, None, age, ages, line=line))
+        start = self.briefing.coordinates.spans[j].start
+        seen = move.reply.beliefs[j].estimate
+        return self.refuse_value(move, j, boxes, seen, move.reply.state.estimate[start:], line)
+
+    def refuse_value(
+        self,
+        move: Move,
+        j: int,
+        boxes: Sequence[Enclosure],
+        seen: Enclosure,
+        numbers: Sequence[float],
+        line: str,
+        name: str = "its estimate",
+    ) -> Exception:
+        if any(box.reach > self.briefing.allowance.precision.largest for box in boxes):
+            return RangeError()
+        boxes = [option for box in boxes for option in box.options or [box]]
+        boxes.sort(key=lambda box: max(map(abs, (box - seen).centres)))
+        i = cast("int", boxes[0].misses(seen))
+        found = (self._shown(box.centres[i], box.radii[i] + seen.radii[i]) for box in boxes)
+        distinct: dict[str, Allowed] = {}
+        for allowed in found:
+            distinct.setdefault(f"{allowed.value:.13g}", allowed)
+        values = tuple(distinct.values())[:_MOST_SHOWN]
+        listed = " or ".join(f"{allowed.value!r} ± {allowed.bound:.2g}" for allowed in values)
+        which = f"entry {i + 1} of {name}" if len(seen.centres) > 1 else name
+        message = f"{which} is {numbers[i]!r}, but the rule gives {listed}"
+        k, node = move.request.k + 1, move.request.node
+        return DepartureError(
+            Failure("estimate", message, k, node, j, i, numbers[i], values=values, line=line)
+        )
+
+    def _shown(self, centre: Rational, radius: Rational) -> Allowed:
+        """Trimming can move a zero off centre by the allowance for underflow."""
+        if abs(centre) <= min(radius, self._negligible):
+            return Allowed(0.0, to_float(radius + abs(centre)))
+        return Allowed(to_float(centre), to_float(radius))
+
+
+def show(age: Age | SaidAge) -> str:
+    return "ω" if age is None else str(age)

@@ -1,0 +1,38 @@
+"""Where an implementation first goes wrong."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from verified_dso.checking.subjects.messages import SaidAge
+
+Kind = Literal["age", "estimate", "invariant", "protocol", "design"]
+
+
+@dataclass(frozen=True)
+class Allowed:
+    """One value that the rule allows: the exact step, and the rounding bound around it."""
+
+    value: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Failure:
+    """Nodes, sub-states and coordinates are positions, from 0."""
+
+    kind: Kind
+    message: str
+    k: int | None = None
+    """The time of the wrong state, which is the reply to step k - 1."""
+    node: int | None = None
+    substate: int | None = None
+    """A block of the coordinates. The one after the last sub-state is the open-loop part."""
+    coordinate: int | None = None
+    """Within the block."""
+    seen: float | None = None
+    ages: tuple[SaidAge, ...] = ()
+    """The ages allowed, when the age is wrong."""
+    values: tuple[Allowed, ...] = ()
+    """The values allowed, when the estimate is wrong."""
+    line: str = ""
+    """Of the paper's listing."""

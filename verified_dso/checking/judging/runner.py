@@ -1,0 +1,180 @@
+"""Open an implementation once, and judge any number of scenarios against it."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from types import TracebackType
+from typing import Self
+
+from verified_dso.checking.judging.failure import Failure
+from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
+from verified_dso.checking.rounding.precision import Allowance, precision_named
+from verified_dso.checking.subjects.messages import Request, ShapeError, State, read_reply
+from verified_dso.checking.subjects.process import CommandSubject, command_words
+from verified_dso.checking.subjects.rounded_design import EXTENSIONS, Briefing
+from verified_dso.checking.subjects.subject import (
+    DEFAULT_TIMEOUT,
+    ClassSubject,
+    Implementation,
+    Subject,
+    SubjectError,
+    SubjectTimeoutError,
+)
+from verified_dso.designing.design import Design, design_for
+from verified_dso.files.logs.digits import NO_LOSS, Loss
+from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.matrices import Matrix
+from verified_dso.model.network import NO_LINKS, Cycle
+from verified_dso.model.scenario import Algorithm, Scenario
+from verified_dso.model.vectors import LinearMap, Vector
+from verified_dso.simulation.run import Simulation
+from verified_dso.simulation.trace import Trace
+
+_STEPS_PLAYED_AGAIN = 30
+
+
+class _LivePlayer:
+    def __init__(self, briefing: Briefing, subject: Subject) -> None:
+        self._briefing, self._subject = briefing, subject
+        self.simulation = Simulation(briefing.scenario, briefing.design)
+        self._C = {n: LinearMap(C) for n, C in enumerate(briefing.coordinates.C) if C.nrows()}
+
+    def first_state(self, node: int) -> State:
+        return self._briefing.first_state(node)
+
+    def measurement(self, k: int, node: int) -> tuple[float, ...]:
+        if node not in self._C:
+            return ()
+        y = self._C[node] @ Vector.join(self.simulation.trace.plant[k])
+        if (noise := self._briefing.scenario.noise.get(node)) is not None:
+            y += noise.at(k)
+        return tuple(map(self._briefing.allowance.precision.nearest, y.entries()))
+
+    def lie(self, k: int, sender: int, node: int) -> State | None:
+        return None
+
+    def reply(self, request: Request) -> State:
+        briefing = self._briefing
+        reply = self._subject.step(request.message(briefing.scenario.nodes))
+        ages, local = len(briefing.coordinates.substates), briefing.local_size(request.node)
+        try:
+            return read_reply(reply, ages, briefing.scenario.n, local)
+        except ShapeError as error:
+            raise SubjectError(f"{error}; {self._subject.last_words()}") from None
+
+
+class Examiner:
+    """Use it in a `with` block, which ends the implementation's process."""
+
+    def __init__(
+        self,
+        implementation: Implementation,
+        *,
+        precision: str = "float64",
+        timeout: float = DEFAULT_TIMEOUT,
+        digits: int | None = None,
+    ) -> None:
+        printed = NO_LOSS if digits is None else Loss(digits)
+        self.allowance = Allowance(precision_named(precision), printed)
+        self._subject = _subject_for(implementation, timeout)
+        self._supports: dict[Algorithm, frozenset[str]] = {}
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(
+        self, kind: type | None, error: BaseException | None, traceback: TracebackType | None
+    ) -> None:
+        self.close()
+
+    def close(self) -> None:
+        """End its process. The next scenario gets a new one."""
+        self._subject.close()
+
+    def supports(self, algorithm: Algorithm) -> frozenset[str]:
+        """The extensions that it asks for, in its reply to the plainest `init`."""
+        if algorithm not in self._supports:
+            scenario = _plainest(algorithm)
+            try:
+                self._start(Briefing(scenario, design_for(scenario), self.allowance))
+            except SubjectError as error:
+                raise _not_started(error) from None
+        return self._supports[algorithm]
+
+    def judge(
+        self, scenario: Scenario, design: Design | None = None, progress: Progress | None = None
+    ) -> Judgement:
+        """Raises `InputError` if the first `init` fails, or for an extension not asked for."""
+        briefing = Briefing(scenario, design or design_for(scenario), self.allowance)
+        for name in briefing.extensions:
+            if name not in self.supports(scenario.algorithm):
+                raise InputError(
+                    f"this scenario has {EXTENSIONS[name]}, which is sent only to an "
+                    f'implementation whose ready reply has "supports": ["{name}"]'
+                )
+        player = _LivePlayer(briefing, self._subject)
+        try:
+            self._start(briefing)
+        except SubjectError as error:
+            if not self._supports:
+                raise _not_started(error) from None
+            judgement = _refused_init(briefing, player.simulation.trace, error)
+        else:
+            judgement = FloatRun(briefing, player, progress).judgement()
+        if judgement.out_of_step:
+            self.close()
+        return judgement
+
+    def judge_twice(self, scenario: Scenario, progress: Progress | None = None) -> Judgement:
+        """Its start is played once more, so that state which outlives `init` shows too."""
+        design = design_for(scenario)
+        first = self.judge(scenario, design, progress)
+        if first.failure is not None or first.undecided is not None:
+            return first
+        short = replace(scenario, steps=min(scenario.steps, _STEPS_PLAYED_AGAIN))
+        second = self.judge(short, design)
+        second.after_another_init = True
+        return first if second.failure is None and second.undecided is None else second
+
+    def _start(self, briefing: Briefing) -> None:
+        states = {node: briefing.first_state(node) for node in range(len(briefing.scenario.nodes))}
+        reply = self._subject.start(briefing.init_message(states))
+        if not isinstance(reply, Mapping) or reply.get("ready") is not True:
+            raise SubjectError(f'the reply must be {{"ready": true}}; {self._subject.last_words()}')
+        asked = reply.get("supports", [])
+        if not isinstance(asked, list | tuple | set | frozenset):
+            raise SubjectError(f'"supports" must be a list; {self._subject.last_words()}')
+        for name in map(str, asked):
+            if name not in EXTENSIONS:
+                raise SubjectError(f'"supports" has {name!r}; {suggestion(name, EXTENSIONS)}')
+        self._supports.setdefault(briefing.scenario.algorithm, frozenset(asked))
+
+
+def _subject_for(implementation: Implementation, timeout: float) -> Subject:
+    if not 0 < timeout <= 86_400:
+        raise InputError(f"timeout: expected seconds above 0 and up to a day, not {timeout!r}")
+    if callable(implementation):
+        return ClassSubject(implementation, timeout)
+    return CommandSubject(command_words(implementation), timeout)
+
+
+def _not_started(error: SubjectError) -> InputError:
+    return InputError(f"the implementation did not accept init: {error}")
+
+
+def _refused_init(briefing: Briefing, trace: Trace, error: SubjectError) -> Judgement:
+    message = f"at a further init, {error}"
+    if isinstance(error, SubjectTimeoutError):
+        return Judgement(briefing, trace, trace, undecided=message, out_of_step=True)
+    return Judgement(briefing, trace, trace, Failure("protocol", message), out_of_step=True)
+
+
+def _plainest(algorithm: Algorithm) -> Scenario:
+    return Scenario(
+        algorithm=algorithm,
+        steps=0,
+        nodes=("1", "2"),
+        A=Matrix([[2]]),
+        x0=Vector.of([1]),
+        sensors=(Matrix([[1]]), Matrix(0, 1)),
+        network=Cycle((NO_LINKS,)),
+    )

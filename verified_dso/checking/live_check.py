@@ -1,0 +1,112 @@
+"""A whole check of a running implementation: on the suite, or on one scenario."""
+
+import time
+
+from verified_dso.checking.gallery.diagnosis import explanations
+from verified_dso.checking.judging.coverage import BRANCHES, EXTENSION_BRANCHES, untested
+from verified_dso.checking.judging.float_run import Judgement, Progress
+from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.result import Evidence
+from verified_dso.checking.shrinking import merits, needed_steps, shrunk
+from verified_dso.checking.suite import Suite
+from verified_dso.model.scenario import Scenario
+
+_CASES_AFTER_A_FAILURE = 30
+_SECONDS_AFTER_A_FAILURE = 4.0
+
+
+def check_suite(
+    examiner: Examiner, suite: Suite, cases: int, progress: Progress | None = None
+) -> Evidence:
+    evidence = Evidence(suite.algorithm, suite.precision.name, "suite", suite.seed)
+    extensions = {
+        name: says
+        for name, says in EXTENSION_BRANCHES.items()
+        if name in suite.supports and _exercised(suite, name)
+    }
+    evidence.branches = BRANCHES[suite.algorithm] | extensions
+    for number in range(cases):
+        judgement = examiner.judge(suite.case(number))
+        evidence.add(judgement)
+        if judgement.failure is not None:
+            _explain(evidence, examiner, _failures(examiner, suite, number, judgement))
+            return evidence
+        if judgement.undecided is not None:
+            evidence.shown, evidence.replay = judgement, judgement.scenario
+            evidence.undecided = f"in case {number} of the suite, {judgement.undecided}"
+            return evidence
+        if progress is not None:
+            progress(number + 1, cases)
+    evidence.undecided = untested(suite.algorithm, evidence.coverage, nodes=2)
+    missed = [says for name, says in evidence.branches.items() if not evidence.coverage[name]]
+    if missed and evidence.undecided is None:
+        evidence.undecided = f"the suite never reached {'; '.join(missed)}; run more cases"
+    return evidence
+
+
+def _exercised(suite: Suite, extension: str) -> bool:
+    """Algorithm 1 is always vector, and scalar Algorithm 2 has no open-loop part."""
+    if suite.algorithm == "freshness":
+        return extension == "open-loop"
+    return "vector" in suite.supports
+
+
+def _failures(examiner: Examiner, suite: Suite, number: int, first: Judgement) -> list[Judgement]:
+    """The most telling first. A later case may be smaller, or be the one to break an invariant."""
+    failed = [first]
+    deadline = time.monotonic() + _SECONDS_AFTER_A_FAILURE
+    for later in range(number + 1, number + 1 + _CASES_AFTER_A_FAILURE):
+        if first.out_of_step or time.monotonic() > deadline:
+            break
+        judgement = examiner.judge(suite.case(later))
+        if judgement.out_of_step:
+            break
+        if judgement.failure is not None:
+            failed.append(judgement)
+
+    def rank(run: Judgement) -> tuple[int, ...]:
+        scenario = run.scenario
+        size = len(scenario.nodes) * needed_steps(run)
+        return -len(merits(scenario)), not run.broken, scenario.faults, size
+
+    return sorted(failed, key=rank)
+
+
+def check_scenario(
+    examiner: Examiner, scenario: Scenario, progress: Progress | None = None
+) -> Evidence:
+    judgement = examiner.judge_twice(scenario, progress)
+    evidence = Evidence(scenario.algorithm, examiner.allowance.precision.name, "scenario")
+    add_only_run(evidence, judgement)
+    if judgement.failure is not None:
+        _explain(evidence, examiner, [judgement], is_users=True)
+    return evidence
+
+
+def add_only_run(evidence: Evidence, judgement: Judgement) -> None:
+    scenario = judgement.scenario
+    evidence.branches = BRANCHES[scenario.algorithm] | {
+        name: says for name, says in EXTENSION_BRANCHES.items() if judgement.coverage[name]
+    }
+    evidence.notes += scenario.notes
+    evidence.add(judgement)
+    if evidence.undecided is None:
+        evidence.undecided = untested(scenario.algorithm, judgement.coverage, len(scenario.nodes))
+
+
+def _explain(
+    evidence: Evidence, examiner: Examiner, failed: list[Judgement], *, is_users: bool = False
+) -> None:
+    """In a user's own scenario the failure is told as it came, not as it was shrunk."""
+    found = failed[0]
+    small = shrunk(examiner, found, keep_design=is_users)
+    evidence.fail(found if is_users or small is None else small)
+    if small is None:
+        evidence.mistakes = explanations(found, failed)
+        evidence.notes.append(
+            "A fresh process did not fail on the saved scenario. The implementation depends on "
+            "something outside it, such as state that outlives init, or chance."
+        )
+    else:
+        evidence.replay = small.scenario
+        evidence.mistakes = explanations(small, failed) or explanations(found, failed)

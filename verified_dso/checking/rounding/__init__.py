@@ -1,0 +1,1 @@
+"""Rigorous bounds on what rounding can do."""

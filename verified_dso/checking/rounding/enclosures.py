@@ -1,0 +1,232 @@
+"""A value for the rules to run on: all that a correct float computation could have produced.
+
+Centres and radii are exact rationals. docs/protocol.md derives the bound.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from itertools import product
+from operator import add, sub
+
+from verified_dso.checking.rounding.precision import Precision
+from verified_dso.files.logs.digits import NO_LOSS, Loss
+from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
+
+Pick = Callable[[Sequence[Rational]], Rational]
+Numbers = list[Rational]
+Ends = tuple[Rational, Rational]
+
+_LONGEST_BITS = 4000
+_KEPT_BITS = 128
+_MOST_OPTIONS = 256
+_NOWHERE: frozenset[int] = frozenset()
+
+
+class Enclosure:
+    """A box, centre ± radius in each coordinate.
+
+    `masses` are the sums of the absolute terms behind the centres. Rounding errors scale with
+    those, since another order of evaluation need not enjoy the same cancellations.
+
+    `reach` is at least 1 and at least every intermediate number behind the value, in any order of
+    evaluation. It is infinite if one may have overflowed; any coordinate may then be non-finite,
+    and those in `void` must be. With `options`, the value lies in one of those smaller boxes.
+    """
+
+    __slots__ = ("centres", "image", "masses", "options", "radii", "reach", "void")
+
+    def __init__(
+        self, centres: Numbers, radii: Numbers, reach: float, masses: Numbers | None = None
+    ) -> None:
+        self.centres, self.radii, self.reach = centres, radii, reach
+        self.masses = list(map(abs, centres)) if masses is None else masses
+        self.void = _NOWHERE
+        self.options: Sequence[Enclosure] = ()
+        self.image: tuple[RoundedMap, Enclosure] | None = None
+
+    @staticmethod
+    def of(values: Sequence[float], loss: Loss = NO_LOSS) -> Enclosure:
+        if not all(map(math.isfinite, values)):
+            box = Enclosure.of([value if math.isfinite(value) else 0.0 for value in values], loss)
+            box.void = frozenset(i for i, value in enumerate(values) if not math.isfinite(value))
+            box.reach = math.inf
+            return box
+        centres = list(map(from_float, values))
+        if loss is NO_LOSS:
+            return Enclosure(centres, [ZERO] * len(values), max([1.0, *map(abs, values)]))
+        radii = list(map(loss.of, values))
+        return Enclosure.between([(c - r, c + r) for c, r in zip(centres, radii, strict=True)])
+
+    @staticmethod
+    def between(ends: Sequence[Ends]) -> Enclosure:
+        centres = [(low + high) / 2 for low, high in ends]
+        radii = [(high - low) / 2 for low, high in ends]
+        return Enclosure(centres, radii, max([1.0, *(to_float(max(-a, b)) for a, b in ends)]))
+
+    @staticmethod
+    def around(boxes: Sequence[Enclosure]) -> Enclosure:
+        """The least box that holds them all."""
+        if len(boxes) == 1:
+            return boxes[0]
+        columns = zip(*(box.ends() for box in boxes), strict=True)
+        hull = Enclosure.between([(min(ends)[0], max(b for _, b in ends)) for ends in columns])
+        hull.reach = max(box.reach for box in boxes)
+        hull.masses = list(map(max, hull.masses, *(box.masses for box in boxes)))
+        return hull
+
+    @classmethod
+    def coordinatewise(cls, pick: Pick, boxes: Sequence[Enclosure]) -> Enclosure:
+        """`pick` is monotone, so the picks among low ends and among high ends enclose its result.
+
+        A value that may be non-finite may be ranked at either extreme.
+        """
+        columns = list(zip(*(box.ends() for box in boxes), strict=True))
+        if not any(box.may_overflow for box in boxes):
+            return Enclosure.between([_picked(pick, column) for column in columns])
+        choices = [_ranked(pick, boxes, column, i) for i, column in enumerate(columns)]
+        if not all(choices):
+            hull = Enclosure.between([_picked(pick, column) for column in columns])
+            hull.reach = math.inf
+            return hull
+        hull = Enclosure.between([(min(ends)[0], max(b for _, b in ends)) for ends in choices])
+        if 1 < math.prod(map(len, choices)) <= _MOST_OPTIONS:
+            hull.options = [Enclosure.between(ends) for ends in product(*choices)]
+        return hull
+
+    @property
+    def may_overflow(self) -> bool:
+        return self.reach == math.inf
+
+    def ends(self) -> list[Ends]:
+        return [(c - r, c + r) for c, r in zip(self.centres, self.radii, strict=True)]
+
+    def part(self, span: range) -> Enclosure:
+        cut = slice(span.start, span.stop)
+        return Enclosure(self.centres[cut], self.radii[cut], self.reach, self.masses[cut])
+
+    def printed(self, loss: Loss) -> Enclosure:
+        """Where the value may lie once it has been printed and read again."""
+        if loss is NO_LOSS or self.may_overflow:
+            return self
+        sizes = (min(to_float(max(-low, high)), self.reach) for low, high in self.ends())
+        radii = [radius + loss.of(size) for radius, size in zip(self.radii, sizes, strict=True)]
+        return Enclosure(self.centres, radii, self.reach, self.masses)
+
+    def meets(self, seen: Enclosure) -> bool:
+        if self.options:
+            return any(option.meets(seen) for option in self.options)
+        return self.misses(seen) is None
+
+    def misses(self, seen: Enclosure) -> int | None:
+        """The first coordinate in which `seen` is not finite or lies outside the box."""
+        for i, centre in enumerate(self.centres):
+            if i in seen.void or abs(seen.centres[i] - centre) > self.radii[i] + seen.radii[i]:
+                return i
+        return None
+
+    def __add__(self, other: Enclosure) -> Enclosure:
+        return self._joined(other, list(map(add, self.centres, other.centres)))
+
+    def __sub__(self, other: Enclosure) -> Enclosure:
+        return self._joined(other, list(map(sub, self.centres, other.centres)))
+
+    def _joined(self, other: Enclosure, centres: Numbers) -> Enclosure:
+        # The rounding of a sum is charged to the products that it adds up.
+        radii = list(map(add, self.radii, other.radii))
+        masses = list(map(add, self.masses, other.masses))
+        return Enclosure(centres, radii, self.reach + other.reach, masses)
+
+
+def _picked(pick: Pick, column: Sequence[Ends]) -> Ends:
+    return pick([low for low, _ in column]), pick([high for _, high in column])
+
+
+def _ranked(pick: Pick, boxes: Sequence[Enclosure], column: Sequence[Ends], i: int) -> list[Ends]:
+    """The pick for each ranking of the doubtful values. Empty if it may be one of them."""
+    beyond = max(max(-low, high) for low, high in column) + 1
+    extremes = [(-beyond, -beyond), (beyond, beyond)]
+    ways = [
+        [ends] if not box.may_overflow else extremes if i in box.void else [*extremes, ends]
+        for box, ends in zip(boxes, column, strict=True)
+    ]
+    low = pick([way[0][0] for way in ways])
+    high = pick([way[:2][-1][1] for way in ways])
+    if beyond in (-low, high):
+        return []
+    if math.prod(map(len, ways)) > _MOST_OPTIONS:
+        return [(low, high)]
+    return sorted({_picked(pick, ranking) for ranking in product(*ways)})
+
+
+class RoundedMap:
+    """A matrix applied in floats, where each term of the result meets up to `roundings` roundings.
+
+    `slack` is how far each of the implementation's own entries may lie from these.
+    """
+
+    def __init__(
+        self,
+        rows: Sequence[Sequence[float]],
+        precision: Precision,
+        roundings: int,
+        slack: Rational = ZERO,
+    ) -> None:
+        self._rows = [
+            [(i, from_float(entry), from_float(abs(entry))) for i, entry in enumerate(row) if entry]
+            for row in rows
+        ]
+        self._precision, self._slack = precision, slack
+        self._gamma = precision.gamma(roundings)
+        self._underflows = roundings * roundings
+        norm = max((sum(map(abs, row)) + len(row) * to_float(slack) for row in rows), default=0.0)
+        self._growth = max(1.0, norm * (1 + 4 * to_float(self._gamma)))
+
+    def __matmul__(self, box: Enclosure) -> Enclosure:
+        if box.image is not None and box.image[0] is self:
+            return box.image[1]
+        image = self._applied(box)
+        if box.void:
+            rows = enumerate(self._rows)
+            image.void = frozenset(r for r, row in rows if any(i in box.void for i, _, _ in row))
+        if box.options:
+            image.options = [self @ option for option in box.options]
+        # One image for all who ask, so that hidden lists can be compared by identity.
+        box.image = (self, image)
+        return image
+
+    def _applied(self, box: Enclosure) -> Enclosure:
+        inputs, gamma, largest = box.centres, self._gamma, self._precision.largest
+        spreads = [r + gamma * (mass + r) for mass, r in zip(box.masses, box.radii, strict=True)]
+        reach = box.reach * self._growth
+        scale = math.frexp(min(reach, largest))[1]
+        floor = _scaled(self._underflows, scale + self._precision.least_exponent)
+        if self._slack:
+            floor += self._slack * (sum(box.masses, ZERO) + sum(spreads, ZERO))
+        centres, radii, masses = [], [], []
+        for row in self._rows:
+            centre, radius, mass = ZERO, floor, ZERO
+            for i, entry, size in row:
+                centre += entry * inputs[i]
+                radius += size * spreads[i]
+                mass += size * box.masses[i]
+            if radius.height_bits() > _LONGEST_BITS:
+                centre, radius, mass = _shortened(centre, radius, mass)
+            centres.append(centre)
+            radii.append(radius)
+            masses.append(mass)
+        return Enclosure(centres, radii, reach if reach <= largest else math.inf, masses)
+
+
+@cache
+def _scaled(count: int, exponent: int) -> Rational:
+    return count * Rational(2) ** exponent
+
+
+def _shortened(centre: Rational, radius: Rational, mass: Rational) -> tuple[Rational, ...]:
+    """A slightly larger interval with shorter numbers, so that long silences stay cheap."""
+    grid = Rational(2) ** (radius.p.bit_length() - radius.q.bit_length() - _KEPT_BITS)
+    steps = (centre / grid).floor(), (radius / grid).ceil() + 1, (mass / grid).ceil()
+    return tuple(count * grid for count in steps)

@@ -1,0 +1,1 @@
+"""What is checked: a process, a class or a log."""

@@ -1,0 +1,121 @@
+"""What passes between us and an implementation, and its form in the node protocol."""
+
+import math
+import numbers
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from verified_dso.checking.rounding.precision import Precision
+from verified_dso.designing.coordinates import Coordinates
+from verified_dso.model.adversary import Claimed, Message
+from verified_dso.model.numbers import ZERO, to_float
+from verified_dso.model.vectors import Vector
+
+Json = dict[str, Any]
+SaidAge = int | float | None
+"""An age as a liar or a wrong implementation may give it."""
+
+_NON_FINITE = ("NaN", "Infinity", "-Infinity")
+_EXACT_INTEGERS = 2**53
+
+
+@dataclass(frozen=True, slots=True)
+class State:
+    """What a node holds or says, in the decomposed coordinates."""
+
+    ages: tuple[SaidAge, ...]
+    estimate: tuple[float, ...]
+    local: tuple[float, ...] | None = None
+    """The state of its own observer, at a source of vector Algorithm 2."""
+
+    @property
+    def is_finite(self) -> bool:
+        return all(map(math.isfinite, self.estimate + (self.local or ())))
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    k: int
+    node: int
+    y: tuple[float, ...]
+    inbox: Sequence[tuple[int, State]]
+
+    def message(self, names: Sequence[str]) -> Json:
+        inbox = [
+            {"from": names[sender], "ages": list(said.ages), "estimate": list(said.estimate)}
+            for sender, said in self.inbox
+        ]
+        node = names[self.node]
+        return {"type": "step", "k": self.k, "node": node, "y": list(self.y), "inbox": inbox}
+
+
+class ShapeError(Exception):
+    """A reply is not what the protocol asks for."""
+
+
+def read_reply(reply: object, ages: int, states: int, local: int | None) -> State:
+    """`local` is the length of the key of that name, where the node owes one."""
+    if not isinstance(reply, Mapping):
+        raise ShapeError('a reply is an object with the keys "ages" and "estimate"')
+    return State(
+        tuple(map(_age, _listed(reply, "ages", ages))),
+        tuple(map(_number, _listed(reply, "estimate", states))),
+        None if local is None else tuple(map(_number, _listed(reply, "local", local))),
+    )
+
+
+def _listed(reply: Mapping[str, Any], key: str, length: int) -> Sequence[object]:
+    if key not in reply:
+        raise ShapeError(f'the key "{key}" is missing')
+    values = reply[key].tolist() if hasattr(reply[key], "tolist") else reply[key]
+    if not isinstance(values, list | tuple):
+        raise ShapeError(f'"{key}" must be a list, even when it has one entry')
+    if len(values) != length:
+        raise ShapeError(f'"{key}" has length {len(values)}, but must have length {length}')
+    return values
+
+
+def _number(value: object) -> float:
+    if type(value) is float:
+        return value
+    if isinstance(value, str) and value in _NON_FINITE:
+        return float(value)
+    if not isinstance(value, numbers.Real) or isinstance(value, bool):
+        raise ShapeError('an estimate is a flat list of numbers, "NaN", "Infinity" or "-Infinity"')
+    try:
+        return float(value)
+    except OverflowError:
+        return -math.inf if value < 0 else math.inf
+
+
+def _age(value: object) -> SaidAge:
+    if value is None:
+        return None
+    is_number = isinstance(value, numbers.Real) and not isinstance(value, bool)
+    if not is_number or not math.isfinite(number := _number(value)):
+        raise ShapeError("an age is an integer, or null for ω")
+    return plain_age(number)
+
+
+def plain_age(number: float) -> SaidAge:
+    """An integer where the number is one. The protocol has no non-finite ages, so those are ω."""
+    if not math.isfinite(number):
+        return None
+    return int(number) if number.is_integer() and abs(number) <= _EXACT_INTEGERS else number
+
+
+def lie_as_sent(message: Message, coordinates: Coordinates, precision: Precision) -> State:
+    """A non-finite entry spreads to the coordinates of z that depend on it."""
+    finite = Vector.of(ZERO if isinstance(entry, str) else entry for entry in message.estimate)
+    z = [precision.nearest(entry) for entry in (coordinates.from_plant @ finite).entries()]
+    for column, entry in enumerate(message.estimate):
+        if isinstance(entry, str):
+            for row in range(len(z)):
+                if weight := coordinates.T_inverse[row, column]:
+                    z[row] += float(entry) if weight > 0 else -float(entry)
+    return State(tuple(map(_claimed_age, message.ages)), tuple(z))
+
+
+def _claimed_age(age: Claimed | None) -> SaidAge:
+    return None if age is None or isinstance(age, str) else plain_age(to_float(age))

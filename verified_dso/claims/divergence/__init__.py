@@ -1,0 +1,1 @@
+"""Certificates that an error never fades."""

@@ -1,0 +1,1 @@
+"""Named arrays in the files of MATLAB, Octave and NumPy."""

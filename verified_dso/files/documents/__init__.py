@@ -1,0 +1,1 @@
+"""TOML and JSON documents, and the place of each value in them."""

@@ -1,0 +1,1 @@
+"""Scenario files: the reader, its tables, and the writer."""

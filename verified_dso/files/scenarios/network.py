@@ -1,0 +1,158 @@
+"""The `[network]` table of a scenario."""
+
+from itertools import permutations
+from pathlib import Path
+from typing import get_args
+
+from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.scenarios.contacts import contact_network
+from verified_dso.files.scenarios.node_names import NodeNames, listed_nodes, natural_order
+from verified_dso.files.text.limits import MAX_LINKS
+from verified_dso.model.intervals import (
+    ConstantIntervals,
+    GeometricIntervals,
+    Intervals,
+    LinearIntervals,
+    ListedIntervals,
+    SqrtIntervals,
+)
+from verified_dso.model.limits import MAX_STEPS
+from verified_dso.model.network import (
+    Cycle,
+    Graph,
+    Network,
+    Paced,
+    Placement,
+    RandomLinks,
+    Recorded,
+    union,
+)
+
+NETWORK_KEYS = (
+    *("nodes", "graphs", "prefix", "repeat", "directed", "window"),
+    *("contacts", "step", "columns", "intervals", "placement", "probability", "seed"),
+)
+_GROWTH_KEYS = {
+    "constant": ("length",),
+    "sqrt": (),
+    "linear": ("slope", "length"),
+    "geometric": ("ratio", "length"),
+}
+# Boundaries past the end of any run still describe a schedule.
+_LATEST_BOUNDARY = 2**1024
+
+
+def read_network(
+    fields: Fields, folder: Path, steps: int | None, notes: list[str]
+) -> tuple[NodeNames, Network]:
+    kind = fields.one_of("contacts", "intervals", "probability")
+    if kind in ("intervals", "probability"):
+        fields.refuse("repeat", "prefix", because=f"cannot be combined with {kind!r}")
+    else:
+        fields.refuse("seed", because="nothing is random here without `probability` or `intervals`")
+    if kind != "intervals":
+        fields.refuse("placement", because="only a network with `intervals` takes it")
+    if kind == "contacts":
+        return contact_network(fields, folder, steps, notes)
+    fields.refuse("step", "columns", because="only a network with `contacts` takes it")
+    nodes = _inline_nodes(fields)
+    if kind == "intervals":
+        return nodes, _paced(fields, nodes)
+    if kind == "probability":
+        return nodes, _random_links(fields, nodes)
+    graphs = _graphs(fields, "graphs", nodes)
+    if not fields.optional("repeat", True).flag():
+        fields.refuse("prefix", because="nothing repeats here, so list these steps in `graphs`")
+        return nodes, Recorded(graphs)
+    with fields["graphs"].blamed():
+        return nodes, Cycle(graphs, _graphs(fields, "prefix", nodes) if "prefix" in fields else ())
+
+
+def _is_networkx(entry: Entry) -> bool:
+    return hasattr(entry.value, "is_directed") and hasattr(entry.value, "edges")
+
+
+def _steps_of(graphs: Entry) -> list[Entry]:
+    return [graphs] if _is_networkx(graphs) else graphs.items()
+
+
+def _links_of(graph: Entry) -> list[list[Entry]]:
+    if _is_networkx(graph):
+        graph = graph.holding(list(graph.value.edges()))
+    links = []
+    for link in graph.members():
+        if not link.is_list:
+            raise link.expected("a link [sender, receiver], inside a list of one step's links")
+        links.append(link.items())
+        if len(links[-1]) != 2:
+            raise link.error(f"a link is [sender, receiver], but this has length {len(links[-1])}")
+    return links
+
+
+def _inline_nodes(fields: Fields) -> NodeNames:
+    if "nodes" in fields or "graphs" not in fields:
+        return NodeNames(list(listed_nodes(fields["nodes"])))
+    names: set[str] = set()
+    for graph in _steps_of(fields["graphs"]) + _steps_of(fields.optional("prefix", [])):
+        names.update(end.name() for link in _links_of(graph) for end in link)
+        if _is_networkx(graph):
+            names.update(graph.child("nodes", node).name() for node in graph.value.nodes)
+    if not names:
+        raise fields.table.child("nodes", None).error("is missing, and no link names a node")
+    return NodeNames(natural_order(names))
+
+
+def _graphs(fields: Fields, key: str, nodes: NodeNames) -> tuple[Graph, ...]:
+    directed = fields.optional("directed", True).flag()
+    graphs = []
+    for graph in _steps_of(fields[key]):
+        links = {(nodes.find(start), nodes.find(end)) for start, end in _links_of(graph)}
+        if not directed or (_is_networkx(graph) and not graph.value.is_directed()):
+            links |= {(receiver, sender) for sender, receiver in links}
+        graphs.append(frozenset(links))
+    return tuple(graphs)
+
+
+def _paced(fields: Fields, nodes: NodeNames) -> Paced:
+    placement = fields.optional("placement", "start").choice(get_args(Placement))
+    if placement != "random":
+        fields.refuse("seed", because='nothing is random here without placement = "random"')
+    with fields["intervals"].blamed():
+        intervals = _intervals(fields["intervals"])
+    return Paced(_graphs(fields, "graphs", nodes), intervals, placement, fields.seed())
+
+
+def _intervals(entry: Entry) -> Intervals:
+    fields = entry.fields("growth", "length", "slope", "ratio", "boundaries")
+    if fields.one_of("growth", "boundaries") == "boundaries":
+        fields.refuse("length", "slope", "ratio", because="cannot be combined with 'boundaries'")
+        listed = fields["boundaries"].items()
+        return ListedIntervals(tuple(item.integer(0, _LATEST_BOUNDARY) for item in listed))
+    growth = fields["growth"].choice(list(_GROWTH_KEYS))
+    unused = (key for key in ("length", "slope", "ratio") if key not in _GROWTH_KEYS[growth])
+    fields.refuse(*unused, because=f"{growth} intervals do not take it")
+    if growth == "sqrt":
+        return SqrtIntervals()
+    if growth == "constant":
+        return ConstantIntervals(fields["length"].integer(1, MAX_STEPS))
+    length = fields.optional("length", 1).integer(1, MAX_STEPS)
+    if growth == "linear":
+        return LinearIntervals(fields["slope"].number(), length)
+    return GeometricIntervals(fields["ratio"].number(), length)
+
+
+def _random_links(fields: Fields, nodes: NodeNames) -> RandomLinks:
+    if not fields.optional("directed", True).flag():
+        raise fields["directed"].error("random links are drawn for each direction on its own")
+    count = len(nodes.names)
+    if "graphs" in fields:
+        candidates = union(_graphs(fields, "graphs", nodes))
+    elif count * (count - 1) > MAX_LINKS:
+        raise fields["probability"].error(
+            f"all pairs of {count:,} nodes are more links than the limit of {MAX_LINKS:,}; "
+            "list the possible links in `graphs`"
+        )
+    else:
+        candidates = frozenset(permutations(range(count), 2))
+    with fields["probability"].blamed():
+        return RandomLinks(candidates, fields["probability"].number(), fields.seed())

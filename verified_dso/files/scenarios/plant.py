@@ -1,0 +1,140 @@
+"""The `[plant]` and `[sensors]` tables of a scenario."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.plants.observability import (
+    System,
+    other_reading,
+    reading_notes,
+    sampled_plant,
+)
+from verified_dso.files.plants.sampling import DEFAULT_DIGITS
+from verified_dso.files.scenarios.node_names import NodeNames
+from verified_dso.files.scenarios.plant_sources import TIMES, PlantSource, plant_source
+from verified_dso.files.text.limits import MAX_SAMPLING_DIGITS
+from verified_dso.files.text.scalars import Floats
+from verified_dso.model.errors import InputError
+from verified_dso.model.limits import MAX_STATES
+from verified_dso.model.matrices import Matrix, identity, take_rows
+from verified_dso.model.vectors import Vector
+
+_KEYS = (
+    *("A", "C", "x0", "file", "system", "variables", "floats"),
+    *("time", "sample_time", "digits", "disturbance"),
+)
+
+
+@dataclass(frozen=True)
+class Plant:
+    A: Matrix
+    x0: Vector
+    sensors: tuple[Matrix, ...]
+
+
+def plant_fields(entry: Entry) -> Fields:
+    """The keys of `[plant]`. A path or a system in its place stands for `file` or `system`."""
+    if isinstance(entry.value, str | os.PathLike):
+        entry = entry.holding({"file": entry.value})
+    elif not entry.is_table and hasattr(entry.value, "dt"):
+        entry = entry.holding({"system": entry.value})
+    return entry.fields(*_KEYS)
+
+
+def read_plant(
+    fields: Fields, sensors: Mapping[int, Entry], nodes: NodeNames, folder: Path, notes: list[str]
+) -> Plant:
+    needs_C = any(entry.is_table for entry in sensors.values())
+    if not needs_C:
+        fields.refuse("C", because="no sensor uses it; write a sensor as NODE = {outputs = [1]}")
+    source = plant_source(fields, folder, needs_C)
+    system = _system(source, sensors, nodes, fields.table.floats)
+    n = system.A.nrows()
+    start = source.matrices.get("x0")
+    x0 = start.vector(n, f"A is {n} by {n}") if start else Vector.of([1] * n)
+    is_continuous = _is_continuous(fields, source, notes)
+    if _has_mass_matrix(source, n):
+        notes.append(f"{source.name} also holds a matrix E, which is not used.")
+    reread = _system(source, sensors, nodes, other_reading(fields.table.floats))
+    notes += reading_notes(system, reread, fields.table.floats)
+    if not is_continuous:
+        fields.refuse("digits", because="only a plant with `sample_time` is rounded")
+        return Plant(system.A, x0, system.sensors)
+    period = fields["sample_time"].positive()
+    digits = fields.optional("digits", DEFAULT_DIGITS).integer(1, MAX_SAMPLING_DIGITS)
+    with fields["sample_time"].blamed():
+        sampled, remarks = sampled_plant(system, period, digits)
+    notes += remarks
+    return Plant(sampled, x0, system.sensors)
+
+
+def _system(
+    source: PlantSource, sensors: Mapping[int, Entry], nodes: NodeNames, floats: Floats
+) -> System:
+    given = {role: entry.reading(floats) for role, entry in source.matrices.items()}
+    n = given["A"].height()
+    if not 1 <= n <= MAX_STATES:
+        raise given["A"].error(f"has {n:,} rows, outside the limits of 1 to {MAX_STATES} states")
+    A = given["A"].matrix()
+    if A.nrows() != A.ncols():
+        raise given["A"].error(f"must be square, but is {A.nrows()} by {A.ncols()}")
+    C = _outputs(given["C"], n) if "C" in given else None
+    blocks = [Matrix(0, n)] * len(nodes.names)
+    for node, entry in sensors.items():
+        if not entry.is_table:
+            blocks[node] = _outputs(entry.reading(floats), n)
+            continue
+        chosen = entry.fields("outputs")["outputs"]
+        if C is None:
+            raise chosen.error("these are rows of C, but the plant has no `C`")
+        blocks[node] = take_rows(C, [_row_of(C, item) for item in chosen.one_or_more()])
+    return System(A, tuple(blocks), nodes.names)
+
+
+def _outputs(entry: Entry, n: int) -> Matrix:
+    C = entry.matrix(n)
+    if C.ncols() != n:
+        raise entry.error(f"is {C.nrows()} by {C.ncols()}, but needs {n} columns: A is {n} by {n}")
+    return C
+
+
+def _row_of(C: Matrix, entry: Entry) -> int:
+    if not 1 <= entry.number() <= C.nrows():
+        raise entry.error(f"no such output; C has {C.nrows()} row(s), counted from 1")
+    return entry.integer(1, C.nrows()) - 1
+
+
+def _has_mass_matrix(source: PlantSource, n: int) -> bool:
+    """Whether the file looks like a descriptor system, E x' = A x."""
+    if source.mass_matrix is None:
+        return False
+    try:
+        E = source.mass_matrix.matrix()
+    except InputError:
+        return False
+    return E.nrows() == E.ncols() == n and identity(n) != E
+
+
+def _is_continuous(fields: Fields, source: PlantSource, notes: list[str]) -> bool:
+    chosen = fields["time"].choice(TIMES) if "time" in fields else None
+    origin = source.name or "the system"
+    if chosen and source.stated and chosen != source.stated:
+        raise fields["time"].error(f"{origin} says that it is {source.stated}")
+    time = chosen or source.stated or source.hinted
+    if "sample_time" in fields:
+        if time == "discrete":
+            doubt = "" if chosen or source.stated else '; if it is not, add time = "continuous"'
+            why = "" if chosen else f" by what {origin} says"
+            raise fields["sample_time"].error(f"the plant is already discrete{why}{doubt}")
+        return True
+    if time == "continuous":
+        raise fields.table.error("the plant is continuous, so it needs a `sample_time`")
+    if time is None and source.name:
+        notes.append(
+            f"{source.name} does not say whether its plant is discrete, and is taken to be. "
+            'Confirm that with time = "discrete", or give a sample_time if it is continuous.'
+        )
+    return False

@@ -1,0 +1,180 @@
+"""Scenarios from TOML and JSON files, and from Python objects with the same keys."""
+
+import re
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import get_args
+
+from verified_dso.files.documents.entries import Document, Entry, Fields, PlacedError
+from verified_dso.files.documents.parsing import read_document
+from verified_dso.files.scenarios.adversary import read_adversary
+from verified_dso.files.scenarios.network import NETWORK_KEYS, read_network
+from verified_dso.files.scenarios.observer import OBSERVER_KEYS, read_gains, read_ties
+from verified_dso.files.scenarios.plant import plant_fields, read_plant
+from verified_dso.files.text.decoding import FilePath
+from verified_dso.files.text.scalars import Floats
+from verified_dso.model.errors import InputError
+from verified_dso.model.limits import MAX_NODES, MAX_STEPS
+from verified_dso.model.network import Network, Recorded
+from verified_dso.model.numbers import readable
+from verified_dso.model.scenario import ASSUMABLE, Algorithm, Scenario, Weights
+from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal
+
+FORMAT = 1
+_DEFAULT_STEPS = 100
+_KEYS = (
+    *("format", "title", "algorithm", "steps", "assume"),
+    *("plant", "sensors", "noise", "network", "observer", "adversary"),
+)
+
+
+def load_scenario(path: FilePath) -> Scenario:
+    """Read a scenario from a TOML or JSON file. Files that it names are relative to it.
+
+    Bad input raises `InputError`, whose message names the file, the key and the cause.
+    """
+    root = read_document(path)
+    root.document.files.append(Path(path))
+    return _read_scenario(root, Path(path).parent)
+
+
+def make_scenario(
+    *,
+    plant: object,
+    sensors: Mapping[str, object] | Mapping[int, object],
+    network: Mapping[str, object],
+    steps: int | None = None,
+    algorithm: str = "freshness",
+    observer: Mapping[str, object] | None = None,
+    adversary: Mapping[str, object] | None = None,
+    noise: Mapping[str, object] | Mapping[int, object] | None = None,
+    assume: Iterable[str] = (),
+    title: str = "",
+    format: int = FORMAT,
+) -> Scenario:
+    """Build a scenario from Python objects, under the keys of a scenario file.
+
+    Numbers may be `int`, `str`, `Fraction`, `Decimal`, `float`, NumPy or sympy. A float means its
+    shortest decimal, unless `plant` has `"floats": "exact"`. `plant` may be a state-space system
+    of python-control or SciPy, and a graph may be one of networkx.
+
+    >>> scenario = make_scenario(
+    ...     steps=20,
+    ...     plant={"A": [[2]]},
+    ...     sensors={1: [[1]]},
+    ...     network={"nodes": [1, 2, 3], "graphs": [[(1, 2), (2, 3)], [(1, 3), (3, 2)]]},
+    ... )
+    >>> scenario.nodes
+    ('1', '2', '3')
+    """
+    keys = {
+        "format": format,
+        "title": title,
+        "algorithm": algorithm,
+        "steps": steps,
+        "assume": list(assume) if isinstance(assume, set | frozenset) else assume,
+        "plant": plant,
+        "sensors": sensors,
+        "noise": noise,
+        "network": network,
+        "observer": observer,
+        "adversary": adversary,
+    }
+    return _read_scenario(Entry(keys, Document()), Path())
+
+
+def _read_scenario(root: Entry, folder: Path) -> Scenario:
+    _check_format(root)
+    floats = plant_fields(root.fields(*_KEYS)["plant"]).optional("floats", "decimal")
+    fields = root.reading(floats.choice(get_args(Floats))).fields(*_KEYS)
+    try:
+        return _build(fields, folder)
+    except PlacedError:
+        raise
+    except InputError as error:
+        # The model's own checks begin with the key that they are about.
+        key = re.split("[: ]", str(error))[0]
+        raise root.document.error(str(error), tuple(key.split("."))) from None
+
+
+def _check_format(root: Entry) -> None:
+    """This comes first, because a newer format may well have keys that are unknown here."""
+    for key, entry in root.pairs():
+        if key.casefold() == "format" and entry.value is not None and entry.number() != FORMAT:
+            newer = "; upgrade verified-dso" if entry.number() > FORMAT else ""
+            found = readable(entry.number())
+            raise entry.error(f"this release reads format {FORMAT}, not format {found}{newer}")
+
+
+def _build(fields: Fields, folder: Path) -> Scenario:
+    notes: list[str] = []
+    algorithm = fields.optional("algorithm", "freshness").choice(get_args(Algorithm))
+    steps = fields["steps"].integer(0, MAX_STEPS) if "steps" in fields else None
+    links = fields["network"].fields(*NETWORK_KEYS)
+    observer = fields.optional("observer", {}).fields(*OBSERVER_KEYS)
+    if algorithm == "consensus":
+        observer.refuse("ties", because="the consensus baselines have no ties to break")
+    else:
+        observer.refuse("weights", because='only algorithm = "consensus" takes it')
+    nodes, network = read_network(links, folder, steps, notes)
+    plant_keys = plant_fields(fields["plant"])
+    plant = read_plant(plant_keys, dict(nodes.table(fields["sensors"])), nodes, folder, notes)
+    n = plant.A.nrows()
+    size_of_A = f"A is {n} by {n}"
+    disturbance = plant_keys.get("disturbance")
+    noise = {}
+    for node, entry in nodes.table(fields.optional("noise", {})):
+        outputs = plant.sensors[node].nrows()
+        if not outputs:
+            raise entry.error("this node has no sensor, so it takes no noise")
+        noise[node] = _signal(entry, outputs, f"this node has {outputs} output(s)")
+    initial = nodes.table(observer.optional("initial", {}))
+    assumed = fields.optional("assume", []).one_or_more()
+    return Scenario(
+        title=fields.optional("title", "").text(),
+        algorithm=algorithm,
+        steps=_run_length(fields, network, notes),
+        assume=frozenset(item.choice(ASSUMABLE) for item in assumed),
+        nodes=nodes.names,
+        A=plant.A,
+        x0=plant.x0,
+        sensors=plant.sensors,
+        disturbance=_signal(disturbance, n, size_of_A) if disturbance else None,
+        noise=noise,
+        network=network,
+        window=links["window"].integer(1, MAX_STEPS) if "window" in links else None,
+        gains=read_gains(observer.optional("gains", "deadbeat"), nodes, plant.sensors),
+        T=observer["T"].matrix() if "T" in observer else None,
+        faults=observer.optional("faults", 0).integer(0, MAX_NODES),
+        refresh=observer.optional("refresh", False).flag(),
+        weights=observer.optional("weights", "uniform").choice(get_args(Weights)),
+        initial={node: entry.vector(n, size_of_A) for node, entry in initial},
+        ties=read_ties(observer.optional("ties", []), nodes),
+        adversary=read_adversary(fields.optional("adversary", {}), nodes, network, n),
+        notes=tuple(notes),
+        files=tuple(path.absolute() for path in fields.table.document.files),
+    )
+
+
+def _run_length(fields: Fields, network: Network, notes: list[str]) -> int:
+    if not isinstance(network, Recorded):
+        return fields.optional("steps", _DEFAULT_STEPS).integer(0, MAX_STEPS)
+    recorded = len(network.graphs)
+    steps = fields.optional("steps", recorded).integer(0, MAX_STEPS)
+    if steps > recorded:
+        notes.append(
+            f"The run has {steps:,} steps but the trace only {recorded:,}; "
+            f"no link is up from k = {recorded} on."
+        )
+    return steps
+
+
+def _signal(entry: Entry, size: int, because: str) -> Signal:
+    if not entry.is_table:
+        return CyclicSignal((entry.vector(size, because),))
+    fields = entry.fields("cycle", "bound", "seed")
+    with entry.blamed():
+        if fields.one_of("cycle", "bound") != "cycle":
+            return RandomSignal(size, fields["bound"].number(), fields.seed())
+        fields.refuse("seed", because="nothing is random in a cycle")
+        return CyclicSignal(tuple(item.vector(size, because) for item in fields["cycle"].items()))

@@ -1,0 +1,1 @@
+"""Text as people save it: encodings, tables, numbers, and the limits on them."""

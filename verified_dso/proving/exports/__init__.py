@@ -1,0 +1,1 @@
+"""The proofs, written out for other readers."""

@@ -1,0 +1,118 @@
+"""The data behind the step-by-step view. Every number is worked out here, and only shown there.
+
+A frame holds the state at k, and the messages of step k - 1 that led to it.
+"""
+
+import json
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from verified_dso.model.matrices import identity
+from verified_dso.report.page.focus import MOST_COORDINATES, Focus, focus_of
+from verified_dso.report.page.frames import Frames
+from verified_dso.report.plain import printable
+from verified_dso.report.run_text import describe_witness
+from verified_dso.report.shown_run import Exhibit
+
+_MOST_BYTES = 600_000
+_MOST_BITS = 100_000_000
+_MOST_FRAMES = 500
+_LEAST_FRAMES = 3
+
+
+def story_of(exhibit: Exhibit) -> dict[str, Any]:
+    trace, focus = exhibit.trace, focus_of(exhibit)
+    scenario, witness = trace.scenario, exhibit.witness
+    maker = Frames(exhibit, focus)
+    frames = _within_budget(exhibit, focus, maker)
+    return {
+        "algorithm": scenario.algorithm,
+        "faults": scenario.faults,
+        "steps": trace.steps,
+        "first": min(frames),
+        "frames": [frames[k] for k in sorted(frames)],
+        "nodes": focus.nodes,
+        "names": {node: exhibit.name(node) for node in sorted(maker.mentioned)},
+        "liars": sorted(scenario.adversary.nodes & maker.mentioned),
+        "blocks": [_block(exhibit, j, shown) for j, shown in focus.coordinates.items()],
+        "opening": {
+            "k": focus.k,
+            "node": focus.node,
+            "block": list(focus.coordinates).index(focus.block),
+        },
+        "witness": witness
+        and {
+            "k": exhibit.marked_step,
+            "node": witness.node,
+            "text": printable(describe_witness(scenario, witness)),
+        },
+        "implementation": bool(exhibit.replies),
+        "notes": list(_notes(exhibit, focus, range(min(frames), max(frames) + 1))),
+    }
+
+
+def _within_budget(exhibit: Exhibit, focus: Focus, maker: Frames) -> dict[int, dict[str, Any]]:
+    """Bytes make a page slow to open, and long numbers make it slow to write."""
+    trace = exhibit.trace
+    frames: dict[int, dict[str, Any]] = {}
+    size = bits = 0
+    for k in islice(_outward(focus.k, trace.steps), _MOST_FRAMES):
+        if len(frames) >= _LEAST_FRAMES and (size > _MOST_BYTES or bits > _MOST_BITS):
+            break
+        frames[k] = maker.at(k)
+        size += len(json.dumps(frames[k], separators=(",", ":")))
+        held = [
+            trace.states[k][node].beliefs[j].estimate
+            for node in focus.nodes
+            for j in focus.coordinates
+        ]
+        bits += sum(vector.bits() * len(vector) for vector in (*held, *trace.plant[k]))
+    return frames
+
+
+def _outward(k: int, last: int) -> Iterator[int]:
+    """Every step, nearest first. What led up to k matters more than what came of it."""
+    before, after = k, k + 1
+    while before >= 0 or after <= last:
+        yield from range(before, max(before - 3, -1), -1)
+        if after <= last:
+            yield after
+        before, after = before - 3, after + 1
+
+
+def _block(exhibit: Exhibit, j: int, shown: list[int]) -> dict[str, Any]:
+    coordinates = exhibit.trace.design.coordinates
+    indexed, span = j < len(coordinates.substates), coordinates.spans[j]
+    letter = "x" if _in_plant_coordinates(exhibit) else "z"
+    return {
+        "label": f"sub-state {j + 1}" if indexed else "open-loop part",
+        "aged": indexed and exhibit.trace.scenario.algorithm != "consensus",
+        "sources": coordinates.substates[j].sources if indexed else [],
+        "size": len(span),
+        "coordinates": [f"{letter}{span[i] + 1}" for i in shown],
+    }
+
+
+def _in_plant_coordinates(exhibit: Exhibit) -> bool:
+    return bool(identity(exhibit.trace.scenario.n) == exhibit.trace.design.coordinates.T)
+
+
+def _notes(exhibit: Exhibit, focus: Focus, steps: range) -> Iterator[str]:
+    trace = exhibit.trace
+    spans, nodes = trace.design.coordinates.spans, len(trace.scenario.nodes)
+    cuts = []
+    if len(steps) <= trace.steps:
+        cuts.append(f"k = {steps[0]:,} to {steps[-1]:,} of {trace.steps:,} steps")
+    if len(focus.nodes) < nodes:
+        cuts.append(
+            f"{len(focus.nodes)} of {nodes:,} nodes, around node {exhibit.name(focus.node)}"
+        )
+    if len(focus.coordinates) < len(spans):
+        cuts.append(f"{len(focus.coordinates)} of {len(spans)} blocks of the state")
+    if any(len(spans[j]) > MOST_COORDINATES for j in focus.coordinates):
+        cuts.append(f"at most {MOST_COORDINATES} coordinates of a block")
+    if cuts:
+        yield f"Thinned, and showing {'; '.join(cuts)}. The charts cover the whole run."
+    if not _in_plant_coordinates(exhibit):
+        yield "Values are in the decomposed coordinates z, where x = Tz."
