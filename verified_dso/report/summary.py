@@ -31,4 +31,7 @@ class Summary:
     headline: str
     """What follows the verdict on the first line: of what, and how strongly."""
     parts: Sequence[Paragraph | Table] = ()
+    """The first screen: the reason, every warning, and what to do next."""
     title: str = ""
+    details: Sequence[Paragraph | Table] = ()
+    """The rest. A page always shows it, and a terminal with `--details`."""

@@ -22,14 +22,15 @@ def terminal() -> Console:
     return console
 
 
-def show(summary: Summary) -> None:
+def show(summary: Summary, *, details: bool = False) -> None:
     console = terminal()
     if summary.title:
         console.print(Text(printable(summary.title), "bold"), soft_wrap=True)
     verdict = Text(summary.verdict, f"bold {_STATUS_STYLES[summary.verdict]}")
     console.print(Text.assemble(verdict, f": {printable(summary.headline)}"), soft_wrap=True)
     after_table = False
-    for part in summary.parts:
+    hint = [Paragraph("--details shows more.", "quiet")] if summary.details else []
+    for part in (*summary.parts, *(summary.details if details else hint)):
         if after_table or isinstance(part, Table):
             console.print()
         after_table = isinstance(part, Table)

@@ -24,7 +24,8 @@ def page(summary: Summary, charts: Sequence[Chart], exhibit: Exhibit | None) -> 
     style = _asset("page.css") + _asset("run.css")
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     maker = f"verified-dso {version('verified-dso')}"
-    sections = [_verdict(summary, exhibit), tag("section", map(_part, summary.parts), id="summary")]
+    parts = map(_part, (*summary.parts, *summary.details))
+    sections = [_verdict(summary, exhibit), tag("section", parts, id="summary")]
     pictures = [_charts(charts)] if charts else []
     if exhibit is not None:
         sections.append(tag("p", _caption(summary, exhibit), id="caption", class_="quiet"))
