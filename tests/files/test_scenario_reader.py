@@ -9,6 +9,7 @@ import sympy
 
 from tests.files.samples import FIXTURES, SCENARIO, matrix, refusal, saved, scenario
 from verified_dso import Scenario, load_scenario
+from verified_dso.files.scenarios import reader
 from verified_dso.files.text import scalars
 from verified_dso.model import intervals
 from verified_dso.model.adversary import Adversary, Message
