@@ -15,7 +15,7 @@ from pathlib import Path
 import verified_dso
 from benchmarks.check_styles import ALGORITHMS, styles
 from verified_dso.checking.gallery import MISTAKES
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 
 SECONDS_ALLOWED = 30
 FIXED_TOLERANCE = 1e-6
@@ -83,8 +83,8 @@ def satellite(folder, arguments):
         scenario = replace(scenario, steps=arguments.steps)
         for name, style in styles(folder).items():
             implementation = style.implementations[scenario.algorithm]
-            with Examiner(implementation) as examiner:
-                if scenario.faults and "vector" not in examiner.supports("resilient"):
+            with Runner(implementation) as runner:
+                if scenario.faults and "vector" not in runner.supports("resilient"):
                     continue
             began = time.perf_counter()
             answer = verified_dso.check(

@@ -14,7 +14,7 @@ from dataclasses import replace
 
 import verified_dso
 from verified_dso.checking.gallery import MISTAKES
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for
@@ -68,8 +68,8 @@ def breaks(seeds) -> None:
 
 
 def seconds_to_find(mistake, seed: int) -> float | None:
-    with Examiner(mistake.implementation) as examiner:
-        extensions = examiner.supports(mistake.algorithm)
+    with Runner(mistake.implementation) as runner:
+        extensions = runner.supports(mistake.algorithm)
     space = Space(algorithm=mistake.algorithm, refresh=False, for_floats=True)
     space = replace(space, extensions=extensions)
     campaign = Campaign(

@@ -7,7 +7,7 @@ import verified_dso
 from verified_dso.checking import live_check, shrinking
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
 
 
@@ -27,9 +27,9 @@ def case(algorithm, number):
 def test_the_default_suite_catches_and_names_it(name):
     mistake = pickle.loads(pickle.dumps(MISTAKES[name]))
     needs_silence = name in ("age-in-a-byte", "omega-as-large-number")
-    with Examiner(mistake.implementation) as examiner:
+    with Runner(mistake.implementation) as runner:
         numbers = range(60 if needs_silence else 0, DEFAULT_CASES)
-        runs = (examiner.judge(case(mistake.algorithm, number)) for number in numbers)
+        runs = (runner.judge(case(mistake.algorithm, number)) for number in numbers)
         failed = (run for run in runs if run.failure is not None)
         wanted = "float32-step" if name.startswith("float32") else name
         assert any(wanted in explanations(run) for run in failed)
@@ -119,6 +119,6 @@ def test_state_that_outlives_init_is_named_and_replays(tmp_path):
     result = verified_dso.check(Forgetful, scenario=verified_dso.example("paper"), out=tmp_path)
     assert result.verdict == "violated"
     remembered.clear()
-    with Examiner(Forgetful) as examiner:
-        replayed = examiner.judge_twice(verified_dso.load_scenario(result.counterexample))
+    with Runner(Forgetful) as runner:
+        replayed = runner.judge_twice(verified_dso.load_scenario(result.counterexample))
     assert list(explanations(replayed)) == ["state-outlives-init"]

@@ -18,7 +18,7 @@ from benchmarks.check_styles import numpy_class
 from tests.builders import matrix, number, shipped, vector
 from verified_dso import InputError
 from verified_dso.checking.gallery import CORRECT, MISTAKES
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import Suite
 from verified_dso.files.logs.digits import NO_LOSS, Loss, loss_in
 from verified_dso.model.adversary import Adversary
@@ -30,8 +30,8 @@ SATELLITE = shipped("satellite", steps=16)
 
 def recorded(scenario=SATELLITE, implementation=None):
     """The rows of a log, with who was heard, and then the lies."""
-    with Examiner(implementation or CORRECT[scenario.algorithm]) as examiner:
-        run = examiner.judge(scenario)
+    with Runner(implementation or CORRECT[scenario.algorithm]) as runner:
+        run = runner.judge(scenario)
     names, rows, lies = scenario.nodes, {}, []
     states = {(0, node): run.first_states[node] for node in scenario.regular}
     states |= {(request.k + 1, request.node): reply for request, reply in run.exchanges}

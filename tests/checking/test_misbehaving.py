@@ -14,7 +14,7 @@ import pytest
 from tests.builders import shipped
 from verified_dso import InputError, check
 from verified_dso.checking.gallery import CORRECT
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.subjects import process
 
 PAPER = shipped("paper")
@@ -26,8 +26,8 @@ def python(code):
 
 
 def judged(implementation, **options):
-    with Examiner(implementation, **options) as examiner:
-        return examiner.judge(PAPER)
+    with Runner(implementation, **options) as runner:
+        return runner.judge(PAPER)
 
 
 def is_gone(pid):
@@ -100,10 +100,10 @@ def test_a_program_that_takes_only_one_init():
 
 def timed_out(code):
     """The limit is shortened only once the program is up, so a slow machine does no harm."""
-    with Examiner(python(READY + code)) as examiner:
-        examiner.supports("freshness")
-        examiner._subject._timeout = 0.5
-        run = examiner.judge(PAPER)
+    with Runner(python(READY + code)) as runner:
+        runner.supports("freshness")
+        runner._subject._timeout = 0.5
+        run = runner.judge(PAPER)
     assert run.failure is None
     return run.undecided
 
@@ -124,10 +124,10 @@ def test_a_hang_is_unknown_and_its_children_are_ended(tmp_path):
             time.sleep(600)
         open({str(pids)!r}, "w").write(f"{{os.getpid()}} {{child}}")
     """
-    with Examiner(python(textwrap.dedent(code) + READY + "time.sleep(600)")) as examiner:
-        examiner.supports("freshness")
-        examiner._subject._timeout = 0.3
-        assert "no reply came within 0.3 s" in examiner.judge(PAPER).undecided
+    with Runner(python(textwrap.dedent(code) + READY + "time.sleep(600)")) as runner:
+        runner.supports("freshness")
+        runner._subject._timeout = 0.3
+        assert "no reply came within 0.3 s" in runner.judge(PAPER).undecided
     assert [is_gone(int(pid)) for pid in pids.read_text().split()] == [True, True]
 
 

@@ -12,7 +12,7 @@ from tests.builders import matrix, shipped, vector
 from verified_dso import InputError, check
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.judging import hidden_lists
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import Suite
 
 Freshness, Resilient = CORRECT["freshness"], CORRECT["resilient"]
@@ -57,12 +57,10 @@ def test_other_styles_raise_no_alarm(algorithm, tmp_path):
             (single, "float32"),
         ]
     ):
-        with Examiner(implementation, precision=precision) as examiner:
-            suite = Suite(
-                algorithm, seed, examiner.supports(algorithm), examiner.allowance.precision
-            )
+        with Runner(implementation, precision=precision) as runner:
+            suite = Suite(algorithm, seed, runner.supports(algorithm), runner.allowance.precision)
             for number in range(20):
-                run = examiner.judge(suite.case(number))
+                run = runner.judge(suite.case(number))
                 assert (run.failure, run.undecided) == (None, None)
 
 
@@ -71,8 +69,8 @@ def test_other_styles_raise_no_alarm(algorithm, tmp_path):
 def test_a_stored_lie_may_overflow_or_underflow(pow_form, a, lie):
     implementation = Resilient if pow_form else numpy_class("resilient")
     scenario = stored_lie(lie, a=a, steps=340)
-    with Examiner(implementation) as examiner:
-        run = examiner.judge(scenario)
+    with Runner(implementation) as runner:
+        run = runner.judge(scenario)
     assert (run.failure, run.undecided, run.coverage["trim"]) == (None, None, 340)
 
 
@@ -186,8 +184,8 @@ def test_the_extensions_are_judged(name):
             return reply
 
     assert check(correct, scenario=scenario)
-    with Examiner(LastEntryOff) as examiner:
-        assert examiner.judge(scenario).failure.kind == "estimate"
+    with Runner(LastEntryOff) as runner:
+        assert runner.judge(scenario).failure.kind == "estimate"
 
 
 def test_a_sources_hidden_observer_is_judged_too():
@@ -197,8 +195,8 @@ def test_a_sources_hidden_observer_is_judged_too():
             return reply | {"local": [2 * value for value in reply.get("local", [])]}
 
     suite = Suite("resilient", supports=["vector"])
-    with Examiner(WrongLocal) as examiner:
-        runs = (examiner.judge(suite.case(number)) for number in range(60))
+    with Runner(WrongLocal) as runner:
+        runs = (runner.judge(suite.case(number)) for number in range(60))
         assert '"local"' in next(run.failure for run in runs if run.failure).message
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.live_check import check_scenario, check_suite
 from verified_dso.checking.log_check import check_log
 from verified_dso.checking.result import CheckResult, Evidence
@@ -57,7 +57,7 @@ def check(
     if (implementation is None) == (log is None):
         raise InputError("give one thing to judge: a command after --, a class, or a log")
     if implementation is not None:
-        with Examiner(implementation, precision=precision, timeout=timeout, digits=digits) as live:
+        with Runner(implementation, precision=precision, timeout=timeout, digits=digits) as live:
             if scenario is None:
                 suite = _suite(live, algorithm, seed, refresh)
                 evidence = check_suite(live, suite, cases, progress)
@@ -95,13 +95,13 @@ def _as_asked(scenario: Scenario, algorithm: str | None, refresh: bool) -> Scena
     return replace(scenario, refresh=True) if refresh else scenario
 
 
-def _suite(examiner: Examiner, algorithm: str | None, seed: int, refresh: bool) -> Suite:
+def _suite(runner: Runner, algorithm: str | None, seed: int, refresh: bool) -> Suite:
     if algorithm is None:
         raise InputError("say which algorithm it is: --algorithm freshness, or resilient")
     known = require_checkable(algorithm)
     if refresh and known != "resilient":
         raise InputError('refresh: only the algorithm "resilient" has this variant')
-    return Suite(known, seed, examiner.supports(known), examiner.allowance.precision, refresh)
+    return Suite(known, seed, runner.supports(known), runner.allowance.precision, refresh)
 
 
 def _save(evidence: Evidence, folder: Path) -> None:

@@ -5,7 +5,7 @@ import time
 from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.judging.coverage import BRANCHES, EXTENSION_BRANCHES, untested
 from verified_dso.checking.judging.float_run import Judgement, Progress
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.result import Evidence
 from verified_dso.checking.shrinking import merits, needed_steps, shrunk
 from verified_dso.checking.suite import Suite
@@ -16,7 +16,7 @@ _SECONDS_AFTER_A_FAILURE = 4.0
 
 
 def check_suite(
-    examiner: Examiner, suite: Suite, cases: int, progress: Progress | None = None
+    runner: Runner, suite: Suite, cases: int, progress: Progress | None = None
 ) -> Evidence:
     evidence = Evidence(suite.algorithm, suite.precision.name, "suite", suite.seed)
     extensions = {
@@ -26,10 +26,10 @@ def check_suite(
     }
     evidence.branches = BRANCHES[suite.algorithm] | extensions
     for number in range(cases):
-        judgement = examiner.judge(suite.case(number))
+        judgement = runner.judge(suite.case(number))
         evidence.add(judgement)
         if judgement.failure is not None:
-            _explain(evidence, examiner, _failures(examiner, suite, number, judgement))
+            _explain(evidence, runner, _failures(runner, suite, number, judgement))
             return evidence
         if judgement.undecided is not None:
             evidence.shown, evidence.replay = judgement, judgement.scenario
@@ -51,14 +51,14 @@ def _exercised(suite: Suite, extension: str) -> bool:
     return "vector" in suite.supports
 
 
-def _failures(examiner: Examiner, suite: Suite, number: int, first: Judgement) -> list[Judgement]:
+def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> list[Judgement]:
     """The most telling first. A later case may be smaller, or be the one to break an invariant."""
     failed = [first]
     deadline = time.monotonic() + _SECONDS_AFTER_A_FAILURE
     for later in range(number + 1, number + 1 + _CASES_AFTER_A_FAILURE):
         if first.out_of_step or time.monotonic() > deadline:
             break
-        judgement = examiner.judge(suite.case(later))
+        judgement = runner.judge(suite.case(later))
         if judgement.out_of_step:
             break
         if judgement.failure is not None:
@@ -73,13 +73,13 @@ def _failures(examiner: Examiner, suite: Suite, number: int, first: Judgement) -
 
 
 def check_scenario(
-    examiner: Examiner, scenario: Scenario, progress: Progress | None = None
+    runner: Runner, scenario: Scenario, progress: Progress | None = None
 ) -> Evidence:
-    judgement = examiner.judge_twice(scenario, progress)
-    evidence = Evidence(scenario.algorithm, examiner.allowance.precision.name, "scenario")
+    judgement = runner.judge_twice(scenario, progress)
+    evidence = Evidence(scenario.algorithm, runner.allowance.precision.name, "scenario")
     add_only_run(evidence, judgement)
     if judgement.failure is not None:
-        _explain(evidence, examiner, [judgement], is_users=True)
+        _explain(evidence, runner, [judgement], is_users=True)
     return evidence
 
 
@@ -95,11 +95,11 @@ def add_only_run(evidence: Evidence, judgement: Judgement) -> None:
 
 
 def _explain(
-    evidence: Evidence, examiner: Examiner, failed: list[Judgement], *, is_users: bool = False
+    evidence: Evidence, runner: Runner, failed: list[Judgement], *, is_users: bool = False
 ) -> None:
     """In a user's own scenario the failure is told as it came, not as it was shrunk."""
     found = failed[0]
-    small = shrunk(examiner, found, keep_design=is_users)
+    small = shrunk(runner, found, keep_design=is_users)
     evidence.fail(found if is_users or small is None else small)
     if small is None:
         evidence.mistakes = explanations(found, failed)

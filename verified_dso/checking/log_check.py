@@ -13,7 +13,7 @@ from verified_dso.checking.shrinking import cut_short, needed_steps
 from verified_dso.checking.subjects import logged_design
 from verified_dso.checking.subjects.log_replay import LogPlayer, as_recorded
 from verified_dso.checking.subjects.logged_design import Snapped, WrongDesignError
-from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.designing.design import Design, design_for
 from verified_dso.files.logs.digits import NO_LOSS, Loss, shows_a_format
 from verified_dso.files.logs.records import Group, Log
@@ -88,9 +88,9 @@ class _LogCheck:
         for allowance, counts in self.readings(digits):
             if allowance in tried:
                 continue
-            briefing = Briefing(self.scenario, self.design, allowance)
-            player = LogPlayer(briefing, self.log)
-            judgement = FloatRun(briefing, player, progress).judgement()
+            rounded = RoundedDesign(self.scenario, self.design, allowance)
+            player = LogPlayer(rounded, self.log)
+            judgement = FloatRun(rounded, player, progress).judgement()
             tried.add(allowance)
             if judgement.failure is None and not counts:
                 judgement.undecided = (
@@ -125,7 +125,7 @@ def check_log(
     gain_notes, unstable = logged_design.judge_gains(check.scenario, check.design, log)
     evidence.notes += [
         *check.notes,
-        *_widening_notes(judgement.briefing.allowance, check.near),
+        *_widening_notes(judgement.rounded.allowance, check.near),
         *gain_notes,
     ]
     if judgement.failure is not None:

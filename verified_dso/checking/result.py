@@ -163,7 +163,7 @@ def _placed(failure: Failure, run: Judgement) -> str:
         places.append(f"k = {failure.k}" + (f" (after step {failure.k - 1})" if failure.k else ""))
     if failure.node is not None:
         places.append(f"node {run.scenario.nodes[failure.node]}")
-    if failure.substate == len(run.briefing.coordinates.substates):
+    if failure.substate == len(run.rounded.coordinates.substates):
         places.append("the open-loop part")
     elif failure.substate is not None:
         places.append(f"sub-state {failure.substate + 1}")

@@ -7,7 +7,7 @@ from functools import partial
 from verified_dso.checking import smaller
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.run import simulate
@@ -64,15 +64,15 @@ def _design_of(scenario: Scenario) -> tuple[object, ...]:
 
 
 class _Shrinker:
-    def __init__(self, examiner: Examiner, found: Judgement, keep_design: bool) -> None:
-        self._examiner, self._found = examiner, found
+    def __init__(self, runner: Runner, found: Judgement, keep_design: bool) -> None:
+        self._runner, self._found = runner, found
         self._replies, self._deadline = _MOST_REPLIES, time.monotonic() + _MOST_SECONDS
         self.best = smaller.written_out(found.exact)
         self._merits = merits(self.best)
         self._design = _design_of(self.best) if keep_design else None
         if found.broken:
             # An age bound depends on the network's future too, which writing it out changes.
-            self._found = examiner.judge(self.best)
+            self._found = runner.judge(self.best)
         self._try(partial(cut_short, self.best, needed_steps(self._found)))
 
     @property
@@ -87,7 +87,7 @@ class _Shrinker:
             self._replies -= len(scenario.nodes) * scenario.steps + 1
             if not self._merits <= merits(scenario):
                 return False
-            if not _fails_alike(self._examiner.judge(scenario), self._found):
+            if not _fails_alike(self._runner.judge(scenario), self._found):
                 return False
         except (InputError, LimitError):
             return False
@@ -108,7 +108,7 @@ class _Shrinker:
         return self.best
 
 
-def shrunk(examiner: Examiner, found: Judgement, *, keep_design: bool) -> Judgement | None:
+def shrunk(runner: Runner, found: Judgement, *, keep_design: bool) -> Judgement | None:
     """The smallest failure that a fresh process repeats. None if it repeats none.
 
     A user's own design is kept, since their implementation may be built for no other.
@@ -117,11 +117,11 @@ def shrunk(examiner: Examiner, found: Judgement, *, keep_design: bool) -> Judgem
         return found
     candidates = [found.scenario]
     with suppress(LimitError):
-        candidates.insert(0, _Shrinker(examiner, found, keep_design).run())
+        candidates.insert(0, _Shrinker(runner, found, keep_design).run())
     for scenario in candidates:
-        examiner.close()
+        runner.close()
         try:
-            replayed = examiner.judge_twice(scenario)
+            replayed = runner.judge_twice(scenario)
         except InputError:
             continue
         if replayed.failure is not None:

@@ -56,7 +56,7 @@ def _by_digits(judgement: Judgement, failure: Failure) -> dict[str, str]:
 
 
 def _by_precision(judgement: Judgement, failure: Failure) -> dict[str, str]:
-    allowance = judgement.briefing.allowance
+    allowance = judgement.rounded.allowance
     if allowance.precision != FLOAT64 or allowance.estimates.digits or not failure.values:
         return {}
     in_float32 = failure.values[0].bound * 2.0 ** (FLOAT64.bits - FLOAT32.bits)
@@ -105,7 +105,7 @@ def _scores(judgement: Judgement, names: Sequence[str]) -> dict[str, int]:
     """The mistakes that give the wrong reply too, with the number of replies that they share."""
     failure, algorithm = judgement.failure, judgement.scenario.algorithm
     places = [(request.k + 1, request.node) for request, _ in judgement.exchanges]
-    if failure is None or VECTOR in judgement.briefing.extensions:
+    if failure is None or VECTOR in judgement.rounded.extensions:
         return {}
     if (failure.k, failure.node) not in places:
         return {}
@@ -126,13 +126,13 @@ def _agreement(
     judgement: Judgement, implementation: type[Plain], wrong: int, required: set[int]
 ) -> list[bool]:
     """Reply by reply. It ends before a required reply that differs."""
-    briefing, names = judgement.briefing, judgement.scenario.nodes
-    tolerance = 1e-9 if briefing.allowance == Allowance(FLOAT64) else 1e-4
+    rounded, names = judgement.rounded, judgement.scenario.nodes
+    tolerance = 1e-9 if rounded.allowance == Allowance(FLOAT64) else 1e-4
     if judgement.failure is not None and judgement.failure.seen:
         tolerance = min(tolerance, _miss(judgement.failure) / abs(judgement.failure.seen) / 100)
     same: list[bool] = []
     try:
-        model = implementation(briefing.init_message(judgement.first_states))
+        model = implementation(rounded.init_message(judgement.first_states))
         for request, reply in judgement.exchanges[: wrong + _MOST_REPLIES_AFTER]:
             agrees = _close(model.step(request.message(names)), reply, tolerance)
             if not agrees and len(same) in required:

@@ -1,4 +1,4 @@
-"""What the referees of both algorithms share: comparing a reply with the steps allowed."""
+"""What the judges of both algorithms share: comparing a reply with the steps allowed."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ from verified_dso.checking.judging.coverage import LONG_SILENCE, Coverage
 from verified_dso.checking.judging.failure import Allowed, Failure
 from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.messages import Request, SaidAge, State
-from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.model.numbers import Rational, to_float
 from verified_dso.observers.values import Age, Belief
 
@@ -34,12 +34,12 @@ class RangeError(Exception):
     """A correct implementation may overflow here, so the reply cannot be judged."""
 
 
-def held(briefing: Briefing, state: State) -> Held:
+def held(rounded: RoundedDesign, state: State) -> Held:
     """An age that is no integer counts as ω. The rules deal with those out of range."""
     ages = [age if isinstance(age, int) else None for age in (*state.ages, None)]
     beliefs = [
-        Belief(age, Enclosure.of(state.estimate[s.start : s.stop], briefing.allowance.estimates))
-        for age, s in zip(ages, briefing.coordinates.spans, strict=False)
+        Belief(age, Enclosure.of(state.estimate[s.start : s.stop], rounded.allowance.estimates))
+        for age, s in zip(ages, rounded.coordinates.spans, strict=False)
     ]
     return Held(state, beliefs)
 
@@ -60,14 +60,14 @@ class Move:
         return allowed.age == self.age(j) and allowed.estimate.meets(self.reply.beliefs[j].estimate)
 
 
-class Referee:
+class StepJudge:
     """Judges each step from the implementation's own previous state."""
 
-    def __init__(self, briefing: Briefing, coverage: Coverage) -> None:
-        self.briefing, self.coverage = briefing, coverage
+    def __init__(self, rounded: RoundedDesign, coverage: Coverage) -> None:
+        self.rounded, self.coverage = rounded, coverage
         self.parted_at: int | None = None
         """The first k at which it made an allowed choice other than the exact run's."""
-        precision = briefing.allowance.precision
+        precision = rounded.allowance.precision
         self._negligible = Rational(2) ** (precision.least_exponent + precision.bits)
 
     def judge(self, move: Move) -> None:
@@ -75,7 +75,7 @@ class Referee:
         raise NotImplementedError
 
     def measurement(self, move: Move) -> Enclosure:
-        return Enclosure.of(move.request.y, self.briefing.allowance.measurements)
+        return Enclosure.of(move.request.y, self.rounded.allowance.measurements)
 
     def chose_otherwise(self, move: Move) -> None:
         if self.parted_at is None:
@@ -90,7 +90,7 @@ class Referee:
         bound = max(box.radii) + max(move.reply.beliefs[j].estimate.radii)
         if size > self._negligible:
             coverage["wide" if 100 * bound > size else "sharp"] += 1
-        if j == len(self.briefing.coordinates.substates):
+        if j == len(self.rounded.coordinates.substates):
             coverage["open-loop"] += 1
         elif allowed.age is None:
             coverage["waiting"] += 1
@@ -105,7 +105,7 @@ class Referee:
             ages = tuple(dict.fromkeys(belief.age for belief in allowed))
             message = f"its age is {show(age)}, but the rule gives {' or '.join(map(show, ages))}"
             return DepartureError(Failure("age", message, k, node, j, None, age, ages, line=line))
-        start = self.briefing.coordinates.spans[j].start
+        start = self.rounded.coordinates.spans[j].start
         seen = move.reply.beliefs[j].estimate
         return self.refuse_value(move, j, boxes, seen, move.reply.state.estimate[start:], line)
 
@@ -119,7 +119,7 @@ class Referee:
         line: str,
         name: str = "its estimate",
     ) -> Exception:
-        if any(box.reach > self.briefing.allowance.precision.largest for box in boxes):
+        if any(box.reach > self.rounded.allowance.precision.largest for box in boxes):
             return RangeError()
         boxes = [option for box in boxes for option in box.options or [box]]
         boxes.sort(key=lambda box: max(map(abs, (box - seen).centres)))

@@ -17,12 +17,12 @@ from verified_dso.checking.judging.comparison import (
 )
 from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.freshness_steps import FreshnessReferee
+from verified_dso.checking.judging.freshness_steps import FreshnessJudge
 from verified_dso.checking.judging.invariants import Invariant
-from verified_dso.checking.judging.resilient_steps import ResilientReferee
+from verified_dso.checking.judging.resilient_steps import ResilientJudge
 from verified_dso.checking.rounding.drift import Drift, drift_between
 from verified_dso.checking.subjects.messages import Request, SaidAge, State, lie_as_sent
-from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutError
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import from_float
@@ -61,7 +61,7 @@ class Player(Protocol):
 class Judgement:
     """What one run showed."""
 
-    briefing: Briefing
+    rounded: RoundedDesign
     exact: Trace
     trace: Trace
     """The float run, with each float as the rational that it is. It ends before a non-finite
@@ -83,7 +83,7 @@ class Judgement:
 
     @property
     def scenario(self) -> Scenario:
-        return self.briefing.scenario
+        return self.rounded.scenario
 
     @property
     def broken(self) -> list[Invariant]:
@@ -103,14 +103,14 @@ class Judgement:
 
 class FloatRun:
     def __init__(
-        self, briefing: Briefing, player: Player, progress: Progress | None = None
+        self, rounded: RoundedDesign, player: Player, progress: Progress | None = None
     ) -> None:
-        self._briefing, self._player, self._progress = briefing, player, progress
+        self._rounded, self._player, self._progress = rounded, player, progress
         self._exact = player.simulation.trace
-        trace = Trace(briefing.scenario, briefing.design, lies=self._exact.lies)
-        self._result = Judgement(briefing, self._exact, trace)
-        referee = ResilientReferee if briefing.resilient else FreshnessReferee
-        self._referee = referee(briefing, self._result.coverage)
+        trace = Trace(rounded.scenario, rounded.design, lies=self._exact.lies)
+        self._result = Judgement(rounded, self._exact, trace)
+        judge = ResilientJudge if rounded.resilient else FreshnessJudge
+        self._judge = judge(rounded, self._result.coverage)
         self._history: list[dict[int, Held]] = []
         self._judged_until = 0
 
@@ -122,18 +122,18 @@ class FloatRun:
             self._note_overflow()
         except LimitError as limit:
             result.undecided = str(limit)
-        result.parted_at = self._referee.parted_at
+        result.parted_at = self._judge.parted_at
         self._check_invariants()
         return result
 
     def _play(self) -> None:
-        briefing, result = self._briefing, self._result
-        nodes = range(len(briefing.scenario.nodes))
+        rounded, result = self._rounded, self._result
+        nodes = range(len(rounded.scenario.nodes))
         result.first_states = {node: self._player.first_state(node) for node in nodes}
         regular = self._exact.regular
-        goes_on = self._record({n: held(briefing, result.first_states[n]) for n in regular})
+        goes_on = self._record({n: held(rounded, result.first_states[n]) for n in regular})
         self._check_first_ages()
-        for k in range(briefing.scenario.steps):
+        for k in range(rounded.scenario.steps):
             if not goes_on or k > self._judged_until + _STEPS_AFTER_A_DEPARTURE:
                 return
             self._player.simulation.advance()
@@ -146,7 +146,7 @@ class FloatRun:
                     return
             goes_on = self._record(states)
             if self._progress is not None:
-                self._progress(k + 1, briefing.scenario.steps)
+                self._progress(k + 1, rounded.scenario.steps)
 
     def _note_breach(self, error: SubjectError, k: int, node: int) -> None:
         result = self._result
@@ -161,7 +161,7 @@ class FloatRun:
 
     def _check_first_ages(self) -> None:
         for node, first in self._history[0].items():
-            pairs = zip(first.state.ages, self._briefing.first_ages(node), strict=True)
+            pairs = zip(first.state.ages, self._rounded.first_ages(node), strict=True)
             for j, (age, allowed) in enumerate(pairs):
                 if age != allowed and self._result.failure is None:
                     message = f"its age is {show(age)}, but the rule gives {show(allowed)}"
@@ -176,12 +176,12 @@ class FloatRun:
             raise RangeError
         inbox = [(sender, said) for sender in senders if (said := self._said(k, sender, node))]
         request = Request(k, node, y, [(sender, said.state) for sender, said in inbox])
-        reply = held(self._briefing, self._player.reply(request))
+        reply = held(self._rounded, self._player.reply(request))
         result.exchanges.append((request, reply.state))
         if result.failure is None and result.undecided is None:
             self._judged_until = k
             try:
-                self._referee.judge(Move(request, self._history[k][node], inbox, reply))
+                self._judge.judge(Move(request, self._history[k][node], inbox, reply))
             except DepartureError as departure:
                 result.failure = departure.failure
             except LimitError as limit:
@@ -190,24 +190,24 @@ class FloatRun:
         return reply
 
     def _said(self, k: int, sender: int, node: int) -> Held | None:
-        briefing = self._briefing
+        rounded = self._rounded
         if sender in self._history[k]:
             return self._history[k][sender]
         message = self._exact.lies.get((k, sender, node))
         if message is None:
             return None
         lie = self._player.lie(k, sender, node) or lie_as_sent(
-            message, briefing.coordinates, briefing.allowance.precision
+            message, rounded.coordinates, rounded.allowance.precision
         )
-        if not briefing.resilient:
+        if not rounded.resilient:
             # Algorithm 1 checks no report, so it gets only what the exact run lets through.
-            beliefs = decode(message, briefing.coordinates, k)
+            beliefs = decode(message, rounded.coordinates, k)
             if beliefs is None:
                 return None
             if not lie.is_finite:
                 raise RangeError
             lie = State(tuple(belief.age for belief in beliefs[: len(lie.ages)]), lie.estimate)
-        return held(briefing, lie)
+        return held(rounded, lie)
 
     def _record(self, states: dict[int, Held]) -> bool:
         """Whether these states are fit to be sent on."""
@@ -223,11 +223,11 @@ class FloatRun:
 
     def _plant_is_huge(self, k: int) -> bool:
         plant = max(block.norm() for block in self._exact.plant[k])
-        return plant * _HEADROOM > from_float(self._briefing.allowance.precision.largest)
+        return plant * _HEADROOM > from_float(self._rounded.allowance.precision.largest)
 
     def _note_overflow(self) -> None:
         result, k = self._result, len(self._history) - 1
-        precision = self._briefing.allowance.precision
+        precision = self._rounded.allowance.precision
         if self._plant_is_huge(k):
             result.overflow_at = k
         else:
@@ -237,12 +237,12 @@ class FloatRun:
             )
 
     def _check_invariants(self) -> None:
-        result, referee, briefing = self._result, self._referee, self._briefing
-        if isinstance(referee, FreshnessReferee):
-            finding = invariants.delayed_form(briefing, referee.rows, self._history)
+        result, judge, rounded = self._result, self._judge, self._rounded
+        if isinstance(judge, FreshnessJudge):
+            finding = invariants.delayed_form(rounded, judge.rows, self._history)
             first = invariants.invariant("delayed-form", finding)
         else:
-            finding = invariants.convex_hull(briefing, referee.blocks, self._history)
+            finding = invariants.convex_hull(rounded, judge.blocks, self._history)
             first = invariants.invariant("convex-hull", finding)
         result.invariants = [first, *invariants.age_invariants(result.trace)]
         for broken in result.invariants:

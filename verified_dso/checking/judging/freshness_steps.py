@@ -2,49 +2,49 @@
 
 from collections.abc import Sequence
 
-from verified_dso.checking.judging.comparison import Boxed, Move, Referee
+from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.rounding.enclosures import Enclosure
-from verified_dso.checking.subjects.rounded_design import Briefing, columns
+from verified_dso.checking.subjects.rounded_design import RoundedDesign, columns
 from verified_dso.observers import freshness
 from verified_dso.simulation.nodes import tie_rank
 
 
-class FreshnessReferee(Referee):
-    def __init__(self, briefing: Briefing, coverage: Coverage) -> None:
-        super().__init__(briefing, coverage)
-        spans = briefing.coordinates.spans
+class FreshnessJudge(StepJudge):
+    def __init__(self, rounded: RoundedDesign, coverage: Coverage) -> None:
+        super().__init__(rounded, coverage)
+        spans = rounded.coordinates.spans
         self._coupled = [
             [
                 q
                 for q in range(j)
-                if any(briefing.A[row][column] for row in spans[j] for column in spans[q])
+                if any(rounded.A[row][column] for row in spans[j] for column in spans[q])
             ]
             for j in range(len(spans))
         ]
         self.rows = [self._A_row(j) for j in range(len(spans))]
         self._sensors = {
-            node: freshness.Sensor(j, self._C_row(node, j), briefing.L_map(node))
-            for j, substate in enumerate(briefing.coordinates.substates)
+            node: freshness.Sensor(j, self._C_row(node, j), rounded.L_map(node))
+            for j, substate in enumerate(rounded.coordinates.substates)
             for node in substate.sources
         }
 
     def _A_row(self, j: int) -> freshness.BlockRow[Enclosure]:
-        briefing, others = self.briefing, self._coupled[j]
-        if briefing.allowance.A_slack:
+        rounded, others = self.rounded, self._coupled[j]
+        if rounded.allowance.A_slack:
             # Its own T⁻¹AT has residues where ours has zeros, and it may use them.
             others = [q for q in range(len(self._coupled)) if q != j]
-        return freshness.BlockRow(briefing.A_map(j, j), [(q, briefing.A_map(j, q)) for q in others])
+        return freshness.BlockRow(rounded.A_map(j, j), [(q, rounded.A_map(j, q)) for q in others])
 
     def _C_row(self, node: int, j: int) -> freshness.BlockRow[Enclosure]:
-        briefing, slack = self.briefing, self.briefing.allowance.C_slack
-        spans = briefing.coordinates.spans[: None if slack else j + 1]
-        blocks = [briefing.map(columns(briefing.C[node], span), slack) for span in spans]
+        rounded, slack = self.rounded, self.rounded.allowance.C_slack
+        spans = rounded.coordinates.spans[: None if slack else j + 1]
+        blocks = [rounded.map(columns(rounded.C[node], span), slack) for span in spans]
         return freshness.BlockRow(blocks[j], [(q, M) for q, M in enumerate(blocks) if q != j])
 
     def judge(self, move: Move) -> None:
         request, own = move.request, move.own.beliefs
-        rank = tie_rank(self.briefing.scenario, request.k, request.node)
+        rank = tie_rank(self.rounded.scenario, request.k, request.node)
         inbox = [said.beliefs for _, said in sorted(move.inbox, key=lambda item: rank(item[0]))]
         sensor = self._sensors.get(request.node)
         expected = freshness.step(self.rows, sensor, own, self.measurement(move), inbox)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 from verified_dso.checking.judging.comparison import Held
 from verified_dso.checking.rounding.enclosures import Enclosure, RoundedMap
-from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.claims.finding import Finding, Witness
 from verified_dso.claims.judging import Status, judge
 from verified_dso.files.logs.digits import Loss
@@ -57,17 +57,17 @@ def age_invariants(trace: Trace) -> list[Invariant]:
 
 
 def delayed_form(
-    briefing: Briefing, rows: Sequence[freshness.BlockRow[Enclosure]], history: History
+    rounded: RoundedDesign, rows: Sequence[freshness.BlockRow[Enclosure]], history: History
 ) -> Finding | None:
     """Carry the source's estimate along every adoption path that the ages allow."""
-    if briefing.scenario.adversary.nodes:
+    if rounded.scenario.adversary.nodes:
         return None
-    cases, substates = 0, briefing.coordinates.substates
-    loss = briefing.allowance.estimates
+    cases, substates = 0, rounded.coordinates.substates
+    loss = rounded.allowance.estimates
     carried: dict[tuple[int, int], Enclosure] = {}
     for k, states in enumerate(history):
         before, carried = carried, {}
-        senders = senders_by_receiver(briefing.scenario.network.links(k - 1)) if k else {}
+        senders = senders_by_receiver(rounded.scenario.network.links(k - 1)) if k else {}
         for node, now in states.items():
             for j, substate in enumerate(substates):
                 age, seen = now.state.ages[j], now.beliefs[j].estimate
@@ -79,7 +79,7 @@ def delayed_form(
                         for u in (node, *senders.get(node, ()))
                         if (u, j) in before and history[k - 1][u].state.ages[j] == age - 1
                     ]
-                    fitting = [path for path in paths if _may_be(briefing, path, seen)]
+                    fitting = [path for path in paths if _may_be(rounded, path, seen)]
                     if not fitting:
                         message = (
                             f"its estimate of age {age} is not the source's estimate at "
@@ -96,8 +96,8 @@ def _is_narrow(box: Enclosure) -> bool:
     return 100 * max(box.radii) <= max(map(abs, box.centres))
 
 
-def _may_be(briefing: Briefing, box: Enclosure, seen: Enclosure) -> bool:
-    return box.meets(seen) or box.reach > briefing.allowance.precision.largest
+def _may_be(rounded: RoundedDesign, box: Enclosure, seen: Enclosure) -> bool:
+    return box.meets(seen) or box.reach > rounded.allowance.precision.largest
 
 
 class _Hulls:
@@ -125,13 +125,13 @@ class _Hulls:
 
 
 def convex_hull(
-    briefing: Briefing, blocks: Sequence[RoundedMap], history: History
+    rounded: RoundedDesign, blocks: Sequence[RoundedMap], history: History
 ) -> Finding | None:
-    scenario, substates = briefing.scenario, briefing.coordinates.substates
+    scenario, substates = rounded.scenario, rounded.coordinates.substates
     if len(scenario.adversary.nodes) > scenario.faults:
         return None
     hulls = {
-        j: _Hulls(blocks[j], briefing.allowance.estimates, history, sources, j)
+        j: _Hulls(blocks[j], rounded.allowance.estimates, history, sources, j)
         for j, substate in enumerate(substates)
         if (sources := sorted(set(substate.sources) - scenario.adversary.nodes))
     }
@@ -146,7 +146,7 @@ def convex_hull(
                     message = f"it has age {age}, but no regular source spoke that long ago"
                     return Finding.failure(message, k, node, j)
                 box, seen = hulls[j].since(k - age, k), now.beliefs[j].estimate
-                if not _may_be(briefing, box, seen):
+                if not _may_be(rounded, box, seen):
                     i = box.misses(seen) or 0
                     low, high = map(to_float, box.ends()[i])
                     value = now.state.estimate[substates[j].span[i]]

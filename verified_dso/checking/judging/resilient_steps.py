@@ -3,12 +3,12 @@
 import math
 from functools import partial
 
-from verified_dso.checking.judging.comparison import Move, Referee
+from verified_dso.checking.judging.comparison import Move, StepJudge
 from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.judging.hidden_lists import Explanation, HiddenLists, Sighting
 from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.messages import State
-from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import resilient
 from verified_dso.observers.values import Belief
 from verified_dso.simulation.nodes import tie_rank
@@ -16,18 +16,18 @@ from verified_dso.simulation.nodes import tie_rank
 _SOURCE_LINE = "line 2, the source's update"
 
 
-class ResilientReferee(Referee):
-    def __init__(self, briefing: Briefing, coverage: Coverage) -> None:
-        super().__init__(briefing, coverage)
-        scenario, allowance = briefing.scenario, briefing.allowance
-        self.blocks = [briefing.A_map(j, j) for j in range(len(briefing.coordinates.spans))]
+class ResilientJudge(StepJudge):
+    def __init__(self, rounded: RoundedDesign, coverage: Coverage) -> None:
+        super().__init__(rounded, coverage)
+        scenario, allowance = rounded.scenario, rounded.allowance
+        self.blocks = [rounded.A_map(j, j) for j in range(len(rounded.coordinates.spans))]
         self._sensors = {
             node: resilient.Sensor[Enclosure](
-                briefing.map(briefing.rounded(gain.A, "T⁻¹AT"), allowance.A_slack),
-                briefing.map(briefing.rounded(gain.C, "CT"), allowance.C_slack),
-                briefing.L_map(node),
+                rounded.map(rounded.matrix(gain.A, "T⁻¹AT"), allowance.A_slack),
+                rounded.map(rounded.matrix(gain.C, "CT"), allowance.C_slack),
+                rounded.L_map(node),
             )
-            for node, gain in briefing.design.gains.items()
+            for node, gain in rounded.design.gains.items()
         }
         self._lists = {
             (node, j): HiddenLists(block, scenario.faults, scenario.refresh)
@@ -36,7 +36,7 @@ class ResilientReferee(Referee):
         }
 
     def judge(self, move: Move) -> None:
-        node, substates = move.request.node, self.briefing.coordinates.substates
+        node, substates = move.request.node, self.rounded.coordinates.substates
         if node in self._sensors:
             self._judge_source(move)
         for j in range(len(self.blocks)):
@@ -44,9 +44,9 @@ class ResilientReferee(Referee):
                 self._judge_follower(move, j)
 
     def _judge_source(self, move: Move) -> None:
-        briefing, node = self.briefing, move.request.node
-        loss, spans = briefing.allowance.estimates, briefing.design.views[node].spans
-        before = Enclosure.of(briefing.local_state(node, move.own.state), loss)
+        rounded, node = self.rounded, move.request.node
+        loss, spans = rounded.allowance.estimates, rounded.design.views[node].spans
+        before = Enclosure.of(rounded.local_state(node, move.own.state), loss)
         after = resilient.source_step(self._sensors[node], before, self.measurement(move))
         for j, span in spans.items():
             allowed = Belief(after.age, after.estimate.part(span))
@@ -60,7 +60,7 @@ class ResilientReferee(Referee):
         self.coverage["source-update"] += 1
 
     def _judge_follower(self, move: Move, j: int) -> None:
-        scenario, request, own = self.briefing.scenario, move.request, move.own.beliefs[j]
+        scenario, request, own = self.rounded.scenario, move.request, move.own.beliefs[j]
         lies = [(sender, said) for sender, said in request.inbox if sender in self._liars]
         sighting = Sighting(
             request.k,
@@ -79,14 +79,14 @@ class ResilientReferee(Referee):
         if not found.is_usual:
             self.chose_otherwise(move)
         self.accept(move, j, found.after)
-        if j < len(self.briefing.coordinates.substates):
+        if j < len(self.rounded.coordinates.substates):
             self._count(sighting, found)
             for _, said in lies:
                 self._count_lie(request.k, j, said)
 
     @property
     def _liars(self) -> frozenset[int]:
-        return self.briefing.scenario.adversary.nodes
+        return self.rounded.scenario.adversary.nodes
 
     def _count(self, sighting: Sighting, found: Explanation) -> None:
         coverage, waiting = self.coverage, sighting.own.age is None
@@ -106,7 +106,7 @@ class ResilientReferee(Referee):
             coverage["lie-listed"] += not chosen.isdisjoint(self._liars)
 
     def _count_lie(self, k: int, j: int, said: State) -> None:
-        age, huge = said.ages[j], self.briefing.allowance.precision.largest / 2**10
+        age, huge = said.ages[j], self.rounded.allowance.precision.largest / 2**10
         kinds = {
             "lie": True,
             "lie-nan": any(map(math.isnan, said.estimate)),

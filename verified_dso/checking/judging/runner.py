@@ -10,7 +10,7 @@ from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progres
 from verified_dso.checking.rounding.precision import Allowance, precision_named
 from verified_dso.checking.subjects.messages import Request, ShapeError, State, read_reply
 from verified_dso.checking.subjects.process import CommandSubject, command_words
-from verified_dso.checking.subjects.rounded_design import EXTENSIONS, Briefing
+from verified_dso.checking.subjects.rounded_design import EXTENSIONS, RoundedDesign
 from verified_dso.checking.subjects.subject import (
     DEFAULT_TIMEOUT,
     ClassSubject,
@@ -33,36 +33,36 @@ _STEPS_PLAYED_AGAIN = 30
 
 
 class _LivePlayer:
-    def __init__(self, briefing: Briefing, subject: Subject) -> None:
-        self._briefing, self._subject = briefing, subject
-        self.simulation = Simulation(briefing.scenario, briefing.design)
-        self._C = {n: LinearMap(C) for n, C in enumerate(briefing.coordinates.C) if C.nrows()}
+    def __init__(self, rounded: RoundedDesign, subject: Subject) -> None:
+        self._rounded, self._subject = rounded, subject
+        self.simulation = Simulation(rounded.scenario, rounded.design)
+        self._C = {n: LinearMap(C) for n, C in enumerate(rounded.coordinates.C) if C.nrows()}
 
     def first_state(self, node: int) -> State:
-        return self._briefing.first_state(node)
+        return self._rounded.first_state(node)
 
     def measurement(self, k: int, node: int) -> tuple[float, ...]:
         if node not in self._C:
             return ()
         y = self._C[node] @ Vector.join(self.simulation.trace.plant[k])
-        if (noise := self._briefing.scenario.noise.get(node)) is not None:
+        if (noise := self._rounded.scenario.noise.get(node)) is not None:
             y += noise.at(k)
-        return tuple(map(self._briefing.allowance.precision.nearest, y.entries()))
+        return tuple(map(self._rounded.allowance.precision.nearest, y.entries()))
 
     def lie(self, k: int, sender: int, node: int) -> State | None:
         return None
 
     def reply(self, request: Request) -> State:
-        briefing = self._briefing
-        reply = self._subject.step(request.message(briefing.scenario.nodes))
-        ages, local = len(briefing.coordinates.substates), briefing.local_size(request.node)
+        rounded = self._rounded
+        reply = self._subject.step(request.message(rounded.scenario.nodes))
+        ages, local = len(rounded.coordinates.substates), rounded.local_size(request.node)
         try:
-            return read_reply(reply, ages, briefing.scenario.n, local)
+            return read_reply(reply, ages, rounded.scenario.n, local)
         except ShapeError as error:
             raise SubjectError(f"{error}; {self._subject.last_words()}") from None
 
 
-class Examiner:
+class Runner:
     """Use it in a `with` block, which ends the implementation's process."""
 
     def __init__(
@@ -95,7 +95,7 @@ class Examiner:
         if algorithm not in self._supports:
             scenario = _plainest(algorithm)
             try:
-                self._start(Briefing(scenario, design_for(scenario), self.allowance))
+                self._start(RoundedDesign(scenario, design_for(scenario), self.allowance))
             except SubjectError as error:
                 raise _not_started(error) from None
         return self._supports[algorithm]
@@ -104,22 +104,22 @@ class Examiner:
         self, scenario: Scenario, design: Design | None = None, progress: Progress | None = None
     ) -> Judgement:
         """Raises `InputError` if the first `init` fails, or for an extension not asked for."""
-        briefing = Briefing(scenario, design or design_for(scenario), self.allowance)
-        for name in briefing.extensions:
+        rounded = RoundedDesign(scenario, design or design_for(scenario), self.allowance)
+        for name in rounded.extensions:
             if name not in self.supports(scenario.algorithm):
                 raise InputError(
                     f"this scenario has {EXTENSIONS[name]}, which is sent only to an "
                     f'implementation whose ready reply has "supports": ["{name}"]'
                 )
-        player = _LivePlayer(briefing, self._subject)
+        player = _LivePlayer(rounded, self._subject)
         try:
-            self._start(briefing)
+            self._start(rounded)
         except SubjectError as error:
             if not self._supports:
                 raise _not_started(error) from None
-            judgement = _refused_init(briefing, player.simulation.trace, error)
+            judgement = _refused_init(rounded, player.simulation.trace, error)
         else:
-            judgement = FloatRun(briefing, player, progress).judgement()
+            judgement = FloatRun(rounded, player, progress).judgement()
         if judgement.out_of_step:
             self.close()
         return judgement
@@ -135,9 +135,9 @@ class Examiner:
         second.after_another_init = True
         return first if second.failure is None and second.undecided is None else second
 
-    def _start(self, briefing: Briefing) -> None:
-        states = {node: briefing.first_state(node) for node in range(len(briefing.scenario.nodes))}
-        reply = self._subject.start(briefing.init_message(states))
+    def _start(self, rounded: RoundedDesign) -> None:
+        states = {node: rounded.first_state(node) for node in range(len(rounded.scenario.nodes))}
+        reply = self._subject.start(rounded.init_message(states))
         if not isinstance(reply, Mapping) or reply.get("ready") is not True:
             raise SubjectError(f'the reply must be {{"ready": true}}; {self._subject.last_words()}')
         asked = reply.get("supports", [])
@@ -146,7 +146,7 @@ class Examiner:
         for name in map(str, asked):
             if name not in EXTENSIONS:
                 raise SubjectError(f'"supports" has {name!r}; {suggestion(name, EXTENSIONS)}')
-        self._supports.setdefault(briefing.scenario.algorithm, frozenset(asked))
+        self._supports.setdefault(rounded.scenario.algorithm, frozenset(asked))
 
 
 def _subject_for(implementation: Implementation, timeout: float) -> Subject:
@@ -161,11 +161,11 @@ def _not_started(error: SubjectError) -> InputError:
     return InputError(f"the implementation did not accept init: {error}")
 
 
-def _refused_init(briefing: Briefing, trace: Trace, error: SubjectError) -> Judgement:
+def _refused_init(rounded: RoundedDesign, trace: Trace, error: SubjectError) -> Judgement:
     message = f"at a further init, {error}"
     if isinstance(error, SubjectTimeoutError):
-        return Judgement(briefing, trace, trace, undecided=message, out_of_step=True)
-    return Judgement(briefing, trace, trace, Failure("protocol", message), out_of_step=True)
+        return Judgement(rounded, trace, trace, undecided=message, out_of_step=True)
+    return Judgement(rounded, trace, trace, Failure("protocol", message), out_of_step=True)
 
 
 def _plainest(algorithm: Algorithm) -> Scenario:
@@ -178,3 +178,6 @@ def _plainest(algorithm: Algorithm) -> Scenario:
         sensors=(Matrix([[1]]), Matrix(0, 1)),
         network=Cycle((NO_LINKS,)),
     )
+
+
+Examiner = Runner

@@ -4,7 +4,7 @@ import math
 from dataclasses import replace
 
 from verified_dso.checking.subjects.messages import Request, SaidAge, State, plain_age
-from verified_dso.checking.subjects.rounded_design import Briefing
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.files.logs.records import Floats, Log, Record
 from verified_dso.model.adversary import Adversary, Claimed, Message
@@ -106,20 +106,20 @@ def _ages(record: Record) -> tuple[SaidAge, ...]:
 class LogPlayer:
     """Its exact run is fed the log's measurements, which need not come from the scenario's x0."""
 
-    def __init__(self, briefing: Briefing, log: Log) -> None:
-        self._briefing, self._log = briefing, log
+    def __init__(self, rounded: RoundedDesign, log: Log) -> None:
+        self._rounded, self._log = rounded, log
         self.other_plant_from: int | None = None
         """The first step whose measurement is not that of the scenario's own plant."""
-        self._observer = observer_for(briefing.scenario, briefing.design)
-        self.simulation = Simulation(briefing.scenario, briefing.design, observer=self)
+        self._observer = observer_for(rounded.scenario, rounded.design)
+        self.simulation = Simulation(rounded.scenario, rounded.design, observer=self)
 
     def first_state(self, node: int) -> State:
-        if node in self._briefing.scenario.adversary.nodes:
-            return self._briefing.first_state(node)
+        if node in self._rounded.scenario.adversary.nodes:
+            return self._rounded.first_state(node)
         return self._state(0, node)
 
     def measurement(self, k: int, node: int) -> Floats:
-        outputs = len(self._briefing.C[node]) if node in self._briefing.L else 0
+        outputs = len(self._rounded.C[node]) if node in self._rounded.L else 0
         return self._leading(self._log.states[k, node], "y", outputs)
 
     def lie(self, k: int, sender: int, node: int) -> State | None:
@@ -131,7 +131,7 @@ class LogPlayer:
         return self._state(request.k + 1, request.node)
 
     def _state(self, k: int, node: int) -> State:
-        record, size = self._log.states[k, node], self._briefing.local_size(node)
+        record, size = self._log.states[k, node], self._rounded.local_size(node)
         local = None if size is None else self._leading(record, "local", size)
         return State(_ages(record), record.estimate, local)
 
@@ -147,7 +147,7 @@ class LogPlayer:
         return self._observer.start(node, estimate)
 
     def step(self, k: int, node: int, state: NodeState, y: Vector, inbox: Inbox) -> NodeState:
-        is_liar = node in self._briefing.scenario.adversary.nodes
+        is_liar = node in self._rounded.scenario.adversary.nodes
         logged = () if is_liar else self.measurement(k, node)
         if logged and all(map(math.isfinite, logged)):
             planned, y = y, Vector.of(map(from_float, logged))

@@ -41,7 +41,7 @@ def require_checkable(algorithm: str) -> Algorithm:
     return known[algorithm]
 
 
-class Briefing:
+class RoundedDesign:
     def __init__(self, scenario: Scenario, design: Design, allowance: Allowance) -> None:
         require_checkable(scenario.algorithm)
         if len(scenario.nodes) * scenario.steps > MAX_REPLIES:
@@ -52,14 +52,14 @@ class Briefing:
         self.scenario, self.design, self.allowance = scenario, design, allowance
         self.coordinates = design.coordinates
         self.resilient = scenario.algorithm == "resilient"
-        self.A = self.rounded(self.coordinates.A, "T⁻¹AT")
-        self.C = [self.rounded(C, "CT") for C in self.coordinates.C]
-        self.L = {node: self.rounded(gain.L, "a gain L") for node, gain in design.gains.items()}
+        self.A = self.matrix(self.coordinates.A, "T⁻¹AT")
+        self.C = [self.matrix(C, "CT") for C in self.coordinates.C]
+        self.L = {node: self.matrix(gain.L, "a gain L") for node, gain in design.gains.items()}
         # The longest form of the source update has 2(n + p) roundings on a path. Four more are
         # for reading the inputs and the two matrices on that path, and for printing the result.
         self.roundings = 2 * (scenario.n + max(map(len, self.C))) + 4
 
-    def rounded(self, M: Matrix, name: str) -> Rows:
+    def matrix(self, M: Matrix, name: str) -> Rows:
         return [list(self._in_range(row, name)) for row in M.tolist()]
 
     def _in_range(self, entries: Sequence[Rational], name: str) -> tuple[float, ...]:
@@ -152,8 +152,8 @@ class Briefing:
         gain, spans = self.design.gains[node], self.design.views[node].spans
         blocks = range(len(self.coordinates.substates))
         return {
-            "A": self.rounded(gain.A, "T⁻¹AT"),
-            "C": self.rounded(gain.C, "CT"),
+            "A": self.matrix(gain.A, "T⁻¹AT"),
+            "C": self.matrix(gain.C, "CT"),
             "local": list(self.local_state(node, state)),
             "offsets": [spans[j].start if j in spans else None for j in blocks],
         }
