@@ -14,6 +14,7 @@ from verified_dso.checking.subjects.rounded_design import require_checkable
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.designing.design import design_for
+from verified_dso.files.user_code import user_code
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Scenario
 from verified_dso.searching import conducting
@@ -23,7 +24,7 @@ from verified_dso.searching.judges import Target
 from verified_dso.searching.options import read_space, require_count
 from verified_dso.searching.result import SearchResult
 from verified_dso.searching.space import Space
-from verified_dso.searching.user_code import Loaded, UserAdversary, UserRule
+from verified_dso.searching.user_code import UserAdversary, UserRule
 from verified_dso.searching.workers import Workers
 from verified_dso.simulation.run import Simulation
 
@@ -147,11 +148,7 @@ def _target(
 def _rule(rule: UserRule | str | None, space: Space) -> UserRule | None:
     if rule is not None and space.algorithm == "consensus":
         raise InputError("rule: a variant is of 'freshness' or 'resilient'")
-    if isinstance(rule, str):
-        return Loaded(rule, "rule")
-    if rule is not None and not callable(rule):
-        raise InputError(f"rule: expected a function or 'FILE.py:NAME', not {rule!r}")
-    return rule
+    return None if rule is None else user_code(rule, "rule")
 
 
 def _claims(claims: Iterable[str] | None, space: Space) -> tuple[str, ...] | None:

@@ -54,7 +54,7 @@ def check(
     as_json: Json = False,
 ) -> None:
     """Judge a float implementation: a command, a class or a log."""
-    from verified_dso.checking.subjects.class_loading import load_class
+    from verified_dso.files.user_code import Loaded
     from verified_dso.report.check_text import summarise_check
 
     if command and python_class:
@@ -67,7 +67,7 @@ def check(
     # Whatever a class prints must not get into our answer.
     with within_limits(as_json, outputs), redirect_stdout(sys.stderr):
         result = verified_dso.check(
-            load_class(python_class) if python_class else command or None,
+            Loaded(python_class, "--class") if python_class else command or None,
             algorithm=algorithm,
             scenario=scenario,
             log=log,

@@ -78,8 +78,8 @@ def search(
     as_json: Json = False,
 ) -> None:
     """Look for a counterexample, and shrink it."""
+    from verified_dso.files.user_code import Loaded
     from verified_dso.report.search_text import summarise_search
-    from verified_dso.searching.user_code import Loaded
 
     if command and python_class:
         raise InputError("give one thing to attack: a command after --, or --class")

@@ -9,6 +9,7 @@ from typing import Any
 
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.writer import save_scenario, scenario_to_data
+from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.searching.batches import batch_size
 from verified_dso.searching.campaign import Position
 from verified_dso.searching.checkpoints import SUFFIX, Checkpoint, fingerprint, nothing_to_resume
@@ -16,7 +17,6 @@ from verified_dso.searching.finds import Find
 from verified_dso.searching.judges import Target
 from verified_dso.searching.regression import regression_test
 from verified_dso.searching.tally import Tally
-from verified_dso.searching.user_code import Loaded, name_of
 
 
 def _source_files(code: object) -> list[Path]:

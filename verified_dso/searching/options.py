@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import get_args
 
+from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Algorithm, Scenario
 from verified_dso.searching.breaks import Break, named_break
 from verified_dso.searching.space import NAMED_ADVERSARIES, Space
-from verified_dso.searching.user_code import Loaded, UserAdversary, name_of
+from verified_dso.searching.user_code import UserAdversary
 
 _LARGEST_COUNT = 2**64
 _ALGORITHMS: dict[str, Algorithm] = {name: name for name in get_args(Algorithm)}

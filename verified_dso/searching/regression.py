@@ -6,9 +6,10 @@ from pprint import pformat
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.checking.subjects.subject import Implementation
 from verified_dso.files.scenarios.writer import scenario_to_data
+from verified_dso.files.user_code import Loaded
 from verified_dso.searching.finds import Find
 from verified_dso.searching.judges import Target
-from verified_dso.searching.user_code import Loaded, UserRule
+from verified_dso.searching.user_code import UserRule
 
 
 def regression_test(target: Target, find: Find) -> str:

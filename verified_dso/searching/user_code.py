@@ -12,7 +12,7 @@ from numbers import Rational as ExactNumber
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from verified_dso.checking.subjects.class_loading import load_class
+from verified_dso.files.user_code import name_of
 from verified_dso.model.adversary import Claimed, Message
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.numbers import Rational, from_float
@@ -89,26 +89,6 @@ class Turn:
 
 UserRule = Callable[[View], tuple[Any, Any]]
 UserAdversary = Callable[[Turn], tuple[Any, Any] | None]
-
-
-class Loaded:
-    """A function or class from `FILE.py:NAME` or `MODULE:NAME`, which remembers where it is."""
-
-    def __init__(self, reference: str, option: str) -> None:
-        self.reference = reference
-        self.home, _, self.__name__ = reference.rpartition(":")
-        try:
-            self._code: Callable[[Any], Any] = load_class(reference)
-        except InputError as error:
-            cause = str(error).removeprefix("--class").replace("has no class", "does not define")
-            raise InputError(option + cause) from None
-
-    def __call__(self, given: Any) -> Any:
-        return self._code(given)
-
-
-def name_of(function: object) -> str:
-    return str(getattr(function, "__name__", type(function).__name__))
 
 
 def fractions_of(vector: Vector) -> Numbers:
