@@ -8,7 +8,7 @@ from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import Matrix, identity, stack, take_rows
 from verified_dso.model.network import Cycle, Graph, Network, Paced, RandomLinks, Recorded
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal
+from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal, WhiteSignal
 from verified_dso.model.vectors import Vector
 
 
@@ -48,6 +48,8 @@ def with_sensors(scenario: Scenario, states: Mapping[int, Sequence[int]]) -> Sce
 def _widened(signal: Signal, more: int) -> Signal:
     if isinstance(signal, RandomSignal):
         return replace(signal, size=signal.size + more)
+    if isinstance(signal, WhiteSignal):
+        return replace(signal, std=signal.std + (max(signal.std),) * more)
     return CyclicSignal(tuple(Vector.of([*v.entries(), *[0] * more]) for v in signal.values))
 
 

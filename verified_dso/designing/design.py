@@ -90,6 +90,8 @@ def _gains(
     scenario: Scenario, coordinates: Coordinates, pairs: Mapping[int, tuple[Matrix, Matrix]]
 ) -> dict[int, Gain]:
     asked = scenario.gains
+    if asked.kalman:
+        raise InputError("observer.gains: Kalman gains cannot be designed yet")
     for key, given in (("L", asked.L), ("poles", asked.poles)):
         for node in given.keys() - pairs.keys():
             raise InputError(

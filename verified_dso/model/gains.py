@@ -18,8 +18,9 @@ class Pole:
 
 @dataclass(frozen=True)
 class Gains:
-    """A source takes its own `L`, else its own `poles`, else the `rate` recipe, else `pole`.
+    """A source takes its own `L`, else its own `poles`, else what is asked for all.
 
+    That is the steady-state Kalman gain with `kalman`, else the `rate` recipe, else `pole`.
     The default puts every pole at zero: deadbeat gains.
     """
 
@@ -27,6 +28,7 @@ class Gains:
     rate: Rational | None = None
     poles: Mapping[int, tuple[Pole, ...]] = field(default_factory=dict)
     L: Mapping[int, Matrix] = field(default_factory=dict)
+    kalman: bool = False
 
     def __post_init__(self) -> None:
         if self.rate is not None and not 0 < self.rate < 1:

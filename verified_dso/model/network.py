@@ -1,7 +1,7 @@
 """Sequences of directed graphs. A node is its position in the scenario's list of names."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Literal
 
@@ -97,28 +97,44 @@ class Paced:
         return union(self.graphs)
 
 
+def require_probability(chance: Rational) -> Rational:
+    if not 0 <= chance <= 1:
+        raise InputError(f"a probability lies between 0 and 1, not {chance}")
+    return chance
+
+
 @dataclass(frozen=True)
 class RandomLinks:
-    """Each candidate link is up at each step with one probability, by a seed."""
+    """Each candidate link is up at each step with its own chance, by a seed."""
 
     candidates: Graph
     probability: Rational
     seed: int = 0
+    chances: Mapping[Link, Rational] = field(default_factory=dict, hash=False)
+    """The links whose chance is not `probability`."""
 
     def __post_init__(self) -> None:
-        if not 0 <= self.probability <= 1:
-            raise InputError(f"a probability lies between 0 and 1, not {self.probability}")
+        for chance in (self.probability, *self.chances.values()):
+            require_probability(chance)
+
+    def chance(self, link: Link) -> Rational:
+        """That a candidate link is up at a step."""
+        return self.chances.get(link, self.probability)
 
     def links(self, k: int) -> Graph:
         if k not in self._drawn:
-            chances, out_of = int(self.probability.p), int(self.probability.q)
             self._drawn[k] = frozenset(
-                link for link in self.candidates if draw(out_of, self.seed, k, *link) < chances
+                link for link, up, out_of in self._odds if draw(out_of, self.seed, k, *link) < up
             )
         return self._drawn[k]
 
     def possible_links(self) -> Graph:
         return self.candidates
+
+    @cached_property
+    def _odds(self) -> list[tuple[Link, int, int]]:
+        chances = ((link, self.chance(link)) for link in self.candidates)
+        return [(link, int(chance.p), int(chance.q)) for link, chance in chances]
 
     @cached_property
     def _drawn(self) -> dict[int, Graph]:

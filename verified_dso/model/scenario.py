@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -11,9 +12,11 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
 from verified_dso.model.limits import MAX_NODES, MAX_STATES, MAX_STEPS
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Network, Paced
-from verified_dso.model.signals import Signal
+from verified_dso.model.network import Link, Network, Paced, RandomLinks
+from verified_dso.model.signals import Signal, WhiteSignal, in_stream
+from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import counted
 
 Algorithm = Literal["freshness", "resilient", "consensus"]
 Weights = Literal["uniform", "tree"]
@@ -31,6 +34,7 @@ Assumption = Literal[
 ASSUMPTIONS: tuple[Assumption, ...] = get_args(Assumption)
 Assumable = Assumption | Literal["stable-gains"]
 ASSUMABLE: tuple[Assumable, ...] = (*ASSUMPTIONS, "stable-gains")
+Feature = Literal["input", "std", "chances", "delay", "reboots", "target"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,6 +68,17 @@ class Scenario:
     adversary: Adversary = field(default_factory=Adversary)
     disturbance: Signal | None = None
     noise: Mapping[int, Signal] = field(default_factory=dict)
+    B: Matrix | None = None
+    """How an input enters: x⁺ = Ax + Bu + w. A plant may have it and no `input`."""
+    input: Signal | None = None
+    """The u that every node knows."""
+    delay: int = 0
+    """A message sent at step k is heard at step k + delay."""
+    delays: Mapping[Link, int] = field(default_factory=dict)
+    """The links whose delay is not `delay`."""
+    reboots: frozenset[tuple[int, int]] = frozenset()
+    """(k, node): that node's state at k is replaced by its state at 0."""
+    target: Target | None = None
     assume: frozenset[Assumable] = frozenset()
     """Assumptions taken on trust: claims are held to their conclusions even where these fail."""
     title: str = ""
@@ -77,6 +92,8 @@ class Scenario:
         self._check_shapes()
         self._check_observer()
         self._check_links()
+        self._check_dynamics()
+        self._separate_streams()
 
     @property
     def n(self) -> int:
@@ -85,6 +102,36 @@ class Scenario:
     @property
     def regular(self) -> list[int]:
         return [node for node in range(len(self.nodes)) if node not in self.adversary.nodes]
+
+    def delay_of(self, link: Link) -> int:
+        return self.delays.get(link, self.delay)
+
+    @cached_property
+    def longest_delay(self) -> int:
+        """Over the links that are ever up."""
+        if not self.delay and not self.delays:
+            return 0
+        links = self.network.possible_links()
+        return max((self.delay_of(link) for link in links if link[0] != link[1]), default=0)
+
+    def refuse(self, *features: Feature, by: str) -> None:
+        """Raise if the scenario has one of these features, which `by` cannot honour."""
+        signals = (self.disturbance, *self.noise.values())
+        has: dict[Feature, tuple[str, object]] = {
+            "input": ("plant.input", self.input),
+            "std": ("std", any(isinstance(signal, WhiteSignal) for signal in signals)),
+            "chances": (
+                "network.chances",
+                isinstance(self.network, RandomLinks) and self.network.chances,
+            ),
+            "delay": ("network.delay" if self.delay else "network.delays", self.longest_delay),
+            "reboots": ("network.reboots", self.reboots),
+            "target": ("target", self.target),
+        }
+        for feature in features:
+            key, given = has[feature]
+            if given:
+                raise InputError(f"{key}: {by} cannot take this into account; leave it out")
 
     def names(self, nodes: Iterable[int]) -> str:
         """Some nodes by name, for a message; a long list is cut short."""
@@ -117,6 +164,8 @@ class Scenario:
             lengths.append((f"observer.initial.{self.nodes[node]}", len(estimate)))
         if self.disturbance is not None:
             lengths.append(("plant.disturbance", self.disturbance.size))
+        if self.B is not None:
+            lengths.append(("plant.B: a column", self.B.nrows()))
         if self.T is not None:
             lengths += [("observer.T: a row", self.T.ncols()), ("observer.T", self.T.nrows())]
         for (k, _, _), message in self.adversary.messages.items():
@@ -131,7 +180,7 @@ class Scenario:
             if signal.size != self.sensors[node].nrows():
                 raise InputError(
                     f"noise.{self.nodes[node]} has length {signal.size}, but that node has "
-                    f"{self.sensors[node].nrows()} output(s)"
+                    f"{counted(self.sensors[node].nrows(), 'output')}"
                 )
 
     def _check_observer(self) -> None:
@@ -157,3 +206,29 @@ class Scenario:
                 )
             if not 0 <= k <= MAX_STEPS or (sender, receiver) not in self.network.links(k):
                 raise InputError(f"adversary.messages: the link {link} is not up at k = {k}")
+
+    def _check_dynamics(self) -> None:
+        if self.input is not None:
+            if self.B is None:
+                raise InputError("plant.input: the plant needs a `B` for the input to act through")
+            if self.input.size != self.B.ncols():
+                raise InputError(
+                    f"plant.input has length {self.input.size}, but B has "
+                    f"{counted(self.B.ncols(), 'column')}"
+                )
+        if min([self.delay, *self.delays.values()]) < 0:
+            raise InputError("network.delay: a delay is at least 0")
+        if any(k < 1 or not 0 <= node < len(self.nodes) for k, node in self.reboots):
+            raise InputError("network.reboots: each needs a node of the network, and k ≥ 1")
+        if self.algorithm == "consensus":
+            self.refuse("delay", by="the consensus baselines, whose messages have no ages,")
+
+    def _separate_streams(self) -> None:
+        for key in ("input", "disturbance"):
+            if (signal := getattr(self, key)) is not None:
+                object.__setattr__(self, key, in_stream(signal, key))
+        noise = {
+            node: in_stream(signal, f"noise.{self.nodes[node]}")
+            for node, signal in self.noise.items()
+        }
+        object.__setattr__(self, "noise", noise)

@@ -28,6 +28,7 @@ class Simulation:
         observer: Observer | None = None,
         strategy: Strategy | None = None,
     ) -> None:
+        scenario.refuse("input", "delay", "reboots", by="a run")
         coordinates = design.coordinates
         _check_message_ages(scenario, len(coordinates.substates))
         named, self._options = named_strategy(scenario.adversary)

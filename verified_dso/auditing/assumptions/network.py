@@ -9,7 +9,6 @@ from verified_dso.designing.modes import Mode, has_enough_sources
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.intervals import ConstantIntervals, ListedIntervals
 from verified_dso.model.network import (
-    NO_LINKS,
     Cycle,
     Graph,
     Network,
@@ -18,6 +17,7 @@ from verified_dso.model.network import (
     Recorded,
     union,
 )
+from verified_dso.model.numbers import ONE, ZERO
 from verified_dso.model.scenario import Scenario
 
 _USUAL_HORIZON = 1000
@@ -38,8 +38,9 @@ def horizon_of(scenario: Scenario) -> int:
 
 def as_cycle(network: Network) -> Network:
     """The same links as a cycle where they repeat soon enough; otherwise the network itself."""
-    if isinstance(network, RandomLinks) and network.probability in (0, 1):
-        return Cycle((network.candidates if network.probability else NO_LINKS,))
+    if isinstance(network, RandomLinks):
+        is_certain = {network.probability, *network.chances.values()} <= {ZERO, ONE}
+        return Cycle((network.links(0),)) if is_certain else network
     if not isinstance(network, Paced) or network.placement == "random":
         return network
     match network.intervals:

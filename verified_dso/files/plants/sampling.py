@@ -3,7 +3,7 @@
 from flint import arb, arb_mat, ctx
 
 from verified_dso.model.errors import InputError
-from verified_dso.model.matrices import Matrix, norm
+from verified_dso.model.matrices import Matrix, norm, side_by_side, stack, submatrix
 from verified_dso.model.numbers import ZERO, Rational, decimal_exponent
 
 DEFAULT_DIGITS = 17
@@ -38,6 +38,13 @@ def sample(A: Matrix, period: Rational, digits: int) -> Matrix:
     raise InputError(
         f"e^(A·sample_time) could not be fixed to {digits} digits; take a shorter time"
     )
+
+
+def sample_input(A: Matrix, B: Matrix, period: Rational, digits: int) -> Matrix:
+    """∫ e^{As} ds·B over one period, for a held input: a corner of e^{[A B; 0 0]·period}."""
+    n, size = A.nrows(), A.nrows() + B.ncols()
+    joint = stack([side_by_side([A, B], n), Matrix(B.ncols(), size)], size)
+    return submatrix(sample(joint, period, digits), range(n), range(n, size))
 
 
 def _reachable(A: Matrix) -> list[int]:

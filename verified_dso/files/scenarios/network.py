@@ -1,5 +1,6 @@
 """The `[network]` table of a scenario."""
 
+from collections.abc import Callable
 from itertools import permutations
 from pathlib import Path
 from typing import get_args
@@ -18,19 +19,24 @@ from verified_dso.model.intervals import (
 )
 from verified_dso.model.limits import MAX_STEPS
 from verified_dso.model.network import (
+    NO_LINKS,
     Cycle,
     Graph,
+    Link,
     Network,
     Paced,
     Placement,
     RandomLinks,
     Recorded,
+    require_probability,
     union,
 )
+from verified_dso.model.numbers import Rational
 
 NETWORK_KEYS = (
     *("nodes", "graphs", "prefix", "repeat", "directed", "window"),
     *("contacts", "step", "columns", "intervals", "placement", "probability", "seed"),
+    *("chances", "delay", "delays", "reboots"),
 )
 _GROWTH_KEYS = {
     "constant": ("length",),
@@ -45,8 +51,9 @@ _LATEST_BOUNDARY = 2**1024
 def read_network(
     fields: Fields, folder: Path, steps: int | None, notes: list[str]
 ) -> tuple[NodeNames, Network]:
-    kind = fields.one_of("contacts", "intervals", "probability")
-    if kind in ("intervals", "probability"):
+    random = "chances" if "chances" in fields else "probability"
+    kind = fields.one_of("contacts", "intervals", random)
+    if kind in ("intervals", random):
         fields.refuse("repeat", "prefix", because=f"cannot be combined with {kind!r}")
     else:
         fields.refuse("seed", because="nothing is random here without `probability` or `intervals`")
@@ -58,8 +65,8 @@ def read_network(
     nodes = _inline_nodes(fields)
     if kind == "intervals":
         return nodes, _paced(fields, nodes)
-    if kind == "probability":
-        return nodes, _random_links(fields, nodes)
+    if kind == random:
+        return nodes, _random_links(fields, nodes, notes)
     graphs = _graphs(fields, "graphs", nodes)
     if not fields.optional("repeat", True).flag():
         fields.refuse("prefix", because="nothing repeats here, so list these steps in `graphs`")
@@ -141,18 +148,75 @@ def _intervals(entry: Entry) -> Intervals:
     return GeometricIntervals(fields["ratio"].number(), length)
 
 
-def _random_links(fields: Fields, nodes: NodeNames) -> RandomLinks:
+def _random_links(fields: Fields, nodes: NodeNames, notes: list[str]) -> RandomLinks:
     if not fields.optional("directed", True).flag():
         raise fields["directed"].error("random links are drawn for each direction on its own")
     count = len(nodes.names)
     if "graphs" in fields:
         candidates = union(_graphs(fields, "graphs", nodes))
     elif count * (count - 1) > MAX_LINKS:
-        raise fields["probability"].error(
+        raise (fields.get("probability") or fields["chances"]).error(
             f"all pairs of {count:,} nodes are more links than the limit of {MAX_LINKS:,}; "
             "list the possible links in `graphs`"
         )
     else:
         candidates = frozenset(permutations(range(count), 2))
-    with fields["probability"].blamed():
-        return RandomLinks(candidates, fields["probability"].number(), fields.seed())
+    listed = _by_link(fields.optional("chances", []), "probability", nodes, lambda: candidates)
+    chances = {link: _probability(entry) for link, entry in listed.items()}
+    if "graphs" not in fields and "probability" not in fields and len(chances) < len(candidates):
+        notes.append(
+            "Every pair of nodes that `chances` leaves out is linked at every step. "
+            "If only the listed links exist, add probability = 0."
+        )
+    elif chances and "graphs" in fields and len(_steps_of(fields["graphs"])) > 1:
+        notes.append("With `chances`, `graphs` is no schedule: each link may be up at any step.")
+    probability = _probability(fields.optional("probability", 1))
+    return RandomLinks(candidates, probability, fields.seed(), chances)
+
+
+def _probability(entry: Entry) -> Rational:
+    with entry.blamed():
+        return require_probability(entry.number())
+
+
+def _by_link(
+    entry: Entry, key: str, nodes: NodeNames, possible: Callable[[], Graph]
+) -> dict[Link, Entry]:
+    """The `key` of each item in a list of `{from, to, key}`."""
+    values: dict[Link, Entry] = {}
+    items = entry.items()
+    links = possible() if items else NO_LINKS
+    for item in items:
+        fields = item.fields("from", "to", key)
+        link = nodes.find(fields["from"]), nodes.find(fields["to"])
+        shown = " → ".join(repr(nodes.names[end]) for end in link)
+        if link[0] == link[1]:
+            raise item.error(f"{shown} is no link: a node always has its own state")
+        if link not in links:
+            hint = "; it has only the reverse" if link[::-1] in links else ""
+            raise item.error(f"the network has no link {shown}{hint}")
+        if link in values:
+            raise item.error(f"a second entry for the link {shown}")
+        values[link] = fields[key]
+    return values
+
+
+def read_delays(
+    fields: Fields, nodes: NodeNames, network: Network, notes: list[str]
+) -> dict[Link, int]:
+    listed = _by_link(fields.optional("delays", []), "steps", nodes, network.possible_links)
+    is_two_way = not fields.optional("directed", "contacts" not in fields).flag()
+    if is_two_way and any(link[::-1] not in listed for link in listed):
+        notes.append("An entry of `delays` is for one direction; the way back keeps `delay`.")
+    return {link: entry.integer(0, MAX_STEPS) for link, entry in listed.items()}
+
+
+def read_reboots(entry: Entry, nodes: NodeNames) -> frozenset[tuple[int, int]]:
+    reboots: set[tuple[int, int]] = set()
+    for item in entry.items():
+        fields = item.fields("k", "node")
+        reboot = fields["k"].integer(1, MAX_STEPS), nodes.find(fields["node"])
+        if reboot in reboots:
+            raise item.error(f"a second entry for this node at k = {reboot[0]}")
+        reboots.add(reboot)
+    return frozenset(reboots)

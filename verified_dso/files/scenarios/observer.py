@@ -15,11 +15,11 @@ OBSERVER_KEYS = ("gains", "faults", "refresh", "weights", "T", "initial", "ties"
 def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gains:
     if not entry.is_table:
         if not isinstance(entry.value, str):
-            raise entry.expected('"deadbeat" or a table such as {rate = "1/2"}')
-        entry.choice(["deadbeat"])
-        return Gains()
-    fields = entry.fields("rate", "pole", "poles", "L")
-    fields.one_of("rate", "pole")
+            raise entry.expected('"deadbeat", "kalman" or a table such as {rate = "1/2"}')
+        return Gains(kalman=entry.choice(["deadbeat", "kalman"]) == "kalman")
+    fields = entry.fields("rate", "pole", "kalman", "poles", "L")
+    fields.one_of("rate", "pole", "kalman")
+    kalman = fields.optional("kalman", False).flag()
     listed = dict(nodes.table(fields.optional("poles", {})))
     own = dict(nodes.table(fields.optional("L", {})))
     for node, given in (*listed.items(), *own.items()):
@@ -31,7 +31,7 @@ def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gai
     L = {node: _own_gain(given, sensors[node].nrows()) for node, given in own.items()}
     with fields.optional("rate", None).blamed():
         rate = fields["rate"].number() if "rate" in fields else None
-        return Gains(pole=fields.optional("pole", 0).number(), rate=rate, poles=poles, L=L)
+        return Gains(fields.optional("pole", 0).number(), rate, poles, L, kalman)
 
 
 def _pole(entry: Entry) -> Pole:

@@ -1,10 +1,11 @@
 """The `[plant]` and `[sensors]` tables of a scenario."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from verified_dso.files.arrays.variables import readable_entry
 from verified_dso.files.documents.entries import Entry, Fields
 from verified_dso.files.plants.observability import (
     System,
@@ -12,7 +13,7 @@ from verified_dso.files.plants.observability import (
     reading_notes,
     sampled_plant,
 )
-from verified_dso.files.plants.sampling import DEFAULT_DIGITS
+from verified_dso.files.plants.sampling import DEFAULT_DIGITS, sample_input
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.files.scenarios.plant_sources import TIMES, PlantSource, plant_source
 from verified_dso.files.text.limits import MAX_SAMPLING_DIGITS
@@ -21,10 +22,11 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES
 from verified_dso.model.matrices import Matrix, identity, take_rows
 from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import counted
 
 _KEYS = (
     *("A", "C", "x0", "file", "system", "variables", "floats"),
-    *("time", "sample_time", "digits", "disturbance"),
+    *("time", "sample_time", "digits", "disturbance", "B", "input"),
 )
 
 
@@ -33,6 +35,7 @@ class Plant:
     A: Matrix
     x0: Vector
     sensors: tuple[Matrix, ...]
+    B: Matrix | None = None
 
 
 def plant_fields(entry: Entry) -> Fields:
@@ -62,13 +65,45 @@ def read_plant(
     notes += reading_notes(system, reread, fields.table.floats)
     if not is_continuous:
         fields.refuse("digits", because="only a plant with `sample_time` is rounded")
-        return Plant(system.A, x0, system.sensors)
+        return Plant(system.A, x0, system.sensors, _input_matrix(fields, source, n, lambda B: B))
     period = fields["sample_time"].positive()
     digits = fields.optional("digits", DEFAULT_DIGITS).integer(1, MAX_SAMPLING_DIGITS)
     with fields["sample_time"].blamed():
         sampled, remarks = sampled_plant(system, period, digits)
     notes += remarks
-    return Plant(sampled, x0, system.sensors)
+    B = _input_matrix(fields, source, n, lambda B: sample_input(system.A, B, period, digits))
+    if "input" in fields or "B" in fields:
+        notes.append("B is sampled too, for an input that is held constant over each step.")
+    return Plant(sampled, x0, system.sensors, B)
+
+
+def _input_matrix(
+    fields: Fields, source: PlantSource, n: int, discrete: Callable[[Matrix], Matrix]
+) -> Matrix | None:
+    """A variable that happens to be called B is no fault, until an `input` needs it."""
+    entry = source.matrices.get("B") or source.input_matrix
+    if entry is None:
+        fields.refuse(
+            "input",
+            because="the plant needs a `B` for the input to act through; give it here, or name "
+            'the variable of a file with variables = {B = "NAME"}',
+        )
+        return None
+    try:
+        B = readable_entry(entry).reading(fields.table.floats).matrix()
+        # One input has a column, which is easier to write as a plain list.
+        B = B.transpose() if B.nrows() == 1 and B.ncols() == n else B
+        if B.nrows() != n or not 1 <= B.ncols() <= MAX_STATES:
+            raise entry.error(
+                f"is {B.nrows()} by {B.ncols()}, but needs {counted(n, 'row')}, as A has, "
+                f"and 1 to {MAX_STATES} columns"
+            )
+        with entry.blamed():
+            return discrete(B)
+    except InputError:
+        if "input" in fields or "B" in source.matrices:
+            raise
+        return None
 
 
 def _system(
@@ -103,7 +138,7 @@ def _outputs(entry: Entry, n: int) -> Matrix:
 
 def _row_of(C: Matrix, entry: Entry) -> int:
     if not 1 <= entry.number() <= C.nrows():
-        raise entry.error(f"no such output; C has {C.nrows()} row(s), counted from 1")
+        raise entry.error(f"no such output; C has {counted(C.nrows(), 'row')}, counted from 1")
     return entry.integer(1, C.nrows()) - 1
 
 

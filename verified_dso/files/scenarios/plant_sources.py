@@ -13,7 +13,7 @@ from verified_dso.model.errors import InputError
 
 Time = Literal["continuous", "discrete"]
 TIMES: tuple[Time, ...] = ("continuous", "discrete")
-_ROLES = ("A", "C", "x0")
+_ROLES = ("A", "B", "C", "x0")
 
 
 @dataclass
@@ -27,6 +27,8 @@ class PlantSource:
     hinted: Time | None = None
     """By a variable `dt` or `Ts`, which may also be a leftover in a saved workspace."""
     mass_matrix: Entry | None = None
+    input_matrix: Entry | None = None
+    """A B that nobody named, found beside A. It may be unreadable."""
 
 
 def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
@@ -52,6 +54,8 @@ def _from_system(entry: Entry) -> PlantSource:
             f"expected a state-space system with attributes A and C, not {describe(system)}"
         )
     source = PlantSource({role: entry.child(role, getattr(system, role)) for role in "AC"})
+    if hasattr(system, "B"):
+        source.input_matrix = entry.child("B", system.B)
     # python-control writes None for "either", and SciPy for "continuous".
     dt = getattr(system, "dt", None)
     if dt is None:
@@ -69,7 +73,7 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     main = read_plant_file((paths["A"] if given.is_table else given).file(folder))
     source = PlantSource({"A": _required(main, "A", renamed, alone=True)}, main.document.name)
     struct = "".join(f"{part}." for part in source.matrices["A"].path[:-1])
-    for role in ("C", "x0"):
+    for role in ("B", "C", "x0"):
         if role in fields:
             continue
         if role in paths:
@@ -81,6 +85,10 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
             source.matrices[role] = main.find(f"{struct}C") or _required(main, role, renamed)
         elif role == "x0" and (start := _beside_A(main, source, role)):
             source.matrices[role] = readable_entry(start)
+    # Beside an A of another name, such as Ad, a B may well belong to another model.
+    if source.matrices["A"].path[-1:] == ("A",) and "B" not in fields:
+        name = f"{struct}B"
+        source.input_matrix = main.entry(name) if name in main.values else None
     _read_time(main, source)
     return source
 

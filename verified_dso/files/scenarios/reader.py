@@ -8,7 +8,12 @@ from typing import get_args
 from verified_dso.files.documents.entries import Document, Entry, Fields, PlacedError
 from verified_dso.files.documents.parsing import read_document
 from verified_dso.files.scenarios.adversary import read_adversary
-from verified_dso.files.scenarios.network import NETWORK_KEYS, read_network
+from verified_dso.files.scenarios.network import (
+    NETWORK_KEYS,
+    read_delays,
+    read_network,
+    read_reboots,
+)
 from verified_dso.files.scenarios.observer import OBSERVER_KEYS, read_gains, read_ties
 from verified_dso.files.scenarios.plant import plant_fields, read_plant
 from verified_dso.files.text.decoding import FilePath
@@ -18,13 +23,15 @@ from verified_dso.model.limits import MAX_NODES, MAX_STEPS
 from verified_dso.model.network import Network, Recorded
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import ASSUMABLE, Algorithm, Scenario, Weights
-from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal
+from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal, WhiteSignal
+from verified_dso.model.target import Target
+from verified_dso.model.wording import counted
 
 FORMAT = 1
 _DEFAULT_STEPS = 100
 _KEYS = (
     *("format", "title", "algorithm", "steps", "assume"),
-    *("plant", "sensors", "noise", "network", "observer", "adversary"),
+    *("plant", "sensors", "noise", "network", "observer", "adversary", "target"),
 )
 
 
@@ -48,6 +55,7 @@ def make_scenario(
     observer: Mapping[str, object] | None = None,
     adversary: Mapping[str, object] | None = None,
     noise: Mapping[str, object] | Mapping[int, object] | None = None,
+    target: Mapping[str, object] | None = None,
     assume: Iterable[str] = (),
     title: str = "",
     format: int = FORMAT,
@@ -79,6 +87,7 @@ def make_scenario(
         "network": network,
         "observer": observer,
         "adversary": adversary,
+        "target": target,
     }
     return _read_scenario(Entry(keys, Document()), Path())
 
@@ -127,7 +136,11 @@ def _build(fields: Fields, folder: Path) -> Scenario:
         outputs = plant.sensors[node].nrows()
         if not outputs:
             raise entry.error("this node has no sensor, so it takes no noise")
-        noise[node] = _signal(entry, outputs, f"this node has {outputs} output(s)")
+        noise[node] = _signal(entry, outputs, f"this node has {counted(outputs, 'output')}")
+    known_input = None
+    if plant.B is not None and "input" in plant_keys:
+        inputs = plant.B.ncols()
+        known_input = _signal(plant_keys["input"], inputs, f"B has {counted(inputs, 'column')}")
     initial = nodes.table(observer.optional("initial", {}))
     assumed = fields.optional("assume", []).one_or_more()
     return Scenario(
@@ -141,7 +154,13 @@ def _build(fields: Fields, folder: Path) -> Scenario:
         sensors=plant.sensors,
         disturbance=_signal(disturbance, n, size_of_A) if disturbance else None,
         noise=noise,
+        B=plant.B,
+        input=known_input,
         network=network,
+        delay=links.optional("delay", 0).integer(0, MAX_STEPS),
+        delays=read_delays(links, nodes, network, notes),
+        reboots=read_reboots(links.optional("reboots", []), nodes),
+        target=_target(fields["target"]) if "target" in fields else None,
         window=links["window"].integer(1, MAX_STEPS) if "window" in links else None,
         gains=read_gains(observer.optional("gains", "deadbeat"), nodes, plant.sensors),
         T=observer["T"].matrix() if "T" in observer else None,
@@ -172,9 +191,24 @@ def _run_length(fields: Fields, network: Network, notes: list[str]) -> int:
 def _signal(entry: Entry, size: int, because: str) -> Signal:
     if not entry.is_table:
         return CyclicSignal((entry.vector(size, because),))
-    fields = entry.fields("cycle", "bound", "seed")
+    fields = entry.fields("cycle", "bound", "std", "seed")
+    kind = fields.one_of("cycle", "bound", "std")
+    if kind is None:
+        raise entry.error("give one of `cycle`, `bound` and `std`")
+    if kind == "std":
+        given = fields["std"]
+        std = given.vector(size, because).entries() if given.is_list else [given.number()] * size
+        with given.blamed():
+            return WhiteSignal(tuple(std), fields.seed())
     with entry.blamed():
-        if fields.one_of("cycle", "bound") != "cycle":
+        if kind == "bound":
             return RandomSignal(size, fields["bound"].number(), fields.seed())
         fields.refuse("seed", because="nothing is random in a cycle")
         return CyclicSignal(tuple(item.vector(size, because) for item in fields["cycle"].items()))
+
+
+def _target(entry: Entry) -> Target:
+    fields = entry.fields("error", "rms")
+    if not fields:
+        raise entry.error("give `error`, `rms` or both")
+    return Target(**{key: limit.positive() for key, limit in fields.items()})

@@ -1,7 +1,7 @@
 """Scenarios as self-contained files that read back equal."""
 
 import hashlib
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
 from verified_dso.files.documents.layout import Table, json_text, toml_text
@@ -22,10 +22,10 @@ from verified_dso.model.intervals import (
     SqrtIntervals,
 )
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Cycle, Graph, Network, Paced, RandomLinks, Recorded
+from verified_dso.model.network import Cycle, Graph, Link, Network, Paced, RandomLinks, Recorded
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.signals import RandomSignal, Signal
+from verified_dso.model.signals import RandomSignal, Signal, WhiteSignal
 
 # Larger integers are written as text, which other programs' JSON readers cannot round.
 _PLAIN_INTEGERS = 2**53
@@ -58,7 +58,9 @@ def scenario_to_data(scenario: Scenario) -> Table:
     data |= _given(assume=sorted(scenario.assume))
     data["plant"] = _given(
         A=_matrix(scenario.A),
+        B=scenario.B is not None and _matrix(scenario.B),
         x0=_numbers(scenario.x0.entries()),
+        input=scenario.input and _signal(scenario.input),
         disturbance=scenario.disturbance and _signal(scenario.disturbance),
     )
     sensors = zip(names, scenario.sensors, strict=True)
@@ -66,11 +68,21 @@ def scenario_to_data(scenario: Scenario) -> Table:
     noise = sorted(scenario.noise.items())
     data |= _given(noise={names[node]: _signal(signal) for node, signal in noise if signal.size})
     data["network"] = (
-        {"nodes": list(names)} | _given(window=scenario.window) | _network(scenario.network, names)
+        {"nodes": list(names)}
+        | _given(
+            window=scenario.window,
+            delay=scenario.delay,
+            delays=_by_link("steps", scenario.delays, scenario.network, names),
+            reboots=[{"k": k, "node": names[node]} for k, node in sorted(scenario.reboots)],
+        )
+        | _network(scenario.network, names)
     )
     data["observer"] = _observer(scenario)
     if scenario.adversary != Adversary():
         data["adversary"] = _adversary(scenario.adversary, names)
+    if (target := scenario.target) is not None:
+        limits = {"error": target.error, "rms": target.rms}
+        data["target"] = {key: _number(limit) for key, limit in limits.items() if limit is not None}
     return data
 
 
@@ -105,12 +117,26 @@ def _matrix(M: Matrix) -> list[list[int | str]]:
 def _signal(signal: Signal) -> object:
     if isinstance(signal, RandomSignal):
         return {"bound": _number(signal.bound), "seed": _number(signal.seed)}
+    if isinstance(signal, WhiteSignal):
+        std = _numbers(signal.std)
+        return {"std": std[0] if len(set(std)) == 1 else std, "seed": _number(signal.seed)}
     values = [_numbers(value.entries()) for value in signal.values]
     return values[0] if len(values) == 1 else {"cycle": values}
 
 
 def _graphs(graphs: Iterable[Graph], names: Sequence[str]) -> list[list[list[str]]]:
     return [[[names[start], names[end]] for start, end in sorted(graph)] for graph in graphs]
+
+
+def _by_link(
+    key: str, values: Mapping[Link, Rational | int], network: Network, names: Sequence[str]
+) -> list[Table]:
+    """An entry for a link that the network no longer has means nothing, and is left out."""
+    links = sorted(values.keys() & network.possible_links()) if values else []
+    return [
+        {"from": names[sender], "to": names[receiver], key: _number(values[sender, receiver])}
+        for sender, receiver in links
+    ]
 
 
 def _network(network: Network, names: Sequence[str]) -> Table:
@@ -124,8 +150,9 @@ def _network(network: Network, names: Sequence[str]) -> Table:
             if placement == "random":
                 table["seed"] = _number(seed)
             return table | {"graphs": _graphs(graphs, names)}
-        case RandomLinks(candidates, probability, seed):
+        case RandomLinks(candidates, probability, seed, chances):
             table = {"probability": _number(probability), "seed": _number(seed)}
+            table |= _given(chances=_by_link("probability", chances, network, names))
             if (
                 sum(start != end for start, end in candidates)
                 == len(candidates)
@@ -172,12 +199,13 @@ def _observer(scenario: Scenario) -> Table:
 def _gains(gains: Gains, names: Sequence[str]) -> object:
     listed = sorted(item for item in gains.poles.items() if item[0] not in gains.L)
     table = _given(
-        rate=gains.rate is not None and _number(gains.rate),
-        pole=gains.rate is None and _number(gains.pole),
+        kalman=gains.kalman,
+        rate=not gains.kalman and gains.rate is not None and _number(gains.rate),
+        pole=not gains.kalman and gains.rate is None and _number(gains.pole),
         poles={names[node]: [_pole(pole) for pole in poles] for node, poles in listed},
         L={names[node]: _matrix(gains.L[node]) for node in sorted(gains.L)},
     )
-    return table or "deadbeat"
+    return "kalman" if table == {"kalman": True} else table or "deadbeat"
 
 
 def _pole(pole: Pole) -> int | str:
