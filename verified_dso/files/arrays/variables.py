@@ -5,14 +5,25 @@ from collections.abc import Mapping
 from verified_dso.files.arrays.matlab_text import Unreadable
 from verified_dso.files.documents.entries import Document, Entry
 from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.inventory import Inventory
 
 
 class Variables:
-    """A value that stands alone in its file has the empty name."""
+    """A value that stands alone in its file has the empty name.
+
+    `find` and `entry` tick a variable off, and `notes` names those that were never asked for.
+    """
 
     def __init__(self, name: str, values: Mapping[str, object], text: str = "") -> None:
         self.document = Document(name, text)
         self.values = values
+        self.remarks: list[str] = []
+        """What the reader of the format has to say."""
+        self._inventory = Inventory(name, "variable")
+        self._inventory.offer(values)
+
+    def notes(self) -> list[str]:
+        return self.remarks + self._inventory.notes()
 
     def resolve(self, name: str) -> str | None:
         """The variable of that name; else in another case; else the field of some struct."""
@@ -36,6 +47,11 @@ class Variables:
         return None if key is None else readable_entry(self.entry(key))
 
     def entry(self, key: str) -> Entry:
+        self._inventory.use(key)
+        return self.peek(key)
+
+    def peek(self, key: str) -> Entry:
+        """A variable to look at, which does not count as using it."""
         return Entry(self.values[key], self.document, tuple(filter(None, key.split("."))))
 
     def listing(self) -> str:

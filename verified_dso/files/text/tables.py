@@ -3,12 +3,13 @@
 import csv
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
 from verified_dso.files.text.decoding import FilePath, quoted, read_text, shown_path
+from verified_dso.files.text.inventory import skipped_note, unused_notes
 from verified_dso.files.text.limits import MAX_LINES
 from verified_dso.files.text.scalars import DigitCount, to_rational
 from verified_dso.model.errors import InputError
@@ -43,7 +44,10 @@ class Header:
 
 @dataclass
 class Table:
-    """The rows that hold anything, with their cells trimmed. Title rows are still among them."""
+    """The rows that hold anything, with their cells trimmed. Title rows are still among them.
+
+    A reader says which rows and columns it takes with `use`, and `notes` names all others.
+    """
 
     name: str
     rows: list[Row]
@@ -52,8 +56,39 @@ class Table:
     """None is white space."""
     open_line: int | None
     """The last line, if no line end follows it."""
+    titles: list[str] = field(default_factory=list)
+    """The names of the columns, once a header is found."""
     _numbers: dict[str, Rational] = field(default_factory=dict)
     _digits: DigitCount = field(default_factory=DigitCount)
+    _used: list[tuple[list[Row], frozenset[int] | None]] = field(default_factory=list)
+    _skipped: dict[str, list[int]] = field(default_factory=dict)
+
+    def use(self, rows: Iterable[Row], columns: Iterable[int] | None = None) -> None:
+        """Tick off these columns of these rows, or else the whole rows."""
+        self._used.append((list(rows), None if columns is None else frozenset(columns)))
+
+    def skip(self, row: Row, reason: str) -> None:
+        """Give the reason why a row has no effect, as in `marked as down`."""
+        self._skipped.setdefault(reason, []).append(row.line)
+
+    def notes(self) -> list[str]:
+        left = {row.line for row in self.rows}.difference(*self._skipped.values())
+        filled: set[int] = set()
+        for rows, columns in self._used:
+            left.difference_update(row.line for row in rows)
+            if columns is not None:
+                others = set(range(max((len(row.cells) for row in rows), default=0))) - columns
+                filled.update(j for j in others if any(any(row.cells[j : j + 1]) for row in rows))
+        reasons = self._skipped | ({"": list(left)} if left else {})
+        return [
+            *unused_notes(self.name, "column", [self.title(j) for j in sorted(filled)]),
+            *(skipped_note(self.name, lines, reason) for reason, lines in reasons.items()),
+        ]
+
+    def title(self, column: int) -> str:
+        """A column for a message: its name, or else its number."""
+        written = "".join(self.titles[column : column + 1])
+        return quoted(written) if written else str(column + 1)
 
     def error(self, row: Row, cause: str) -> InputError:
         cut = "; the file may be cut short" if row.line == self.open_line else ""
@@ -119,6 +154,8 @@ class Table:
                     raise self.error(row, f"the columns {both} mean the same; rename one")
             # Files that were joined end to end repeat their header.
             body = [item for item in self.rows if item.line > row.line and item.cells != row.cells]
+            self.titles = row.cells
+            self.use(item for item in self.rows if item.cells == row.cells)
             return Header(row, columns, body)
         return None
 

@@ -1,0 +1,80 @@
+"""What a file holds is ticked off as it is used, and whatever is left is named in a note.
+
+A reader never lists what it passes over. It says what it takes, so that a part that its author
+did not foresee is named too.
+"""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+
+from verified_dso.files.text.decoding import quoted
+from verified_dso.model.errors import InputError
+from verified_dso.model.wording import counted
+
+_MOST_NAMED = 12
+
+
+class Doubt(InputError):
+    """The file can mean several things, and each of `choices` is a value of `key` that says which.
+
+    The first choice is the likeliest.
+    """
+
+    def __init__(self, question: str, key: str, choices: Sequence[object]) -> None:
+        self.question, self.key, self.choices = question, key, choices
+        settings = " or ".join(f"{key} = {as_toml(choice)}" for choice in choices)
+        super().__init__(f"{question}; say which with {settings}")
+
+    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
+        return InputError, (str(self),)
+
+
+@dataclass
+class Inventory:
+    """The named parts of one file that are of one kind, such as its variables or its keys."""
+
+    file: str
+    noun: str
+    _is_used: dict[str, bool] = field(default_factory=dict)
+
+    def offer(self, names: Iterable[str]) -> None:
+        for name in names:
+            self._is_used.setdefault(name, False)
+
+    def use(self, *names: str) -> None:
+        self._is_used.update(dict.fromkeys(names, True))
+
+    def notes(self) -> list[str]:
+        unused = [quoted(name) for name, is_used in self._is_used.items() if not is_used]
+        return unused_notes(self.file, self.noun, unused)
+
+
+def unused_notes(file: str, noun: str, shown: Sequence[str]) -> list[str]:
+    if not shown:
+        return []
+    plural, verb = ("", "is") if len(shown) == 1 else ("s", "are")
+    return [f"{file}: the {noun}{plural} {listed(shown)} {verb} not used."]
+
+
+def skipped_note(file: str, lines: Sequence[int], reason: str, noun: str = "line") -> str:
+    """As in `a.csv: lines 3 and 5 are not used: marked as down.`"""
+    numbers = listed([str(line) for line in sorted(lines)[:4]], len(lines))
+    which = f"{noun} {numbers} is" if len(lines) == 1 else f"{noun}s {numbers} are"
+    return f"{file}: {which} not used{reason and ': '}{reason}."
+
+
+def listed(shown: Sequence[str], total: int | None = None) -> str:
+    """`a, b and c`, cut short if it is long. `total` counts also those that are not given."""
+    first = list(shown[:_MOST_NAMED])
+    if more := (total or len(shown)) - len(first):
+        first.append(counted(more, "other"))
+    return " and ".join(filter(None, (", ".join(first[:-1]), *first[-1:])))
+
+
+def as_toml(value: object) -> str:
+    """A setting as a user would type it, for a message."""
+    if isinstance(value, dict):
+        return "{" + ", ".join(f"{key} = {as_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, str):
+        return f'"{quoted(value)[1:-1]}"'
+    return str(value).lower()
