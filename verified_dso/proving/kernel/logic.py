@@ -1,36 +1,51 @@
 """The few rules by which facts are made. Everything else is left to the solver.
 
-A fact holds for all values of its variables. It is a premise, a part of the model, a conservative
-definition, what some code does, or a lemma. A lemma cites instances of earlier facts, so the proofs
-cannot be circular, and its query has no quantifier, so the solver has nothing to guess.
+A fact holds for all values of its variables. It is an assumption (a premise, a part of the model or
+what some code does), a definition or a lemma. A lemma cites instances of earlier facts, so the
+proofs cannot be circular, and its query has no quantifier, so the solver has nothing to guess.
+A definition makes its symbols only once its body is complete, so no body can mention them.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Literal
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, get_args
 
 from verified_dso.proving.kernel import smtlib
 from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
     INT,
+    REAL,
     TRUE,
     Operand,
     Term,
     function,
     implies,
     ite,
+    lift,
     substitute,
-    subterms,
     variable,
     variables_in,
 )
 
-Kind = Literal["premise", "model", "definition", "code", "contract", "lemma"]
-SET, MAP = "Collection", "Mapping"
+Assumed = Literal["premise", "model", "code"]
+Kind = Literal[Assumed, "definition", "contract", "lemma"]
+ASSUMED: tuple[str, ...] = get_args(Assumed)
+SET, REGION, MAP = "Collection", "Region", "Mapping"
+"""A set of integers, a set of reals or vectors, and a function from integers to integers."""
 Values = Mapping[str, Operand]
+
+
+class UnsoundStep(Exception):
+    """A proof asks for a step that the rules do not have."""
+
+
+def _require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise UnsoundStep(complaint)
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +56,32 @@ class Statement:
     given: Term
     claim: Term
     cites: tuple[Fact, ...] = ()
-    hypotheses: tuple[Term, ...] = ()
-    """The induction hypotheses."""
+    decreasing: tuple[Term, ...] = ()
+    assuming: tuple[Values, ...] = ()
+    """The values at which the proof assumes the statement, where `decreasing` is less."""
+    defines: Definition | None = None
     gaps: tuple[str, ...] = ()
     """For code: why some paths say nothing. That is harmless where they cannot be taken."""
+
+    def __post_init__(self) -> None:
+        _require(self.kind in get_args(Kind), f"{self.name}: there is no kind {self.kind!r}")
+        _require(
+            self.kind != "definition" or (self.defines and self.defines.formula) is self.formula,
+            f"{self.name}: a definition is made by choose, set_of, map_of or recursion",
+        )
+        _require(
+            all(term.sort == INT for term in self.decreasing),
+            f"{self.name}: only integers can be `decreasing`",
+        )
+        _require(_distinct(self.variables), f"{self.name}: two variables have one name")
+
+    @cached_property
+    def formula(self) -> Term:
+        return implies(self.given, self.claim)
+
+    @cached_property
+    def variables(self) -> list[Term]:
+        return variables_in(self.formula)
 
     def proof_query(self) -> str:
         """Unsatisfiable if the lemma follows."""
@@ -59,23 +96,41 @@ class Statement:
         unique = {id(fact.formula): fact for fact in self.cites if fact.formula is not TRUE}
         for fact in unique.values():
             yield f"{fact.origin.kind} {fact.origin.name}", fact.formula
-        for hypothesis in self.hypotheses:
-            yield "the induction hypothesis", hypothesis
+        for values in self.assuming:
+            earlier, *measure = substitute([self.formula, *self.decreasing], values)
+            yield "the induction hypothesis", implies(_precedes(measure, self.decreasing), earlier)
         yield "what is given", self.given
+
+
+def _precedes(smaller: Sequence[Term], larger: Sequence[Term]) -> Term:
+    """Lexicographic order on natural numbers, which has no endless descent."""
+    if not smaller:
+        return FALSE
+    less = (smaller[0] >= 0) & (smaller[0] < larger[0])
+    return less | ((smaller[0] == larger[0]) & _precedes(smaller[1:], larger[1:]))
 
 
 @dataclass(frozen=True, eq=False)
 class Fact:
-    """`fact(k=k + 1)` is an instance of it."""
+    """A statement at these values of its variables. `fact(k=k + 1)` is an instance of it."""
 
     origin: Statement
-    formula: Term
+    values: Mapping[str, Term]
 
     def __call__(self, **values: Operand) -> Fact:
-        return replace(self, formula=self.formula(**values))
+        changed = substitute(self.values.values(), values)
+        return Fact(self.origin, dict(zip(self.values, changed, strict=True)))
+
+    @cached_property
+    def formula(self) -> Term:
+        return self.origin.formula(**self.values)
 
 
 Cited = Fact | Iterable["Cited"]
+
+
+def _fact(statement: Statement) -> Fact:
+    return Fact(statement, {v.value: v for v in statement.variables})
 
 
 def _flat(cited: Cited) -> Iterator[Fact]:
@@ -86,10 +141,10 @@ def _flat(cited: Cited) -> Iterator[Fact]:
             yield from _flat(part)
 
 
-def stated(name: str, kind: Kind, says: str, formula: Term, gaps: tuple[str, ...] = ()) -> Fact:
+def stated(name: str, kind: Assumed, says: str, formula: Term, gaps: tuple[str, ...] = ()) -> Fact:
     """A fact without a proof. Each claim lists those that it rests on."""
-    assert kind not in ("contract", "lemma")
-    return Fact(Statement(name, kind, says, TRUE, formula, gaps=gaps), formula)
+    _require(kind in ASSUMED, f"{name}: a {kind} cannot be stated without a proof")
+    return _fact(Statement(name, kind, says, TRUE, formula, gaps=gaps))
 
 
 def lemma(
@@ -103,22 +158,10 @@ def lemma(
     assuming: Sequence[Values] = (),
 ) -> Fact:
     """given → claim. The proof may assume it at values where `decreasing` is less, in order."""
-    formula, cites = implies(given, claim), tuple(_flat(by))
-    hypotheses = []
-    for values in assuming:
-        earlier, *measure = substitute([formula, *decreasing], values)
-        hypotheses.append(implies(_precedes(measure, decreasing), earlier))
+    cites = tuple(_flat(by))
     kind: Kind = "contract" if any(fact.origin.kind == "code" for fact in cites) else "lemma"
-    return Fact(Statement(name, kind, says, given, claim, cites, tuple(hypotheses)), formula)
-
-
-def _precedes(smaller: Sequence[Term], larger: Sequence[Term]) -> Term:
-    """Lexicographic order on natural numbers, which has no endless descent."""
-    if not smaller:
-        return FALSE
-    assert smaller[0].sort == INT
-    less = (smaller[0] >= 0) & (smaller[0] < larger[0])
-    return less | ((smaller[0] == larger[0]) & _precedes(smaller[1:], larger[1:]))
+    induction = tuple(decreasing), tuple(dict(values) for values in assuming)
+    return _fact(Statement(name, kind, says, given, claim, cites, *induction))
 
 
 def foundations(facts: Iterable[Fact]) -> list[Statement]:
@@ -136,27 +179,17 @@ def foundations(facts: Iterable[Fact]) -> list[Statement]:
     return list(found.values())
 
 
-def _parameters(body: Term, bound: Sequence[Term]) -> list[Term]:
-    return [v for v in variables_in(body) if not any(v is other for other in bound)]
-
-
-def choose(name: str, body: Term, *bound: Term) -> tuple[Term, list[Term], Fact]:
-    """∃ bound. body, by witnesses that are functions of the other variables.
-
-    Gives that statement, the witnesses, and the fact that any example makes it true.
-    """
-    parameters = _parameters(body, bound)
-    witnesses = [function(f"{name}.{v.value}", v.sort, *parameters) for v in bound]
-    exists = body(**{v.value: witness for v, witness in zip(bound, witnesses, strict=True)})
-    says = "a witness, if there is one"
-    return exists, witnesses, stated(name, "definition", says, implies(body, exists))
-
-
-_S, _g, _x = variable("S", SET), variable("g", MAP), variable("x")
-_member, _image = function("member", BOOL, _S, _x), function("image", INT, _g, _x)
+_x, _v = variable("x"), variable("v", REAL)
+_member = function("member", BOOL, variable("S", SET), _x)
+_inside = function("inside", BOOL, variable("S", REGION), _v)
+_image = function("image", INT, variable("g", MAP), _x)
+APPLICATIONS = {term.op for term in (_member, _inside, _image)}
+"""The symbols that apply a set or a mapping to an element."""
 
 
 def member(collection: Term, element: Operand) -> Term:
+    if collection.sort == REGION:
+        return _inside(S=collection, v=element)
     return _member(S=collection, x=element)
 
 
@@ -164,16 +197,103 @@ def image(mapping: Term, element: Operand) -> Term:
     return _image(g=mapping, x=element)
 
 
-def set_of(name: str, body: Term) -> tuple[Term, Fact]:
-    """{x : body}, and the fact that says so."""
-    collection = function(name, SET, *_parameters(body, [_x]))
-    return collection, stated(name, "definition", "a set", member(collection, _x) == body)
+def _distinct(variables: Sequence[Term]) -> bool:
+    return len({v.value for v in variables if v.op == "variable"}) == len(variables)
+
+
+def _parameters(name: str, body: Term, bound: Sequence[Term]) -> list[Term]:
+    free = [v for v in variables_in(body) if not any(v is other for other in bound)]
+    _require(_distinct([*free, *bound]), f"{name}: it needs variables with distinct names")
+    return free
+
+
+class Choice:
+    """Witnesses that make `body` true if any do, as functions of its other variables."""
+
+    def __init__(self, name: str, body: Term, bound: Sequence[Term]) -> None:
+        self.body, self.bound = body, tuple(bound)
+        self.parameters = _parameters(name, body, bound)
+        self.witnesses = [function(f"{name}.{v.value}", v.sort, *self.parameters) for v in bound]
+        self.exists = body(**{v.value: w for v, w in zip(bound, self.witnesses, strict=True)})
+        self.formula = implies(body, self.exists)
+
+
+class Abstraction:
+    """The set or mapping whose value at `element` is `body`."""
+
+    def __init__(self, name: str, sort: str, element: Term, body: Term) -> None:
+        self.element, self.body = element, body
+        self.parameters = _parameters(name, body, [element])
+        self.defined = function(name, sort, *self.parameters)
+        self.formula = (image if sort == MAP else member)(self.defined, element) == body
+
+
+class Recursion:
+    """`first` while the last parameter is at most `start`, and then `step` of the value before.
+
+    In `step`, the variable `before` stands for that value.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        parameters: Sequence[Term],
+        first: Term,
+        following: Callable[[Term], Term],
+        start: Operand,
+    ) -> None:
+        self.parameters, self.first, self.start = list(parameters), first, lift(start, INT)
+        self.before = variable(f"{name}.before", first.sort)
+        self.step = lift(following(self.before), first.sort)
+        *others, n = self.parameters
+        _require(n.sort == INT, f"{name}: the last parameter must be an integer")
+        for part, term, allowed in (
+            ("start", self.start, others),
+            ("first value", first, [*others, n]),
+            ("step", self.step, [*others, n, self.before]),
+        ):
+            stray = ", ".join(v.value for v in _parameters(name, term, allowed))
+            _require(not stray, f"{name}: its {part} may not depend on {stray}")
+        self.defined = function(name, first.sort, *self.parameters)
+        step = self.step(**{self.before.value: self.defined(**{n.value: n - 1})})
+        self.formula = self.defined == ite(n <= self.start, first, step)
+
+
+Definition = Choice | Abstraction | Recursion
+_definitions: dict[object, Statement] = {}
+
+
+def definition_of(term: Term) -> Fact | None:
+    """The fact that defines the term's outermost symbol. None if that is not a defined one."""
+    return _fact(_definitions[term.op]) if term.op in _definitions else None
+
+
+def _define(name: str, says: str, definition: Definition, *symbols: Term) -> Fact:
+    statement = Statement(name, "definition", says, TRUE, definition.formula, defines=definition)
+    _definitions.update((symbol.op, statement) for symbol in symbols)
+    return _fact(statement)
+
+
+def choose(name: str, body: Term, *bound: Term) -> tuple[Term, list[Term], Fact]:
+    """∃ bound. body, by witnesses that are functions of the other variables.
+
+    Gives that statement, the witnesses, and the fact that any example makes it true.
+    """
+    choice = Choice(name, body, bound)
+    fact = _define(name, "a witness, if there is one", choice, *choice.witnesses)
+    return choice.exists, list(choice.witnesses), fact
+
+
+def set_of(name: str, body: Term, element: Term = _x) -> tuple[Term, Fact]:
+    """{element : body}, and the fact that says so."""
+    made = Abstraction(name, REGION if element.sort == REAL else SET, element, body)
+    return made.defined, _define(name, "a set", made, made.defined)
 
 
 def map_of(name: str, body: Term) -> tuple[Term, Fact]:
     """x ↦ body, and the fact that says so."""
-    mapping = function(name, MAP, *_parameters(body, [_x]))
-    return mapping, stated(name, "definition", "a function", image(mapping, _x) == body)
+    made = Abstraction(name, MAP, _x, body)
+    return made.defined, _define(name, "a function", made, made.defined)
 
 
 def recursion(
@@ -184,9 +304,5 @@ def recursion(
     start: Operand = 0,
 ) -> tuple[Term, Fact]:
     """On the last parameter: `first` up to `start`, then `following` of the one before."""
-    defined, n = function(name, first.sort, *parameters), parameters[-1]
-    before = defined(**{n.value: n - 1})
-    body = ite(n <= start, first, following(before))
-    assert all(term is before for term in subterms([body]) if term.op is defined.op)
-    assert not _parameters(body, parameters)
-    return defined, stated(name, "definition", "by recursion", defined == body)
+    made = Recursion(name, parameters, first, following, start)
+    return made.defined, _define(name, "by recursion", made, made.defined)

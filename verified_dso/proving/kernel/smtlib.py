@@ -1,5 +1,6 @@
 """Queries as standard SMT-LIB text. The solvers read this very text, and `proofs/` stores it."""
 
+import re
 import textwrap
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -14,6 +15,8 @@ Assertion = tuple[str, Term]
 
 _LONGEST_REPEATED = 48
 _LONGEST_NESTED = 160
+# A solver could read any other name as a number, an operator or more than one word.
+_NAME = re.compile(r"(?!(true|false|not|and|or|xor|ite|distinct|div|mod|abs|let)$)[A-Za-z][\w.@-]*")
 
 
 def query(title: str, assertions: Sequence[Assertion], status: Status) -> str:
@@ -25,7 +28,7 @@ def query(title: str, assertions: Sequence[Assertion], status: Status) -> str:
     printer, last = _Printer(terms), ""
     for comment, formula in assertions:
         if comment != last:
-            lines.append(f"; {comment}")
+            lines.append(f"; {' '.join(comment.split())}")
         last = comment
         lines += printer.assertion(formula)
     return "\n".join([*lines, "(check-sat)", ""])
@@ -38,6 +41,8 @@ def _declarations(terms: Sequence[Term]) -> Iterator[str]:
     for term in terms:
         if isinstance(term.op, Symbol) or term.op == "variable":
             name = term.op.name if isinstance(term.op, Symbol) else term.value
+            if not _NAME.fullmatch(name):
+                raise ValueError(f"a symbol cannot be called {name!r}")
             first = declared.setdefault(name, term)
             if (first.op, first.sort) != (term.op, term.sort):
                 raise ValueError(f"two different symbols are called {name}")

@@ -27,6 +27,9 @@ class Symbol:
     """An uninterpreted function. Two of one name are still two, and no query may hold both."""
 
     name: str
+    parameters: tuple[Term, ...] = ()
+    """As it was first written, which names them."""
+    says: str = ""
 
 
 decider: ContextVar[Callable[[Term], bool]] = ContextVar("decider")
@@ -87,6 +90,9 @@ class Term:
     def __neg__(self) -> Term:
         return build("-", 0, self)
 
+    def __floordiv__(self, other: Operand) -> Term:
+        return build("div", self, other)
+
     def __mod__(self, other: Operand) -> Term:
         """Some integer: no proof depends on which."""
         return Term(_REMAINDER, (self, lift(other, INT)), INT)
@@ -130,6 +136,7 @@ _FOLDS: dict[str, Callable[[Any, Any], Constant]] = {
     "+": operator.add,
     "-": operator.sub,
     "*": operator.mul,
+    "div": operator.floordiv,
     "<": operator.lt,
     "<=": operator.le,
     "=": operator.eq,
@@ -155,9 +162,9 @@ def variable(name: str, sort: str = INT) -> Term:
     return Term("variable", (), sort, name)
 
 
-def function(name: str, sort: str, *parameters: Term) -> Term:
+def function(name: str, sort: str, *parameters: Term, says: str = "") -> Term:
     """A new uninterpreted function, applied to its parameters. With none it is a constant."""
-    return Term(Symbol(name), parameters, sort)
+    return Term(Symbol(name, parameters, says), parameters, sort)
 
 
 def _alike(left: Operand, right: Operand) -> tuple[Term, Term]:
@@ -170,7 +177,9 @@ def build(op: str, first: Operand, second: Operand) -> Term:
     left, right = _alike(first, second)
     if op != "=" and left.sort not in (INT, REAL):
         raise Unmodelled(f"{op} is not defined on {left.sort}")
-    sort = left.sort if op in ("+", "-", "*") else BOOL
+    if op == "div" and not (right.sort == INT and right.op == "constant" and right.value > 0):
+        raise Unmodelled("// is defined on integers, for a positive constant divisor")
+    sort = left.sort if op in ("+", "-", "*", "div") else BOOL
     if left.op == right.op == "constant":
         return lift(_FOLDS[op](left.value, right.value), sort)
     if sort == BOOL and left is right:

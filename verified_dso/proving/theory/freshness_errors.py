@@ -37,13 +37,16 @@ _plant = stated(
     "no-disturbance",
     "premise",
     "the plant follows z[k+1] = Az[k], and each source measures Cz[k]",
-    (_state(k=k + 1) == times(A.diagonal, _state) + _true["A"])
-    & implies(is_source, code.measurement == times(C.diagonal, _state) + _true["C"]),
+    implies(
+        (k >= 0) & below(j, blocks),
+        (_state(k=k + 1) == times(A.diagonal, _state) + _true["A"])
+        & implies(is_source, code.measurement == times(C.diagonal, _state) + _true["C"]),
+    ),
 )
 _F = function("F", MATRIX, j)
 _closed_loop = stated(
     "F",
-    "definition",
+    "model",
     "F is A - LC, or A where there is no source",
     times(_F, v)
     == times(A.diagonal, v) - ite(has_source, times(gain, times(C.diagonal, v)), lift(0, VECTOR)),
@@ -109,7 +112,7 @@ _deadbeat = stated(
     "deadbeat",
     "premise",
     "each block's F is nilpotent: its powers from n_j ≥ 1 on are zero",
-    (_settling >= 1) & implies(m >= _settling, power(_F, m, v) == 0),
+    (_settling >= 1) & implies(below(j, blocks) & (m >= _settling), power(_F, m, v) == 0),
 )
 _driven_by_F = lemma(
     "source-rolls-out",

@@ -4,9 +4,18 @@ For a date d, the pool at step k holds the regular sources' estimates and what w
 What is carried over to k + 1 is A times the least box around the pool.
 """
 
-from verified_dso.proving.kernel.logic import Fact, choose, lemma, recursion, stated
+from verified_dso.proving.kernel.logic import (
+    REGION,
+    Fact,
+    choose,
+    lemma,
+    member,
+    recursion,
+    set_of,
+    stated,
+)
 from verified_dso.proving.kernel.symbolic.vectors import coordinate, dimension, times
-from verified_dso.proving.kernel.terms import BOOL, REAL, Term, below, function
+from verified_dso.proving.kernel.terms import FALSE, REAL, Term, below, function, variable
 from verified_dso.proving.theory import network
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory import resilient_contracts as step
@@ -24,26 +33,32 @@ from verified_dso.proving.theory.resilient_code import (
 )
 
 regular_source = (code.regular & code.is_source)(i=s)
-carried = function("carried", BOOL, d, k, v)
 from_source, (pool_source,), _any_source = choose(
     "pool-source", regular_source & (v == estimate(i=s)), s
 )
-_pooled = from_source | carried
-_has_low, (low_corner,), _any_low = choose(
-    "pool-below", _pooled(v=u) & (coordinate(u) <= coordinate(v)), u
+_region = variable("P", REGION)
+_in_pool = from_source | member(_region, v)
+_below = choose("pool-below", _in_pool(v=u) & (coordinate(u) <= coordinate(v)), u)
+_above = choose("pool-above", _in_pool(v=u) & (coordinate(u) >= coordinate(v)), u)
+_outside = choose("outside", below(c, dimension) & ~(_below[0] & _above[0]), c)
+_origin = choose("origin", ~_outside[0](k=k - 1, v=u) & (v == times(A, u)), u)
+_moved, _in_moved = set_of("moved-box", _origin[0], v)
+"""A times the least box around the pool of step k - 1, if P was carried over to that step."""
+_nothing, _in_nothing = set_of("no-vectors", FALSE, v)
+_carried, _carries = recursion("carried", [d, k], _nothing, lambda last: _moved(P=last), start=d)
+_last_carried = _carried(k=k - 1)
+
+carried = member(_carried, v)
+carries = lemma(
+    "carried-over",
+    "after step d, what is carried over is A times the least box around the last step's pool",
+    claim=carried == ((k > d) & _origin[0](P=_last_carried)),
+    by=[_carries, _in_moved(P=_last_carried), _in_nothing],
 )
-_has_high, (high_corner,), _any_high = choose(
-    "pool-above", _pooled(v=u) & (coordinate(u) >= coordinate(v)), u
-)
-_outside, (_side,), any_side = choose("outside", below(c, dimension) & ~(_has_low & _has_high), c)
-_boxed = ~_outside
-_has_origin, (origin,), _any_origin = choose("origin", _boxed(k=k - 1, v=u) & (v == times(A, u)), u)
-carries = stated(
-    "carried",
-    "definition",
-    "by recursion on k: after step d, A times the least box around the pool of the step before",
-    carried == ((k > d) & _has_origin),
-)
+_pooled, _boxed = _in_pool(P=_carried), ~_outside[0](P=_carried)
+low_corner, high_corner, _side = (made[1][0](P=_carried) for made in (_below, _above, _outside))
+_any_low, _any_high, any_side = (made[2](P=_carried) for made in (_below, _above, _outside))
+origin, _any_origin = _origin[1][0](P=_last_carried), _origin[2](P=_last_carried)
 
 _pool_is_boxed = lemma(
     "pool-in-box",

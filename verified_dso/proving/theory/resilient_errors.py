@@ -35,7 +35,7 @@ _plant = stated(
     "no-disturbance",
     "premise",
     "the plant follows z[k+1] = Az[k], and each source measures Cz[k]",
-    (_state(k=k + 1) == times(A, _state))
+    implies(k >= 0, _state(k=k + 1) == times(A, _state))
     & implies(
         _sensing,
         (_seen(k=k + 1) == times(own_A, _seen)) & (code.measurement == times(own_C, _seen)),
@@ -49,7 +49,7 @@ _views = stated(
 )
 _closed_loop = stated(
     "F",
-    "definition",
+    "model",
     "F is A - LC",
     times(_F, v) == times(own_A, v) - times(code.gain, times(own_C, v)),
 )
