@@ -34,7 +34,7 @@
 (define-fun $3 () Real (power (F j) (- (estimate d i j) (z d j)) (- k d)))
 (assert (=> (and (and $2 (<= d k)) (or (and (measures i) (= (own-substate i) j)) (not (and (<= 0 j) (< j substates))))) (= (- (estimate k i j) (z k j)) $3)))
 ; premise deadbeat
-(assert (and (<= 1 (settling j)) (=> (<= (settling j) (- k d)) (= $3 0.0))))
+(assert (and (<= 1 (settling j)) (=> (and (and (<= 0 j) (< j blocks)) (<= (settling j) (- k d))) (= $3 0.0))))
 ; lemma fresh-is-exact
 (assert (=> (and $2 (and (not (omega k i j)) (<= (+ d (settling j)) (- k (age k i j))))) (= (- (estimate k i j) (z k j)) 0.0)))
 ; lemma dated

@@ -5,6 +5,7 @@
 (declare-sort Matrix 0)
 (declare-fun F (Int) Matrix)
 (declare-fun N () Int)
+(declare-fun blocks () Int)
 (declare-fun due (Int) Int)
 (declare-fun hops () Int)
 (declare-fun interval (Int) Int)
@@ -23,7 +24,7 @@
 ; model hops
 (assert (= hops (- N 1)))
 ; premise deadbeat
-(assert (and (<= 1 (settling (- j 1))) (=> (<= (settling (- j 1)) m) (= (power (F (- j 1)) v m) 0.0))))
+(assert (and (<= 1 (settling (- j 1))) (=> (and (and (<= 0 (- j 1)) (< (- j 1) blocks)) (<= (settling (- j 1)) m)) (= (power (F (- j 1)) v m) 0.0))))
 ; contract past-deadline
 (define-fun $2 () Bool (<= (+ (due (- j 1)) (settling (- j 1))) (ite (= hops 0) (due j) (ite (< (interval (due j)) (ite stale-start (* 2 hops) hops)) 0 (t (- (interval (due j)) hops))))))
 (assert (=> (and (and (<= 0 hops) (<= 1 (+ (due (- j 1)) (settling (- j 1))))) (<= $1 (due j))) (and (and (and (<= 0 (due j)) (<= hops (interval (due j)))) $2) (<= (+ (due (- j 1)) (settling (- j 1))) $1))))

@@ -39,7 +39,7 @@
 (define-fun $3 () Real (power (F j) (- (estimate d i j) (z d j)) (- k d)))
 (assert (=> (and (and (and (and $1 (<= 0 d)) (not $2)) (<= d k)) (or (and (measures i) (= (own-substate i) j)) (not (and (<= 0 j) (< j substates))))) (= (- (estimate k i j) (z k j)) $3)))
 ; premise deadbeat
-(assert (and (<= 1 (settling j)) (=> (<= (settling j) (- k d)) (= $3 0.0))))
+(assert (and (<= 1 (settling j)) (=> (and (and (<= 0 j) (< j blocks)) (<= (settling j) (- k d))) (= $3 0.0))))
 ; lemma coupling-of-A-exact
 (define-fun $4 () Bool (and (and (<= 0 (- k 1)) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
 (define-fun $5 () Bool (and (and (and $4 (<= 0 d)) (not $2)) (<= d (- k 1))))

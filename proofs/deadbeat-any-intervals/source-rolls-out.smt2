@@ -47,7 +47,7 @@
 (assert (=> (and $1 (not (and (measures i) (= (own-substate i) j)))) (= $4 (+ (times (A j) (- (estimate (- k 1) (holder (- k 1) i j (degree (- k 1) i)) j) (z (- k 1) j))) $6))))
 ; lemma open-loop
 (assert (=> (and $1 (not (and (<= 0 j) (< j substates)))) (and (not (and (measures i) (= (own-substate i) j))) (= (holder (- k 1) i j (degree (- k 1) i)) i))))
-; definition F
+; model F
 (define-fun $7 () Real (- (times (A j) (- (estimate (- k 1) i j) (z (- k 1) j))) (ite (and (<= 0 j) (< j substates)) (times (L j) (times (C j) (- (estimate (- k 1) i j) (z (- k 1) j)))) 0.0)))
 (assert (= $5 $7))
 ; definition power

@@ -28,18 +28,19 @@
 (declare-fun times (Matrix Real) Real)
 (declare-fun z (Int Int) Real)
 ; premise no-disturbance
-(assert (and (= (z (+ k 1) j) (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j)))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j)))))))
+(define-fun $1 () Bool (and (= (z (+ k 1) j) (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j)))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j)))))))
+(assert (=> (and (<= 0 k) (and (<= 0 j) (< j blocks))) $1))
 ; lemma adopts
-(define-fun $1 () Bool (and (and (<= 0 (holder k i j (degree k i))) (< (holder k i j (degree k i)) N)) (or (= (holder k i j (degree k i)) i) (and (link k (holder k i j (degree k i)) i) (not (omega k (holder k i j (degree k i)) j))))))
-(define-fun $2 () Bool (and (and $1 (= (omega (+ k 1) i j) (omega k (holder k i j (degree k i)) j))) (or (omega k (holder k i j (degree k i)) j) (= (age (+ k 1) i j) (+ (age k (holder k i j (degree k i)) j) 1)))))
-(define-fun $3 () Real (times (A j) (estimate k (holder k i j (degree k i)) j)))
-(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (not (and (measures i) (= (own-substate i) j)))) (and $2 (= (estimate (+ k 1) i j) (+ $3 (A.coupling k i j (A.terms j)))))))
+(define-fun $2 () Bool (and (and (<= 0 (holder k i j (degree k i))) (< (holder k i j (degree k i)) N)) (or (= (holder k i j (degree k i)) i) (and (link k (holder k i j (degree k i)) i) (not (omega k (holder k i j (degree k i)) j))))))
+(define-fun $3 () Bool (and (and $2 (= (omega (+ k 1) i j) (omega k (holder k i j (degree k i)) j))) (or (omega k (holder k i j (degree k i)) j) (= (age (+ k 1) i j) (+ (age k (holder k i j (degree k i)) j) 1)))))
+(define-fun $4 () Real (times (A j) (estimate k (holder k i j (degree k i)) j)))
+(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (not (and (measures i) (= (own-substate i) j)))) (and $3 (= (estimate (+ k 1) i j) (+ $4 (A.coupling k i j (A.terms j)))))))
 ; model linear
-(define-fun $4 () Real (times (A j) (- (estimate k (holder k i j (degree k i)) j) (z k j))))
-(assert (= $4 (- $3 (times (A j) (z k j)))))
+(define-fun $5 () Real (times (A j) (- (estimate k (holder k i j (degree k i)) j) (z k j))))
+(assert (= $5 (- $4 (times (A j) (z k j)))))
 (assert (= (times (A j) 0.0) (- (times (A j) 0.0) (times (A j) 0.0))))
 ; what is given
 (assert (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (not (and (measures i) (= (own-substate i) j)))))
 ; the negated conclusion
-(assert (not (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ $4 (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j)))))))
+(assert (not (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ $5 (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j)))))))
 (check-sat)

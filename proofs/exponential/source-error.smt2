@@ -29,28 +29,29 @@
 (declare-fun times (Matrix Real) Real)
 (declare-fun z (Int Int) Real)
 ; premise no-disturbance
-(assert (and (= (z (+ k 1) j) (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j)))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j)))))))
+(define-fun $1 () Bool (and (= (z (+ k 1) j) (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j)))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j)))))))
+(assert (=> (and (<= 0 k) (and (<= 0 j) (< j blocks))) $1))
 ; model sources
-(define-fun $1 () Bool (and (and (<= 0 substates) (and (<= 0 (- blocks substates)) (< (- blocks substates) 2))) (=> (and (<= 0 j) (< j substates)) (and (<= 0 (source j)) (< (source j) N)))))
-(assert (and $1 (= (and (measures i) (= (own-substate i) j)) (and (and (<= 0 j) (< j substates)) (= i (source j))))))
+(define-fun $2 () Bool (and (and (<= 0 substates) (and (<= 0 (- blocks substates)) (< (- blocks substates) 2))) (=> (and (<= 0 j) (< j substates)) (and (<= 0 (source j)) (< (source j) N)))))
+(assert (and $2 (= (and (measures i) (= (own-substate i) j)) (and (and (<= 0 j) (< j substates)) (= i (source j))))))
 ; contract source-step
-(define-fun $2 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
-(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (and (measures i) (= (own-substate i) j))) (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $2))))
-; definition F
-(define-fun $3 () Real (times (L j) (times (C j) (- (estimate k i j) (z k j)))))
-(assert (= (times (F j) (- (estimate k i j) (z k j))) (- (times (A j) (- (estimate k i j) (z k j))) (ite (and (<= 0 j) (< j substates)) $3 0.0))))
+(define-fun $3 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
+(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (and (measures i) (= (own-substate i) j))) (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $3))))
+; model F
+(define-fun $4 () Real (times (L j) (times (C j) (- (estimate k i j) (z k j)))))
+(assert (= (times (F j) (- (estimate k i j) (z k j))) (- (times (A j) (- (estimate k i j) (z k j))) (ite (and (<= 0 j) (< j substates)) $4 0.0))))
 ; model linear
 (assert (= (times (A j) (- (estimate k i j) (z k j))) (- (times (A j) (estimate k i j)) (times (A j) (z k j)))))
 (assert (= (times (A j) 0.0) (- (times (A j) 0.0) (times (A j) 0.0))))
 (assert (= (times (C j) (- (estimate k i j) (z k j))) (- (times (C j) (estimate k i j)) (times (C j) (z k j)))))
 (assert (= (times (C j) 0.0) (- (times (C j) 0.0) (times (C j) 0.0))))
-(define-fun $4 () Real (- (C.coupling k i j (C.terms j)) (C.true-coupling k j (C.terms j))))
-(assert (= (times (L j) (- (- 0.0 $4) (times (C j) (- (estimate k i j) (z k j))))) (- (times (L j) (- 0.0 $4)) $3)))
+(define-fun $5 () Real (- (C.coupling k i j (C.terms j)) (C.true-coupling k j (C.terms j))))
+(assert (= (times (L j) (- (- 0.0 $5) (times (C j) (- (estimate k i j) (z k j))))) (- (times (L j) (- 0.0 $5)) $4)))
 (assert (= (times (L j) 0.0) (- (times (L j) 0.0) (times (L j) 0.0))))
-(assert (= (times (L j) (- 0.0 $4)) (- (times (L j) 0.0) (times (L j) $4))))
+(assert (= (times (L j) (- 0.0 $5)) (- (times (L j) 0.0) (times (L j) $5))))
 ; what is given
 (assert (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (and (measures i) (= (own-substate i) j))))
 ; the negated conclusion
-(define-fun $5 () Bool (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ (times (F j) (- (estimate k i j) (z k j))) (- (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))) (times (L j) $4)))))
-(assert (not $5))
+(define-fun $6 () Bool (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ (times (F j) (- (estimate k i j) (z k j))) (- (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))) (times (L j) $5)))))
+(assert (not $6))
 (check-sat)

@@ -4,16 +4,18 @@
 (set-info :status unsat)
 (declare-sort Collection 0)
 (declare-sort Matrix 0)
+(declare-sort Region 0)
 (declare-fun F (Int) Matrix)
 (declare-fun N () Int)
 (declare-fun age (Int Int) Int)
-(declare-fun carried (Int Int Real) Bool)
+(declare-fun carried (Int Int) Region)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun d () Int)
 (declare-fun dimension () Int)
 (declare-fun estimate (Int Int) Real)
 (declare-fun exceeds.c (Real Real) Int)
 (declare-fun i () Int)
+(declare-fun inside (Region Real) Bool)
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
@@ -27,10 +29,10 @@
 ; lemma carried-exact
 (define-fun $1 () Real (coordinate (- (estimate k i) (z k)) (exceeds.c 0.0 (- (estimate k i) (z k)))))
 (define-fun $2 () Bool (not (and (and (<= 0 (exceeds.c 0.0 (- (estimate k i) (z k)))) (< (exceeds.c 0.0 (- (estimate k i) (z k))) dimension)) (or (< 0.0 $1) (< $1 0.0)))))
-(assert (=> (and (<= settling d) (carried d k (estimate k i))) $2))
+(assert (=> (and (<= settling d) (inside (carried d k) (estimate k i))) $2))
 ; lemma estimate-in-box
 (define-fun $3 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
-(assert (=> (and (and (and (<= 0 k) $3) (not (is-source i))) (and (not (omega k i)) (<= d (- k (age k i))))) (carried d k (estimate k i))))
+(assert (=> (and (and (and (<= 0 k) $3) (not (is-source i))) (and (not (omega k i)) (<= d (- k (age k i))))) (inside (carried d k) (estimate k i))))
 ; lemma resilient-age-range
 (assert (=> (and (<= 0 k) $3) (and (= (and (not (omega k i)) (= (age k i) 0)) (is-source i)) (or (omega k i) (and (<= 0 (age k i)) (< (age k i) (+ k 1)))))))
 ; lemma source-exact

@@ -4,9 +4,10 @@
 (set-logic ALL)
 (set-info :status unsat)
 (declare-sort Collection 0)
+(declare-sort Region 0)
 (declare-fun N () Int)
 (declare-fun age (Int Int) Int)
-(declare-fun carried (Int Int Real) Bool)
+(declare-fun carried (Int Int) Region)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun d () Int)
 (declare-fun decay (Int) Real)
@@ -16,6 +17,7 @@
 (declare-fun exceeds.c (Real Real) Int)
 (declare-fun gamma () Real)
 (declare-fun i () Int)
+(declare-fun inside (Region Real) Bool)
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
@@ -25,10 +27,10 @@
 ; lemma carried-within-envelope
 (define-fun $1 () Int (exceeds.c (envelope d k) (- (estimate k i) (z k))))
 (define-fun $2 () Bool (and (and (<= 0 $1) (< $1 dimension)) (or (< (envelope d k) (coordinate (- (estimate k i) (z k)) $1)) (< (coordinate (- (estimate k i) (z k)) $1) (- 0.0 (envelope d k))))))
-(assert (=> (and (<= 0 d) (carried d k (estimate k i))) (not $2)))
+(assert (=> (and (<= 0 d) (inside (carried d k) (estimate k i))) (not $2)))
 ; lemma estimate-in-box
 (define-fun $3 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
-(assert (=> (and (and (and (<= 0 k) $3) (not (is-source i))) (and (not (omega k i)) (<= d (- k (age k i))))) (carried d k (estimate k i))))
+(assert (=> (and (and (and (<= 0 k) $3) (not (is-source i))) (and (not (omega k i)) (<= d (- k (age k i))))) (inside (carried d k) (estimate k i))))
 ; lemma resilient-age-range
 (assert (=> (and (<= 0 k) $3) (and (= (and (not (omega k i)) (= (age k i) 0)) (is-source i)) (or (omega k i) (and (<= 0 (age k i)) (< (age k i) (+ k 1)))))))
 ; lemma source-within-envelope

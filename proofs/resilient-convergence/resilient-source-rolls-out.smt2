@@ -28,11 +28,11 @@
 ; premise no-disturbance
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
 (define-fun $2 () Bool (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) (and (= (seen (+ (- k 1) 1) i) (times (own-A i) (seen (- k 1) i))) (= (measurement (- k 1) i) (times (own-C i) (seen (- k 1) i))))))
-(assert (and (= (z (+ (- k 1) 1)) (times A (z (- k 1)))) $2))
+(assert (and (=> (<= 0 (- k 1)) (= (z (+ (- k 1) 1)) (times A (z (- k 1))))) $2))
 ; contract resilient-source-step
 (define-fun $3 () Bool (and (and (not (omega (+ (- k 1) 1) i)) (= (age (+ (- k 1) 1) i) 0)) (= (local (+ (- k 1) 1) i) (+ (times (own-A i) (local (- k 1) i)) (times (L i) (- (measurement (- k 1) i) (times (own-C i) (local (- k 1) i))))))))
 (assert (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) $3))
-; definition F
+; model F
 (define-fun $4 () Real (times (own-A i) (- (local (- k 1) i) (seen (- k 1) i))))
 (define-fun $5 () Real (times (own-C i) (- (local (- k 1) i) (seen (- k 1) i))))
 (assert (= (times (F i) (- (local (- k 1) i) (seen (- k 1) i))) (- $4 (times (L i) $5))))
