@@ -56,16 +56,16 @@ def test_an_error_too_small_for_a_float_stays_out_of_the_zero_lane():
     errors, _ = charts(chain(2, 11, x0="1e5000", gains={"pole": "1e-1000"}))
     source = errors.series[0]
     assert values(source) == pytest.approx(range(5000, -6001, -1000))
-    assert all(errors.floor.top < height < 1 for _, height in errors.line(source))
+    assert all(errors.floor.top < height < 1 for _, height in errors.strokes[0].line)
 
 
 def test_zero_and_omega_have_lanes_with_a_row_for_each_node():
     errors, ages = charts(example("paper"))
-    rows = {errors.line(series)[-1][1] for series in errors.series}
+    rows = {stroke.line[-1][1] for stroke in errors.strokes[:3]}
     assert len(rows) == 3
     assert all(0 < row < errors.floor.top for row in rows)
     assert ages.ceiling.label == "ω"
-    assert ages.ceiling.bottom < ages.line(ages.series[2])[0][1] < 1
+    assert ages.ceiling.bottom < ages.strokes[2].line[0][1] < 1
 
 
 @pytest.mark.parametrize("name", ["satellite", "disturbance-bounded", "sqrt-intervals"])

@@ -1,4 +1,7 @@
-"""TOML and JSON laid out for reading: one row of a matrix, one graph or one message a line."""
+"""TOML and JSON laid out for reading: one row of a matrix, one graph or one message a line.
+
+tomlkit is far slower on a long trace, and leaves unprintable characters in names unescaped.
+"""
 
 import json
 import textwrap

@@ -1,4 +1,4 @@
-"""Where things stand in TOML or JSON text. The standard parsers keep no line numbers."""
+"""Where things stand in TOML or JSON text. Neither `json`, `tomllib` nor tomlkit keeps lines."""
 
 import re
 from collections.abc import Iterator

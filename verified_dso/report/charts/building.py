@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from verified_dso.report.charts.chart import Chart, Rule, Series
+from verified_dso.report.charts.chart import Chart, Rule, Series, shortened
 from verified_dso.report.charts.measures import (
     Errors,
     Row,
@@ -78,7 +78,7 @@ def _implementation(exhibit: Exhibit, row_at: Callable[[int], Row]) -> list[Seri
     )
     rows = ((k, row_at(k)) for k in steps)
     points = [(k, max(row.values()) if node is None else row[node]) for k, row in rows]
-    which = "largest" if node is None else f"node {exhibit.name(node)}"
+    which = "largest" if node is None else f"node {shortened(exhibit.name(node))}"
     return [Series(f"implementation, {which}", "float", thinned(points))] if points else []
 
 
@@ -143,5 +143,5 @@ def _age_title(exhibit: Exhibit, chosen: Sequence[int]) -> str:
     if len(substates) == 1:
         return "Age of information"
     sources = substates[chosen[0]].sources
-    named = printable(exhibit.trace.scenario.names(sources))
+    named = shortened(printable(exhibit.trace.scenario.names(sources)))
     return f"Age of sub-state {chosen[0] + 1} (source{'s' * (len(sources) != 1)} {named})"

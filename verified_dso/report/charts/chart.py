@@ -1,4 +1,4 @@
-"""A chart, laid out once for every medium.
+"""A chart, laid out once as ticks, lanes and strokes. A page or an image file only draws those.
 
 A value is an age or the logarithm of an error. What no axis can hold gets a lane of its own: -inf
 (an exact zero) below the axis, and +inf (ω, or a float that is not finite) above it.
@@ -9,17 +9,18 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import count
-from typing import Literal, get_args
+
+from verified_dso.report.charts.inks import Ink
 
 Point = tuple[int, float]
 """A step and a value."""
 
-NodeInk = Literal["0", "1", "2", "3", "4", "5", "6", "7"]
-Ink = NodeInk | Literal["float", "bound", "tight", "deadline", "tight-deadline", "witness"]
-"""Stands for a colour together with a dash or a marker, so that colour is never the only cue."""
+Spot = tuple[float, float]
+"""Across and up, each from 0 to 1 within the frame."""
 
-NODE_INKS: tuple[Ink, ...] = get_args(NodeInk)
+STEPS = "step k"
 
+_MOST_CATEGORIES_NAMED = 16
 _MARKERS_AT_EVERY_STEP = 50
 _SPARSE_MARKERS = 10
 _LANE_MARGIN = 0.025
@@ -52,9 +53,21 @@ class Lane:
 
 @dataclass(frozen=True)
 class Tick:
-    height: float
+    place: float
     text: str
     exponent: str = ""
+
+
+@dataclass(frozen=True)
+class Stroke:
+    """A line with its markers, and its entry in the legend."""
+
+    label: str
+    ink: Ink
+    line: Sequence[Spot]
+    markers: Sequence[Spot]
+    between: tuple[float, float] = (0, 1)
+    """The line is cut off outside these heights."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +83,26 @@ class Chart:
     rules: Sequence[Rule] = ()
     ceiling_label: str = ""
     notes: Sequence[str] = ()
+    across: str = STEPS
+    categories: Sequence[str] = ()
+    """Names for 0, 1, ..., where the points are separate things that no line should join."""
+
+    @cached_property
+    def strokes(self) -> list[Stroke]:
+        """Bounds come after the data, so that one which is met exactly still shows."""
+        strokes = [self._data_stroke(series) for series in self.series]
+        for bound in self.bounds:
+            line = [(self._place(k), self.height(value)) for k, value in bound.points]
+            alone = line if len(line) == 1 and line[0][1] <= self.axis[1] else []
+            strokes.append(Stroke(self._bound_label(bound), bound.ink, line, alone, self.axis))
+        for rule in self.rules:
+            top = self._place(rule.k), 1
+            strokes.append(Stroke(rule.label, rule.ink, [(top[0], 0), top], [top]))
+        return strokes
+
+    @property
+    def lanes(self) -> list[Lane]:
+        return [lane for lane in (self.floor, self.ceiling) if lane is not None]
 
     @cached_property
     def floor(self) -> Lane | None:
@@ -100,7 +133,7 @@ class Chart:
                 high = max(high, min(math.ceil(max(reach)), ceiling))
         return low, max(high, low + 1)
 
-    def bound_label(self, bound: Series) -> str:
+    def _bound_label(self, bound: Series) -> str:
         least = min(value for _, value in bound.points)
         if least <= self.limits[1]:
             return bound.label
@@ -115,25 +148,28 @@ class Chart:
         top -= _AXIS_MARGIN if self.ceiling else _AXIS_MARGIN / 2
         return bottom + share * (top - bottom)
 
-    def line(self, series: Series) -> list[Point]:
-        """Steps and heights. In a lane each series has its own row, so that none is hidden."""
+    def _place(self, k: int) -> float:
+        return k / max(self.steps, 1)
+
+    def _data_stroke(self, series: Series) -> Stroke:
+        # In a lane each series has its own row, so that none is hidden.
         rows = {}
         for value, lane in ((-math.inf, self.floor), (math.inf, self.ceiling)):
             if lane is not None and series.ink in self._visitors[value]:
                 row = self._visitors[value].index(series.ink)
                 rows[value] = lane.top - _LANE_MARGIN - (row + 0.5) * _LANE_ROW
-        return [
-            (k, rows[value] if value in rows else self.height(value)) for k, value in series.points
+        spots = [
+            (self._place(k), rows[value] if value in rows else self.height(value))
+            for k, value in series.points
         ]
-
-    def markers(self, series: Series) -> list[Point]:
-        """On a long run only a few, staggered from series to series."""
-        line = self.line(series)
-        if len(line) <= _MARKERS_AT_EVERY_STEP + 1:
-            return line
-        gap = len(line) // _SPARSE_MARKERS
-        inks = [other.ink for other in self.series]
-        return line[gap * inks.index(series.ink) // len(inks) :: gap]
+        if self.categories:
+            return Stroke(series.label, series.ink, [], spots)
+        if len(spots) <= _MARKERS_AT_EVERY_STEP + 1:
+            return Stroke(series.label, series.ink, spots, spots)
+        # On a long run only a few markers, staggered from series to series.
+        gap, inks = len(spots) // _SPARSE_MARKERS, [other.ink for other in self.series]
+        first = gap * inks.index(series.ink) // len(inks)
+        return Stroke(series.label, series.ink, spots, spots[first::gap])
 
     def value_ticks(self) -> list[Tick]:
         if not _finite([*self.series, *self.bounds]):
@@ -151,8 +187,12 @@ class Chart:
             ]
         return ticks
 
-    def step_ticks(self) -> list[int]:
-        return _ticks(0, self.steps, most=8 if self.steps < 10_000 else 5)
+    def ticks_across(self) -> list[Tick]:
+        if self.categories:
+            named = _ticks(0, self.steps, most=_MOST_CATEGORIES_NAMED)
+            return [Tick(self._place(k), self.categories[k]) for k in named]
+        steps = _ticks(0, self.steps, most=8 if self.steps < 10_000 else 5)
+        return [Tick(self._place(k), f"{k:,}") for k in steps]
 
     @cached_property
     def _visitors(self) -> dict[float, list[Ink]]:
@@ -163,6 +203,11 @@ class Chart:
 
     def _lane_height(self, lane: float) -> float:
         return 2 * _LANE_MARGIN + max(len(self._visitors[lane]), 1) * _LANE_ROW
+
+
+def shortened(name: str, length: int = 22) -> str:
+    """Names often differ only at the end, so the middle goes."""
+    return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
 
 
 def _finite(series: Sequence[Series]) -> list[float]:

@@ -11,7 +11,8 @@ from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import Rational, readable
-from verified_dso.report.charts.chart import Ink, Rule, Series
+from verified_dso.report.charts.chart import Rule, Series
+from verified_dso.report.charts.inks import Ink
 from verified_dso.report.charts.measures import log10
 from verified_dso.report.charts.thinning import thinned
 

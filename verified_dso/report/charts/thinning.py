@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from statistics import median_high
 
-from verified_dso.report.charts.chart import NODE_INKS, Point, Series
+from verified_dso.report.charts.chart import Point, Series, shortened
+from verified_dso.report.charts.inks import NODE_INKS
 from verified_dso.report.charts.measures import Row
 from verified_dso.report.shown_run import Exhibit
 
@@ -38,7 +39,7 @@ def node_series(exhibit: Exhibit, row_at: Callable[[int], Row]) -> list[Series]:
             ("smallest", lambda row: min(row.values())),
         ]
         regular = [node for node in regular if node == marked]
-    picks += [(f"node {exhibit.name(node)}", _value_of(node)) for node in regular]
+    picks += [(f"node {shortened(exhibit.name(node))}", _value_of(node)) for node in regular]
     lines: list[list[Point]] = [[] for _ in picks]
     for k in range(exhibit.trace.steps + 1):
         if row := row_at(k):

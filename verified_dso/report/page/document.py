@@ -7,8 +7,9 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from importlib.resources import files
 
+from verified_dso.model.wording import counted
 from verified_dso.report.charts.chart import Chart
-from verified_dso.report.page.chart_svg import chart_figure, marker_shapes
+from verified_dso.report.page.chart_svg import chart_figure, ink_styles, marker_shapes
 from verified_dso.report.page.markup import Markup, tag
 from verified_dso.report.page.step_data import story_of
 from verified_dso.report.run_text import ALGORITHM_NAMES
@@ -21,7 +22,7 @@ _MOST_ROWS = 500
 
 
 def page(summary: Summary, charts: Sequence[Chart], exhibit: Exhibit | None) -> str:
-    style = _asset("page.css") + _asset("run.css")
+    style = _asset("page.css") + _asset("run.css") + ink_styles()
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     maker = f"verified-dso {version('verified-dso')}"
     parts = map(_part, (*summary.parts, *summary.details))
@@ -111,7 +112,7 @@ def _caption(summary: Summary, exhibit: Exhibit) -> str:
     title = f" ({scenario.title})" if scenario.title not in ("", summary.title) else ""
     return (
         f"Below is one exact run of {ALGORITHM_NAMES[scenario.algorithm]}{title}, "
-        f"on {len(scenario.nodes):,} node(s) for {exhibit.trace.steps:,} step(s)."
+        f"on {counted(len(scenario.nodes), 'node')} for {counted(exhibit.trace.steps, 'step')}."
     )
 
 

@@ -20,7 +20,7 @@ function wireLegend(chart) {
 // Returns the function that moves every chart's cursor to a step.
 function wireCharts(goTo) {
   document.querySelectorAll(".chart").forEach(wireLegend);
-  const cursors = [...document.querySelectorAll(".plot")].map((plot) => {
+  const cursors = [...document.querySelectorAll(".plot[data-steps]")].map((plot) => {
     const steps = Math.max(Number(plot.dataset.steps), 1);
     const cursor = svg("line", { class: "cursor", y2: "100%" });
     plot.append(cursor);
