@@ -15,7 +15,7 @@ from verified_dso.model.network import Cycle, Recorded
 from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.vectors import Vector
 from verified_dso.observers import freshness
-from verified_dso.simulation.nodes import FreshnessObserver
+from verified_dso.simulation.nodes import freshness_observer
 from verified_dso.simulation.run import simulate
 
 
@@ -95,11 +95,11 @@ def test_a_false_certificate_fails_the_decomposition():
 
 def test_a_rule_that_drops_the_coupling_terms_breaks_the_delayed_form():
     def uncoupled(A, *rest):
-        return freshness.step([replace(row, coupling=()) for row in A], *rest)
+        return freshness.follower_step(replace(A, coupling=()), *rest)
 
     scenario = shipped("constant-intervals")
     design = simulate(scenario).design
-    trace = simulate(scenario, design, observer=FreshnessObserver(scenario, design, uncoupled))
+    trace = simulate(scenario, design, observer=freshness_observer(scenario, design, uncoupled))
     assert outcomes(trace)["delayed-form"].witness.substate == 1
 
 

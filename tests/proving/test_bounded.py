@@ -13,7 +13,7 @@ from verified_dso.proving.bounded import deciding
 from verified_dso.proving.bounded.checks import CHECKS
 from verified_dso.proving.bounded.deciding import decide_instance
 from verified_dso.proving.bounded.instance import Instance
-from verified_dso.simulation.nodes import ResilientObserver
+from verified_dso.simulation.nodes import resilient_observer
 from verified_dso.simulation.run import simulate
 
 ONE_LIAR = {"sources": 4, "faults": 1}
@@ -135,7 +135,7 @@ def test_refreshing_without_evicting_is_not_enough():
         return resilient.follower_step(A, f, k, own, inbox, rank, False)
 
     ours = simulate(scenario)
-    theirs = simulate(scenario, observer=ResilientObserver(scenario, ours.design, refresh_only))
+    theirs = simulate(scenario, observer=resilient_observer(scenario, ours.design, refresh_only))
     outcomes = [judge(run, names=["tight-resilient-age-bound"])[0] for run in (ours, theirs)]
     assert [outcome.status for outcome in outcomes] == ["holds", "violated"]
     assert (ours.max_age, theirs.max_age) == (2, 3)

@@ -1,1 +1,1 @@
-"""The rules that one node follows, as pure functions."""
+"""The rules that one node follows, and the whole node built from them, as pure functions."""

@@ -5,7 +5,7 @@ Line numbers are those of the paper's listing.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import reduce
 from typing import Generic
@@ -77,11 +77,12 @@ def step(
     own: Sequence[Belief[V]],
     y: V,
     inbox: Sequence[Sequence[Belief[V]]],
+    rule: Callable[..., Belief[V]] = follower_step,
 ) -> tuple[Belief[V], ...]:
     """A node's beliefs at k + 1, from its own and its neighbours' at k."""
     return tuple(
         source_step(row, sensor, own, y)
         if sensor is not None and j == sensor.substate
-        else follower_step(row, j, own, inbox)
+        else rule(row, j, own, inbox)
         for j, row in enumerate(A)
     )

@@ -8,6 +8,7 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.observers import freshness, resilient
+from verified_dso.observers.nodes import FreshnessObserver, Inbox, tie_rank
 from verified_dso.observers.resilient import Entry, Memory
 from verified_dso.observers.values import Age, Belief
 from verified_dso.searching.user_code import (
@@ -21,12 +22,7 @@ from verified_dso.searching.user_code import (
     exact,
     fractions_of,
 )
-from verified_dso.simulation.nodes import (
-    FreshnessObserver,
-    Inbox,
-    ResilientObserver,
-    tie_rank,
-)
+from verified_dso.simulation.nodes import freshness_observer, resilient_observer
 from verified_dso.simulation.trace import NodeState
 
 
@@ -37,7 +33,7 @@ class VariantObserver:
         self._scenario, self._substates, self._rule = scenario, design.coordinates.substates, rule
         self._positions = {name: node for node, name in enumerate(scenario.nodes)}
         resilient = scenario.algorithm == "resilient"
-        self._base = (ResilientObserver if resilient else FreshnessObserver)(scenario, design)
+        self._base = (resilient_observer if resilient else freshness_observer)(scenario, design)
 
     def start(self, node: int, estimate: Vector) -> NodeState:
         return self._base.start(node, estimate)

@@ -10,17 +10,9 @@ from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
-from verified_dso.observers.values import Age, Belief
-
-Beliefs = Sequence[Belief[Vector]]
-"""One for each block of the coordinates."""
-
-
-@dataclass(frozen=True, slots=True)
-class NodeState:
-    beliefs: Beliefs
-    local: Vector | None = None
-    """The state of its own observer, at a source of Algorithm 2."""
+from verified_dso.observers.nodes import Beliefs as Beliefs
+from verified_dso.observers.nodes import NodeState as NodeState
+from verified_dso.observers.values import Age
 
 
 @dataclass
