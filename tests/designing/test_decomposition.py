@@ -9,11 +9,21 @@ from tests.plants import plants
 from verified_dso.designing.certificate import certify
 from verified_dso.designing.coordinates import Coordinates, Substate
 from verified_dso.designing.decomposition import decompose
-from verified_dso.designing.modes import split_by_modes
+from verified_dso.designing.design import find_coordinates
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.exchange import sympy_matrix
 from verified_dso.model.matrices import Matrix, identity, take_rows
+from verified_dso.model.network import NO_LINKS, Cycle
+from verified_dso.model.scenario import Scenario
 from verified_dso.model.subspaces import observable_rows, primes, substate_sizes
+from verified_dso.model.vectors import Vector
+
+
+def split_by_modes(A, sensors, faults, T=None):
+    names = tuple(map(str, range(len(sensors))))
+    plant = {"A": A, "x0": Vector.zeros(A.nrows()), "sensors": tuple(sensors), "nodes": names}
+    observer = {"algorithm": "resilient", "faults": faults, "T": T, "split": False}
+    return find_coordinates(Scenario(steps=0, network=Cycle((NO_LINKS,)), **plant, **observer))
 
 
 def observability_rank(A, sensors):

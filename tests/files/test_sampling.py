@@ -1,9 +1,13 @@
+from dataclasses import replace
+
 import mpmath
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import verified_dso
 from tests.files.samples import matrix, refusal, scenario
+from verified_dso.designing.spectrum import is_stable
 from verified_dso.files.plants.sampling import sample
 from verified_dso.model.matrices import Matrix, norm
 from verified_dso.model.numbers import ONE, Rational
@@ -49,9 +53,11 @@ def test_an_exponential_out_of_range_is_refused(rate):
 
 
 def test_the_rounding_is_stated():
-    (note,) = notes(OSCILLATOR, [1, 0], 0.1, digits=6)
+    note, undamped = notes(OSCILLATOR, [1, 0], 0.1, digits=6)
+    assert "s ≈ 0 ± 1i is undamped" in undamped
     assert "h = 1/10" in note
-    assert "rounded to 6 significant digits" in note
+    assert "6 digits" in note
+    assert "rounded to 6 significant digits" in notes(-1, 1, 0.1, digits=6)[0]
 
 
 def test_rounding_does_not_invent_observability():
@@ -60,26 +66,63 @@ def test_rounding_does_not_invent_observability():
     read = scenario(plant={"A": A, "sample_time": 1, "digits": 3}, sensors={1: C})
     assert [substate_sizes(M, [C]) for M in (A, plain, read.A)] == [[1], [2], [1]]
     assert norm(read.A - plain) < Rational(1, 100)
-    assert "would invent observability" in read.notes[1]
+    assert "rounded mode by mode" in read.notes[0]
 
 
-def test_what_one_sensor_gains_behind_another_is_announced():
-    plant = {"A": "[-1 3; 0 -2]", "sample_time": 1, "digits": 3}
-    _, note = scenario(plant=plant, sensors={1: [1, 0], 2: [1, 3]}).notes
-    assert "sensors on their own observe 1 at '2' for the continuous plant, but 2 at '2'" in note
+def sampled(A, sensors, sample_time=1, digits=None):
+    return scenario(plant={"A": A, "sample_time": sample_time, "digits": digits}, sensors=sensors)
 
 
-def test_observability_that_rounding_hides_is_announced():
-    _, note = notes("[-1 0; 0 -1.00001]", [1, 1], 1, digits=3)
-    assert "sub-state sizes are 2 at '1' for the continuous plant, but 1 at '1'" in note
+def test_a_sensor_behind_another_gains_nothing_by_rounding():
+    read = sampled("[-1 3; 0 -2]", {1: [1, 0], 2: [1, 3]}, digits=3)
+    assert substate_sizes(read.A, read.sensors[1:2]) == [1]
 
 
-def test_an_unobserved_mode_that_rounding_could_make_stable_is_announced():
-    assert "edge of stability" in notes("[0 1 0; -1 0 0; 0 0 1]", [0, 0, 1], 1)[1]
-    assert len(notes("[-1 1 0; -1 0 0; 0 0 1]", [0, 0, 1], 1)) == 1
+@pytest.mark.parametrize(
+    ("A", "digits"),
+    [("[-1 0; 0 -1.00001]", 3), ("[-1000 0; 0 -10000]", 17), ("[-1000 1; 0 -1000]", 17)],
+)
+def test_rounding_hides_nothing(A, digits):
+    read = sampled(A, {1: [1, 1]}, digits=digits)
+    assert substate_sizes(read.A, read.sensors[:1]) == [2]
+    assert norm(read.A - sample(read.continuous.A, ONE, 20)) < Rational(10) ** (1 - digits)
+
+
+@pytest.mark.parametrize("tenths", range(1, 13))
+@pytest.mark.parametrize("A", ["[0 1; -4 0]", "[0 1 1 0; -9 0 0 1; 0 0 0 1; 0 0 -9 0]"])
+def test_an_undamped_mode_is_never_rounded_into_the_unit_circle(A, tenths):
+    assert not is_stable(sampled(A, {}, Rational(tenths, 10)).A.charpoly())
+
+
+@pytest.mark.parametrize(("rate", "stable"), [("-1e-30", True), (0, False), ("1e-30", False)])
+def test_a_very_slow_mode_stays_on_its_side(rate, stable):
+    assert is_stable(sampled([[rate]], {}).A.charpoly()) == stable
+
+
+def test_plain_rounding_is_kept_where_it_changes_nothing():
+    read = sampled("[0 1; 0 -0.025]", {1: [1, 0]})
+    assert sample(read.continuous.A, ONE, 17) == read.A
+
+
+@pytest.mark.parametrize("name", ["saved.toml", "saved.json"])
+def test_a_saved_scenario_keeps_the_continuous_plant(name, tmp_path):
+    read = sampled("[0 1; 2 -1]", {1: [1, 0], 2: [1, -1]}, "0.1")
+    verified_dso.save_scenario(read, tmp_path / name)
+    assert verified_dso.load_scenario(tmp_path / name) == read
+    assert replace(read, A=read.A * 2).continuous is None
+
+
+def test_a_named_origin_is_checked():
+    origin = {"A": "[-1 3; 0 -2]", "sample_time": 1, "digits": 3}
+    plain = sample(matrix([-1, 3], [0, -2]), ONE, 3)
+    read = scenario(plant={"A": plain, "sampled_from": origin}, sensors={1: [1, 3]})
+    assert (substate_sizes(read.A, read.sensors[:1]), "sampled again" in read.notes[0]) == ([1], 1)
+    for wrong, cause in (({"sample_time": 2}, "is not this plant's"), ({"A": 1}, "is 1 by 1")):
+        plant = {"A": plain, "sampled_from": origin | wrong}
+        assert cause in refusal(scenario, plant=plant, sensors={})
 
 
 @pytest.mark.parametrize("sample_time", [3.141592653589793, "3.1416", "6.2832"])
 def test_aliasing_is_announced_though_the_rounded_pair_is_observable(sample_time):
-    _, warning = notes(OSCILLATOR, [1, 0], sample_time)
+    *_, warning = notes(OSCILLATOR, [1, 0], sample_time)
     assert warning.startswith("Aliasing: at this sample time the modes 0+1j and 0-1j")

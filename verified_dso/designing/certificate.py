@@ -6,7 +6,7 @@ They look only at the result, not at how it was found.
 from collections.abc import Sequence
 
 from verified_dso.designing.coordinates import Coordinates
-from verified_dso.model.matrices import Matrix, identity, is_zero, take_columns
+from verified_dso.model.matrices import Matrix, identity, is_zero, take_columns, take_rows
 from verified_dso.model.subspaces import is_observable
 
 Certificate = dict[str, bool]
@@ -29,7 +29,8 @@ def certify(
             is_observable(coordinates.A_block(j, j), coordinates.C_block(source, j))
             for j, substate in enumerate(coordinates.substates)
             for source in substate.sources
-        ),
+        )
+        and not (by_modes and _mixes_parts(coordinates)),
     }
     if not by_modes:
         return certificate | {"C̄ is block lower triangular": _sees_no_later_block(coordinates)}
@@ -44,6 +45,16 @@ def certify(
             for j, substate in enumerate(coordinates.substates)
         ),
     }
+
+
+def _mixes_parts(coordinates: Coordinates) -> bool:
+    """Whether a source cannot tell its part of a split mode from the other parts."""
+    parts = [part for part in coordinates.substates if part.span not in coordinates.mode_spans]
+    sources = {source for part in parts for source in part.sources}
+    hidden = {source: coordinates.seen_alone(source).kernel() for source in sources}
+    return not all(
+        is_zero(take_rows(hidden[source], part.span)) for part in parts for source in part.sources
+    )
 
 
 def _sees_no_later_block(coordinates: Coordinates) -> bool:

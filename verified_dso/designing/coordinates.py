@@ -3,10 +3,22 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 from verified_dso.model.errors import InputError
-from verified_dso.model.matrices import Matrix, Polynomial, is_zero, norm, submatrix, take_columns
+from verified_dso.model.matrices import (
+    Matrix,
+    Polynomial,
+    identity,
+    is_zero,
+    norm,
+    stack,
+    submatrix,
+    take_columns,
+    take_rows,
+)
 from verified_dso.model.numbers import Rational
+from verified_dso.model.subspaces import RowSpace, observable_space
 from verified_dso.model.vectors import LinearMap, Vector
 
 
@@ -61,6 +73,27 @@ class Coordinates:
     @cached_property
     def open_loop_polynomial(self) -> Polynomial:
         return submatrix(self.A, self.open_loop, self.open_loop).charpoly()
+
+    @cached_property
+    def mode_spans(self) -> list[range]:
+        """For Algorithm 2, runs of z that share no eigenvalue. A split mode is one run."""
+        modes = [substate.mode for substate in self.substates]
+        ends = [
+            span.stop
+            for j, span in enumerate(self.spans)
+            if j + 1 >= len(modes) or modes[j] != modes[j + 1]
+        ]
+        return [range(start, end) for start, end in pairwise([0, *ends])]
+
+    def seen_alone(self, node: int) -> RowSpace:
+        """For Algorithm 2, the rows of z that the node observes by itself."""
+        n, C = self.A.nrows(), self.C[node]
+        unit, rows, pivots = identity(n), [], []
+        for span in self.mode_spans:
+            space = observable_space(submatrix(self.A, span, span), take_columns(C, span))
+            rows.append(space.rows * take_rows(unit, span))
+            pivots += [span[pivot] for pivot in space.pivots]
+        return RowSpace(stack(rows, n), pivots)
 
     def A_block(self, j: int, q: int) -> Matrix:
         return submatrix(self.A, self.spans[j], self.spans[q])

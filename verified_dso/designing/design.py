@@ -1,21 +1,20 @@
 """A scenario's whole design: coordinates, their certificate, and a gain for every source."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.decomposition import decompose
-from verified_dso.designing.modes import split_by_modes
+from verified_dso.designing.modes import Mode, find_modes, indexed_blocks, mode_coordinates
 from verified_dso.designing.placement import Gain, given_gain, place
 from verified_dso.designing.rates import SLACK, delta, distinct_poles, own_intervals, source_radii
 from verified_dso.designing.spectrum import growth_rate
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
-from verified_dso.model.matrices import Matrix, identity, norm, stack, take_columns, take_rows
+from verified_dso.model.matrices import Matrix, norm, take_columns
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.subspaces import observable_space
 
 
 @dataclass(frozen=True)
@@ -40,9 +39,32 @@ class Design:
 
 
 def find_coordinates(scenario: Scenario) -> Coordinates:
-    if scenario.algorithm == "resilient":
-        return split_by_modes(scenario.A, scenario.sensors, scenario.faults, scenario.T)
-    return decompose(scenario.A, scenario.sensors, scenario.T)
+    if scenario.algorithm != "resilient":
+        return decompose(scenario.A, scenario.sensors, scenario.T)
+    modes = find_modes(scenario.A, scenario.sensors)
+    return mode_coordinates(scenario, modes, split_rule(scenario, modes))
+
+
+def split_rule(scenario: Scenario, modes: Sequence[Mode]) -> bool | None:
+    """`observer.split`, but false where messages, gains or a T are written for whole modes."""
+    if scenario.split is not None:
+        return scenario.split
+    whole, parts = (
+        indexed_blocks(modes, len(scenario.nodes), scenario.faults, rule) for rule in (False, None)
+    )
+    if len(parts) == len(whole):
+        return None
+    scripted = [message for message in scenario.adversary.messages.values() if message is not None]
+    if scripted:
+        return False if len(scripted[0].ages) == len(whole) else None
+    sources, given = {node for block in whole for node in block.sources}, scenario.gains.L.keys()
+    if given and given <= sources:
+        return False
+    if scenario.T is None:
+        return None
+    split = mode_coordinates(scenario, modes, None)
+    fits = all(certify(split, scenario.A, scenario.sensors, by_modes=True).values())
+    return None if fits else False
 
 
 def hops(scenario: Scenario, coordinates: Coordinates) -> int:
@@ -70,18 +92,13 @@ def design_for(scenario: Scenario) -> Design:
 
 
 def _local_view(coordinates: Coordinates, node: int) -> tuple[LocalView, tuple[Matrix, Matrix]]:
-    # Blocks share no eigenvalue, so what a node observes is the sum of what it observes in each.
-    n = coordinates.A.nrows()
-    rows: list[Matrix] = []
-    pivots: list[int] = []
-    spans = {}
-    for j, span in enumerate(coordinates.spans):
-        space = observable_space(coordinates.A_block(j, j), coordinates.C_block(node, j))
-        if j < len(coordinates.substates) and node in coordinates.substates[j].sources:
-            spans[j] = range(len(pivots), len(pivots) + len(span))
-        rows.append(space.rows * take_rows(identity(n), span))
-        pivots += [span[pivot] for pivot in space.pivots]
-    view = LocalView(stack(rows, n), spans)
+    space = coordinates.seen_alone(node)
+    pivots, spans = space.pivots, {}
+    for j, substate in enumerate(coordinates.substates):
+        if node in substate.sources:
+            start = pivots.index(substate.span.start)
+            spans[j] = range(start, start + len(substate.span))
+    view = LocalView(space.rows, spans)
     A, C = view.rows * coordinates.A, coordinates.C[node]
     return view, (take_columns(A, pivots), take_columns(C, pivots))
 

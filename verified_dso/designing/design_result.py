@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING, Any
 
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.design import Design
-from verified_dso.designing.modes import has_enough_sources
+from verified_dso.designing.modes import sources_needed
 from verified_dso.designing.spectrum import (
     describe_mode,
     irreducible_factors,
@@ -58,7 +58,7 @@ def design_notes(scenario: Scenario, design: Design) -> list[str]:
         else:
             notes.append(f"The mode {mode} is not stable, and no sensor observes it.")
     for substate in coordinates.substates:
-        enough = has_enough_sources(substate.sources, len(scenario.nodes), scenario.faults)
+        enough = len(substate.sources) >= sources_needed(len(scenario.nodes), scenario.faults)
         if substate.mode is not None and not enough and not is_stable(substate.mode):
             notes.append(
                 f"The mode {describe_mode(substate.mode)} is not stable, and only "
@@ -79,7 +79,7 @@ def is_workable(scenario: Scenario, design: Design) -> bool:
         substate.mode
         for substate in coordinates.substates
         if substate.mode is not None
-        and not has_enough_sources(substate.sources, len(scenario.nodes), scenario.faults)
+        and len(substate.sources) < sources_needed(len(scenario.nodes), scenario.faults)
     ]
     gains = [gain.polynomial for gain in design.gains.values()]
     return all(map(is_stable, [coordinates.open_loop_polynomial, *starved, *gains]))

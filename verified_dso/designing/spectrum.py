@@ -19,7 +19,7 @@ def irreducible_factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
     return [(factor / factor.leading_coefficient(), times) for factor, times in p.factor()[1]]
 
 
-def _roots(factor: Polynomial) -> list[acb]:
+def roots(factor: Polynomial) -> list[acb]:
     """A ball around each root."""
     with_multiplicity = cast("list[tuple[acb, int]]", factor.numer().complex_roots())
     return [root for root, _ in with_multiplicity]
@@ -32,7 +32,7 @@ def radius_bounds(p: Polynomial) -> tuple[Rational, Rational]:
         if factor.degree() == 1:
             ends = [(abs(factor[0]), abs(factor[0]))]
         else:
-            moduli = [abs(root) for root in _roots(factor)]
+            moduli = [abs(root) for root in roots(factor)]
             ends = [(lower_end(modulus), upper_end(modulus)) for modulus in moduli]
         low, high = max(low, *(end[0] for end in ends)), max(high, *(end[1] for end in ends))
     return low, high
@@ -46,6 +46,15 @@ def is_stable(p: Polynomial) -> bool:
     return schur_cohn(p)
 
 
+def is_hurwitz(p: Polynomial) -> bool:
+    """Whether every root has a negative real part. s = (z - 1)/(z + 1) maps the disc there."""
+    mapped, power = Polynomial([0]), Polynomial([1])
+    for coefficient in reversed(p.coeffs()):
+        mapped = mapped * Polynomial([-1, 1]) + power * coefficient
+        power *= Polynomial([1, 1])
+    return mapped.degree() == p.degree() and is_stable(mapped)
+
+
 def schur_cohn(p: Polynomial) -> bool:
     """The same in rationals alone, which also settles a root on the circle."""
     while p.degree() > 0:
@@ -56,17 +65,16 @@ def schur_cohn(p: Polynomial) -> bool:
     return True
 
 
-def describe_mode(factor: Polynomial) -> str:
+def describe_mode(factor: Polynomial, symbol: str = "λ") -> str:
     """An irreducible factor by its eigenvalues."""
     if factor.degree() == 1:
-        return f"λ = {readable(-factor[0])}"
-    roots = sorted(_roots(factor), key=lambda root: -abs(root).mid())
+        return f"{symbol} = {readable(-factor[0])}".replace("= ≈", "≈ ")
     shown = []
-    for root in roots:
+    for root in sorted(roots(factor), key=lambda root: -abs(root).mid()):
         real, imaginary = upper_end(root.real.mid()), upper_end(root.imag.mid())
         if imaginary >= 0:
             shown.append(scientific(real) + (f" ± {scientific(imaginary)}i" if imaginary else ""))
-    return f"λ ≈ {', '.join(shown[:3])}{', ...' if len(shown) > 3 else ''}"
+    return f"{symbol} ≈ {', '.join(shown[:3])}{', ...' if len(shown) > 3 else ''}"
 
 
 def growth_rate(A: Matrix, steps: int = 100) -> Rational:

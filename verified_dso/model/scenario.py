@@ -13,6 +13,7 @@ from verified_dso.model.gains import Gains
 from verified_dso.model.limits import MAX_NODES, MAX_STATES, MAX_STEPS
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import Link, Network, Paced, RandomLinks
+from verified_dso.model.numbers import Rational
 from verified_dso.model.signals import Signal, WhiteSignal, in_stream
 from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
@@ -37,6 +38,16 @@ ASSUMABLE: tuple[Assumable, ...] = (*ASSUMPTIONS, "stable-gains")
 Feature = Literal["input", "std", "chances", "delay", "reboots", "target"]
 
 
+@dataclass(frozen=True)
+class Continuous:
+    """The plant x' = Ax that a scenario's own A was sampled from."""
+
+    A: Matrix
+    period: Rational
+    digits: int
+    sampled: Matrix
+
+
 @dataclass(frozen=True, kw_only=True)
 class Scenario:
     """A plant, its sensors, a network, an observer and an adversary.
@@ -53,6 +64,10 @@ class Scenario:
     sensors: tuple[Matrix, ...]
     """One C for each node; it has no rows where the node measures nothing."""
     network: Network
+    continuous: Continuous | None = None
+    """It is dropped when A is replaced by another matrix."""
+    rounded: bool = True
+    """Whether long decimals in the plant and the sensors stand for numbers close to them."""
     window: int | None = None
     """The T to hold the network to. By default the least one that works is found."""
     gains: Gains = field(default_factory=Gains)
@@ -60,6 +75,8 @@ class Scenario:
     """The user's own change of coordinates, x = T z."""
     faults: int = 0
     refresh: bool = False
+    split: bool | None = None
+    """Whether Algorithm 2 splits modes that share an eigenvalue. None: where it must."""
     weights: Weights = "uniform"
     initial: Mapping[int, Vector] = field(default_factory=dict)
     """Initial estimates in plant coordinates; zero for the nodes left out."""
@@ -94,6 +111,8 @@ class Scenario:
         self._check_links()
         self._check_dynamics()
         self._separate_streams()
+        if self.continuous is not None and self.continuous.sampled != self.A:
+            object.__setattr__(self, "continuous", None)
 
     @property
     def n(self) -> int:

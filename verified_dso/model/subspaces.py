@@ -142,6 +142,19 @@ def substate_sizes(A: Matrix, sensors: Sequence[Matrix]) -> list[int]:
     return [columns.ncols() for columns in peel(A, sensors)[0]]
 
 
+def uncoupled_groups(A: Matrix) -> list[list[int]]:
+    """The finest sets of states between which A is zero."""
+    n = A.nrows()
+    groups = [{state} for state in range(n)]
+    for place, entry in enumerate(A.entries()):
+        row, column = divmod(place, n)
+        if entry and groups[row] is not groups[column]:
+            joined = groups[row] | groups[column]
+            for state in joined:
+                groups[state] = joined
+    return [sorted(group) for state, group in enumerate(groups) if state == min(group)]
+
+
 def orthogonalised(rows: Matrix) -> Matrix:
     """Gram-Schmidt, top down, with each row scaled by a power of two to a length near 1."""
     done: list[Matrix] = []

@@ -2,11 +2,13 @@
 
 from bisect import bisect_left
 from collections.abc import Sequence
+from functools import cache
+from itertools import takewhile
 
 from verified_dso.claims.connectivity import Coverage, Requirement
 from verified_dso.claims.setting import Setting
-from verified_dso.designing.modes import Mode, has_enough_sources
-from verified_dso.designing.spectrum import is_stable
+from verified_dso.designing.design import split_rule
+from verified_dso.designing.modes import Mode, indexed_blocks
 from verified_dso.model.intervals import ConstantIntervals, ListedIntervals
 from verified_dso.model.network import (
     Cycle,
@@ -62,30 +64,29 @@ def lasting_links(network: Network) -> Graph:
 
 
 def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:
-    """The largest f below N for which the network is robust enough. None: not even f = 0."""
-    scenario = setting.scenario
-    nodes = len(scenario.nodes)
+    """The largest f that the sensors and the network allow. None: not even f = 0.
 
-    def first_too_many(sources: tuple[int, ...]) -> int:
+    A larger f can work where a smaller one fails, as a stable mode then runs open loop. So the
+    count starts at the scenario's own f: up while it works, or down until it does.
+    """
+    scenario = setting.scenario
+    nodes, own = len(scenario.nodes), scenario.faults
+    split = split_rule(scenario, modes)
+
+    @cache
+    def first_too_many(sources: frozenset[int]) -> int:
         def fails(f: int) -> bool:
-            coverage = Coverage(
-                scenario.network, nodes, [Requirement(frozenset(sources), 3 * f + 1)]
-            )
+            coverage = Coverage(scenario.network, nodes, [Requirement(sources, 3 * f + 1)])
             return coverage.find_gap(setting.horizon, scenario.window) is not None
 
         if len(sources) == nodes:
-            return nodes
+            return max(nodes, own + 1)
         return bisect_left(range((len(sources) + 2) // 3), True, key=fails)
 
-    limits = {sources: first_too_many(sources) for sources in {mode.sources for mode in modes}}
-    # A stable mode with too few sources for f runs open loop, and then needs no network.
-    optional = [scenario.n > 1 and is_stable(mode.factor) for mode in modes]
-    tolerated = (
-        f
-        for f in reversed(range(nodes))
-        if all(
-            f < limits[mode.sources] or (spare and not has_enough_sources(mode.sources, nodes, f))
-            for mode, spare in zip(modes, optional, strict=True)
-        )
-    )
-    return next(tolerated, None)
+    def works(f: int) -> bool:
+        blocks = indexed_blocks(modes, nodes, f, split)
+        return all(f < first_too_many(frozenset(block.sources)) for block in blocks)
+
+    if works(own):
+        return max([own, *takewhile(works, range(own + 1, nodes))])
+    return next(filter(works, reversed(range(min(own, nodes)))), None)

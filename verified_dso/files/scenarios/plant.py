@@ -7,12 +7,8 @@ from pathlib import Path
 
 from verified_dso.files.arrays.variables import readable_entry
 from verified_dso.files.documents.entries import Entry, Fields
-from verified_dso.files.plants.observability import (
-    System,
-    other_reading,
-    reading_notes,
-    sampled_plant,
-)
+from verified_dso.files.plants.continuous import for_sensors, is_sample_of, sampled_plant
+from verified_dso.files.plants.observability import System, other_reading, reading_notes
 from verified_dso.files.plants.sampling import DEFAULT_DIGITS, sample_input
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.files.scenarios.plant_sources import TIMES, PlantSource, plant_source
@@ -21,12 +17,13 @@ from verified_dso.files.text.scalars import Floats
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES
 from verified_dso.model.matrices import Matrix, identity, take_rows
+from verified_dso.model.scenario import Continuous
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
 
 _KEYS = (
     *("A", "C", "x0", "file", "system", "variables", "floats"),
-    *("time", "sample_time", "digits", "disturbance", "B", "input"),
+    *("time", "sample_time", "digits", "disturbance", "B", "input", "sampled_from", "rounded"),
 )
 
 
@@ -36,6 +33,7 @@ class Plant:
     x0: Vector
     sensors: tuple[Matrix, ...]
     B: Matrix | None = None
+    continuous: Continuous | None = None
 
 
 def plant_fields(entry: Entry) -> Fields:
@@ -65,16 +63,44 @@ def read_plant(
     notes += reading_notes(system, reread, fields.table.floats)
     if not is_continuous:
         fields.refuse("digits", because="only a plant with `sample_time` is rounded")
-        return Plant(system.A, x0, system.sensors, _input_matrix(fields, source, n, lambda B: B))
+        B = _input_matrix(fields, source, n, lambda B: B)
+        if "sampled_from" not in fields:
+            return Plant(system.A, x0, system.sensors, B)
+        origin = _origin(fields["sampled_from"], system, notes)
+        return Plant(origin.sampled, x0, system.sensors, B, origin)
+    fields.refuse("sampled_from", because="only a discrete A has been sampled")
     period = fields["sample_time"].positive()
     digits = fields.optional("digits", DEFAULT_DIGITS).integer(1, MAX_SAMPLING_DIGITS)
     with fields["sample_time"].blamed():
-        sampled, remarks = sampled_plant(system, period, digits)
+        origin, remarks = sampled_plant(system.A, system.sensors, period, digits)
     notes += remarks
     B = _input_matrix(fields, source, n, lambda B: sample_input(system.A, B, period, digits))
     if "input" in fields or "B" in fields:
         notes.append("B is sampled too, for an input that is held constant over each step.")
-    return Plant(sampled, x0, system.sensors, B)
+    return Plant(origin.sampled, x0, system.sensors, B, origin)
+
+
+def _origin(entry: Entry, system: System, notes: list[str]) -> Continuous:
+    """The continuous plant that a saved scenario names. It is checked, not believed."""
+    fields, n = entry.fields("A", "sample_time", "digits"), system.A.nrows()
+    A = fields["A"].matrix()
+    if (A.nrows(), A.ncols()) != (n, n):
+        raise fields["A"].error(f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}")
+    digits = fields.optional("digits", DEFAULT_DIGITS).integer(1, MAX_SAMPLING_DIGITS)
+    origin = Continuous(A, fields["sample_time"].positive(), digits, system.A)
+    with entry.blamed():
+        if not is_sample_of(origin):
+            raise InputError(
+                f"plant.A is not this plant's e^(A·sample_time) to {digits} digits; "
+                "if you have changed either, delete `sampled_from`"
+            )
+        suited = for_sensors(origin, system.sensors)
+    if suited != origin:
+        notes.append(
+            "A is sampled again from `sampled_from`: as it was rounded, these sensors would not "
+            "observe what they do of the continuous plant."
+        )
+    return suited
 
 
 def _input_matrix(

@@ -121,6 +121,8 @@ def _build(fields: Fields, folder: Path) -> Scenario:
     steps = fields["steps"].integer(0, MAX_STEPS) if "steps" in fields else None
     links = fields["network"].fields(*NETWORK_KEYS)
     observer = fields.optional("observer", {}).fields(*OBSERVER_KEYS)
+    if algorithm != "resilient":
+        observer.refuse("split", because='only algorithm = "resilient" takes it')
     if algorithm == "consensus":
         observer.refuse("ties", because="the consensus baselines have no ties to break")
     else:
@@ -152,6 +154,8 @@ def _build(fields: Fields, folder: Path) -> Scenario:
         A=plant.A,
         x0=plant.x0,
         sensors=plant.sensors,
+        continuous=plant.continuous,
+        rounded=plant_keys.optional("rounded", True).flag(),
         disturbance=_signal(disturbance, n, size_of_A) if disturbance else None,
         noise=noise,
         B=plant.B,
@@ -166,6 +170,7 @@ def _build(fields: Fields, folder: Path) -> Scenario:
         T=observer["T"].matrix() if "T" in observer else None,
         faults=observer.optional("faults", 0).integer(0, MAX_NODES),
         refresh=observer.optional("refresh", False).flag(),
+        split=observer["split"].flag() if "split" in observer else None,
         weights=observer.optional("weights", "uniform").choice(get_args(Weights)),
         initial={node: entry.vector(n, size_of_A) for node, entry in initial},
         ties=read_ties(observer.optional("ties", []), nodes),

@@ -56,13 +56,7 @@ def scenario_to_data(scenario: Scenario) -> Table:
     data: Table = {"format": FORMAT} | _given(title=scenario.title)
     data |= {"algorithm": scenario.algorithm, "steps": scenario.steps}
     data |= _given(assume=sorted(scenario.assume))
-    data["plant"] = _given(
-        A=_matrix(scenario.A),
-        B=scenario.B is not None and _matrix(scenario.B),
-        x0=_numbers(scenario.x0.entries()),
-        input=scenario.input and _signal(scenario.input),
-        disturbance=scenario.disturbance and _signal(scenario.disturbance),
-    )
+    data["plant"] = _plant(scenario)
     sensors = zip(names, scenario.sensors, strict=True)
     data["sensors"] = {name: _matrix(C) for name, C in sensors if C.nrows()}
     noise = sorted(scenario.noise.items())
@@ -84,6 +78,24 @@ def scenario_to_data(scenario: Scenario) -> Table:
         limits = {"error": target.error, "rms": target.rms}
         data["target"] = {key: _number(limit) for key, limit in limits.items() if limit is not None}
     return data
+
+
+def _plant(scenario: Scenario) -> Table:
+    origin = scenario.continuous
+    table = _given(
+        A=_matrix(scenario.A),
+        B=scenario.B is not None and _matrix(scenario.B),
+        x0=_numbers(scenario.x0.entries()),
+        input=scenario.input and _signal(scenario.input),
+        disturbance=scenario.disturbance and _signal(scenario.disturbance),
+        sampled_from=origin
+        and {
+            "A": _matrix(origin.A),
+            "sample_time": _number(origin.period),
+            "digits": origin.digits,
+        },
+    )
+    return table if scenario.rounded else table | {"rounded": False}
 
 
 def _given(**values: object) -> Table:
@@ -182,6 +194,8 @@ def _observer(scenario: Scenario) -> Table:
     table: Table = {"gains": _gains(scenario.gains, names)}
     if scenario.algorithm == "resilient":
         table["faults"] = scenario.faults
+        if scenario.split is not None:
+            table["split"] = scenario.split
     ties = [
         {"k": k, "node": names[node], "prefer": [names[sender] for sender in senders]}
         for (k, node), senders in sorted(scenario.ties.items())
