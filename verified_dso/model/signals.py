@@ -91,3 +91,13 @@ Signal = CyclicSignal | RandomSignal | WhiteSignal
 
 def in_stream(signal: Signal, stream: str) -> Signal:
     return replace(signal, stream=stream) if isinstance(signal, WhiteSignal) else signal
+
+
+def entry_sizes(signal: Signal) -> tuple[Rational, ...]:
+    """Each entry's standard deviation, or else its bound."""
+    if isinstance(signal, WhiteSignal):
+        return signal.std
+    if isinstance(signal, RandomSignal):
+        return (signal.bound,) * signal.size
+    values = (map(abs, value.entries()) for value in signal.values)
+    return tuple(map(max, zip(*values, strict=True)))
