@@ -31,6 +31,8 @@ class Dates:
     """At each k, the earliest date that any node holds."""
     max_age: int
     """The largest finite age."""
+    stalest: int | None
+    """The first node that has that age."""
     period: int | None
     """For a cycle: the list goes on for ever, a period later each time."""
     work: int
@@ -56,7 +58,8 @@ class _Followers:
     def __init__(self, nodes: int, relay: Relay) -> None:
         self.relay = relay
         self.dates = dict.fromkeys(set(range(nodes)) - relay.sources - relay.silent, NEVER)
-        self.max_age = 0
+        self.max_ages: dict[int, int] = {}
+        """By node, the largest age of the information that it has replaced."""
         self._holders = Counter(self.dates.values())
         self._oldest = NEVER
         self._later: dict[int, dict[int, int]] = {}
@@ -87,7 +90,7 @@ class _Followers:
         elif self.relay.needs > 1:
             self._later[node] = {sender: date for sender, date in heard.items() if date > new}
         if old != NEVER:
-            self.max_age = max(self.max_age, k - old)
+            self.max_ages[node] = max(self.max_ages.get(node, 0), k - old)
         self.dates[node] = new
         self._holders[old] -= 1
         self._holders[new] += 1
@@ -108,9 +111,14 @@ def follow(network: Network, nodes: int, relay: Relay, horizon: int, limit: int 
         if links:
             followers.step(k, links)
         oldest.append(followers.oldest(k + 1))
-    held = [k - date for date in followers.dates.values() if date != NEVER]
+    ages = {
+        node: max(k - date, followers.max_ages.get(node, 0))
+        for node, date in sorted(followers.dates.items())
+        if date != NEVER
+    }
+    stalest = max(ages, key=ages.__getitem__, default=None)
     period = len(network.graphs) if isinstance(network, Cycle) else None
-    return Dates(oldest, max([followers.max_age, *held]), period, work)
+    return Dates(oldest, max(ages.values(), default=0), stalest, period, work)
 
 
 def _is_steady(oldest: list[int], network: Cycle, relay: Relay) -> bool:

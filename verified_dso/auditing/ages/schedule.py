@@ -8,11 +8,8 @@ from math import comb
 from verified_dso.auditing.ages.dates import NEVER, Dates, Relay, follow
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.placement import nilpotency_index
-from verified_dso.designing.spectrum import radius_bounds
-from verified_dso.model.balls import Ball
 from verified_dso.model.matrices import is_zero, submatrix
 from verified_dso.model.network import Cycle, Network
-from verified_dso.model.numbers import ONE
 
 _CYCLE_WORK = 20_000_000
 _PLACEMENT_WORK = 1_000_000
@@ -64,12 +61,24 @@ class Schedule:
     def _reached(self, j: int, date: int) -> int | None:
         return _latest([dates.reached(date) for dates in self._substates[j].dates])
 
-    def _oldest(self, j: int, k: int) -> int:
+    def oldest(self, j: int, k: int) -> int:
+        """No information about sub-state j is of an earlier date at k."""
         return min(dates.at(k) for dates in self._substates[j].dates)
+
+    @property
+    def stalest(self) -> tuple[int, int] | None:
+        """The node whose information gets oldest, and the sub-state. None: all are sources."""
+        found = [
+            (dates.max_age, -j, dates.stalest)
+            for j, worst in enumerate(self._substates)
+            for dates in worst.dates
+            if dates.stalest is not None
+        ]
+        return (max(found)[2], -max(found)[1]) if found else None
 
     def age_at(self, k: int) -> int | None:
         """The largest age at k. None while an index may still be ω."""
-        oldest = min((self._oldest(j, k) for j in range(len(self._substates))), default=k)
+        oldest = min((self.oldest(j, k) for j in range(len(self._substates))), default=k)
         return None if oldest == NEVER else k - oldest
 
     @cached_property
@@ -113,7 +122,7 @@ class Schedule:
         ]
 
     @cached_property
-    def _substates_exact_by(self) -> int | None:
+    def substates_exact_by(self) -> int | None:
         """By Lemmas 3 and 7, information is exact if its source was exact on its date."""
         design, exact_by = self._setting.design, [0] * len(self._substates)
         for j, substate in enumerate(design.coordinates.substates):
@@ -129,33 +138,12 @@ class Schedule:
     @property
     def deadline(self) -> int | None:
         """With deadbeat gains every error is zero from this step on, from any start."""
-        coordinates, indexed = self._setting.design.coordinates, self._substates_exact_by
+        coordinates, indexed = self._setting.design.coordinates, self.substates_exact_by
         part = coordinates.open_loop
         rest = nilpotency_index(submatrix(coordinates.A, part, part)) if part else 0
         if indexed is None or rest is None:
             return None
         return max(indexed, rest) if self._setting.resilient else indexed + rest
-
-    def takes_effect(self) -> bool:
-        """Whether a finite trace is long enough for the guarantee to be worth anything on it.
-
-        Deadbeat gains must reach their deadline. With others, the sources' decay up to the date of
-        the oldest information at the end must outweigh the plant's growth since.
-        """
-        design = self._setting.design
-        if all(gain.settles_in is not None for gain in design.gains.values()):
-            return self._substates_exact_by is not None
-        needed_at, date = [self._steps] * len(self._substates), self._steps
-        for j in reversed(range(len(self._substates))):
-            own = self._oldest(j, needed_at[j])
-            if own < 1:
-                return False
-            for q in self._inputs[j]:
-                needed_at[q] = min(needed_at[q], own)
-            date = min(date, own)
-        decay = max(radius_bounds(gain.polynomial)[1] for gain in design.gains.values())
-        growth = max(radius_bounds(design.coordinates.A.charpoly())[1], ONE)
-        return bool(Ball(decay) ** date * Ball(growth) ** (self._steps - date) < 1)
 
 
 def _latest(steps: list[int | None]) -> int | None:

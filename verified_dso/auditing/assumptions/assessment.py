@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
+from verified_dso.auditing.ages.contraction import Swell, bound_swell
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.auditing.assumptions.network import as_cycle, horizon_of
 from verified_dso.claims.catalogue import CLAIMS, Claim
@@ -188,11 +189,30 @@ class Assessment:
             return True
 
     @cached_property
+    def swell(self) -> Swell | None:
+        """Over a finite trace, or else up to the deadline of deadbeat gains."""
+        if self.schedule is None or self.no_gains is not None:
+            return None
+        steps = self.setting.pacing.horizon or self.schedule.deadline
+        try:
+            return None if steps is None else bound_swell(self.setting, self.schedule, steps)
+        except LimitError as limit:
+            self.limits["bound on the errors' swell"] = str(limit)
+            return None
+
+    @cached_property
     def too_short(self) -> bool:
-        """Whether a finite trace meets the premises, but ends before they have any effect."""
-        if self.claim is None or self.setting.pacing.horizon is None:
+        """Whether a finite trace meets the premises, but may end before the errors have shrunk."""
+        schedule, horizon = self.schedule, self.setting.pacing.horizon
+        if self.claim is None or horizon is None or self.baseline is not None:
             return False
-        return self.schedule is not None and not self.schedule.takes_effect()
+        if schedule is None or (
+            self.setting.deadbeat_gains and schedule.substates_exact_by is None
+        ):
+            return True
+        if schedule.deadline is not None and schedule.deadline <= horizon:
+            return False
+        return self.swell is None or self.swell.final >= 1
 
     @property
     def verdict(self) -> Verdict:
