@@ -11,19 +11,25 @@ from verified_dso.simulation.trace import Trace
 
 
 def source_preferred(setting: Setting, trace: Trace) -> Finding:
-    """Only the source has age 0, so a node has adopted it exactly when its next age is 1."""
-    cases = 0
+    """Only the source has age 0, so a node has adopted it exactly when its next age is 1.
+
+    Over a link with delay d its next age is at most d + 1, as another path may be faster.
+    """
+    cases, scenario = 0, trace.scenario
     substates = trace.design.coordinates.substates
     own_substate = {substate.sources[0]: j for j, substate in enumerate(substates)}
     regular = set(trace.regular)
     for k in range(trace.steps):
-        for sender, node in sorted(trace.scenario.network.links(k)):
-            if sender in own_substate and sender != node and node in regular:
+        for sender, node in sorted(scenario.heard(k)):
+            is_listening = node in regular and (k + 1, node) not in scenario.reboots
+            if sender in own_substate and sender != node and is_listening:
                 cases += 1
                 j = own_substate[sender]
                 age = trace.states[k + 1][node].beliefs[j].age
-                if age != 1:
-                    message = f"it heard the source, yet its age is {show_age(age)}, not 1"
+                most = scenario.delay_of((sender, node)) + 1
+                if age is None or not 1 <= age <= most:
+                    due = "1" if most == 1 else f"1 to {most}"
+                    message = f"it heard the source, yet its age is {show_age(age)}, not {due}"
                     return Finding.failure(message, k + 1, node, j)
     return Finding(cases, "" if cases else "no node heard a source")
 
@@ -43,7 +49,7 @@ def age_growth(setting: Setting, trace: Trace) -> Finding:
                 if (new == 0) != (node in own):
                     message = f"its age is {show_age(new)}, but sources and only they have age 0"
                     return Finding.failure(message, k, node, j)
-                if _grew_too_fast(old, new):
+                if _grew_too_fast(old, new) and (k, node) not in trace.scenario.reboots:
                     return Finding.failure(
                         f"its age went from {old} to {show_age(new)}", k, node, j
                     )
@@ -59,6 +65,8 @@ def list_ages(setting: Setting, trace: Trace) -> Finding:
     cases = 0
     for k in range(1, trace.steps + 1):
         for node in trace.regular:
+            if (k, node) in trace.scenario.reboots:
+                continue
             pairs = zip(
                 trace.states[k - 1][node].beliefs, trace.states[k][node].beliefs, strict=True
             )
@@ -75,13 +83,13 @@ def list_ages(setting: Setting, trace: Trace) -> Finding:
 
 def paper_age_bound(setting: Setting, trace: Trace) -> Finding:
     laws = [setting.age_law(j) for j in range(len(trace.design.coordinates.substates))]
-    return _ages_within(trace, laws, AgeLaw.paper_bound)
+    return _ages_within(trace, laws, lambda law, k: law.paper_bound(k))
 
 
 def tight_age_bound(setting: Setting, trace: Trace) -> Finding:
     count = len(trace.design.coordinates.substates)
     laws = [setting.age_law(j, finest=True) for j in range(count)]
-    return _ages_within(trace, laws, AgeLaw.tight_bound)
+    return _ages_within(trace, laws, lambda law, k: law.tight_bound(k))
 
 
 def _ages_within(
@@ -104,4 +112,4 @@ def _ages_within(
     triggered = max(law.triggered_by for law in laws)
     if not cases:
         return Finding(0, f"the run ends before the bound begins, at k = {triggered}")
-    return Finding(cases, f"triggered by k = {triggered}, then ages of at most {largest}")
+    return Finding(cases, f"all informed by k = {triggered}, then ages of at most {largest}")

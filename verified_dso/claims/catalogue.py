@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from verified_dso.claims import ages, baselines, convergence, delayed_form, hull
+from verified_dso.claims import ages, baselines, convergence, delayed_form, hull, known_input
 from verified_dso.claims.divergence import certificates
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.premises import Premise
@@ -28,6 +28,13 @@ class Claim:
     concerns: Callable[[Setting], bool] = lambda setting: True
     """Whether it is worth listing for a setting at all."""
 
+    def source_for(self, setting: Setting) -> str:
+        """The paper has neither delays nor reboots, so with them the form that is true is ours."""
+        is_unchanged = "consensus" in self.algorithms or "no-delay" in self.premises
+        if setting.as_in_paper or self.paper == OURS or is_unchanged:
+            return self.paper
+        return f"{OURS}, after {self.paper}"
+
     def premises_for(self, algorithm: Algorithm) -> tuple[Premise, ...]:
         if algorithm != "resilient":
             return self.premises
@@ -47,6 +54,7 @@ _SECOND: tuple[Algorithm, ...] = ("resilient",)
 _BOTH = _FIRST + _SECOND
 _SPREADS: tuple[Premise, ...] = ("total-faults", "rooted")
 _TRACKS: tuple[Premise, ...] = (*_SPREADS, "detectable", "no-disturbance")
+_AS_IN_PAPER: tuple[Premise, ...] = ("no-delay", "no-reboots")
 
 CLAIMS: dict[str, Claim] = {
     claim.name: claim
@@ -81,7 +89,7 @@ CLAIMS: dict[str, Claim] = {
         ),
         Claim(
             "age-growth",
-            "eqn:indexbound",
+            "proof of Lemma 3",
             "only the source has age 0, and an age grows by at most 1 a step",
             _FIRST,
             (),
@@ -100,15 +108,15 @@ CLAIMS: dict[str, Claim] = {
         Claim(
             "age-bound",
             "Lemma 4",
-            "every index is triggered by t_{N-1}, then stays at most 2(N-1)g(k)",
+            "every node is informed within N-1 intervals, and then no age exceeds 2(N-1) of them",
             _FIRST,
-            (*_SPREADS, "monotone-intervals"),
+            (*_SPREADS, *_AS_IN_PAPER, "monotone-intervals"),
             ages.paper_age_bound,
         ),
         Claim(
             "tight-age-bound",
             OURS,
-            "in interval q ≥ N-1 all information dates from t_{q-N+1} or later: "
+            "no information dates from more than N-1 intervals before the current one: "
             "ages of at most NT - 1",
             _FIRST,
             _SPREADS,
@@ -127,13 +135,13 @@ CLAIMS: dict[str, Claim] = {
             "Proposition 1, Corollary 1",
             "deadbeat gains give zero error within n + 2N(N-1)T steps",
             _FIRST,
-            (*_TRACKS, "deadbeat", "monotone-intervals", "slow-growth"),
+            (*_TRACKS, *_AS_IN_PAPER, "deadbeat", "monotone-intervals", "slow-growth"),
             convergence.finite_time,
         ),
         Claim(
             "list-ages",
             "Lemma 5",
-            "list ages and the index grow by at most 1 a step",
+            "a node's age, and those in its list, grow by at most 1 a step",
             _SECOND,
             (),
             ages.list_ages,
@@ -142,16 +150,16 @@ CLAIMS: dict[str, Claim] = {
         Claim(
             "resilient-age-bound",
             "Lemma 6",
-            "every index is triggered by MT, then stays at most 2MT, where M = N - |S|",
+            "with M followers, every node is informed by step MT, and then no age exceeds 2MT",
             _SECOND,
-            (*_SPREADS, "monotone-intervals"),
+            (*_SPREADS, *_AS_IN_PAPER, "monotone-intervals"),
             ages.paper_age_bound,
         ),
         Claim(
             "tight-resilient-age-bound",
             OURS,
-            "from interval 2M on, or M on with refresh, information dates from t_{q-M} or later: "
-            "ages of at most 2MT - 1, or (M+1)T - 1",
+            "after 2M intervals, or M with refresh, no information dates from more than M "
+            "intervals before the current one: ages of at most 2MT - 1, or (M+1)T - 1",
             _SECOND,
             _SPREADS,
             ages.tight_age_bound,
@@ -176,14 +184,14 @@ CLAIMS: dict[str, Claim] = {
         Claim(
             "deadbeat-any-intervals",
             OURS,
-            "deadbeat gains give zero error by a deadline that needs neither (C1) nor (C2)",
+            "deadbeat gains give zero error by a deadline, however the intervals shrink or grow",
             _BOTH,
             (*_TRACKS, "deadbeat"),
             convergence.deadbeat_any_intervals,
         ),
         Claim(
             "disturbed-error",
-            "eqn:unboundederr",
+            "Section V-B",
             "an error of age m is the source's of m steps ago plus the disturbances since, "
             "carried forward",
             _FIRST,
@@ -196,9 +204,38 @@ CLAIMS: dict[str, Claim] = {
             "Remark 4",
             "under bounded intervals, bounded disturbances and noise leave a bounded error",
             _BOTH,
-            (*_SPREADS, "detectable", "stable-gains", "bounded-intervals"),
+            (*_SPREADS, "detectable", "stable-gains", "bounded-intervals", "bounded-signals"),
             convergence.bounded_error,
             concerns=lambda setting: setting.disturbed,
+        ),
+        Claim(
+            "known-input",
+            OURS,
+            "an input that every node knows changes no age and no error",
+            (*_BOTH, "consensus"),
+            ("no-reboots",),
+            known_input.known_input,
+            headline=False,
+            concerns=lambda setting: setting.scenario.input is not None,
+        ),
+        # What `prove` shows of two claims under delays. A run lists them under their own names.
+        Claim(
+            "form-under-delay",
+            OURS,
+            "the delayed form, where a message runs open loop for as long as it is on its way",
+            _FIRST,
+            ("total-faults", "no-reboots"),
+            delayed_form.delayed_form,
+            concerns=lambda setting: False,
+        ),
+        Claim(
+            "ages-under-delay",
+            OURS,
+            "the tight age bound, over intervals in which enough messages are both sent and heard",
+            _FIRST,
+            (*_SPREADS, "no-reboots"),
+            ages.tight_age_bound,
+            concerns=lambda setting: False,
         ),
         Claim(
             "consensus-convergence",

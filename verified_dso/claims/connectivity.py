@@ -2,6 +2,8 @@
 
 Rooted, strongly connected and strongly r-robust are one test: start from the sources, and add any
 node with r neighbours among those reached. What is left is the largest set that is not r-reachable.
+
+With delays, a link counts for a span of steps when its message is both sent and heard within it.
 """
 
 from bisect import bisect_left
@@ -9,8 +11,9 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import count
 from math import gcd
+from typing import Protocol
 
-from verified_dso.model.intervals import ConstantIntervals, Intervals, ListedIntervals
+from verified_dso.model.intervals import ConstantIntervals, Intervals, ListedIntervals, stretched
 from verified_dso.model.network import Cycle, Link, Network, Paced, union
 
 
@@ -25,6 +28,15 @@ class Requirement:
 
 
 STRONGLY_CONNECTED = (Requirement(frozenset({0})), Requirement(frozenset({0}), backwards=True))
+
+
+class Delays(Protocol):
+    """A scenario is one."""
+
+    @property
+    def longest_delay(self) -> int: ...
+
+    def delay_of(self, link: Link) -> int: ...
 
 
 class Spread:
@@ -89,13 +101,26 @@ class Pacing:
 class Coverage:
     """Which spans of steps meet all the requirements."""
 
-    def __init__(self, network: Network, nodes: int, requirements: Sequence[Requirement]) -> None:
+    def __init__(
+        self,
+        network: Network,
+        nodes: int,
+        requirements: Sequence[Requirement],
+        delays: Delays | None = None,
+    ) -> None:
         self.network, self.nodes = network, nodes
+        self._longest_delay = delays.longest_delay if delays else 0
+        self._delays = delays if self._longest_delay else None
         self.requirements = list(dict.fromkeys(requirements))
         self._ends: dict[int, int] = {}
 
     def gap(self, start: int, end: int) -> Gap | None:
-        return self.gap_in(union(set(map(self.network.links, range(start, end)))), start, end)
+        graphs = set(map(self.network.links, range(start, end - self._longest_delay)))
+        if (delays := self._delays) is not None:
+            for k in range(max(start, end - self._longest_delay), end):
+                links = self.network.links(k)
+                graphs.add(frozenset(link for link in links if k + delays.delay_of(link) < end))
+        return self.gap_in(union(graphs), start, end)
 
     def gap_in(self, links: Collection[Link], start: int, end: int | None) -> Gap | None:
         for requirement in self.requirements:
@@ -109,10 +134,15 @@ class Coverage:
         """The least end for which [start, end) will do, or limit + 1 if that is past the limit."""
         spreads = [Spread(self.nodes, requirement) for requirement in self.requirements]
         seen: set[Link] = set()
+        due: dict[int, set[Link]] = {}
         for k in range(start, limit):
-            links = self.network.links(k) - seen
+            links: Collection[Link] = self.network.links(k) - seen
+            seen.update(links)
+            if self._delays is not None:
+                for link in links:
+                    due.setdefault(k + self._delays.delay_of(link), set()).add(link)
+                links = due.pop(k, ())
             if links or k == start:
-                seen |= links
                 for spread in spreads:
                     spread.add(links)
                 spreads = [spread for spread in spreads if spread.unreached]
@@ -207,7 +237,8 @@ class Coverage:
         phase = self._phase(start)
         if phase not in self._ends:
             if isinstance(self.network, Cycle):
-                horizon = max(phase, len(self.network.prefix)) + len(self.network.graphs)
+                all_sent = max(phase, len(self.network.prefix)) + len(self.network.graphs)
+                horizon = all_sent + self._longest_delay
             assert horizon is not None
             self._ends[phase] = self.earliest_end(phase, horizon)
         return self._ends[phase] + start - phase
@@ -219,12 +250,17 @@ def find_pacing(
     requirements: Sequence[Requirement],
     horizon: int,
     window: int | None = None,
+    delays: Delays | None = None,
 ) -> Pacing:
     """A cycle and a paced network are decided for all time, the others for `horizon` steps."""
-    coverage = Coverage(network, nodes, requirements)
+    coverage = Coverage(network, nodes, requirements, delays)
     gap = coverage.find_gap(horizon, window)
     if isinstance(network, Paced):
-        return Pacing(network.intervals, network.intervals, None, gap)
+        own = network.intervals
+        if delays is not None and delays.longest_delay:
+            busy = len(network.graphs) if network.placement == "start" else None
+            own = stretched(own, delays.longest_delay, busy)
+        return Pacing(own, own, None, gap)
     known_for: int | None
     if isinstance(network, Cycle):
         known_for, tried = None, len(network.prefix) + len(network.graphs)

@@ -11,19 +11,21 @@ from verified_dso.simulation.trace import Trace
 _COARSEST_CELL = 1024
 
 
-def _exact_from(trace: Trace, deadline: int | None) -> Finding:
+def _exact_from(trace: Trace, deadline: int | None, until: int | None = None) -> Finding:
+    """`until` is the next reboot."""
+    end = trace.steps + 1 if until is None else min(until, trace.steps + 1)
     if deadline is None:
         return Finding(0, "the formula gives no deadline for these intervals")
     if deadline > trace.steps:
         return Finding(0, f"the run ends before the deadline, k = {deadline}")
     if trace.converged_at is None or trace.converged_at > deadline:
-        for k in range(deadline, trace.steps + 1):
+        for k in range(deadline, end):
             if (node := trace.inexact_node(k)) is not None:
                 error = readable(trace.error(k, node))
                 return Finding.failure(
                     f"its error is {error}, past the deadline {deadline}", k, node
                 )
-    return Finding(trace.steps + 1 - deadline, f"exact by k = {deadline}")
+    return Finding(max(end - deadline, 0), f"exact by k = {deadline}")
 
 
 def finite_time(setting: Setting, trace: Trace) -> Finding:
@@ -32,7 +34,14 @@ def finite_time(setting: Setting, trace: Trace) -> Finding:
 
 
 def deadbeat_any_intervals(setting: Setting, trace: Trace) -> Finding:
-    return _exact_from(trace, setting.tight_deadline)
+    """From the start and from each reboot, up to the next one."""
+    ends = [*(k for k in trace.scenario.reboot_steps if k <= trace.steps), trace.steps + 1]
+    findings = [_exact_from(trace, setting.deadline_after(i), end) for i, end in enumerate(ends)]
+    failure = next((finding for finding in findings if finding.witness is not None), None)
+    if failure is not None or len(findings) == 1:
+        return failure or findings[0]
+    detail = f"after the reboot at k = {ends[-2]}, {findings[-1].detail}"
+    return Finding(sum(finding.cases for finding in findings), detail)
 
 
 def _within(trace: Trace, envelope: Envelope | str) -> Finding:
@@ -86,7 +95,7 @@ def bounded_error(setting: Setting, trace: Trace) -> Finding:
 
 
 def disturbed_error(setting: Setting, trace: Trace) -> Finding:
-    """`eqn:unboundederr` for the first sub-state, with e = z - ẑ and any disturbance d.
+    """Section V-B's error for the first sub-state, with e = z - ẑ and any disturbance d.
 
     At the source e[k+1] = F e[k] + d[k] - L v[k]. At age m, e[k] = A^m e_source[k-m] + Σ A^i d.
     """
@@ -96,20 +105,31 @@ def disturbed_error(setting: Setting, trace: Trace) -> Finding:
     span, (source,) = coordinates.substates[0].span, coordinates.substates[0].sources
     gain, noise = trace.design.gains[source], scenario.noise.get(source)
     A, F, L = LinearMap(gain.A), LinearMap(gain.F), LinearMap(gain.L)
-    by_age = {0: trace.plant[0][0] - trace.states[0][source].beliefs[0].estimate}
+    start = trace.states[0][source].beliefs[0].estimate
+    by_date, last_held = {0: trace.plant[0][0] - start}, {0: 0}
     cases = 0
     for k in range(trace.steps):
         d = Vector.zeros(len(span))
         if scenario.disturbance is not None:
             d = (coordinates.from_plant @ scenario.disturbance.at(k)).part(span)
         beliefs = {node: trace.states[k + 1][node].beliefs[0] for node in trace.regular}
-        held = {belief.age for belief in beliefs.values()}
-        at_source = F @ by_age[0] + d
-        by_age = {age + 1: A @ error + d for age, error in by_age.items() if age + 1 in held}
-        by_age[0] = at_source if noise is None else at_source - L @ noise.at(k)
+        last_held |= {k + 1 - b.age: k + 1 for b in beliefs.values() if b.age is not None}
+        at_source = F @ by_date[k] + d
+        if (k + 1, source) in scenario.reboots:
+            at_source = trace.plant[k + 1][0] - start
+        elif noise is not None:
+            at_source -= L @ noise.at(k)
+        # Information that no node holds may still be on its way.
+        by_date = {
+            date: A @ error + d
+            for date, error in by_date.items()
+            if last_held.get(date, date) + scenario.longest_delay > k
+        }
+        by_date[k + 1] = at_source
         for node, belief in beliefs.items():
             if belief.age is not None:
                 cases += 1
-                if by_age.get(belief.age) != trace.plant[k + 1][0] - belief.estimate:
-                    return Finding.failure("its error is not the formula's", k + 1, node, 0)
+                if by_date.get(k + 1 - belief.age) != trace.plant[k + 1][0] - belief.estimate:
+                    message = "its error is not the source's plus the disturbances since"
+                    return Finding.failure(message, k + 1, node, 0)
     return Finding(cases)

@@ -4,6 +4,7 @@ Let B_0[k] be the least box around the regular sources' estimates at k, and B_r[
 around B_0[k] and A·B_{r-1}[k-1]. An estimate of age m lies in the least box around A·B_{m-1}[k-1].
 For one state that is the paper's hull. For several it is larger than the box around the carried
 estimates, because trimming can pick a corner that A then turns outward.
+A known input moves each box as it moves the plant.
 """
 
 from verified_dso.claims.finding import Finding
@@ -47,7 +48,10 @@ class Hulls:
             ]
             low, high = self._known[t, date] if t > date else (estimates[0], estimates[0])
             low, high = _around([low, *estimates], [high, *estimates])
-            self._known[t + 1, date] = self._image(low, high)
+            low, high = self._image(low, high)
+            if (push := self.trace.push(t)) is not None:
+                low, high = low + push[self.j], high + push[self.j]
+            self._known[t + 1, date] = low, high
         return self._known[k, date]
 
     def _image(self, low: Vector, high: Vector) -> Box:
@@ -76,7 +80,7 @@ def convex_hull(setting: Setting, trace: Trace) -> Finding:
                 if not (box[0].at_most(belief.estimate) and belief.estimate.at_most(box[1])):
                     return Finding.failure(_outside(belief.estimate, box), k, node, j)
     if not cases:
-        return Finding(0, "no follower was ever triggered")
+        return Finding(0, "no follower was ever informed")
     boxed = any(len(substate.span) > 1 for substate in substates)
     return Finding(cases, "as a box, taken anew at each step" if boxed else "")
 

@@ -9,9 +9,16 @@ from verified_dso.claims.setting import Setting
 from verified_dso.designing.spectrum import describe_mode, irreducible_factors, is_stable
 from verified_dso.model.matrices import Matrix, Polynomial, stack, take_rows
 from verified_dso.model.scenario import Assumable, Scenario
+from verified_dso.model.signals import Signal, WhiteSignal
 from verified_dso.model.subspaces import observable_space
+from verified_dso.model.wording import counted
 
-Premise = Assumable | Literal["deadbeat", "fast-gains", "bounded-intervals"]
+Premise = (
+    Assumable
+    | Literal[
+        "deadbeat", "fast-gains", "bounded-intervals", "bounded-signals", "no-delay", "no-reboots"
+    ]
+)
 
 
 @dataclass(frozen=True)
@@ -62,8 +69,12 @@ def _monotone_intervals(setting: Setting) -> Decision:
 
 def _slow_growth(setting: Setting) -> Decision:
     if setting.delta < 1:
-        return Decision(True, f"δ = {setting.delta} is below 1")
-    return Decision(False, f"δ = {setting.delta} is not below 1", {"delta": str(setting.delta)})
+        return Decision(True, f"the intervals grow slowly enough: δ = {setting.delta} is below 1")
+    return Decision(
+        False,
+        f"the intervals grow too fast: δ = {setting.delta} is not below 1",
+        {"delta": str(setting.delta)},
+    )
 
 
 def _bounded_intervals(setting: Setting) -> Decision:
@@ -76,6 +87,8 @@ def _bounded_intervals(setting: Setting) -> Decision:
 def describe_gap(scenario: Scenario, gap: Gap) -> str:
     steps = f"from step {gap.start} on" if gap.end is None else f"in steps [{gap.start}, {gap.end})"
     blocked, r = scenario.names(gap.blocked), gap.requirement.r
+    if gap.end is not None and scenario.longest_delay:
+        steps += ", counting only messages that are both sent and heard then"
     if gap.requirement.backwards:
         return f"{steps}, no link leaves {{{blocked}}}"
     if r == 1:
@@ -100,11 +113,16 @@ def decide_pacing(scenario: Scenario, pacing: Pacing) -> Decision:
 def _total_faults(setting: Setting) -> Decision:
     scenario = setting.scenario
     liars, f = scenario.adversary.nodes, scenario.faults
+    lying = counted(len(liars), "liar")
     if len(liars) <= f:
-        return Decision(True, f"{len(liars)} liar(s), and f = {f}")
+        return Decision(True, f"the scenario has {lying}, and f = {f}")
     allowed = f"f = {f}" if setting.resilient else "Algorithm 1 tolerates none"
     witness = {"liars": [scenario.nodes[node] for node in sorted(liars)], "faults": f}
-    return Decision(False, f"{len(liars)} node(s) lie, but {allowed}", witness)
+    return Decision(False, f"the scenario has {lying}, but {allowed}", witness)
+
+
+def _size(signal: Signal) -> str:
+    return f"std {max(signal.std)}" if isinstance(signal, WhiteSignal) else str(signal.bound)
 
 
 def _no_disturbance(setting: Setting) -> Decision:
@@ -112,17 +130,36 @@ def _no_disturbance(setting: Setting) -> Decision:
         return Decision(True, "there is no disturbance and no noise")
     scenario = setting.scenario
     witness = {
-        "disturbance": None if scenario.disturbance is None else str(scenario.disturbance.bound),
-        "noise": {
-            scenario.nodes[node]: str(signal.bound) for node, signal in scenario.noise.items()
-        },
+        "disturbance": None if scenario.disturbance is None else _size(scenario.disturbance),
+        "noise": {scenario.nodes[node]: _size(signal) for node, signal in scenario.noise.items()},
     }
     return Decision(False, "a disturbance or measurement noise acts", witness)
 
 
+def _bounded_signals(setting: Setting) -> Decision:
+    signals = (setting.scenario.disturbance, *setting.scenario.noise.values())
+    if any(isinstance(signal, WhiteSignal) and signal.bound for signal in signals):
+        return Decision(False, "a signal with a `std` has no bound")
+    return Decision(True, "every disturbance and noise has a bound")
+
+
+def _no_delay(setting: Setting) -> Decision:
+    if longest := setting.scenario.longest_delay:
+        return Decision(False, f"messages are delayed by up to {counted(longest, 'step')}")
+    return Decision(True, "no message is delayed")
+
+
+def _no_reboots(setting: Setting) -> Decision:
+    scenario = setting.scenario
+    if not scenario.reboots:
+        return Decision(True, "no node reboots")
+    k, node = min(scenario.reboots)
+    return Decision(False, f"node {scenario.nodes[node]} reboots at k = {k}")
+
+
 def _deadbeat(setting: Setting) -> Decision:
     if setting.deadbeat:
-        return Decision(True, "every source's error matrix is nilpotent")
+        return Decision(True, "every source's own error reaches zero in finitely many steps")
     if all(gain.settles_in is not None for gain in setting.design.gains.values()):
         return Decision(False, "the part that runs open loop never reaches zero")
     return Decision(False, "the gains are not deadbeat")
@@ -161,6 +198,9 @@ _DECIDERS: dict[Premise, Callable[[Setting], Decision]] = {
     "stable-gains": _stable_gains,
     "fast-gains": _fast_gains,
     "bounded-intervals": _bounded_intervals,
+    "bounded-signals": _bounded_signals,
+    "no-delay": _no_delay,
+    "no-reboots": _no_reboots,
 }
 
 

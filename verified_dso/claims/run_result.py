@@ -1,5 +1,6 @@
 """The answer of `run`."""
 
+from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from verified_dso.claims.catalogue import CLAIMS
@@ -7,6 +8,7 @@ from verified_dso.claims.delayed_form import adoption_path
 from verified_dso.claims.envelope import Envelope
 from verified_dso.claims.judging import Outcome, judge, unmet_premise, verdict_of
 from verified_dso.claims.premises import Premises
+from verified_dso.claims.restarts import reboot_notes
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design_result import design_notes, substates_json
 from verified_dso.model.errors import InputError, LimitError, suggestion
@@ -36,6 +38,9 @@ class RunResult(Answer):
         self.max_age: int | None = trace.max_age
         self.converged_at: int | None = trace.converged_at
         self.notes: list[str] = [*scenario.notes, *design_notes(scenario, trace.design)]
+        self.notes += reboot_notes(scenario, trace.design)
+        if scenario.target is not None:
+            self.notes.append("One run cannot show that the target is met: `audit` decides that.")
 
     def ages(self, k: int, node: str | int) -> list[int | None]:
         """The node's freshness index for each sub-state; None is ω."""
@@ -57,12 +62,13 @@ class RunResult(Answer):
         """Who held the node's information at each step, from the source on. Algorithm 1 only.
 
         `substate` is a position in `substates`. None: the node has no such information.
+        A delayed message counts as its sender's while it is on its way.
         """
         scenario = self._trace.scenario
         if scenario.algorithm != "freshness":
             raise InputError(f"only Algorithm 1 has adoption paths, not {scenario.algorithm!r}")
-        if not 0 <= substate < len(self.substates):
-            raise InputError(f"substate={substate}, but there are {len(self.substates)}, from 0")
+        if not isinstance(substate, Integral) or not 0 <= substate < len(self.substates):
+            raise InputError(f"substate={substate!r}, but there are {len(self.substates)}, from 0")
         path = adoption_path(self._trace, self._step(k), self._node(node), substate)
         return None if path is None else [scenario.nodes[holder] for holder in path]
 
@@ -95,7 +101,7 @@ class RunResult(Answer):
         witness, names = outcome.witness, self._trace.scenario.nodes
         return {
             "name": outcome.claim.name,
-            "paper": outcome.claim.paper,
+            "paper": outcome.claim.source_for(self._premises.setting),
             "verdict": outcome.status,
             "detail": outcome.detail,
             "cases": outcome.cases,
@@ -120,7 +126,7 @@ class RunResult(Answer):
     def _guarantees(self) -> dict[str, Any]:
         setting = self._premises.setting
         paper = self._earned("finite-time", "resilient-convergence")
-        paper = paper and self._premises["monotone-intervals"].holds
+        paper = paper and setting.as_in_paper and self._premises["monotone-intervals"].holds
         envelope: Envelope | str = ""
         if self._earned("exponential", "resilient-convergence"):
             envelope = setting.envelope
@@ -152,6 +158,8 @@ class RunResult(Answer):
         return None if unmet is None else self._premises[unmet].reason
 
     def _step(self, k: int) -> int:
+        if not isinstance(k, Integral):
+            raise InputError(f"k: expected a whole number, not {type(k).__name__}")
         if not 0 <= k <= self._trace.steps:
             raise InputError(f"k={k} is outside the run, 0 to {self._trace.steps}")
         return k

@@ -6,6 +6,7 @@ from functools import cached_property
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.connectivity import STRONGLY_CONNECTED, Pacing, Requirement, find_pacing
 from verified_dso.claims.envelope import Envelope, NoEnvelopeError, build_envelope
+from verified_dso.claims.restarts import RebootedAgeLaw, restarted_envelope
 from verified_dso.designing.design import Design, hops
 from verified_dso.designing.placement import nilpotency_index
 from verified_dso.designing.rates import delta
@@ -36,6 +37,11 @@ class Setting:
         signals = [self.scenario.disturbance, *self.scenario.noise.values()]
         return any(signal is not None and signal.bound > 0 for signal in signals)
 
+    @property
+    def as_in_paper(self) -> bool:
+        """Whether messages take no extra steps and no node reboots."""
+        return not (self.scenario.longest_delay or self.scenario.reboots)
+
     @cached_property
     def hops(self) -> int:
         return hops(self.scenario, self.design.coordinates)
@@ -51,7 +57,9 @@ class Setting:
     def pacing_for(self, requirements: list[Requirement]) -> Pacing:
         scenario = self.scenario
         nodes = len(scenario.nodes)
-        return find_pacing(scenario.network, nodes, requirements, self.horizon, scenario.window)
+        return find_pacing(
+            scenario.network, nodes, requirements, self.horizon, scenario.window, scenario
+        )
 
     @cached_property
     def pacing(self) -> Pacing:
@@ -66,14 +74,19 @@ class Setting:
     def connected_pacing(self) -> Pacing:
         return self.pacing_for(list(STRONGLY_CONNECTED))
 
-    def age_law(self, j: int | None = None, *, finest: bool = False) -> AgeLaw:
-        """For sub-state j, or for the worst of them."""
+    def age_law(
+        self, j: int | None = None, *, finest: bool = False, reboots: int | None = None
+    ) -> AgeLaw:
+        """For sub-state j, or for the worst of them. `reboots`: count only the first so many."""
         count = self.hops
         if j is not None:
             count = len(self.scenario.nodes) - len(self.design.coordinates.substates[j].sources)
         intervals = self.pacing.finest if finest else self.pacing.intervals
         # With f = 0 the first report fills the list, so Case 1 never holds an entry.
-        return AgeLaw(intervals, count, self.scenario.faults > 0 and not self.scenario.refresh)
+        stale_start = self.scenario.faults > 0 and not self.scenario.refresh
+        if steps := self.scenario.reboot_steps[:reboots]:
+            return RebootedAgeLaw(intervals, count, stale_start, steps)
+        return AgeLaw(intervals, count, stale_start)
 
     @cached_property
     def _sources_settle_in(self) -> list[int] | None:
@@ -105,7 +118,7 @@ class Setting:
     @cached_property
     def paper_deadline(self) -> int | None:
         """Proposition 1 or Remark 7; None unless the gains are deadbeat and δ < 1."""
-        if self._settling is None or self.delta >= 1:
+        if self._settling is None or self.delta >= 1 or not self.as_in_paper:
             return None
         sources, open_loop = self._settling
         return self._after_open_loop(self.age_law().paper_deadline(sources), open_loop)
@@ -114,21 +127,26 @@ class Setting:
     def corollary_deadline(self) -> int | None:
         """Corollary 1's n + 2N(N-1)T, for Algorithm 1 under bounded intervals."""
         longest, nodes = self.pacing.intervals.longest, len(self.scenario.nodes)
-        if self.resilient or longest is None or not self.deadbeat:
+        if self.resilient or longest is None or not self.deadbeat or not self.as_in_paper:
             return None
         return self.scenario.n + 2 * nodes * (nodes - 1) * longest
 
     @cached_property
     def tight_deadline(self) -> int | None:
+        return self.deadline_after(len(self.scenario.reboot_steps))
+
+    def deadline_after(self, reboots: int) -> int | None:
+        """When every error is zero after so many of the steps with a reboot, until the next."""
         if self._settling is None:
             return None
         sources, open_loop = self._settling
-        laws = (self.age_law(), self.age_law(finest=True))
-        return self._after_open_loop(min(law.tight_deadline(sources) for law in laws), open_loop)
+        laws = (self.age_law(finest=finest, reboots=reboots) for finest in (False, True))
+        deadline = min(law.tight_deadline(sources) for law in laws)
+        return self._after_open_loop(deadline, open_loop, (0, *self.scenario.reboot_steps)[reboots])
 
-    def _after_open_loop(self, deadline: int, open_loop: int) -> int:
+    def _after_open_loop(self, deadline: int, open_loop: int, start: int = 0) -> int:
         # Algorithm 2's blocks are not coupled, so its open-loop part settles alongside the rest.
-        return max(deadline, open_loop) if self.resilient else deadline + open_loop
+        return max(deadline, start + open_loop) if self.resilient else deadline + open_loop
 
     @cached_property
     def envelope(self) -> Envelope | str:
@@ -139,10 +157,18 @@ class Setting:
     def disturbed_envelope(self) -> Envelope | str:
         return self._envelope(disturbed=True)
 
+    def envelope_for(self, ages: tuple[Rational, Rational], *, disturbed: bool) -> Envelope:
+        """Given a slope and an offset that bound the ages at the nodes."""
+        scenario, (slope, offset) = self.scenario, ages
+        # A message on its way is one more holder of estimates, older by up to its delay.
+        ages = slope, offset + scenario.longest_delay
+        build = restarted_envelope if scenario.reboots else build_envelope
+        return build(scenario, self.design, ages, disturbed=disturbed)
+
     def _envelope(self, *, disturbed: bool) -> Envelope | str:
         ages = self.age_law().linear_bound()
         try:
-            return build_envelope(self.scenario, self.design, ages, disturbed=disturbed)
+            return self.envelope_for(ages, disturbed=disturbed)
         except NoEnvelopeError as reason:
             return str(reason)
         except LimitError as limit:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Json, Plot, Report, ScenarioFile
+from verified_dso.cli.options import Details, Json, Plot, Report, ScenarioFile
 from verified_dso.cli.output import finish, progress_on_stderr, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -31,6 +31,7 @@ def run(
             metavar="FILE.itf.json", help="Also export the run in the Informal Trace Format."
         ),
     ] = None,
+    details: Details = False,
     as_json: Json = False,
 ) -> None:
     """Run exactly, and check every claim that applies."""
@@ -46,4 +47,6 @@ def run(
         outputs.protect(loaded.files)
         result = verified_dso.run(loaded, progress=progress_on_stderr("steps"))
     summary = summarise_run(result, trace=trace and not as_json)
-    finish(summary, result.to_json(trace=trace) if as_json else None, outputs, result)
+    finish(
+        summary, result.to_json(trace=trace) if as_json else None, outputs, result, details=details
+    )

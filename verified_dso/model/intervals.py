@@ -217,3 +217,45 @@ class ListedIntervals(Intervals):
     def first_shorter(self) -> int | None:
         pairs = enumerate(pairwise(self._lengths), start=1)
         return next((q for q, (before, after) in pairs if after < before), None)
+
+
+@dataclass(frozen=True)
+class _Stretched(Intervals):
+    base: Intervals
+    delay: int
+    busy: int | None
+
+    def _length(self, q: int, start: int) -> int:
+        base, length = self.base, self.base.length_at(start)
+        last_heard = start + min(length, self.busy or length) - 1 + self.delay
+        return base.boundary(base.index(last_heard) + 1) - start
+
+    def intercept(self, slope: Rational) -> Rational:
+        # An interval ends with one of the base's, which starts before the last message is heard.
+        if self.busy is not None:
+            return self.base.intercept(slope) + (1 + slope) * (self.busy + self.delay)
+        each = self.base.growth + (slope - self.growth) / (2 + slope)
+        return (2 + each) * self.base.intercept(each) + (1 + each) * self.delay
+
+    def describe(self) -> str:
+        return f"{self.base.describe()}, joined where a delay crosses their ends"
+
+    @property
+    def growth(self) -> Rational:
+        growth = self.base.growth
+        return (1 + growth) ** 2 - 1 if self.busy is None else growth
+
+
+def stretched(intervals: Intervals, delay: int, busy: int | None) -> Intervals:
+    """Each interval, joined with the next ones until all that was sent in it has been heard.
+
+    Links are up only in the first `busy` steps of an interval, or else at any of them. The paper's
+    condition (C1) remains one on the intervals as given: no claim that allows a delay needs it.
+    """
+    joined = _Stretched(intervals, delay, busy)
+    if isinstance(intervals, ConstantIntervals):
+        return ConstantIntervals(joined.boundary(1))
+    if isinstance(intervals, ListedIntervals):
+        last = joined.index(intervals.boundaries[-1]) + 2
+        return ListedIntervals(tuple(map(joined.boundary, range(last + 1))))
+    return joined

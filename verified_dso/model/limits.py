@@ -3,6 +3,7 @@
 MAX_STATES = 500
 MAX_NODES = 100_000
 MAX_STEPS = 10_000_000
+MAX_DELAY = 10_000
 # A run keeps its whole trace, so nodes × steps is what has to fit in memory.
 MAX_NODE_STEPS = 20_000_000
 MAX_EXPONENT = 100_000

@@ -12,7 +12,7 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
 from verified_dso.model.limits import MAX_NODES, MAX_STATES, MAX_STEPS
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Link, Network, Paced, RandomLinks
+from verified_dso.model.network import Graph, Link, Network, Paced, RandomLinks
 from verified_dso.model.numbers import Rational
 from verified_dso.model.signals import Signal, WhiteSignal, in_stream
 from verified_dso.model.target import Target
@@ -132,6 +132,22 @@ class Scenario:
             return 0
         links = self.network.possible_links()
         return max((self.delay_of(link) for link in links if link[0] != link[1]), default=0)
+
+    def heard(self, k: int) -> Graph:
+        """The links whose messages arrive at step k."""
+        if not self.longest_delay:
+            return self.network.links(k)
+        return frozenset(
+            link
+            for delay in {self.delay, *self.delays.values()}
+            if delay <= k
+            for link in self.network.links(k - delay)
+            if self.delay_of(link) == delay
+        )
+
+    @cached_property
+    def reboot_steps(self) -> tuple[int, ...]:
+        return tuple(sorted({k for k, _ in self.reboots}))
 
     def refuse(self, *features: Feature, by: str) -> None:
         """Raise if the scenario has one of these features, which `by` cannot honour."""

@@ -5,6 +5,7 @@ from verified_dso.claims.judging import Outcome
 from verified_dso.claims.run_result import RunResult
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import counted
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.simulation.trace import Trace
 
@@ -28,15 +29,41 @@ def describe_witness(scenario: Scenario, witness: Witness) -> str:
 
 def summarise_run(result: RunResult, *, trace: bool = False) -> Summary:
     scenario = result._trace.scenario
-    parts: list[Paragraph | Table] = [Paragraph(_facts(result)), Paragraph(_convergence(result))]
+    failure = next((outcome for outcome in result._outcomes if outcome.witness), None)
+    parts: list[Paragraph | Table] = [] if failure is None else _explanation(result, failure)
+    parts += [Paragraph(_facts(result)), Paragraph(_convergence(result))]
     if (obstacle := result._obstacle()) is not None:
         parts.append(Paragraph(f"Convergence is not guaranteed: {obstacle}.", "warning"))
     parts += [Paragraph(note, "warning") for note in result.notes]
-    rows = [_claim_row(scenario, outcome) for outcome in result._outcomes]
-    parts.append(Table(("claim", "paper", "on this run", "detail"), rows, status_column=2))
+    parts += [Paragraph(line) for line in _advice(result)]
+    rows = [_claim_row(result, outcome) for outcome in result._outcomes]
+    claims = Table(("claim", "from", "on this run", "detail"), rows, status_column=2)
     if trace:
         parts.append(_trace_table(result._trace))
-    return Summary(result.verdict, _headline(result), parts, scenario.title)
+    return Summary(result.verdict, _headline(result), parts, scenario.title, [claims])
+
+
+def _explanation(result: RunResult, failure: Outcome) -> list[Paragraph | Table]:
+    claim, premises = failure.claim, result._premises
+    said = f"The claim {claim.name} ({claim.source_for(premises.setting)}) is that {claim.says}."
+    assumed = [
+        f"The scenario assumes {premise}, which is false here: {premises[premise].reason}."
+        for premise in failure.assumed
+    ]
+    return [Paragraph(line) for line in (said, *assumed)]
+
+
+def _advice(result: RunResult) -> list[str]:
+    if result.verdict == "violated":
+        return ["To step through the run, add --report run.html."]
+    if result.verdict == "holds":
+        held = ", ".join(name for name, status in result.claims.items() if status == "holds")
+        return [f"Checked: {held}.", "For what holds in every run, use `verified-dso audit`."]
+    for status, advice in (("unknown", ""), ("untested", " More `steps` may help.")):
+        for outcome in result._outcomes:
+            if outcome.status == status and (outcome.claim.headline or status == "unknown"):
+                return [f"{outcome.claim.name} is {status}: {outcome.detail}.{advice}"]
+    return ["`verified-dso audit` says which assumption fails, and how to mend it."]
 
 
 def _headline(result: RunResult) -> str:
@@ -56,12 +83,17 @@ def _facts(result: RunResult) -> str:
     scenario = result._trace.scenario
     sizes = ", ".join(str(substate["size"]) for substate in result.substates) or "none"
     liars = scenario.adversary.nodes
-    lying = (
-        f"; lying: {scenario.names(liars)} ({len(result._trace.lies)} messages)" if liars else ""
-    )
+    facts = [f"sub-state sizes: {sizes}"]
+    if liars:
+        messages = counted(len(result._trace.lies), "message")
+        facts.append(f"lying: {scenario.names(liars)} ({messages})")
+    if scenario.input is not None:
+        facts.append("with a known input")
+    if scenario.longest_delay:
+        facts.append(f"delays of up to {counted(scenario.longest_delay, 'step')}")
     return (
-        f"Ran {ALGORITHM_NAMES[scenario.algorithm]} on {len(scenario.nodes)} node(s) for "
-        f"{result._trace.steps} step(s); sub-state sizes: {sizes}{lying}."
+        f"Ran {ALGORITHM_NAMES[scenario.algorithm]} on {counted(len(scenario.nodes), 'node')} for "
+        f"{counted(result._trace.steps, 'step')}; {'; '.join(facts)}."
     )
 
 
@@ -75,19 +107,19 @@ def _convergence(result: RunResult) -> str:
     if trace.scenario.algorithm == "consensus" or result.max_age is None:
         return errors
     waiting = [node for node in trace.regular if None in trace.ages(trace.steps, node)]
-    never = f" Still at age ω: {trace.scenario.names(waiting)}." if waiting else ""
-    return f"{errors} The largest age is {result.max_age}.{never}"
+    never = f" Still at age ω: {trace.scenario.names(waiting)}. (ω means not informed yet.)"
+    return f"{errors} The largest age is {result.max_age}.{never if waiting else ''}"
 
 
-def _claim_row(scenario: Scenario, outcome: Outcome) -> tuple[str, ...]:
-    detail = outcome.detail
+def _claim_row(result: RunResult, outcome: Outcome) -> tuple[str, ...]:
+    detail, setting = outcome.detail, result._premises.setting
     if outcome.witness is not None:
-        detail = describe_witness(scenario, outcome.witness)
+        detail = describe_witness(setting.scenario, outcome.witness)
     elif not detail:
-        detail = f"{outcome.cases:,} cases"
+        detail = counted(outcome.cases, "case")
     if outcome.assumed:
         detail += f" (assuming {', '.join(outcome.assumed)}, which is false here)"
-    return outcome.claim.name, outcome.claim.paper, outcome.status, detail
+    return outcome.claim.name, outcome.claim.source_for(setting), outcome.status, detail
 
 
 def _trace_table(trace: Trace) -> Table:

@@ -6,9 +6,12 @@ from verified_dso.designing.design import Design, design_for
 from verified_dso.model.adversary import Message
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS, MAX_NODE_STEPS, MAX_TRACE_BYTES
+from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
+from verified_dso.model.wording import counted
 from verified_dso.simulation.adversaries import Strategy, Turn, named_strategy
+from verified_dso.simulation.delays import Carrier, Inboxes, Wire
 from verified_dso.simulation.messages import decode
 from verified_dso.simulation.nodes import Inbox, Observer, observer_for
 from verified_dso.simulation.trace import NodeState, Trace
@@ -28,7 +31,6 @@ class Simulation:
         observer: Observer | None = None,
         strategy: Strategy | None = None,
     ) -> None:
-        scenario.refuse("input", "delay", "reboots", by="a run")
         coordinates = design.coordinates
         _check_message_ages(scenario, len(coordinates.substates))
         named, self._options = named_strategy(scenario.adversary)
@@ -40,7 +42,10 @@ class Simulation:
         self._bytes = 0
         zero = Vector.zeros(scenario.n)
         initial = {node: coordinates.from_plant @ x for node, x in scenario.initial.items()}
-        self.trace = Trace(scenario, design)
+        self.trace = Trace(scenario, design, observer=observer)
+        self._wire = None
+        if scenario.longest_delay:
+            self._wire = Wire(scenario.delay_of, Carrier(coordinates, self.trace.push))
         self._record(
             [
                 self._observer.start(node, initial.get(node, zero))
@@ -50,14 +55,18 @@ class Simulation:
 
     def advance(self) -> None:
         trace, k = self.trace, self.trace.steps
-        senders = trace.senders(k)
+        inboxes = self._inboxes(k)
         states = [
-            self._observer.step(
-                k, node, state, self._measure(k, node), self._inbox(k, node, senders.get(node, []))
-            )
+            self._observer.step(k, node, state, self._measure(k, node), inboxes.get(node, []))
             for node, state in enumerate(trace.states[k])
         ]
         self._z = self._A @ self._z
+        if (known := trace.known_input(k)) is not None:
+            self._z += known.push
+            states = [known.added_to(node, state) for node, state in enumerate(states)]
+        if reboots := trace.scenario.reboots:
+            for node, start in enumerate(trace.states[0]):
+                states[node] = start if (k + 1, node) in reboots else states[node]
         if trace.scenario.disturbance is not None:
             self._z += trace.design.coordinates.from_plant @ trace.scenario.disturbance.at(k)
         self._record(states)
@@ -74,7 +83,12 @@ class Simulation:
         y, noise = self._C[node] @ self._z, self.trace.scenario.noise.get(node)
         return y if noise is None else y + noise.at(k)
 
-    def _inbox(self, k: int, node: int, senders: list[int]) -> Inbox:
+    def _inboxes(self, k: int) -> Inboxes:
+        linked = sorted(senders_by_receiver(self.trace.scenario.network.links(k)).items())
+        sent = {node: self._sent_to(k, node, senders) for node, senders in linked}
+        return sent if self._wire is None else self._wire.exchange(k, sent)
+
+    def _sent_to(self, k: int, node: int, senders: list[int]) -> Inbox:
         trace = self.trace
         liars = trace.scenario.adversary.nodes
         inbox = []
@@ -114,7 +128,8 @@ def _check_message_ages(scenario: Scenario, substates: int) -> None:
         if message is not None and len(message.ages) != substates:
             raise InputError(
                 f"adversary.messages: {scenario.nodes[sender]} → {scenario.nodes[receiver]} at "
-                f"k = {k} has {len(message.ages)} age(s), but there are {substates} sub-state(s)"
+                f"k = {k} has {counted(len(message.ages), 'age')}, but the design has "
+                f"{counted(substates, 'sub-state')}"
             )
 
 

@@ -12,7 +12,9 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.nodes import Beliefs as Beliefs
 from verified_dso.observers.nodes import NodeState as NodeState
+from verified_dso.observers.nodes import Observer
 from verified_dso.observers.values import Age
+from verified_dso.simulation.known_input import KnownInput
 
 
 @dataclass
@@ -29,13 +31,30 @@ class Trace:
     states: list[Sequence[NodeState]] = field(default_factory=list)
     lies: dict[tuple[int, int, int], Message] = field(default_factory=dict)
     """What liars sent to regular nodes, by (k, sender, receiver)."""
+    observer: Observer | None = field(default=None, compare=False)
+    """The one that made it, where that was not the scenario's own."""
+    _inputs: dict[int, KnownInput] = field(default_factory=dict, init=False, compare=False)
 
     @property
     def steps(self) -> int:
         return len(self.states) - 1
 
     def senders(self, k: int) -> dict[int, list[int]]:
-        return senders_by_receiver(self.scenario.network.links(k))
+        """Whom each node hears at step k."""
+        return senders_by_receiver(self.scenario.heard(k))
+
+    def known_input(self, k: int) -> KnownInput | None:
+        signal, B = self.scenario.input, self.scenario.B
+        if signal is None or B is None:
+            return None
+        if k not in self._inputs:
+            self._inputs[k] = KnownInput(self.design, B, signal.at(k))
+        return self._inputs[k]
+
+    def push(self, k: int) -> tuple[Vector, ...] | None:
+        """What the input of step k adds to each block of z."""
+        known = self.known_input(k)
+        return None if known is None else known.blocks
 
     def ages(self, k: int, node: int) -> list[Age]:
         """One for each sub-state."""

@@ -17,7 +17,7 @@ from verified_dso.model.intervals import (
     ListedIntervals,
     SqrtIntervals,
 )
-from verified_dso.model.limits import MAX_STEPS
+from verified_dso.model.limits import MAX_DELAY, MAX_STEPS
 from verified_dso.model.network import (
     NO_LINKS,
     Cycle,
@@ -208,7 +208,7 @@ def read_delays(
     is_two_way = not fields.optional("directed", "contacts" not in fields).flag()
     if is_two_way and any(link[::-1] not in listed for link in listed):
         notes.append("An entry of `delays` is for one direction; the way back keeps `delay`.")
-    return {link: entry.integer(0, MAX_STEPS) for link, entry in listed.items()}
+    return {link: entry.integer(0, MAX_DELAY) for link, entry in listed.items()}
 
 
 def read_reboots(entry: Entry, nodes: NodeNames) -> frozenset[tuple[int, int]]:

@@ -19,7 +19,7 @@ from verified_dso.files.scenarios.plant import plant_fields, read_plant
 from verified_dso.files.text.decoding import FilePath
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.errors import InputError
-from verified_dso.model.limits import MAX_NODES, MAX_STEPS
+from verified_dso.model.limits import MAX_DELAY, MAX_NODES, MAX_STEPS
 from verified_dso.model.network import Network, Recorded
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import ASSUMABLE, Algorithm, Scenario, Weights
@@ -161,7 +161,7 @@ def _build(fields: Fields, folder: Path) -> Scenario:
         B=plant.B,
         input=known_input,
         network=network,
-        delay=links.optional("delay", 0).integer(0, MAX_STEPS),
+        delay=links.optional("delay", 0).integer(0, MAX_DELAY),
         delays=read_delays(links, nodes, network, notes),
         reboots=read_reboots(links.optional("reboots", []), nodes),
         target=_target(fields["target"]) if "target" in fields else None,

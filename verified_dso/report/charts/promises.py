@@ -114,8 +114,8 @@ def _age_bounds(premises: Premises, substates: Sequence[int], into: Promises) ->
     setting = premises.setting
     paper = "resilient-age-bound" if setting.resilient else "age-bound"
     kinds: list[tuple[str, str, Ink, Callable[[AgeLaw, int], int | None]]] = [
-        (paper, "paper's bound", "bound", AgeLaw.paper_bound),
-        (f"tight-{paper}", "tight bound", "tight", AgeLaw.tight_bound),
+        (paper, "paper's bound", "bound", lambda law, k: law.paper_bound(k)),
+        (f"tight-{paper}", "tight bound", "tight", lambda law, k: law.tight_bound(k)),
     ]
     missing: dict[str, list[str]] = {}
     for claim, name, ink, bound_at in kinds:

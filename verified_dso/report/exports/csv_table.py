@@ -31,11 +31,14 @@ def csv_table(trace: Trace, *, exact: bool) -> bytes:
 def _rows(trace: Trace, exact: bool) -> Iterator[list[str]]:
     scenario = trace.scenario
     aged = 0 if scenario.algorithm == "consensus" else len(trace.design.coordinates.substates)
-    yield _header(scenario.n, aged, exact)
+    inputs = 0 if scenario.input is None else scenario.input.size
+    events = [f"u_{i + 1}" for i in range(inputs)] + ["rebooted"] * bool(scenario.reboots)
+    yield [*_header(scenario.n, aged, exact), *events, "format"]
     names = [_name_cell(name) for name in scenario.nodes]
     for k, states in enumerate(trace.states):
         truth = trace.state(k).entries()
         x, x_exact = list(map(_decimal, truth)), _fractions(truth, exact)
+        u = [] if scenario.input is None else list(map(_decimal, scenario.input.at(k).entries()))
         known: dict[tuple[int, ...], list[str]] = {}
         for node in trace.regular:
             held = tuple(id(belief.estimate) for belief in states[node].beliefs)
@@ -46,14 +49,15 @@ def _rows(trace: Trace, exact: bool) -> Iterator[list[str]]:
                 rounded = [logarithm, *map(_decimal, numbers), *x]
                 known[held] = [*rounded, *_fractions(numbers, exact), *x_exact]
             ages = ["" if age is None else str(age) for age in trace.ages(k, node)[:aged]]
-            yield [names[node], str(k), *ages, *known[held], str(FORMAT)]
+            rebooted = [str(int((k, node) in scenario.reboots))] * bool(scenario.reboots)
+            yield [names[node], str(k), *ages, *known[held], *u, *rebooted, str(FORMAT)]
 
 
 def _header(states: int, substates: int, exact: bool) -> list[str]:
     ages = [f"age_{j + 1}" for j in range(substates)]
     numbers = ["error", *(f"{name}_{i + 1}" for name in ("estimate", "x") for i in range(states))]
     fractions = [f"{name}_exact" for name in numbers] if exact else []
-    return ["node", "k", *ages, "log10_error", *numbers, *fractions, "format"]
+    return ["node", "k", *ages, "log10_error", *numbers, *fractions]
 
 
 def _decimal(value: Rational) -> str:

@@ -49,7 +49,7 @@ def _dumped(value: object) -> str:
 def _parameters(trace: Trace) -> dict[str, object]:
     scenario, coordinates = trace.scenario, trace.design.coordinates
     names = scenario.nodes
-    return {
+    parameters: dict[str, object] = {
         "algorithm": scenario.algorithm,
         "nodes": list(names),
         "liars": {"#set": [names[node] for node in sorted(scenario.adversary.nodes)]},
@@ -63,6 +63,12 @@ def _parameters(trace: Trace) -> dict[str, object]:
         ],
         "T": [list(map(_fraction, row)) for row in coordinates.T.tolist()],
     }
+    if scenario.longest_delay:
+        links = sorted(link for link in scenario.network.possible_links() if link[0] != link[1])
+        parameters["delays"] = _map(
+            ({"#tup": [names[a], names[b]]}, _integer(scenario.delay_of((a, b)))) for a, b in links
+        )
+    return parameters
 
 
 def _state(trace: Trace, k: int) -> dict[str, object]:
@@ -81,6 +87,10 @@ def _state(trace: Trace, k: int) -> dict[str, object]:
             if (k, a, b) in trace.lies
         ),
     }
+    if trace.scenario.input is not None:
+        state["u"] = _vector(trace.scenario.input.at(k))
+    if reboots := trace.scenario.reboots:
+        state["rebooted"] = {"#set": [name for i, name in enumerate(names) if (k, i) in reboots]}
     if trace.scenario.algorithm == "resilient":
         state["lists"] = _map((names[i], _lists(trace, k, i)) for i in trace.regular)
     return state

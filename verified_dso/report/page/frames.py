@@ -15,12 +15,14 @@ from verified_dso.model.adversary import Claimed
 from verified_dso.model.numbers import from_float, readable
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.freshness import BlockRow, apply_row
+from verified_dso.observers.nodes import Beliefs
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
 from verified_dso.report.page.value_pool import ValuePool
 from verified_dso.report.plain import printable
 from verified_dso.report.shown_run import Exhibit
+from verified_dso.simulation.delays import Carrier
 from verified_dso.simulation.messages import decode, honest_message
 from verified_dso.simulation.nodes import tie_rank
 
@@ -56,6 +58,7 @@ class _Block:
         self._indexed = j < len(coordinates.substates)
         self._sources = coordinates.substates[j].sources if self._indexed else ()
         self._row = BlockRow(coordinates.diagonal[j], coordinates.coupling(j))
+        self._carrier = Carrier(coordinates, exhibit.trace.push)
         hulled = self._indexed and exhibit.trace.scenario.algorithm == "resilient"
         self._hulls = Hulls(exhibit.trace, j) if hulled else None
 
@@ -70,6 +73,8 @@ class _Block:
             states[node] = self._state(k, node, now)
             if k and self._indexed:
                 states[node] |= self._inbox(k, node, senders.get(node, []), sent)
+            if (k, node) in self._trace.scenario.reboots:
+                states[node]["rebooted"] = True
             if (k, node) in self._exhibit.replies:
                 states[node]["reply"] = self._reply(k, node, shown)
         return {
@@ -106,8 +111,10 @@ class _Block:
             row: dict[str, Any] = {"from": sender}
             if (offer := offers[sender]) is not None:
                 row |= {"age": show_age(offer.age), "value": pool.add(offer.estimate)}
+            if delay := scenario.delay_of((sender, node)):
+                row["delay"] = delay
             if sender in liars:
-                row |= self._deceit(k - 1, sender, node, offer)
+                row |= self._deceit(k - 1 - delay, sender, node, offer)
             if sender in used:
                 row["used"] = True
             rows.append(row)
@@ -115,12 +122,14 @@ class _Block:
         return {"inbox": rows, "more": len(senders) - len(rows), "kept": node in used}
 
     def _offer(self, k: int, sender: int, receiver: int) -> Belief[Vector] | None:
+        """What is heard at step k, brought up to date if it is late."""
         trace = self._trace
-        if sender not in trace.scenario.adversary.nodes:
-            return trace.states[k][sender].beliefs[self.j]
-        message = trace.lies.get((k, sender, receiver))
-        beliefs = None if message is None else decode(message, self._coordinates, k)
-        return None if beliefs is None else beliefs[self.j]
+        sent = k - trace.scenario.delay_of((sender, receiver))
+        beliefs: Beliefs | None = trace.states[sent][sender].beliefs
+        if sender in trace.scenario.adversary.nodes:
+            message = trace.lies.get((sent, sender, receiver))
+            beliefs = None if message is None else decode(message, self._coordinates, sent)
+        return None if beliefs is None else self._carrier.carried(beliefs, sent, k)[self.j]
 
     def _deceit(
         self, k: int, sender: int, receiver: int, offer: Belief[Vector] | None
@@ -143,6 +152,11 @@ class _Block:
         """Whose information the node holds at k. It is itself, if it carried its own forward."""
         own = self._trace.states[k - 1][node].beliefs
         now = self._trace.states[k][node].beliefs[self.j]
+        pushes = self._trace.push(k - 1)
+
+        def pushed(estimate: Vector) -> Vector:
+            return estimate if pushes is None else estimate + pushes[self.j]
+
         aged = {
             sender: (offer.age + 1, offer.estimate)
             for sender, offer in offers.items()
@@ -154,7 +168,7 @@ class _Block:
                 for entry in now.entries
                 if entry.sender in aged
                 and aged[entry.sender][0] == entry.age
-                and self._row.diagonal @ aged[entry.sender][1] == entry.estimate
+                and pushed(self._row.diagonal @ aged[entry.sender][1]) == entry.estimate
             }
         candidates = sorted(aged, key=tie_rank(self._trace.scenario, k - 1, node))
         if (own_age := own[self.j].age) is not None:
@@ -162,7 +176,7 @@ class _Block:
             candidates.insert(0, node)
         for sender in candidates:
             age, estimate = aged[sender]
-            if age == now.age and apply_row(self._row, estimate, own) == now.estimate:
+            if age == now.age and pushed(apply_row(self._row, estimate, own)) == now.estimate:
                 return {sender}
         return set()
 

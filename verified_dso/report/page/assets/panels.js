@@ -94,6 +94,11 @@ function fateOf(view, node, message) {
   return message.age === "ω" ? "nothing to offer" : "not used";
 }
 
+function sentIn(view, message) {
+  if (!message.delay) return null;
+  return html("span", { class: "quiet" }, ` (sent in step ${view.k - 1 - message.delay})`);
+}
+
 function messageRow(view, node, message, heading) {
   const value = view.data.sent[message.value];
   const deceit =
@@ -103,7 +108,7 @@ function messageRow(view, node, message, heading) {
   return html(
     "tr",
     {},
-    cell(heading),
+    cell([heading, sentIn(view, message)]),
     view.block.aged && cell(message.age),
     value ? cell(lines(value.text)) : words(message.raw),
     cell(lines(value?.off ?? [])),
@@ -127,6 +132,9 @@ function inboxPanel(view, state) {
       ? table(messageHeadings(view, "from"), rows)
       : remark("Nothing: no link reached it."),
     state.more > 0 && remark(`${state.more} more messages are left out.`),
+    state.inbox.some((message) => message.delay) &&
+      remark("A late message is shown with its age and value brought up to this step."),
+    state.rebooted && remark("Then it rebooted: its state is that of k = 0 again."),
   );
 }
 
@@ -143,7 +151,7 @@ function liesPanel(view) {
     rows.flat().length > 0
       ? table(messageHeadings(view, "link"), rows)
       : remark("No liar reached a node shown here.");
-  return panel("lies", `What the liars sent in step ${view.k - 1}`, content);
+  return panel("lies", `What came from the liars in step ${view.k - 1}`, content);
 }
 
 // Back along the adoptions, for as long as the frames and the nodes are on this page.
@@ -161,6 +169,7 @@ function pathPanel(view, state) {
     if (message) {
       hops.unshift([" → ", nameOf(holder), html("span", { class: "quiet" }, ` (step ${k - 1})`)]);
       holder = message.from;
+      k -= message.delay ?? 0;
     }
   }
   const path = html("p", {}, !known && "… → ", nameOf(holder), roleOf(view, holder), hops);
