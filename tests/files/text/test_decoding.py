@@ -1,11 +1,12 @@
 import gzip
 import os
+import pickle
 
 import pytest
 
 from tests.files.samples import refusal, saved
 from verified_dso.files.output import write_whole
-from verified_dso.files.text import decoding
+from verified_dso.files.text import unpacking
 from verified_dso.files.text.decoding import read_text
 
 CLEAN = "Süd 1\nNord 2\n"
@@ -29,10 +30,12 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, line_end, pac
         (CLEAN.encode("utf-16")[:-1], "cut short"),
         ("ü\n".encode() + b"\xfc", "line 2: the encoding is unclear"),
         ("节点甲".encode("gbk"), "the encoding is unclear"),
-        (b"PK\x03\x04....", "save the sheet as CSV"),
+        (b"PK\x03\x04....", "the zip archive is damaged or cut short"),
+        (b"Octave-1-L\0\1", "in Octave's binary format"),
+        (pickle.dumps([1]), "a Python pickle"),
         (b"1 2 3 4 5 6\0\0\0", "zero bytes"),
     ],
-    ids=range(7),
+    ids=range(9),
 )
 def test_a_file_that_is_not_whole_text_says_why(tmp_path, content, cause):
     assert cause in refusal(read_text, saved(tmp_path, "f", content))
@@ -45,7 +48,7 @@ def test_paths_that_are_no_file(tmp_path):
 
 
 def test_size_is_limited_before_and_after_unpacking(tmp_path, monkeypatch):
-    monkeypatch.setattr(decoding, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "MAX_FILE_BYTES", 1000)
     assert len(read_text(saved(tmp_path, "f", "1" * 1000))) == 1000
     assert "larger than the limit" in refusal(read_text, saved(tmp_path, "f", "1" * 1001))
     assert "unpacks to more" in refusal(read_text, saved(tmp_path, "f", gzip.compress(b"1" * 1001)))

@@ -1,125 +1,146 @@
-"""Turns a `.mat` file on standard input into an `.npz` file on standard output.
+"""Reads a `.mat` or HDF5 file from standard input, and writes its variables to standard output.
 
 It runs as a process of its own, because the compiled readers can crash on a damaged file or fill
-the memory. A variable that cannot be converted comes out as `!name`, with the reason as its value.
+the memory. Its answer is a line of JSON that describes each value, then the bytes of the arrays.
 """
 
 import contextlib
 import io
-import math
+import json
+import struct
 import sys
-from collections.abc import Iterator
+import tempfile
+import zlib
+from pathlib import Path
 from typing import Any, cast
 
 import numpy as np
 
-from verified_dso.files.text.limits import MAX_ENTRIES, MAX_MAT_MEMORY, MAX_NESTING
+from verified_dso.files.arrays.objects import PARTS, object_value, struct_value, unread_object
+from verified_dso.files.arrays.values import Budget, Cells, Unreadable
+from verified_dso.files.text.limits import MAX_MAT_MEMORY, MAX_NESTING
 
-Variables = Iterator[tuple[str, Any]]
-
-_OBJECT = "is a MATLAB object; save plain matrices, as from [A, B, C, D] = ssdata(sys)"
-_TOO_LARGE = f"holds more than the limit of {MAX_ENTRIES:,} entries"
-
-
-def _too_large(shape: tuple[int, ...]) -> bool:
-    return math.prod(max(int(size), 1) for size in shape) > MAX_ENTRIES
-
-
-def _cell_array(name: str, items: list[Variables]) -> Variables:
-    """Cells that are all text, or all numbers of one shape, make one array."""
-    cells = [dict(item).get(name) for item in items]
-    kinds = {None if cell is None else (cell.dtype.kind == "U", cell.shape) for cell in cells}
-    if len(kinds) == 1 and None not in kinds:
-        yield name, np.array(cells)
-    else:
-        yield f"!{name}", "is a cell array of mixed content"
+_HEADER, _OBJECTS_AT, _COMPRESSED = 128, slice(116, 124), 15
+_ROW_BY_ROW = (
+    "no mark says that MATLAB, Octave or Julia wrote this HDF5 file, so its matrices are read row "
+    "by row, as h5py writes them. MATLAB's h5write and HDF5.jl would have stored them transposed."
+)
 
 
-def _classic_value(name: str, value: Any) -> Variables:
-    if type(value).__name__.startswith("Matlab"):
-        yield f"!{name}", _OBJECT
-    elif _too_large(value.shape):
-        yield f"!{name}", _TOO_LARGE
-    elif hasattr(value, "toarray"):
+def _value(value: Any, budget: Budget, depth: int = 0) -> object:
+    """What SciPy or mat-io has loaded, as arrays, structs and cells."""
+
+    def inner(item: Any) -> object:
+        return _value(item, budget, depth + 1)
+
+    if depth > MAX_NESTING:
+        return Unreadable(f"is nested deeper than the limit of {MAX_NESTING} levels")
+    kind = getattr(value, "classname", None)
+    if isinstance(properties := getattr(value, "properties", None), dict):
+        is_model = kind in ("ss", *PARTS)
+        fields = {key: inner(item) for key, item in properties.items() if is_model}
+        return object_value(str(kind), fields)
+    if type(value).__name__ == "MatlabFunction":
+        return Unreadable("is a function handle")
+    if type(value).__name__ == "MatlabOpaque" or not hasattr(value, "dtype"):
+        return unread_object()
+    if hasattr(value, "toarray"):
+        if refusal := budget.refusal(value.shape):
+            return refusal
         value = value.tocsc()
         value.check_format()
-        yield name, value.toarray()
-    elif value.dtype.names and value.size == 1:
-        for key in value.dtype.names:
-            yield from _classic_value(f"{name}.{key}", value[key].item())
-    elif value.dtype.names:
-        yield f"!{name}", "is an array of structs"
-    elif value.dtype.hasobject:
-        cells = [cell for cell in value.ravel(order="F") if cell is not None]
-        yield from _cell_array(name, [_classic_value(name, cell) for cell in cells])
-    else:
-        yield name, value.reshape(()) if value.dtype.kind == "U" and value.size == 1 else value
+        return value.toarray()
+    if value.dtype.names:
+        lists = {key: list(map(inner, value[key].ravel(order="F"))) for key in value.dtype.names}
+        fields = struct_value(value.shape, lists)
+        return object_value(kind, fields) if kind else fields
+    if value.dtype.hasobject:
+        cells = [inner(cell) for cell in value.ravel(order="F") if cell is not None]
+        return Cells(value.shape if cells else (0, 0), cells)
+    return value.reshape(()) if value.dtype.kind == "U" and value.size == 1 else value
 
 
-def _classic(content: bytes) -> Variables:
+def _without_huge(content: bytes) -> tuple[bytes, dict[str, object]]:
+    """A version 5 file less the variables that would unpack past the limits, and their names."""
+    order = "<" if content[126:128] == b"IM" else ">"
+    kept, left_out, budget = bytearray(content[:_HEADER]), {}, Budget()
+    at = _HEADER
+    while at + 8 <= len(content):
+        kind, length = struct.unpack_from(f"{order}II", content, at)
+        head = content[at : at + 2000]
+        if kind == _COMPRESSED:
+            head = zlib.decompressobj().decompress(head[8:], 400)
+        if content[_OBJECTS_AT] == struct.pack(f"{order}Q", at):
+            kept[_OBJECTS_AT] = struct.pack(f"{order}Q", len(kept))
+        if refusal := budget.refusal([struct.unpack_from(f"{order}I", head, 4)[0] // 9]):
+            left_out[_name_in(head, order)] = refusal
+        else:
+            kept += content[at : at + 8 + length]
+        at += 8 + length
+    return bytes(kept + content[at:]), dict(left_out)
+
+
+def _name_in(head: bytes, order: str) -> str:
+    """The name follows the tag, the flags and the sizes. A short one shares its own tag's word."""
+    at = 32 + -(-struct.unpack_from(f"{order}I", head, 28)[0] // 8) * 8
+    tag, length = struct.unpack_from(f"{order}II", head, at)
+    name = head[at + 4 :][: tag >> 16] if tag >> 16 else head[at + 8 :][:length]
+    return name.decode(errors="replace") or "objects"
+
+
+def _classic(content: bytes) -> dict[str, object]:
     from scipy.io import loadmat
 
-    for name, value in loadmat(cast(Any, io.BytesIO(content))).items():
+    variables: dict[str, object] = {}
+    if 0 not in content[:4]:
+        content, variables = _without_huge(content)
+    loaded, budget = loadmat(cast(Any, io.BytesIO(content))), Budget()
+    for name, value in loaded.items():
+        if type(value).__name__ == "MatlabOpaque" and "s0" in (value.dtype.names or ()):
+            name = value["s0"].item().decode(errors="replace")
         if not name.startswith("__"):
-            yield from _classic_value(name, value)
+            variables[name] = _value(value, budget)
+    if "__function_workspace__" in loaded:
+        variables |= _with_objects(content, None)
+    return variables
 
 
-def _hdf5_sparse(name: str, group: Any) -> Variables:
-    shape = int(group.attrs["MATLAB_sparse"]), len(group["jc"]) - 1
-    if _too_large(shape):
-        yield f"!{name}", _TOO_LARGE
-        return
-    values = _hdf5_numbers(group["data"]) if "data" in group else np.zeros(0)
-    dense = np.zeros(shape, values.dtype)
-    if values.size:
-        columns = np.repeat(np.arange(shape[1]), np.diff(group["jc"][()].astype(np.int64)))
-        dense[group["ir"][: len(columns)].astype(np.int64), columns] = values[: len(columns)]
-    yield name, dense
+def _hdf5(content: bytes) -> tuple[dict[str, object], bool]:
+    from verified_dso.files.arrays.hdf5 import Hdf5Reader
+
+    reader = Hdf5Reader(content)
+    variables = reader.variables()
+    if models := [name for name, value in variables.items() if _has_model(value)]:
+        variables |= _with_objects(content, models)
+    return variables, reader.unsigned_matrices > 0
 
 
-def _hdf5_numbers(dataset: Any) -> Any:
-    if dataset.external or dataset.is_virtual:
-        raise ValueError("it refers to data in other files")
-    # MATLAB stores columns first.
-    values = np.asarray(dataset[()]).T
-    return values["real"] + 1j * values["imag"] if values.dtype.names else values
+def _has_model(value: object) -> bool:
+    if isinstance(value, dict):
+        return any(map(_has_model, value.values()))
+    return isinstance(value, Unreadable) and value == unread_object("ss")
 
 
-def _hdf5_value(name: str, item: Any, depth: int) -> Variables:
-    import h5py
+def _with_objects(content: bytes, names: list[str] | None) -> dict[str, object]:
+    """Objects lie in a part of the file that only mat-io reads. If it fails, they stay unread."""
+    with contextlib.suppress(Exception), tempfile.TemporaryDirectory() as folder:
+        from matio import load_from_mat
 
-    kind = item.attrs.get("MATLAB_class", b"")
-    if depth > MAX_NESTING:
-        raise ValueError(f"it is nested deeper than the limit of {MAX_NESTING} levels")
-    if "MATLAB_object_decode" in item.attrs:
-        yield f"!{name}", _OBJECT
-    elif "MATLAB_sparse" in item.attrs:
-        yield from _hdf5_sparse(name, item)
-    elif isinstance(item, h5py.Group):
-        for key in item:
-            if not key.startswith("#") and isinstance(item.get(key, getlink=True), h5py.HardLink):
-                yield from _hdf5_value(f"{name}.{key}".removeprefix("."), item[key], depth + 1)
-    elif item.attrs.get("MATLAB_empty"):
-        yield name, np.zeros((0, 0))
-    elif _too_large(item.shape):
-        yield f"!{name}", _TOO_LARGE
-    elif h5py.check_ref_dtype(item.dtype):
-        cells = [item.file[reference] for reference in item[()].ravel()]
-        yield from _cell_array(name, [_hdf5_value(name, cell, depth + 1) for cell in cells])
-    elif kind in (b"char", "char"):
-        rows = ["".join(map(chr, row)) for row in np.atleast_2d(_hdf5_numbers(item))]
-        yield name, np.array(rows[0] if len(rows) == 1 else rows)
-    elif item.dtype.hasobject:
-        yield f"!{name}", "is not a matrix of numbers"
-    else:
-        yield name, _hdf5_numbers(item)
+        (path := Path(folder, "objects.mat")).write_bytes(content)
+        loaded, budget = load_from_mat(str(path), variable_names=names, raw_data=True), Budget()
+        return {key: _value(it, budget) for key, it in loaded.items() if not key.startswith("__")}
+    return {}
 
 
-def _hdf5(content: bytes) -> Variables:
-    import h5py
-
-    with h5py.File(io.BytesIO(content), "r") as file:
-        yield from _hdf5_value("", file, 0)
+def _described(value: object, arrays: list[Any]) -> object:
+    if isinstance(value, dict):
+        return ["struct", {key: _described(item, arrays) for key, item in value.items()}]
+    if isinstance(value, Cells):
+        return ["cells", value.sizes, [_described(item, arrays) for item in value.items]]
+    if isinstance(value, np.ndarray) and value.dtype.kind in "biufcU":
+        arrays.append(value)
+        return ["array", value.dtype.str, value.shape]
+    return ["unreadable", getattr(value, "reason", "is not a matrix of numbers")]
 
 
 def main() -> None:
@@ -128,17 +149,18 @@ def main() -> None:
 
         resource.setrlimit(resource.RLIMIT_AS, (MAX_MAT_MEMORY, MAX_MAT_MEMORY))
     content = sys.stdin.buffer.read()
-    is_hdf5 = b"\x89HDF" in (content[:4], content[512:516])
-    archive = io.BytesIO()
+    arrays: list[Any] = []
     try:
-        variables = _hdf5(content) if is_hdf5 else _classic(content)
-        # The slash keeps a variable named `file` apart from savez's own argument.
-        np.savez(archive, **{f"mat/{name}": value for name, value in variables})
+        with contextlib.redirect_stdout(sys.stderr):
+            is_hdf5 = b"\x89HDF" in (content[:4], content[512:516])
+            variables, is_unsigned = _hdf5(content) if is_hdf5 else (_classic(content), False)
+        answer = json.dumps([_described(variables, arrays), [_ROW_BY_ROW] * is_unsigned])
     except MemoryError:
         sys.exit(f"it needs more than the limit of {MAX_MAT_MEMORY // 2**30} GiB of memory")
     except Exception as error:  # the readers raise a dozen kinds on damaged input
         sys.exit(" ".join(str(error).split()) or type(error).__name__)
-    sys.stdout.buffer.write(archive.getvalue())
+    sys.stdout.buffer.write(answer.encode() + b"\n")
+    sys.stdout.buffer.writelines(array.tobytes() for array in arrays)
 
 
 if __name__ == "__main__":

@@ -2,14 +2,14 @@
 
 from collections.abc import Mapping
 
-from verified_dso.files.arrays.matlab_text import Unreadable
+from verified_dso.files.arrays.values import Unreadable
 from verified_dso.files.documents.entries import Document, Entry
 from verified_dso.files.text.decoding import quoted
-from verified_dso.files.text.inventory import Inventory
+from verified_dso.files.text.inventory import Inventory, listed
 
 
 class Variables:
-    """A value that stands alone in its file has the empty name.
+    """A value that has no name in its file has the empty one.
 
     `find` and `entry` tick a variable off, and `notes` names those that were never asked for.
     """
@@ -19,6 +19,10 @@ class Variables:
         self.values = values
         self.remarks: list[str] = []
         """What the reader of the format has to say."""
+        self.alone = "" if "" in values else None
+        """The matrix to take when none has the name that is asked for."""
+        self.unread: list[tuple[int, str]] = []
+        """Lines that give no value but may tell what one means, such as a script's commands."""
         self._inventory = Inventory(name, "variable")
         self._inventory.offer(values)
 
@@ -57,7 +61,9 @@ class Variables:
     def listing(self) -> str:
         """What the file holds, for a message about a variable that it lacks."""
         names = [quoted(name) if name else "one unnamed matrix" for name in self.values]
-        return ", ".join(names[:12]) + (", ..." if len(names) > 12 else "") or "nothing"
+        reasons = (getattr(value, "reason", "") for value in self.values.values())
+        objects = [f"{it} {why}" for it, why in zip(names, reasons, strict=True) if "object" in why]
+        return (listed(names) or "nothing") + "".join(f" ({it})" for it in objects[:1])
 
 
 def readable_entry(entry: Entry) -> Entry:

@@ -5,13 +5,13 @@ from collections import Counter
 from verified_dso.files.contacts.plans import is_ion, is_one, read_ion, read_one
 from verified_dso.files.contacts.tables import Columns, read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import FilePath, quoted
-from verified_dso.files.text.tables import read_table
+from verified_dso.files.text.decoding import FilePath, quoted, read_text, shown_path
+from verified_dso.files.text.tables import parse_table
 from verified_dso.model.errors import InputError
 
 
 def read_contacts(path: FilePath, columns: Columns | None, directed: bool | None) -> ContactTrace:
-    table = read_table(path)
+    table = parse_table(read_text(path), shown_path(path))
     if not table.rows:
         raise InputError(f"{table.name}: the file holds no contacts")
     if is_ion(table):

@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, TypeVar
 
-from verified_dso.files.arrays.matlab_text import split_matrix
+from verified_dso.files.arrays.literals import split_matrix
 from verified_dso.files.documents.positions import KeyPath, line_of
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.limits import MAX_ENTRIES
@@ -186,7 +186,12 @@ class Entry:
         return path
 
     def name(self) -> str:
-        """Text, or a whole number that stands for its digits."""
+        """Text, a whole number that stands for its digits, or a tuple as networkx writes it."""
+        if isinstance(self.value, tuple) and self.value:
+            parts = (
+                repr(it.value) if isinstance(it.value, str) else it.name() for it in self.items()
+            )
+            return f"({', '.join(parts)}{',' * (len(self.value) == 1)})"
         if isinstance(self.value, numbers.Integral) and not isinstance(self.value, bool):
             return str(self.number())
         if not isinstance(self.value, str):

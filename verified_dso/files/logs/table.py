@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from verified_dso.files.arrays.matlab_text import split_matrix
+from verified_dso.files.arrays.literals import split_matrix
 from verified_dso.files.logs.records import Floats, Group, Log, Record
 from verified_dso.files.text.tables import Row, Table, column_name, parse_table
 from verified_dso.model.errors import InputError

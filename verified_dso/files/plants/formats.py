@@ -3,39 +3,92 @@
 import re
 
 from verified_dso.files.arrays.binary import parse_arrays
-from verified_dso.files.arrays.matlab_text import script_variables
+from verified_dso.files.arrays.literals import Dialect
+from verified_dso.files.arrays.matrix_market import is_matrix_market, read_matrix_market
+from verified_dso.files.arrays.scripts import script_variables
+from verified_dso.files.arrays.values import Unreadable, flattened
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.documents.parsing import parse_document
-from verified_dso.files.plants.tables import table_variables
-from verified_dso.files.text.decoding import FilePath, decode, read_bytes, shown_path, suffix_of
-from verified_dso.files.text.tables import parse_table
+from verified_dso.files.plants.tables import ROLE_NAMES, table_variables
+from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
+from verified_dso.files.text.limits import MAX_PLANT_CELLS, has_more_cells
+from verified_dso.files.text.tables import Table, parse_table
+from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.errors import InputError
+from verified_dso.model.limits import MAX_STATES
 
-_JSON = re.compile(r"\s*+(?:\{|\[\s*+\[)")
-_SCRIPT = re.compile(r"^[ \t]*+\[|=[ \t]*+(?:\.\.\.\s*+)?\[", re.MULTILINE)
+# A semicolon, or a space between numbers, makes nested brackets MATLAB's or NumPy's.
+_JSON = re.compile(r"\s*+(?:\{|\[\s*+\[(?![^\"]*?(?:;|[0-9.\]]\s++[-0-9\[])))")
+_SCRIPT = re.compile(
+    r"^[ \t]*+\[|=[ \t]*+(?:\.\.\.\s*+)?-?(?:\w*+\[|(?:zeros|ones|eye|diag|np\.\w++)\()",
+    re.MULTILINE,
+)
+_DIALECTS: dict[str, Dialect] = {".m": "matlab", ".jl": "julia"}
+_CONTINUOUS = re.compile("continuous[- ]time", re.IGNORECASE)
 
 
 def read_plant_file(path: FilePath) -> Variables:
-    name, suffix, content = shown_path(path), suffix_of(path), read_bytes(path)
+    name, (content, suffix) = shown_path(path), read_content(path)
+    if is_workbook(content):
+        return _from_tables(name, read_sheets(content, name))
     if arrays := parse_arrays(content, name, suffix):
         return arrays
     text = decode(content, name)
-    if suffix in (".json", ".toml") or _JSON.match(text):
+    del content
+    if has_more_cells(text, MAX_PLANT_CELLS):
+        raise InputError(
+            f"{name}: the file has more numbers than the limit of {MAX_PLANT_CELLS:,}; "
+            f"a plant has at most {MAX_STATES} states"
+        )
+    variables = _from_text(text, name, suffix)
+    if (said := _CONTINUOUS.search(text)) and "discret" not in text.lower():
+        variables.unread.append((text.count("\n", 0, said.start()) + 1, said[0]))
+    return variables
+
+
+def _from_text(text: str, name: str, suffix: str) -> Variables:
+    if is_matrix_market(text):
+        return Variables(name, {"": read_matrix_market(text, name)})
+    if re.match(r"\s*+<[?!\w]", text):
+        raise InputError(f"{name}: the file is XML or HTML, which is not read as a plant")
+    if suffix in (".json", ".toml") or (suffix not in _DIALECTS and _JSON.match(text)):
         data = parse_document(text, name, suffix if suffix == ".toml" else ".json").value
-        return Variables(name, _flattened(data) if isinstance(data, dict) else {"": data}, text)
-    if suffix == ".m" or _SCRIPT.search(text):
+        return Variables(name, flattened(data) if isinstance(data, dict) else {"": data}, text)
+    if suffix in _DIALECTS or _SCRIPT.search(text):
+        return script_variables(text, name, _DIALECTS.get(suffix, "any"))
+    return _from_tables(name, {"": parse_table(text, name)})
+
+
+def _from_tables(name: str, sheets: dict[str, Table]) -> Variables:
+    """A sheet lends its name to a matrix that has none. Sheets of named ones are like structs."""
+    found: dict[str, object] = {}
+    remarks: list[str] = []
+    for title, table in sheets.items():
         try:
-            return Variables(name, script_variables(text))
+            named = table_variables(table)
         except InputError as error:
-            raise InputError(f"{name}: {error}") from None
-    return Variables(name, table_variables(parse_table(text, name)))
+            if len(sheets) == 1:
+                raise
+            found[title] = Unreadable(str(error).removeprefix(f"{table.name}: "))
+            continue
+        remarks += table.notes()
+        only = _lone_matrix(named)
+        is_named_by_sheet = only is not None and (len(sheets) > 1 or not only)
+        found[title] = named.pop(only or "") if is_named_by_sheet else named
+        found |= named if is_named_by_sheet else {}
+    structs = [value for value in found.values() if isinstance(value, dict)]
+    names = [key for struct in structs for key in struct]
+    if len(set(names)) == len(names):
+        others = {key: value for key, value in found.items() if not isinstance(value, dict)}
+        found = others | {key: value for struct in structs for key, value in struct.items()}
+    variables = Variables(name, flattened(found))
+    variables.alone, variables.remarks = _lone_matrix(dict(variables.values)), remarks
+    return variables
 
 
-def _flattened(data: dict[str, object], prefix: str = "") -> dict[str, object]:
-    values: dict[str, object] = {}
-    for key, value in data.items():
-        if isinstance(value, dict):
-            values |= _flattened(value, f"{prefix}{key}.")
-        elif value is not None:
-            values[prefix + key] = value
-    return values
+def _lone_matrix(named: dict[str, object]) -> str | None:
+    """The one word above a lone matrix may be no more than a title."""
+    keys = [key for key, value in named.items() if not isinstance(value, str)]
+    if len(keys) == 1 and keys[0].casefold() not in ROLE_NAMES:
+        return keys[0]
+    return "" if "" in named else None

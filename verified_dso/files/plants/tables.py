@@ -3,23 +3,27 @@
 import re
 from dataclasses import dataclass, field
 
-from verified_dso.files.arrays.matlab_text import Unreadable
+from verified_dso.files.arrays.values import Unreadable
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.scalars import non_finite
 from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.errors import InputError
-from verified_dso.model.numbers import Rational
+from verified_dso.model.limits import MAX_STATES
 
 _LABEL = re.compile(r"(?:matrix )?([^\W\d]\w*)(?: matrix)? ?[=:]?", re.IGNORECASE)
-_NAMES = ("a", "c", "x0", "dt", "ts")
+ROLE_NAMES = ("a", "b", "c", "x0")
+_NAMES = (*ROLE_NAMES, "dt", "ts")
 _TIME = re.compile(r"time ?[=:]? (continuous|discrete)", re.IGNORECASE)
 
 
 @dataclass
 class _Block:
     name: str = ""
+    above: list[Row] = field(default_factory=list)
+    """The row with its name, if that has a row to itself."""
     header: Row | None = None
     rows: list[Row] = field(default_factory=list)
+    labels: list[str] = field(default_factory=list)
 
 
 def table_variables(table: Table) -> dict[str, object]:
@@ -29,10 +33,11 @@ def table_variables(table: Table) -> dict[str, object]:
         words = " ".join(filter(None, row.cells))
         if time := _TIME.fullmatch(words):
             variables["time"] = time[1]
+            table.use([row])
         elif _holds_numbers(row, table, blocks[-1]):
             _add_row(blocks, row, is_spaced=table.delimiter is None)
         elif label := _LABEL.fullmatch(words):
-            blocks.append(_Block(label[1]))
+            blocks.append(_Block(label[1], [row]))
         elif blocks[-1].rows:
             raise table.error(row, f"expected numbers or the name of a matrix, not {quoted(words)}")
         elif sum(map(bool, row.cells)) > 1:
@@ -40,13 +45,23 @@ def table_variables(table: Table) -> dict[str, object]:
     filled = [block for block in blocks if block.rows]
     if not filled:
         raise InputError(f"{table.name}: the file holds no numbers")
+    _require_one_order(table, filled)
     for block in filled:
         repeated = Unreadable(f"line {block.rows[0].line} gives it a second time")
         variables[block.name] = repeated if block.name in variables else _numbers(table, block)
-    # The one word above a lone matrix may be no more than a title.
-    if len(filled) == 1 and filled[0].name.casefold() not in ("a", "c", "x0"):
-        variables[""] = variables[filled[0].name]
+        table.use(filter(None, (*block.above, block.header, *block.rows)))
     return variables
+
+
+def _require_one_order(table: Table, blocks: list[_Block]) -> None:
+    """Entries are taken by position, so labels must not list the same states in another order."""
+    orders: dict[frozenset[str], list[str]] = {}
+    for block in blocks:
+        titles = list(filter(None, block.header.cells)) if block.header else []
+        for labels in (titles, block.labels):
+            if orders.setdefault(frozenset(labels), labels) != labels and len(set(labels)) > 1:
+                cause = "these labels come in another order elsewhere; put the states in one order"
+                raise table.error(block.header or block.rows[0], cause)
 
 
 def _is_value(cell: str) -> bool:
@@ -83,18 +98,22 @@ def _add_row(blocks: list[_Block], row: Row, is_spaced: bool) -> None:
     is_new_name = name != block.name and (name.casefold() in _NAMES or not block.header)
     if is_word and is_new_name and not is_row_label:
         blocks.append(_Block(name))
+    if is_row_label:
+        block.labels.append(label)
     if is_word or is_row_label:
         cells = ["", *("" if cell == "=" else cell for cell in row.cells[1:])]
         row = Row(row.line, list(filter(None, cells)) if is_spaced else cells)
     blocks[-1].rows.append(row)
 
 
-def _numbers(table: Table, block: _Block) -> list[list[Rational]]:
+def _numbers(table: Table, block: _Block) -> object:
+    if max(len(row.cells) for row in block.rows) > 2 * MAX_STATES:
+        return Unreadable(f"has more columns than the limit of {MAX_STATES} states")
     used = [index for row in block.rows for index, cell in enumerate(row.cells) if cell]
     first, width = min(used, default=0), max(used, default=0) + 1
     for row in block.rows:
         if len(row.cells) < width:
-            cause = f"this row has {len(row.cells) - first} entries, another has {width - first}"
+            cause = f"this row has length {len(row.cells) - first}, another {width - first}"
             raise table.error(row, cause)
     top, *rest = block.rows
     is_counting = width > 2 and top.cells == list(map(str, range(width)))

@@ -11,12 +11,12 @@ from verified_dso.files.plants.continuous import for_sensors, is_sample_of, samp
 from verified_dso.files.plants.observability import System, other_reading, reading_notes
 from verified_dso.files.plants.sampling import DEFAULT_DIGITS, sample_input
 from verified_dso.files.scenarios.node_names import NodeNames
-from verified_dso.files.scenarios.plant_sources import TIMES, PlantSource, plant_source
+from verified_dso.files.scenarios.plant_sources import PlantSource, is_continuous, plant_source
 from verified_dso.files.text.limits import MAX_SAMPLING_DIGITS
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES
-from verified_dso.model.matrices import Matrix, identity, take_rows
+from verified_dso.model.matrices import Matrix, take_rows
 from verified_dso.model.scenario import Continuous
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
@@ -56,12 +56,11 @@ def read_plant(
     n = system.A.nrows()
     start = source.matrices.get("x0")
     x0 = start.vector(n, f"A is {n} by {n}") if start else Vector.of([1] * n)
-    is_continuous = _is_continuous(fields, source, notes)
-    if _has_mass_matrix(source, n):
-        notes.append(f"{source.name} also holds a matrix E, which is not used.")
+    is_sampled = is_continuous(fields, source, notes)
+    notes += source.notes
     reread = _system(source, sensors, nodes, other_reading(fields.table.floats))
     notes += reading_notes(system, reread, fields.table.floats)
-    if not is_continuous:
+    if not is_sampled:
         fields.refuse("digits", because="only a plant with `sample_time` is rounded")
         B = _input_matrix(fields, source, n, lambda B: B)
         if "sampled_from" not in fields:
@@ -166,36 +165,3 @@ def _row_of(C: Matrix, entry: Entry) -> int:
     if not 1 <= entry.number() <= C.nrows():
         raise entry.error(f"no such output; C has {counted(C.nrows(), 'row')}, counted from 1")
     return entry.integer(1, C.nrows()) - 1
-
-
-def _has_mass_matrix(source: PlantSource, n: int) -> bool:
-    """Whether the file looks like a descriptor system, E x' = A x."""
-    if source.mass_matrix is None:
-        return False
-    try:
-        E = source.mass_matrix.matrix()
-    except InputError:
-        return False
-    return E.nrows() == E.ncols() == n and identity(n) != E
-
-
-def _is_continuous(fields: Fields, source: PlantSource, notes: list[str]) -> bool:
-    chosen = fields["time"].choice(TIMES) if "time" in fields else None
-    origin = source.name or "the system"
-    if chosen and source.stated and chosen != source.stated:
-        raise fields["time"].error(f"{origin} says that it is {source.stated}")
-    time = chosen or source.stated or source.hinted
-    if "sample_time" in fields:
-        if time == "discrete":
-            doubt = "" if chosen or source.stated else '; if it is not, add time = "continuous"'
-            why = "" if chosen else f" by what {origin} says"
-            raise fields["sample_time"].error(f"the plant is already discrete{why}{doubt}")
-        return True
-    if time == "continuous":
-        raise fields.table.error("the plant is continuous, so it needs a `sample_time`")
-    if time is None and source.name:
-        notes.append(
-            f"{source.name} does not say whether its plant is discrete, and is taken to be. "
-            'Confirm that with time = "discrete", or give a sample_time if it is continuous.'
-        )
-    return False

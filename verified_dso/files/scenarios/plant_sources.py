@@ -1,34 +1,38 @@
 """Where a plant's matrices come from: the scenario itself, files, or a state-space object."""
 
+import re
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
+from verified_dso.files.arrays.values import Cells
 from verified_dso.files.arrays.variables import Variables, readable_entry
 from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.plants import choosing
 from verified_dso.files.plants.formats import read_plant_file
-from verified_dso.files.text.decoding import quoted
+from verified_dso.files.plants.time_base import TIMES, Clue, Time, stated_time, time_clues
+from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.scalars import describe
 from verified_dso.model.errors import InputError
+from verified_dso.model.limits import MAX_NODES, MAX_STATES
+from verified_dso.model.matrices import identity
 
-Time = Literal["continuous", "discrete"]
-TIMES: tuple[Time, ...] = ("continuous", "discrete")
 _ROLES = ("A", "B", "C", "x0")
+_WAYS = "a continuous plant also needs a `sample_time`"
 
 
 @dataclass
 class PlantSource:
-    """The entries for A, C and x0, and what their source says about time."""
+    """The entries for A, B, C and x0, and what their source says about time."""
 
     matrices: dict[str, Entry] = field(default_factory=dict)
     name: str = ""
     """The file that holds A, if one does."""
     stated: Time | None = None
-    hinted: Time | None = None
-    """By a variable `dt` or `Ts`, which may also be a leftover in a saved workspace."""
-    mass_matrix: Entry | None = None
+    clues: list[Clue] = field(default_factory=list)
     input_matrix: Entry | None = None
     """A B that nobody named, found beside A. It may be unreadable."""
+    lacks_time_base: bool = False
+    notes: list[str] = field(default_factory=list)
 
 
 def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
@@ -41,13 +45,74 @@ def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
         with fields["file"].blamed(with_line=False):
             source = _from_files(fields, folder, needs_C)
     else:
-        source = _from_system(fields["system"]) if kind == "system" else PlantSource()
+        source = _from_system(fields) if kind == "system" else PlantSource()
     found = {role: entry.reading(fields.table.floats) for role, entry in source.matrices.items()}
     source.matrices = found | {role: fields[role] for role in _ROLES if role in fields}
+    for role, entry in source.matrices.items():
+        _require_small(role, entry)
+    if source.input_matrix and max(choosing.shape_of(source.input_matrix), default=0) > MAX_STATES:
+        source.input_matrix = None
     return source
 
 
-def _from_system(entry: Entry) -> PlantSource:
+def is_continuous(fields: Fields, source: PlantSource, notes: list[str]) -> bool:
+    chosen = fields["time"].choice(TIMES) if "time" in fields else None
+    origin = source.name or "the system"
+    if chosen and source.stated and chosen != source.stated:
+        raise fields["time"].error(f"{origin} says that it is {source.stated}")
+    time = chosen or source.stated
+    if time is None:
+        with fields.table.blamed():
+            time = _by_clues(source, "sample_time" in fields, notes)
+    if time == "discrete":
+        why = "" if chosen else f" by what {origin} says"
+        fields.refuse("sample_time", because=f"the plant is already discrete{why}")
+    elif "sample_time" not in fields:
+        raise fields.table.error("the plant is continuous, so it needs a `sample_time`")
+    return time == "continuous"
+
+
+def _by_clues(source: PlantSource, is_sampled: bool, notes: list[str]) -> Time:
+    continuous, discrete = ([it for it in source.clues if it.time == time] for time in TIMES)
+    if is_sampled and discrete and not continuous:
+        raise InputError(
+            f"the plant is already discrete by what {source.name} says: {discrete[0].reason}; "
+            'if it is not, add time = "continuous"'
+        )
+    if is_sampled or (continuous and continuous[0].is_plain and not discrete):
+        return "continuous"
+    if source.lacks_time_base:
+        raise Doubt(f"the system has dt=None, which states no time base ({_WAYS})", "time", TIMES)
+    if continuous:
+        but = f", although {discrete[0].reason}" if discrete else ""
+        question = f"{source.name}: A may be continuous, as {continuous[0].reason}{but} ({_WAYS})"
+        raise Doubt(question, "time", TIMES)
+    if discrete:
+        notes.append(
+            f"{source.name}: A is taken to be discrete already, as {discrete[0].reason}. Confirm "
+            'that with time = "discrete", or give time = "continuous" and a sample_time.'
+        )
+    elif source.name:
+        notes.append(
+            f"{source.name} does not say whether its plant is discrete, and is taken to be. "
+            'Confirm that with time = "discrete", or give a sample_time if it is continuous.'
+        )
+    return "discrete"
+
+
+def _require_small(role: str, entry: Entry) -> None:
+    if isinstance(entry.value, Cells):
+        raise entry.error("is a cell array, or a field of several structs; save one matrix")
+    shape = choosing.shape_of(entry)
+    if len(shape) > 2:
+        raise entry.error(f"is {' by '.join(map(str, shape))}, but a matrix has two dimensions")
+    if shape[0] > (MAX_NODES if role == "C" else MAX_STATES) or shape[1] > MAX_STATES:
+        size = f"{shape[0]:,} by {shape[1]:,}"
+        raise entry.error(f"is {size}, outside the limits of 1 to {MAX_STATES} states")
+
+
+def _from_system(fields: Fields) -> PlantSource:
+    entry = fields["system"]
     system = entry.value
     if not (hasattr(system, "A") and hasattr(system, "C")):
         raise entry.error(
@@ -56,13 +121,24 @@ def _from_system(entry: Entry) -> PlantSource:
     source = PlantSource({role: entry.child(role, getattr(system, role)) for role in "AC"})
     if hasattr(system, "B"):
         source.input_matrix = entry.child("B", system.B)
-    # python-control writes None for "either", and SciPy for "continuous".
+    if _has_entries(system, "B") and "input" not in fields:
+        source.notes.append("The system's B is not used, since the plant has no `input`.")
+    if _has_entries(system, "D"):
+        source.notes.append("The system's D is not used: measurements are taken less D u.")
+    # None is "either" to python-control, and "continuous" to SciPy.
     dt = getattr(system, "dt", None)
-    if dt is None:
-        source.hinted = "continuous"
-    else:
+    if dt is not None:
         source.stated = "continuous" if dt == 0 else "discrete"
+    elif hasattr(system, "to_discrete"):
+        source.clues.append(Clue("continuous", "it has no period", is_plain=True))
+    else:
+        source.lacks_time_base = True
     return source
+
+
+def _has_entries(system: object, name: str) -> bool:
+    matrix = getattr(system, name, None)
+    return bool(matrix.any()) if matrix is not None and hasattr(matrix, "any") else False
 
 
 def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
@@ -70,64 +146,53 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     paths = (given if given.is_table else given.holding({"A": given.value})).fields(*_ROLES)
     renamed = fields.optional("variables", {}).fields(*_ROLES)
     fields.refuse(*paths, *renamed, because="is given both here and by a file")
-    main = read_plant_file((paths["A"] if given.is_table else given).file(folder))
-    source = PlantSource({"A": _required(main, "A", renamed, alone=True)}, main.document.name)
-    struct = "".join(f"{part}." for part in source.matrices["A"].path[:-1])
-    for role in ("B", "C", "x0"):
-        if role in fields:
-            continue
-        if role in paths:
-            own = read_plant_file(paths[role].file(folder))
-            source.matrices[role] = _required(own, role, renamed, alone=True)
-        elif role in renamed:
-            source.matrices[role] = _required(main, role, renamed)
-        elif role == "C" and needs_C:
-            source.matrices[role] = main.find(f"{struct}C") or _required(main, role, renamed)
-        elif role == "x0" and (start := _beside_A(main, source, role)):
-            source.matrices[role] = readable_entry(start)
-    # Beside an A of another name, such as Ad, a B may well belong to another model.
-    if source.matrices["A"].path[-1:] == ("A",) and "B" not in fields:
-        name = f"{struct}B"
-        source.input_matrix = main.entry(name) if name in main.values else None
-    _read_time(main, source)
+    located = {role: entry.file(folder) for role, entry in paths.items()}
+    opened = {path: read_plant_file(path) for path in dict.fromkeys(located.values())}
+    main = opened[located["A"] if "A" in paths else paths["A"].file(folder)]
+    source = PlantSource(name=main.document.name)
+    A = _named(main, "A", renamed) if "A" in renamed else choosing.state_matrix(main)
+    chosen = {"A": A}
+    readable_entry(main.peek(A))
+    for role in _ROLES[1:]:
+        if role in paths or role in renamed:
+            file = opened[located[role]] if role in paths else main
+            source.matrices[role] = readable_entry(file.entry(_named(file, role, renamed)))
+        elif role == "C" and needs_C and role not in fields:
+            chosen[role] = choosing.output_matrix(main, A)
+        elif role == "x0" and role not in fields and (start := choosing.beside(main, A, role)):
+            chosen[role] = start
+    source.matrices |= {role: readable_entry(main.entry(key)) for role, key in chosen.items()}
+    if "B" not in {*fields, *source.matrices} and (B := choosing.twin(main, A, "B")):
+        source.input_matrix = main.entry(B) if "input" in fields else main.peek(B)
+    source.stated, source.clues = stated_time(main, A), list(time_clues(main, A))
+    source.notes = choosing.choice_notes(main, chosen) + _descriptor_notes(main, A, "A" in renamed)
+    source.notes += [note for file in opened.values() for note in file.notes()]
     return source
 
 
-def _required(file: Variables, role: str, renamed: Fields, *, alone: bool = False) -> Entry:
-    """With `alone`, a matrix without a name will do."""
+def _named(file: Variables, role: str, renamed: Fields) -> str:
+    """Unless the user has named it, a matrix that stands alone will do."""
     name = renamed.optional(role, role).text()
-    entry = file.find(name) or (file.find("") if alone and role not in renamed else None)
-    if entry is None:
-        raise InputError(
-            f"{file.document.name} has no variable {quoted(name)}; it holds {file.listing()}; "
-            f'choose one with variables = {{{role} = "NAME"}}'
-        )
-    return entry
+    key = file.resolve(name)
+    if key is None and role not in renamed:
+        key = file.alone
+    if key is None:
+        raise choosing.missing(file, role, name, [])
+    return key
 
 
-def _beside_A(file: Variables, source: PlantSource, name: str) -> Entry | None:
-    """A variable in the same struct as A, or else outside any. It may be unreadable."""
-    inside = ".".join(map(str, (*source.matrices["A"].path[:-1], name)))
-    for wanted in (inside, name):
-        keys = [key for key in file.values if key.casefold() == wanted.casefold()]
-        if keys:
-            return file.entry(wanted if wanted in keys else keys[0])
-    return None
-
-
-def _read_time(file: Variables, source: PlantSource) -> None:
-    time = _beside_A(file, source, "time")
-    if time is not None and getattr(time.value, "shape", None) == ():
-        time.value = time.value.item()
-    if time is not None and isinstance(time.value, str):
-        source.stated = time.choice(TIMES)
-    source.mass_matrix = _beside_A(file, source, "E")
-    period = _beside_A(file, source, "dt") or _beside_A(file, source, "Ts")
-    if period is not None and period.value is True:
-        source.hinted = "discrete"
-    elif period is not None:
-        try:
-            is_zero = period.vector(1, "a period is one number").is_zero()
-        except InputError:
-            return
-        source.hinted = "continuous" if is_zero else "discrete"
+def _descriptor_notes(file: Variables, A: str, is_named: bool) -> list[str]:
+    """An E beside A may belong to E x' = A x, or say how a disturbance enters."""
+    name, advice = file.document.name, "If the plant is E x' = A x, save E\\A as its A"
+    for line, statement in file.unread:
+        if not is_named and re.search(rf"\bdss ?\( *{re.escape(A)}\b", statement):
+            question = f"{name}: line {line} makes a descriptor system. {advice}; if it is not"
+            raise Doubt(question, "variables", [{"A": A}])
+    key, shape = choosing.beside(file, A, "E"), choosing.shape_of(file.peek(A))
+    if key is None or choosing.shape_of(file.peek(key)) != shape or shape[0] > MAX_STATES:
+        return []
+    try:
+        is_identity = file.entry(key).matrix() == identity(shape[0])
+    except InputError:
+        is_identity = False
+    return [] if is_identity else [f"{name} also holds a matrix E, which is not used. {advice}."]

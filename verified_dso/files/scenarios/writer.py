@@ -8,8 +8,9 @@ from verified_dso.files.documents.layout import Table, json_text, toml_text
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.adversary import OMEGA
 from verified_dso.files.scenarios.reader import FORMAT
-from verified_dso.files.text.decoding import SIZE_LIMIT, FilePath, shown_path, suffix_of
+from verified_dso.files.text.decoding import FilePath, shown_path, suffix_of
 from verified_dso.files.text.limits import MAX_FILE_BYTES
+from verified_dso.files.text.unpacking import SIZE_LIMIT
 from verified_dso.model.adversary import Adversary, Claimed, Message
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains, Pole

@@ -1,21 +1,16 @@
-"""Files as people save them: gzipped or not, in any common encoding, with any line ends."""
+"""Files as people save them: packed or not, in any common encoding, with any line ends."""
 
 import codecs
 import contextlib
-import gzip
-import io
 import os
 import re
-import zlib
 from pathlib import Path
 
-from verified_dso.files.text.limits import MAX_FILE_BYTES
+from verified_dso.files.text.unpacking import Content, unpacked
 from verified_dso.model.errors import InputError
 
 FilePath = str | os.PathLike[str]
 
-SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MiB"
-_GZIP = b"\x1f\x8b"
 # UTF-32 comes first: its little-endian mark begins with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -25,11 +20,20 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
 )
 _NOT_TEXT = {
-    b"PK\x03\x04": "a zip archive or a workbook; unpack it, or save the sheet as CSV",
-    b"\xd0\xcf\x11\xe0": "an Office document; save the sheet as CSV",
-    b"BZh91AY": "compressed with bzip2; unpack it, or use gzip",
-    b"\xfd7zXZ": "compressed with xz; unpack it, or use gzip",
-    b"{\\rtf": "rich text; save it as plain text",
+    rb"PK\x03\x04.*opendocument": "an OpenDocument file; save it as .xlsx or CSV",
+    rb"PK\x03\x04": "a workbook or another Office document; save the sheet as CSV",
+    rb"\xd0\xcf\x11\xe0": "an old or locked Office document; save it as .xlsx or CSV",
+    rb"\{\\rtf": "rich text; save it as plain text",
+    rb"Octave-1-[LB]": "in Octave's binary format, which is not read; use `save -v7`",
+    rb"\x80[\x02-\x05]": "a Python pickle, which could run code; save it with numpy.savez",
+    rb"PAR1|ARROW1": "a Parquet or Arrow table, which is not read; save it as CSV",
+    rb"RD[AX][23]\n|X\n\0\0\0": "in R's own format, which is not read; use write.csv",
+    rb"SQLite format": "an SQLite database, which is not read; export the table as CSV",
+    rb"CDF[\x01\x02\x05]": "in the NetCDF format, which is not read; save it as .npz or .mat",
+    rb"\xd4\xc3\xb2\xa1|\xa1\xb2\xc3\xd4|\n\r\r\n.{4}M<": "a packet capture; export it as CSV",
+    rb"#ROSBAG|\x89MCAP": "a ROS recording, which is not read; export it as CSV",
+    rb"%PDF-": "a PDF document; save the numbers as plain text",
+    rb"7z\xbc\xaf|Rar!\x1a|\(\xb5/\xfd|.{257}ustar": "a 7z, RAR, zstd or tar archive; unpack it",
 }
 
 
@@ -49,21 +53,23 @@ def suffix_of(path: FilePath) -> str:
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix
 
 
-def read_bytes(path: FilePath) -> bytes:
-    """The content of a file, unpacked if it is gzipped."""
-    name = shown_path(path)
+def read_content(path: FilePath) -> Content:
+    """The content of a file, unpacked if it is compressed or lies in a zip archive."""
     try:
-        with open(path, "rb") as file:
-            content = _read_to_limit(file)
+        return unpacked(Path(path))
+    except InputError as error:
+        cause = str(error)
     except FileNotFoundError:
-        raise InputError(f"{name}: no such file") from None
+        cause = "no such file"
     except OSError as error:
-        raise InputError(f"{name}: cannot be read: {error.strerror}") from None
+        cause = f"cannot be read: {error.strerror}"
     except ValueError:
-        raise InputError(f"{name}: not a valid file name") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise InputError(f"{name}: the file is larger than {SIZE_LIMIT}")
-    return _unpack(content, name) if content.startswith(_GZIP) else content
+        cause = "not a valid file name"
+    raise InputError(f"{shown_path(path)}: {cause}")
+
+
+def read_bytes(path: FilePath) -> bytes:
+    return read_content(path).data
 
 
 def read_text(path: FilePath) -> str:
@@ -73,7 +79,7 @@ def read_text(path: FilePath) -> str:
 
 def decode(content: bytes, name: str) -> str:
     for start, what in _NOT_TEXT.items():
-        if content.startswith(start):
+        if re.match(start, content[:300], re.DOTALL):
             raise InputError(f"{name}: the file is {what}")
     encoding = _encoding_of(content)
     try:
@@ -86,25 +92,6 @@ def decode(content: bytes, name: str) -> str:
     if "\0" in text:
         raise InputError(f"{name}: the file is not text: it holds zero bytes")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-
-
-def _read_to_limit(file: io.BufferedIOBase) -> bytes:
-    content = bytearray()
-    while len(content) <= MAX_FILE_BYTES and (chunk := file.read(2**20)):
-        content += chunk
-    return bytes(content)
-
-
-def _unpack(content: bytes, name: str) -> bytes:
-    try:
-        unpacked = _read_to_limit(gzip.GzipFile(fileobj=io.BytesIO(content)))
-    except EOFError:
-        raise InputError(f"{name}: the gzip file is cut short") from None
-    except (OSError, zlib.error) as error:
-        raise InputError(f"{name}: the gzip file is damaged: {error}") from None
-    if len(unpacked) > MAX_FILE_BYTES:
-        raise InputError(f"{name}: the file unpacks to more than {SIZE_LIMIT}")
-    return unpacked
 
 
 def _encoding_of(content: bytes) -> str | None:

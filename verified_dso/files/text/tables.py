@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
-from verified_dso.files.text.decoding import FilePath, quoted, read_text, shown_path
+from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import skipped_note, unused_notes
-from verified_dso.files.text.limits import MAX_LINES
+from verified_dso.files.text.limits import MAX_COLUMNS, MAX_ENTRIES, MAX_LINES, has_more_cells
 from verified_dso.files.text.scalars import DigitCount, to_rational
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
@@ -19,6 +19,7 @@ from verified_dso.model.numbers import Rational
 _COMMENT = re.compile(r'[ \t"]*+(?:%|//|#(?!N/A|[A-Z/0]++[!?]))')
 _SAMPLE_LINES = 50
 _HEADER_WITHIN = 50
+_WIDE = 1000
 _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
@@ -186,15 +187,24 @@ def looks_numeric(cell: str) -> bool:
     return cell.lstrip("+-−.,")[:1].isdigit()
 
 
-def read_table(path: FilePath) -> Table:
-    return parse_table(read_text(path), shown_path(path))
+def table_of(name: str, rows: Iterable[Row]) -> Table:
+    """A table of cells that are already apart, as a workbook's are."""
+    table = Table(name, [], [], "\t", None)
+    for row in filter(lambda row: any(row.cells), rows):
+        if _COMMENT.match(row.cells[0]):
+            table.comments.append(Row(row.line, [row.cells[0].lstrip("#%/ "), *row.cells[1:]]))
+        else:
+            table.rows.append(row)
+    return table
 
 
 def parse_table(text: str, name: str) -> Table:
     """Split at tabs, semicolons, commas, bars or white space, whichever the rows use."""
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ").removesuffix("\x1a")
-    if text.count("\n") > MAX_LINES:
+    if (height := text.count("\n")) > MAX_LINES:
         raise InputError(f"{name}: the file has more lines than the limit of {MAX_LINES:,}")
+    if has_more_cells(text, max(MAX_ENTRIES, _WIDE * height)):
+        raise InputError(f"{name}: the table has more cells than the limit of {MAX_ENTRIES:,}")
     lines = text.split("\n")
     open_line = len(lines) if lines[-1].strip() else None
     if announced := re.fullmatch(r'"?sep=([,;|\t])"?[ ,;]*', lines[0], re.IGNORECASE):
@@ -202,6 +212,9 @@ def parse_table(text: str, name: str) -> Table:
     delimiter = announced[1] if announced else _delimiter_of(lines)
     table = Table(name, [], [], delimiter, open_line)
     for number, line in _joined_in_quotes(lines, delimiter, name):
+        if len(line) > MAX_COLUMNS and has_more_cells(line, MAX_COLUMNS):
+            limit = f"the limit of {MAX_COLUMNS:,}"
+            raise InputError(f"{name}: line {number}: the row has more columns than {limit}")
         if _COMMENT.match(line):
             if len(table.comments) < _HEADER_WITHIN:
                 words = line.lstrip(' \t"#%/')
@@ -260,7 +273,7 @@ def _sample(lines: list[str]) -> Iterator[str]:
 
 
 def _delimiter_of(lines: list[str]) -> str | None:
-    sample = list(_sample(lines)) or lines[:1]
+    sample = list(_sample(lines)) or [lines[0][:5000]]
     for delimiter in "\t;,|":
         using = [line for line in sample if delimiter in line]
         # In a tie the last line decides, unless it was cut before any delimiter.

@@ -11,8 +11,8 @@ import scipy.signal
 import scipy.sparse
 
 from tests.files.samples import matrix, refusal, saved, scenario
-from verified_dso.files.arrays import binary
-from verified_dso.files.arrays.binary import read_arrays
+from verified_dso.files.plants.formats import read_plant_file
+from verified_dso.files.text import unpacking
 from verified_dso.model.numbers import Rational
 from verified_dso.model.subspaces import substate_sizes
 
@@ -70,7 +70,7 @@ def matrices(file=None, **keys):
         ("p.txt", "A =\n\n    0.1000    2.0000\n         0   -0.2500\n\nC =\n\n     1     3\n"),
         ("p.txt", "A = [0.1 2; 0 -1/4], C = [1, 3]"),
         ("p.m", "clear; % it's A = [9]\n%{\nC = [9]\n%}\nA = [.1 ...\n 2 % row\n 0 -25d-2];\n"
-                "disp('C = [;'); B = rand(2); C = [1; 3]';\nsys = ss(A, B, C, 0);\n"),
+                "disp('C = [;'); B = rand(2); C = [1; 3]';\nsys = ss(A, B, C, 0, 0.1);\n"),
         ("p.mat", OCTAVE),
     ],
     ids=range(12),
@@ -99,7 +99,7 @@ def test_octave_diagonal_matrices(tmp_path):
     ("name", "text", "message"),
     [
         ("p.json", '{"A": [[1, 2],\n [3, "x"]], "C": 1}', "A[1][1]: 'x' is not a number"),
-        ("p.json", '{"Ad": 1, "C": 1}', "no variable 'A'; it holds 'Ad', 'C'; choose one with"),
+        ("p.json", '{"Ad": 1, "C": 1}', "no variable 'A'; it holds 'Ad' and 'C'; say which with"),
         ("p.json", '{"s": {"A": 1}, "d": {"A": 2}}', "could be 's.A' or 'd.A'"),
         ("p.json", '{"A": 1, "C": 1, "time": "continuous"}', "needs a `sample_time`"),
         ("p.m", "A = [1]; C = [1]; Ts = 0;", "needs a `sample_time`"),
@@ -111,7 +111,7 @@ def test_octave_diagonal_matrices(tmp_path):
         ("p.m", "A = [1]; C = [1];\nA *= 2", "A: line 2 changes it"),
         ("p.m", "A = [1 2; 3]; C = [1 0]", "row 2 has length 1, but row 1 has 2"),
         ("p.m", "C = [1 0];\nA = [1 2;\n3", "line 2: the file is cut short"),
-        ("p.csv", "A\n1,2\n3", "line 3: this row has 1 entries, another has 2; the file may"),
+        ("p.csv", "A\n1,2\n3", "line 3: this row has length 1, another 2; the file may"),
         ("p.txt", "A =\n 1.0e+03 *\n 1 2\n 3 4\nC = 1 0\n", "line 2: column 2: '*' is not a"),
         ("p.csv", "0,1,2\n1,0,0\n", "line 1: this may be a header or a row"),
         ("p.mat", OCTAVE.replace("1 2 2\n", ""), "A: its numbers do not match its size"),
@@ -139,7 +139,7 @@ def test_an_array_that_claims_to_be_huge_is_not_allocated(tmp_path):
 
 
 def test_an_archive_that_unpacks_to_too_much(tmp_path, monkeypatch):
-    monkeypatch.setattr(binary, "MAX_FILE_BYTES", 1000)
+    monkeypatch.setattr(unpacking, "MAX_FILE_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "p.npz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("A.npy", bytes(1001))
     assert "unpacks to more than" in refusal(plant, tmp_path / "p.npz")
@@ -172,10 +172,10 @@ def test_mat_version_7_3(tmp_path):
         file.create_dataset("names", data=cells, dtype=h5py.ref_dtype)
     with path.open("r+b") as file:
         file.write(b"MATLAB 7.3 MAT-file")
-    read, variables = plant(path), read_arrays(path)
-    assert (read.A, read.sensors[0], read.notes) == (*EXPECTED, ())
+    read, variables = plant(path), read_plant_file(path)
+    assert (read.A, read.sensors[0]) == EXPECTED
     assert variables.find("F").matrix() == EXPECTED[0]
-    assert variables.find("names").value.tolist() == ["n1", "n22"]
+    assert np.array(variables.find("names").value).tolist() == ["n1", "n22"]
 
 
 def test_a_damaged_mat_file_cannot_crash_the_caller(tmp_path):
@@ -205,7 +205,7 @@ def test_time_keys_that_contradict_the_file(tmp_path):
 
 def test_a_descriptor_system_gets_a_note(tmp_path):
     path = saved(tmp_path, "p.m", "A = [1]; C = [1]; E = [2]; Ts = 1;")
-    assert "holds a matrix E, which is not used" in plant(path).notes[0]
+    assert "holds a matrix E, which is not used" in plant(path).notes[1]
 
 
 def test_state_space_objects():
@@ -258,4 +258,4 @@ def test_the_published_plants_have_their_sub_states(data, name, sample_time, siz
         network={"nodes": nodes, "graphs": [[]]},
     )
     assert substate_sizes(read.A, read.sensors) == sizes
-    assert len(read.notes) == (sample_time is not None)
+    assert sum("not used" not in note for note in read.notes) == (sample_time is not None)
