@@ -1,7 +1,9 @@
 from dataclasses import replace
+from itertools import chain, pairwise
 
 import pytest
 
+import verified_dso
 from tests.builders import number, shipped
 from verified_dso import InputError, make_scenario, run
 from verified_dso.simulation.adversaries import STRATEGIES
@@ -118,3 +120,28 @@ def test_free_follows_its_seed():
 def test_bad_strategies_are_named(strategy, options, says):
     with pytest.raises(InputError, match=says):
         simulate(attacked(strategy, **options))
+
+
+def layered(layers, strategy):
+    """Each layer of three hears the one before it, and the liar."""
+    names = [[f"{letter}{layer}" for letter in "abc"] for layer in range(layers + 1)]
+    links = [(a, b) for near, far in pairwise(names) for a in ("liar", *near) for b in far]
+    return verified_dso.make_scenario(
+        algorithm="resilient",
+        steps=2 * layers + 4,
+        plant={"A": [[2, -1], [1, 0]], "x0": [0, 0]},
+        sensors={name: [[1, 0], [0, 1]] for name in ("liar", *names[0])},
+        network={"nodes": ["liar", *chain(*names)], "graphs": [links]},
+        observer={"faults": 1, "initial": {"a0": [1, 1], "b0": [-1, -1]}},
+        adversary={"nodes": ["liar"], "strategy": strategy},
+    )
+
+
+def test_opposite_corners_make_an_error_of_1_peak_at_8119():
+    def peak(strategy):
+        trace = simulate(layered(10, strategy))
+        assert trace.converged_at is not None
+        return max(trace.error(k, node) for k in range(trace.steps) for node in trace.regular)
+
+    assert peak("opposite-corners") == 8119
+    assert peak("hull-edge") < 100

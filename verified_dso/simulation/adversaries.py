@@ -92,16 +92,68 @@ def hull_edge(turn: Turn) -> Message:
 
     Such a lie is never an outlier, so it draws the median as far as a lie can.
     """
-    trace, blocks = turn.trace, []
-    states = trace.states[turn.k]
-    for j, z in enumerate(trace.plant[turn.k]):
-        beliefs = [states[node].beliefs[j] for node in trace.regular]
-        values = [belief.estimate for belief in beliefs if belief.age is not None]
-        listed = getattr(states[turn.receiver].beliefs[j], "entries", ())
-        values += [entry.estimate for entry in listed if entry.sender in trace.regular]
-        errors = [value - z for value in values or [beliefs[0].estimate]]
+    blocks = []
+    for j, z in enumerate(turn.trace.plant[turn.k]):
+        errors = [value - z for value in _honest_values(turn, j)]
         blocks.append(z + Vector.coordinatewise(partial(max, key=abs), errors))
-    return claiming(turn, 0, (trace.design.coordinates.to_plant @ Vector.join(blocks)).entries())
+    return _fresh(turn, blocks)
+
+
+def opposite_corners(turn: Turn) -> Message | None:
+    """To half of the nodes one corner of the honest values' box, and to the rest the opposite.
+
+    Each median then lands on a corner, and A turns the pair outward, by up to ‖A‖ a hop. With
+    `seed` 0 the halves are every other node, and the corner is the one that A stretches most.
+    """
+    if _would_be_frozen(turn):
+        return None
+    seed, blocks = int(turn.options["seed"]), []
+    side = draw(2, "side", seed, turn.receiver) if seed else turn.receiver % 2
+    for j, A in enumerate(turn.trace.design.coordinates.diagonal):
+        rows, values = A.matrix.tolist(), _honest_values(turn, j)
+        row = max(rows, key=lambda row: sum(map(abs, row)))
+        row = rows[draw(len(rows), "row", seed, j)] if seed else row
+        low, high = (Vector.coordinatewise(end, values).entries() for end in (min, max))
+        ends = zip(row, low, high, strict=True)
+        blocks.append(Vector.of(top if (a < 0) == side else bottom for a, bottom, top in ends))
+    return _fresh(turn, blocks)
+
+
+def _would_be_frozen(turn: Turn) -> bool:
+    """Whether a report would sit in a list that is still short, where it cannot be renewed."""
+    trace, scenario = turn.trace, turn.trace.scenario
+    if scenario.refresh or scenario.longest_delay:
+        return False
+    states = trace.states[turn.k]
+    heard = [sender for sender, to in scenario.network.links(turn.k) if to == turn.receiver]
+
+    def stays_short(j: int) -> bool:
+        listed = getattr(states[turn.receiver].beliefs[j], "entries", ())
+        talking = (
+            sender
+            for sender in heard
+            if sender in scenario.adversary.nodes or states[sender].beliefs[j].age is not None
+        )
+        return len({entry.sender for entry in listed}.union(talking)) <= 2 * scenario.faults
+
+    waiting = [j for j, age in enumerate(trace.ages(turn.k, turn.receiver)) if age is None]
+    return bool(waiting) and all(map(stays_short, waiting))
+
+
+def _honest_values(turn: Turn, j: int) -> list[Vector]:
+    """Of block j: what a regular node could tell the receiver, or has told it."""
+    trace = turn.trace
+    states, liars = trace.states[turn.k], trace.scenario.adversary.nodes
+    beliefs = [states[node].beliefs[j] for node in trace.regular]
+    values = [belief.estimate for belief in beliefs if belief.age is not None]
+    listed = getattr(states[turn.receiver].beliefs[j], "entries", ())
+    values += [entry.estimate for entry in listed if entry.sender not in liars]
+    return values or [beliefs[0].estimate]
+
+
+def _fresh(turn: Turn, blocks: list[Vector]) -> Message:
+    estimate = turn.trace.design.coordinates.to_plant @ Vector.join(blocks)
+    return claiming(turn, 0, estimate.entries())
 
 
 def poisoning(turn: Turn) -> Message | None:
@@ -188,13 +240,20 @@ STRATEGIES: dict[str, tuple[Strategy, dict[str, int]]] = {
     "colluding": (colluding, {"size": 100}),
     "replaying": (replaying, {"delay": 2}),
     "hull-edge": (hull_edge, {}),
+    "opposite-corners": (opposite_corners, {"seed": 0}),
     "poisoning": (poisoning, {"size": 100}),
     "turncoat": (turncoat, {"at": 5, "size": 100}),
     "taking-turns": (taking_turns, {"size": 100}),
     "malformed": (malformed, {"size": 100}),
     "free": (free, {"seed": 0, "size": 100}),
 }
-_WHOLE_OPTIONS = {("replaying", "delay"), ("turncoat", "at"), ("free", "seed"), ("free", "size")}
+_WHOLE_OPTIONS = {
+    ("replaying", "delay"),
+    ("turncoat", "at"),
+    ("free", "seed"),
+    ("free", "size"),
+    ("opposite-corners", "seed"),
+}
 
 
 def named_strategy(adversary: Adversary) -> tuple[Strategy, dict[str, Rational]]:
