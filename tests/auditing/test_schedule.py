@@ -121,18 +121,21 @@ def test_a_figure_is_called_exact_only_when_some_liar_attains_it():
     assert age["schedule"] == age["attained"] == max(trace.max_age for trace in runs)
 
 
+FOUR_NODES = verified_dso.make_scenario(
+    plant={"A": 2}, sensors={0: 1}, network={"nodes": range(4), "graphs": [[]]}
+)
 SLOW_CHAIN = Cycle(tuple(frozenset({(node, node + 1)}) for node in (2, 1, 0)))
 
 
 def test_dates_go_on_past_the_steps_that_were_followed():
-    dates = follow(SLOW_CHAIN, 4, Relay(frozenset({0})), 0, None)
+    dates = follow(FOUR_NODES, SLOW_CHAIN, Relay(frozenset({0})), 0, None)
     assert len(dates.oldest) < 20
     assert (dates.reached(0), dates.reached(3000), dates.at(3007)) == (7, 3007, 3002)
 
 
 def test_a_cycle_that_takes_too_long_is_skipped_and_the_verdict_stands(monkeypatch):
     with pytest.raises(LimitError):
-        follow(SLOW_CHAIN, 4, Relay(frozenset({0})), 0, 10)
+        follow(FOUR_NODES, SLOW_CHAIN, Relay(frozenset({0})), 0, 10)
     monkeypatch.setattr(schedule_module, "_CYCLE_WORK", 1)
     answer = verified_dso.audit(shipped("paper")).to_json()
     assert (answer["verdict"], list(answer["skipped"])) == ("holds", ["ages on this schedule"])

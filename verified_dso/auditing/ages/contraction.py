@@ -37,6 +37,10 @@ class Swell:
 
 
 def bound_swell(setting: Setting, schedule: Schedule, steps: int) -> Swell:
+    if schedule.last_reboot(range(len(setting.scenario.nodes))):
+        raise LimitError(
+            "after a reboot the error is as large as the state, whatever it was before"
+        )
     return _Bounder(setting, schedule, steps).swell()
 
 
@@ -52,7 +56,11 @@ class _Bounder:
         coordinates, finals = self.coordinates, []
         for j in range(len(coordinates.spans)):
             error = self._error(j)
-            self.blocks.append([error(c, self._oldest(j, c * self.width)) for c in self.cells])
+            # A message on its way couples its own, older, estimate of this block into later ones.
+            is_coupled = not self.setting.resilient and j + 1 < len(coordinates.substates)
+            lag = self.setting.scenario.longest_delay * is_coupled
+            starts = (max(cell * self.width - lag, 0) for cell in self.cells)
+            self.blocks.append([error(c, self._oldest(j, k)) for c, k in enumerate(starts)])
             finals.append(error(self.cells[-1], self._oldest(j, self.steps)))
         weights = [
             [Ball(norm(submatrix(coordinates.T, [row], span))) for span in coordinates.spans]

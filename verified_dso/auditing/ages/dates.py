@@ -1,15 +1,19 @@
 """How old the information about one sub-state gets on one schedule.
 
-The date of a node's information is k minus its age, and -1 stands for ω. Dates only move forward,
-and do not depend on the estimates, so they can be followed without running the observer.
+The date of a node's information is k minus its age, and -1 stands for ω. Only a reboot sets a date
+back. Dates do not depend on the estimates, so they can be followed without running the observer.
 """
 
 from bisect import bisect_left
 from collections import Counter
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate
 
 from verified_dso.model.errors import LimitError
-from verified_dso.model.network import Cycle, Graph, Network
+from verified_dso.model.network import Cycle, Graph, Link, Network
+from verified_dso.model.scenario import Scenario
 
 NEVER = -1
 
@@ -45,13 +49,18 @@ class Dates:
         return self.oldest[k - shift] + shift
 
     def reached(self, date: int) -> int | None:
-        """The first k at which no node's information is older than that date."""
+        """The first k from which no node's information is older than that date."""
         if date <= self.oldest[-1]:
-            return bisect_left(self.oldest, date)
+            return bisect_left(self._lasting, date)
         if self.period is None:
             return None
         shift = -(-(date - self.oldest[-1]) // self.period) * self.period
         return bisect_left(self.oldest, date - shift, len(self.oldest) - 1 - self.period) + shift
+
+    @cached_property
+    def _lasting(self) -> list[int]:
+        """At each k, the earliest date that any node holds then or later."""
+        return list(accumulate(reversed(self.oldest), min))[::-1]
 
 
 class _Followers:
@@ -70,17 +79,26 @@ class _Followers:
             self._oldest += 1
         return self._oldest
 
-    def step(self, k: int, links: Graph) -> None:
-        dates, sources, touched = self.dates, self.relay.sources, set()
-        talking = sources - self.relay.silent
-        for sender, receiver in links:
-            date = k if sender in talking else dates.get(sender, NEVER)
+    def told(self, k: int, links: Graph) -> Iterator[tuple[Link, int]]:
+        """The date that is sent over each link."""
+        dates, talking = self.dates, self.relay.sources - self.relay.silent
+        return ((link, k if link[0] in talking else dates.get(link[0], NEVER)) for link in links)
+
+    def step(self, k: int, heard: Iterable[tuple[Link, int]], rebooting: Collection[int]) -> None:
+        """`rebooting` are the nodes that are reset at k + 1."""
+        dates, touched = self.dates, set()
+        for (sender, receiver), date in heard:
             if date > dates.get(receiver, k):
-                self._later.setdefault(receiver, {})[sender] = date
+                later = self._later.setdefault(receiver, {})
+                later[sender] = max(date, later.get(sender, date))
                 touched.add(receiver)
-        for node in touched:
+        for node in touched.difference(rebooting):
             if len(self._later[node]) >= self.relay.needs:
                 self._move_on(k, node)
+        for node in dates.keys() & rebooting if rebooting else ():
+            self._later.pop(node, None)
+            self._replace(k, node, NEVER)
+            self._oldest = NEVER
 
     def _move_on(self, k: int, node: int) -> None:
         old, heard = self.dates[node], self._later.pop(node)
@@ -89,39 +107,57 @@ class _Followers:
             new = 0
         elif self.relay.needs > 1:
             self._later[node] = {sender: date for sender, date in heard.items() if date > new}
-        if old != NEVER:
+        self._replace(k, node, new)
+
+    def _replace(self, k: int, node: int, new: int) -> None:
+        if (old := self.dates[node]) != NEVER:
             self.max_ages[node] = max(self.max_ages.get(node, 0), k - old)
         self.dates[node] = new
         self._holders[old] -= 1
         self._holders[new] += 1
 
 
-def follow(network: Network, nodes: int, relay: Relay, horizon: int, limit: int | None) -> Dates:
-    """A cycle for all time, and any other network for `horizon` steps. `limit` counts links."""
+def follow(
+    scenario: Scenario, network: Network, relay: Relay, horizon: int, limit: int | None
+) -> Dates:
+    """A cycle for all time, and any other network for `horizon` steps. `limit` counts links.
+
+    The scenario gives the nodes, the delays and the reboots.
+    """
+    nodes = len(scenario.nodes)
     followers = _Followers(nodes, relay)
+    due: dict[int, list[tuple[Link, int]]] = {}
+    rebooting: dict[int, set[int]] = {}
+    for k, node in scenario.reboots:
+        rebooting.setdefault(k, set()).add(node)
+    last_reboot, informed_from = max(rebooting, default=0), 0
     oldest, work = [followers.oldest(0)], nodes
     end = None if isinstance(network, Cycle) else horizon
     while (k := len(oldest) - 1) != end:
-        if end is None and isinstance(network, Cycle) and _is_steady(oldest, network, relay):
-            end = k + len(network.graphs)
+        if oldest[k] == NEVER:
+            informed_from = k + 1
+        if end is None and isinstance(network, Cycle):
+            # Whether a date is at least d depends only on the links from step d on, so it repeats.
+            start_up = max(last_reboot, informed_from if relay.stale_start else 0)
+            if oldest[k] >= max(len(network.prefix), start_up):
+                end = k + len(network.graphs)
         links = network.links(k)
         work += len(links) + 1
         if limit is not None and work > limit:
             raise LimitError(f"the ages do not repeat within {limit:,} steps and links")
-        if links:
-            followers.step(k, links)
+        heard: Iterable[tuple[Link, int]] = followers.told(k, links)
+        if scenario.longest_delay:
+            for link, date in heard:
+                due.setdefault(k + scenario.delay_of(link), []).append((link, date))
+            heard = due.pop(k, ())
+        if links or scenario.longest_delay or k + 1 in rebooting:
+            followers.step(k, heard, rebooting.get(k + 1, ()))
         oldest.append(followers.oldest(k + 1))
     ages = {
-        node: max(k - date, followers.max_ages.get(node, 0))
+        node: max(0 if date == NEVER else k - date, followers.max_ages.get(node, 0))
         for node, date in sorted(followers.dates.items())
-        if date != NEVER
+        if date != NEVER or node in followers.max_ages
     }
     stalest = max(ages, key=ages.__getitem__, default=None)
     period = len(network.graphs) if isinstance(network, Cycle) else None
     return Dates(oldest, max(ages.values(), default=0), stalest, period, work)
-
-
-def _is_steady(oldest: list[int], network: Cycle, relay: Relay) -> bool:
-    """Whether a date is at least d depends only on the links from step d on, so these repeat."""
-    start_up = bisect_left(oldest, 0) if relay.stale_start else 0
-    return oldest[-1] >= max(len(network.prefix), start_up)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
-from verified_dso.claims.envelope import Bound, NoEnvelopeError, build_envelope
+from verified_dso.claims.envelope import Bound, NoEnvelopeError
 from verified_dso.claims.setting import Setting
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Paced
@@ -36,10 +36,14 @@ class AgesAt:
     paper: int | None
 
 
+def _paper_applies(assessment: Assessment) -> bool:
+    return assessment.setting.as_in_paper and assessment.premises["monotone-intervals"].holds
+
+
 def triggered_by(assessment: Assessment) -> Figure:
     schedule, bound = assessment.schedule, assessment.setting.age_law().triggered_by
     return Figure(
-        bound if assessment.premises["monotone-intervals"].holds else None,
+        bound if _paper_applies(assessment) else None,
         bound,
         schedule.triggered_by if schedule else None,
         schedule.triggered_by if schedule and schedule.each_placement else None,
@@ -56,9 +60,11 @@ def max_age(assessment: Assessment) -> Figure:
         return max((bound for bound in bounds if bound is not None), default=None)
 
     paper = largest(law.paper_bound) if longest is None else 2 * law.hops * longest
+    ours = largest(law.tight_bound) if longest is None else int(law.linear_bound()[1].floor())
     return Figure(
-        paper if assessment.premises["monotone-intervals"].holds else None,
-        largest(law.tight_bound) if longest is None else int(law.linear_bound()[1].floor()),
+        paper if _paper_applies(assessment) else None,
+        # While a node recovers from a reboot, the law bounds no age.
+        None if assessment.scenario.reboots else ours,
         schedule.max_age if schedule else None,
         schedule.attained_age if schedule else None,
     )
@@ -74,7 +80,7 @@ def deadline(assessment: Assessment) -> Figure | None:
     if ours is not None and horizon is not None and ours > horizon:
         ours = _continued(setting).tight_deadline
     return Figure(
-        min(papers, default=None) if assessment.premises["monotone-intervals"].holds else None,
+        min(papers, default=None) if _paper_applies(assessment) else None,
         ours,
         schedule.deadline if schedule else None,
     )
@@ -83,7 +89,9 @@ def deadline(assessment: Assessment) -> Figure | None:
 def _continued(setting: Setting) -> Setting:
     """A finite trace, as if its windows went on for ever."""
     network = Paced((setting.scenario.network.possible_links(),), setting.pacing.intervals)
-    return replace(setting, scenario=replace(setting.scenario, network=network, window=None))
+    # The windows already allow for the delays.
+    endless = replace(setting.scenario, network=network, window=None, delay=0, delays={})
+    return replace(setting, scenario=endless)
 
 
 def error_bound(assessment: Assessment) -> Bound | None:
@@ -99,11 +107,10 @@ def error_bound(assessment: Assessment) -> Bound | None:
     if design_work(setting.scenario, setting.design) > _ENVELOPE_WORK:
         raise LimitError("its constant costs too much to work out for gains this long")
     ages = setting.age_law().linear_bound()
-    if schedule and schedule.triggered_by:
+    if schedule and schedule.triggered_by and not setting.scenario.reboots:
         ages = ZERO, Rational(max(schedule.max_age, schedule.triggered_by - 1))
     try:
-        scenario, disturbed = setting.scenario, setting.disturbed
-        return build_envelope(scenario, setting.design, ages, disturbed=disturbed).overall
+        return setting.envelope_for(ages, disturbed=setting.disturbed).overall
     except NoEnvelopeError:
         return None
 
@@ -117,8 +124,8 @@ def ages_against_bounds(assessment: Assessment) -> list[AgesAt]:
     if last is None:
         shown = max(law.intervals.boundary(2 * law.hops + 2), 2 * (schedule.triggered_by or 0))
         last = min(max(shown, assessment.scenario.steps), _MOST_STEPS_SHOWN)
-    monotone = assessment.premises["monotone-intervals"].holds
+    in_paper = _paper_applies(assessment)
     return [
-        AgesAt(k, schedule.age_at(k), law.tight_bound(k), law.paper_bound(k) if monotone else None)
+        AgesAt(k, schedule.age_at(k), law.tight_bound(k), law.paper_bound(k) if in_paper else None)
         for k in range(last + 1)
     ]

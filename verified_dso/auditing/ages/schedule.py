@@ -1,5 +1,6 @@
 """Ages and deadlines on this very schedule, for every start and every placement of the liars."""
 
+from collections.abc import Container
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import combinations
@@ -43,7 +44,7 @@ class Schedule:
         limit = _CYCLE_WORK // shares if self.horizon is None else None
 
         def dates(relay: Relay) -> Dates:
-            return follow(self._network, nodes, relay, self._steps, limit)
+            return follow(scenario, self._network, relay, self._steps, limit)
 
         # Of any 3f + 1 senders 2f + 1 are regular, which covers all placements in one pass.
         pooled = dates(Relay(sources, 3 * f + 1, stale_start=stale))
@@ -129,7 +130,10 @@ class Schedule:
             settling = _latest([design.gains[source].settles_in for source in substate.sources])
             if settling is None:
                 return None
-            k = self._reached(j, max((exact_by[q] for q in self._inputs[j]), default=0) + settling)
+            start = max(
+                [self.last_reboot(substate.sources), *(exact_by[q] for q in self._inputs[j])]
+            )
+            k = self._reached(j, start + settling)
             if k is None:
                 return None
             exact_by[j] = k
@@ -143,7 +147,13 @@ class Schedule:
         rest = nilpotency_index(submatrix(coordinates.A, part, part)) if part else 0
         if indexed is None or rest is None:
             return None
-        return max(indexed, rest) if self._setting.resilient else indexed + rest
+        start = self.last_reboot(range(len(self._setting.scenario.nodes)))
+        return max(indexed, start + rest) if self._setting.resilient else max(indexed, start) + rest
+
+    def last_reboot(self, nodes: Container[int]) -> int:
+        """Of one of these nodes, as far as the network is known; 0 if there is none."""
+        steps = (k for k, node in self._setting.scenario.reboots if node in nodes)
+        return max((k for k in steps if self.horizon is None or k <= self.horizon), default=0)
 
 
 def _latest(steps: list[int | None]) -> int | None:
