@@ -321,7 +321,7 @@ def without(key):
         (lambda rows: as_lines(rows[4:]), "it starts at k = 1"),
         (lambda rows: as_lines([*rows, rows[5] | {"ages": [7, 7]}]), "differs from line 6"),
         (lambda rows: as_lines([rows[0] | {"node": "nort"}]), "did you mean 'north'"),
-        (lambda rows: as_lines([rows[0] | {"ages": [0]}, *rows[1:]]), "there are 2 sub-state(s)"),
+        (lambda rows: as_lines([rows[0] | {"ages": [0]}, *rows[1:]]), "there are 2 sub-states"),
         (lambda rows: as_lines([{"T": [[1]]}, *rows]), "T: must be 4 by 4"),
         (lambda rows: as_lines([{"L": {"east": [[1]]}}, *rows]), "that node is no source"),
         (lambda rows: as_lines([*rows, rows[0] | {"to": "east"}]), "not in adversary.nodes"),

@@ -7,11 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
+from verified_dso.checking.age_cap import effect_of_cap
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.live_check import check_scenario, check_suite
 from verified_dso.checking.log_check import check_log
 from verified_dso.checking.result import CheckResult, Evidence
-from verified_dso.checking.rounding.precision import precision_named
+from verified_dso.checking.rounding.precision import Allowance, precision_named
 from verified_dso.checking.subjects.rounded_design import require_checkable
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
@@ -35,6 +36,7 @@ def check(
     timeout: float = DEFAULT_TIMEOUT,
     out: str | os.PathLike[str] | None = "counterexamples",
     progress: Callable[[int, int], None] | None = None,
+    age_cap: int | None = None,
 ) -> CheckResult:
     """Judge a float implementation, step by step, against the exact rule and a rounding bound.
 
@@ -43,21 +45,26 @@ def check(
     seeded scenarios for `algorithm`, "freshness" or "resilient" (`refresh` for our variant).
     In its place, `log` is a recorded run of `scenario`.
 
-    `precision` is "float64" or "float32", `digits` the significant digits that its numbers are
-    printed with, and `timeout` the seconds that one reply may take. A failure is shrunk and saved
-    in the folder `out`, unless that is None. The result is true only if the verdict is `holds`,
-    so `assert check(...)` is a whole test.
+    `precision` is "float64", "float32" or fixed point such as "q15.16", and `age_cap` the age at
+    which its ages saturate. `digits` is the significant digits that its numbers are printed with,
+    and `timeout` the seconds that one reply may take. A failure is shrunk and saved in the folder
+    `out`, unless that is None. The result is true only if the verdict is `holds`, so
+    `assert check(...)` is a whole test.
 
     >>> import runpy, verified_dso
     >>> Observer = runpy.run_path(verified_dso.example("freshness.py"))["Observer"]
     >>> verified_dso.check(Observer, scenario=verified_dso.example("paper")).verdict
     'holds'
     """
-    _require_counts(seed, cases, digits)
+    _require_counts(seed, cases, digits, age_cap)
+    if not isinstance(out, str | os.PathLike | None):
+        raise InputError(f"out: expected a folder or None, not {type(out).__name__}")
     if (implementation is None) == (log is None):
         raise InputError("give one thing to judge: a command after --, a class, or a log")
     if implementation is not None:
-        with Runner(implementation, precision=precision, timeout=timeout, digits=digits) as live:
+        with Runner(
+            implementation, precision=precision, timeout=timeout, digits=digits, age_cap=age_cap
+        ) as live:
             if scenario is None:
                 suite = _suite(live, algorithm, seed, refresh)
                 evidence = check_suite(live, suite, cases, progress)
@@ -70,19 +77,33 @@ def check(
         with opened(scenario) as loaded:
             asked = _as_asked(loaded, algorithm, refresh)
         recorded = read_log(log, asked.nodes)
-        evidence = check_log(asked, recorded, precision_named(precision), digits, progress)
-    options = {"precision": precision if precision != "float64" else None, "digits": digits}
+        evidence = check_log(
+            asked,
+            recorded,
+            Allowance(precision_named(precision), age_cap=age_cap),
+            digits,
+            progress,
+        )
+    if age_cap is not None:
+        run = None if evidence.way == "suite" else evidence.shown
+        evidence.notes.append(effect_of_cap(age_cap, run))
+    options = {
+        "precision": precision if precision != "float64" else None,
+        "digits": digits,
+        "age-cap": age_cap,
+    }
     evidence.replay_options = "".join(f" --{k} {v}" for k, v in options.items() if v is not None)
     if out is not None:
         _save(evidence, Path(out))
     return CheckResult(evidence)
 
 
-def _require_counts(seed: int, cases: int, digits: int | None) -> None:
+def _require_counts(seed: int, cases: int, digits: int | None, age_cap: int | None) -> None:
     for name, value, least, most in (
         ("seed", seed, 0, 2**64),
         ("cases", cases, 1, 10**9),
         ("digits", 17 if digits is None else digits, 1, 40),
+        ("age_cap", 1 if age_cap is None else age_cap, 1, 2**64),
     ):
         if not isinstance(value, int) or not least <= value <= most:
             raise InputError(f"{name}: expected an integer from {least} to {most:,}, not {value!r}")
@@ -90,6 +111,7 @@ def _require_counts(seed: int, cases: int, digits: int | None) -> None:
 
 def _as_asked(scenario: Scenario, algorithm: str | None, refresh: bool) -> Scenario:
     require_checkable(scenario.algorithm)
+    scenario.refuse("delay", "reboots", by="check, which judges the paper's own step,")
     if algorithm is not None and require_checkable(algorithm) != scenario.algorithm:
         raise InputError(f"algorithm: it is {scenario.algorithm!r} here, not {algorithm!r}")
     return replace(scenario, refresh=True) if refresh else scenario

@@ -6,9 +6,8 @@ from dataclasses import replace
 from verified_dso.checking import smaller
 from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
-from verified_dso.checking.live_check import add_only_run
 from verified_dso.checking.result import Evidence
-from verified_dso.checking.rounding.precision import Allowance, Precision
+from verified_dso.checking.rounding.precision import Allowance, Slack
 from verified_dso.checking.shrinking import cut_short, needed_steps
 from verified_dso.checking.subjects import logged_design
 from verified_dso.checking.subjects.log_replay import LogPlayer, as_recorded
@@ -19,15 +18,15 @@ from verified_dso.files.logs.digits import NO_LOSS, Loss, shows_a_format
 from verified_dso.files.logs.records import Group, Log
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import identity
-from verified_dso.model.numbers import scientific
+from verified_dso.model.numbers import scientific, to_float
 from verified_dso.model.scenario import Scenario
 
 _FEWEST_DIGITS = 3
 
 
 class _LogCheck:
-    def __init__(self, scenario: Scenario, log: Log, precision: Precision) -> None:
-        self.log, self.precision = log, precision
+    def __init__(self, scenario: Scenario, log: Log, stated: Allowance) -> None:
+        self.log, self.precision, self.age_cap = log, stated.precision, stated.age_cap
         given = scenario.T
         if log.T is not None:
             given = logged_design.exact_matrix(log.T, (scenario.n, scenario.n), "T", log)
@@ -45,7 +44,7 @@ class _LogCheck:
             )
 
     def allowance(self, estimates: Loss, measurements: Loss, design: Loss) -> Allowance:
-        allowance = Allowance(self.precision, estimates, measurements)
+        allowance = Allowance(self.precision, estimates, measurements, age_cap=self.age_cap)
         if self.log.L:
             allowance = replace(allowance, gains=design)
         if self.near is None:
@@ -58,7 +57,10 @@ class _LogCheck:
                 f"the log's T, of condition {scientific(ours.condition, 2)}, is not known well "
                 "enough to bound T⁻¹AT; log it with all its digits"
             )
-        return replace(allowance, A_slack=slacks[0], C_slack=slacks[1])
+        n = self.scenario.n
+        A, C = ((to_float(slack),) * n for slack in slacks)
+        by_node = tuple((C,) * sensor.nrows() for sensor in self.scenario.sensors)
+        return replace(allowance, slack=Slack((A,) * n, by_node, ()))
 
     def readings(self, digits: int | None) -> Iterator[tuple[Allowance, bool]]:
         """From the narrowest bound to the widest, each with whether a pass under it counts.
@@ -110,18 +112,19 @@ class _LogCheck:
 def check_log(
     scenario: Scenario,
     log: Log,
-    precision: Precision,
+    stated: Allowance,
     digits: int | None = None,
     progress: Progress | None = None,
 ) -> Evidence:
-    evidence = Evidence(scenario.algorithm, precision.name, "log")
+    scenario.refuse("input", by="the check of a log")
+    evidence = Evidence(scenario.algorithm, stated.precision.name, "log")
     try:
-        check = _LogCheck(scenario, log, precision)
+        check = _LogCheck(scenario, log, stated)
     except WrongDesignError as wrong:
         evidence.failure = wrong.failure
         return evidence
     judgement = check.judged(digits, progress)
-    add_only_run(evidence, judgement)
+    evidence.add_only_run(judgement)
     gain_notes, unstable = logged_design.judge_gains(check.scenario, check.design, log)
     evidence.notes += [
         *check.notes,
@@ -146,13 +149,13 @@ def _widening_notes(allowance: Allowance, near: Snapped | None) -> list[str]:
     }
     lost = [f"the {name} are {how}" for name, loss in losses.items() if (how := loss.describe())]
     notes = [f"The bound was widened by what was lost: {'; '.join(lost)}."] if lost else []
-    if near is not None:
+    if near is not None and allowance.slack:
         how = "is an exact decomposition"
         if near.distance:
             how = f"is within {scientific(near.distance, 2)} of an exact decomposition"
         notes.append(
             f"The given T {how}. Entries of the implementation's T⁻¹AT may be off by "
-            f"{scientific(allowance.A_slack, 2)}, and the bound allows for that."
+            f"{allowance.slack.A[0][0]:.2g}, and the bound allows for that."
         )
     return notes
 

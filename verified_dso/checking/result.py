@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
-from verified_dso.checking.judging.coverage import Coverage
+from verified_dso.checking.judging.coverage import EXTENSION_BRANCHES, Coverage, branches_for
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
 from verified_dso.checking.judging.invariants import Invariant
@@ -47,6 +47,8 @@ class Evidence:
         self.coverage.update(judgement.coverage)
         self.shown = self.shown or judgement
         self.undecided = judgement.undecided
+        if self.way != "suite" and judgement.failure is None and self.undecided is None:
+            self.undecided = next(iter(judgement.shortfalls), None)
         if self.runs == 1 or judgement.drift.relative > self.drift.relative:
             self.drift = judgement.drift
         for new in judgement.invariants:
@@ -58,6 +60,13 @@ class Evidence:
                 f"The plant's own state outgrows {self.precision} at step {judgement.overflow_at}, "
                 "which is no fault of the implementation. Only the steps before were judged."
             )
+
+    def add_only_run(self, judgement: Judgement) -> None:
+        self.branches = branches_for(self.algorithm, judgement.rounded.allowance) | {
+            name: says for name, says in EXTENSION_BRANCHES.items() if judgement.coverage[name]
+        }
+        self.notes += judgement.scenario.notes
+        self.add(judgement)
 
     def fail(self, judgement: Judgement) -> None:
         """From here on the invariants and the drift are those of this run alone."""
@@ -157,14 +166,11 @@ def _finite(data: dict[str, Any]) -> dict[str, Any]:
 
 
 def _placed(failure: Failure, run: Judgement) -> str:
-    """Sub-states are numbered from 1 for people."""
     places = []
     if failure.k is not None:
         places.append(f"k = {failure.k}" + (f" (after step {failure.k - 1})" if failure.k else ""))
     if failure.node is not None:
         places.append(f"node {run.scenario.nodes[failure.node]}")
-    if failure.substate == len(run.rounded.coordinates.substates):
-        places.append("the open-loop part")
-    elif failure.substate is not None:
-        places.append(f"sub-state {failure.substate + 1}")
+    if failure.substate is not None:
+        places.append(run.rounded.block_name(failure.substate))
     return f"{', '.join(places)}: {failure.message}" if places else failure.message

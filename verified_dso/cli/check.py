@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Json, Plot, Report
+from verified_dso.cli.options import Details, Json, Plot, Report
 from verified_dso.cli.output import finish, progress_on_stderr, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -34,7 +34,12 @@ def check(
     scenario: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Run this scenario, not the seeded suite.")
     ] = None,
-    precision: Annotated[str, typer.Option(metavar="NAME", help="float64 or float32.")] = "float64",
+    precision: Annotated[
+        str, typer.Option(metavar="NAME", help="float64, float32, or fixed point such as q15.16.")
+    ] = "float64",
+    age_cap: Annotated[
+        int | None, typer.Option(metavar="N", help="Its ages saturate at N.")
+    ] = None,
     refresh: Annotated[
         bool, typer.Option("--refresh", help="Judge the refreshed variant of Algorithm 2.")
     ] = False,
@@ -51,6 +56,7 @@ def check(
     ),
     report: Report = None,
     plot: Plot = None,
+    details: Details = False,
     as_json: Json = False,
 ) -> None:
     """Judge a float implementation: a command, a class or a log."""
@@ -72,6 +78,7 @@ def check(
             scenario=scenario,
             log=log,
             precision=precision,
+            age_cap=age_cap,
             refresh=refresh,
             seed=seed,
             cases=cases,
@@ -80,4 +87,10 @@ def check(
             out=out,
             progress=progress_on_stderr("steps" if scenario else "scenarios"),
         )
-    finish(summarise_check(result), result.to_json() if as_json else None, outputs, result)
+    finish(
+        summarise_check(result),
+        result.to_json() if as_json else None,
+        outputs,
+        result,
+        details=details,
+    )

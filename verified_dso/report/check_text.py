@@ -1,32 +1,58 @@
 """What `check` says."""
 
 import shlex
+from collections.abc import Iterator
 
 from verified_dso.checking.result import CheckResult, Evidence
+from verified_dso.model.wording import counted
 from verified_dso.report.run_text import ALGORITHM_NAMES, describe_witness
 from verified_dso.report.summary import Paragraph, Summary, Table
+
+_MOST_SHORTFALLS = 3
 
 
 def summarise_check(result: CheckResult) -> Summary:
     evidence = result._evidence
-    parts: list[Paragraph | Table] = []
-    if evidence.failure is not None:
-        parts += map(Paragraph, _account(evidence))
-    if evidence.runs:
-        parts.append(Paragraph(_facts(evidence)))
+    lines = _account(evidence) if evidence.failure is not None else _gaps(evidence)
+    if evidence.runs and evidence.failure is None:
+        lines.insert(0, _facts(evidence))
+    parts = [
+        *map(Paragraph, lines),
+        *(Paragraph(note, "warning") for note in evidence.notes),
+        *map(Paragraph, _saved(evidence)),
+    ]
+    return Summary(result.verdict, result.reason, parts, details=list(_details(evidence)))
+
+
+def _gaps(evidence: Evidence) -> list[str]:
+    """What one run left untested, besides what the first line says."""
+    run = evidence.shown
+    if evidence.way == "suite" or run is None or run.resolution is None:
+        return []
+    if evidence.undecided:
+        others = run.shortfalls[1:] if evidence.undecided in run.shortfalls else []
+        more = len(others) - _MOST_SHORTFALLS
+        rest = [f"There are {more:,} more like these."] if more > 1 else []
+        return [f"Also, {other}." for other in others[: _MOST_SHORTFALLS if rest else None]] + rest
+    never = [says for name, says in evidence.branches.items() if not evidence.coverage[name]]
+    missed = [*run.resolution.not_exercised(), *never]
+    return [f"This run did not test {'; '.join(missed)}."] if missed else []
+
+
+def _details(evidence: Evidence) -> Iterator[Paragraph | Table]:
+    if evidence.runs and evidence.failure is not None:
+        yield Paragraph(_facts(evidence))
     if _has_drift(evidence):
-        parts.append(Paragraph(_drift(evidence)))
-    parts += [Paragraph(note, "warning") for note in evidence.notes]
-    parts += map(Paragraph, _saved(evidence))
-    if evidence.failure is None and evidence.coverage["replies"]:
-        rows = [(i.name, i.status, f"{i.cases:,}") for i in evidence.invariants.values()]
-        parts.append(Table(("invariant", "in floats", "cases"), rows, status_column=1))
-        reached = [
-            (says, f"{evidence.coverage[name]:,}" if evidence.coverage[name] else "never")
-            for name, says in evidence.branches.items()
-        ]
-        parts.append(Table(("reached", "times"), reached))
-    return Summary(result.verdict, result.reason, parts)
+        yield Paragraph(_drift(evidence))
+    if evidence.failure is not None or not evidence.coverage["replies"]:
+        return
+    if rows := [(i.name, i.status, f"{i.cases:,}") for i in evidence.invariants.values()]:
+        yield Table(("invariant", "on its numbers", "cases"), rows, status_column=1)
+    reached = [
+        (says, f"{evidence.coverage[name]:,}" if evidence.coverage[name] else "never")
+        for name, says in evidence.branches.items()
+    ]
+    yield Table(("reached", "times"), reached)
 
 
 def _account(evidence: Evidence) -> list[str]:
@@ -36,7 +62,7 @@ def _account(evidence: Evidence) -> list[str]:
         lines.append(f"That is {ALGORITHM_NAMES[evidence.algorithm]}, {failure.line}.")
     for number, (name, says) in enumerate(evidence.mistakes.items()):
         lines.append(f"{'Or' if number else 'A known mistake would do the same'} ({name}): {says}")
-    if run is None or failure is None or failure.kind not in ("age", "estimate"):
+    if run is None or failure is None or failure.kind not in ("age", "estimate") or run.is_partial:
         return lines
     broken = [(found.name, found.witness) for found in run.broken if found.witness is not None]
     if broken:
@@ -49,16 +75,16 @@ def _account(evidence: Evidence) -> list[str]:
 def _facts(evidence: Evidence) -> str:
     coverage = evidence.coverage
     where = {
-        "suite": f"{evidence.runs:,} scenario(s) of the suite with seed {evidence.seed}",
+        "suite": f"{counted(evidence.runs, 'scenario')} of the suite with seed {evidence.seed}",
         "scenario": "the scenario",
         "log": "the log",
     }[evidence.way]
     facts = (
-        f"Judged {coverage['replies']:,} node step(s) of {ALGORITHM_NAMES[evidence.algorithm]} in "
-        f"{evidence.precision}, in {where}."
+        f"Judged {counted(coverage['replies'], 'node step')} of "
+        f"{ALGORITHM_NAMES[evidence.algorithm]} in {evidence.precision}, in {where}."
     )
     if coverage["wide"]:
-        facts += f" In {coverage['wide']:,} comparison(s) the bound was above 1% of the value."
+        facts += f" In {counted(coverage['wide'], 'comparison')} the bound was over 1%."
     return facts
 
 
@@ -89,8 +115,8 @@ def _saved(evidence: Evidence) -> list[str]:
         return []
     scenario, path = evidence.replay, shlex.quote(str(evidence.saved))
     return [
-        f"Saved a scenario of {len(scenario.nodes)} node(s) and {scenario.steps} step(s). "
-        "To replay it, and to see the exact run:",
+        f"Saved a scenario of {counted(len(scenario.nodes), 'node')} and "
+        f"{counted(scenario.steps, 'step')}. To replay it, and to see the exact run:",
         f"  verified-dso check --scenario {path}{evidence.replay_options} -- COMMAND",
         f"  verified-dso run {path} --trace",
     ]

@@ -10,7 +10,7 @@ from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
 from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
 from verified_dso.checking.subjects.messages import Json, State
-from verified_dso.checking.subjects.rounded_design import VECTOR
+from verified_dso.checking.subjects.rounded_design import INPUT, VECTOR
 from verified_dso.files.logs.digits import Loss, shortest_digits
 from verified_dso.model.numbers import to_float
 
@@ -105,7 +105,11 @@ def _scores(judgement: Judgement, names: Sequence[str]) -> dict[str, int]:
     """The mistakes that give the wrong reply too, with the number of replies that they share."""
     failure, algorithm = judgement.failure, judgement.scenario.algorithm
     places = [(request.k + 1, request.node) for request, _ in judgement.exchanges]
-    if failure is None or VECTOR in judgement.rounded.extensions:
+    if (
+        failure is None
+        or judgement.is_partial
+        or {INPUT, VECTOR} & set(judgement.rounded.extensions)
+    ):
         return {}
     if (failure.k, failure.node) not in places:
         return {}

@@ -1,15 +1,17 @@
 """What the judges of both algorithms share: comparing a reply with the steps allowed."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import cast
 
 from verified_dso.checking.judging.coverage import LONG_SILENCE, Coverage
 from verified_dso.checking.judging.failure import Allowed, Failure
-from verified_dso.checking.rounding.enclosures import Enclosure
+from verified_dso.checking.judging.resolution import Part, Resolution, Rival, Terms
+from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.subjects.messages import Request, SaidAge, State
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
-from verified_dso.model.numbers import Rational, to_float
+from verified_dso.model.numbers import Rational, from_float, to_float
 from verified_dso.observers.values import Age, Belief
 
 Boxed = Belief[Enclosure]
@@ -23,6 +25,8 @@ class Held:
 
     state: State
     beliefs: Sequence[Boxed]
+    size: Rational
+    """Of its largest entry."""
 
 
 class DepartureError(Exception):
@@ -37,11 +41,16 @@ class RangeError(Exception):
 def held(rounded: RoundedDesign, state: State) -> Held:
     """An age that is no integer counts as ω. The rules deal with those out of range."""
     ages = [age if isinstance(age, int) else None for age in (*state.ages, None)]
-    beliefs = [
-        Belief(age, Enclosure.of(state.estimate[s.start : s.stop], rounded.allowance.estimates))
-        for age, s in zip(ages, rounded.coordinates.spans, strict=False)
-    ]
-    return Held(state, beliefs)
+    beliefs = []
+    for age, span in zip(ages, rounded.coordinates.spans, strict=False):
+        values = state.estimate[span.start : span.stop]
+        if state.spread is None:
+            box = Enclosure.of(values, rounded.allowance.estimates)
+        else:
+            box = Enclosure.of(values).widened(state.spread[span.start : span.stop])
+        beliefs.append(Belief(age, box))
+    size = max((abs(value) for value in state.estimate if math.isfinite(value)), default=0.0)
+    return Held(state, beliefs, from_float(size))
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,8 +76,11 @@ class StepJudge:
         self.rounded, self.coverage = rounded, coverage
         self.parted_at: int | None = None
         """The first k at which it made an allowed choice other than the exact run's."""
-        precision = rounded.allowance.precision
-        self._negligible = Rational(2) ** (precision.least_exponent + precision.bits)
+        self.resolution = Resolution(rounded)
+        self.gains = {node: rounded.L_map(node) for node in rounded.L}
+        self._B = rounded.B_map() if rounded.B else None
+        self._pushes: tuple[int, list[Enclosure]] = (-1, [])
+        self._measured: dict[int, Request] = {}
 
     def judge(self, move: Move) -> None:
         """Raises `DepartureError`, `RangeError`, or `LimitError` if it cannot tell."""
@@ -77,19 +89,47 @@ class StepJudge:
     def measurement(self, move: Move) -> Enclosure:
         return Enclosure.of(move.request.y, self.rounded.allowance.measurements)
 
+    def pushes(self, k: int, u: Sequence[float]) -> list[Enclosure]:
+        """What the known input adds to each block at step k. Empty without one."""
+        if self._B is not None and self._pushes[0] != k:
+            push = self._B @ Enclosure.of(u, self.rounded.allowance.measurements)
+            self._pushes = k, [push.part(span) for span in self.rounded.coordinates.spans]
+        return self._pushes[1]
+
+    def lateness(self, move: Move) -> Enclosure | None:
+        """The measurement of the step before, less this one. Ask once for each step of a source."""
+        now = move.request
+        before, self._measured[now.node] = self._measured.get(now.node), now
+        if before is None or before.k != now.k - 1:
+            return None
+        return Enclosure.of(before.y) - Enclosure.of(now.y)
+
+    def source_terms(
+        self, node: int, late: Enclosure | None, predicted: Enclosure, innovation: Enclosure
+    ) -> dict[Rival, Numbers]:
+        terms: dict[Rival, Numbers] = {"A": predicted.centres}
+        if any(map(any, self.rounded.L[node])):
+            terms["gain"] = (self.gains[node] @ innovation).centres
+            if late is not None:
+                terms["late"] = (self.gains[node] @ late).centres
+        return terms
+
     def chose_otherwise(self, move: Move) -> None:
         if self.parted_at is None:
             self.parted_at = move.request.k + 1
 
-    def accept(self, move: Move, j: int, allowed: Boxed) -> None:
-        """Count the comparison, by whether its bound was tight enough to mean something."""
-        box, coverage = allowed.estimate, self.coverage
+    def accept(self, move: Move, part: Part, allowed: Boxed, terms: Callable[[], Terms]) -> None:
+        """Count a step that fits, and what it rules out."""
+        j, box, coverage = part.substate, allowed.estimate, self.coverage
+        seen, before = move.reply.beliefs[j].estimate, move.own.beliefs[j]
         if box.options:
-            box = next(part for part in box.options if part.meets(move.reply.beliefs[j].estimate))
-        size = max(map(abs, box.centres + move.own.beliefs[j].estimate.centres))
-        bound = max(box.radii) + max(move.reply.beliefs[j].estimate.radii)
-        if size > self._negligible:
-            coverage["wide" if 100 * bound > size else "sharp"] += 1
+            box = next(option for option in box.options if option.meets(seen))
+        size = max(map(abs, box.centres + before.estimate.centres))
+        self.resolution.add(part, box, seen, size, max(move.own.size, move.reply.size), terms)
+        coverage["input"] += any(move.request.u)
+        cap = self.rounded.allowance.age_cap
+        if cap is not None and allowed.age == before.age == cap:
+            coverage["age-at-cap"] += 1
         if j == len(self.rounded.coordinates.substates):
             coverage["open-loop"] += 1
         elif allowed.age is None:
@@ -139,7 +179,7 @@ class StepJudge:
 
     def _shown(self, centre: Rational, radius: Rational) -> Allowed:
         """Trimming can move a zero off centre by the allowance for underflow."""
-        if abs(centre) <= min(radius, self._negligible):
+        if abs(centre) <= min(radius, self.rounded.allowance.precision.negligible):
             return Allowed(0.0, to_float(radius + abs(centre)))
         return Allowed(to_float(centre), to_float(radius))
 

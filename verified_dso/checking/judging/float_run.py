@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -20,12 +20,12 @@ from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.freshness_steps import FreshnessJudge
 from verified_dso.checking.judging.invariants import Invariant
 from verified_dso.checking.judging.resilient_steps import ResilientJudge
+from verified_dso.checking.judging.resolution import Resolution
 from verified_dso.checking.rounding.drift import Drift, drift_between
 from verified_dso.checking.subjects.messages import Request, SaidAge, State, lie_as_sent
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutError
 from verified_dso.model.errors import LimitError
-from verified_dso.model.numbers import from_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.values import Belief
@@ -37,8 +37,6 @@ Progress = Callable[[int, int], None]
 
 _STEPS_AFTER_A_DEPARTURE = 30
 """The run goes on a little, to see whether an invariant breaks too."""
-_HEADROOM = 2**32
-"""Gains and powers of A overflow a little before the plant's state does."""
 
 
 class Player(Protocol):
@@ -46,15 +44,20 @@ class Player(Protocol):
 
     simulation: Simulation
     """The exact run, which also plays the plant and the liars."""
+    is_partial: bool
+    """Whether some state or measurement is not on record."""
 
-    def first_state(self, node: int) -> State: ...
+    def state(self, k: int, node: int) -> State | None:
+        """Where it is known without asking."""
 
-    def measurement(self, k: int, node: int) -> tuple[float, ...]: ...
+    def measurement(self, k: int, node: int) -> tuple[float, ...] | None: ...
 
-    def lie(self, k: int, sender: int, node: int) -> State | None:
-        """The lie as it was received, where that is on record."""
+    def known_input(self, k: int) -> tuple[float, ...] | None: ...
 
-    def reply(self, request: Request) -> State: ...
+    def received(self, k: int, sender: int, node: int) -> State | None:
+        """The message as it was received, where that is on record."""
+
+    def reply(self, request: Request) -> State | None: ...
 
 
 @dataclass
@@ -80,6 +83,9 @@ class Judgement:
     """It broke the protocol or timed out, so its process is of no further use."""
     after_another_init: bool = False
     """The same scenario had just passed in the same process."""
+    resolution: Resolution | None = None
+    is_partial: bool = False
+    """Of a log with gaps. Only its steps are judged, so there is no trace and no invariant."""
 
     @property
     def scenario(self) -> Scenario:
@@ -92,9 +98,17 @@ class Judgement:
     @property
     def replies(self) -> dict[tuple[int, int], tuple[tuple[SaidAge, ...], tuple[float, ...]]]:
         """The ages and the estimate that each regular node held, by (k, node)."""
-        states = {(0, n): self.first_states[n] for n in self.exact.regular if self.first_states}
+        states = {
+            (0, n): self.first_states[n] for n in self.exact.regular if n in self.first_states
+        }
         states |= {(request.k + 1, request.node): reply for request, reply in self.exchanges}
         return {place: (state.ages, state.estimate) for place, state in states.items()}
+
+    @cached_property
+    def shortfalls(self) -> list[str]:
+        """What this run alone tested too little, each with what to do about it."""
+        nodes = {request.node for request, _ in self.exchanges} or set(self.exact.regular)
+        return list(dict.fromkeys(self.resolution.shortfalls(nodes))) if self.resolution else []
 
     @cached_property
     def drift(self) -> Drift:
@@ -108,11 +122,12 @@ class FloatRun:
         self._rounded, self._player, self._progress = rounded, player, progress
         self._exact = player.simulation.trace
         trace = Trace(rounded.scenario, rounded.design, lies=self._exact.lies)
-        self._result = Judgement(rounded, self._exact, trace)
+        self._result = Judgement(rounded, self._exact, trace, is_partial=player.is_partial)
         judge = ResilientJudge if rounded.resilient else FreshnessJudge
         self._judge = judge(rounded, self._result.coverage)
         self._history: list[dict[int, Held]] = []
         self._judged_until = 0
+        self._inputs: list[tuple[float, ...]] = []
 
     def judgement(self) -> Judgement:
         result = self._result
@@ -123,30 +138,43 @@ class FloatRun:
         except LimitError as limit:
             result.undecided = str(limit)
         result.parted_at = self._judge.parted_at
-        self._check_invariants()
+        result.resolution = self._judge.resolution
+        result.resolution.count_into(result.coverage)
+        if not result.is_partial:
+            self._check_invariants()
         return result
 
     def _play(self) -> None:
-        rounded, result = self._rounded, self._result
-        nodes = range(len(rounded.scenario.nodes))
-        result.first_states = {node: self._player.first_state(node) for node in nodes}
+        rounded, result, player = self._rounded, self._result, self._player
+        firsts = ((node, player.state(0, node)) for node in range(len(rounded.scenario.nodes)))
+        result.first_states = {node: state for node, state in firsts if state is not None}
         regular = self._exact.regular
-        goes_on = self._record({n: held(rounded, result.first_states[n]) for n in regular})
+        known = [node for node in regular if node in result.first_states]
+        goes_on = self._record({node: held(rounded, result.first_states[node]) for node in known})
         self._check_first_ages()
         for k in range(rounded.scenario.steps):
-            if not goes_on or k > self._judged_until + _STEPS_AFTER_A_DEPARTURE:
+            is_decided = result.failure is not None or result.undecided is not None
+            if not goes_on or (is_decided and k > self._judged_until + _STEPS_AFTER_A_DEPARTURE):
                 return
-            self._player.simulation.advance()
-            senders, states = self._exact.senders(k), {}
+            self._simulate(0 if result.is_partial else k + 1)
+            senders, states, u = self._exact.senders(k), {}, player.known_input(k)
+            self._inputs.append(u or ())
             for node in regular:
                 try:
-                    states[node] = self._step(k, node, senders.get(node, []))
+                    now = self._step(k, node, senders.get(node, []), u)
                 except SubjectError as error:
                     self._note_breach(error, k, node)
                     return
+                if now is not None:
+                    states[node] = now
             goes_on = self._record(states)
             if self._progress is not None:
                 self._progress(k + 1, rounded.scenario.steps)
+
+    def _simulate(self, k: int) -> None:
+        """The exact run goes only as far as it is needed."""
+        while self._exact.steps < k:
+            self._player.simulation.advance()
 
     def _note_breach(self, error: SubjectError, k: int, node: int) -> None:
         result = self._result
@@ -170,18 +198,29 @@ class FloatRun:
                         "age", message, 0, node, j, seen=age, ages=(allowed,), line=line
                     )
 
-    def _step(self, k: int, node: int, senders: list[int]) -> Held:
-        result, y = self._result, self._player.measurement(k, node)
-        if not all(map(math.isfinite, y)):
+    def _step(
+        self, k: int, node: int, senders: list[int], u: tuple[float, ...] | None
+    ) -> Held | None:
+        """The node's state at k + 1, where that is known."""
+        result, player, own = self._result, self._player, self._history[k].get(node)
+        y = None if own is None else player.measurement(k, node)
+        inbox = None if own is None else self._inbox(k, node, senders)
+        if own is None or y is None or u is None or inbox is None:
+            state = player.state(k + 1, node)
+            result.coverage["not-on-record"] += own is not None and state is not None
+            return None if state is None else held(self._rounded, state)
+        if not all(map(math.isfinite, y + u)):
             raise RangeError
-        inbox = [(sender, said) for sender in senders if (said := self._said(k, sender, node))]
-        request = Request(k, node, y, [(sender, said.state) for sender, said in inbox])
-        reply = held(self._rounded, self._player.reply(request))
-        result.exchanges.append((request, reply.state))
+        request = Request(k, node, y, [(sender, said.state) for sender, said in inbox], u)
+        if (state := player.reply(request)) is None:
+            return None
+        reply = held(self._rounded, state)
+        result.exchanges.append((request, state))
         if result.failure is None and result.undecided is None:
             self._judged_until = k
             try:
-                self._judge.judge(Move(request, self._history[k][node], inbox, reply))
+                self._check_received(request, inbox)
+                self._judge.judge(Move(request, own, inbox, reply))
             except DepartureError as departure:
                 result.failure = departure.failure
             except LimitError as limit:
@@ -189,41 +228,80 @@ class FloatRun:
             result.coverage["replies"] += 1
         return reply
 
-    def _said(self, k: int, sender: int, node: int) -> Held | None:
-        rounded = self._rounded
-        if sender in self._history[k]:
-            return self._history[k][sender]
-        message = self._exact.lies.get((k, sender, node))
-        if message is None:
-            return None
-        lie = self._player.lie(k, sender, node) or lie_as_sent(
-            message, rounded.coordinates, rounded.allowance.precision
-        )
-        if not rounded.resilient:
-            # Algorithm 1 checks no report, so it gets only what the exact run lets through.
-            beliefs = decode(message, rounded.coordinates, k)
-            if beliefs is None:
+    def _inbox(self, k: int, node: int, senders: list[int]) -> list[tuple[int, Held]] | None:
+        """None if something that it heard is not on record."""
+        inbox = []
+        for sender in senders:
+            state = self._player.received(k, sender, node)
+            if sender in self._rounded.scenario.adversary.nodes:
+                state = self._lie(k, sender, node, state)
+            elif state is None and sender in self._history[k]:
+                inbox.append((sender, self._history[k][sender]))
+            elif state is None:
                 return None
-            if not lie.is_finite:
-                raise RangeError
-            lie = State(tuple(belief.age for belief in beliefs[: len(lie.ages)]), lie.estimate)
-        return held(rounded, lie)
+            if state is not None:
+                inbox.append((sender, held(self._rounded, state)))
+        return inbox
+
+    def _lie(self, k: int, sender: int, node: int, lie: State | None) -> State | None:
+        rounded = self._rounded
+        if lie is None:
+            adversary = rounded.scenario.adversary
+            if adversary.strategy != "script" or (k, sender, node) in adversary.messages:
+                self._simulate(k + 1)
+            message = self._exact.lies.get((k, sender, node))
+            if message is None or not (
+                rounded.resilient or decode(message, rounded.coordinates, k)
+            ):
+                return None
+            lie = lie_as_sent(message, rounded.coordinates, rounded.allowance)
+        if lie is None or rounded.resilient:
+            return lie
+        # Algorithm 1 checks no report, so it gets only the ages that the exact run lets through.
+        if not lie.is_finite:
+            raise RangeError
+        ages = (age if isinstance(age, int) and 0 <= age <= k else None for age in lie.ages)
+        return replace(lie, ages=tuple(ages))
+
+    def _check_received(self, request: Request, inbox: list[tuple[int, Held]]) -> None:
+        """Where a log has both what a node held and what another heard from it, they agree."""
+        for sender, said in inbox:
+            sent = self._history[request.k].get(sender, said)
+            if sent is said:
+                continue
+            for j, (heard, had) in enumerate(zip(said.beliefs, sent.beliefs, strict=True)):
+                if heard.age != had.age or not had.estimate.meets(heard.estimate):
+                    name, k = self._rounded.scenario.nodes[sender], request.k
+                    message = (
+                        f"what it heard from node {name} is not what that node held at k = {k}"
+                    )
+                    raise DepartureError(Failure("protocol", message, k + 1, request.node, j))
 
     def _record(self, states: dict[int, Held]) -> bool:
         """Whether these states are fit to be sent on."""
         trace, k = self._result.trace, len(self._history)
         self._history.append(states)
         if not all(now.state.is_finite for now in states.values()):
+            if self._result.is_partial:
+                self._result.undecided = (
+                    f"an estimate at k = {k} is not finite; log the step before it"
+                )
             return False
-        trace.plant.append(self._exact.plant[k])
-        exact = enumerate(self._exact.states[k])
-        trace.states.append([_exactly(states[n]) if n in states else state for n, state in exact])
+        if not self._result.is_partial:
+            trace.plant.append(self._exact.plant[k])
+            exact = enumerate(self._exact.states[k])
+            trace.states.append([_exactly(states[n]) if n in states else at for n, at in exact])
         ages = (age for now in states.values() for age in now.state.ages)
-        return all(age is None or (isinstance(age, int) and age >= 0) for age in ages)
+        if all(age is None or (isinstance(age, int) and age >= 0) for age in ages):
+            return True
+        if self._result.is_partial:
+            self._result.undecided = f"an age at k = {k} is no count; log the step before it"
+        return False
 
     def _plant_is_huge(self, k: int) -> bool:
+        self._simulate(k)
         plant = max(block.norm() for block in self._exact.plant[k])
-        return plant * _HEADROOM > from_float(self._rounded.allowance.precision.largest)
+        return self._rounded.allowance.precision.is_nearly_outgrown_by(plant)
 
     def _note_overflow(self) -> None:
         result, k = self._result, len(self._history) - 1
@@ -237,12 +315,12 @@ class FloatRun:
             )
 
     def _check_invariants(self) -> None:
-        result, judge, rounded = self._result, self._judge, self._rounded
+        result, judge = self._result, self._judge
         if isinstance(judge, FreshnessJudge):
-            finding = invariants.delayed_form(rounded, judge.rows, self._history)
+            finding = invariants.delayed_form(judge, self._history, self._inputs)
             first = invariants.invariant("delayed-form", finding)
         else:
-            finding = invariants.convex_hull(rounded, judge.blocks, self._history)
+            finding = invariants.convex_hull(judge, self._history, self._inputs)
             first = invariants.invariant("convex-hull", finding)
         result.invariants = [first, *invariants.age_invariants(result.trace)]
         for broken in result.invariants:

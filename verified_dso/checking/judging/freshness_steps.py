@@ -1,12 +1,15 @@
 """Algorithm 1's rule, run on enclosures."""
 
 from collections.abc import Sequence
+from itertools import chain
 
 from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.judging.coverage import Coverage
-from verified_dso.checking.rounding.enclosures import Enclosure
-from verified_dso.checking.subjects.rounded_design import RoundedDesign, columns
+from verified_dso.checking.judging.resolution import Part, Rival, Terms
+from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import freshness
+from verified_dso.observers.values import Belief
 from verified_dso.simulation.nodes import tie_rank
 
 
@@ -15,67 +18,95 @@ class FreshnessJudge(StepJudge):
         super().__init__(rounded, coverage)
         spans = rounded.coordinates.spans
         self._coupled = [
-            [
-                q
-                for q in range(j)
-                if any(rounded.A[row][column] for row in spans[j] for column in spans[q])
-            ]
-            for j in range(len(spans))
+            any(rounded.A[row][column] for row in span for column in range(span.start))
+            for span in spans
         ]
         self.rows = [self._A_row(j) for j in range(len(spans))]
-        self._sensors = {
-            node: freshness.Sensor(j, self._C_row(node, j), rounded.L_map(node))
+        self._sources = {
+            node: (
+                self._A_row(j, node),
+                freshness.Sensor(j, self._C_row(node, j), self.gains[node]),
+            )
             for j, substate in enumerate(rounded.coordinates.substates)
             for node in substate.sources
         }
 
-    def _A_row(self, j: int) -> freshness.BlockRow[Enclosure]:
-        rounded, others = self.rounded, self._coupled[j]
-        if rounded.allowance.A_slack:
-            # Its own T⁻¹AT has residues where ours has zeros, and it may use them.
-            others = [q for q in range(len(self._coupled)) if q != j]
-        return freshness.BlockRow(rounded.A_map(j, j), [(q, rounded.A_map(j, q)) for q in others])
+    def _A_row(self, j: int, source: int | None = None) -> freshness.BlockRow[Enclosure]:
+        """Its own T⁻¹AT may have residues where ours has zeros, and it may use them."""
+        blocks = range(len(self._coupled))
+        maps = {q: M for q in blocks if (M := self.rounded.A_map(j, q, source)) is not None}
+        return freshness.BlockRow(maps.pop(j), list(maps.items()))
 
     def _C_row(self, node: int, j: int) -> freshness.BlockRow[Enclosure]:
-        rounded, slack = self.rounded, self.rounded.allowance.C_slack
-        spans = rounded.coordinates.spans[: None if slack else j + 1]
-        blocks = [rounded.map(columns(rounded.C[node], span), slack) for span in spans]
-        return freshness.BlockRow(blocks[j], [(q, M) for q, M in enumerate(blocks) if q != j])
+        blocks = range(len(self._coupled) if self.rounded.allowance.slack else j + 1)
+        maps = {q: self.rounded.C_map(node, q) for q in blocks}
+        return freshness.BlockRow(maps.pop(j), list(maps.items()))
 
     def judge(self, move: Move) -> None:
-        request, own = move.request, move.own.beliefs
+        request = move.request
         rank = tie_rank(self.rounded.scenario, request.k, request.node)
         inbox = [said.beliefs for _, said in sorted(move.inbox, key=lambda item: rank(item[0]))]
-        sensor = self._sensors.get(request.node)
-        expected = freshness.step(self.rows, sensor, own, self.measurement(move), inbox)
-        for j, allowed in enumerate(expected):
-            if sensor is not None and sensor.substate == j:
-                if not move.fits(j, allowed):
-                    raise self.refuse(move, j, [allowed], "line 2, the source's update")
-                self.coverage["source-update"] += 1
+        source = self._sources.get(request.node)
+        for j in range(len(self.rows)):
+            if source is not None and source[1].substate == j:
+                self._judge_source(move, *source)
             else:
-                if not move.fits(j, allowed):
-                    allowed = self._other_tie_break(move, j, inbox, allowed)
-                self._count(j, own[j], [report[j] for report in inbox])
-            self.accept(move, j, allowed)
+                self._judge_follower(move, j, inbox)
 
-    def _other_tie_break(
-        self, move: Move, j: int, inbox: Sequence[Sequence[Boxed]], usual: Boxed
-    ) -> Boxed:
-        """The inbox's order breaks ties, so each neighbour gets to be first."""
-        own = move.own.beliefs
-        steps = [freshness.follower_step(self.rows[j], j, own, [first, *inbox]) for first in inbox]
-        for allowed in steps:
-            if move.fits(j, allowed):
-                self.chose_otherwise(move)
-                return allowed
-        raise self.refuse(move, j, [usual, *steps], _line(own[j], usual))
+    def _finished(self, move: Move, j: int, step: Boxed) -> Boxed:
+        """With the known input added, and the age capped."""
+        pushes = self.pushes(move.request.k, move.request.u)
+        estimate = step.estimate + pushes[j] if pushes else step.estimate
+        return Belief(self.rounded.allowance.capped(step.age), estimate)
+
+    def _judge_source(
+        self, move: Move, A: freshness.BlockRow[Enclosure], sensor: freshness.Sensor[Enclosure]
+    ) -> None:
+        j, node, own = sensor.substate, move.request.node, move.own.beliefs
+        y, late = self.measurement(move), self.lateness(move)
+        allowed = self._finished(move, j, freshness.source_step(A, sensor, own, y))
+        if not move.fits(j, allowed):
+            raise self.refuse(move, j, [allowed], "line 2, the source's update")
+        self.coverage["source-update"] += 1
+
+        def terms() -> Terms:
+            predicted = freshness.apply_row(A, own[j].estimate, own)
+            innovation = y - freshness.apply_row(sensor.C, own[j].estimate, own)
+            return self.source_terms(node, late, predicted, innovation)
+
+        self.accept(move, Part("source-update", j, node), allowed, terms)
+
+    def _judge_follower(self, move: Move, j: int, inbox: Sequence[Sequence[Boxed]]) -> None:
+        own, row = move.own.beliefs, self.rows[j]
+        usual = freshness.follower_step(row, j, own, inbox)
+        # The inbox's order breaks ties, so each neighbour gets to be first.
+        others = (freshness.follower_step(row, j, own, [first, *inbox]) for first in inbox)
+        refused = []
+        for step in chain([usual], others):
+            if move.fits(j, allowed := self._finished(move, j, step)):
+                break
+            refused.append(allowed)
+        else:
+            raise self.refuse(move, j, refused, _line(own[j], usual))
+        if refused:
+            self.chose_otherwise(move)
+        self._count(j, own[j], [report[j] for report in inbox])
+        adopts = step.age is not None and step.age - 1 != own[j].age
+
+        def terms() -> Terms:
+            found: dict[Rival, Numbers] = {"A": step.estimate.centres}
+            if adopts:
+                kept = freshness.apply_row(row, own[j].estimate, own)
+                found["own"] = (kept - step.estimate).centres
+            return found
+
+        self.accept(move, Part("adoption" if adopts else "open-loop", j), allowed, terms)
 
     def _count(self, j: int, own: Boxed, reports: Sequence[Boxed]) -> None:
         coverage = self.coverage
         offers = [report for report in reports if report.age is not None]
         ages = [report.age for report in reports if report.age is not None]
-        coverage["coupled"] += bool(self._coupled[j])
+        coverage["coupled"] += self._coupled[j]
         if not ages:
             return
         least = min(ages)

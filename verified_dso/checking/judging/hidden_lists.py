@@ -10,10 +10,11 @@ from dataclasses import dataclass, replace
 from itertools import combinations
 
 from verified_dso.checking.judging.comparison import Boxed
-from verified_dso.checking.rounding.enclosures import Enclosure, RoundedMap
+from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.model.errors import LimitError
 from verified_dso.observers import resilient
 from verified_dso.observers.resilient import Memory, Rank
+from verified_dso.observers.values import Linear
 
 Entries = resilient.Entries[Enclosure]
 Report = resilient.Report[Enclosure]
@@ -34,6 +35,8 @@ class Sighting:
     """The senders whose message is not finite."""
     usual_rank: Callable[[Sequence[int]], Rank]
     """The exact run's tie-break, given who is listed."""
+    A: Linear[Enclosure]
+    """What carries a value over this step."""
     fits: Callable[[Boxed], bool]
 
 
@@ -49,8 +52,8 @@ class Explanation:
 
 
 class HiddenLists:
-    def __init__(self, A: RoundedMap, f: int, refresh: bool) -> None:
-        self._A, self._f, self._refresh = A, f, refresh
+    def __init__(self, f: int, refresh: bool, age_cap: int | None) -> None:
+        self._f, self._refresh, self._age_cap = f, refresh, age_cap
         self._lists: list[Entries] = [()]
         self._last_whole: list[Entries] = [()]
         self._since: list[Sighting] = []
@@ -98,12 +101,20 @@ class HiddenLists:
             if (key := _identity(chosen)) in seen:
                 continue
             seen.add(key)
-            after = resilient.advance(self._A, self._f, sighting.own.estimate, chosen)
+            after = self._capped(
+                resilient.advance(sighting.A, self._f, sighting.own.estimate, chosen)
+            )
             if sighting.fits(after):
                 fitting.append(Explanation(before, chosen, after, was_tie, tries == 0))
             else:
                 self.refused.append(after)
         return fitting, True
+
+    def _capped(self, after: Memory[Enclosure]) -> Memory[Enclosure]:
+        if (cap := self._age_cap) is None:
+            return after
+        entries = tuple(replace(entry, age=min(entry.age, cap)) for entry in after.entries)
+        return Memory(after.age and min(after.age, cap), after.estimate, entries)
 
     def _successors(self, sighting: Sighting) -> Iterator[tuple[Entries, Entries, bool]]:
         """Every list that the rule allows next, the exact run's own choice first."""

@@ -7,11 +7,13 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from verified_dso.checking.judging.comparison import Held
-from verified_dso.checking.rounding.enclosures import Enclosure, RoundedMap
+from verified_dso.checking.judging.freshness_steps import FreshnessJudge
+from verified_dso.checking.judging.resilient_steps import ResilientJudge
+from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.claims.finding import Finding, Witness
-from verified_dso.claims.judging import Status, judge
-from verified_dso.files.logs.digits import Loss
+from verified_dso.claims.judging import Status
+from verified_dso.claims.judging import judge as judge_claims
 from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import to_float
 from verified_dso.observers import freshness
@@ -19,6 +21,7 @@ from verified_dso.simulation.trace import Trace
 
 History = Sequence[Mapping[int, Held]]
 """The regular nodes at k = 0, 1, ..."""
+Inputs = Sequence[Sequence[float]]
 
 _AGE_CLAIMS = (
     "source-preferred",
@@ -52,22 +55,22 @@ def age_invariants(trace: Trace) -> list[Invariant]:
     doubting = replace(trace, scenario=replace(trace.scenario, assume=frozenset()))
     return [
         Invariant(outcome.claim.name, outcome.status, outcome.cases, outcome.witness)
-        for outcome in judge(doubting, names=_AGE_CLAIMS)
+        for outcome in judge_claims(doubting, names=_AGE_CLAIMS)
     ]
 
 
-def delayed_form(
-    rounded: RoundedDesign, rows: Sequence[freshness.BlockRow[Enclosure]], history: History
-) -> Finding | None:
+def delayed_form(judge: FreshnessJudge, history: History, inputs: Inputs) -> Finding | None:
     """Carry the source's estimate along every adoption path that the ages allow."""
+    rounded, rows = judge.rounded, judge.rows
     if rounded.scenario.adversary.nodes:
         return None
     cases, substates = 0, rounded.coordinates.substates
-    loss = rounded.allowance.estimates
+    capped = rounded.allowance.capped
     carried: dict[tuple[int, int], Enclosure] = {}
     for k, states in enumerate(history):
         before, carried = carried, {}
         senders = senders_by_receiver(rounded.scenario.network.links(k - 1)) if k else {}
+        pushes = judge.pushes(k - 1, inputs[k - 1]) if k else []
         for node, now in states.items():
             for j, substate in enumerate(substates):
                 age, seen = now.state.ages[j], now.beliefs[j].estimate
@@ -77,8 +80,10 @@ def delayed_form(
                     paths = [
                         freshness.apply_row(rows[j], before[u, j], history[k - 1][node].beliefs)
                         for u in (node, *senders.get(node, ()))
-                        if (u, j) in before and history[k - 1][u].state.ages[j] == age - 1
+                        if (u, j) in before
+                        and capped((history[k - 1][u].beliefs[j].age or 0) + 1) == age
                     ]
+                    paths = [path + pushes[j] for path in paths] if pushes else paths
                     fitting = [path for path in paths if _may_be(rounded, path, seen)]
                     if not fitting:
                         message = (
@@ -86,7 +91,7 @@ def delayed_form(
                             f"k = {k - age} carried forward along any adoption path"
                         )
                         return Finding.failure(message, k, node, j)
-                    carried[node, j] = Enclosure.around(fitting).printed(loss)
+                    carried[node, j] = Enclosure.around(fitting).widened(seen.radii)
                     cases += _is_narrow(carried[node, j])
     return Finding(cases)
 
@@ -104,9 +109,24 @@ class _Hulls:
     """`claims.hull`'s boxes for one block, with every product rounded."""
 
     def __init__(
-        self, A: RoundedMap, loss: Loss, history: History, sources: Sequence[int], j: int
+        self,
+        judge: ResilientJudge,
+        history: History,
+        inputs: Inputs,
+        sources: Sequence[int],
+        j: int,
     ) -> None:
-        self._A, self._loss = A, loss
+        self._A = [judge.carriers(k, u)[j] for k, u in enumerate(inputs)]
+        # A value that is passed on may be the printed one.
+        self._lost = [
+            list(
+                map(
+                    max,
+                    zip(*(now.beliefs[j].estimate.radii for now in states.values()), strict=True),
+                )
+            )
+            for states in history
+        ]
         self._spoken = [
             Enclosure.around([states[node].beliefs[j].estimate for node in sources])
             for states in history
@@ -118,20 +138,19 @@ class _Hulls:
         reached, box = self._latest.get(date, (date, self._spoken[date]))
         for t in range(reached, k):
             if t > date:
-                box = Enclosure.around([box.printed(self._loss), self._spoken[t]])
-            box = self._A @ box
+                box = Enclosure.around([box.widened(self._lost[t]), self._spoken[t]])
+            box = self._A[t] @ box
         self._latest[date] = k, box
         return box
 
 
-def convex_hull(
-    rounded: RoundedDesign, blocks: Sequence[RoundedMap], history: History
-) -> Finding | None:
+def convex_hull(judge: ResilientJudge, history: History, inputs: Inputs) -> Finding | None:
+    rounded = judge.rounded
     scenario, substates = rounded.scenario, rounded.coordinates.substates
     if len(scenario.adversary.nodes) > scenario.faults:
         return None
     hulls = {
-        j: _Hulls(blocks[j], rounded.allowance.estimates, history, sources, j)
+        j: _Hulls(judge, history, inputs, sources, j)
         for j, substate in enumerate(substates)
         if (sources := sorted(set(substate.sources) - scenario.adversary.nodes))
     }
@@ -145,7 +164,9 @@ def convex_hull(
                 if j not in hulls or not isinstance(age, int) or not 1 <= age <= k:
                     message = f"it has age {age}, but no regular source spoke that long ago"
                     return Finding.failure(message, k, node, j)
-                box, seen = hulls[j].since(k - age, k), now.beliefs[j].estimate
+                # An age at the cap stands for any older one too.
+                date = 0 if age == rounded.allowance.age_cap else k - age
+                box, seen = hulls[j].since(date, k), now.beliefs[j].estimate
                 if not _may_be(rounded, box, seen):
                     i = box.misses(seen) or 0
                     low, high = map(to_float, box.ends()[i])

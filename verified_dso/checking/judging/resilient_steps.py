@@ -1,43 +1,58 @@
 """Algorithm 2's rule, run on enclosures."""
 
 import math
+from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
+from typing import cast
 
-from verified_dso.checking.judging.comparison import Move, StepJudge
+from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.judging.hidden_lists import Explanation, HiddenLists, Sighting
-from verified_dso.checking.rounding.enclosures import Enclosure
+from verified_dso.checking.judging.resolution import Part, Rival, Terms
+from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numbers, RoundedMap
 from verified_dso.checking.subjects.messages import State
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import resilient
-from verified_dso.observers.values import Belief
+from verified_dso.observers.values import Belief, Linear
 from verified_dso.simulation.nodes import tie_rank
 
 _SOURCE_LINE = "line 2, the source's update"
 
 
+@dataclass
+class _Followed:
+    """After a gap in a log, a list is unknown until it is full of reports dated `since` or later.
+
+    Those beat every older entry, so they can be followed alone.
+    """
+
+    lists: HiddenLists
+    since: int
+    next_step: int = 0
+    is_known: bool = False
+
+
 class ResilientJudge(StepJudge):
     def __init__(self, rounded: RoundedDesign, coverage: Coverage) -> None:
         super().__init__(rounded, coverage)
-        scenario, allowance = rounded.scenario, rounded.allowance
-        self.blocks = [rounded.A_map(j, j) for j in range(len(rounded.coordinates.spans))]
-        self._sensors = {
-            node: resilient.Sensor[Enclosure](
-                rounded.map(rounded.matrix(gain.A, "T⁻¹AT"), allowance.A_slack),
-                rounded.map(rounded.matrix(gain.C, "CT"), allowance.C_slack),
-                rounded.L_map(node),
-            )
-            for node, gain in rounded.design.gains.items()
-        }
-        self._lists = {
-            (node, j): HiddenLists(block, scenario.faults, scenario.refresh)
-            for node in scenario.regular
-            for j, block in enumerate(self.blocks)
-        }
+        blocks = range(len(rounded.coordinates.spans))
+        self.blocks = [cast("RoundedMap", rounded.A_map(j, j)) for j in blocks]
+        self._local_maps = {node: rounded.local_maps(node) for node in rounded.L}
+        self._lists: dict[tuple[int, int], _Followed] = {}
+        self._carriers: dict[int, Sequence[Linear[Enclosure]]] = {}
+
+    def carriers(self, k: int, u: Sequence[float]) -> Sequence[Linear[Enclosure]]:
+        """For each block, what carries a value from k to k + 1."""
+        if not u:
+            return self.blocks
+        if k not in self._carriers:
+            self._carriers[k] = list(map(DrivenMap, self.blocks, self.pushes(k, u)))
+        return self._carriers[k]
 
     def judge(self, move: Move) -> None:
         node, substates = move.request.node, self.rounded.coordinates.substates
-        if node in self._sensors:
+        if node in self._local_maps:
             self._judge_source(move)
         for j in range(len(self.blocks)):
             if j == len(substates) or node not in substates[j].sources:
@@ -47,42 +62,93 @@ class ResilientJudge(StepJudge):
         rounded, node = self.rounded, move.request.node
         loss, spans = rounded.allowance.estimates, rounded.design.views[node].spans
         before = Enclosure.of(rounded.local_state(node, move.own.state), loss)
-        after = resilient.source_step(self._sensors[node], before, self.measurement(move))
+        (A, C, B), y, late = self._local_maps[node], self.measurement(move), self.lateness(move)
+        after = resilient.source_step(resilient.Sensor(A, C, self.gains[node]), before, y).estimate
+        if B is not None:
+            after += B @ Enclosure.of(move.request.u, rounded.allowance.measurements)
+
+        def terms(span: range) -> Terms:
+            whole = self.source_terms(node, late, A @ before, y - C @ before)
+            if not any(map(any, rounded.L[node][span.start : span.stop])):
+                whole = {"A": whole["A"]}
+            return {rival: term[span.start : span.stop] for rival, term in whole.items()}
+
         for j, span in spans.items():
-            allowed = Belief(after.age, after.estimate.part(span))
+            allowed = Belief(0, after.part(span))
             if not move.fits(j, allowed):
                 raise self.refuse(move, j, [allowed], _SOURCE_LINE)
-            self.accept(move, j, allowed)
+            self.accept(move, Part("source-update", j, node), allowed, partial(terms, span))
         local = move.reply.state.local
-        if local is not None and not after.estimate.meets(seen := Enclosure.of(local, loss)):
-            boxes, name = [after.estimate], '"local"'
+        if local is not None and not after.meets(seen := Enclosure.of(local, loss)):
+            boxes, name = [after], '"local"'
             raise self.refuse_value(move, min(spans), boxes, seen, local, _SOURCE_LINE, name)
         self.coverage["source-update"] += 1
 
     def _judge_follower(self, move: Move, j: int) -> None:
         scenario, request, own = self.rounded.scenario, move.request, move.own.beliefs[j]
         lies = [(sender, said) for sender, said in request.inbox if sender in self._liars]
+        followed = self._followed(request.k, request.node, j, own)
+        if followed is None:
+            return
+        reports = [(sender, said.beliefs[j]) for sender, said in move.inbox]
+        A, fits = self.carriers(request.k, request.u)[j], partial(move.fits, j)
+        if followed.since and not followed.is_known:
+            known = request.k - followed.since
+            reports = [report for report in reports if (report[1].age or 0) <= known]
         sighting = Sighting(
             request.k,
             own,
-            [(sender, said.beliefs[j]) for sender, said in move.inbox],
+            reports,
             [sender for sender, said in lies if not said.is_finite],
             partial(tie_rank, scenario, request.k, request.node),
-            partial(move.fits, j),
+            A,
+            (lambda after: after.age is None or fits(after)) if followed.since else fits,
         )
-        lists = self._lists[request.node, j]
+        lists = followed.lists
         found = lists.follow(sighting)
         if found is None:
             # With a non-finite lie, the list may be short or full. Take the case that it chose.
             meant = min(lists.refused, key=lambda after: after.age != move.age(j))
             raise self.refuse(move, j, lists.refused, _line(own.age, meant.age))
+        followed.is_known = not followed.since or found.after.age is not None
+        if not followed.is_known:
+            self.coverage["list-unknown"] += 1
+            return
         if not found.is_usual:
             self.chose_otherwise(move)
-        self.accept(move, j, found.after)
+        trims = found.after.age is not None
+
+        def terms() -> Terms:
+            value, pushes = found.after.estimate, self.pushes(request.k, request.u)
+            value = next(
+                (o for o in value.options if o.meets(move.reply.beliefs[j].estimate)), value
+            )
+            changed: dict[Rival, Numbers] = {"A": (value - pushes[j] if pushes else value).centres}
+            if trims:
+                changed["own"] = (A @ own.estimate - value).centres
+            return changed
+
+        self.accept(move, Part("adoption" if trims else "open-loop", j), found.after, terms)
         if j < len(self.rounded.coordinates.substates):
             self._count(sighting, found)
             for _, said in lies:
                 self._count_lie(request.k, j, said)
+
+    def _followed(self, k: int, node: int, j: int, own: Boxed) -> _Followed | None:
+        """None while nothing can be known of the node's list."""
+        followed = self._lists.get((node, j))
+        scenario, cap = self.rounded.scenario, self.rounded.allowance.age_cap
+        # At the cap, a report no longer beats every older entry.
+        is_tied = followed and cap and not followed.is_known and k - followed.since >= cap - 1
+        if followed is None or followed.next_step != k or is_tied:
+            has_list = j < len(self.rounded.coordinates.substates)
+            if k and has_list and own.age is None:
+                self.coverage["list-unknown"] += 1
+                return None
+            lists = HiddenLists(scenario.faults, scenario.refresh, cap)
+            followed = self._lists[node, j] = _Followed(lists, k if has_list else 0)
+        followed.next_step = k + 1
+        return followed
 
     @property
     def _liars(self) -> frozenset[int]:
@@ -116,6 +182,7 @@ class ResilientJudge(StepJudge):
             "lie-future-age": age is not None and age > k,
             "lie-fractional-age": age is not None and age % 1 != 0,
         }
+        self.resolution.lied_to.add(j)
         self.coverage.update(kind for kind, applies in kinds.items() if applies)
 
 

@@ -33,13 +33,20 @@ _STEPS_PLAYED_AGAIN = 30
 
 
 class _LivePlayer:
+    is_partial = False
+
     def __init__(self, rounded: RoundedDesign, subject: Subject) -> None:
         self._rounded, self._subject = rounded, subject
         self.simulation = Simulation(rounded.scenario, rounded.design)
         self._C = {n: LinearMap(C) for n, C in enumerate(rounded.coordinates.C) if C.nrows()}
 
-    def first_state(self, node: int) -> State:
-        return self._rounded.first_state(node)
+    def state(self, k: int, node: int) -> State | None:
+        return None if k else self._rounded.first_state(node)
+
+    def known_input(self, k: int) -> tuple[float, ...]:
+        if not self._rounded.B or (signal := self._rounded.scenario.input) is None:
+            return ()
+        return tuple(map(self._rounded.allowance.precision.nearest, signal.at(k).entries()))
 
     def measurement(self, k: int, node: int) -> tuple[float, ...]:
         if node not in self._C:
@@ -49,7 +56,7 @@ class _LivePlayer:
             y += noise.at(k)
         return tuple(map(self._rounded.allowance.precision.nearest, y.entries()))
 
-    def lie(self, k: int, sender: int, node: int) -> State | None:
+    def received(self, k: int, sender: int, node: int) -> State | None:
         return None
 
     def reply(self, request: Request) -> State:
@@ -72,9 +79,10 @@ class Runner:
         precision: str = "float64",
         timeout: float = DEFAULT_TIMEOUT,
         digits: int | None = None,
+        age_cap: int | None = None,
     ) -> None:
         printed = NO_LOSS if digits is None else Loss(digits)
-        self.allowance = Allowance(precision_named(precision), printed)
+        self.allowance = Allowance(precision_named(precision), printed, age_cap=age_cap)
         self._subject = _subject_for(implementation, timeout)
         self._supports: dict[Algorithm, frozenset[str]] = {}
 
@@ -150,7 +158,7 @@ class Runner:
 
 
 def _subject_for(implementation: Implementation, timeout: float) -> Subject:
-    if not 0 < timeout <= 86_400:
+    if not isinstance(timeout, int | float) or not 0 < timeout <= 86_400:
         raise InputError(f"timeout: expected seconds above 0 and up to a day, not {timeout!r}")
     if callable(implementation):
         return ClassSubject(implementation, timeout)

@@ -11,7 +11,7 @@ from functools import cache
 from itertools import product
 from operator import add, sub
 
-from verified_dso.checking.rounding.precision import Precision
+from verified_dso.checking.rounding.precision import Bounds, Precision
 from verified_dso.files.logs.digits import NO_LOSS, Loss
 from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
 
@@ -33,19 +33,20 @@ class Enclosure:
 
     `reach` is at least 1 and at least every intermediate number behind the value, in any order of
     evaluation. It is infinite if one may have overflowed; any coordinate may then be non-finite,
-    and those in `void` must be. With `options`, the value lies in one of those smaller boxes.
+    and those in `void` must be. If it `wraps`, as fixed point does, an overflow may give anything.
+    With `options`, the value lies in one of those smaller boxes.
     """
 
-    __slots__ = ("centres", "image", "masses", "options", "radii", "reach", "void")
+    __slots__ = ("centres", "image", "masses", "options", "radii", "reach", "void", "wraps")
 
     def __init__(
         self, centres: Numbers, radii: Numbers, reach: float, masses: Numbers | None = None
     ) -> None:
         self.centres, self.radii, self.reach = centres, radii, reach
         self.masses = list(map(abs, centres)) if masses is None else masses
-        self.void = _NOWHERE
+        self.void, self.wraps = _NOWHERE, False
         self.options: Sequence[Enclosure] = ()
-        self.image: tuple[RoundedMap, Enclosure] | None = None
+        self.image: tuple[object, Enclosure] | None = None
 
     @staticmethod
     def of(values: Sequence[float], loss: Loss = NO_LOSS) -> Enclosure:
@@ -107,13 +108,11 @@ class Enclosure:
         cut = slice(span.start, span.stop)
         return Enclosure(self.centres[cut], self.radii[cut], self.reach, self.masses[cut])
 
-    def printed(self, loss: Loss) -> Enclosure:
-        """Where the value may lie once it has been printed and read again."""
-        if loss is NO_LOSS or self.may_overflow:
+    def widened(self, by: Sequence[Rational]) -> Enclosure:
+        if not any(by) or self.may_overflow:
             return self
-        sizes = (min(to_float(max(-low, high)), self.reach) for low, high in self.ends())
-        radii = [radius + loss.of(size) for radius, size in zip(self.radii, sizes, strict=True)]
-        return Enclosure(self.centres, radii, self.reach, self.masses)
+        reach = self.reach + to_float(max(by))
+        return Enclosure(self.centres, list(map(add, self.radii, by)), reach, self.masses)
 
     def meets(self, seen: Enclosure) -> bool:
         if self.options:
@@ -156,7 +155,7 @@ def _ranked(pick: Pick, boxes: Sequence[Enclosure], column: Sequence[Ends], i: i
     high = pick([way[:2][-1][1] for way in ways])
     if beyond in (-low, high):
         return []
-    if math.prod(map(len, ways)) > _MOST_OPTIONS:
+    if math.prod(map(len, ways)) > _MOST_OPTIONS or any(box.wraps for box in boxes):
         return [(low, high)]
     return sorted({_picked(pick, ranking) for ranking in product(*ways)})
 
@@ -164,7 +163,8 @@ def _ranked(pick: Pick, boxes: Sequence[Enclosure], column: Sequence[Ends], i: i
 class RoundedMap:
     """A matrix applied in floats, where each term of the result meets up to `roundings` roundings.
 
-    `slack` is how far each of the implementation's own entries may lie from these.
+    `slack` is how far each of the implementation's own entries may lie from these. With `powers`,
+    it may form a power of the matrix first, and then multiply a value that it has stored.
     """
 
     def __init__(
@@ -172,17 +172,28 @@ class RoundedMap:
         rows: Sequence[Sequence[float]],
         precision: Precision,
         roundings: int,
-        slack: Rational = ZERO,
+        slack: Bounds | None = None,
+        powers: bool = False,
     ) -> None:
         self._rows = [
             [(i, from_float(entry), from_float(abs(entry))) for i, entry in enumerate(row) if entry]
             for row in rows
         ]
-        self._precision, self._slack = precision, slack
+        slack = slack or ((),) * len(rows)
+        self._slack = [[(i, from_float(by)) for i, by in enumerate(row) if by] for row in slack]
+        self._precision, self._powers = precision, powers
         self._gamma = precision.gamma(roundings)
         self._underflows = roundings * roundings
-        norm = max((sum(map(abs, row)) + len(row) * to_float(slack) for row in rows), default=0.0)
-        self._growth = max(1.0, norm * (1 + 4 * to_float(self._gamma)))
+        # In fixed point a product loses up to a quantum, and no form of a step has more than two
+        # products for an entry. A power's entry loses as much, and a whole row of them is used.
+        terms = (
+            len({term[0] for term in a + b}) for a, b in zip(self._rows, self._slack, strict=True)
+        )
+        self._quanta = [
+            2 * precision.quantum * (len(rows) ** 2 if powers else count) for count in terms
+        ]
+        sums = (sum(map(abs, row)) + sum(by) for row, by in zip(rows, slack, strict=True))
+        self._growth = max(1.0, max(sums, default=0.0) * (1 + 4 * to_float(self._gamma)))
 
     def __matmul__(self, box: Enclosure) -> Enclosure:
         if box.image is not None and box.image[0] is self:
@@ -203,21 +214,44 @@ class RoundedMap:
         reach = box.reach * self._growth
         scale = math.frexp(min(reach, largest))[1]
         floor = _scaled(self._underflows, scale + self._precision.least_exponent)
-        if self._slack:
-            floor += self._slack * (sum(box.masses, ZERO) + sum(spreads, ZERO))
+        stored = _scaled(1, scale) if self._powers else 1
         centres, radii, masses = [], [], []
-        for row in self._rows:
-            centre, radius, mass = ZERO, floor, ZERO
+        for row, slack, quanta in zip(self._rows, self._slack, self._quanta, strict=True):
+            centre, radius, mass = ZERO, floor + quanta * stored if quanta else floor, ZERO
             for i, entry, size in row:
                 centre += entry * inputs[i]
                 radius += size * spreads[i]
+                mass += size * box.masses[i]
+            for i, size in slack:
+                radius += size * (abs(inputs[i]) + spreads[i])
                 mass += size * box.masses[i]
             if radius.height_bits() > _LONGEST_BITS:
                 centre, radius, mass = _shortened(centre, radius, mass)
             centres.append(centre)
             radii.append(radius)
             masses.append(mass)
-        return Enclosure(centres, radii, reach if reach <= largest else math.inf, masses)
+        image = Enclosure(centres, radii, reach if reach <= largest else math.inf, masses)
+        image.wraps = image.may_overflow and self._precision.fraction_bits is not None
+        return image
+
+
+class DrivenMap:
+    """A map, and then the known input's share `push` is added."""
+
+    def __init__(self, A: RoundedMap, push: Enclosure) -> None:
+        self._A, self._push = A, push
+
+    def __matmul__(self, box: Enclosure) -> Enclosure:
+        if box.image is None or box.image[0] is not self:
+            image = self._pushed(self._A @ box)
+            box.image = (self, image)
+        return box.image[1]
+
+    def _pushed(self, box: Enclosure) -> Enclosure:
+        pushed = box + self._push
+        pushed.void, pushed.wraps = box.void, box.wraps
+        pushed.options = list(map(self._pushed, box.options))
+        return pushed
 
 
 @cache

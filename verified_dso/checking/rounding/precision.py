@@ -1,33 +1,58 @@
-"""Floating-point formats, and what else may move a correct implementation's numbers."""
+"""Number formats, and what else may move a correct implementation's numbers."""
 
 import math
+import re
 import struct
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from verified_dso.files.logs.digits import NO_LOSS, Loss
 from verified_dso.model.errors import InputError, suggestion
-from verified_dso.model.numbers import ZERO, Rational, to_float
+from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
 
-PrecisionName = Literal["float64", "float32"]
+Bounds = tuple[tuple[float, ...], ...]
+"""A bound for each entry of a matrix."""
+
+_FIXED_POINT = re.compile(r"[qQ]([0-9]{1,3})\.([0-9]{1,3})")
+_LONGEST_WORD = 128
 
 
 @dataclass(frozen=True)
 class Precision:
-    name: PrecisionName
+    """Fixed-point numbers reach us as doubles, so they have a double's rounding as well."""
+
+    name: str
     bits: int
     least_exponent: int
     """The smallest normal number is 2 to this power."""
     largest: float
+    fraction_bits: int | None = None
+    """None for floating point."""
+
+    @cached_property
+    def quantum(self) -> Rational:
+        """The distance between fixed-point numbers. Zero for floating point."""
+        return ZERO if self.fraction_bits is None else Rational(1, 2**self.fraction_bits)
+
+    @cached_property
+    def negligible(self) -> Rational:
+        """A value up to this has too few digits left to test anything."""
+        return 512 * self.quantum or Rational(2) ** (self.least_exponent + self.bits)
 
     def nearest(self, value: Rational) -> float:
         """`value` in this format; infinite past its largest number."""
+        if self.quantum:
+            value = (value / self.quantum + Rational(1, 2)).floor() * self.quantum
         double = to_float(value)
-        if self.name == "float64":
-            return double
         if abs(double) > self.largest:
             return math.copysign(math.inf, double)
-        return float(struct.unpack("f", struct.pack("f", double))[0])
+        if self.name == "float32":
+            return float(struct.unpack("f", struct.pack("f", double))[0])
+        return double
+
+    def is_nearly_outgrown_by(self, size: Rational) -> bool:
+        """Gains and powers of A overflow a little before the plant's state does."""
+        return bool(size * (16 if self.quantum else 2**32) > from_float(self.largest))
 
     def gamma(self, roundings: int) -> Rational:
         """At least d·u/(1 - d·u), which bounds the relative error after d roundings."""
@@ -40,10 +65,34 @@ FLOAT32 = Precision("float32", 24, -126, 3.4028234663852886e38)
 
 
 def precision_named(name: str) -> Precision:
-    known = {str(precision.name): precision for precision in (FLOAT64, FLOAT32)}
-    if name not in known:
-        raise InputError(f"precision: unknown precision {name!r}; {suggestion(str(name), known)}")
+    if isinstance(name, str) and (fixed := _FIXED_POINT.fullmatch(name)):
+        return _fixed_point(int(fixed[1]), int(fixed[2]))
+    known = {precision.name: precision for precision in (FLOAT64, FLOAT32)}
+    if not isinstance(name, str) or name not in known:
+        hint = suggestion(str(name), [*known, "q15.16"])
+        raise InputError(f"precision: unknown precision {name!r}; {hint}")
     return known[name]
+
+
+def _fixed_point(whole: int, fraction: int) -> Precision:
+    """Both q16.16 and q15.16 are in use for one 32-bit format, so whole bytes include the sign."""
+    name = f"q{whole}.{fraction}"
+    if not 1 <= whole + fraction <= _LONGEST_WORD:
+        raise InputError(f"precision: {name} must have from 1 to {_LONGEST_WORD} bits in all")
+    if whole and (whole + fraction) % 8 == 0:
+        whole -= 1
+    largest = 2.0**whole - 2.0 ** max(-fraction, whole - FLOAT64.bits)
+    return replace(FLOAT64, name=name, largest=largest, fraction_bits=fraction)
+
+
+@dataclass(frozen=True)
+class Slack:
+    """How far the entries of T⁻¹AT, CT and T⁻¹B may lie from ours, where it formed them itself."""
+
+    A: Bounds
+    C: tuple[Bounds, ...]
+    """By node."""
+    B: Bounds
 
 
 @dataclass(frozen=True)
@@ -53,7 +102,10 @@ class Allowance:
     precision: Precision = FLOAT64
     estimates: Loss = NO_LOSS
     measurements: Loss = NO_LOSS
+    """Of the known input too."""
     gains: Loss = NO_LOSS
-    A_slack: Rational = ZERO
-    """How far an entry of its own T⁻¹AT may lie from ours, when it formed that itself."""
-    C_slack: Rational = ZERO
+    slack: Slack | None = None
+    age_cap: int | None = None
+
+    def capped(self, age: int | None) -> int | None:
+        return age if age is None or self.age_cap is None else min(age, self.age_cap)

@@ -52,8 +52,8 @@ def _check_records(scenario: Scenario, coordinates: Coordinates, log: Log, steps
 
 def _check_lengths(record: Record, coordinates: Coordinates, log: Log) -> None:
     for name, given, needed, of in (
-        ("age(s)", len(record.ages), len(coordinates.substates), "sub-state(s)"),
-        ("estimate entries", len(record.estimate), coordinates.A.nrows(), "state(s)"),
+        ("ages", len(record.ages), len(coordinates.substates), "sub-states"),
+        ("estimate entries", len(record.estimate), coordinates.A.nrows(), "states"),
     ):
         if given != needed:
             raise log.error(f"it has {given} {name}, but there are {needed} {of}", record.place)
@@ -106,6 +106,8 @@ def _ages(record: Record) -> tuple[SaidAge, ...]:
 class LogPlayer:
     """Its exact run is fed the log's measurements, which need not come from the scenario's x0."""
 
+    is_partial = False
+
     def __init__(self, rounded: RoundedDesign, log: Log) -> None:
         self._rounded, self._log = rounded, log
         self.other_plant_from: int | None = None
@@ -113,7 +115,10 @@ class LogPlayer:
         self._observer = observer_for(rounded.scenario, rounded.design)
         self.simulation = Simulation(rounded.scenario, rounded.design, observer=self)
 
-    def first_state(self, node: int) -> State:
+    def known_input(self, k: int) -> Floats:
+        return ()
+
+    def state(self, k: int, node: int) -> State:
         if node in self._rounded.scenario.adversary.nodes:
             return self._rounded.first_state(node)
         return self._state(0, node)
@@ -122,7 +127,7 @@ class LogPlayer:
         outputs = len(self._rounded.C[node]) if node in self._rounded.L else 0
         return self._leading(self._log.states[k, node], "y", outputs)
 
-    def lie(self, k: int, sender: int, node: int) -> State | None:
+    def received(self, k: int, sender: int, node: int) -> State | None:
         lies = self._log.lies
         record = lies.get((k, sender, node)) or lies.get((k, sender, None))
         return None if record is None else State(_ages(record), record.estimate)

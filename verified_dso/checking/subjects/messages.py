@@ -6,10 +6,10 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from verified_dso.checking.rounding.precision import Precision
+from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.model.adversary import Claimed, Message
-from verified_dso.model.numbers import ZERO, to_float
+from verified_dso.model.numbers import ZERO, Rational, to_float
 from verified_dso.model.vectors import Vector
 
 Json = dict[str, Any]
@@ -28,6 +28,8 @@ class State:
     estimate: tuple[float, ...]
     local: tuple[float, ...] | None = None
     """The state of its own observer, at a source of vector Algorithm 2."""
+    spread: tuple[Rational, ...] | None = None
+    """How far each entry may be from the one held, where a change of coordinates blurred it."""
 
     @property
     def is_finite(self) -> bool:
@@ -40,6 +42,7 @@ class Request:
     node: int
     y: tuple[float, ...]
     inbox: Sequence[tuple[int, State]]
+    u: tuple[float, ...] = ()
 
     def message(self, names: Sequence[str]) -> Json:
         inbox = [
@@ -47,7 +50,8 @@ class Request:
             for sender, said in self.inbox
         ]
         node = names[self.node]
-        return {"type": "step", "k": self.k, "node": node, "y": list(self.y), "inbox": inbox}
+        message = {"type": "step", "k": self.k, "node": node, "y": list(self.y), "inbox": inbox}
+        return message | {"u": list(self.u)} if self.u else message
 
 
 class ShapeError(Exception):
@@ -105,16 +109,27 @@ def plain_age(number: float) -> SaidAge:
     return int(number) if number.is_integer() and abs(number) <= _EXACT_INTEGERS else number
 
 
-def lie_as_sent(message: Message, coordinates: Coordinates, precision: Precision) -> State:
-    """A non-finite entry spreads to the coordinates of z that depend on it."""
+def lie_as_sent(message: Message, coordinates: Coordinates, allowance: Allowance) -> State | None:
+    """A non-finite entry spreads to the coordinates of z that depend on it.
+
+    Fixed point cannot carry such a lie, so it is silence. What is too large saturates.
+    """
+    precision, cap = allowance.precision, allowance.age_cap
     finite = Vector.of(ZERO if isinstance(entry, str) else entry for entry in message.estimate)
     z = [precision.nearest(entry) for entry in (coordinates.from_plant @ finite).entries()]
+    if precision.quantum:
+        z = [max(-precision.largest, min(entry, precision.largest)) for entry in z]
     for column, entry in enumerate(message.estimate):
         if isinstance(entry, str):
+            if precision.quantum:
+                return None
             for row in range(len(z)):
                 if weight := coordinates.T_inverse[row, column]:
                     z[row] += float(entry) if weight > 0 else -float(entry)
-    return State(tuple(map(_claimed_age, message.ages)), tuple(z))
+    ages = map(_claimed_age, message.ages)
+    return State(
+        tuple(age if age is None or cap is None else min(age, cap) for age in ages), tuple(z)
+    )
 
 
 def _claimed_age(age: Claimed | None) -> SaidAge:

@@ -8,12 +8,12 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 
 from verified_dso.checking.rounding.enclosures import RoundedMap
-from verified_dso.checking.rounding.precision import Allowance
+from verified_dso.checking.rounding.precision import Allowance, Bounds
 from verified_dso.checking.subjects.messages import Json, State
 from verified_dso.designing.design import Design
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.numbers import ZERO, Rational
+from verified_dso.model.numbers import Rational, to_float
 from verified_dso.model.scenario import Algorithm, Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 
@@ -22,9 +22,11 @@ Rows = list[list[float]]
 MAX_REPLIES = 1_000_000
 VECTOR = "vector"
 OPEN_LOOP = "open-loop"
+INPUT = "input"
 EXTENSIONS = {
     VECTOR: "Algorithm 2 with more than one state",
     OPEN_LOOP: "a part of the state that runs open loop",
+    INPUT: "a known input",
 }
 
 
@@ -44,6 +46,7 @@ def require_checkable(algorithm: str) -> Algorithm:
 class RoundedDesign:
     def __init__(self, scenario: Scenario, design: Design, allowance: Allowance) -> None:
         require_checkable(scenario.algorithm)
+        scenario.refuse("delay", "reboots", by="check, which judges the paper's own step,")
         if len(scenario.nodes) * scenario.steps > MAX_REPLIES:
             raise InputError(
                 f"steps: {len(scenario.nodes):,} nodes for {scenario.steps:,} steps is past the "
@@ -55,9 +58,13 @@ class RoundedDesign:
         self.A = self.matrix(self.coordinates.A, "T⁻¹AT")
         self.C = [self.matrix(C, "CT") for C in self.coordinates.C]
         self.L = {node: self.matrix(gain.L, "a gain L") for node, gain in design.gains.items()}
+        self.B: Rows = []
+        if scenario.input is not None and scenario.B is not None:
+            self.B = self.matrix(self.coordinates.T_inverse * scenario.B, "T⁻¹B")
         # The longest form of the source update has 2(n + p) roundings on a path. Four more are
         # for reading the inputs and the two matrices on that path, and for printing the result.
         self.roundings = 2 * (scenario.n + max(map(len, self.C))) + 4
+        self.roundings += max(map(len, self.B), default=0)
 
     def matrix(self, M: Matrix, name: str) -> Rows:
         return [list(self._in_range(row, name)) for row in M.tolist()]
@@ -69,16 +76,70 @@ class RoundedDesign:
             raise InputError(f"{name} has an entry too large for {precision.name}")
         return values
 
-    def map(self, rows: Rows, slack: Rational) -> RoundedMap:
-        return RoundedMap(rows, self.allowance.precision, self.roundings, slack)
+    def _map(
+        self, rows: Sequence[Sequence[float]], slack: Bounds | None, powers: bool = False
+    ) -> RoundedMap:
+        return RoundedMap(rows, self.allowance.precision, self.roundings, slack, powers)
 
-    def A_map(self, j: int, q: int) -> RoundedMap:
-        spans = self.coordinates.spans
-        return self.map(columns([self.A[i] for i in spans[j]], spans[q]), self.allowance.A_slack)
+    def _forming_F(self, source: int | None) -> float:
+        """What each entry of A - LC loses if it is formed in fixed point."""
+        outputs = 0 if source is None else len(self.C[source])
+        return outputs * to_float(self.allowance.precision.quantum)
+
+    def A_map(self, j: int, q: int, source: int | None = None) -> RoundedMap | None:
+        """None for a coupling that is certainly zero. `source` if it is for that node's update."""
+        rows, columns = self.coordinates.spans[j], self.coordinates.spans[q]
+        block, slack = _cut(self.A, rows, columns), self.allowance.slack
+        bounds = _cut(slack.A, rows, columns) if slack else None
+        if q <= j and (lost := self._forming_F(source)):
+            bounds = _plus(bounds or _uniform(block, 0.0), lost)
+        if q != j and not any(map(any, block + (bounds or ()))):
+            return None
+        return self._map(block, bounds, powers=self.resilient)
+
+    def C_map(self, node: int, q: int) -> RoundedMap:
+        rows, columns = range(len(self.C[node])), self.coordinates.spans[q]
+        slack = self.allowance.slack
+        bounds = _cut(slack.C[node], rows, columns) if slack else None
+        return self._map(_cut(self.C[node], rows, columns), bounds)
 
     def L_map(self, node: int) -> RoundedMap:
-        lost = (self.allowance.gains.of(entry) for row in self.L[node] for entry in row)
-        return self.map(self.L[node], max(lost, default=ZERO))
+        lost = self.allowance.gains
+        bounds = tuple(tuple(to_float(lost.of(entry)) for entry in row) for row in self.L[node])
+        return self._map(self.L[node], bounds)
+
+    def B_map(self) -> RoundedMap:
+        return self._map(self.B, self.allowance.slack.B if self.allowance.slack else None)
+
+    def local_maps(self, node: int) -> tuple[RoundedMap, RoundedMap, RoundedMap | None]:
+        """A, C and B of a source's own observer in Algorithm 2."""
+        gain, view, slack = self.design.gains[node], self.design.views[node], self.allowance.slack
+        A, C = self.matrix(gain.A, "T⁻¹AT"), self.matrix(gain.C, "CT")
+        # Each state of that observer is a sum of entries of z, with these weights.
+        weights = [[abs(to_float(entry)) for entry in row] for row in view.rows.tolist()]
+
+        def spread(bounds: Bounds, width: int) -> Bounds:
+            sums = (
+                sum(w * max(by, default=0) for w, by in zip(row, bounds, strict=True))
+                for row in weights
+            )
+            return tuple((total,) * width for total in sums)
+
+        A_slack = spread(slack.A, len(A)) if slack else _uniform(A, 0.0)
+        C_slack = tuple((max(row),) * len(A) for row in slack.C[node]) if slack else None
+        B = None
+        if self.B:
+            B = self._map(self._local_B(node), spread(slack.B, len(self.B[0])) if slack else None)
+        return self._map(A, _plus(A_slack, self._forming_F(node))), self._map(C, C_slack), B
+
+    def _local_B(self, node: int) -> Rows:
+        assert self.scenario.B is not None
+        B = self.design.views[node].rows * (self.coordinates.T_inverse * self.scenario.B)
+        return self.matrix(B, "T⁻¹B")
+
+    def block_name(self, j: int) -> str:
+        """Sub-states are numbered from 1 for people."""
+        return f"sub-state {j + 1}" if j < len(self.coordinates.substates) else "the open-loop part"
 
     @cached_property
     def extensions(self) -> list[str]:
@@ -86,6 +147,7 @@ class RoundedDesign:
         needed = {
             VECTOR: self.resilient and self.scenario.n > 1,
             OPEN_LOOP: bool(self.coordinates.open_loop),
+            INPUT: bool(self.B),
         }
         return [name for name, is_needed in needed.items() if is_needed]
 
@@ -133,6 +195,10 @@ class RoundedDesign:
         }
         if self.scenario.refresh:
             message["refresh"] = True
+        if self.allowance.age_cap is not None:
+            message["age_cap"] = self.allowance.age_cap
+        if self.B:
+            message["B"] = _copied(self.B)
         if OPEN_LOOP in self.extensions:
             message["open_loop"] = len(self.coordinates.open_loop)
         if VECTOR in self.extensions:
@@ -156,11 +222,19 @@ class RoundedDesign:
             "C": self.matrix(gain.C, "CT"),
             "local": list(self.local_state(node, state)),
             "offsets": [spans[j].start if j in spans else None for j in blocks],
-        }
+        } | ({"B": self._local_B(node)} if self.B else {})
 
 
-def columns(rows: Rows, span: range) -> Rows:
-    return [row[span.start : span.stop] for row in rows]
+def _cut(M: Sequence[Sequence[float]], rows: Sequence[int], columns: Sequence[int]) -> Bounds:
+    return tuple(tuple(M[row][column] for column in columns) for row in rows)
+
+
+def _uniform(M: Sequence[Sequence[float]], bound: float) -> Bounds:
+    return tuple((bound,) * len(row) for row in M)
+
+
+def _plus(bounds: Bounds, more: float) -> Bounds:
+    return tuple(tuple(bound + more for bound in row) for row in bounds)
 
 
 def _copied(rows: Rows) -> Rows:

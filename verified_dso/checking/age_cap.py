@@ -1,0 +1,46 @@
+"""What saturating ages do to the guarantees."""
+
+from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.judging import unmet_premise
+from verified_dso.claims.premises import Premises
+from verified_dso.claims.setting import Setting
+from verified_dso.model.errors import LimitError
+
+_AT_THE_CAP = (
+    "A node at the cap cannot tell fresher news of that age from its own, so it may run open loop "
+    "for ever, and then its error grows with an unstable plant."
+)
+
+
+def effect_of_cap(cap: int, run: Judgement | None) -> str:
+    """Until an age would pass the cap, the capped run is the paper's. `run` gives the network."""
+    if run is None:
+        return (
+            f"With ages capped at {cap:,}, the guarantees stand on a network whose age bound, "
+            f"which `audit` gives, is at most {cap:,}, and on no other. {_AT_THE_CAP}"
+        )
+    bound = _age_bound(run)
+    if bound is not None and bound <= cap:
+        return (
+            f"The cap of {cap:,} costs nothing on this network: no age passes {bound:,}, so the "
+            "observer is the paper's and keeps its guarantees."
+        )
+    why = "no bound on the ages is known" if bound is None else f"the age bound is {bound:,}"
+    advice = "" if bound is None else f" A cap of {bound:,} or more keeps them."
+    return (
+        f"With ages capped at {cap:,} the guarantees are lost on this network, where {why}. "
+        f"{_AT_THE_CAP}{advice}"
+    )
+
+
+def _age_bound(run: Judgement) -> int | None:
+    setting = Setting(run.scenario, run.rounded.design, run.scenario.steps)
+    claim = CLAIMS["tight-resilient-age-bound" if setting.resilient else "tight-age-bound"]
+    try:
+        if unmet_premise(claim, Premises(setting), trusting=False) is not None:
+            return None
+        slope, offset = setting.age_law().linear_bound()
+    except LimitError:
+        return None
+    return None if slope else int(offset.ceil())
