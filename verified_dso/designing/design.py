@@ -1,18 +1,19 @@
 """A scenario's whole design: coordinates, their certificate, and a gain for every source."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.decomposition import decompose
+from verified_dso.designing.kalman import kalman_gain
 from verified_dso.designing.modes import Mode, find_modes, indexed_blocks, mode_coordinates
 from verified_dso.designing.placement import Gain, given_gain, place
 from verified_dso.designing.rates import SLACK, delta, distinct_poles, own_intervals, source_radii
 from verified_dso.designing.spectrum import growth_rate
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
-from verified_dso.model.matrices import Matrix, norm, take_columns
+from verified_dso.model.matrices import Matrix, identity, norm, take_columns, take_rows
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 
@@ -58,7 +59,7 @@ def split_rule(scenario: Scenario, modes: Sequence[Mode]) -> bool | None:
     if scripted:
         return False if len(scripted[0].ages) == len(whole) else None
     sources, given = {node for block in whole for node in block.sources}, scenario.gains.L.keys()
-    if given and given <= sources:
+    if given and given <= sources and not scenario.gains.kalman:
         return False
     if scenario.T is None:
         return None
@@ -88,7 +89,7 @@ def design_for(scenario: Scenario) -> Design:
                 pairs[source] = coordinates.A_block(j, j), coordinates.C_block(source, j)
             elif source not in views:
                 views[source], pairs[source] = _local_view(coordinates, source)
-    return Design(coordinates, certificate, _gains(scenario, coordinates, pairs), views)
+    return Design(coordinates, certificate, _gains(scenario, coordinates, pairs, views), views)
 
 
 def _local_view(coordinates: Coordinates, node: int) -> tuple[LocalView, tuple[Matrix, Matrix]]:
@@ -104,11 +105,12 @@ def _local_view(coordinates: Coordinates, node: int) -> tuple[LocalView, tuple[M
 
 
 def _gains(
-    scenario: Scenario, coordinates: Coordinates, pairs: Mapping[int, tuple[Matrix, Matrix]]
+    scenario: Scenario,
+    coordinates: Coordinates,
+    pairs: Mapping[int, tuple[Matrix, Matrix]],
+    views: Mapping[int, LocalView],
 ) -> dict[int, Gain]:
     asked = scenario.gains
-    if asked.kalman:
-        raise InputError("observer.gains: Kalman gains cannot be designed yet")
     for key, given in (("L", asked.L), ("poles", asked.poles)):
         for node in given.keys() - pairs.keys():
             raise InputError(
@@ -128,6 +130,9 @@ def _gains(
                 gains[node] = given_gain(A, C, asked.L[node])
             elif node in asked.poles:
                 gains[node] = place(A, C, asked.poles[node])
+            elif asked.kalman:
+                tracked = _tracked(coordinates, views, node)
+                gains[node] = kalman_gain(scenario, node, A, C, tracked * coordinates.T_inverse)
             elif node in radii:
                 gains[node] = place(A, C, distinct_poles(radii[node], A.nrows()))
             else:
@@ -136,6 +141,22 @@ def _gains(
             key = "L" if node in asked.L else "poles"
             raise InputError(f"observer.gains.{key}.{scenario.nodes[node]}: {error}") from None
     return gains
+
+
+def _tracked(coordinates: Coordinates, views: Mapping[int, LocalView], source: int) -> Matrix:
+    """The rows that take z to the state of a source's own observer."""
+    if source in views:
+        return views[source].rows
+    span = next(each.span for each in coordinates.substates if source in each.sources)
+    return take_rows(identity(coordinates.A.nrows()), span)
+
+
+def with_gains_kept(scenario: Scenario, design: Design) -> Scenario:
+    """Kalman gains follow the signals, so list them before the signals are changed."""
+    if not scenario.gains.kalman:
+        return scenario
+    listed = {node: gain.L for node, gain in design.gains.items()}
+    return replace(scenario, gains=replace(scenario.gains, L=listed))
 
 
 def _recipe_radii(
