@@ -1,0 +1,221 @@
+import random
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import verified_dso
+from tests.auditing.accuracy.oracle import largest_errors
+from tests.auditing.accuracy.rings import KINDS, noisy, oscillators, public, ring
+from verified_dso import make_scenario
+from verified_dso.auditing.accuracy.bounds import USUAL, bound_errors
+from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.model.numbers import to_float
+
+PAPER = {"graphs": [[[1, 2], [2, 3]], [[1, 3], [3, 2]]]}
+EVERYONE = {"graphs": [[[a, b] for a in range(1, 5) for b in range(1, 7) if a != b] + [[5, 6]]]}
+
+
+def bounds(scenario, measure="worst", effort=USUAL):
+    return bound_errors(Assessment(scenario), measure, effort)
+
+
+def ends(between):
+    return to_float(between.lower), to_float(between.upper)
+
+
+def assert_tight_around(between, value, digits=5):
+    lower, upper = ends(between)
+    assert lower <= value * (1 + 10 ** (1 - digits) / 2)
+    assert value * (1 - 10 ** (1 - digits) / 2) <= upper <= 1.01 * lower
+
+
+def replayed(found, tmp_path):
+    """The error at the peak, in an exact run of the saved file."""
+    verified_dso.save_scenario(found.replay(), tmp_path / "worst.toml")
+    trace = verified_dso.run(tmp_path / "worst.toml")._trace
+    assert all(trace.error(0, node) == 0 for node in trace.regular)
+    return trace.error(found.peak.k, found.peak.node)
+
+
+@pytest.mark.parametrize(
+    ("measure", "with_noise", "value"),
+    [("worst", True, 15), ("worst", False, 7), ("rms", True, 85**0.5), ("rms", False, 21**0.5)],
+)
+def test_the_papers_example(measure, with_noise, value):
+    signal = {KINDS[measure]: 1}
+    scenario = make_scenario(
+        plant={"A": 2, "disturbance": signal},
+        sensors={1: 1},
+        noise={1: signal} if with_noise else None,
+        network=PAPER,
+    )
+    assert_tight_around(bounds(scenario, measure).overall, value, digits=15)
+    assert bounds(scenario, "rms" if measure == "worst" else "worst") is None
+
+
+@pytest.mark.parametrize(
+    ("name", "gains", "worst", "rms", "digits"),
+    [
+        ("satellite", "deadbeat", 0.31388, 0.21055, 5),
+        ("satellite", {"pole": "4/5"}, 0.049955, 0.0083197, 5),
+        ("satellite", "kalman", 0.05244, 0.0056408, 4),
+        ("paper machine", "deadbeat", 1.4317, 0.20972, 5),
+        ("paper machine", {"pole": "1/2"}, 26.043, 3.5171, 5),
+        ("paper machine", "kalman", 1.9522, 0.20944, 5),
+        ("power plant", {"pole": "1/2"}, 46116, 6066.7, 5),
+        ("power plant", "kalman", 9.7, 0.344, 3),
+    ],
+)
+def test_public_plants_on_a_ring(data, name, gains, worst, rms, digits):
+    for measure, value in (("worst", worst), ("rms", rms)):
+        found = bounds(public(data, name, gains, measure), measure)
+        assert_tight_around(found.overall, value, digits)
+
+
+def drawn(seed, measure):
+    """A coupled plant with a hidden part, on a cycle or a trace, with a prefix and delays."""
+    draw = random.Random(seed)
+    n, nodes = draw.randint(2, 4), [str(node) for node in range(1, draw.randint(3, 5))]
+    A = [[Fraction(draw.randint(-12, 12), 10) * (j <= i) for j in range(n)] for i in range(n)]
+    A[-1][-1] = Fraction(draw.randint(-5, 5), 10)
+    seen = range(n - draw.randint(0, 1))
+    sensors = {node: [] for node in nodes}
+    for state in seen:
+        row = [
+            draw.randint(1, 2) * (j == state) + draw.randint(0, 1) * (j < state) for j in range(n)
+        ]
+        sensors[nodes[state % len(nodes)]].append(row)
+    circle = list(zip(nodes, [*nodes[1:], nodes[0]], strict=True))
+    graphs = [[] for _ in range(draw.randint(1, 4))]
+    for link in [*circle, *(tuple(draw.sample(nodes, 2)) for _ in range(3))]:
+        graph = draw.choice(graphs)
+        graph += [link] * (link not in graph)
+    prefix = [draw.sample(circle, 1) for _ in range(draw.choice([0, 0, 5]))]
+    delays = {link: draw.randint(1, 3) for link in draw.sample(circle, draw.choice([0, 0, 2]))}
+    steps = [*prefix, *graphs * 100][: draw.choice([20, 100])]
+    network = {"graphs": steps, "repeat": False}
+    if len(steps) == 100:
+        network = {"graphs": graphs, **({"prefix": prefix} if prefix else {})}
+    network["delays"] = [{"from": a, "to": b, "steps": d} for (a, b), d in delays.items()]
+    scenario = noisy(
+        {"A": A},
+        {node: rows for node, rows in sensors.items() if rows},
+        {"nodes": nodes, **network},
+        measure,
+        observer={"gains": draw.choice(["deadbeat", {"pole": "1/2"}, {"pole": "-1/3"}])},
+    )
+    true = largest_errors(
+        scenario, steps.__getitem__, lambda *link: delays.get(link, 0), 1e-3, 1e-2, len(steps)
+    )
+    return scenario, true[measure]
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_the_bounds_enclose_an_independent_simulation_and_the_lower_one_replays(seed, tmp_path):
+    for measure in ("rms", "worst"):
+        scenario, true = drawn(seed, measure)
+        found = bounds(scenario, measure)
+        assert_tight_around(found.overall, max(true.values()), digits=9)
+        for node, between in found.by_node.items():
+            lower, upper = ends(between)
+            assert lower * (1 - 1e-9) <= true[scenario.nodes[node]] <= upper * (1 + 1e-9)
+    assert found.overall.lower <= replayed(found, tmp_path) <= found.overall.upper
+
+
+def test_gains_that_cancel_past_the_digits_of_a_double_are_still_bounded_tightly(data, tmp_path):
+    plant = {"file": str(data / "plants/ctdsx_1_7_distillation_column.json"), "sample_time": 1}
+    found = bounds(noisy(plant, {1: {"outputs": [1]}}, ring(3)))
+    assert 10**19 < found.overall.lower <= replayed(found, tmp_path) <= found.overall.upper
+    assert_tight_around(found.overall, to_float(found.overall.lower))
+
+
+def test_a_replay_keeps_the_kalman_gains_of_all_the_stated_signals(tmp_path):
+    scenario = make_scenario(
+        plant={"A": 1, "disturbance": {"bound": 1}},
+        sensors={1: 1},
+        noise={1: {"std": 3}},
+        network=PAPER,
+        observer={"gains": "kalman"},
+    )
+    found = bounds(scenario)
+    assert found.overall.lower <= replayed(found, tmp_path) <= found.overall.upper
+
+
+@pytest.mark.parametrize("work", [10**5, 3 * 10**5])
+def test_too_little_work_gives_wider_bounds_and_says_so(work):
+    scenario = oscillators(gains="kalman")
+    true, found = bounds(scenario).overall, bounds(scenario, effort=replace(USUAL, work=work))
+    assert found.overall.lower <= true.lower < true.upper < found.overall.upper
+    assert "costs too much" in found.why_apart
+
+
+@pytest.mark.parametrize("size", ["1e-400", "1e400"])
+def test_signals_of_any_size(size):
+    plant = {"A": 2, "disturbance": {"bound": size}}
+    overall = bounds(make_scenario(plant=plant, sensors={1: 1}, network=PAPER)).overall
+    assert 6.99 < Fraction(str(overall.lower)) / Fraction(size) <= 7
+
+
+def test_a_long_outage_of_an_unstable_plant_is_bounded_tightly():
+    network = {"graphs": [[[1, 2]], *[[]] * 199], "repeat": False}
+    scenario = make_scenario(plant={"A": 2, "disturbance": [1]}, sensors={1: 1}, network=network)
+    assert_tight_around(bounds(scenario).overall, 2.0**200, digits=15)
+
+
+def test_noise_that_no_observer_uses_causes_no_error():
+    scenario = make_scenario(
+        plant={"A": 2}, sensors={1: 1, 2: 1}, noise={2: {"bound": 1}}, network=PAPER
+    )
+    assert ends(bounds(scenario).overall) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    "network",
+    [
+        {"graphs": [[[1, 2]]], "probability": "99/100"},
+        {"graphs": [[[1, 2]]], "intervals": {"growth": "sqrt"}},
+        {"graphs": [[[2, 1]]]},
+    ],
+)
+def test_unbounded_silences_leave_no_upper_bound_unless_the_plant_is_stable(network, tmp_path):
+    found = bounds(noisy({"A": 2}, {1: 1}, network))
+    assert found.overall.upper is None
+    assert 10 < found.overall.lower <= replayed(found, tmp_path)
+    lower, upper = ends(bounds(noisy({"A": "1/2"}, {1: 1}, network)).overall)
+    assert lower <= 0.006 <= upper < 0.1
+
+
+def test_no_bound_is_claimed_across_a_reboot():
+    found = bounds(noisy({"A": 2}, {1: 1}, {**PAPER, "reboots": [{"k": 9, "node": 2}]}))
+    assert (found.overall.upper, "reboots" in found.why_apart) == (None, True)
+
+
+def resilient(A, C, measure="worst", **keys):
+    sensors = dict.fromkeys(range(1, 5), C)
+    observer = {"faults": 1, "gains": {"pole": "1/2"}}
+    return noisy(
+        {"A": A}, sensors, EVERYONE, measure, algorithm="resilient", observer=observer, **keys
+    )
+
+
+@pytest.mark.parametrize(
+    ("A", "C"), [(2, 1), ([[1, 1], [0, 1]], [1, 0]), ([[2, 0], [1, 0.5]], [1, 0])]
+)
+def test_under_liars_the_best_attack_replays_and_no_strategy_passes_the_bound(A, C, tmp_path):
+    found = bounds(resilient(A, C))
+    assert found.overall.lower <= replayed(found, tmp_path) <= found.overall.upper
+    assert found.overall.upper < 3 * found.overall.lower
+    for strategy in ("colluding", "equivocating", "hull-edge", "free", "poisoning"):
+        attacked = resilient(A, C, adversary={"nodes": [2], "strategy": strategy}, steps=25)
+        trace = verified_dso.run(replace(attacked, initial=found.replay().initial))._trace
+        for node in trace.regular:
+            assert max(trace.error(k, node) for k in range(26)) <= found.by_node[node].upper
+
+
+def test_under_liars_the_rms_bound_covers_a_long_run():
+    scenario = resilient(1, 1, "rms", adversary={"nodes": [2], "strategy": "hull-edge"}, steps=400)
+    trace = verified_dso.run(scenario)._trace
+    sampled = (sum(to_float(trace.error(k, 5)) ** 2 for k in range(50, 400)) / 350) ** 0.5
+    lower, upper = ends(bounds(scenario, "rms").overall)
+    assert lower < sampled < upper < 4 * sampled
