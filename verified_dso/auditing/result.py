@@ -31,6 +31,7 @@ class AuditResult(Answer):
         self._saved: dict[str, str] = {}
         self._trace: Trace | None = findings.harm.trace if findings.harm else findings.exact_run
         self._witness: Witness | None = findings.harm.witness if findings.harm else None
+        self._failures = [name for name in assessment.failures if name not in assessment.doubted]
         self.verdict: Verdict = findings.verdict
         self.reason: str = findings.reason
         claim = assessment.claim if self.verdict == "holds" else None
@@ -71,7 +72,7 @@ class AuditResult(Answer):
             "algorithm": scenario.algorithm,
             "horizon": self.horizon,
             "assumptions": self.assumptions,
-            "failures": list(assessment.failures),
+            "failures": self._failures,
             "witness": self._witness_json(),
             "window": self.window,
             **({"max_faults": self.max_faults} if assessment.setting.resilient else {}),
@@ -91,7 +92,7 @@ class AuditResult(Answer):
     def _witness_json(self) -> dict[str, Any] | None:
         if self.verdict != "violated":
             return None
-        first = next(iter(self._assessment.failures), None)
+        first = next(iter(self._failures), None)
         details = {} if first is None else self._assessment.premises[first].witness
         return {"fails": first, "message": self.reason, **details}
 
@@ -103,6 +104,8 @@ class AuditResult(Answer):
             "reason": decision.reason,
             "witness": None if decision.holds else dict(decision.witness),
         }
+        if assessment.doubt is not None and name in assessment.doubted:
+            entry = {"verdict": "unknown", "reason": assessment.doubt.reason, "witness": None}
         if assessment.pacing_of(name) is not None:
             entry["window"] = assessment.least_window(name)
         return entry

@@ -1,10 +1,12 @@
 """The answer of `design`."""
 
+from collections import Counter
 from typing import TYPE_CHECKING, Any
 
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.design import Design
 from verified_dso.designing.modes import sources_needed
+from verified_dso.designing.obstacles import gain_obstacles, obstacles
 from verified_dso.designing.spectrum import (
     describe_mode,
     irreducible_factors,
@@ -23,6 +25,7 @@ from verified_dso.model.numbers import readable, round_up, to_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.subspaces import observable_space
 from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.model.wording import sentence
 
 if TYPE_CHECKING:
     import sympy
@@ -46,7 +49,7 @@ def radius_text(polynomial: Polynomial) -> str:
 
 
 def design_notes(scenario: Scenario, design: Design) -> list[str]:
-    """What no network can mend: modes that nobody tracks, and gains that are not stable."""
+    """Modes that run open loop or are split, and what no network can mend."""
     coordinates, notes = design.coordinates, []
     for factor, _ in irreducible_factors(coordinates.open_loop_polynomial):
         mode = describe_mode(factor)
@@ -55,48 +58,44 @@ def design_notes(scenario: Scenario, design: Design) -> list[str]:
         elif is_stable(factor):
             rate = readable(radius_bounds(factor)[1])
             notes.append(f"The mode {mode} runs open loop, so no rate below {rate} is possible.")
-        else:
-            notes.append(f"The mode {mode} is not stable, and no sensor observes it.")
-    for substate in coordinates.substates:
-        enough = len(substate.sources) >= sources_needed(len(scenario.nodes), scenario.faults)
-        if substate.mode is not None and not enough and not is_stable(substate.mode):
-            notes.append(
-                f"The mode {describe_mode(substate.mode)} is not stable, and only "
-                f"{len(substate.sources)} node(s) observe all of it; f = {scenario.faults} "
-                f"needs {3 * scenario.faults + 1}."
-            )
-    return notes + [
-        f"A - LC is not stable at node {scenario.nodes[node]}."
-        for node, gain in design.gains.items()
-        if not is_stable(gain.polynomial)
+    parts = Counter(
+        describe_mode(each.mode)
+        for each in coordinates.substates
+        if each.mode and each.span not in coordinates.mode_spans
+    )
+    notes += [
+        f"The mode {mode} is split into {count} uncoupled parts, each with sources of its own."
+        for mode, count in parts.items()
     ]
-
-
-def is_workable(scenario: Scenario, design: Design) -> bool:
-    """Whether some network would make every error converge."""
-    coordinates = design.coordinates
-    starved = [
-        substate.mode
-        for substate in coordinates.substates
-        if substate.mode is not None
-        and len(substate.sources) < sources_needed(len(scenario.nodes), scenario.faults)
-    ]
-    gains = [gain.polynomial for gain in design.gains.values()]
-    return all(map(is_stable, [coordinates.open_loop_polynomial, *starved, *gains]))
+    return notes + [sentence(obstacle) for obstacle in obstacles(scenario, design)]
 
 
 class DesignResult(Answer):
     """The coordinates x = T z, the plant in them, and the gains, as exact sympy matrices.
 
-    The verdict is `violated` where no network could make the errors converge; `notes` says why.
+    The verdict is `violated` where no network could make the errors converge, and `unknown` where
+    the last digits of a rounded plant decide that; `notes` says why.
     """
 
     def __init__(self, scenario: Scenario, design: Design) -> None:
+        from verified_dso.designing.last_digits.doubts import Rounding
+
         self._scenario, self._design = scenario, design
         self._coordinates = design.coordinates
-        sound = all(design.certificate.values()) and is_workable(scenario, design)
-        self.verdict: Verdict = "holds" if sound else "violated"
+        self._obstacles = obstacles(scenario, design)
+        if not all(design.certificate.values()):
+            self._obstacles.append("the decomposition fails its certificate")
+        needed = sources_needed(len(scenario.nodes), scenario.faults)
+        self._doubt = Rounding(scenario).doubt(
+            design,
+            lambda sources: len(sources) >= needed,
+            converges=self._obstacles == gain_obstacles(scenario, design),
+        )
+        self.verdict: Verdict = "violated" if self._obstacles else "holds"
         self.notes: list[str] = [*scenario.notes, *design_notes(scenario, design)]
+        if self._doubt and (self._doubt.need is None or not gain_obstacles(scenario, design)):
+            self.verdict = "unknown"
+            self.notes.append(sentence(self._doubt.reason))
         self.substates: list[dict[str, Any]] = substates_json(scenario, design.coordinates)
         observed = observable_space(scenario.A, stack(scenario.sensors, scenario.n))
         self.unobservable: int = len(observed.free)

@@ -6,6 +6,7 @@ from functools import cached_property
 from verified_dso.auditing.ages.contraction import Swell, bound_swell
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.auditing.assumptions.network import as_cycle, horizon_of
+from verified_dso.auditing.assumptions.reasons import reason_for
 from verified_dso.claims.catalogue import CLAIMS, Claim
 from verified_dso.claims.connectivity import (
     STRONGLY_CONNECTED,
@@ -16,9 +17,11 @@ from verified_dso.claims.connectivity import (
 )
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.judging import unmet_premise
+from verified_dso.claims.last_digits import find_doubt
 from verified_dso.claims.premises import Decision, Premise, Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for
+from verified_dso.designing.last_digits.doubts import Doubt, Rounding
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.network import RandomLinks
@@ -214,47 +217,41 @@ class Assessment:
             return False
         return self.swell is None or self.swell.final >= 1
 
+    @cached_property
+    def rounding(self) -> Rounding:
+        return Rounding(self.scenario)
+
+    @cached_property
+    def doubt(self) -> Doubt | None:
+        """Set where a change in the last digits of a rounded plant would change the answer."""
+        converges = self.premises["detectable"].holds and (
+            self.premises[self.spreading].holds or self.claim is not None
+        )
+        return find_doubt(self.setting, converges=converges)
+
+    @property
+    def doubted(self) -> tuple[Premise, ...]:
+        """The premises that are neither held nor broken beyond that doubt."""
+        if self.doubt is None:
+            return ()
+        if self.doubt.need is None:
+            return ("stable-gains",)
+        unseen = not self.doubt.need.sources
+        if self.setting.resilient or not unseen:
+            hidden: tuple[Premise, ...] = (
+                () if self.premises["detectable"].holds else ("detectable",)
+            )
+            return (self.spreading, *hidden)
+        return ("detectable", *[self.spreading] * (not self.premises[self.spreading].holds))
+
     @property
     def verdict(self) -> Verdict:
         if self.claim is not None:
-            return "unknown" if self.too_short else "holds"
+            return "unknown" if self.too_short or self.doubt else "holds"
         diverges = self.baseline is not None and self.baseline.witness is not None
-        return "violated" if self.failures or diverges else "unknown"
+        broken = set(self.failures) - set(self.doubted)
+        return "violated" if broken or (diverges and not self.doubt) else "unknown"
 
     @property
     def reason(self) -> str:
-        """The verdict's grounds, in one sentence."""
-        if self.claim is not None:
-            return self._guaranteed(self.claim)
-        if self.failures:
-            first = self.failures[0]
-            return f"{first} fails, so convergence is not guaranteed: {self.premises[first].reason}"
-        if self.baseline is not None and self.baseline.witness is not None:
-            return f"the consensus baseline fails: {self.baseline.witness.message}"
-        return f"no assumption is known to fail, yet no claim applies: {self._obstacle()}"
-
-    def _guaranteed(self, claim: Claim) -> str:
-        name, horizon = f"{claim.name} ({claim.paper})", self.setting.pacing.horizon
-        if self.baseline is not None:
-            return f"convergence is guaranteed by {name}: {self.baseline.detail}"
-        if self.too_short:
-            return (
-                f"the premises of {name} hold for these {horizon} steps, but that is too short: "
-                "good enough estimates have not reached every node by the end"
-            )
-        if not self.setting.resilient and not self.premises["connected"].holds:
-            name += ", which needs only rooted in place of (C3)"
-        if horizon is None:
-            return f"convergence is guaranteed for all time by {name}"
-        return f"for these {horizon} steps only, convergence is guaranteed by {name}"
-
-    def _obstacle(self) -> str:
-        if self.baseline is not None and not self.baseline.cases:
-            return f"consensus-convergence is open, as {self.baseline.detail}"
-        if self.status(self.spreading) == "unknown":
-            return f"{self.premises[self.spreading].reason}, so far; more `steps` look further"
-        if self.limits:
-            return next(iter(self.limits.values()))
-        if not all(self.design.certificate.values()):
-            return "the decomposition fails its certificate"
-        return self.premises["fast-gains"].reason
+        return reason_for(self)

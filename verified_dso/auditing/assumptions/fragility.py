@@ -12,6 +12,7 @@ from verified_dso.model.numbers import Rational, decimal_exponent, round_down
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.seeded import draw
 from verified_dso.model.subspaces import substate_sizes
+from verified_dso.model.wording import counted
 
 _LEAST_DIGITS = 3
 _MOST_DIGITS = 40
@@ -72,6 +73,7 @@ class LastDigit:
 
     Integers and fractions such as 1/3 are taken to be meant exactly. Trailing zeros are not kept,
     so each decimal counts as written to as many digits as the longest, and to at least three.
+    A sampled plant's decimals are not the user's, and are left alone.
     """
 
     def __init__(self, scenario: Scenario) -> None:
@@ -82,7 +84,7 @@ class LastDigit:
             for place, entry in enumerate(self._system.entries())
             if entry.q != 1 and (digits := _significant_digits(entry)) is not None
         }
-        self._places = list(lengths)
+        self._places = [] if scenario.continuous else list(lengths)
         self._digits = max([_LEAST_DIGITS, *lengths.values()])
         self._affordable = _NUDGE_WORK // (scenario.n**2 * self._system.nrows() + 1000)
 
@@ -139,6 +141,8 @@ def _significant_digits(value: Rational) -> int | None:
 
 def _difference(before: Observed, after: Observed) -> str:
     if before.dimension != after.dimension:
-        return f"the sensors observe {after.dimension} dimension(s), not {before.dimension}"
+        return (
+            f"the sensors observe {counted(after.dimension, 'dimension')}, not {before.dimension}"
+        )
     calmer = after.unstable_hidden < before.unstable_hidden
     return f"a hidden mode turns {'stable' if calmer else 'unstable'}"

@@ -8,6 +8,7 @@ from itertools import takewhile
 from verified_dso.claims.connectivity import Coverage, Requirement
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import split_rule
+from verified_dso.designing.last_digits.doubts import Rounding
 from verified_dso.designing.modes import Mode, indexed_blocks
 from verified_dso.model.intervals import ConstantIntervals, ListedIntervals
 from verified_dso.model.network import (
@@ -71,7 +72,7 @@ def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:
     """
     scenario = setting.scenario
     nodes, own = len(scenario.nodes), scenario.faults
-    split = split_rule(scenario, modes)
+    split, rounding = split_rule(scenario, modes), Rounding(scenario)
 
     @cache
     def first_too_many(sources: frozenset[int]) -> int:
@@ -85,7 +86,9 @@ def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:
 
     def works(f: int) -> bool:
         blocks = indexed_blocks(modes, nodes, f, split)
-        return all(f < first_too_many(frozenset(block.sources)) for block in blocks)
+        needed = [frozenset(block.sources) for block in blocks]
+        needed += [need.sources for need in rounding.needs(f)]
+        return all(f < first_too_many(sources) for sources in needed)
 
     if works(own):
         return max([own, *takewhile(works, range(own + 1, nodes))])

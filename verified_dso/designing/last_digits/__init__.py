@@ -1,0 +1,1 @@
+"""What the rounding of a plant that arrives as floats leaves undecided."""
