@@ -13,7 +13,6 @@ def test_the_papers_example_fits_one_screen(cli):
     lines = finished.out.splitlines()
     assert finished.code == 0
     assert lines[1].startswith("holds: convergence is guaranteed for all time by finite-time")
-    assert "needs only rooted in place of (C3)" in lines[1]
     assert len(lines) <= 30
 
 

@@ -61,8 +61,8 @@ def test_indispensable_sensors_and_the_sources_of_each_mode():
 @pytest.mark.parametrize(
     ("A", "C", "warning"),
     [
-        (diagonal(1, "1.0001"), [1, 1], "observe 1 dimension(s), not 2"),
-        (diagonal("1.25", "1.25"), [1, 1], "observe 2 dimension(s), not 1"),
+        (diagonal(1, "1.0001"), [1, 1], "observe 1 dimension, not 2"),
+        (diagonal("1.25", "1.25"), [1, 1], "observe 2 dimensions, not 1"),
         (diagonal(2, "0.9999"), [1, 0], "a hidden mode turns unstable"),
         (diagonal("0.5", "0.6"), [1, 1], None),
         (diagonal(2, 2), [1, 1], None),

@@ -31,7 +31,7 @@ def test_design_prints_exact_and_rounded_matrices(cli):
 def test_design_reads_well(cli):
     done = cli("design", verified_dso.example("jordan-attack"))
     assert done.code == 0
-    assert "deadbeat in 2 step(s)" in done.out
+    assert "deadbeat in 2 steps" in done.out
     assert "λ = 0 runs open loop" in done.out
 
 

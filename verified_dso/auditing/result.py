@@ -6,6 +6,7 @@ from typing import Any
 from verified_dso.auditing.ages.guarantees import AgesAt, ages_against_bounds
 from verified_dso.auditing.full_audit import Findings
 from verified_dso.claims.finding import Witness
+from verified_dso.claims.restarts import reboot_notes
 from verified_dso.designing.design_result import design_notes, radius_text, substates_json
 from verified_dso.designing.spectrum import describe_mode, is_stable
 from verified_dso.model.numbers import Rational, round_up, scientific
@@ -47,6 +48,7 @@ class AuditResult(Answer):
         self.notes: list[str] = [
             *assessment.scenario.notes,
             *design_notes(assessment.scenario, assessment.design),
+            *reboot_notes(assessment.scenario, assessment.design),
             *findings.warnings,
         ]
 

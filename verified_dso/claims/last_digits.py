@@ -22,7 +22,7 @@ def find_doubt(setting: Setting, *, converges: bool) -> "Doubt | None":
     @cache
     def reaches(sources: frozenset[int]) -> bool:
         needed = [Requirement(sources, 3 * scenario.faults + 1)]
-        coverage = Coverage(scenario.network, len(scenario.nodes), needed)
+        coverage = Coverage(scenario.network, len(scenario.nodes), needed, scenario)
         return coverage.find_gap(setting.horizon, scenario.window) is None
 
     return Rounding(scenario).doubt(setting.design, reaches, converges=converges)

@@ -160,7 +160,7 @@ def _no_reboots(setting: Setting) -> Decision:
 def _deadbeat(setting: Setting) -> Decision:
     if setting.deadbeat:
         return Decision(True, "every source's own error reaches zero in finitely many steps")
-    if all(gain.settles_in is not None for gain in setting.design.gains.values()):
+    if setting.deadbeat_gains:
         return Decision(False, "the part that runs open loop never reaches zero")
     return Decision(False, "the gains are not deadbeat")
 

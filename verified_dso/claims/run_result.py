@@ -7,6 +7,7 @@ from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.delayed_form import adoption_path
 from verified_dso.claims.envelope import Envelope
 from verified_dso.claims.judging import Outcome, judge, unmet_premise, verdict_of
+from verified_dso.claims.last_digits import find_doubt
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.restarts import reboot_notes
 from verified_dso.claims.setting import Setting
@@ -14,10 +15,13 @@ from verified_dso.designing.design_result import design_notes, substates_json
 from verified_dso.model.errors import InputError, LimitError, suggestion
 from verified_dso.model.exchange import sympy_matrix, sympy_number
 from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.model.wording import sentence
 from verified_dso.simulation.trace import Trace
 
 if TYPE_CHECKING:
     import sympy
+
+_ABOUT_ERRORS = [name for name, claim in CLAIMS.items() if "detectable" in claim.premises]
 
 
 class RunResult(Answer):
@@ -39,6 +43,12 @@ class RunResult(Answer):
         self.converged_at: int | None = trace.converged_at
         self.notes: list[str] = [*scenario.notes, *design_notes(scenario, trace.design)]
         self.notes += reboot_notes(scenario, trace.design)
+        self._doubt = None
+        if self.verdict == "holds":
+            self._doubt = find_doubt(self._premises.setting, converges=self._earned(*_ABOUT_ERRORS))
+        if self._doubt is not None:
+            self.verdict = "unknown"
+            self.notes.append(sentence(self._doubt.reason))
         if scenario.target is not None:
             self.notes.append("One run cannot show that the target is met: `audit` decides that.")
 

@@ -8,10 +8,9 @@ from verified_dso.claims.connectivity import STRONGLY_CONNECTED, Pacing, Require
 from verified_dso.claims.envelope import Envelope, NoEnvelopeError, build_envelope
 from verified_dso.claims.restarts import RebootedAgeLaw, restarted_envelope
 from verified_dso.designing.design import Design, hops
-from verified_dso.designing.placement import nilpotency_index
 from verified_dso.designing.rates import delta
+from verified_dso.designing.settling import Settling, settling_of
 from verified_dso.model.errors import LimitError
-from verified_dso.model.matrices import submatrix
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 
@@ -89,27 +88,21 @@ class Setting:
         return AgeLaw(intervals, count, stale_start)
 
     @cached_property
-    def _sources_settle_in(self) -> list[int] | None:
-        """The nilpotency index at each regular source, if all have one."""
-        liars = self.scenario.adversary.nodes
-        indices = [gain.settles_in for node, gain in self.design.gains.items() if node not in liars]
-        known = [index for index in indices if index is not None]
-        return known if len(known) == len(indices) else None
+    def settling(self) -> Settling:
+        return settling_of(self.design, self.scenario.adversary.nodes)
 
     @property
     def deadbeat_gains(self) -> bool:
         """Whatever the open-loop part does."""
-        return self._sources_settle_in is not None
+        return self.settling.sources is not None
 
-    @cached_property
+    @property
     def _settling(self) -> tuple[list[int], int] | None:
-        """Nilpotency indices: of the sources that settle in turn, and of the open-loop part."""
-        coordinates, known = self.design.coordinates, self._sources_settle_in
-        part = coordinates.open_loop
-        open_loop = nilpotency_index(submatrix(coordinates.A, part, part)) if part else 0
-        if open_loop is None or known is None:
+        """The steps of the sources that settle in turn, and those of the open-loop part."""
+        if self.settling.sources is None or self.settling.open_loop is None:
             return None
-        return ([max(known, default=1)] if self.resilient else known), open_loop
+        steps = list(self.settling.sources.values())
+        return ([max(steps, default=1)] if self.resilient else steps), self.settling.open_loop
 
     @property
     def deadbeat(self) -> bool:

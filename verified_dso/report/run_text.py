@@ -29,18 +29,19 @@ def describe_witness(scenario: Scenario, witness: Witness) -> str:
 
 def summarise_run(result: RunResult, *, trace: bool = False) -> Summary:
     scenario = result._trace.scenario
+    headline = _headline(result)
     failure = next((outcome for outcome in result._outcomes if outcome.witness), None)
     parts: list[Paragraph | Table] = [] if failure is None else _explanation(result, failure)
     parts += [Paragraph(_facts(result)), Paragraph(_convergence(result))]
     if (obstacle := result._obstacle()) is not None:
         parts.append(Paragraph(f"Convergence is not guaranteed: {obstacle}.", "warning"))
-    parts += [Paragraph(note, "warning") for note in result.notes]
+    parts += [Paragraph(note, "warning") for note in result.notes if note[1:-1] not in headline]
     parts += [Paragraph(line) for line in _advice(result)]
     rows = [_claim_row(result, outcome) for outcome in result._outcomes]
     claims = Table(("claim", "from", "on this run", "detail"), rows, status_column=2)
     if trace:
         parts.append(_trace_table(result._trace))
-    return Summary(result.verdict, _headline(result), parts, scenario.title, [claims])
+    return Summary(result.verdict, headline, parts, scenario.title, [claims])
 
 
 def _explanation(result: RunResult, failure: Outcome) -> list[Paragraph | Table]:
@@ -59,6 +60,10 @@ def _advice(result: RunResult) -> list[str]:
     if result.verdict == "holds":
         held = ", ".join(name for name, status in result.claims.items() if status == "holds")
         return [f"Checked: {held}.", "For what holds in every run, use `verified-dso audit`."]
+    if result._doubt is not None:
+        return [
+            "Every claim holds for the numbers as written. `verified-dso audit` finds a repair."
+        ]
     for status, advice in (("unknown", ""), ("untested", " More `steps` may help.")):
         for outcome in result._outcomes:
             if outcome.status == status and (outcome.claim.headline or status == "unknown"):
@@ -67,6 +72,8 @@ def _advice(result: RunResult) -> list[str]:
 
 
 def _headline(result: RunResult) -> str:
+    if result._doubt is not None:
+        return result._doubt.reason
     for outcome in result._outcomes:
         if outcome.witness is not None:
             return (

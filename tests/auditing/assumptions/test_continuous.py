@@ -10,6 +10,7 @@ import pytest
 import verified_dso
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.network import max_faults
+from verified_dso.designing.modes import find_modes
 
 
 def everyone(nodes):
@@ -175,6 +176,8 @@ def test_the_audit_agrees_with_the_exact_answer_for_the_continuous_plant():
             replace(first, algorithm="resilient", faults=1, split=False, network=network)
         )
         assert second.verdict == ("holds" if oracle.most_faults() == 1 else "violated")
-        assert max_faults(second.setting, second.rounding.modes) == oracle.most_faults()
+        assert (
+            max_faults(second.setting, find_modes(first.A, first.sensors)) == oracle.most_faults()
+        )
         verdicts += [(1, holds), (2, oracle.most_faults() == 1)]
     assert all(verdicts.count((which, held)) >= 8 for which in (1, 2) for held in (True, False))

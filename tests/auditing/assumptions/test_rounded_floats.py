@@ -36,7 +36,7 @@ def test_a_mode_that_only_the_last_digits_show_is_unknown(A):
     result = verified_dso.audit(swing)
     assert (result.verdict, result.assumptions["detectable"]["verdict"]) == ("unknown", "unknown")
     assert "the mode λ ≈ 1 " in result.reason
-    assert verified_dso.design(swing).verdict == "unknown"
+    assert verified_dso.design(swing).verdict == verified_dso.run(swing).verdict == "unknown"
     assert Assessment(scenario(A, {1: [[1, 0, 0, 0]]})).verdict == "holds"
 
 

@@ -8,8 +8,7 @@ from math import comb
 
 from verified_dso.auditing.ages.dates import NEVER, Dates, Relay, follow
 from verified_dso.claims.setting import Setting
-from verified_dso.designing.placement import nilpotency_index
-from verified_dso.model.matrices import is_zero, submatrix
+from verified_dso.model.matrices import is_zero
 from verified_dso.model.network import Cycle, Network
 
 _CYCLE_WORK = 20_000_000
@@ -126,10 +125,10 @@ class Schedule:
     def substates_exact_by(self) -> int | None:
         """By Lemmas 3 and 7, information is exact if its source was exact on its date."""
         design, exact_by = self._setting.design, [0] * len(self._substates)
+        if (steps := self._setting.settling.sources) is None:
+            return None
         for j, substate in enumerate(design.coordinates.substates):
-            settling = _latest([design.gains[source].settles_in for source in substate.sources])
-            if settling is None:
-                return None
+            settling = max((steps[source] for source in substate.sources), default=0)
             start = max(
                 [self.last_reboot(substate.sources), *(exact_by[q] for q in self._inputs[j])]
             )
@@ -142,9 +141,7 @@ class Schedule:
     @property
     def deadline(self) -> int | None:
         """With deadbeat gains every error is zero from this step on, from any start."""
-        coordinates, indexed = self._setting.design.coordinates, self.substates_exact_by
-        part = coordinates.open_loop
-        rest = nilpotency_index(submatrix(coordinates.A, part, part)) if part else 0
+        indexed, rest = self.substates_exact_by, self._setting.settling.open_loop
         if indexed is None or rest is None:
             return None
         start = self.last_reboot(range(len(self._setting.scenario.nodes)))

@@ -21,7 +21,7 @@ from verified_dso.claims.last_digits import find_doubt
 from verified_dso.claims.premises import Decision, Premise, Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for
-from verified_dso.designing.last_digits.doubts import Doubt, Rounding
+from verified_dso.designing.last_digits.doubts import Doubt
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.network import RandomLinks
@@ -116,9 +116,8 @@ class Assessment:
         if scenario.window is None and self.links is scenario.network:
             return pacing.window
         requirements = self.requirements_of(premise)
-        return find_pacing(
-            self.links, len(scenario.nodes), requirements, self.setting.horizon
-        ).window
+        nodes, horizon = len(scenario.nodes), self.setting.horizon
+        return find_pacing(self.links, nodes, requirements, horizon, None, scenario).window
 
     @cached_property
     def schedule(self) -> Schedule | None:
@@ -216,10 +215,6 @@ class Assessment:
         if schedule.deadline is not None and schedule.deadline <= horizon:
             return False
         return self.swell is None or self.swell.final >= 1
-
-    @cached_property
-    def rounding(self) -> Rounding:
-        return Rounding(self.scenario)
 
     @cached_property
     def doubt(self) -> Doubt | None:

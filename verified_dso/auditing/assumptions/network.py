@@ -77,7 +77,8 @@ def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:
     @cache
     def first_too_many(sources: frozenset[int]) -> int:
         def fails(f: int) -> bool:
-            coverage = Coverage(scenario.network, nodes, [Requirement(sources, 3 * f + 1)])
+            needed = [Requirement(sources, 3 * f + 1)]
+            coverage = Coverage(scenario.network, nodes, needed, scenario)
             return coverage.find_gap(setting.horizon, scenario.window) is not None
 
         if len(sources) == nodes:

@@ -33,7 +33,7 @@ def _broken(assessment: Assessment, premise: Premise) -> str:
     scenario, reason = assessment.scenario, assessment.premises[premise].reason
     gap = assessment.setting.pacing.gap
     if premise == "slow-growth":
-        return f"the intervals grow too fast for these gains ({reason})"
+        return f"for these gains {reason}"
     if premise != assessment.spreading or gap is None:
         return reason
     for mode in starved_modes(scenario, assessment.design):
@@ -52,7 +52,7 @@ def _broken(assessment: Assessment, premise: Premise) -> str:
 
 def _guaranteed(assessment: Assessment, claim: Claim) -> str:
     horizon = assessment.setting.pacing.horizon
-    name = claim.name if claim.paper == "ours" else f"{claim.name} ({claim.paper})"
+    name = f"{claim.name} ({claim.source_for(assessment.setting)})"
     if assessment.baseline is not None:
         return f"convergence is guaranteed by {name}: {assessment.baseline.detail}"
     if horizon is None:
