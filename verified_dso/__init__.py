@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from verified_dso.api.design import design as design
     from verified_dso.api.examples import example as example
     from verified_dso.api.grid import prove_grid as prove_grid
+    from verified_dso.api.node import Node as Node
     from verified_dso.api.prove import prove as prove
     from verified_dso.api.run import run as run
     from verified_dso.api.saving import export_run as export_run
@@ -42,6 +43,7 @@ _HOMES = {
     "DesignResult": "designing.design_result",
     "InputError": "model.errors",
     "LimitError": "model.errors",
+    "Node": "api.node",
     "ProveResult": "proving.result",
     "RunResult": "claims.run_result",
     "Scenario": "model.scenario",

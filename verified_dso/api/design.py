@@ -3,13 +3,16 @@
 from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.designing.design import design_for
 from verified_dso.designing.design_result import DesignResult
+from verified_dso.files.text.decoding import FilePath
+from verified_dso.report.destinations import kind_of, require_writable
 
 
-def design(scenario: ScenarioSource) -> DesignResult:
+def design(scenario: ScenarioSource, *, export: FilePath | None = None) -> DesignResult:
     """Find the coordinates x = T z and the gains L that a scenario's observer runs with.
 
     For Algorithm 1, T⁻¹AT is block lower triangular with one block for each sensor that observes
     something new (Lemma 1). For Algorithm 2 it is block diagonal, with one block a mode.
+    `export` also writes the matrices, rounded to doubles, to a `.npz`, a `.mat` or a C header `.h`.
 
     >>> import verified_dso
     >>> scenario = verified_dso.make_scenario(
@@ -21,5 +24,13 @@ def design(scenario: ScenarioSource) -> DesignResult:
     >>> verified_dso.design(scenario).L["1"].tolist()
     [[2], [1]]
     """
+    if export is not None:
+        kind_of(export, "export")
+        require_writable(export)
     with opened(scenario) as loaded:
-        return DesignResult(loaded, design_for(loaded))
+        result = DesignResult(loaded, design_for(loaded))
+    if export is not None:
+        from verified_dso.report.writing import write_design
+
+        write_design(export, result)
+    return result

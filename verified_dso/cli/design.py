@@ -1,14 +1,32 @@
 """`verified-dso design`."""
 
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
 import verified_dso
 from verified_dso.cli.options import Details, Json, ScenarioFile
 from verified_dso.cli.output import finish, within_limits
+from verified_dso.cli.saving import Outputs
 
 
-def design(scenario: ScenarioFile, as_json: Json = False, details: Details = False) -> None:
+def design(
+    scenario: ScenarioFile,
+    export: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write the matrices: .npz, .mat or a C header .h."),
+    ] = None,
+    as_json: Json = False,
+    details: Details = False,
+) -> None:
     """Show T, the transformed matrices and the gains."""
+    from verified_dso.api.inputs import opened
     from verified_dso.report.design_text import summarise_design
 
-    with within_limits(as_json):
-        result = verified_dso.design(scenario)
-    finish(summarise_design(result), result.to_json() if as_json else None, details=details)
+    outputs = Outputs(export=export, inputs=[scenario])
+    with within_limits(as_json), opened(scenario) as loaded:
+        outputs.protect(loaded.files)
+        result = verified_dso.design(loaded)
+    data = result.to_json() if as_json else None
+    finish(summarise_design(result), data, outputs, result, details=details)

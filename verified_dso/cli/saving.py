@@ -24,10 +24,17 @@ class Outputs:
         plot: Path | None = None,
         csv: Path | None = None,
         itf: Path | None = None,
+        export: Path | None = None,
         rounded: bool = False,
         inputs: Iterable[Path | str | None] = (),
     ) -> None:
-        asked: dict[Kind, Path | None] = {"report": report, "plot": plot, "csv": csv, "itf": itf}
+        asked: dict[Kind, Path | None] = {
+            "report": report,
+            "plot": plot,
+            "csv": csv,
+            "itf": itf,
+            "export": export,
+        }
         self._paths = {kind: path for kind, path in asked.items() if path is not None}
         self._rounded = rounded
         self.protect(inputs)
@@ -57,6 +64,8 @@ class Outputs:
                 writing.write_report(path, summary, result)
             elif kind == "plot":
                 writing.write_plot(path, result)
+            elif kind == "export":
+                writing.write_design(path, result)
             else:
                 writing.write_export(path, kind, result, rounded=self._rounded)
         except writing.NothingToShowError as nothing:

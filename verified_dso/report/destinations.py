@@ -8,13 +8,14 @@ from typing import Literal
 from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError
 
-Kind = Literal["report", "plot", "csv", "itf"]
+Kind = Literal["report", "plot", "csv", "itf", "export"]
 
 SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "report": (".html", ".htm"),
     "plot": (".png", ".svg", ".pdf"),
     "csv": (".csv",),
     "itf": (".itf.json", ".json", ".itf"),
+    "export": (".npz", ".mat", ".h"),
 }
 
 

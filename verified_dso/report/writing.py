@@ -46,6 +46,22 @@ def write_export(path: FilePath, kind: Kind, result: object, *, rounded: bool) -
     write_whole(path, content)
 
 
+def write_design(path: FilePath, result: object) -> None:
+    from verified_dso.designing.design_result import DesignResult
+    from verified_dso.report.exports.c_header import c_header
+    from verified_dso.report.exports.design_arrays import mat_file, npz_file
+
+    assert isinstance(result, DesignResult)
+    require_writable(path, result._scenario.files)
+    writers = {"npz": npz_file, "mat": mat_file, "h": c_header}
+    writer = writers[os.fspath(path).lower().rpartition(".")[2]]
+    try:
+        content = writer(result._scenario, result._design)
+    except InputError as error:
+        raise InputError(f"{shown_path(path)}: not written: {error}") from None
+    write_whole(path, content)
+
+
 def _exhibit_for(path: FilePath, result: object) -> Exhibit | None:
     """The result's run, once it is clear that `path` is none of the files behind it."""
     exhibit = exhibit_of(result)

@@ -14,16 +14,19 @@ def honest_message(trace: Trace, k: int, node: int) -> Message:
     return Message(ages, tuple(trace.estimate(k, node).entries()))
 
 
-def decode(message: Message, coordinates: Coordinates, k: int) -> Beliefs | None:
+def decode(
+    message: Message, coordinates: Coordinates, k: int, *, in_z: bool = False
+) -> Beliefs | None:
     """The message in the rules' terms, or None where it counts as silence.
 
     An estimate that is not finite silences it all; an age that is no integer in 0..k silences its
-    own sub-state.
+    own sub-state. With `in_z` the estimate is not in the plant's coordinates.
     """
     finite = [entry for entry in message.estimate if not isinstance(entry, str)]
     if len(finite) < len(message.estimate):
         return None
-    blocks = coordinates.split(coordinates.from_plant @ Vector.of(finite))
+    estimate = Vector.of(finite)
+    blocks = coordinates.split(estimate if in_z else coordinates.from_plant @ estimate)
     ages = [*(_valid_age(age, k) for age in message.ages), None]
     return tuple(Belief(age, block) for age, block in zip(ages, blocks, strict=False))
 

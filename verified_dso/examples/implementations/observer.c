@@ -5,6 +5,12 @@
  *   verified-dso check --algorithm resilient -- ./observer
  *
  * For single precision, build with -DREAL=float and check with --precision float32.
+ *
+ * To compile one design in, as firmware would, and check that it is the scenario's:
+ *
+ *   verified-dso design scenario.toml --export design.h
+ *   cc -O2 -DDESIGN='"design.h"' -o observer observer.c -lm
+ *   verified-dso check --scenario scenario.toml -- ./observer
  */
 #define _POSIX_C_SOURCE 200809L
 #include <stdio.h>
@@ -17,7 +23,17 @@
 #endif
 typedef REAL real;
 
-enum { MAX_NODES = 128, MAX_STATES = 48, MAX_OUTPUTS = 16, MAX_NAME = 128, OMEGA = -1 };
+#ifdef DESIGN
+#define DSO_REAL REAL
+#include DESIGN
+#if DSO_RESILIENT && DSO_STATES > 1
+#error "this example has Algorithm 2 only for a plant with one state"
+#endif
+enum { MAX_NODES = DSO_NODES, MAX_STATES = DSO_STATES, MAX_OUTPUTS = DSO_MAX_OUTPUTS + 1 };
+#else
+enum { MAX_NODES = 128, MAX_STATES = 48, MAX_OUTPUTS = 16 };
+#endif
+enum { MAX_NAME = 128, OMEGA = -1 };
 
 typedef struct {
     long age[MAX_STATES]; /* one for each sub-state */
@@ -206,10 +222,35 @@ static int node_named(Json name) {
     return i;
 }
 
-static void read_node(Json message, Node *node) {
+#ifdef DESIGN
+/* Of the message, only the nodes' names and initial estimates are used. */
+static void read_design(Json message) {
+    (void)message;
+    require(node_count == DSO_NODES, "this program was built for another design");
+    resilient = DSO_RESILIENT, refresh = DSO_REFRESH, faults = DSO_FAULTS;
+    n = DSO_STATES, substates = DSO_SUBSTATES;
+    memcpy(A, dso_A, sizeof A);
+    for (int i = 0; i < DSO_NODES; i++) {
+        const dso_node *own = &dso_nodes[i];
+        nodes[i].outputs = own->outputs;
+        nodes[i].is_source = own->L != NULL;
+        for (int p = 0; p < own->outputs; p++) {
+            for (int c = 0; c < n; c++) nodes[i].C[p][c] = own->C[p * n + c];
+            for (int r = 0; r < own->tracked; r++) nodes[i].L[r][p] = own->L[r * own->outputs + p];
+        }
+    }
+#if DSO_SUBSTATES
+    for (int j = 0; j < DSO_SUBSTATES; j++) {
+        start[j + 1] = start[j] + dso_sizes[j];
+        for (int i = 0; i < DSO_NODES; i++)
+            if (dso_sources[j][i]) source[j] = i;
+    }
+#endif
+}
+#else
+static void read_sensor(Json message, Node *node) {
     Json gain = find(get(message, "L"), node->name);
     int row = 0;
-    read_numbers(get(get(message, "estimates"), node->name), node->state.z, MAX_STATES);
     for (Json C = first(get(get(message, "C"), node->name)); C; C = next(C)) {
         require(node->outputs < MAX_OUTPUTS, "raise MAX_OUTPUTS");
         read_numbers(C, node->C[node->outputs++], MAX_STATES);
@@ -219,27 +260,35 @@ static void read_node(Json message, Node *node) {
         read_numbers(L, node->L[row++], MAX_OUTPUTS);
 }
 
-static void init(Json message) {
+static void read_design(Json message) {
     resilient = is_text(get(message, "algorithm"), "resilient");
     refresh = find(message, "refresh") != NULL;
     faults = (int)number(get(message, "faults"));
-    n = node_count = substates = 0;
+    n = substates = 0;
     for (Json row = first(get(message, "A")); row; row = next(row))
         read_numbers(row, A[n++], MAX_STATES);
+    for (int i = 0; i < node_count; i++) read_sensor(message, &nodes[i]);
+    for (Json part = first(get(message, "substates")); part; part = next(part)) {
+        int j = substates++;
+        start[j + 1] = start[j] + (int)number(get(part, "size"));
+        if (!resilient) source[j] = node_named(get(part, "source"));
+    }
+}
+#endif
+
+static void init(Json message) {
+    node_count = 0;
     for (Json name = first(get(message, "nodes")); name; name = next(name)) {
         size_t length = (size_t)(end_of(name) - name) - 2;
         require(node_count < MAX_NODES && length < MAX_NAME, "raise MAX_NODES or MAX_NAME");
         Node *node = memset(&nodes[node_count++], 0, sizeof(Node));
         memcpy(node->name, name + 1, length);
-        read_node(message, node);
+        read_numbers(get(get(message, "estimates"), node->name), node->state.z, MAX_STATES);
     }
-    for (Json part = first(get(message, "substates")); part; part = next(part)) {
-        int j = substates++;
-        start[j + 1] = start[j] + (int)number(get(part, "size"));
-        if (!resilient) source[j] = node_named(get(part, "source"));
+    read_design(message);
+    for (int j = 0; j < substates; j++)
         for (int i = 0; i < node_count; i++)
             nodes[i].state.age[j] = (resilient ? nodes[i].is_source : i == source[j]) ? 0 : OMEGA;
-    }
     puts(resilient ? "{\"ready\": true}" : "{\"ready\": true, \"supports\": [\"open-loop\"]}");
 }
 

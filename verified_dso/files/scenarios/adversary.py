@@ -30,16 +30,16 @@ def read_adversary(entry: Entry, nodes: NodeNames, network: Network, n: int) -> 
                 raise item.error(f"the link {link} is not up at k = {k}")
         if (k, sender, receiver) in messages:
             raise item.error(f"a second message on the link {link} at k = {k}")
-        messages[k, sender, receiver] = _message(message, n)
+        is_silent = message.optional("silent", False).flag()
+        if is_silent:
+            message.refuse("ages", "estimate", because="a silent message has none")
+        messages[k, sender, receiver] = None if is_silent else read_message(message, n)
     strategy = fields.optional("strategy", "script" if messages else "silent")
     options = {name: value.number() for name, value in fields.optional("options", {}).pairs()}
     return Adversary(liars, strategy.text().strip().lower(), options, messages)
 
 
-def _message(fields: Fields, n: int) -> Message | None:
-    if fields.optional("silent", False).flag():
-        fields.refuse("ages", "estimate", because="a silent message has none")
-        return None
+def read_message(fields: Fields, n: int) -> Message:
     estimate = fields["estimate"].flattened()
     if len(estimate) != n:
         raise fields["estimate"].error(f"has length {len(estimate)}, but A is {n} by {n}")
