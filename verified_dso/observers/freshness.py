@@ -7,7 +7,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
 from typing import Generic
 
 from verified_dso.observers.values import Belief, Linear, V
@@ -40,12 +39,10 @@ def start(is_source: bool, estimate: V) -> Belief[V]:
 
 def apply_row(row: BlockRow[V], estimate: V, own: Sequence[Belief[V]]) -> V:
     """M_jj·estimate + Σ_q M_jq·ẑ^(q), where the coupling terms take the node's own estimates."""
-
-    def add_term(total: V, term: tuple[int, Linear[V]]) -> V:
-        q, block = term
-        return total + block @ own[q].estimate
-
-    return reduce(add_term, row.coupling, row.diagonal @ estimate)
+    total = row.diagonal @ estimate
+    for q, block in row.coupling:
+        total += block @ own[q].estimate
+    return total
 
 
 def source_step(A: BlockRow[V], sensor: Sensor[V], own: Sequence[Belief[V]], y: V) -> Belief[V]:
@@ -66,7 +63,9 @@ def follower_step(
     A: BlockRow[V], j: int, own: Sequence[Belief[V]], inbox: Iterable[Sequence[Belief[V]]]
 ) -> Belief[V]:
     """Lines 4 and 5. Running open loop is adopting one's own information."""
-    adopted = reduce(lambda best, report: fresher(best, report[j]), inbox, own[j])
+    adopted = own[j]
+    for report in inbox:
+        adopted = fresher(adopted, report[j])
     age = None if adopted.age is None else adopted.age + 1
     return Belief(age, apply_row(A, adopted.estimate, own))
 

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial, reduce
+from functools import partial
 from typing import Any, Generic
 
 from verified_dso.observers.values import Age, Belief, Linear, V
@@ -74,7 +74,7 @@ def admit(f: int, frozen: int, rank: Rank, entries: Entries[V], new: Entry[V]) -
     def staleness(entry: Entry[V]) -> tuple[int, int]:
         return entry.age, rank(entry.sender)
 
-    senders = tuple(entry.sender for entry in entries)
+    senders = [entry.sender for entry in entries]
     if new.sender in senders:
         place = senders.index(new.sender)
         wins = place >= frozen and new.age < entries[place].age
@@ -83,8 +83,7 @@ def admit(f: int, frozen: int, rank: Rank, entries: Entries[V], new: Entry[V]) -
     else:
         place = max(range(frozen, len(entries)), key=lambda place: staleness(entries[place]))
         wins = staleness(new) < staleness(entries[place])
-    # Unpacking would need the length, which the proofs leave open.
-    return entries[:place] + (new,) + entries[place + 1 :] if wins else entries  # noqa: RUF005
+    return (*entries[:place], new, *entries[place + 1 :]) if wins else entries
 
 
 def next_list(
@@ -96,12 +95,11 @@ def next_list(
     it treats the list as Case 2 does.
     """
     frozen = len(own.entries) if own.age is None and not refresh else 0
-
-    def hear(entries: Entries[V], report: Report[V]) -> Entries[V]:
-        new = usable(k, report)
-        return entries if new is None else admit(f, frozen, rank, entries, new)
-
-    return reduce(hear, inbox, own.entries)
+    entries = own.entries
+    for report in inbox:
+        if (new := usable(k, report)) is not None:
+            entries = admit(f, frozen, rank, entries, new)
+    return entries
 
 
 def trim(f: int, values: Sequence[Any]) -> Any:
@@ -115,8 +113,7 @@ def advance(A: Linear[V], f: int, estimate: V, entries: Entries[V]) -> Memory[V]
     if len(entries) == 2 * f + 1:
         age = max(entry.age for entry in entries) + 1
         # Coordinate by coordinate: trimming by norm can keep the liar's vector.
-        values = tuple(entry.estimate for entry in entries)
-        estimate = estimate.coordinatewise(partial(trim, f), values)
+        estimate = estimate.coordinatewise(partial(trim, f), [entry.estimate for entry in entries])
     carried = tuple(Entry(entry.sender, entry.age + 1, A @ entry.estimate) for entry in entries)
     return Memory(age, A @ estimate, carried)
 

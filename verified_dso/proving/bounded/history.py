@@ -12,7 +12,6 @@ from verified_dso.model.vectors import Vector
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
 from verified_dso.proving.bounded.instance import Size
-from verified_dso.proving.kernel.symbolic.proxies import age_terms
 from verified_dso.proving.kernel.terms import BOOL, INT, REAL, Term, any_of, lift
 from verified_dso.simulation.trace import Trace
 
@@ -66,7 +65,8 @@ def only_entry(block: Matrix | Vector) -> Term:
 def _held(belief: Belief[Vector]) -> Held:
     entries = belief.entries if isinstance(belief, Memory) else ()
     listed = [lift(entry.age, INT) for entry in entries]
-    return Held(*age_terms(belief), only_entry(belief.estimate), listed)
+    omega, age = lift(belief.age is None, BOOL), lift(belief.age or 0, INT)
+    return Held(omega, age, only_entry(belief.estimate), listed)
 
 
 def exact_history(like: History, trace: Trace) -> History:

@@ -1,25 +1,37 @@
 """One node's step as terms: the real rule, run over all paths on scalars and a fixed inbox.
 
-Lists are real tuples here, and `max` and `sorted` are Python's own. So this shares none of the
-models of Python that the unbounded proofs trust.
+Every length is fixed here, so none of the notes that the unbounded proofs trust is used.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import reduce
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 from verified_dso.model.errors import LimitError
-from verified_dso.observers.resilient import Entry
-from verified_dso.proving.kernel.symbolic.paths import (
-    Failure,
-    Tree,
-    current_path,
-    explore,
-    leaves,
-    merge,
+from verified_dso.observers.resilient import Entry, Memory
+from verified_dso.observers.values import Belief
+from verified_dso.proving.kernel.symbolic.frames import (
+    UNSET,
+    Book,
+    branches,
+    frame,
+    plain,
+    require,
 )
-from verified_dso.proving.kernel.symbolic.proxies import Believed, Estimate, Opaque, age_terms
+from verified_dso.proving.kernel.symbolic.interpreter import attribute
+from verified_dso.proving.kernel.symbolic.paths import Tree, leaves, merge
+from verified_dso.proving.kernel.symbolic.values import (
+    ZERO,
+    Input,
+    Items,
+    Matrix,
+    Maybe,
+    Raises,
+    Record,
+    Refused,
+    Vector,
+    optional,
+)
 from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
@@ -35,21 +47,25 @@ from verified_dso.proving.kernel.terms import (
     variable,
 )
 
-
-class Scalar(Estimate):
-    @classmethod
-    def coordinatewise(cls, pick: Callable[[list[Term]], Term], values: Sequence[Any]) -> "Scalar":
-        return cls(pick([value.term for value in values]))
+_ONE = lift(1, INT)
 
 
-@dataclass(frozen=True, eq=False)
-class Factor(Opaque):
-    """A 1 by 1 matrix."""
+def scalar(term: Term) -> Vector:
+    return Vector(term, _ONE)
 
-    entry: Term
 
-    def __matmul__(self, value: Scalar) -> Scalar:
-        return Scalar(self.entry * value.term)
+def factor(term: Term) -> Matrix:
+    return Matrix(term, _ONE, _ONE)
+
+
+def _each(items: Any) -> list[Any]:
+    """The items of a sequence. The path forks on its length, if that is open."""
+    found: list[Any] = []
+    while items.length > len(found):
+        if len(found) > 100:
+            raise Refused("a list without a limit")
+        found.append(items.item(ZERO + len(found)))
+    return found
 
 
 class Layout(Protocol):
@@ -74,22 +90,24 @@ class BeliefsLayout:
         return [BOOL, INT, REAL] * self.count
 
     def build(self, terms: Sequence[Term]) -> Any:
-        return tuple(Believed(omega, age, Scalar(x)) for omega, age, x in _triples(terms))
+        return Items.of([BeliefLayout().build(triple) for triple in _triples(terms)])
 
     def flatten(self, value: Any) -> list[Term]:
-        if len(value) != self.count:
-            raise ValueError(f"{len(value)} beliefs, not {self.count}")
-        return [term for belief in value for term in (*age_terms(belief), belief.estimate.term)]
+        if len(beliefs := _each(value)) != self.count:
+            raise Raises(f"{len(beliefs)} beliefs, not {self.count}")
+        return [term for belief in beliefs for term in BeliefLayout().flatten(belief)]
 
 
 class BeliefLayout:
     sorts = (BOOL, INT, REAL)
 
     def build(self, terms: Sequence[Term]) -> Any:
-        return BeliefsLayout(1).build(terms)[0]
+        return Record.of(Belief, age=Maybe(terms[0], terms[1]), estimate=scalar(terms[2]))
 
     def flatten(self, value: Any) -> list[Term]:
-        return BeliefsLayout(1).flatten([value])
+        age = optional(attribute(value, "age"))
+        known = ZERO if age.value is None else lift(age.value, INT)
+        return [age.absent, known, attribute(value, "estimate").term]
 
 
 @dataclass(frozen=True)
@@ -104,15 +122,15 @@ class EntriesLayout:
 
     def build(self, terms: Sequence[Term]) -> Any:
         length = next((place for place in range(self.places) if not terms[place]), self.places)
-        rows: list[Any] = _triples(terms[self.places :])[:length]
-        return tuple(Entry(sender, age, Scalar(x)) for sender, age, x in rows)
+        rows = _triples(terms[self.places :])[:length]
+        return Items.of([Record.of(Entry, sender=s, age=a, estimate=scalar(x)) for s, a, x in rows])
 
     def flatten(self, value: Any) -> list[Term]:
-        spare = self.places - len(value)
-        if spare < 0:
-            raise ValueError(f"a list of {len(value)} entries, not at most {self.places}")
-        fields = [field for e in value for field in (e.sender, e.age, e.estimate.term)]
-        row = [*[True] * len(value), *[False] * spare, *fields, *[0, 0, 0] * spare]
+        entries = [[attribute(e, n) for n in ("sender", "age", "estimate")] for e in _each(value)]
+        if (spare := self.places - len(entries)) < 0:
+            raise Raises(f"a list of {len(entries)} entries, not at most {self.places}")
+        fields = [field for sender, age, x in entries for field in (sender, age, x.term)]
+        row = [*[True] * len(entries), *[False] * spare, *fields, *[0, 0, 0] * spare]
         return [lift(field, sort) for field, sort in zip(row, self.sorts, strict=True)]
 
 
@@ -128,13 +146,14 @@ class MemoryLayout:
 
     def build(self, terms: Sequence[Term]) -> Any:
         entries = EntriesLayout(self.places).build(terms[3:])
-        omega = lift(len(entries) < self.places, BOOL)
-        return Believed(omega, terms[1], Scalar(terms[2]), entries)
+        age = None if len(entries.known) < self.places else terms[1]
+        return Record.of(Memory, age=age, estimate=scalar(terms[2]), entries=entries)
 
     def flatten(self, value: Any) -> list[Term]:
-        if (value.age is None) != (len(value.entries) < self.places):
-            raise ValueError("the age is ω, but the list is full, or the other way round")
-        return BeliefLayout().flatten(value) + EntriesLayout(self.places).flatten(value.entries)
+        belief = BeliefLayout().flatten(value)
+        entries = EntriesLayout(self.places).flatten(attribute(value, "entries"))
+        require(belief[0] != entries[self.places - 1], "the age is ω exactly while there is room")
+        return belief + entries
 
 
 def _triples(terms: Sequence[Term]) -> list[tuple[Term, Term, Term]]:
@@ -167,64 +186,59 @@ class Summary:
 
     def __init__(self, inputs: Sequence[Term], layout: Layout, run: Callable[[], Any]) -> None:
         nothing = [lift(False if sort == BOOL else 0, sort) for sort in layout.sorts]
-
-        def at_leaf(leaf: list[Term] | Failure) -> list[Term]:
-            return [TRUE, *nothing] if isinstance(leaf, Failure) else [FALSE, *leaf]
-
-        tree = explore(lambda: layout.flatten(run()))
-        if isinstance(tree, Failure):
-            raise LimitError(f"the rule cannot be run on symbolic values: {tree.reason}")
+        paths = branches(lambda: layout.flatten(plain(run())), book=Book("bounded"))
+        if all(leaf is UNSET for leaf in leaves(paths.tree)):
+            reason = paths.hazards[-1].reason
+            raise LimitError(f"the rule cannot be run on symbolic values: {reason}")
         self._names = [term.value for term in inputs]
-        self._outputs = _as_choices(tree, at_leaf)
+        self._outputs = [
+            any_of(hazard.condition for hazard in paths.hazards),
+            *_as_choices(paths.tree, lambda leaf: nothing if leaf is UNSET else leaf),
+        ]
 
     def __call__(self, arguments: Sequence[Operand]) -> tuple[Term, list[Term]]:
         raises, *outputs = substitute(self._outputs, dict(zip(self._names, arguments, strict=True)))
         return raises, outputs
 
 
-class Inbox(Opaque):
-    """Reports that may or may not have come, for one exploration. Only `fold` can read them."""
+def inbox_of(reports: Sequence[tuple[Term, Any]], layout: Layout) -> Items:
+    """Reports, each with whether it came. A loop over them is merged after each, in `layout`."""
+    came, said = (Items.of([report[part] for report in reports]) for part in (0, 1))
+    done: dict[object, tuple[Term, list[Term]]] = {}
 
-    def __init__(
-        self,
-        reports: Sequence[tuple[Term, Sequence[Term]]],
-        build: Callable[[Sequence[Term]], Any],
-        accumulator: Layout,
-    ) -> None:
-        self._reports, self._build, self._layout = reports, build, accumulator
-        self._folded: dict[object, tuple[Term, list[Term]]] = {}
-        self._path: object = None
-        self._folds = 0
-
-    def fold(self, step: Callable[[Any, Any], Any], first: Any) -> Any:
-        path = current_path()
-        self._folds, self._path = (self._folds + 1 if path is self._path else 1), path
+    def fold(items: Items, first: Any, step: Callable[[Any, Any], Any]) -> Any:
         # Paths that agree up to here make the same call.
-        key = (self._folds, *(choice for _, choice in path.choices))
-        if key not in self._folded:
-            self._folded[key] = self._merged(step, self._layout.flatten(first))
-        raises, result = self._folded[key]
-        if raises:
-            raise RuntimeError("the fold's step raises")
-        return self._layout.build(result)
+        key = frame().here()
+        try:
+            start = layout.flatten(first)
+        except (Refused, AttributeError):
+            return UNSET
 
-    def _merged(
-        self, step: Callable[[Any, Any], Any], so_far: list[Term]
-    ) -> tuple[Term, list[Term]]:
-        if not self._reports:
-            return FALSE, so_far
-        layout, failures = self._layout, []
-        before = placeholders("folded", layout.sorts)
-        report = placeholders("report", [term.sort for term in self._reports[0][1]])
-        summary = Summary(
-            before + report, layout, lambda: step(layout.build(before), self._build(report))
-        )
-        for came, terms in self._reports:
-            raises, after = summary([*so_far, *terms])
-            failures.append(came & raises)
-            so_far = [ite(came, new, old) for new, old in zip(after, so_far, strict=True)]
-        return any_of(failures), so_far
+        def rebuilt(terms: Sequence[Term]) -> Any:
+            built = layout.build(terms)
+            return replace(built, kind=first.kind) if isinstance(first, Items) else built
+
+        if key not in done:
+            done[key] = _merged(
+                items, start, lambda terms, item: step(rebuilt(terms), item), layout
+            )
+        raises, result = done[key]
+        require(~raises, "the loop's body raises")
+        return rebuilt(result)
+
+    if not reports:
+        return Items.of([], "list")
+    return Items(came.length, said.item, "list", came.item, input=Input(fold=fold))
 
 
-def merging_reduce(step: Callable[[Any, Any], Any], items: Any, first: Any) -> Any:
-    return items.fold(step, first) if isinstance(items, Inbox) else reduce(step, items, first)
+def _merged(
+    items: Items, so_far: list[Term], step: Callable[[Any, Any], Any], layout: Layout
+) -> tuple[Term, list[Term]]:
+    before, at, failures = placeholders("folded", layout.sorts), variable("folded.at"), []
+    summary = Summary([at, *before], layout, lambda: step(before, items.item(at)))
+    for place in range(items.length.value):
+        raises, after = summary([place, *so_far])
+        came = items.has(ZERO + place)
+        failures.append(came & raises)
+        so_far = [ite(came, new, old) for new, old in zip(after, so_far, strict=True)]
+    return any_of(failures), so_far

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from functools import cached_property
 from itertools import chain, combinations, product
+from typing import Any
 
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import Matrix
@@ -13,16 +14,18 @@ from verified_dso.proving.bounded.summaries import (
     BeliefLayout,
     BeliefsLayout,
     EntriesLayout,
-    Factor,
-    Inbox,
+    Layout,
     MemoryLayout,
-    Scalar,
     Summary,
-    merging_reduce,
+    factor,
+    inbox_of,
     placeholders,
+    scalar,
 )
 from verified_dso.proving.bounded.unary import small_integer
-from verified_dso.proving.kernel.symbolic.rebinding import rebound
+from verified_dso.proving.kernel.symbolic.execution import run
+from verified_dso.proving.kernel.symbolic.interpreter import imported
+from verified_dso.proving.kernel.symbolic.values import Function, Items, Record, number
 from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
@@ -38,6 +41,8 @@ from verified_dso.proving.kernel.terms import (
 
 State = list[Term]
 """One node's state, in the order of its layout."""
+_followers: dict[object, Summary] = {}
+"""Most claims about Algorithm 2 are checked on the same step."""
 
 
 def link(k: int, sender: int, receiver: int) -> Term:
@@ -65,8 +70,12 @@ def lie(k: int, sender: int, receiver: int) -> list[Term]:
     return [variable(f"{name}.omega", BOOL), age, variable(name, REAL)]
 
 
-def _factor(block: Matrix) -> Factor:
-    return Factor(only_entry(block))
+def _factor(block: Matrix) -> Any:
+    return factor(only_entry(block))
+
+
+def _once(layout: Layout, function: object, *arguments: Any) -> State:
+    return Summary([], layout, lambda: run(function, *arguments))([])[1]
 
 
 def _select(index: Term, options: dict[int, Term]) -> Term:
@@ -79,8 +88,11 @@ def _select(index: Term, options: dict[int, Term]) -> Term:
 class Unrolling:
     """`conditions` are what the variables must meet, and `raises` says that a rule would raise."""
 
-    def __init__(self, size: Size, setting: Setting, *, any_ties: bool = True) -> None:
+    def __init__(
+        self, size: Size, setting: Setting, rule: object = None, *, any_ties: bool = True
+    ) -> None:
         self.size, self.design, self.any_ties = size, setting.design, any_ties
+        self.rule = rule or (resilient if size.resilient else freshness).follower_step
         self.nodes = range(size.nodes)
         self.liars = [variable(f"liar_{i}", BOOL) if size.resilient else FALSE for i in self.nodes]
         self.conditions: list[Term] = []
@@ -124,9 +136,11 @@ class Unrolling:
 
 class FreshnessUnrolling(Unrolling):
     def _start(self, node: int) -> State:
-        blocks = range(self.size.blocks)
-        beliefs = [freshness.start(j == node, Scalar(initial_estimate(node, j))) for j in blocks]
-        return BeliefsLayout(len(beliefs)).flatten(beliefs)
+        def belief(j: int) -> State:
+            arguments = imported(j == node), scalar(initial_estimate(node, j))
+            return _once(BeliefLayout(), freshness.start, *arguments)
+
+        return [term for j in range(self.size.blocks) for term in belief(j)]
 
     def _step(self, k: int, node: int, states: list[State], z: list[Term]) -> tuple[Term, State]:
         ranks = self._ranks(k, node)
@@ -169,23 +183,28 @@ class FreshnessUnrolling(Unrolling):
     def _summary(self, node: int) -> Summary:
         coordinates, layout = self.design.coordinates, BeliefsLayout(self.size.blocks)
 
-        def row(blocks: list[Matrix]) -> freshness.BlockRow[Scalar]:
+        def row(blocks: list[Matrix]) -> Record:
             *coupling, diagonal = map(_factor, blocks)
-            return freshness.BlockRow(diagonal, list(enumerate(coupling)))
+            terms = [Items.of([imported(q), block]) for q, block in enumerate(coupling)]
+            return Record.of(
+                freshness.BlockRow, diagonal=diagonal, coupling=Items.of(terms, "list")
+            )
 
         A = [row([coordinates.A_block(j, q) for q in range(j + 1)]) for j in range(layout.count)]
         sensor = None
         if node < self.size.sources:
             C = row([coordinates.C_block(node, q) for q in range(node + 1)])
-            sensor = freshness.Sensor(node, C, _factor(self.design.gains[node].L))
+            sensor = Record.of(
+                freshness.Sensor, substate=imported(node), C=C, L=_factor(self.design.gains[node].L)
+            )
         y, own = variable("y", REAL), placeholders("own", layout.sorts)
         reports = [placeholders(f"in{place}", [BOOL, *layout.sorts]) for place in self.nodes[1:]]
-        inbox = Inbox([(came, said) for came, *said in reports], layout.build, BeliefLayout())
-        rule = rebound(freshness, {"reduce": merging_reduce})
+        inbox = inbox_of([(came, layout.build(said)) for came, *said in reports], BeliefLayout())
+        given = Items.of(A, "list"), sensor, layout.build(own), scalar(y), inbox
         return Summary(
             [y, *own, *(term for report in reports for term in report)],
             layout,
-            lambda: rule.step(A, sensor, layout.build(own), Scalar(y), inbox),
+            lambda: run(freshness.step, *given, imported(self.rule)),
         )
 
 
@@ -196,15 +215,18 @@ class ResilientUnrolling(Unrolling):
 
     def _start(self, node: int) -> State:
         is_source = node < self.size.sources
-        memory = resilient.start(is_source, Scalar(initial_estimate(node, 0)))
-        return (BeliefLayout() if is_source else MemoryLayout(self._places)).flatten(memory)
+        layout: Layout = BeliefLayout() if is_source else MemoryLayout(self._places)
+        return _once(
+            layout, resilient.start, imported(is_source), scalar(initial_estimate(node, 0))
+        )
 
     def _step(self, k: int, node: int, states: list[State], z: list[Term]) -> tuple[Term, State]:
         if node < self.size.sources:
             gain = self.design.gains[node]
-            sensor = resilient.Sensor(_factor(gain.A), _factor(gain.C), _factor(gain.L))
-            estimate, y = Scalar(states[node][2]), Scalar(self._measure(node, z))
-            return FALSE, BeliefLayout().flatten(resilient.source_step(sensor, estimate, y))
+            A, C, L = map(_factor, (gain.A, gain.C, gain.L))
+            sensor = Record.of(resilient.Sensor, A=A, C=C, L=L)
+            estimate, y = scalar(states[node][2]), scalar(self._measure(node, z))
+            return FALSE, _once(BeliefLayout(), resilient.source_step, sensor, estimate, y)
         ranks = self._ranks(k, node)
         arguments: list[Operand] = [k, *states[node], *(ranks.get(u, 0) for u in self.nodes)]
         for sender in ranks:
@@ -218,26 +240,27 @@ class ResilientUnrolling(Unrolling):
 
     @cached_property
     def _follower(self) -> Summary:
+        a = only_entry(self.design.coordinates.A_block(0, 0)).value
+        key = self.size.nodes, self.size.faults, self.size.refresh, a, self.rule
+        if key not in _followers:
+            _followers[key] = self._summary()
+        return _followers[key]
+
+    def _summary(self) -> Summary:
         size, layout = self.size, MemoryLayout(self._places)
         k, own = variable("k"), placeholders("own", layout.sorts)
         ranks = placeholders("rank", [INT] * size.nodes)
         sorts = [BOOL, INT, *BeliefLayout.sorts]
         reports = [placeholders(f"in{place}", sorts) for place in self.nodes[1:]]
-        inbox = Inbox(
-            [(came, said) for came, *said in reports],
-            lambda terms: (terms[0], BeliefLayout().build(terms[1:])),
+        inbox = inbox_of(
+            [(came, Items.of([who, BeliefLayout().build(said)])) for came, who, *said in reports],
             EntriesLayout(self._places),
         )
         A = _factor(self.design.coordinates.A_block(0, 0))
-        rule = rebound(resilient, {"reduce": merging_reduce})
-
-        def rank_of(sender: Term) -> Term:
-            return _select(sender, dict(enumerate(ranks)))
-
+        f, refresh = imported(size.faults), imported(size.refresh)
+        rank_of = Function(lambda sender, /: _select(number(sender), dict(enumerate(ranks))))
         return Summary(
             [k, *own, *ranks, *(term for report in reports for term in report)],
             layout,
-            lambda: rule.follower_step(
-                A, size.faults, k, layout.build(own), inbox, rank_of, size.refresh
-            ),
+            lambda: run(self.rule, A, f, k, layout.build(own), inbox, rank_of, refresh),
         )

@@ -1,4 +1,4 @@
-"""Algorithm 1 on any network, and the contracts that `observers/freshness.py` is proved to meet.
+"""Algorithm 1 on any network, and the contracts that its whole node is proved to meet.
 
 A term speaks of what node i holds at step k about block j. The first `substates` blocks have a
 source each. One more may follow, which no sensor sees and which every node runs open loop.
@@ -6,25 +6,40 @@ source each. One more may follow, which no sensor sees and which every node runs
 
 from typing import Any
 
-from verified_dso.observers import freshness
+from verified_dso.observers import freshness, nodes
+from verified_dso.observers.values import Belief
 from verified_dso.proving.kernel.logic import Fact, lemma, recursion, stated
-from verified_dso.proving.kernel.symbolic.execution import Execution
-from verified_dso.proving.kernel.symbolic.lists import MODELS, Items, store
-from verified_dso.proving.kernel.symbolic.proxies import Believed
-from verified_dso.proving.kernel.symbolic.rebinding import rebound
-from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, Matrix, Vector, times
+from verified_dso.proving.kernel.symbolic.execution import Execution, run_method
+from verified_dso.proving.kernel.symbolic.frames import require
+from verified_dso.proving.kernel.symbolic.interpreter import imported
+from verified_dso.proving.kernel.symbolic.values import (
+    ZERO,
+    Input,
+    Items,
+    Lookup,
+    Matrix,
+    Maybe,
+    Namespace,
+    Record,
+    Refused,
+    Vector,
+    number,
+)
+from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, times
 from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
-    TRUE,
     Term,
+    all_of,
     below,
     function,
     implies,
     ite,
     lift,
 )
-from verified_dso.proving.theory.names import degree, i, j, k, n, node, s, sender
+from verified_dso.proving.theory import tie_order
+from verified_dso.proving.theory.contracts import Code, belief_at, natural
+from verified_dso.proving.theory.names import degree, i, j, k, m, n, node, s, sender
 
 blocks, substates = function("blocks", INT), function("substates", INT)
 source = function("source", INT, j)
@@ -41,18 +56,33 @@ sources = stated(
     & (is_source == (has_source & (i == source))),
 )
 
-omega, age = function("omega", BOOL, k, i, j), function("age", INT, k, i, j)
-estimate = function("estimate", VECTOR, k, i, j)
-best_omega, best_age = (
-    function("best-omega", BOOL, k, i, j, n),
-    function("best-age", INT, k, i, j, n),
-)
-best = function("best", VECTOR, k, i, j, n)
-"""What the node would adopt after the first n reports."""
-measurement, gain = function("measurement", VECTOR, k, i), function("L", MATRIX, j)
+omega = function("omega", BOOL, k, i, j, says="the age of node i for block j at step k is ω")
+age = function("age", INT, k, i, j, says="that age, if it is not ω")
+estimate = function("estimate", VECTOR, k, i, j, says="node i's estimate of block j at step k")
+measurement = function("measurement", VECTOR, k, i, says="y of node i at step k")
+gain = function("L", MATRIX, j, says="the gain of the source of block j")
+_first_estimate, _span = function("initial", VECTOR, i), function("span", MATRIX, j)
+initial = times(_span, _first_estimate)
+_size, _outputs = function("size", INT, j), function("outputs", INT, j)
+_states = function("states", INT)
 
 in_run = (k >= 0) & node(i) & below(j, blocks)
 follows = in_run & ~is_source
+
+
+def _beats(offer: Term, held: Term) -> Term:
+    return ~omega(i=offer) & (omega(i=held) | (age(i=offer) < age(i=held)))
+
+
+_freshest, _choose = recursion(
+    "freshest",
+    [k, i, j, n],
+    i,
+    lambda before: ite(_beats(sender(n=n - 1), before), sender(n=n - 1), before),
+)
+best_omega, best_age, best = (term(i=_freshest) for term in (omega, age, estimate))
+"""What the paper adopts after the first n reports. The earlier of two wins a tie."""
+wins = _beats(sender, _freshest)
 
 
 class Row:
@@ -63,7 +93,7 @@ class Row:
         self.diagonal, self.terms = function(name, MATRIX, j), function(f"{name}.terms", INT, j)
         self.column = function(f"{name}.column", INT, j, n)
         self.block = function(f"{name}.block", MATRIX, j, n)
-        self.total = function(f"{name}.total", VECTOR, k, i, j, n)
+        self.total = function(f"{name}.total", VECTOR, k, i, j, m, n)
         self.triangular = stated(
             f"{name}-triangular",
             "model",
@@ -81,80 +111,162 @@ class Row:
             f"{self.name}.{name}", [*parameters, j, n], lift(0, VECTOR), lambda total: total + term
         )
 
-    def for_code(self, row: Term) -> Any:
-        coupling: Any = Items(
-            self.terms(j=row),
-            lambda at: (self.column(j=row, n=at), Matrix(self.block(j=row, n=at))),
-            lambda at: Vector(self.total(n=at)),
+    def for_code(self, row: Term, height: Term) -> Record:
+        def term(at: Term) -> Items:
+            column = self.column(j=row, n=at)
+            return Items.of([column, Matrix(self.block(j=row, n=at), height, _size(j=column))])
+
+        total = Input(names=lambda at: {"vector": self.total(n=at)})
+        return Record.of(
+            freshness.BlockRow,
+            diagonal=Matrix(self.diagonal(j=row), height, _size(j=row)),
+            coupling=Items(self.terms(j=row), term, "list", input=total),
         )
-        return freshness.BlockRow(Matrix(self.diagonal(j=row)), coupling)
 
 
 A, C = Row("A"), Row("C")
-_rule = rebound(freshness, MODELS)
+_scenario = tie_order.scenario()
 
 
-def _belief(**where: Term) -> Believed:
-    return Believed(omega(**where), age(**where), Vector(estimate(**where)))
+def _belief(terms: list[Term], block: Term = j) -> Record:
+    omega, age, estimate = terms
+    return Record.of(Belief, age=Maybe(omega, age), estimate=Vector(estimate, _size(j=block)))
 
 
-def _start() -> None:
-    first = lift(0, INT)
-    store(_belief(k=first), _rule.start(is_source, Vector(initial)))
+def _beliefs(holder: Term) -> Items:
+    def held(block: Term) -> Record:
+        return _belief([term(i=holder, j=block) for term in (omega, age, estimate)], block)
+
+    return Items(blocks, held)
 
 
-def _step() -> None:
-    def beliefs(holder: Term) -> Items:
-        return Items(blocks, lambda block: _belief(i=holder, j=block))
+def _observer(rule: object) -> Record:
+    def sensor(holder: Any) -> Record:
+        own = _own_substate(i=number(holder))
+        height = _outputs(j=own)
+        L = Matrix(gain(j=own), _size(j=own), height)
+        return Record.of(freshness.Sensor, substate=own, C=C.for_code(own, height), L=L)
 
-    reports = Items(
-        degree,
-        lambda at: beliefs(sender(n=at)),
-        lambda at: Believed(best_omega(n=at), best_age(n=at), Vector(best(n=at))),
+    def span(block: Term) -> Matrix:
+        return Matrix(_span(j=block), _size(j=block), _states, span=True)
+
+    each_block = Input(focus=j)
+    return Record.of(
+        nodes.FreshnessObserver,
+        scenario=_scenario,
+        spans=Items(blocks, span, input=each_block),
+        rows=Items(blocks, lambda at: A.for_code(at, _size(j=at)), "list", input=each_block),
+        sensors=Lookup(lambda holder: _measures(i=number(holder)), sensor),
+        rule=imported(rule),
     )
-    own: Any = _own_substate
-    L: Any = Matrix(gain(j=own))
-    sensor = freshness.Sensor(own, C.for_code(own), L) if _measures else None
-    rows = Items(blocks, A.for_code, focus=j)
-    result = _rule.step(rows, sensor, beliefs(i), Vector(measurement), reports)
-    store(_belief(k=k + 1), result.item)
 
 
-initial = function("initial", VECTOR, i, j)
-_started = Execution("start", "`freshness.start`", [i, j], TRUE, _start)
-_stepped = Execution("step", "`freshness.step`", [k, i, j], in_run, _step)
+def _start(rule: object) -> Execution:
+    def code() -> Any:
+        state = run_method(_observer(rule), "start", i, Vector(_first_estimate, _states))
+        return belief_at(state, j, blocks)
 
-starts = lemma(
+    first = _belief([term(k=0) for term in (omega, age, estimate)])
+    says = "`FreshnessObserver.start`"
+    return Execution("start", says, [i, j], below(j, blocks), code, first)
+
+
+_reports = natural(degree)
+_on_part = in_run & (m >= 0) & (m <= _reports)
+_next = [
+    function(f"next-{name}", sort, k, i, j, m)
+    for name, sort in (("omega", BOOL), ("age", INT), ("estimate", VECTOR))
+]
+"""What the node would give for block j, had only the first m reports come."""
+_returns = function("step.returns", BOOL, k, i, j, m)
+
+
+def _step(rule: object) -> Execution:
+    arrived = Namespace.of("the inbox")
+
+    def in_some_order(scenario: Any, step: Any, holder: Any, inbox: Any, /) -> Items:
+        """`tie_order.reorders` allows this. The order that results is the inbox of the proofs."""
+        if scenario is not _scenario or inbox is not arrived:
+            raise Refused("putting something else than the inbox in order")
+        require((number(step) == k) & (number(holder) == i), "the ties of another node or step")
+        return Items(m, lambda at: Items.of([sender(n=at), _beliefs(sender(n=at))]), "list")
+
+    def code() -> Any:
+        state = Record.of(nodes.NodeState, beliefs=_beliefs(i), local=None)
+        y = Vector(measurement, _outputs(j=_own_substate))
+        return belief_at(run_method(_observer(rule), "step", k, i, state, y, arrived), j, blocks)
+
+    return Execution(
+        "step",
+        "`FreshnessObserver.step`",
+        [k, i, j, m],
+        _on_part,
+        code,
+        _belief(_next),
+        returns=_returns,
+        stand_ins={nodes.in_tie_order: in_some_order},
+    )
+
+
+_started, stepped = Code(_start, freshness.follower_step), Code(_step, freshness.follower_step)
+_whole_inbox = stated(
+    "step",
+    "code",
+    stepped.execution.says,
+    implies(
+        in_run,
+        all_of(
+            now(k=k + 1) == then(m=_reports)
+            for now, then in zip((omega, age, estimate), _next, strict=True)
+        ),
+    ),
+)
+
+starts = _started.meets(
     "starts",
     "line 1: the source has age 0, and every other node ω",
-    claim=((omega == ~is_source) & (omega | (age == 0)) & (estimate == initial))(k=0),
-    by=_started.about(),
+    given=below(j, blocks),
+    claim=((omega == ~is_source) & (omega | (age == 0)) & (estimate == initial))(k=0)
+    & _started.execution.returns,
+)
+_always_returns = stepped.meets(
+    "step-returns",
+    "a step raises nothing, and stays within the Python that the proofs accept",
+    given=_on_part,
+    claim=_returns,
+    by=[tie_order.reorders, A.triangular, C.triangular],
+    using=lambda code: [row.triangular(n=code.fails_at()) for row in (A, C)],
+    at=[ZERO],
 )
 
 
-def _adds_up(row: Row, when: Term) -> Fact:
-    return lemma(
+def _adds_up(row: Row, when: Term) -> list[Fact]:
+    adds = stepped.meets(
         f"row-of-{row.name}",
-        f"`apply_row` adds up the coupling terms of {row.name}, however many there are",
+        f"the node adds up the coupling terms of {row.name}, however many there are",
         given=when & (n >= 0) & (n <= row.terms),
         claim=row.total == row.total(n=0) + row.partial,
-        by=[_stepped.about(n)(n=n - 1), row.triangular(n=n - 1), row.unfold],
+        by=[row.triangular(n=n - 1), row.unfold],
+        about=[row.total(n=n - 1 + 1)],
+        at=[ZERO],
         decreasing=[n],
         assuming=[{"n": n - 1}],
     )
+    return [adds(n=row.terms), row.triangular]
 
 
-_row_of_A = [_adds_up(A, in_run)(n=A.terms), A.triangular]
-_row_of_C = [_adds_up(C, in_run & is_source)(n=C.terms), C.triangular]
+_row_of_A, _row_of_C = _adds_up(A, _on_part), _adds_up(C, _on_part & is_source)
 
 innovation = measurement - (times(C.diagonal, estimate) + C.coupling)
-source_steps = lemma(
+source_steps = stepped.meets(
     "source-step",
     "line 2: the source keeps age 0, and takes Aẑ + L(y - Cẑ)",
     given=in_run & is_source,
     claim=(~omega & (age == 0))(k=k + 1)
     & (estimate(k=k + 1) == times(A.diagonal, estimate) + A.coupling + times(gain, innovation)),
-    by=[_stepped.about(), _row_of_A, _row_of_C],
+    by=[fact(m=_reports) for fact in (_always_returns, *_row_of_A, *_row_of_C)],
+    using=lambda code: _whole_inbox,
+    about=[row.total(m=_reports, n=0) for row in (A, C)],
 )
 
 
@@ -164,7 +276,11 @@ def best_is(holder: Term) -> Term:
     return same_age & (best == estimate(i=holder))
 
 
-wins = ~omega(i=sender) & (best_omega | (age(i=sender) < best_age))
+def _carries_best(next_omega: Term, next_age: Term, next_estimate: Term) -> Term:
+    older = (next_omega == best_omega) & (best_omega | (next_age == best_age + 1))
+    return older & (next_estimate == times(A.diagonal, best) + A.coupling)
+
+
 _unchanged = (best_omega(n=n + 1) == best_omega) & (best(n=n + 1) == best)
 hears_one = lemma(
     "hears-one",
@@ -175,18 +291,29 @@ hears_one = lemma(
         best_is(s)(n=n + 1, s=sender),
         _unchanged & (best_omega | (best_age(n=n + 1) == best_age)),
     ),
-    by=_stepped.about(n),
+    by=_choose(n=n + 1),
+)
+_adopts_freshest = stepped.meets(
+    "adopts-freshest",
+    "lines 4 and 5: whatever reports come, the node carries the first of the freshest beliefs "
+    "forward, starting from its own",
+    given=_on_part & ~is_source,
+    claim=_carries_best(*_next)(n=m),
+    by=[_choose(n=m), _row_of_A, _row_of_A[0](m=m - 1)],
+    about=[A.total(n=0), A.total(m=m - 1, n=0)],
+    at=[m - 1],
+    decreasing=[m],
+    assuming=[{"m": m - 1}],
 )
 follower_steps = lemma(
     "follower-step",
     "lines 4 and 5: a node starts from its own belief, and carries the best one forward "
     "with its own coupling terms",
     given=follows,
-    claim=best_is(i)(n=0)
-    & (
-        (omega(k=k + 1) == best_omega)
-        & (best_omega | (age(k=k + 1) == best_age + 1))
-        & (estimate(k=k + 1) == times(A.diagonal, best) + A.coupling)
-    )(n=degree),
-    by=[_stepped.about(), _row_of_A],
+    claim=best_is(i)(n=0) & _carries_best(*(t(k=k + 1) for t in (omega, age, estimate)))(n=degree),
+    by=[
+        _whole_inbox,
+        [_choose(n=0), _choose(n=degree)],
+        [fact(m=_reports) for fact in (_always_returns, _adopts_freshest)],
+    ],
 )

@@ -1,8 +1,7 @@
 """The variables of the proofs, and the constants that both algorithms have."""
 
 from verified_dso.proving.kernel.logic import MAP, SET
-from verified_dso.proving.kernel.symbolic.execution import OTHER_PLACE, PLACE
-from verified_dso.proving.kernel.symbolic.lists import FOLDED
+from verified_dso.proving.kernel.symbolic.values import OTHER_PLACE, PLACE
 from verified_dso.proving.kernel.symbolic.vectors import COORDINATE, MATRIX, VECTOR
 from verified_dso.proving.kernel.terms import BOOL, INT, REAL, Term, below, function, variable
 
@@ -12,7 +11,7 @@ i, s, x, y = variable("i"), variable("s"), variable("x"), variable("y")
 """Nodes, and members of sets."""
 j, q, m = variable("j"), variable("q"), variable("m")
 """A sub-state, an interval and a count."""
-n, p, r, c = FOLDED, PLACE, OTHER_PLACE, COORDINATE
+n, p, r, c = variable("n"), PLACE, OTHER_PLACE, COORDINATE
 """A place in an inbox, two in a list, and a coordinate."""
 S, R, g = variable("S", SET), variable("R", SET), variable("g", MAP)
 u, v, M = variable("u", VECTOR), variable("v", VECTOR), variable("M", MATRIX)

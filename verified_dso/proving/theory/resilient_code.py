@@ -1,18 +1,32 @@
-"""Algorithm 2 on any network with any f, as `observers/resilient.py` runs it on symbolic values.
+"""Algorithm 2 on any network with any f, as its whole node runs it on symbolic values.
 
 A term speaks of node i at step k, about one block of any size.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from verified_dso.observers import resilient
+from verified_dso.observers import nodes, resilient
+from verified_dso.observers.resilient import Memory
+from verified_dso.observers.values import Belief
 from verified_dso.proving.kernel.logic import SET, member, stated
-from verified_dso.proving.kernel.symbolic.execution import Execution
-from verified_dso.proving.kernel.symbolic.lists import MODELS, Items, store
-from verified_dso.proving.kernel.symbolic.proxies import Believed
-from verified_dso.proving.kernel.symbolic.rebinding import rebound
-from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, Matrix, Vector
+from verified_dso.proving.kernel.symbolic.execution import Execution, run_method
+from verified_dso.proving.kernel.symbolic.frames import require
+from verified_dso.proving.kernel.symbolic.interpreter import attribute, imported
+from verified_dso.proving.kernel.symbolic.values import (
+    Input,
+    Items,
+    Kind,
+    Lookup,
+    Matrix,
+    Maybe,
+    Record,
+    Refused,
+    Vector,
+    optional,
+)
+from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, dimension, times
 from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
@@ -23,6 +37,8 @@ from verified_dso.proving.kernel.terms import (
     function,
     implies,
 )
+from verified_dso.proving.theory import tie_order
+from verified_dso.proving.theory.contracts import Code, belief_at, natural
 from verified_dso.proving.theory.counting import count
 from verified_dso.proving.theory.names import N, degree, i, k, n, node, p, s, sender
 
@@ -33,7 +49,10 @@ regular = node(i) & ~member(liars, i)
 follows = (k >= 0) & regular & ~is_source
 
 omega, age = function("omega", BOOL, k, i), function("age", INT, k, i)
-estimate, initial = function("estimate", VECTOR, k, i), function("initial", VECTOR, i)
+estimate = function("estimate", VECTOR, k, i, says="node i's estimate of the block at step k")
+first_estimate, span = function("initial", VECTOR, i), function("span", MATRIX)
+initial = times(span, first_estimate)
+"""The block's part of a node's first estimate of z."""
 said_omega, said_age = function("said-omega", BOOL, k, i, n), function("said-age", INT, k, i, n)
 said = function("said", VECTOR, k, i, n)
 rank = function("rank", INT, k, i, s)
@@ -43,6 +62,8 @@ A = function("A", MATRIX)
 own_A, own_C, gain = (function(name, MATRIX, i) for name in ("own-A", "own-C", "L"))
 local, measurement = function("local", VECTOR, k, i), function("measurement", VECTOR, k, i)
 """The state of a source's own observer, and its y."""
+view, part = function("view", MATRIX, i), function("block-part", MATRIX, i)
+"""From z to what a source observes alone, and from that to the block."""
 
 sizes = stated("faults", "model", "f is a natural number", f >= 0)
 total_faults = stated(
@@ -83,11 +104,17 @@ class Listed:
         return (self.sender == other.sender) & same_report
 
     def for_code(self) -> Items:
-        def entry(at: Term) -> Any:
-            fields: Any = self.sender(p=at), self.age(p=at), Vector(self.estimate(p=at))
-            return resilient.Entry(*fields)
+        def entry(at: Term) -> Record:
+            here = self(p=at)
+            value = Vector(here.estimate, dimension)
+            return Record.of(resilient.Entry, sender=here.sender, age=here.age, estimate=value)
 
         return Items(self.size, entry)
+
+    def roles(self) -> dict[str, Term]:
+        """As names for the list that a loop builds."""
+        entry = {"item.0.Int": self.sender, "item.1.Int": self.age, "item.2.vector": self.estimate}
+        return {"length": self.size, **entry}
 
 
 stored = Listed.named("stored", k, i)
@@ -97,36 +124,102 @@ listed = Listed.named("listed", k, i, n)
 final = listed(n=degree)
 report = Listed(degree, sender, said_age, said)
 
-_rule = rebound(resilient, MODELS)
-
-
-def _memory(step: Operand) -> Believed:
-    entries = stored(k=step).for_code()
-    return Believed(omega(k=step), age(k=step), Vector(estimate(k=step)), entries)
-
-
-def _start() -> None:
-    store(_memory(0), _rule.start(is_source, Vector(initial)))
-
-
-def _source_step() -> None:
-    sensor: Any = resilient.Sensor(Matrix(own_A), Matrix(own_C), Matrix(gain))
-    names = Believed(omega(k=k + 1), age(k=k + 1), Vector(local(k=k + 1)))
-    store(names, _rule.source_step(sensor, Vector(local), Vector(measurement)))
-
-
-def _follower_step() -> None:
-    reports = Items(
-        degree,
-        lambda at: (sender(n=at), Believed(said_omega(n=at), said_age(n=at), Vector(said(n=at)))),
-        lambda at: listed(n=at).for_code(),
-    )
-    arguments = Matrix(A), f, k, _memory(k), reports, lambda who: rank(s=who), refresh
-    store(_memory(k + 1), _rule.follower_step(*arguments))
-
-
-started = Execution("start", "`resilient.start`", [i], TRUE, _start)
-sensed = Execution(
-    "source-step", "`resilient.source_step`", [k, i], (k >= 0) & regular & is_source, _source_step
+_block = natural(function("block", INT))
+_blocks = _block + 1 + natural(function("later-blocks", INT))
+_has_sensor = is_source | function("has-sensor", BOOL, i)
+_states, _seen, _outputs = (
+    function("states", INT),
+    *(function(name, INT, i) for name in ("seen-size", "outputs")),
 )
-stepped = Execution("step", "`resilient.follower_step`", [k, i], follows, _follower_step)
+_no_local = function("no-local", BOOL, k, i)
+_scenario = tie_order.scenario(faults=f, refresh=refresh)
+
+
+def _only(key: Term, value: Any) -> Callable[[Any], Any]:
+    def read(asked: Any) -> Any:
+        if asked is not key:
+            raise Refused("a look at another block or node than the one in hand")
+        return value
+
+    return read
+
+
+def _for_each_block(value: Any, kind: Kind = "tuple", *, loops: bool = False) -> Items:
+    return Items(_blocks, _only(_block, value), kind, input=Input(focus=_block if loops else None))
+
+
+def _memory(step: Operand) -> Record:
+    held = Vector(estimate(k=step), dimension)
+    entries = stored(k=step).for_code()
+    return Record.of(Memory, age=Maybe(omega(k=step), age(k=step)), estimate=held, entries=entries)
+
+
+def _observer(rule: object) -> Record:
+    sensor = Record.of(
+        resilient.Sensor,
+        A=Matrix(own_A, _seen, _seen),
+        C=Matrix(own_C, _outputs, _seen),
+        L=Matrix(gain, _seen, _outputs),
+    )
+    spans = Lookup(
+        _only(_block, is_source), _only(_block, Matrix(part, dimension, _seen, span=True))
+    )
+    source = Record.of(nodes.Source, sensor=sensor, view=Matrix(view, _seen, _states), spans=spans)
+    return Record.of(
+        nodes.ResilientObserver,
+        scenario=_scenario,
+        spans=_for_each_block(Matrix(span, dimension, _states, span=True), loops=True),
+        blocks=_for_each_block(Matrix(A, dimension, dimension), "list", loops=True),
+        sources=Lookup(_only(i, _has_sensor), _only(i, source)),
+        rule=imported(rule),
+    )
+
+
+def _outcome(state: Any) -> Items:
+    """The block's memory, and the local state if the node is its source."""
+    kept = optional(attribute(state, "local"))
+    require(kept.absent == ~_has_sensor, "a node has a local state exactly if it has a sensor")
+    return Items.of([belief_at(state, _block, _blocks), kept.value if is_source else None])
+
+
+def _named(step: Operand) -> Items:
+    return Items.of([_memory(step), Maybe(_no_local(k=step), Vector(local(k=step), _seen))])
+
+
+def _start(rule: object) -> Execution:
+    def code() -> Items:
+        return _outcome(run_method(_observer(rule), "start", i, Vector(first_estimate, _states)))
+
+    return Execution("resilient-start", "`ResilientObserver.start`", [i], TRUE, code, _named(0))
+
+
+def _step(rule: object) -> Execution:
+    def report(at: Term) -> Items:
+        # A regular node's report is its whole memory, of which only the belief may be read.
+        claimed = Maybe(said_omega(n=at), said_age(n=at))
+        belief = Record.of(Belief, Memory, age=claimed, estimate=Vector(said(n=at), dimension))
+        return Items.of([sender(n=at), _for_each_block(belief)])
+
+    def code() -> Items:
+        held = Maybe(~_has_sensor, Vector(local, _seen))
+        state = Record.of(nodes.NodeState, beliefs=_for_each_block(_memory(k)), local=held)
+        inbox = Items(degree, report, "list", input=Input(names=lambda at: listed(n=at).roles()))
+        y = Vector(measurement, _outputs)
+        return _outcome(run_method(_observer(rule), "step", k, i, state, y, inbox))
+
+    return Execution(
+        "resilient-step",
+        "`ResilientObserver.step`",
+        [k, i],
+        (k >= 0) & regular,
+        code,
+        _named(k + 1),
+        returns=returns,
+        picked=trimmed,
+        stand_ins={nodes.tie_rank: tie_order.any_rank(_scenario, rank)},
+    )
+
+
+returns = function("resilient-step.returns", BOOL, k, i)
+trimmed = function("trimmed", VECTOR, k, i, says="x̄ of line 12")
+started, stepped = Code(_start, resilient.follower_step), Code(_step, resilient.follower_step)

@@ -1,11 +1,15 @@
 """What one step of Algorithm 2 does, line by line of its listing. Each is proved from the code."""
 
+import re
+
 from verified_dso.proving.kernel.logic import Fact, choose, lemma, map_of
-from verified_dso.proving.kernel.symbolic.vectors import VECTOR, coordinate, dimension, times
-from verified_dso.proving.kernel.terms import INT, Term, below, implies, ite
-from verified_dso.proving.theory import counting, network
+from verified_dso.proving.kernel.symbolic.execution import Execution
+from verified_dso.proving.kernel.symbolic.values import ZERO
+from verified_dso.proving.kernel.symbolic.vectors import coordinate, dimension, times
+from verified_dso.proving.kernel.terms import Symbol, Term, below, implies, ite
+from verified_dso.proving.theory import counting, network, tie_order
 from verified_dso.proving.theory import resilient_code as code
-from verified_dso.proving.theory.names import N, c, degree, i, k, n, node, p, r, s, sender, x
+from verified_dso.proving.theory.names import N, c, degree, k, n, node, p, r, s, sender, x
 from verified_dso.proving.theory.resilient_code import (
     A,
     Listed,
@@ -23,34 +27,35 @@ from verified_dso.proving.theory.resilient_code import (
     stored,
 )
 
-starts = lemma(
+starts = code.started.meets(
     "resilient-starts",
     "line 1: a source has age 0, every other node ω, and the lists are empty",
     claim=((omega == ~is_source) & (omega | (age == 0)) & (stored.size == 0))(k=0)
-    & (estimate(k=0) == code.initial),
-    by=code.started.about(),
+    & (estimate(k=0) == code.initial)
+    & implies(is_source, code.local(k=0) == times(code.view, code.first_estimate))
+    & code.started.execution.returns,
 )
 _luenberger = times(code.gain, code.measurement - times(code.own_C, code.local))
-source_steps = lemma(
+source_steps = stepped.meets(
     "resilient-source-step",
     "line 2: a source keeps age 0, and runs its Luenberger observer",
     given=(k >= 0) & code.regular & is_source,
     claim=(~omega & (age == 0))(k=k + 1)
-    & (code.local(k=k + 1) == times(code.own_A, code.local) + _luenberger),
-    by=code.sensed.about(),
+    & (code.local(k=k + 1) == times(code.own_A, code.local) + _luenberger)
+    & (estimate == times(code.part, code.local))(k=k + 1)
+    & code.returns,
 )
 
-begins = lemma(
+begins = stepped.meets(
     "list-begins",
     "line 14: a step begins with the list that the last one left",
     given=follows,
     claim=(listed(n=0).size == stored.size)
     & implies(below(p, stored.size), listed(n=0).same_entry(stored)),
-    by=[stepped.about(), stepped.about(p)],
 )
 full = final.size == capacity
 _carried = Listed(final.size, final.sender, final.age + 1, times(A, final.estimate))
-carries = lemma(
+carries = stepped.meets(
     "list-carried",
     "lines 7, 10 and 17: each entry grows one step older; the node runs open loop at age ω "
     "until its list is full",
@@ -59,22 +64,20 @@ carries = lemma(
     & implies(below(p, final.size), stored(k=k + 1).same_entry(_carried))
     & (omega(k=k + 1) == ~full)
     & (full | (estimate(k=k + 1) == times(A, estimate))),
-    by=[stepped.about(), stepped.about(p), code.sizes],
+    by=code.sizes,
+    at=[p],
 )
 has_oldest, (oldest,), _any_oldest = choose(
     "oldest", below(p, capacity) & (age(k=k + 1) == final.age + 1), p
 )
-takes_age = lemma(
+takes_age = stepped.meets(
     "index-is-oldest",
     "`eqn:tau_update`: with a full list, the age is one more than the oldest entry's",
     given=follows & full,
     claim=has_oldest & implies(below(p, capacity), final.age < age(k=k + 1)),
-    by=[
-        stepped.about(),
-        stepped.about(p),
-        code.sizes,
-        [_any_oldest(p=at) for at in stepped.places()],
-    ],
+    by=code.sizes,
+    at=[p],
+    each=lambda place: [_any_oldest(p=place)],
 )
 
 frozen = ite(omega & ~code.refresh, stored.size, 0)
@@ -83,25 +86,15 @@ after = listed(n=n + 1)
 hearing = follows & below(n, degree)
 usable = ~code.said_omega & (report.age >= 0) & (report.age <= k)
 """Line 4: the sender belongs to J."""
-_found = stepped.places(n)[:1]
-"""Where the code finds the sender listed."""
-_picked = [*_found, listed.size, *(place + frozen for place in stepped.places(n)[-1:])]
-"""Where it may put the report. It looks for the stalest entry past the frozen ones."""
-
-
-def _hear(*places: Term) -> list[Fact]:
-    """The code for one report, with its notes on these places of the list."""
-    return [stepped.about(n), *(stepped.about(n, p)(p=at) for at in places)]
-
-
 _sound = (stored.size >= 0) & (stored.size <= listed.size) & (listed.size <= capacity)
 _sound &= omega == (stored.size < capacity)
-grows = lemma(
+grows = stepped.meets(
     "list-grows",
     "a report adds at most one entry, and never one past 2f+1",
     given=hearing & _sound,
     claim=below(after.size - listed.size, 2) & (after.size <= capacity),
-    by=[_hear(), code.sizes],
+    by=code.sizes,
+    at=[ZERO],
 )
 shape = lemma(
     "list-shape",
@@ -111,6 +104,17 @@ shape = lemma(
     by=[starts, begins, carries(k=k - 1), grows(n=n - 1), code.sizes, network.inbox(k=k - 1)],
     decreasing=[k, n],
     assuming=[{"n": n - 1}, {"k": k - 1, "n": degree(k=k - 1)}],
+)
+
+
+_always_returns = stepped.meets(
+    "resilient-step-returns",
+    "a step raises nothing, and stays within the Python that the proofs accept",
+    given=follows,
+    claim=code.returns,
+    by=[tie_order.ranks, code.sizes, network.inbox, shape(n=0), shape(n=degree)],
+    using=lambda execution: shape(n=execution.fails_at()),
+    at=[ZERO],
 )
 
 
@@ -124,7 +128,7 @@ differs = below(p, after.size) & ((p >= listed.size) | ~after.same_entry(listed)
 _old, _other = p < listed.size, listed(p=r)
 _open = (r >= frozen) & (r < listed.size)
 _evicts = (listed.size == capacity) & staler(listed, report) & ~(_open & staler(_other, listed))
-changes = lemma(
+changes = stepped.meets(
     "report-changes",
     "lines 5, 6, 9, 15 and 16: a report changes at most one place, to itself. It does so only if "
     "it is usable and refreshes its sender's entry, fills a free place or evicts the stalest entry",
@@ -133,7 +137,8 @@ changes = lemma(
     & implies(differs(p=r), r == p)
     & implies(_old, ite(listed.sender == sender, report.age < listed.age, _evicts))
     & implies(below(r, listed.size) & (_other.sender == sender), _old & (listed.sender == sender)),
-    by=[_hear(p, r, r - frozen), shape, code.sizes],
+    by=[shape, code.sizes],
+    at=[p, r],
 )
 
 _two = below(p, listed.size) & below(r, listed.size) & (p != r)
@@ -166,7 +171,7 @@ entries = lemma(
     "each entry is a node's, with an age in 0..k",
     given=_valid & below(p, listed.size),
     claim=node(listed.sender) & below(listed.age, k + 1),
-    by=[came_from(p), network.inbox(n=n - 1)],
+    by=[came_from(p), network.inbox(n=n - 1), _always_returns],
     decreasing=[k, n],
     assuming=previous_list,
 )
@@ -177,50 +182,56 @@ _no_fresher = implies(
     below(r, listed.size) & (_other.sender == sender), (r < frozen) | (_other.age <= report.age)
 )
 _no_room = (listed.size == capacity) & ~(_open & staler(_other, report))
-passes_over = lemma(
+passes_over = stepped.meets(
     "report-passed-over",
     "a usable report changes nothing only if its sender's entry is frozen or as fresh, "
     "or else the list is full and no open entry is staler",
     given=hearing & usable & ~changed,
     claim=_no_fresher & (is_listed(s=sender) | _no_room),
-    by=[
-        _hear(r, r - frozen, *_picked),
-        shape,
-        code.sizes,
-        [any_change(p=at) for at in _picked],
-        [[any_spot(s=sender, p=at), distinct(p=at)] for at in _found],
-    ],
+    by=[shape, code.sizes],
+    at=[r, listed.size],
+    each=lambda place: [any_change(p=place), any_spot(s=sender, p=place), distinct(p=place)],
 )
 
-trimmed = stepped.symbol("picked1", VECTOR, k, i)
-"""x̄ of line 12."""
-_order = stepped.symbol("c.order1", INT, k, i, c, p)
+trimmed = code.trimmed
 _value, _honest = coordinate(final.estimate), below(p, capacity) & code.regular(i=final.sender)
 has_lower, (lower,), _any_lower = choose("lower", _honest & (_value <= coordinate(trimmed)), p)
 has_upper, (upper,), _any_upper = choose("upper", _honest & (_value >= coordinate(trimmed)), p)
 
 
-def _regular_among(name: str, first: Term | int, example: Fact) -> list[Fact]:
+def _regular_among(name: str, order: Term, first: Term | int) -> list[Fact]:
     """The f + 1 values from rank `first` on cannot all be lies."""
-    senders, sender_of = map_of(name, final.sender(p=_order(p=x + first)))
+    senders, sender_of = map_of(name, final.sender(p=order(p=x + first)))
     not_into_liars, culprits = counting.injection(
         senders, counting.everything, f + 1, code.liars, N
     )
-    ranks = [culprit + first for culprit in culprits]
-    one, other = (_order(p=at) for at in ranks)
-    pairs = [ranks, ranks[::-1], (ranks[0], f), (f, ranks[0])]
+    one, other = (order(p=culprit + first) for culprit in culprits)
     return [
         not_into_liars,
         *(sender_of(x=culprit) for culprit in culprits),
-        *(stepped.about(c, p)(p=at) for at in ranks),
-        *(stepped.about(c, p, r)(p=earlier, r=later) for earlier, later in pairs),
         distinct(n=degree, p=one, r=other),
         entries(n=degree, p=one),
-        example(p=one),
+        _any_lower(p=one),
+        _any_upper(p=one),
     ]
 
 
-trims = lemma(
+def _by_rank(execution: Execution) -> list[list[Fact]]:
+    """For each sorting of a coordinate's values that the code does."""
+    orders = [
+        (symbol.op.name, symbol)
+        for symbol in execution.symbols
+        if isinstance(symbol.op, Symbol) and re.search(r"scending\d+$", symbol.op.name)
+    ]
+    return [
+        _regular_among(f"{name}.{half}", order, first)
+        for name, order in orders
+        if any(argument is c for argument in order.args)
+        for half, first in (("first-half", 0), ("second-half", f))
+    ]
+
+
+trims = stepped.meets(
     "trim-is-bracketed",
     "lines 11 and 12: the estimate is A·x̄, where each coordinate of x̄ lies between those of two "
     "regular entries",
@@ -228,13 +239,11 @@ trims = lemma(
     claim=(estimate(k=k + 1) == times(A, trimmed))
     & implies(below(c, dimension), has_lower & has_upper),
     by=[
-        stepped.about(),
-        stepped.about(c),
         code.sizes,
         code.total_faults,
         network.inbox,
         counting.count_everything(n=f + 1),
-        _regular_among("lowest", 0, _any_lower),
-        _regular_among("highest", f, _any_upper),
     ],
+    using=_by_rank,
+    about=[coordinate(trimmed)],
 )

@@ -5,8 +5,16 @@ from typing import Any
 
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.proving.kernel.logic import Fact, lemma, stated
-from verified_dso.proving.kernel.symbolic.execution import Execution, note
-from verified_dso.proving.kernel.terms import BOOL, INT, Operand, Term, function, implies, ite, lift
+from verified_dso.proving.kernel.symbolic.execution import Execution, run, run_method
+from verified_dso.proving.kernel.symbolic.values import (
+    Function,
+    Items,
+    Maybe,
+    Namespace,
+    Record,
+    number,
+)
+from verified_dso.proving.kernel.terms import BOOL, INT, TRUE, Operand, Term, function, implies, ite
 from verified_dso.proving.theory.names import d, h, k, m, q
 from verified_dso.proving.worst import oldest_age
 
@@ -89,43 +97,36 @@ window_span = lemma(
 )
 
 
-class _AnyIntervals:
-    def boundary(self, index: Operand) -> Term:
-        return t(index)
-
-    def index(self, step: Term) -> Term:
-        return interval(k=step)
-
-    def length_at(self, step: Term) -> Term:
-        return length(interval(k=step))
-
-
-def _law() -> Any:
-    symbolic: Any = _AnyIntervals(), hops, stale_start
-    return AgeLaw(*symbolic)
+_any_intervals = Namespace.of(
+    "the intervals",
+    boundary=Function(lambda index, /: t(number(index))),
+    index=Function(lambda step, /: interval(k=number(step))),
+    length_at=Function(lambda step, /: length(interval(k=number(step)))),
+)
+_law = Record.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=stale_start)
 
 
 def _formula(name: str, parameter: Term, compute: Callable[[], Any]) -> tuple[Term, Term, Fact]:
     """Whether the function gives a number, that number, and the code's word for both."""
-    given, value = function(f"{name}.given", BOOL, parameter), function(name, INT, parameter)
-
-    def call() -> None:
-        result = compute()
-        note(~given if result is None else given & (value == result))
-
+    none, value = function(f"{name}.none", BOOL, parameter), function(name, INT, parameter)
     says = f"`{name}`, as `run` and `audit` compute it"
-    return given, value, Execution(name, says, [parameter], lift(True, BOOL), call).about()
+    execution = Execution(name, says, [parameter], TRUE, compute, Maybe(none, value))
+    return ~none, value, execution.if_it_returns()
 
 
 has_paper_bound, paper_bound, of_paper_bound = _formula(
-    "paper_bound", k, lambda: _law().paper_bound(k)
+    "paper_bound", k, lambda: run_method(_law, "paper_bound", k)
 )
 has_tight_bound, tight_bound, of_tight_bound = _formula(
-    "tight_bound", k, lambda: _law().tight_bound(k)
+    "tight_bound", k, lambda: run_method(_law, "tight_bound", k)
 )
-_, deadline, of_deadline = _formula("tight_deadline", d, lambda: _law().tight_deadline([d]))
+_, deadline, of_deadline = _formula(
+    "tight_deadline", d, lambda: run_method(_law, "tight_deadline", Items.of([d], "list"))
+)
 """From when all information dates from d or later."""
-_, worst_age, of_worst_age = _formula("oldest_age", h, lambda: oldest_age(hops, h, stale_start))
+_, worst_age, of_worst_age = _formula(
+    "oldest_age", h, lambda: run(oldest_age, hops, h, stale_start)
+)
 
 oldest_date = ite(hops == 0, k, ite(interval < warm_up, 0, t(interval - hops)))
 """At step k no information is older than this, once it has reached all nodes."""

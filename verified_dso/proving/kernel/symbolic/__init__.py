@@ -1,1 +1,1 @@
-"""Running the rules on symbolic values, over all paths."""
+"""An interpreter for a subset of Python that runs code on symbolic values, over all paths."""

@@ -1,140 +1,104 @@
 """What some code does, as facts about every call of it.
 
-Each choice that Python makes, such as the place of a maximum, becomes a function of the call's
-parameters, with notes that say what is known of it. A real run gives all those functions values
-under which the notes of its path are true. So the facts are true of the code.
+A real run gives each function that the notes define a value under which its note is true. So the
+facts are true of the code, provided that it returns; `returns` is what a contract must show.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from contextvars import ContextVar
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 from verified_dso.proving.kernel.logic import Fact, stated
-from verified_dso.proving.kernel.symbolic.paths import Failure, explore, leaves, merge
+from verified_dso.proving.kernel.symbolic.frames import UNSET, Book, Hazard, Note, branches, frame
+from verified_dso.proving.kernel.symbolic.frames import plain as plain
+from verified_dso.proving.kernel.symbolic.interpreter import attribute, imported
+from verified_dso.proving.kernel.symbolic.loops import equations
+from verified_dso.proving.kernel.symbolic.operators import call
+from verified_dso.proving.kernel.symbolic.values import Function
 from verified_dso.proving.kernel.terms import (
+    BOOL,
+    INT,
     TRUE,
     Term,
-    Unmodelled,
     all_of,
+    any_of,
     function,
     implies,
-    variable,
     variables_in,
 )
 
-PLACE, OTHER_PLACE = variable("p"), variable("r")
-"""A note that mentions these holds for all of their values."""
 
-Channel = frozenset[str]
-"""The variables that a note has beyond the parameters of the whole call."""
-
-_frame: ContextVar[Frame] = ContextVar("frame")
+def run(code: object, *arguments: Any) -> Any:
+    """Call a function from within an execution."""
+    return call(imported(code), *arguments)
 
 
-@dataclass
-class Frame:
-    """One path through one call, or through the body of a fold within it."""
-
-    execution: Execution
-    parameters: tuple[Term, ...]
-    notes: list[Term] = field(default_factory=list)
-    made: Counter[str] = field(default_factory=Counter)
-    searches: dict[int, tuple[Term, Term]] = field(default_factory=dict)
-    used: set[int] = field(default_factory=set)
-
-    def fresh(self, label: str, sort: str, *more: Term) -> Term:
-        """New on this path. Paths exclude each other, so they can share it."""
-        self.made[label] += 1
-        depth = "".join(f".{v.value}" for v in self.parameters[self.execution.arity :])
-        name = f"{self.execution.name}{depth}.{label}{self.made[label]}"
-        symbols = self.execution.symbols
-        return symbols.setdefault(name, function(name, sort, *self.parameters, *more))
-
-    def claim_once(self, what: object) -> None:
-        """For what has a single name in the facts, however often the code would make it."""
-        if id(what) in self.used:
-            raise Unmodelled("one sequence is folded twice")
-        self.used.add(id(what))
-
-    def for_each(self, index: Term, within: Term, body: Callable[[], None]) -> None:
-        """Note what `body` notes, over all its paths, for each index within the range."""
-        inner = self.execution.notes_of((*self.parameters, index), body)
-        self.notes += [implies(within, note) for note in inner.values()]
-
-
-def frame() -> Frame:
-    return _frame.get()
-
-
-def note(formula: Term) -> None:
-    frame().notes.append(formula)
+def run_method(owner: Any, name: str, *arguments: Any) -> Any:
+    return call(attribute(owner, name), *arguments)
 
 
 class Execution:
-    """Runs `call` for all values of `parameters` that meet `when`."""
+    """Runs `code` for all values of `parameters` that meet `when`. `result` names what it gives.
+
+    `returns` names whether it ends without a hazard, and `picked` what `coordinatewise` gives.
+    `stand_ins` take the place of functions that have an execution of their own.
+    """
 
     def __init__(
-        self, name: str, says: str, parameters: Sequence[Term], when: Term, call: Callable[[], None]
+        self,
+        name: str,
+        says: str,
+        parameters: Sequence[Term],
+        when: Term,
+        code: Callable[[], Any],
+        result: Any,
+        *,
+        returns: Term | None = None,
+        picked: Term | None = None,
+        stand_ins: Mapping[object, Callable[..., Any]] | None = None,
     ) -> None:
-        self.name, self.arity = name, len(parameters)
-        self.symbols: dict[str, Term] = {}
-        self._outer = {v.value for v in parameters}
-        self._gaps: dict[str, None] = {}
-        notes = self.notes_of(tuple(parameters), call)
-        self._facts = {
-            channel: stated(name, "code", says, implies(when, formula), tuple(self._gaps))
-            for channel, formula in notes.items()
-        }
-        self._nothing = stated(name, "code", says, TRUE, tuple(self._gaps))
+        self.name, self.says, self.when, self.parameters = name, says, when, tuple(parameters)
+        replaced = {key: Function(model) for key, model in (stand_ins or {}).items()}
+        self._book = book = Book(name, picked, replaced)
+        paths = branches(lambda: self._stored(result, plain(code())), book=book)
+        self._witnesses: dict[object, Term] = {}
+        self.hazards = [self._at_witnesses(hazard) for hazard in paths.hazards]
+        for fields in book.foreign & book.by_class.keys():
+            reason = "==, replace or a method on a record of which the rule has a class of its own"
+            self.hazards.append(Hazard(TRUE, book.by_class[fields], reason, True))
+        self.returns = (
+            function(f"{name}.returns", BOOL, *parameters) if returns is None else returns
+        )
+        safe = Note(
+            self.returns, self.returns | any_of(h.condition for h in self.hazards), guards=[TRUE]
+        )
+        self.notes = {note: self._stated(note.guarded) for note in (*book.notes.values(), safe)}
+        self.nothing = self._stated(TRUE)
+        self.symbols = list(book.symbols.values())
 
-    def about(self, *bound: Term) -> Fact:
-        """The notes that range over just these variables."""
-        return self._facts.get(frozenset(v.value for v in bound), self._nothing)
+    def _stored(self, result: Any, value: Any) -> Any:
+        for name, formula in equations(result, value):
+            frame().note_on_path(name, formula)
+        return UNSET
 
-    def places(self, *bound: Term) -> list[Term]:
-        """The places that the code picks in its lists, within the fold over `bound`."""
-        prefix = "".join([self.name, *(f".{v.value}" for v in bound), ".place"])
-        return [symbol for name, symbol in self.symbols.items() if name.startswith(prefix)]
+    def _stated(self, formula: Term) -> Fact:
+        return stated(self.name, "code", self.says, implies(self.when, formula))
 
-    def symbol(self, name: str, sort: str, *parameters: Term) -> Term:
-        """One that the code should have made. If it did not, nothing is known of it."""
-        full = f"{self.name}.{name}"
-        return self.symbols.setdefault(full, function(full, sort, *parameters))
+    def fails_at(self, which: object = 0) -> Term:
+        """If a hazard arises in a loop at this depth, an index at which it does."""
+        name = f"{self.name}.fails-at-{which}"
+        return self._witnesses.setdefault(which, function(name, INT, *self.parameters))
 
-    def notes_of(
-        self, parameters: tuple[Term, ...], call: Callable[[], None]
-    ) -> dict[Channel, Term]:
-        def run() -> dict[Channel, list[Term]]:
-            current = Frame(self, parameters)
-            token = _frame.set(current)
-            try:
-                call()
-            except (Exception, Unmodelled) as error:
-                # What was noted so far stays true. The result is left open, so no contract follows.
-                self._gaps[f"{type(error).__name__}: {error}"] = None
-            finally:
-                _frame.reset(token)
-            return self._by_channel(current.notes)
+    def _at_witnesses(self, hazard: Hazard) -> Hazard:
+        own = {v.value for v in self.parameters}
+        bound = (v.value for v in variables_in(hazard.condition) if v.value not in own)
+        values = {name: self.fails_at(self._book.depths.get(name, name)) for name in bound}
+        return replace(hazard, condition=hazard.condition(**values))
 
-        tree = explore(run)
-        if isinstance(tree, Failure):
-            self._gaps[tree.reason] = None
-        ended = [leaf for leaf in leaves(tree) if not isinstance(leaf, Failure)]
-        channels = list(dict.fromkeys(channel for leaf in ended for channel in leaf))
-
-        def at_leaf(leaf: dict[Channel, list[Term]] | Failure) -> list[Term]:
-            return [
-                TRUE if isinstance(leaf, Failure) else all_of(leaf.get(c, ())) for c in channels
-            ]
-
-        return dict(zip(channels, merge(tree, at_leaf), strict=True))
-
-    def _by_channel(self, notes: Iterable[Term]) -> dict[Channel, list[Term]]:
-        channels: dict[Channel, list[Term]] = {}
-        for formula in notes:
-            channel = frozenset(v.value for v in variables_in(formula)) - self._outer
-            channels.setdefault(channel, []).append(formula)
-        return channels
+    def if_it_returns(self) -> Fact:
+        """All the notes as one fact, for code without loops. It says nothing at a hazard."""
+        *notes, _ = self.notes
+        hazard = any_of(hazard.condition for hazard in self.hazards)
+        return self._stated(implies(~hazard, all_of(note.guarded for note in notes)))

@@ -1,318 +1,300 @@
-"""Tuples of any length, and the model of each built-in that the rules apply to them.
+"""What Python does with sequences, for sequences of any length.
 
-These models are trusted. tests/proving/test_lists.py holds them to Python's own behaviour.
+Each choice that Python makes, such as the place of a maximum, becomes a function with a note on
+what is known of it. Such a function exists whatever the sequence holds, so the notes are true.
 """
 
 from __future__ import annotations
 
-import builtins
-import dataclasses
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from types import GeneratorType
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cmp_to_key
 from typing import Any
 
-from verified_dso.proving.kernel.symbolic.execution import OTHER_PLACE, PLACE, frame, note
-from verified_dso.proving.kernel.symbolic.proxies import Believed, Opaque, age_terms
+from verified_dso.proving.kernel.symbolic.frames import (
+    Iterable,
+    List,
+    Slot,
+    frame,
+    plain,
+    require,
+    settled,
+    watched,
+)
+from verified_dso.proving.kernel.symbolic.values import (
+    OTHER_PLACE,
+    PLACE,
+    ZERO,
+    Items,
+    Kind,
+    Raises,
+    Record,
+    Refused,
+    described,
+    either,
+    less,
+    number,
+    terms_in,
+    without_input,
+)
 from verified_dso.proving.kernel.terms import (
     BOOL,
-    FALSE,
-    INT,
     TRUE,
-    Operand,
     Term,
-    Unmodelled,
-    all_of,
     below,
-    decider,
+    how_many,
     implies,
     ite,
     lift,
     variable,
 )
 
-_INDEX = variable("index")
-FOLDED = variable("n")
-"""How many items a fold has taken."""
+_NO_ORDER = "TypeError: None is compared with a number"
 
 
-@dataclass(frozen=True, eq=False)
-class Items(Opaque):
-    """A tuple, as its length and its item at each index."""
-
-    length: Term
-    item: Callable[[Term], Any]
-    accumulator: Callable[[Term], Any] | None = None
-    """The names for what a fold over it holds after n items."""
-    focus: Term | None = None
-    """A parameter of the call. A comprehension is then run for this one index, and may fork."""
-
-    def __getitem__(self, key: Operand | slice) -> Any:
-        if isinstance(key, slice):
-            return self._slice(key)
-        index = lift(key, INT)
-        _require(below(index, self.length))
-        return self.item(index)
-
-    def _slice(self, key: slice) -> Items:
-        if key.step is not None:
-            raise Unmodelled("a slice with a step")
-        start = lift(0 if key.start is None else key.start, INT)
-        stop = self.length if key.stop is None else lift(key.stop, INT)
-        _require((start >= 0) & (stop >= 0))
-        stop = ite(stop < self.length, stop, self.length)
-        return Items(ite(start < stop, stop - start, 0), lambda at: self.item(at + start))
-
-    def __add__(self, other: Items | tuple[Any, ...]) -> Items:
-        tail = _as_items(other, like=self)
-        return Items(
-            self.length + tail.length,
-            lambda at: _either(at < self.length, self.item(at), tail.item(at - self.length)),
-        )
-
-    def __contains__(self, value: Any) -> bool:
-        return bool(self._search(value)[0])
-
-    def index(self, value: Any) -> Term:
-        found, place = self._search(value)
-        if not found:
-            raise ValueError("not in the tuple")
-        return place
-
-    def _search(self, value: Any) -> tuple[Term, Term]:
-        return _first(self.length, _equal(self.item(PLACE), value))
-
-    def __iter__(self) -> Iterator[Any]:
-        return _Unread(self)
+def sequence(value: Any) -> Items:
+    """A tuple, list or range."""
+    items = value.read() if isinstance(value, List) else value
+    if not isinstance(items, Items) or items.kind == "set":
+        raise Refused(f"{'an iterator' if isinstance(value, Iterable) else described(value)} here")
+    return items
 
 
-class _Unread(Iterator[Any]):
-    """Yields one item that stands for all, and only to a comprehension that `_drain` is running."""
-
-    def __init__(self, items: Items) -> None:
-        self.items, self.pending = items, list[Term]()
-        self.opened = False
-
-    def __next__(self) -> Any:
-        if not self.opened:
-            raise Unmodelled("a loop over a tuple of unknown length")
-        if not self.pending:
-            raise StopIteration
-        return self.items.item(self.pending.pop())
+def consumed(value: Any) -> Items:
+    """All that a loop over the value would get. An iterator is used up."""
+    if not isinstance(value, Iterable):
+        return sequence(value)
+    if value.unused.value is not frame():
+        raise Refused("an iterator that is used twice, or within a loop that it was made outside")
+    if any(slot.read() is not then for slot, then in value.reads.items()):
+        raise Refused("an iterator whose variables change before it is used")
+    value.unused.write(None)
+    return value.items
 
 
-@dataclass(frozen=True, eq=False)
-class AtFocus(Opaque):
-    """A tuple of which only the item at the focus is known."""
-
-    item: Any
-
-
-_in_range: list[list[Term]] = []
+def lazily(make: Callable[[], Items]) -> Iterable:
+    with watched() as read:
+        items = make()
+    return Iterable(items, {slot: slot.value for slot in read}, Slot(frame()))
 
 
-def _require(safe: Term) -> None:
-    """Negative indices count as out of range, which can only lose a proof."""
-    if decider.get() is _no_forks:
-        _in_range[-1].append(safe)
-    elif not safe:
-        raise IndexError("tuple index out of range")
+def made(items: Items, kind: Kind) -> Any:
+    items = replace(items, kind=kind, grown=items.grown if kind == items.kind else None)
+    return List(items) if kind == "list" else items
 
 
-def _no_forks(condition: Term) -> bool:
-    raise Unmodelled("a branch on each item of a tuple of unknown length")
+def spelled_out(items: Items) -> Items:
+    """With every item known, if their number is limited. The path forks on which are kept."""
+    if items.known is not None or items.length.op != "constant":
+        return items
+    places = [ZERO + at for at in range(items.length.value)]
+    return Items.of([items.item(at) for at in places if items.has(at)], items.kind)
 
 
-def _for_all(length: Term, compute: Callable[[Term], Any]) -> Items:
-    """compute(0), compute(1), ..., from one call on an index that stands for all."""
-    if decider.get() is _no_forks:
-        raise Unmodelled("nested loops over tuples of unknown length")
-    token = decider.set(_no_forks)
-    _in_range.append([])
-    try:
-        template = compute(_INDEX)
-    finally:
-        decider.reset(token)
-        safe = all_of(_in_range.pop())
-    if safe is not TRUE and _first(length, ~safe(index=PLACE))[0]:
-        raise IndexError("tuple index out of range")
-    return Items(length, lambda at: _combine(lambda term: term(index=at), template))
+def dense(items: Items) -> Items:
+    items = spelled_out(items)
+    if items.keep is not None:
+        raise Refused("counting places in a filtered sequence")
+    return items
 
 
-def _drain(source: Any) -> Any:
-    """A comprehension over symbolic items as such items. Anything else is left alone."""
-    if not isinstance(source, GeneratorType) or source.gi_frame is None:
-        return source
-    unread = source.gi_frame.f_locals.get(".0")
-    if not isinstance(unread, _Unread):
-        return source
-
-    def at(index: Term) -> Any:
-        unread.opened, unread.pending = True, [index]
-        (result,) = source
-        return result
-
-    focus = unread.items.focus
-    return _for_all(unread.items.length, at) if focus is None else AtFocus(at(focus))
-
-
-def _first(length: Term, matches: Term) -> tuple[Term, Term]:
-    """Whether `matches` holds at some PLACE, and the first such."""
-    if decider.get() is _no_forks:
-        raise Unmodelled("nested loops over tuples of unknown length")
-    anywhere, searches = below(PLACE, length) & matches, frame().searches
-    if id(anywhere) not in searches:
-        searches[id(anywhere)] = anywhere, frame().fresh("place", INT)
-    place = searches[id(anywhere)][1]
-    found = anywhere(p=place)
-    note(implies(anywhere, found & (place <= PLACE)))
+def first(items: Items, matches: Callable[[Any], Term]) -> tuple[Term, Term]:
+    """Whether an item matches, and the first place where one does."""
+    items = spelled_out(items)
+    if items.known is not None:
+        hits = (at for at, item in enumerate(items.known) if matches(item))
+        at = next(hits, None)
+        return lift(at is not None, BOOL), ZERO + (at or 0)
+    here = items.has(PLACE) & matches(items.item(PLACE))
+    place = frame().choice("place", [here])
+    found = here(p=place)
+    frame().note(place, implies(here, found & (place <= PLACE)), here)
     return found, place
 
 
-def _combine(join: Callable[..., Term], first: Any, *more: Any) -> Any:
-    """Values of one shape, joined term by term."""
-    if isinstance(first, Term | int):
-        sort = next((v.sort for v in (first, *more) if isinstance(v, Term)), INT)
-        return join(*(lift(value, sort) for value in (first, *more)))
-    if any(type(value) is not type(first) for value in more):
-        raise Unmodelled("a tuple whose items differ in kind")
-    if type(first) is tuple:
-        return tuple(_combine(join, *parts) for parts in zip(first, *more, strict=True))
-    if not dataclasses.is_dataclass(first) or isinstance(first, Items | type):
-        raise Unmodelled(f"a tuple of {type(first).__name__}")
-    names = [field.name for field in dataclasses.fields(first)]
-    return type(first)(*(_combine(join, *(getattr(v, n) for v in (first, *more))) for n in names))
+def inhabited(items: Items) -> Term:
+    return items.length > 0 if items.keep is None else first(items, lambda _: TRUE)[0]
 
 
-def _either(condition: Term, yes: Any, no: Any) -> Any:
-    return _combine(lambda one, other: ite(condition, one, other), yes, no)
+def length(items: Items) -> Term:
+    items = spelled_out(items)
+    if items.keep is None:
+        return items.length
+    count = frame().choice("count", [items.has(PLACE)])
+    frame().note(count, (count >= 0) & ((count > 0) == inhabited(items)))
+    return count
 
 
-def _equal(left: Any, right: Any) -> Term:
-    equations: list[Term] = []
-
-    def collect(one: Term, other: Term) -> Term:
-        equations.append(one == other)
-        return one
-
-    _combine(collect, left, right)
-    return all_of(equations)
+def _from_end(index: Term) -> bool:
+    negated = index.op == "-" and index.args[0] is ZERO
+    return negated or (index.op == "constant" and index.value < 0)
 
 
-def _less(left: Any, right: Any) -> Term:
-    """Python's order on numbers, and on tuples of them."""
-    if not isinstance(left, tuple):
-        return lift(left < right, BOOL)
-    less = FALSE
-    for one, other in reversed(list(zip(left, right, strict=True))):
-        less = _less(one, other) | ((one == other) & less)
-    return less
+def place_in(items: Items, index: Term) -> Term:
+    """Only an index written with a minus sign may count from the end."""
+    place = ite(index < 0, index + items.length, index) if _from_end(index) else index
+    require(below(place, items.length), "IndexError: the index is negative or past the end")
+    return place
 
 
-def _as_items(value: Any, like: Items) -> Items:
-    if isinstance(value, Items):
-        return value
-    if type(value) is not tuple:
-        raise Unmodelled(f"a {type(value).__name__} stands where a tuple is expected")
+def item_at(items: Items, index: Term) -> Any:
+    if items.keep is not None and index is ZERO and items.length.op != "constant":
+        found, place = first(items, lambda _: TRUE)
+        require(found, "IndexError: the sequence is empty")
+        return items.item(place)
+    items = dense(items)
+    place = place_in(items, index)
+    return (items if place.op == "constant" else _one_kind(items)).item(place)
+
+
+def _one_kind(items: Items) -> Items:
+    """Ready to be read at a place that is not known."""
+    ready: Items = plain(items)
+    return ready
+
+
+def sliced(items: Items, start: Term | None, stop: Term | None) -> Items:
+    items = dense(items)
+
+    def bound(index: Term) -> Term:
+        if _from_end(index):
+            index = ite(index < 0, ite(index + items.length < 0, 0, index + items.length), index)
+        else:
+            require(index >= 0, "a slice's bound is negative")
+        return index
+
+    low, high = ZERO if start is None else bound(start), items.length
+    if stop is not None:
+        high = ite(bound(stop) < high, bound(stop), high)
+    if items.known is not None and low.op == high.op == "constant":
+        return Items.of(items.known[low.value : high.value], items.kind)
+    whole = _one_kind(items)
+    return Items(ite(low < high, high - low, 0), lambda at: whole.item(at + low), items.kind)
+
+
+def joined(head: Items, tail: Items) -> Items:
+    grown = (head, tail.known[0]) if tail.known is not None and len(tail.known) == 1 else None
+    if head.known is not None and tail.known is not None:
+        return replace(Items.of(head.known + tail.known, head.kind), grown=grown)
+    if () in (head.known, tail.known):
+        return replace(tail if head.known == () else head, kind=head.kind, grown=None)
+    one, other, split = _one_kind(head), _one_kind(tail), head.length
 
     def item(at: Term) -> Any:
-        chosen = value[0] if value else like.item(at)
-        for place in range(1, len(value)):
-            chosen = _either(at == place, value[place], chosen)
-        return chosen
+        return either(at < split, one.item(at), other.item(at - split))
 
-    return Items(lift(len(value), INT), item)
+    def keep(at: Term) -> Term:
+        return ite(at < split, one.has(at), other.has(at - split))
 
-
-def store(names: Any, value: Any) -> None:
-    """Note that `names` stand for the value."""
-    if isinstance(names, Believed):
-        (named_omega, named_age), (omega, age) = age_terms(names), age_terms(value)
-        note((named_omega == omega) & (omega | (named_age == age)))
-        store(names.estimate, value.estimate)
-        if names.entries is not None:
-            store(names.entries, value.entries)
-    elif isinstance(names, Items):
-        items = _as_items(value, like=names)
-        note(names.length == items.length)
-        note(implies(below(PLACE, items.length), _equal(names.item(PLACE), items.item(PLACE))))
-    else:
-        note(_equal(names, value))
+    item(PLACE)
+    filtered = head.keep is not None or tail.keep is not None
+    return Items(split + tail.length, item, head.kind, keep if filtered else None, grown=grown)
 
 
-def _reduce(step: Callable[[Any, Any], Any], items: Any, first: Any) -> Any:
-    if not isinstance(items, Items) or items.accumulator is None or decider.get() is _no_forks:
-        raise Unmodelled("a fold over something else than an input")
-    after, n = items.accumulator, FOLDED
-    frame().claim_once(items)
-    store(after(lift(0, INT)), first)
-    frame().for_each(
-        n, below(n, items.length), lambda: store(after(n + 1), step(after(n), items.item(n)))
-    )
-    return after(items.length)
+def with_item(items: Items, index: Term, value: Any) -> Items:
+    items = dense(items)
+    place = place_in(items, index)
+    if items.known is not None and place.op == "constant":
+        before, after = items.known[: place.value], items.known[place.value + 1 :]
+        return Items.of([*before, value, *after], items.kind)
+    whole, new = _one_kind(items), plain(value)
+    either(TRUE, new, whole.item(PLACE))
+    return Items(items.length, lambda at: either(at == place, new, whole.item(at)), items.kind)
 
 
-def _max(*arguments: Any, key: Callable[[Any], Any] = lambda item: item) -> Any:
-    items = _drain(arguments[0]) if len(arguments) == 1 else arguments
-    if not isinstance(items, Items):
-        return builtins.max(items, key=key)
-    keys = _for_all(items.length, lambda at: key(items.item(at)))
-    if not items.length > 0:
-        raise ValueError("the largest of nothing")
-    place = frame().fresh("place", INT)
-    other, best = keys.item(PLACE), keys.item(place)
-    note(below(place, items.length))
-    note(
-        implies(
-            below(PLACE, items.length),
-            ~_less(best, other) & (_less(other, best) | (place <= PLACE)),
+def backwards(items: Items) -> Items:
+    if items.known is not None:
+        return Items.of(items.known[::-1], items.kind)
+    last, keep = items.length - 1, items.keep
+    kept = None if keep is None else lambda at: keep(last - at)
+    return without_input(items, item=lambda at: items.item(last - at), keep=kept)
+
+
+def _before(descending: bool) -> Callable[[Any, Any], tuple[Term, Term]]:
+    return (lambda one, other: less(other, one)) if descending else less
+
+
+def _decided(before: Callable[[Any, Any], tuple[Term, Term]], one: Any, other: Any) -> bool:
+    holds, told = before(one, other)
+    require(told, _NO_ORDER)
+    return bool(holds)
+
+
+def _comparable(keys: Items) -> list[Term]:
+    """The terms that the order rests on."""
+    two = keys.has(PLACE) & keys.has(OTHER_PLACE) & (PLACE != OTHER_PLACE)
+    require(implies(two, less(keys.item(PLACE), keys.item(OTHER_PLACE))[1]), _NO_ORDER)
+    return [keys.has(PLACE), less(keys.item(PLACE), keys.item(OTHER_PLACE))[0]]
+
+
+def best_place(keys: Items, *, largest: bool) -> Term:
+    """The first place with the least or the largest key, if there is any place."""
+    before = _before(largest)
+    if keys.known is not None:
+        best = 0
+        for at in range(1, len(keys.known)):
+            best = at if _decided(before, keys.known[at], keys.known[best]) else best
+        return ZERO + best
+    place = frame().choice("largest" if largest else "least", _comparable(keys))
+    other, chosen = keys.item(PLACE), keys.item(place)
+    wins = ~before(other, chosen)[0] & (before(chosen, other)[0] | (place <= PLACE))
+    frame().note(place, implies(keys.has(PLACE), keys.has(place) & wins), *terms_in(keys))
+    return place
+
+
+def _ranked(numbers: tuple[Term, ...], before: Callable[[Any, Any], tuple[Term, Term]]) -> Items:
+    """Sorted without a fork: each goes to the place that counts those before it."""
+    ranks = [
+        how_many(
+            ~before(one, other)[0] if at < place else before(other, one)[0]
+            for at, other in enumerate(numbers)
         )
-    )
-    return items.item(place)
+        for place, one in enumerate(numbers)
+    ]
+    placed = [numbers[0]] * len(numbers)
+    for rank, one in zip(ranks[1:], numbers[1:], strict=True):
+        placed = [either(rank == at, one, other) for at, other in enumerate(placed)]
+    return Items.of(placed)
 
 
-def _sorted(source: Any) -> Sequence[Any] | Items:
-    items = _drain(source)
-    if not isinstance(items, Items):
-        return builtins.sorted(items)
-    if decider.get() is _no_forks:
-        raise Unmodelled("nested loops over tuples of unknown length")
-    order = frame().fresh("order", INT, PLACE)
-    later = order(p=OTHER_PLACE)
-    note(implies(below(PLACE, items.length), below(order, items.length)))
-    ascending = (order != later) & ~_less(items.item(later), items.item(order))
-    note(implies(below(PLACE, OTHER_PLACE) & (items.length > OTHER_PLACE), ascending))
-    return Items(items.length, lambda at: items.item(order(p=at)))
+def in_order(items: Items, keys: Items, *, descending: bool) -> Items:
+    """Sorted by their keys. Equal keys keep their order."""
+    before = _before(descending)
+    if items.known is not None and (known := keys.known) is not None:
+        if items is keys and all(isinstance(item, Term) for item in known):
+            return _ranked(known, before)
+        compare = cmp_to_key(lambda a, b: -_decided(before, known[a], known[b]))  # type: ignore[call-overload]
+        return Items.of([items.known[at] for at in sorted(range(len(known)), key=compare)])
+    label, about = "descending" if descending else "ascending", [keys.length, *_comparable(keys)]
+    order, rank = (frame().choice(name, about, PLACE) for name in (label, f"{label}-rank"))
+    later, within = order(p=OTHER_PLACE), below(PLACE, keys.length)
+    one, other = keys.item(order), keys.item(later)
+    stable = ~before(other, one)[0] & (before(one, other)[0] | (order < later))
+    ranked = (order != later) & stable
+    pair = below(PLACE, OTHER_PLACE) & (keys.length > OTHER_PLACE)
+    onto = below(rank, keys.length) & (order(p=rank) == PLACE)
+    frame().note(order, implies(within, below(order, keys.length)))
+    frame().note(order, implies(pair, ranked))
+    frame().note(order(p=variable("any")), implies(within, onto), *terms_in(keys))
+    keep = items.keep
+    kept = None if keep is None else lambda at: keep(order(p=at))
+    return Items(items.length, lambda at: items.item(order(p=at)), keep=kept)
 
 
-def _tuple(source: Any = ()) -> Any:
-    items = _drain(source)
-    return items if isinstance(items, Items | AtFocus) else builtins.tuple(items)
+def truth(value: Any) -> Term:
+    value = settled(value)
+    if isinstance(value, Term):
+        return value if value.sort == BOOL else number(value) != 0
+    if isinstance(value, List | Items):
+        return inhabited(value.read() if isinstance(value, List) else value)
+    if value is None or isinstance(value, Record):
+        return lift(value is not None, BOOL)
+    raise Refused(f"the truth value of {described(value)}")
 
 
-def _len(items: Any) -> Any:
-    return items.length if isinstance(items, Items) else builtins.len(items)
-
-
-def _range(*limits: Operand) -> Any:
-    if not any(isinstance(limit, Term) for limit in limits):
-        return builtins.range(*limits)  # type: ignore[arg-type]
-    start, stop = (lift(limit, INT) for limit in (limits if len(limits) > 1 else (0, *limits)))
-    return Items(ite(start < stop, stop - start, 0), lambda at: at + start)
-
-
-def _enumerate(items: Any) -> Any:
-    if not isinstance(items, Items):
-        return builtins.enumerate(items)
-    return Items(items.length, lambda at: (at, items.item(at)), focus=items.focus)
-
-
-MODELS = {
-    "enumerate": _enumerate,
-    "len": _len,
-    "max": _max,
-    "range": _range,
-    "reduce": _reduce,
-    "sorted": _sorted,
-    "tuple": _tuple,
-}
+def unpacked(value: Any, count: int) -> tuple[Any, ...]:
+    if value is None:
+        raise Raises("TypeError: None cannot be unpacked")
+    items = dense(consumed(value))
+    require(items.length == count, "ValueError: the wrong number of values to unpack")
+    return tuple(items.item(ZERO + at) for at in range(count))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any, Generic, TypeAlias, TypeVar
@@ -18,22 +18,28 @@ _current: ContextVar[Path] = ContextVar("path")
 class Path:
     """One run. It makes the scripted choices, then takes each new condition to be true."""
 
-    def __init__(self, script: list[tuple[Term, bool]]) -> None:
+    def __init__(self, script: list[tuple[Term, bool]], known: Mapping[int, bool]) -> None:
         self.script = script
         self.choices: list[tuple[Term, bool]] = []
-        self._known: dict[int, bool] = {}
+        self.known = dict(known)
+
+    def decided(self, condition: Term) -> bool | None:
+        if condition.op == "not":
+            choice = self.decided(condition.args[0])
+            return None if choice is None else not choice
+        return condition.value if condition.op == "constant" else self.known.get(id(condition))
 
     def decide(self, condition: Term) -> bool:
         if condition.op == "not":
             return not self.decide(condition.args[0])
-        if id(condition) not in self._known:
+        if id(condition) not in self.known:
             depth = len(self.choices)
             asked, choice = self.script[depth] if depth < len(self.script) else (condition, True)
             if asked is not condition:
                 raise Unmodelled("the code does not repeat itself on the same input")
             self.choices.append((condition, choice))
-            self._known[id(condition)] = choice
-        return self._known[id(condition)]
+            self.known[id(condition)] = choice
+        return self.known[id(condition)]
 
 
 def current_path() -> Path:
@@ -57,14 +63,14 @@ class Fork(Generic[T]):
 Tree: TypeAlias = Fork[T] | Failure | T
 
 
-def explore(run: Callable[[], T]) -> Tree[T]:
-    """All paths, possible or not: the solver sorts that out."""
+def explore(run: Callable[[], T], known: Mapping[int, bool] | None = None) -> Tree[T]:
+    """All paths, possible or not: the solver sorts that out. `known` is of an enclosing path."""
     budget = iter(range(MAX_PATHS))
 
     def from_here(script: list[tuple[Term, bool]]) -> Tree[T]:
         if next(budget, None) is None:
             raise Unmodelled(f"the code has more than {MAX_PATHS:,} paths")
-        path = Path(script)
+        path = Path(script, known or {})
         tree: Tree[T] = _follow(path, run)
         for depth in reversed(range(len(script), len(path.choices))):
             condition = path.choices[depth][0]
