@@ -15,12 +15,12 @@ FIRST, SECOND = "observers/freshness.py", "observers/resilient.py"
     "file, old, new, claim, verdict",
     [
         (FIRST, "adopted.age + 1", "adopted.age + 2", "age-bound", "violated"),
-        (FIRST, "total + block @ own[q].estimate", "total", "delayed-form", "violated"),
+        (FIRST, "total += block @ own[q].estimate", "pass", "delayed-form", "violated"),
         # Wrong only past 50 sub-states, or with f above 40: no bounded check would see it.
         (
             FIRST,
-            ", inbox, own[j])",
-            ", inbox, own[j] if j < 50 else own[0])",
+            "adopted = own[j]",
+            "adopted = own[j] if j < 50 else own[0]",
             "age-bound",
             "unknown",
         ),
