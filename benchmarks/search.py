@@ -7,23 +7,24 @@ Every part but `scaling` uses one worker. Times are wall-clock, so they want a q
 
 import argparse
 import statistics
+import sys
 import tempfile
 import time
 from collections.abc import Sequence
 from dataclasses import replace
 
 import verified_dso
+from verified_dso.cases.breaks import BREAKS, breaks_only
+from verified_dso.cases.space import Space
 from verified_dso.checking.gallery import MISTAKES
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for
-from verified_dso.searching.breaks import BREAKS, breaks_only
-from verified_dso.searching.campaign import Campaign, Position
-from verified_dso.searching.judges import Target
-from verified_dso.searching.space import Space
-from verified_dso.searching.tally import Tally
-from verified_dso.searching.workers import Workers
+from verified_dso.searching.campaigns.campaign import Campaign, Position
+from verified_dso.searching.judging.judges import Target
+from verified_dso.searching.judging.tally import Tally
+from verified_dso.searching.running.workers import Workers
 
 BUDGET = 60
 CLEAN_CASES_A_SEED = 5_000
@@ -70,7 +71,7 @@ def breaks(seeds) -> None:
 def seconds_to_find(mistake, seed: int) -> float | None:
     with Runner(mistake.implementation) as runner:
         extensions = runner.supports(mistake.algorithm)
-    space = Space(algorithm=mistake.algorithm, refresh=False, for_floats=True)
+    space = Space(algorithm=mistake.algorithm, refresh=False, largest=sys.float_info.max)
     space = replace(space, extensions=extensions)
     campaign = Campaign(
         Target(space=space, implementation=mistake.implementation), Position(seed), None

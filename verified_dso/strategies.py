@@ -13,16 +13,16 @@ each fitted to those before it. All meet the assumptions by construction, with l
 """
 
 from collections.abc import Iterable, Mapping
-from functools import partial
 from typing import Any
 
 from hypothesis.strategies import SearchStrategy
 
+from verified_dso.cases.drawing import tables
+from verified_dso.cases.drawing.by_hypothesis import from_choices
+from verified_dso.cases.drawing.scenarios import draw_case
+from verified_dso.cases.options import read_space
+from verified_dso.cases.own_code import Report, Turn, View
 from verified_dso.model.scenario import Scenario
-from verified_dso.searching.drawing import tables
-from verified_dso.searching.drawing.choices import from_choices
-from verified_dso.searching.options import read_space
-from verified_dso.searching.user_code import Report, Turn, View
 
 __all__ = ["Report", "Turn", "View", "adversaries", "networks", "plants", "scenarios", "sensors"]
 
@@ -41,7 +41,7 @@ def scenarios(
     space = read_space(
         algorithm=algorithm, breaking=breaking, nodes=nodes, window=window, faults=faults
     )
-    return from_choices(partial(tables.draw_scenario, space))
+    return from_choices(lambda choose: draw_case(choose, space).written())
 
 
 def plants(*, max_states: int = 3) -> SearchStrategy[Table]:

@@ -12,7 +12,7 @@ import pytest
 
 import verified_dso
 from verified_dso import InputError
-from verified_dso.searching import workers
+from verified_dso.searching.running import workers
 
 LOOPBACK = "127.0.0.1"
 NO_DASHBOARD = ["--host", LOOPBACK, "--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]

@@ -11,7 +11,7 @@ import verified_dso
 from verified_dso import InputError, strategies
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.designing.design import design_for
-from verified_dso.searching.variants import VariantObserver
+from verified_dso.searching.judging.variants import VariantObserver
 from verified_dso.simulation.run import simulate
 
 MEAN = """
@@ -105,7 +105,7 @@ def test_an_own_adversary_sees_the_state_and_its_lies_are_written_down():
         ({"rule": lambda view: (0.5, [0])}, "an age is an int or None"),
         ({"rule": lambda view: (0, [0] * 9)}, "has length 9"),
         ({"rule": "nowhere.py:rule"}, "rule: nowhere.py: no such file"),
-        ({"adversaries": [lambda turn: ([0] * 9, turn.state)]}, r"9 age\(s\) for 1 sub-state"),
+        ({"adversaries": [lambda turn: ([0] * 9, turn.state)]}, "9 ages for 1 sub-state"),
         ({"adversaries": [lambda turn: turn.ages("x")]}, "unknown node 'x'"),
     ],
 )

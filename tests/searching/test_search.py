@@ -7,14 +7,14 @@ import pytest
 import verified_dso
 from tests.builders import shipped
 from verified_dso import InputError, load_scenario, run
+from verified_dso.cases.breaks import BREAKS, breaks_only
+from verified_dso.cases.shrinking.shrinker import Shrinker
 from verified_dso.claims.divergence.evidence import Divergence
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for
 from verified_dso.observers import resilient
 from verified_dso.report.search_text import summarise_search
-from verified_dso.searching.breaks import BREAKS, breaks_only
-from verified_dso.searching.shrinking.shrinker import Shrinker
 from verified_dso.simulation.messages import honest_message
 from verified_dso.simulation.run import simulate
 
@@ -170,7 +170,7 @@ def test_a_pass_says_where_it_is_less_than_convergence(name, options, says):
 
 
 def test_the_find_is_on_disk_before_shrinking_and_survives_an_interruption(monkeypatch, tmp_path):
-    def interrupted(self, judge):
+    def interrupted(self, retry):
         assert len(list(tmp_path.glob("unshrunk-*.toml"))) == 1
         raise KeyboardInterrupt
 

@@ -13,9 +13,9 @@ from verified_dso.proving.bounded.deciding import Variant, sized, takes_variant
 from verified_dso.proving.bounded.instance import Instance
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT
 from verified_dso.proving.result import ProveResult
-from verified_dso.searching.checkpoints import SUFFIX, Checkpoint, fingerprint
-from verified_dso.searching.grids import Cell, Grid
-from verified_dso.searching.workers import Workers
+from verified_dso.searching.running.checkpoints import SUFFIX, Checkpoint, fingerprint
+from verified_dso.searching.running.grids import Cell, Grid
+from verified_dso.searching.running.workers import Workers
 
 _MOST_CELLS = 10_000
 

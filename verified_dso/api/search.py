@@ -8,7 +8,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
-from verified_dso.checking.judging.runner import Examiner
+from verified_dso.cases.options import read_space, require_count
+from verified_dso.cases.own_code import UserAdversary, UserRule
+from verified_dso.cases.space import Space
+from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.checking.subjects.rounded_design import require_checkable
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
@@ -17,15 +20,12 @@ from verified_dso.designing.design import design_for
 from verified_dso.files.user_code import user_code
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Scenario
-from verified_dso.searching import conducting
-from verified_dso.searching.campaign import Position
-from verified_dso.searching.folder import Folder
-from verified_dso.searching.judges import Target
-from verified_dso.searching.options import read_space, require_count
+from verified_dso.searching.campaigns import stages
+from verified_dso.searching.campaigns.campaign import Position
+from verified_dso.searching.judging.judges import Target
 from verified_dso.searching.result import SearchResult
-from verified_dso.searching.space import Space
-from verified_dso.searching.user_code import UserAdversary, UserRule
-from verified_dso.searching.workers import Workers
+from verified_dso.searching.running.workers import Workers
+from verified_dso.searching.saving.folder import Folder
 from verified_dso.simulation.run import Simulation
 
 DEFAULT_BUDGET = 60.0
@@ -100,7 +100,7 @@ def search(
     target = _target(space, rule, implementation, claims, precision, timeout)
     if replay is not None:
         assert held is not None
-        result = conducting.replay(target, held)
+        result = stages.replay(target, held)
         if result.scenario is not None and not isinstance(replay, Scenario):
             result.counterexample = os.fspath(replay)
         return result
@@ -108,7 +108,7 @@ def search(
     position, folder = _start(target, seed, out, resume)
     if progress is not None:
         progress(f"seed {position.seed}")
-    return conducting.conduct(target, position, limits, pool, folder, progress)
+    return stages.run_search(target, position, limits, pool, folder, progress)
 
 
 def _loaded(source: ScenarioSource | None) -> Scenario | None:
@@ -135,11 +135,11 @@ def _target(
     if rule is not None or claims is not None:
         given = "claims" if rule is None else "rule"
         raise InputError(f"{given}: a float implementation is judged by the rule of the paper")
-    with Examiner(implementation, precision=precision, timeout=timeout) as examiner:
-        extensions = examiner.supports(require_checkable(space.algorithm))
+    with Runner(implementation, precision=precision, timeout=timeout) as runner:
+        extensions = runner.supports(require_checkable(space.algorithm))
     if not callable(implementation):
         implementation = command_words(implementation)
-    space = replace(space, for_floats=True, extensions=extensions)
+    space = replace(space, largest=runner.allowance.precision.largest, extensions=extensions)
     if space.breaks("observable", "detectable") and not space.can_hide:
         raise InputError("break: this needs an implementation that supports a hidden part")
     return Target(space=space, implementation=implementation, precision=precision, timeout=timeout)
@@ -165,11 +165,11 @@ def _claims(claims: Iterable[str] | None, space: Space) -> tuple[str, ...] | Non
     return names
 
 
-def _limits(cases: int | None, budget: float | None) -> conducting.Limits:
+def _limits(cases: int | None, budget: float | None) -> stages.Limits:
     require_count("cases", cases, 1)
     if budget is not None and not (isinstance(budget, int | float) and 0 < budget < math.inf):
         raise InputError(f"budget: expected seconds above 0, not {budget!r}")
-    return conducting.Limits(cases, DEFAULT_BUDGET if cases is None and budget is None else budget)
+    return stages.Limits(cases, DEFAULT_BUDGET if cases is None and budget is None else budget)
 
 
 def _start(

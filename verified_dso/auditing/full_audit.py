@@ -15,9 +15,10 @@ from verified_dso.auditing.assumptions.fragility import (
 from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.auditing.assumptions.plant import hidden_modes, indispensable_sensors
 from verified_dso.auditing.costs import run_work
-from verified_dso.auditing.harm import Harm, find_harm, harmless
+from verified_dso.auditing.harm import find_harm, harmless
 from verified_dso.auditing.repairs.mending import find_repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
+from verified_dso.cases.harm import Harm
 from verified_dso.claims.envelope import Bound
 from verified_dso.designing.modes import find_modes
 from verified_dso.model.errors import LimitError

@@ -1,27 +1,22 @@
-"""A run on the user's own design that shows what a broken assumption does."""
+"""The runs of the user's own design in which a broken assumption is likeliest to do harm."""
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from itertools import product
 
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.auditing.assumptions.plant import hidden_modes
 from verified_dso.auditing.costs import run_work
+from verified_dso.cases.harm import Harm, harm_in
 from verified_dso.claims.connectivity import Coverage, Gap
-from verified_dso.claims.divergence.certificates import certify_divergence
-from verified_dso.claims.divergence.evidence import Divergence
-from verified_dso.claims.finding import Witness
-from verified_dso.claims.judging import judge
-from verified_dso.claims.premises import Premises
-from verified_dso.claims.setting import Setting
+from verified_dso.designing.design import with_gains_kept
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import norm, take_columns
 from verified_dso.model.network import Cycle, Recorded
-from verified_dso.model.numbers import ZERO, Rational, readable
 from verified_dso.model.scenario import ASSUMABLE, Scenario
 from verified_dso.model.seeded import draw
 from verified_dso.model.vectors import Vector
@@ -31,26 +26,6 @@ from verified_dso.simulation.trace import Trace
 _LEAST_STEPS = 32
 _LONGER = 8
 _WORK = 2_500_000
-
-
-@dataclass(frozen=True)
-class Harm:
-    trace: Trace
-    node: int
-    k: int
-    error: Rational
-    """That node's error at k: the largest of the run's last quarter."""
-    initial_error: Rational
-    divergence: Divergence | None
-    """A certificate that some error never fades."""
-    violates: str
-    """A claim that `run` finds violated on it."""
-
-    @property
-    def witness(self) -> Witness:
-        if self.divergence is not None:
-            return self.divergence.witness
-        return Witness(f"its error is {readable(self.error)}", self.k, self.node)
 
 
 def harmless(assessment: Assessment) -> str | None:
@@ -91,27 +66,12 @@ def find_harm(assessment: Assessment) -> Harm | None:
             break
         if work > _WORK:
             raise LimitError(f"an exact run of {scenario.steps:,} steps costs too much")
-        harm = _harm_in(assessment, simulate(scenario, assessment.design))
+        trace = simulate(scenario, assessment.design)
+        harm = harm_in(trace, suspects=_suspects(assessment, trace))
         if harm is not None and harm.divergence is not None:
             return harm
         found = found or harm
     return found
-
-
-def _harm_in(assessment: Assessment, trace: Trace) -> Harm | None:
-    setting = Setting(trace.scenario, trace.design, trace.steps)
-    divergence = certify_divergence(setting, trace)
-    suspects = [divergence.node] if divergence else _suspects(assessment, trace)
-    late = range(trace.steps - trace.steps // 4, trace.steps + 1)
-    errors = ((trace.error(k, node), k, node) for k in late for node in suspects)
-    error, k, node = max(errors, default=(ZERO, 0, 0))
-    initial = max(trace.error(0, node) for node in trace.regular)
-    if divergence is None and (error == 0 or (2 * error < initial and not setting.disturbed)):
-        return None
-    violated = [o.claim.name for o in judge(trace, Premises(setting)) if o.status == "violated"]
-    if not violated:
-        return None
-    return Harm(trace, node, k, error, initial, divergence, violated[0])
 
 
 def _suspects(assessment: Assessment, trace: Trace) -> list[int]:
@@ -139,7 +99,7 @@ def _candidates(assessment: Assessment) -> Iterator[Scenario]:
         assumed.add("slow-growth")
     base = replace(scenario, assume=frozenset(assumed), title="The harm that an audit found")
     if failures != ["no-disturbance"]:
-        base = replace(base, disturbance=None, noise={})
+        base = replace(with_gains_kept(base, assessment.design), disturbance=None, noise={})
     starts = [(scenario.x0, scenario.initial), (_telling_start(assessment), {})]
     for timed in _lengths(assessment, base):
         for adversary, (x0, initial) in product(_adversaries(assessment), starts):

@@ -3,7 +3,7 @@
 import time
 
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.coverage import BRANCHES, EXTENSION_BRANCHES, untested
+from verified_dso.checking.judging.coverage import EXTENSION_BRANCHES, branches_for, untested
 from verified_dso.checking.judging.float_run import Judgement, Progress
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.result import Evidence
@@ -24,7 +24,7 @@ def check_suite(
         for name, says in EXTENSION_BRANCHES.items()
         if name in suite.supports and _exercised(suite, name)
     }
-    evidence.branches = BRANCHES[suite.algorithm] | extensions
+    evidence.branches = branches_for(suite.algorithm, runner.allowance) | extensions
     for number in range(cases):
         judgement = runner.judge(suite.case(number))
         evidence.add(judgement)
@@ -47,8 +47,8 @@ def check_suite(
 def _exercised(suite: Suite, extension: str) -> bool:
     """Algorithm 1 is always vector, and scalar Algorithm 2 has no open-loop part."""
     if suite.algorithm == "freshness":
-        return extension == "open-loop"
-    return "vector" in suite.supports
+        return extension != "vector"
+    return extension == "input" or "vector" in suite.supports
 
 
 def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> list[Judgement]:
@@ -67,7 +67,7 @@ def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> li
     def rank(run: Judgement) -> tuple[int, ...]:
         scenario = run.scenario
         size = len(scenario.nodes) * needed_steps(run)
-        return -len(merits(scenario)), not run.broken, scenario.faults, size
+        return -len(merits(run.exact)), not run.broken, scenario.faults, size
 
     return sorted(failed, key=rank)
 
@@ -77,21 +77,10 @@ def check_scenario(
 ) -> Evidence:
     judgement = runner.judge_twice(scenario, progress)
     evidence = Evidence(scenario.algorithm, runner.allowance.precision.name, "scenario")
-    add_only_run(evidence, judgement)
+    evidence.add_only_run(judgement)
     if judgement.failure is not None:
         _explain(evidence, runner, [judgement], is_users=True)
     return evidence
-
-
-def add_only_run(evidence: Evidence, judgement: Judgement) -> None:
-    scenario = judgement.scenario
-    evidence.branches = BRANCHES[scenario.algorithm] | {
-        name: says for name, says in EXTENSION_BRANCHES.items() if judgement.coverage[name]
-    }
-    evidence.notes += scenario.notes
-    evidence.add(judgement)
-    if evidence.undecided is None:
-        evidence.undecided = untested(scenario.algorithm, judgement.coverage, len(scenario.nodes))
 
 
 def _explain(

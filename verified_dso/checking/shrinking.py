@@ -1,18 +1,18 @@
-"""From a failing run to a small scenario that fails in the same way."""
+"""From a failing float run to a small scenario that fails in the same way."""
 
-import time
 from contextlib import suppress
-from functools import partial
+from itertools import pairwise
 
-from verified_dso.checking import smaller
+from verified_dso.cases.edits import edited, written_out
+from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario
-from verified_dso.simulation.run import simulate
+from verified_dso.simulation.trace import Trace
 
-_MOST_REPLIES = 50_000
+MOST_REPLIES = 80_000
 _MOST_SECONDS = 8.0
 
 
@@ -20,10 +20,6 @@ def needed_steps(judgement: Judgement) -> int:
     """Enough to show the failure, and the first broken invariant."""
     broken = [found.witness.k or 0 for found in judgement.broken if found.witness is not None]
     return max((judgement.failure and judgement.failure.k) or 0, min(broken, default=0))
-
-
-def cut_short(scenario: Scenario, steps: int) -> Scenario:
-    return smaller.without_steps(scenario, range(steps, scenario.steps))
 
 
 def _fails_alike(new: Judgement, found: Judgement) -> bool:
@@ -42,70 +38,58 @@ def _expects_zero(failure: Failure) -> bool:
     return bool(failure.values) and not failure.values[0].value
 
 
-def merits(scenario: Scenario) -> set[str]:
-    """What a scenario must keep, for a mended implementation to pass it and not be `unknown`."""
-    trace = simulate(scenario)
-    substates = trace.design.coordinates.substates
+def merits(trace: Trace) -> set[str]:
+    """What an exact run must keep, for a mended implementation to pass it and not be `unknown`."""
+    substates, regular = trace.design.coordinates.substates, trace.regular
+    states = list({id(at): at for at in trace.states}.values())
+
+    def has_numbers(node: int, j: int) -> bool:
+        """In a step that ends with an age, as a source's and an adoption do."""
+        steps = pairwise(at[node].beliefs[j] for at in states)
+        return any(
+            after.age is not None and not (before.estimate.is_zero() and after.estimate.is_zero())
+            for before, after in steps
+        )
+
+    sources = [[n for n in regular if n in part.sources] for part in substates]
+    followers = [[n for n in regular if n not in part.sources] for part in substates]
     has = {
         "adoption": bool(trace.max_age),
         "lie": any(node not in part.sources for _, _, node in trace.lies for part in substates),
-        "numbers": any(not trace.estimate(trace.steps, node).is_zero() for node in trace.regular),
-        "dynamics": scenario.A.det() != 0,
+        "dynamics": trace.scenario.A.det() != 0,
         "sources": all(part.sources for part in substates),
+        "updates": all(has_numbers(n, j) for j, nodes in enumerate(sources) for n in nodes),
+        "adoptions": all(
+            any(has_numbers(n, j) for n in nodes) for j, nodes in enumerate(followers) if nodes
+        ),
     }
     return {name for name, is_kept in has.items() if is_kept}
 
 
 def _design_of(scenario: Scenario) -> tuple[object, ...]:
-    sensors = [C for C in scenario.sensors if C.nrows()]
     gains = scenario.gains
-    given = list(gains.L.values()), list(gains.poles.values())
-    return scenario.A, sensors, scenario.T, scenario.faults, gains.pole, given
+    sensors = [C for C in scenario.sensors if C.nrows()]
+    return sensors, list(gains.L.values()), list(gains.poles.values())
 
 
-class _Shrinker:
-    def __init__(self, runner: Runner, found: Judgement, keep_design: bool) -> None:
-        self._runner, self._found = runner, found
-        self._replies, self._deadline = _MOST_REPLIES, time.monotonic() + _MOST_SECONDS
-        self.best = smaller.written_out(found.exact)
-        self._merits = merits(self.best)
-        self._design = _design_of(self.best) if keep_design else None
-        if found.broken:
-            # An age bound depends on the network's future too, which writing it out changes.
-            self._found = runner.judge(self.best)
-        self._try(partial(cut_short, self.best, needed_steps(self._found)))
+def _smallest(runner: Runner, found: Judgement, keep_design: bool) -> Scenario:
+    start = written_out(found.exact, found.exact.steps)
+    wanted, design = merits(found.exact), _design_of(start)
+    if found.broken:
+        # An age bound depends on the network's future too, which writing it out changes.
+        found = runner.judge(start)
 
-    @property
-    def _is_spent(self) -> bool:
-        return self._replies <= 0 or time.monotonic() > self._deadline
+    def retry(scenario: Scenario) -> Scenario | None:
+        if keep_design and _design_of(scenario) != design:
+            return None
+        new = runner.judge(scenario)
+        return scenario if _fails_alike(new, found) and wanted <= merits(new.exact) else None
 
-    def _try(self, change: smaller.Change) -> bool:
-        try:
-            scenario = change()
-            if self._design is not None and _design_of(scenario) != self._design:
-                return False
-            self._replies -= len(scenario.nodes) * scenario.steps + 1
-            if not self._merits <= merits(scenario):
-                return False
-            if not _fails_alike(self._runner.judge(scenario), self._found):
-                return False
-        except (InputError, LimitError):
-            return False
-        self.best = scenario
-        return True
-
-    def run(self) -> Scenario:
-        before = None
-        while before is not self.best:
-            before = self.best
-            for changes_of in smaller.PASSES:
-                changes, position = changes_of(self.best), 0
-                while position < len(changes) and not self._is_spent:
-                    if self._try(changes[position]):
-                        changes = changes_of(self.best)
-                    else:
-                        position += 1
-        return self.best
+    start = retry(written_out(found.exact, needed_steps(found))) or start
+    kept: list[Part] = ["pattern", "plant", "faults"] if keep_design else ["pattern"]
+    shrinker = Shrinker(start, kept, MOST_REPLIES)
+    shrinker.run(retry, _MOST_SECONDS)
+    return shrinker.best
 
 
 def shrunk(runner: Runner, found: Judgement, *, keep_design: bool) -> Judgement | None:
@@ -117,7 +101,7 @@ def shrunk(runner: Runner, found: Judgement, *, keep_design: bool) -> Judgement 
         return found
     candidates = [found.scenario]
     with suppress(LimitError):
-        candidates.insert(0, _Shrinker(runner, found, keep_design).run())
+        candidates.insert(0, _smallest(runner, found, keep_design))
     for scenario in candidates:
         runner.close()
         try:
@@ -127,3 +111,7 @@ def shrunk(runner: Runner, found: Judgement, *, keep_design: bool) -> Judgement 
         if replayed.failure is not None:
             return replayed
     return None
+
+
+def cut_short(scenario: Scenario, steps: int) -> Scenario:
+    return edited(scenario, {"steps": steps})

@@ -29,7 +29,7 @@ def say(line: str) -> None:
 
 def until_interrupted(work: Callable[[], R]) -> R:
     """After Ctrl-C, or a batch system's SIGTERM, the answer is what was known by then."""
-    from verified_dso.searching.workers import Interrupted
+    from verified_dso.searching.running.workers import Interrupted
 
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     try:

@@ -6,8 +6,8 @@ from itertools import pairwise
 from verified_dso.auditing.accuracy.floats import FORMATS, LOOKS_AHEAD, InFormat, RecipeRange
 from verified_dso.auditing.ages.guarantees import Figure
 from verified_dso.auditing.full_audit import Findings, FloatFigures, Guarantees
-from verified_dso.auditing.harm import Harm
 from verified_dso.auditing.result import AuditResult
+from verified_dso.cases.harm import Harm
 from verified_dso.designing.spectrum import describe_mode, is_stable
 from verified_dso.model.numbers import Rational, round_up, scientific
 from verified_dso.model.scenario import Assumption

@@ -3,16 +3,16 @@
 import shlex
 from collections.abc import Iterator, Mapping
 
+from verified_dso.cases.edits import graphs_of
 from verified_dso.checking.judging.coverage import BRANCHES
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.model.scenario import Scenario
 from verified_dso.report.run_text import ALGORITHM_NAMES
 from verified_dso.report.summary import Paragraph, Summary, Table
-from verified_dso.searching.finds import DEPARTURE
-from verified_dso.searching.judges import Target
+from verified_dso.searching.judging.counterexample import DEPARTURE
+from verified_dso.searching.judging.judges import Target
 from verified_dso.searching.result import SearchResult
-from verified_dso.searching.shrinking.edits import graphs_of
 
 _FAILURES = {
     DEPARTURE: "leaves the rule",

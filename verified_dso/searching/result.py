@@ -11,10 +11,10 @@ from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.model.network import RandomLinks, Recorded
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, Verdict
-from verified_dso.searching.account import account_of, what_fails
-from verified_dso.searching.finds import Find
-from verified_dso.searching.judges import Target, Trial
-from verified_dso.searching.tally import Tally
+from verified_dso.searching.judging.counterexample import Counterexample
+from verified_dso.searching.judging.judges import Target, Trial
+from verified_dso.searching.judging.tally import Tally
+from verified_dso.searching.saving.in_words import account_of, what_fails
 
 _EVENTS = ("steps", "lies", "ties", "evictions")
 _KINDS_OF_CASE = ("tested", "unguaranteed", "undecided", "discarded")
@@ -33,7 +33,7 @@ class SearchResult(Answer):
         target: Target,
         seed: int | None,
         tally: Tally,
-        find: Find | None = None,
+        find: Counterexample | None = None,
         shown: Trial | None = None,
         *,
         stopped_by: str = "",
@@ -85,7 +85,7 @@ class SearchResult(Answer):
             "notes": self.notes,
         }
 
-    def _find_json(self, find: Find) -> dict[str, Any]:
+    def _find_json(self, find: Counterexample) -> dict[str, Any]:
         witness, scenario = find.witness, find.scenario
         return {
             "claim": find.claim,

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import networkx as nx
 
 from verified_dso.auditing.assumptions.plant import hidden_modes
-from verified_dso.auditing.edits import state_rows, with_sensors
+from verified_dso.cases.edits import state_rows, with_sensors
 from verified_dso.claims.connectivity import Requirement, Spread
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.model.errors import LimitError

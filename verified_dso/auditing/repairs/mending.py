@@ -6,17 +6,17 @@ from dataclasses import dataclass, replace
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.auditing.costs import design_work
-from verified_dso.auditing.edits import (
+from verified_dso.auditing.repairs.additions import (
+    missing_links,
+    states_for_sources,
+    states_to_detect,
+)
+from verified_dso.cases.edits import (
     has_own_design,
     undesigned,
     with_first,
     with_links,
     with_sensors,
-)
-from verified_dso.auditing.repairs.additions import (
-    missing_links,
-    states_for_sources,
-    states_to_detect,
 )
 from verified_dso.claims.connectivity import Coverage, Requirement
 from verified_dso.model.errors import LimitError

@@ -7,7 +7,7 @@ from itertools import permutations
 from verified_dso.auditing.accuracy.floats import gain_size
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
-from verified_dso.auditing.edits import has_own_design, with_first
+from verified_dso.cases.edits import has_own_design, with_first
 from verified_dso.designing.design import design_for
 from verified_dso.model.errors import InputError
 from verified_dso.model.network import NO_LINKS, Cycle, Paced

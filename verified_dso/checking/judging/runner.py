@@ -186,6 +186,3 @@ def _plainest(algorithm: Algorithm) -> Scenario:
         sensors=(Matrix([[1]]), Matrix(0, 1)),
         network=Cycle((NO_LINKS,)),
     )
-
-
-Examiner = Runner

@@ -15,6 +15,9 @@ from verified_dso.simulation.trace import Trace
 
 def certify_divergence(setting: Setting, trace: Trace) -> Divergence | None:
     """A regular node whose error never vanishes or, under a disturbance, is unbounded."""
+    if trace.scenario.longest_delay or trace.scenario.reboots:
+        # A message under way, or a reboot to come, is outside what the certificates reason about.
+        return None
     if setting.disturbed:
         return in_long_silences(setting, trace)
     linear = left_open_loop(trace) or over_periods(trace)

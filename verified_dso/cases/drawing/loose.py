@@ -1,0 +1,160 @@
+"""Cases for float implementations. Those are judged by the rule, so no assumption has to hold.
+
+Every number is a tenth, which no float holds exactly, and none is zero, so every term matters.
+"""
+
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+from itertools import accumulate, permutations
+
+from verified_dso.cases.drawing.choices import Chooser
+from verified_dso.cases.space import Space
+from verified_dso.model.adversary import Adversary, Message
+from verified_dso.model.gains import Gains
+from verified_dso.model.intervals import SqrtIntervals
+from verified_dso.model.matrices import Matrix, identity, stack, submatrix, take_columns
+from verified_dso.model.network import NO_LINKS, Cycle, Graph, Network, Paced, RandomLinks, union
+from verified_dso.model.numbers import ZERO, Rational
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.signals import CyclicSignal
+from verified_dso.model.subspaces import is_observable
+from verified_dso.model.vectors import LinearMap, Vector
+
+Plant = tuple[Matrix, list[Matrix]]
+"""A, and the sensors of the nodes that measure something."""
+
+_RANGE_FOR_UNITS = 1e30
+
+
+def tenths(choose: Chooser, most: int) -> Rational:
+    return Rational(choose.among((1, -1)) * choose.between(1, most), 10)
+
+
+def _dense(choose: Chooser, rows: int, n: int, columns: Collection[int]) -> Matrix:
+    entries = [tenths(choose, 15) if i in columns else 0 for _ in range(rows) for i in range(n)]
+    return Matrix(rows, n, entries)
+
+
+def coupled_plant(
+    choose: Chooser, sizes: Sequence[int], outputs: Sequence[int], hidden: bool = False
+) -> Plant:
+    """Block lower triangular, with one sensor a block, and perhaps a hidden stable state."""
+    ends = list(accumulate(sizes))
+    seen, n = range(ends[-1]), ends[-1] + hidden
+    while True:
+        A = Matrix(n, n)
+        for row in range(n):
+            for column in range(next((end for end in ends if row < end), n)):
+                A[row, column] = tenths(choose, 13 if row in seen else 9)
+        sensors = [_dense(choose, p, n, range(end)) for p, end in zip(outputs, ends, strict=True)]
+        if is_observable(submatrix(A, seen, seen), take_columns(stack(sensors, n), seen)):
+            return A, sensors
+
+
+def scalar_plant(choose: Chooser, sources: int, a: Rational | None = None) -> Plant:
+    """One output a source, as in the paper."""
+    A = Matrix(1, 1, [tenths(choose, 20) if a is None else a])
+    return A, [_dense(choose, 1, 1, [0]) for _ in range(sources)]
+
+
+def _modal_plant(choose: Chooser, sources: int, hidden: bool) -> Plant:
+    """A rotation or a Jordan block, a real mode, and perhaps a stable mode that nobody sees.
+
+    Some sensors mix the modes, and some of those see only half of the Jordan block.
+    """
+    n = 3 + hidden
+    A = Matrix(n, n)
+    A[0, 0] = A[1, 1] = tenths(choose, 12)
+    A[0, 1] = tenths(choose, 9)
+    A[1, 0] = choose.among((ZERO, -A[0, 1]))
+    A[2, 2] = Rational(choose.among((13, -13, 14)), 10)
+    if hidden:
+        A[3, 3] = Rational(1, 20)
+    views = (([0], [0, 1], [0, 1, 2]), ([2], [2], [1, 2]))
+    return A, [_dense(choose, 1, n, choose.among(v)) for v in views for _ in range(sources)]
+
+
+def draw_graph(choose: Chooser, nodes: int, percent: int) -> Graph:
+    return frozenset(link for link in permutations(range(nodes), 2) if choose.below(100) < percent)
+
+
+def _network(choose: Chooser, nodes: int) -> Network:
+    """Sparse and dense steps in turn make neighbours stale, and then tie them."""
+    usual = choose.among((15, 30, 50))
+    densities = choose.several((usual, usual, usual, 90, 0), choose.between(3, 9))
+    graphs = tuple(draw_graph(choose, nodes, density) for density in densities)
+    if choose.one_in(10):
+        return Paced(graphs, SqrtIntervals(), choose.among(("start", "end")))
+    if choose.one_in(9):
+        return RandomLinks(union(graphs), Rational(2, 5), choose.below(1000))
+    return Cycle(graphs)
+
+
+def around(choose: Chooser, space: Space, plant: Plant, followers: int, faults: int) -> Scenario:
+    """The plant among followers, with no links yet. Nothing can be read from the nodes' names."""
+    A, sensors = plant[0], list(plant[1])
+    n = A.nrows()
+    for _ in range(followers if space.nodes is None else space.nodes - len(sensors)):
+        sensors.insert(choose.between(0, len(sensors)), Matrix(0, n))
+    nodes = range(len(sensors))
+    has_range = (space.largest or 0) > _RANGE_FOR_UNITS
+    unit = LinearMap(identity(n) * Rational(10) ** (has_range * choose.among((*[0] * 14, -9, 9))))
+
+    def vector() -> Vector:
+        return unit @ Vector.of(tenths(choose, 90) for _ in range(n))
+
+    return Scenario(
+        algorithm=space.algorithm,
+        steps=0,
+        nodes=tuple(str(node + 1) for node in choose.sample(nodes)),
+        A=A,
+        x0=vector(),
+        sensors=tuple(sensors),
+        network=Cycle((NO_LINKS,)),
+        gains=Gains(pole=Rational(choose.among((0, 3, 5, -4, 7)), 10)),
+        faults=faults,
+        refresh=bool(space.refresh),
+        initial={node: vector() for node in nodes if not choose.one_in(10)},
+    )
+
+
+def draw_loose(choose: Chooser, space: Space) -> Scenario:
+    room, hidden = space.nodes or 100, space.can_hide and choose.one_in(4)
+    faults = space.draw_faults(choose.among((1, 1, 1, 1, 1, 2, 2, 2, 0)))
+    if space.algorithm == "freshness":
+        sizes = choose.several((1, 1, 1, 2, 2, 3), min(choose.among((1, 2, 2, 2, 3)), room))
+        A, sensors = coupled_plant(choose, sizes, choose.several((1, 1, 2), len(sizes)), hidden)
+        if len(sensors) < room and choose.one_in(5):
+            sensors.insert(1, sensors[0] * tenths(choose, 20))
+    elif "vector" in space.extensions and faults == 1 and room > 8 and choose.one_in(4):
+        A, sensors = _modal_plant(choose, 4, hidden)
+    else:
+        A, sensors = scalar_plant(choose, min(3 * faults + choose.among((1, 1, 2)), room))
+        if len(sensors) < room and choose.one_in(10):
+            sensors.append(Matrix(1, 1))
+    followers = 1 if len(sensors) > 7 else choose.between(1, 4 if faults == 0 else 3)
+    scenario = around(choose, space, (A, sensors), followers, faults)
+    network = _network(choose, len(scenario.nodes))
+    if "input" in space.extensions and choose.one_in(4):
+        size = choose.between(1, 2)
+        cycle = tuple(Vector.of(tenths(choose, 30) for _ in range(size)) for _ in range(3))
+        B = _dense(choose, scenario.n, size, range(size))
+        scenario = replace(scenario, B=B, input=CyclicSignal(cycle))
+    return replace(scenario, network=network, steps=choose.between(6, 14))
+
+
+def draw_silence(length: int, a: Rational, choose: Chooser, space: Space) -> Scenario:
+    """Everyone hears everyone, then no one for long, then some."""
+    faults = space.draw_faults(int(length < 1000))
+    scenario = around(choose, space, scalar_plant(choose, 2 * faults + 1, a), 1 + faults, faults)
+    nodes = len(scenario.nodes)
+    after = [draw_graph(choose, nodes, 40) for _ in range(6)]
+    graphs = (*[draw_graph(choose, nodes, 100)] * 2, *[NO_LINKS] * length, *after)
+    scenario = replace(scenario, steps=len(graphs), network=Cycle(graphs))
+    if not faults or "free" not in space.adversaries:
+        return scenario
+    liar = next(node for node, C in enumerate(scenario.sensors) if C.nrows())
+    # A huge lie that waits in the list overflows there, or comes down to size.
+    lie = Message((ZERO,), (space.huge,))
+    messages = {(k, liar, to): lie for k in (0, 1) for to in range(nodes) if to != liar}
+    return replace(scenario, adversary=Adversary(frozenset([liar]), "script", {}, messages))

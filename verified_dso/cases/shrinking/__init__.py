@@ -1,0 +1,1 @@
+"""Making a failing scenario smaller, one edit at a time."""

@@ -1,0 +1,1 @@
+"""A search as numbered batches of cases, from its start to its answer."""

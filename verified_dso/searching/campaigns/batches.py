@@ -1,0 +1,204 @@
+"""One batch of cases. A search is a numbered sequence of them, each with a seed of its own."""
+
+import os
+import tempfile
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import count
+
+import hypothesis
+from hypothesis import HealthCheck, Phase, configuration
+from hypothesis import strategies as st
+from hypothesis.errors import Flaky
+
+from verified_dso.cases.drawing.by_hypothesis import chooser
+from verified_dso.cases.drawing.choices import Chooser
+from verified_dso.cases.drawing.scenarios import Case, draw_case
+from verified_dso.claims.premises import Premises
+from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.seeded import draw
+from verified_dso.searching.judging.counterexample import Counterexample
+from verified_dso.searching.judging.judges import (
+    Judge,
+    Target,
+    UnresponsiveError,
+    judge_for,
+    premises_of,
+)
+from verified_dso.searching.judging.tally import AgeAgainstBound, Tally
+from verified_dso.simulation.trace import Trace
+
+_CASES_IN_A_BATCH = 250
+_FLOAT_CASES_IN_A_BATCH = 50
+_FEWEST_CASES_IN_A_BATCH = 10
+_NODE_STEPS_IN_A_BATCH = 100_000
+
+
+@dataclass
+class Batch:
+    tally: Tally = field(default_factory=Tally)
+    find: Counterexample | None = None
+
+
+class _Stop(BaseException):
+    """Hypothesis would take an ordinary exception for a failure, and run the case again."""
+
+
+def batch_size(target: Target) -> int:
+    """It depends on the target alone, so the cases do not depend on who runs them."""
+    size = _CASES_IN_A_BATCH if target.implementation is None else _FLOAT_CASES_IN_A_BATCH
+    if (held := target.space.held) is not None:
+        work = len(held.nodes) * held.steps * held.n
+        size = min(size, max(_NODE_STEPS_IN_A_BATCH // (work + 1), _FEWEST_CASES_IN_A_BATCH))
+    return size
+
+
+def run_batch(target: Target, seed: int, index: int, cases: int, seconds: float) -> Batch:
+    """The first `cases` cases of that batch, up to a find or until the seconds have passed.
+
+    In about the first half, hypothesis draws each choice: it starts simple, varies what it has,
+    and climbs toward large ages and errors. Those cases lie close together, so the rest scatter.
+    """
+    size, deadline = batch_size(target), time.monotonic() + seconds
+    with judge_for(target) as judge, _no_litter():
+        sampler = _Sampler(target, judge, cases, deadline)
+        try:
+            for turn in count():
+                sampler.run(draw(2**64, "search", seed, index, turn), size * 3 // 5, turn > 0)
+        except (_Stop, Flaky) as stop:
+            error = stop.__cause__ if isinstance(stop, _Stop) else stop
+    if isinstance(error, Flaky):
+        raise InputError(
+            "an adversary chose differently on the same case; use turn.choose in place of "
+            "random numbers, and keep no state between cases"
+        )
+    if error is not None:
+        raise error
+    return sampler.batch
+
+
+class _Sampler:
+    def __init__(self, target: Target, judge: Judge, cases: int, deadline: float) -> None:
+        self.batch = Batch()
+        self._target, self._judge, self._cases, self._deadline = target, judge, cases, deadline
+        self._scores: dict[str, dict[str, float]] = {}
+
+    def run(self, seed: int, examples: int, scatter: bool) -> None:
+        @hypothesis.seed(seed)
+        @hypothesis.settings(
+            hypothesis.settings.get_profile("default"),
+            max_examples=examples,
+            phases=(Phase.generate,) if scatter else (Phase.generate, Phase.target),
+            database=None,
+            deadline=None,
+            derandomize=False,
+            backend="hypothesis",
+            suppress_health_check=tuple(HealthCheck),
+            verbosity=hypothesis.Verbosity.quiet,
+        )
+        @hypothesis.given(st.data())
+        def attempt(data: st.DataObject) -> None:
+            try:
+                choose = chooser(data.draw)
+                scores = self._scores_of(choose.scattered() if scatter else choose)
+            except Exception as error:
+                raise _Stop from error
+            done = self.batch.tally.counts["cases"] == self._cases
+            if done or self.batch.find is not None or time.monotonic() >= self._deadline:
+                raise _Stop
+            for label, score in scores.items():
+                hypothesis.target(score, label=label)
+
+        attempt()
+
+    def _scores_of(self, choose: Chooser) -> dict[str, float]:
+        """Different choices can build the same scenario, which then counts once."""
+        case = draw_case(choose, self._target.space)
+        if case.strategy is not None or self._target.space.held is not None:
+            return record(self._target, self._judge, case, self.batch)
+        if (key := repr(case.scenario)) not in self._scores:
+            self._scores[key] = record(self._target, self._judge, case, self.batch)
+        return self._scores[key]
+
+
+@contextmanager
+def _no_litter() -> Iterator[None]:
+    """Keep hypothesis's caches out of the user's folder, unless it has a home already."""
+    where: object = configuration.storage_directory(intent_to_write=False)
+    usual = str(getattr(where, "path", where))
+    if os.path.isdir(usual):
+        yield
+        return
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+        configuration.set_hypothesis_home_dir(home)
+        try:
+            yield
+        finally:
+            configuration.set_hypothesis_home_dir(usual)
+
+
+def record(target: Target, judge: Judge, case: Case, batch: Batch) -> dict[str, float]:
+    """Judge the case and count it. The scores say how near it came to the edge."""
+    tally, premises = batch.tally, premises_of(case)
+    try:
+        trial = judge(case, premises, tally) if target.admits(premises) else None
+    except UnresponsiveError:
+        raise
+    except LimitError as limit:
+        tally.counts["cases"] += 1
+        tally.doubt("undecided", str(limit))
+        return {}
+    tally.counts["cases"] += 1
+    if trial is None:
+        tally.counts["discarded"] += 1
+        return {}
+    batch.find, trace = trial.find, trial.trace
+    _count_case(tally, case, premises, trace)
+    scores = {"error": _error_score(trace)}
+    if (ages := _age_against_bound(premises, trace)) is not None:
+        tally.note_age(ages)
+        scores["age"] = ages.age / ages.bound + ages.age / 1000
+    return scores
+
+
+def _count_case(tally: Tally, case: Case, premises: Premises, trace: Trace) -> None:
+    scenario, coordinates = case.scenario, case.design.coordinates
+    liars, links = scenario.adversary.nodes, scenario.network.possible_links()
+    attacked = any(sender in liars and receiver not in liars for sender, receiver in links)
+    tally.counts.update(steps=trace.steps, lies=len(trace.lies), attacked=attacked)
+    tally.worst_age = max(tally.worst_age, trace.max_age or 0)
+    tally.networks[case.family] += 1
+    if case.adversary:
+        tally.adversaries[case.adversary] += 1
+    features = {
+        "vector plant": scenario.n > 1,
+        "several sub-states": len(coordinates.substates) > 1,
+        "open-loop part": bool(coordinates.open_loop),
+        "disturbance or noise": premises.setting.disturbed,
+        "refreshed variant": scenario.refresh,
+        "other tie-breaks": bool(scenario.ties),
+        "f > 1": scenario.faults > 1,
+    }
+    tally.features.update(name for name, present in features.items() if present)
+
+
+def _age_against_bound(premises: Premises, trace: Trace) -> AgeAgainstBound | None:
+    """Only bounded intervals give one bound for all time."""
+    setting = premises.setting
+    longest = setting.pacing.intervals.longest
+    if not trace.max_age or longest is None or not setting.hops:
+        return None
+    if setting.pacing.gap is not None or not premises["total-faults"].holds:
+        return None
+    _, bound = setting.age_law().linear_bound()
+    return AgeAgainstBound(trace.max_age, int(bound.p), 2 * setting.hops * longest)
+
+
+def _error_score(trace: Trace) -> float:
+    """The bits of the last error that is not zero, and how late it comes."""
+    k = trace.steps if trace.converged_at is None else trace.converged_at - 1
+    if k < 0 or (node := trace.inexact_node(k)) is None:
+        return 0.0
+    return trace.error(k, node).ceil().bit_length() + k / (trace.steps + 1)

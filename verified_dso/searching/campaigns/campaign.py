@@ -1,0 +1,122 @@
+"""A whole search: batches in their order, whoever runs them, then the shrinking of a find."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from itertools import count
+
+from verified_dso.model.errors import InputError, LimitError
+from verified_dso.searching.campaigns.batches import Batch, batch_size, run_batch
+from verified_dso.searching.campaigns.shrinking import Shrinking
+from verified_dso.searching.judging.counterexample import Counterexample
+from verified_dso.searching.judging.judges import Target
+from verified_dso.searching.judging.tally import Tally
+from verified_dso.searching.running.workers import Workers
+from verified_dso.searching.saving.in_words import size_in_words
+
+_SECONDS_BETWEEN_UPDATES = 2
+
+
+@dataclass
+class Position:
+    """How far a search has come: its first batches, all whole and all clean."""
+
+    seed: int
+    batches: int = 0
+    tally: Tally = field(default_factory=Tally)
+
+
+class Campaign:
+    """Its attributes say what is known at any moment, also after an interruption."""
+
+    def __init__(
+        self, target: Target, position: Position, progress: Callable[[str], None] | None
+    ) -> None:
+        self.target, self.position = target, position
+        self.tally = Tally()
+        self.tally.add(position.tally)
+        self.stopped_by = ""
+        """What cut it short, other than the limits that it was given."""
+        self.fully_shrunk = False
+        self._finds: dict[int, Counterexample] = {}
+        self._shrinking: Shrinking | None = None
+        self._progress, self._started = progress, time.monotonic()
+        self._last_update = self._started
+
+    @property
+    def original(self) -> Counterexample | None:
+        """The find of the earliest batch."""
+        return self._finds[min(self._finds)] if self._finds else None
+
+    @property
+    def find(self) -> Counterexample | None:
+        return self.original if self._shrinking is None else self._shrinking.best
+
+    def sample(
+        self,
+        workers: Workers,
+        cases: int | None,
+        budget: float | None,
+        on_advance: Callable[[Position], None],
+    ) -> None:
+        """Results count in the order of their batches, not of their arrival."""
+        first, waiting = self.position.batches, {}
+        following, cut_short = first, False
+        jobs = self._jobs(cases, time.monotonic() + (math.inf if budget is None else budget))
+        try:
+            for number, outcome in workers.finished(jobs, self._tick, first_here=True):
+                waiting[first + number] = outcome
+                self._note_find(first + number, outcome)
+                while following in waiting:
+                    batch = waiting.pop(following)()
+                    following += 1
+                    if not cut_short:
+                        cut_short = not self._count(batch, on_advance)
+                    if batch.find is not None:
+                        return
+        except LimitError as limit:
+            self.stopped_by = str(limit)
+
+    def shrink(self) -> None:
+        assert self.original is not None
+        self._shrinking = Shrinking(self.target, self.original)
+        self.fully_shrunk = self._shrinking.run(self._tick)
+
+    def _jobs(self, cases: int | None, deadline: float) -> Iterator[Callable[[], Batch]]:
+        size = batch_size(self.target)
+        for index in count(self.position.batches):
+            left = size if cases is None else min(size, cases - index * size)
+            seconds = deadline - time.monotonic()
+            if left <= 0 or seconds <= 0 or self._finds:
+                return
+            yield partial(run_batch, self.target, self.position.seed, index, left, seconds)
+
+    def _note_find(self, index: int, outcome: Callable[[], Batch]) -> None:
+        """An error waits for its batch's turn, since an earlier find would make it moot."""
+        with suppress(InputError, LimitError):
+            if (find := outcome().find) is not None:
+                self._finds[index] = find
+
+    def _count(self, batch: Batch, on_advance: Callable[[Position], None]) -> bool:
+        """Whether the batch was whole."""
+        self.tally.add(batch.tally)
+        if batch.find is not None or batch.tally.counts["cases"] < batch_size(self.target):
+            return False
+        self.position.tally.add(batch.tally)
+        self.position.batches += 1
+        on_advance(self.position)
+        return True
+
+    def _tick(self) -> None:
+        now = time.monotonic()
+        if self._progress is None or now - self._last_update < _SECONDS_BETWEEN_UPDATES:
+            return
+        self._last_update = now
+        if self._shrinking is None:
+            self._progress(f"{self.tally.counts['cases']:,} cases in {now - self._started:.0f} s")
+        else:
+            scenario = self._shrinking.best.scenario
+            self._progress(f"shrinking: {size_in_words(scenario)}")

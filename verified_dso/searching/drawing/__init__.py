@@ -1,1 +1,0 @@
-"""Scenarios built from choices, so that they meet the assumptions by construction."""

@@ -1,0 +1,201 @@
+"""One case, judged: exactly against the claims, or step by step against a float implementation."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from verified_dso.cases.breaks import breaks_only
+from verified_dso.cases.drawing.scenarios import Case
+from verified_dso.cases.edits import with_lies_listed, written_out
+from verified_dso.cases.harm import harm_in, on_trust
+from verified_dso.cases.own_code import UserRule
+from verified_dso.cases.space import Space
+from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.checking.judging.runner import Runner
+from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
+from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.divergence.certificates import certify_divergence
+from verified_dso.claims.finding import Witness
+from verified_dso.claims.judging import Outcome, judge
+from verified_dso.claims.premises import Premises
+from verified_dso.claims.setting import Setting
+from verified_dso.model.errors import LimitError
+from verified_dso.searching.judging.counterexample import DEPARTURE, Counterexample
+from verified_dso.searching.judging.tally import CountingObserver, Tally
+from verified_dso.searching.judging.variants import VariantObserver
+from verified_dso.simulation.nodes import observer_for
+from verified_dso.simulation.run import simulate
+from verified_dso.simulation.trace import Trace
+
+_CONVERGENCE = {
+    "exponential",
+    "finite-time",
+    "resilient-convergence",
+    "deadbeat-any-intervals",
+    "bounded-error",
+    "consensus-convergence",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Target:
+    """What is attacked, and where. With no rule and no implementation it is the reference."""
+
+    space: Space
+    rule: UserRule | None = None
+    implementation: Implementation | None = None
+    precision: str = "float64"
+    timeout: float = DEFAULT_TIMEOUT
+    claims: tuple[str, ...] | None = None
+
+    @property
+    def own_code(self) -> list[object]:
+        """The user's functions, class or command."""
+        given = (self.rule, self.implementation, *self.space.adversaries.values())
+        return [code for code in given if code is not None]
+
+    def admits(self, premises: Premises) -> bool:
+        """Whether the scenario drops what it should. The user's own design may lack more."""
+        dropped = self.space.dropped
+        if dropped is None:
+            return True
+        if self.space.held is not None:
+            return not premises[dropped.assumption].holds
+        return breaks_only(dropped, premises)
+
+
+class Trial(NamedTuple):
+    trace: Trace
+    """The exact run."""
+    find: Counterexample | None = None
+    judgement: Judgement | None = None
+
+
+class Judge(Protocol):
+    def __call__(self, case: Case, premises: Premises, tally: Tally) -> Trial: ...
+
+
+def premises_of(case: Case) -> Premises:
+    return Premises(Setting(case.scenario, case.design, case.scenario.steps))
+
+
+class _ExactJudge:
+    def __init__(self, target: Target) -> None:
+        self._target = target
+        self._names = target.claims
+        if target.claims is None and target.rule is not None:
+            # The other claims describe how the paper's rule works, which a variant may change.
+            self._names = tuple(name for name, claim in CLAIMS.items() if claim.headline)
+
+    def __call__(self, case: Case, premises: Premises, tally: Tally) -> Trial:
+        scenario, design, rule = case.scenario, case.design, self._target.rule
+        observer = (
+            VariantObserver(scenario, design, rule) if rule else observer_for(scenario, design)
+        )
+        counting = CountingObserver(observer, scenario.adversary.nodes, tally.counts)
+        trace = simulate(scenario, design, observer=counting, strategy=case.strategy)
+        outcomes = judge(trace, premises, self._names)
+        for outcome in outcomes:
+            if outcome.witness is not None:
+                find = self._violation(trace, premises, outcome)
+                if find is None:
+                    tally.doubt("unguaranteed", f"fails here: {outcome.detail}")
+                return Trial(trace, find)
+            if outcome.status == "holds":
+                tally.claims[outcome.claim.name] += 1
+        return Trial(trace, self._without_violation(trace, premises, outcomes, tally))
+
+    def _violation(
+        self, trace: Trace, premises: Premises, outcome: Outcome
+    ) -> Counterexample | None:
+        name, witness = outcome.claim.name, outcome.witness
+        assert witness is not None
+        if name != "consensus-convergence":
+            return Counterexample(with_lies_listed(trace), name, witness)
+        # That claim is about almost every start. A drawn case has to show it from its own.
+        divergence = certify_divergence(premises.setting, trace)
+        if divergence is not None and divergence.grows and divergence.visible:
+            return Counterexample(trace.scenario, name, divergence.witness, "visible")
+        return (
+            None
+            if self._target.space.held is None
+            else Counterexample(trace.scenario, name, witness)
+        )
+
+    def _without_violation(
+        self, trace: Trace, premises: Premises, outcomes: Sequence[Outcome], tally: Tally
+    ) -> Counterexample | None:
+        target = self._target
+        asked = [o for o in outcomes if target.claims or o.claim.name in _CONVERGENCE]
+        # Where every estimate starts exact, there is nothing to converge.
+        is_telling = bool(target.claims) or trace.converged_at != 0
+        tally.counts["tested"] += is_telling and any(o.status == "holds" for o in asked)
+        # One claim of convergence will do: an envelope can be out of reach, and a deadline not.
+        covered = not target.claims and any(o.status in ("holds", "untested") for o in asked)
+        needed = [o for o in outcomes if not (covered and o.claim.name in _CONVERGENCE)]
+        if limited := [outcome for outcome in needed if outcome.status == "unknown"]:
+            tally.doubt("undecided", limited[0].detail)
+        if target.claims or any(outcome.status != "not-applicable" for outcome in asked):
+            return None
+        tally.doubt("unguaranteed", asked[-1 if premises.setting.disturbed else 0].detail)
+        if trace.scenario.algorithm == "consensus":
+            return None
+        drawn = target.space.held is None
+        # Among drawn cases, one liar too many is to show by a lie, not by mere silence.
+        certify = target.rule is None and not (drawn and target.space.breaks("total-faults"))
+        harm = harm_in(on_trust(trace, premises), certify=certify)
+        if harm is None:
+            return None
+        seen = harm.divergence and (harm.divergence.grows, harm.divergence.visible)
+        if drawn and seen not in (None, (True, True)):
+            # A drawn case has to show its growth within the run, too.
+            return None
+        scenario = with_lies_listed(harm.trace)
+        return Counterexample(scenario, harm.violates, harm.witness, (scenario.assume, seen))
+
+
+class _FloatJudge:
+    def __init__(self, runner: Runner, space: Space, *, twice: bool) -> None:
+        self._runner, self._is_loose, self._twice = runner, space.is_loose, twice
+
+    def __call__(self, case: Case, premises: Premises, tally: Tally) -> Trial:
+        scenario = case.written()
+        if self._twice:
+            judgement = self._runner.judge_twice(scenario)
+        else:
+            judgement = self._runner.judge(scenario, case.design)
+        tally.branches.update(judgement.coverage)
+        tally.counts.update(
+            ties=judgement.coverage["tie"], evictions=judgement.coverage["eviction"]
+        )
+        if (failure := judgement.failure) is not None:
+            witness = Witness(failure.message, failure.k, failure.node, failure.substate)
+            if self._is_loose and failure.k is not None and failure.kind != "invariant":
+                scenario = written_out(judgement.exact, failure.k)
+            else:
+                scenario = with_lies_listed(judgement.exact)
+            find = Counterexample(scenario, DEPARTURE, witness, failure.kind)
+            return Trial(judgement.exact, find, judgement)
+        if judgement.undecided is None:
+            tally.counts["tested"] += 1
+        elif judgement.out_of_step:
+            # Each further case might cost a whole time-out.
+            raise UnresponsiveError(judgement.undecided)
+        else:
+            tally.doubt("undecided", judgement.undecided)
+        return Trial(judgement.exact, None, judgement)
+
+
+class UnresponsiveError(LimitError):
+    """The implementation gave no reply in time."""
+
+
+@contextmanager
+def judge_for(target: Target, *, replaying: bool = False) -> Iterator[Judge]:
+    """A replay starts an implementation twice, as a find may hang on what an earlier case left."""
+    if target.implementation is None:
+        yield _ExactJudge(target)
+        return
+    with Runner(target.implementation, precision=target.precision, timeout=target.timeout) as e:
+        yield _FloatJudge(e, target.space, twice=replaying)

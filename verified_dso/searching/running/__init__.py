@@ -1,0 +1,1 @@
+"""Long work on many workers, which can be interrupted and resumed."""

@@ -1,1 +1,0 @@
-"""Making a find smaller, one edit at a time."""
