@@ -36,7 +36,6 @@ def audit(
     if out is not None:
         require_writable(Path(out) / "harm.toml")
     with opened(scenario) as loaded:
-        loaded.refuse("input", "delay", "reboots", by="an audit")
         loaded.refuse("chances", by="an audit")
         loaded.refuse("std", "target", by="an audit")
         result = AuditResult(Findings(loaded, wanted))

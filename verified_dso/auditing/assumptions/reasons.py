@@ -55,6 +55,8 @@ def _guaranteed(assessment: Assessment, claim: Claim) -> str:
     name = f"{claim.name} ({claim.source_for(assessment.setting)})"
     if assessment.baseline is not None:
         return f"convergence is guaranteed by {name}: {assessment.baseline.detail}"
+    if not assessment.setting.as_in_paper:
+        name += "; with delays or reboots this is derived and tested, not machine-checked"
     if horizon is None:
         return f"convergence is guaranteed for all time by {name}"
     steps = f"these {counted(horizon, 'step')}"
@@ -66,6 +68,8 @@ def _guaranteed(assessment: Assessment, claim: Claim) -> str:
     why = "good enough estimates have not reached every node by the end"
     if swell is not None and swell.final >= 1:
         why = f"the best bound on the last error is {scientific(swell.final)} times the first"
+    elif assessment.schedule and assessment.schedule.last_reboot(assessment.scenario.regular):
+        why = "nothing bounds the errors that a reboot leaves at the end"
     return f"the assumptions hold for {steps}, but that is too short for a guarantee: {why}"
 
 
