@@ -23,6 +23,7 @@
 (declare-fun k () Int)
 (declare-fun link (Int Int Int) Bool)
 (declare-fun measures (Int) Bool)
+(declare-fun noise (Int Int) Real)
 (declare-fun omega (Int Int Int) Bool)
 (declare-fun own-substate (Int) Int)
 (declare-fun power (Matrix Real Int) Real)
@@ -32,6 +33,7 @@
 (declare-fun unsettled.i (Int Int) Int)
 (declare-fun unsettled.k (Int Int) Int)
 (declare-fun unsettled.m (Int Int) Int)
+(declare-fun w (Int Int) Real)
 (declare-fun z (Int Int) Real)
 ; lemma source-rolls-out
 (define-fun $1 () Bool (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
@@ -61,8 +63,10 @@
 (define-fun $14 () Real (estimate (- k 1) (holder (- k 1) i j (degree (- k 1) i)) j))
 (assert (=> $12 (and (and $13 (or $9 (= (age (+ (- k 1) 1) i j) (+ $10 1)))) (= (estimate (+ (- k 1) 1) i j) (+ (times (A j) $14) (A.coupling (- k 1) i j (A.terms j)))))))
 ; lemma follower-error
-(define-fun $15 () Bool (= (- (estimate (+ (- k 1) 1) i j) (z (+ (- k 1) 1) j)) (+ (times (A j) (- $14 (z (- k 1) j))) (- (A.coupling (- k 1) i j (A.terms j)) (A.true-coupling (- k 1) j (A.terms j))))))
+(define-fun $15 () Bool (= (- (estimate (+ (- k 1) 1) i j) (z (+ (- k 1) 1) j)) (+ (times (A j) (- $14 (z (- k 1) j))) (- (- (A.coupling (- k 1) i j (A.terms j)) (A.true-coupling (- k 1) j (A.terms j))) (w (- k 1) j)))))
 (assert (=> $12 $15))
+; premise no-disturbance
+(assert (=> $4 (and (= (w (- k 1) j) 0.0) (= (noise (- k 1) i) 0.0))))
 ; model linear
 (assert (= (times (A j) 0.0) (- (times (A j) 0.0) (times (A j) 0.0))))
 ; the induction hypothesis

@@ -3,11 +3,9 @@
 (set-logic ALL)
 (set-info :status unsat)
 (declare-sort Matrix 0)
-(declare-fun A (Int) Matrix)
 (declare-fun A.coupling (Int Int Int Int) Real)
 (declare-fun A.terms (Int) Int)
 (declare-fun A.true-coupling (Int Int Int) Real)
-(declare-fun C (Int) Matrix)
 (declare-fun C.coupling (Int Int Int Int) Real)
 (declare-fun C.terms (Int) Int)
 (declare-fun C.true-coupling (Int Int Int) Real)
@@ -16,13 +14,12 @@
 (declare-fun N () Int)
 (declare-fun blocks () Int)
 (declare-fun d () Int)
-(declare-fun degree (Int Int) Int)
 (declare-fun estimate (Int Int Int) Real)
-(declare-fun holder (Int Int Int Int) Int)
 (declare-fun i () Int)
 (declare-fun j () Int)
 (declare-fun k () Int)
 (declare-fun measures (Int) Bool)
+(declare-fun noise (Int Int) Real)
 (declare-fun own-substate (Int) Int)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun substates () Int)
@@ -30,6 +27,7 @@
 (declare-fun unsettled.i (Int Int) Int)
 (declare-fun unsettled.k (Int Int) Int)
 (declare-fun unsettled.m (Int Int) Int)
+(declare-fun w (Int Int) Real)
 (declare-fun z (Int Int) Real)
 ; lemma coupling-of-A-exact
 (define-fun $1 () Bool (and (and (<= 0 (- k 1)) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
@@ -39,27 +37,21 @@
 ; lemma coupling-of-C-exact
 (assert (=> $3 (= (C.coupling (- k 1) i j (C.terms j)) (C.true-coupling (- k 1) j (C.terms j)))))
 ; lemma source-error
-(define-fun $4 () Real (- (estimate (+ (- k 1) 1) i j) (z (+ (- k 1) 1) j)))
-(define-fun $5 () Real (times (F j) (- (estimate (- k 1) i j) (z (- k 1) j))))
-(define-fun $6 () Real (- (A.coupling (- k 1) i j (A.terms j)) (A.true-coupling (- k 1) j (A.terms j))))
-(assert (=> (and $1 (and (measures i) (= (own-substate i) j))) (= $4 (+ $5 (- $6 (times (L j) (- (C.coupling (- k 1) i j (C.terms j)) (C.true-coupling (- k 1) j (C.terms j)))))))))
-; lemma follower-error
-(assert (=> (and $1 (not (and (measures i) (= (own-substate i) j)))) (= $4 (+ (times (A j) (- (estimate (- k 1) (holder (- k 1) i j (degree (- k 1) i)) j) (z (- k 1) j))) $6))))
-; lemma open-loop
-(assert (=> (and $1 (not (and (<= 0 j) (< j substates)))) (and (not (and (measures i) (= (own-substate i) j))) (= (holder (- k 1) i j (degree (- k 1) i)) i))))
-; model F
-(define-fun $7 () Real (- (times (A j) (- (estimate (- k 1) i j) (z (- k 1) j))) (ite (and (<= 0 j) (< j substates)) (times (L j) (times (C j) (- (estimate (- k 1) i j) (z (- k 1) j)))) 0.0)))
-(assert (= $5 $7))
+(define-fun $4 () Bool (or (and (measures i) (= (own-substate i) j)) (not (and (<= 0 j) (< j substates)))))
+(define-fun $5 () Real (- (- (A.coupling (- k 1) i j (A.terms j)) (A.true-coupling (- k 1) j (A.terms j))) (ite (and (<= 0 j) (< j substates)) (times (L j) (- (C.coupling (- k 1) i j (C.terms j)) (C.true-coupling (- k 1) j (C.terms j)))) 0.0)))
+(define-fun $6 () Bool (= (- (estimate (+ (- k 1) 1) i j) (z (+ (- k 1) 1) j)) (+ (times (F j) (- (estimate (- k 1) i j) (z (- k 1) j))) (+ (- $5 (w (- k 1) j)) (ite (and (<= 0 j) (< j substates)) (times (L j) (noise (- k 1) i)) 0.0)))))
+(assert (=> (and $1 $4) $6))
+; premise no-disturbance
+(assert (=> $1 (and (= (w (- k 1) j) 0.0) (= (noise (- k 1) i) 0.0))))
 ; definition power
-(define-fun $8 () Real (power (F j) (- (estimate d i j) (z d j)) (- k d)))
-(assert (= $8 (ite (<= (- k d) 0) (- (estimate d i j) (z d j)) (times (F j) (power (F j) (- (estimate d i j) (z d j)) (- (- k d) 1))))))
+(define-fun $7 () Real (power (F j) (- (estimate d i j) (z d j)) (- k d)))
+(assert (= $7 (ite (<= (- k d) 0) (- (estimate d i j) (z d j)) (times (F j) (power (F j) (- (estimate d i j) (z d j)) (- (- k d) 1))))))
 ; model linear
 (assert (= (times (L j) 0.0) (- (times (L j) 0.0) (times (L j) 0.0))))
 ; the induction hypothesis
-(define-fun $9 () Bool (or (and (measures i) (= (own-substate i) j)) (not (and (<= 0 j) (< j substates)))))
-(assert (=> (and (<= 0 (- k 1)) (< (- k 1) k)) (=> (and $3 $9) (= (- (estimate (- k 1) i j) (z (- k 1) j)) (power (F j) (- (estimate d i j) (z d j)) (- (- k 1) d))))))
+(assert (=> (and (<= 0 (- k 1)) (< (- k 1) k)) (=> (and $3 $4) (= (- (estimate (- k 1) i j) (z (- k 1) j)) (power (F j) (- (estimate d i j) (z d j)) (- (- k 1) d))))))
 ; what is given
-(assert (and (and (and (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (<= 0 d)) (not $2)) (<= d k)) $9))
+(assert (and (and (and (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (<= 0 d)) (not $2)) (<= d k)) $4))
 ; the negated conclusion
-(assert (not (= (- (estimate k i j) (z k j)) $8)))
+(assert (not (= (- (estimate k i j) (z k j)) $7)))
 (check-sat)

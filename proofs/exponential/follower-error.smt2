@@ -1,5 +1,5 @@
 ; follower-error: at a follower, e[k+1] is A times the adopted error, plus what the earlier blocks
-; add
+; add, less w
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)
@@ -23,12 +23,14 @@
 (declare-fun link (Int Int Int) Bool)
 (declare-fun measurement (Int Int) Real)
 (declare-fun measures (Int) Bool)
+(declare-fun noise (Int Int) Real)
 (declare-fun omega (Int Int Int) Bool)
 (declare-fun own-substate (Int) Int)
 (declare-fun times (Matrix Real) Real)
+(declare-fun w (Int Int) Real)
 (declare-fun z (Int Int) Real)
-; premise no-disturbance
-(define-fun $1 () Bool (and (= (z (+ k 1) j) (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j)))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j)))))))
+; model plant
+(define-fun $1 () Bool (and (= (z (+ k 1) j) (+ (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j))) (w k j))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j))) (noise k i))))))
 (assert (=> (and (<= 0 k) (and (<= 0 j) (< j blocks))) $1))
 ; lemma adopts
 (define-fun $2 () Bool (and (and (<= 0 (holder k i j (degree k i))) (< (holder k i j (degree k i)) N)) (or (= (holder k i j (degree k i)) i) (and (link k (holder k i j (degree k i)) i) (not (omega k (holder k i j (degree k i)) j))))))
@@ -42,5 +44,5 @@
 ; what is given
 (assert (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (not (and (measures i) (= (own-substate i) j)))))
 ; the negated conclusion
-(assert (not (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ $5 (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j)))))))
+(assert (not (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ $5 (- (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))) (w k j))))))
 (check-sat)

@@ -1,4 +1,5 @@
-; source-error: at the source, e[k+1] = F e[k] plus what the errors in the earlier blocks add
+; source-error: at the source, and where there is none, e[k+1] is F e[k], plus what the earlier
+; blocks and the noise add, less w
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)
@@ -16,42 +17,52 @@
 (declare-fun N () Int)
 (declare-fun age (Int Int Int) Int)
 (declare-fun blocks () Int)
+(declare-fun degree (Int Int) Int)
 (declare-fun estimate (Int Int Int) Real)
+(declare-fun holder (Int Int Int Int) Int)
 (declare-fun i () Int)
 (declare-fun j () Int)
 (declare-fun k () Int)
 (declare-fun measurement (Int Int) Real)
 (declare-fun measures (Int) Bool)
+(declare-fun noise (Int Int) Real)
 (declare-fun omega (Int Int Int) Bool)
 (declare-fun own-substate (Int) Int)
 (declare-fun source (Int) Int)
 (declare-fun substates () Int)
 (declare-fun times (Matrix Real) Real)
+(declare-fun w (Int Int) Real)
 (declare-fun z (Int Int) Real)
-; premise no-disturbance
-(define-fun $1 () Bool (and (= (z (+ k 1) j) (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j)))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j)))))))
+; model plant
+(define-fun $1 () Bool (and (= (z (+ k 1) j) (+ (+ (times (A j) (z k j)) (A.true-coupling k j (A.terms j))) (w k j))) (=> (and (measures i) (= (own-substate i) j)) (= (measurement k i) (+ (+ (times (C j) (z k j)) (C.true-coupling k j (C.terms j))) (noise k i))))))
 (assert (=> (and (<= 0 k) (and (<= 0 j) (< j blocks))) $1))
 ; model sources
 (define-fun $2 () Bool (and (and (<= 0 substates) (and (<= 0 (- blocks substates)) (< (- blocks substates) 2))) (=> (and (<= 0 j) (< j substates)) (and (<= 0 (source j)) (< (source j) N)))))
 (assert (and $2 (= (and (measures i) (= (own-substate i) j)) (and (and (<= 0 j) (< j substates)) (= i (source j))))))
 ; contract source-step
-(define-fun $3 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
-(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (and (measures i) (= (own-substate i) j))) (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $3))))
+(define-fun $3 () Bool (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
+(define-fun $4 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
+(assert (=> (and $3 (and (measures i) (= (own-substate i) j))) (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $4))))
+; lemma open-loop
+(assert (=> (and $3 (not (and (<= 0 j) (< j substates)))) (and (not (and (measures i) (= (own-substate i) j))) (= (holder k i j (degree k i)) i))))
+; lemma follower-error
+(define-fun $5 () Real (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))))
+(assert (=> (and $3 (not (and (measures i) (= (own-substate i) j)))) (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ (times (A j) (- (estimate k (holder k i j (degree k i)) j) (z k j))) (- $5 (w k j))))))
 ; model F
-(define-fun $4 () Real (times (L j) (times (C j) (- (estimate k i j) (z k j)))))
-(assert (= (times (F j) (- (estimate k i j) (z k j))) (- (times (A j) (- (estimate k i j) (z k j))) (ite (and (<= 0 j) (< j substates)) $4 0.0))))
+(define-fun $6 () Real (times (L j) (times (C j) (- (estimate k i j) (z k j)))))
+(assert (= (times (F j) (- (estimate k i j) (z k j))) (- (times (A j) (- (estimate k i j) (z k j))) (ite (and (<= 0 j) (< j substates)) $6 0.0))))
 ; model linear
 (assert (= (times (A j) (- (estimate k i j) (z k j))) (- (times (A j) (estimate k i j)) (times (A j) (z k j)))))
 (assert (= (times (A j) 0.0) (- (times (A j) 0.0) (times (A j) 0.0))))
 (assert (= (times (C j) (- (estimate k i j) (z k j))) (- (times (C j) (estimate k i j)) (times (C j) (z k j)))))
 (assert (= (times (C j) 0.0) (- (times (C j) 0.0) (times (C j) 0.0))))
-(define-fun $5 () Real (- (C.coupling k i j (C.terms j)) (C.true-coupling k j (C.terms j))))
-(assert (= (times (L j) (- (- 0.0 $5) (times (C j) (- (estimate k i j) (z k j))))) (- (times (L j) (- 0.0 $5)) $4)))
+(define-fun $7 () Real (- (C.coupling k i j (C.terms j)) (C.true-coupling k j (C.terms j))))
+(assert (= (times (L j) (- (- (noise k i) $7) (times (C j) (- (estimate k i j) (z k j))))) (- (times (L j) (- (noise k i) $7)) $6)))
 (assert (= (times (L j) 0.0) (- (times (L j) 0.0) (times (L j) 0.0))))
-(assert (= (times (L j) (- 0.0 $5)) (- (times (L j) 0.0) (times (L j) $5))))
+(assert (= (times (L j) (- (noise k i) $7)) (- (times (L j) (noise k i)) (times (L j) $7))))
 ; what is given
-(assert (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (and (measures i) (= (own-substate i) j))))
+(assert (and $3 (or (and (measures i) (= (own-substate i) j)) (not (and (<= 0 j) (< j substates))))))
 ; the negated conclusion
-(define-fun $6 () Bool (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ (times (F j) (- (estimate k i j) (z k j))) (- (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))) (times (L j) $5)))))
-(assert (not $6))
+(define-fun $8 () Real (+ (times (F j) (- (estimate k i j) (z k j))) (+ (- (- $5 (ite (and (<= 0 j) (< j substates)) (times (L j) $7) 0.0)) (w k j)) (ite (and (<= 0 j) (< j substates)) (times (L j) (noise k i)) 0.0))))
+(assert (not (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) $8)))
 (check-sat)

@@ -21,15 +21,18 @@
 (declare-fun liars () Collection)
 (declare-fun m () Int)
 (declare-fun member (Collection Int) Bool)
+(declare-fun noise (Int Int) Real)
 (declare-fun omega (Int Int) Bool)
 (declare-fun power (Matrix Real Int) Real)
+(declare-fun seen-w (Int Int) Real)
 (declare-fun settling () Int)
 (declare-fun v () Real)
+(declare-fun w (Int) Real)
 (declare-fun z (Int) Real)
 ; lemma carried-exact
 (define-fun $1 () Real (coordinate (- (estimate k i) (z k)) (exceeds.c 0.0 (- (estimate k i) (z k)))))
 (define-fun $2 () Bool (not (and (and (<= 0 (exceeds.c 0.0 (- (estimate k i) (z k)))) (< (exceeds.c 0.0 (- (estimate k i) (z k))) dimension)) (or (< 0.0 $1) (< $1 0.0)))))
-(assert (=> (and (<= settling d) (inside (carried d k) (estimate k i))) $2))
+(assert (=> (and (and (<= settling d) (<= 0 d)) (inside (carried d k) (estimate k i))) $2))
 ; lemma estimate-in-box
 (define-fun $3 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
 (assert (=> (and (and (and (<= 0 k) $3) (not (is-source i))) (and (not (omega k i)) (<= d (- k (age k i))))) (inside (carried d k) (estimate k i))))
@@ -39,8 +42,13 @@
 (assert (=> (and (and (and (<= 0 k) $3) (is-source i)) (<= settling k)) $2))
 ; premise deadbeat
 (assert (and (<= 1 settling) (=> (and (and $3 (is-source i)) (<= settling m)) (= (power (F i) v m) 0.0))))
+; premise no-disturbance
+(assert (and (=> (<= 0 k) (= (w k) 0.0)) (=> (and (and (<= 0 k) $3) (is-source i)) (and (= (seen-w k i) 0.0) (= (noise k i) 0.0)))))
+; lemma zero-within
+(define-fun $4 () Bool (and (and (<= 0 (exceeds.c 0.0 0.0)) (< (exceeds.c 0.0 0.0) dimension)) (or (< 0.0 (coordinate 0.0 (exceeds.c 0.0 0.0))) (< (coordinate 0.0 (exceeds.c 0.0 0.0)) 0.0))))
+(assert (not $4))
 ; what is given
-(assert (and (and (and (<= settling d) (<= 0 k)) $3) (and (not (omega k i)) (<= d (- k (age k i))))))
+(assert (and (and (and (and (<= settling d) (<= 0 k)) (<= 0 d)) $3) (and (not (omega k i)) (<= d (- k (age k i))))))
 ; the negated conclusion
 (assert (and (and (<= 0 (exceeds.c 0.0 (- (estimate k i) (z k)))) (< (exceeds.c 0.0 (- (estimate k i) (z k))) dimension)) (or (< 0.0 $1) (< $1 0.0))))
 (check-sat)

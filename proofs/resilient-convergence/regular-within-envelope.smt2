@@ -22,7 +22,11 @@
 (declare-fun k () Int)
 (declare-fun liars () Collection)
 (declare-fun member (Collection Int) Bool)
+(declare-fun noise (Int Int) Real)
 (declare-fun omega (Int Int) Bool)
+(declare-fun product (Real Real) Real)
+(declare-fun seen-w (Int Int) Real)
+(declare-fun w (Int) Real)
 (declare-fun z (Int) Real)
 ; lemma carried-within-envelope
 (define-fun $1 () Int (exceeds.c (envelope d k) (- (estimate k i) (z k))))
@@ -36,9 +40,14 @@
 ; lemma source-within-envelope
 (assert (=> (and (and (and (<= 0 k) $3) (is-source i)) (<= 0 d)) (not $2)))
 ; definition envelope
-(assert (= (envelope d (+ k 1)) (ite (<= (+ k 1) d) (decay (+ k 1)) (* gamma (envelope d (- (+ k 1) 1))))))
+(assert (= (envelope d (+ k 1)) (ite (<= (+ k 1) d) (decay (+ k 1)) (product gamma (envelope d (- (+ k 1) 1))))))
+; premise no-disturbance
+(assert (and (=> (<= 0 k) (= (w k) 0.0)) (=> (and (and (<= 0 k) $3) (is-source i)) (and (= (seen-w k i) 0.0) (= (noise k i) 0.0)))))
+; lemma zero-within
+(define-fun $4 () Bool (and (and (<= 0 (exceeds.c 0.0 0.0)) (< (exceeds.c 0.0 0.0) dimension)) (or (< 0.0 (coordinate 0.0 (exceeds.c 0.0 0.0))) (< (coordinate 0.0 (exceeds.c 0.0 0.0)) 0.0))))
+(assert (not $4))
 ; what is given
-(assert (and (and (and (<= 0 d) (<= 0 k)) $3) (and (not (omega k i)) (<= d (- k (age k i))))))
+(assert (and (and (and (and (<= 0 d) (<= 0 k)) (<= 0 d)) $3) (and (not (omega k i)) (<= d (- k (age k i))))))
 ; the negated conclusion
 (assert $2)
 (check-sat)

@@ -26,18 +26,19 @@
 (declare-fun z (Int) Real)
 ; lemma regular-within-envelope
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
-(define-fun $2 () Int (exceeds.c (envelope (- k (* (* 2 hops) T)) k) (- (estimate k i) (z k))))
-(define-fun $3 () Bool (or (< (envelope (- k (* (* 2 hops) T)) k) (coordinate (- (estimate k i) (z k)) $2)) (< (coordinate (- (estimate k i) (z k)) $2) (- 0.0 (envelope (- k (* (* 2 hops) T)) k)))))
-(assert (=> (and (and (and (<= 0 (- k (* (* 2 hops) T))) (<= 0 k)) $1) (and (not (omega k i)) (<= (- k (* (* 2 hops) T)) (- k (age k i))))) (not (and (and (<= 0 $2) (< $2 dimension)) $3))))
+(define-fun $2 () Bool (and (and (and (and (<= 0 (- k (* (* 2 hops) T))) (<= 0 k)) (<= 0 (- k (* (* 2 hops) T)))) $1) (and (not (omega k i)) (<= (- k (* (* 2 hops) T)) (- k (age k i))))))
+(define-fun $3 () Int (exceeds.c (envelope (- k (* (* 2 hops) T)) k) (- (estimate k i) (z k))))
+(define-fun $4 () Bool (or (< (envelope (- k (* (* 2 hops) T)) k) (coordinate (- (estimate k i) (z k)) $3)) (< (coordinate (- (estimate k i) (z k)) $3) (- 0.0 (envelope (- k (* (* 2 hops) T)) k)))))
+(assert (=> $2 (not (and (and (<= 0 $3) (< $3 dimension)) $4))))
 ; lemma envelope-shrinks
 (assert (=> (and (<= 0 (- k (* (* 2 hops) T))) (<= (- k (* (* 2 hops) T)) k)) (= (envelope (+ (- k (* (* 2 hops) T)) 1) (+ k 1)) (* rho (envelope (- k (* (* 2 hops) T)) k)))))
 ; lemma resilient-dated
-(define-fun $4 () Int (ite (= hops 0) k (ite (< (interval k) (ite stale-start (* 2 hops) hops)) 0 (t (- (interval k) hops)))))
-(assert (=> (and $1 (<= 0 k)) (and (<= 0 hops) (=> (and (<= 0 k) (<= hops (interval k))) (and (not (omega k i)) (<= $4 (- k (age k i))))))))
-(define-fun $5 () Bool (=> (<= hops (interval 0)) (and (not (omega 0 i)) (<= (ite (= hops 0) 0 (ite (< (interval 0) (ite stale-start (* 2 hops) hops)) 0 (t (- (interval 0) hops)))) (- 0 (age 0 i))))))
-(assert (=> $1 (and (<= 0 hops) $5)))
+(define-fun $5 () Int (ite (= hops 0) k (ite (< (interval k) (ite stale-start (* 2 hops) hops)) 0 (t (- (interval k) hops)))))
+(assert (=> (and $1 (<= 0 k)) (and (<= 0 hops) (=> (and (<= 0 k) (<= hops (interval k))) (and (not (omega k i)) (<= $5 (- k (age k i))))))))
+(define-fun $6 () Bool (=> (<= hops (interval 0)) (and (not (omega 0 i)) (<= (ite (= hops 0) 0 (ite (< (interval 0) (ite stale-start (* 2 hops) hops)) 0 (t (- (interval 0) hops)))) (- 0 (age 0 i))))))
+(assert (=> $1 (and (<= 0 hops) $6)))
 ; contract window-formula
-(assert (=> (and (and (<= 0 hops) (<= 0 k)) (< 0 hops)) (and (<= (- k (ite (and (<= 0 k) (<= hops (interval k))) $4 0)) (oldest_age T)) (< (oldest_age T) (* (* 2 hops) T)))))
+(assert (=> (and (and (<= 0 hops) (<= 0 k)) (< 0 hops)) (and (<= (- k (ite (and (<= 0 k) (<= hops (interval k))) $5 0)) (oldest_age T)) (< (oldest_age T) (* (* 2 hops) T)))))
 ; model interval-of
 (assert (=> (<= 0 k) (and (and (<= 0 (interval k)) (<= (t (interval k)) k)) (< k (t (+ (interval k) 1))))))
 ; model intervals
@@ -47,5 +48,5 @@
 ; what is given
 (assert (and $1 (<= (* (* 2 hops) T) k)))
 ; the negated conclusion
-(assert (not (and (not (and (and (<= 0 $2) (< $2 dimension)) $3)) (= (envelope (- (+ k 1) (* (* 2 hops) T)) (+ k 1)) (* rho (envelope (- k (* (* 2 hops) T)) k))))))
+(assert (not (and (not (and (and (<= 0 $3) (< $3 dimension)) $4)) (= (envelope (- (+ k 1) (* (* 2 hops) T)) (+ k 1)) (* rho (envelope (- k (* (* 2 hops) T)) k))))))
 (check-sat)

@@ -34,7 +34,7 @@
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
 (define-fun $2 () Real (coordinate (- (estimate k i) (z k)) (exceeds.c 0.0 (- (estimate k i) (z k)))))
 (define-fun $3 () Bool (and (and (<= 0 (exceeds.c 0.0 (- (estimate k i) (z k)))) (< (exceeds.c 0.0 (- (estimate k i) (z k))) dimension)) (or (< 0.0 $2) (< $2 0.0))))
-(assert (=> (and (and (<= 0 k) $1) (and (not (omega k i)) (<= settling (- k (age k i))))) (not $3)))
+(assert (=> (and (and (and (<= 0 k) (<= 0 settling)) $1) (and (not (omega k i)) (<= settling (- k (age k i))))) (not $3)))
 ; premise deadbeat
 (assert (and (<= 1 settling) (=> (and (and $1 (is-source i)) (<= settling m)) (= (power (F i) v m) 0.0))))
 ; model coordinates

@@ -1,47 +1,33 @@
-; resilient-source-rolls-out: a regular source's own error is F^k e[0]
+; resilient-source-rolls-out: undisturbed, a regular source's own error is F^k e[0]
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)
 (declare-sort Collection 0)
 (declare-sort Matrix 0)
-(declare-fun A () Matrix)
 (declare-fun F (Int) Matrix)
 (declare-fun L (Int) Matrix)
 (declare-fun N () Int)
-(declare-fun age (Int Int) Int)
 (declare-fun i () Int)
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
 (declare-fun local (Int Int) Real)
-(declare-fun measurement (Int Int) Real)
 (declare-fun member (Collection Int) Bool)
-(declare-fun omega (Int Int) Bool)
-(declare-fun own-A (Int) Matrix)
-(declare-fun own-C (Int) Matrix)
+(declare-fun noise (Int Int) Real)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun seen (Int Int) Real)
+(declare-fun seen-w (Int Int) Real)
 (declare-fun times (Matrix Real) Real)
-(declare-fun z (Int) Real)
+(declare-fun w (Int) Real)
 ; definition power
 (assert (= (power (F i) (- (local 0 i) (seen 0 i)) k) (ite (<= k 0) (- (local 0 i) (seen 0 i)) (times (F i) (power (F i) (- (local 0 i) (seen 0 i)) (- k 1))))))
-; premise no-disturbance
+; lemma resilient-source-error
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
-(define-fun $2 () Bool (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) (and (= (seen (+ (- k 1) 1) i) (times (own-A i) (seen (- k 1) i))) (= (measurement (- k 1) i) (times (own-C i) (seen (- k 1) i))))))
-(assert (and (=> (<= 0 (- k 1)) (= (z (+ (- k 1) 1)) (times A (z (- k 1))))) $2))
-; contract resilient-source-step
-(define-fun $3 () Bool (and (and (not (omega (+ (- k 1) 1) i)) (= (age (+ (- k 1) 1) i) 0)) (= (local (+ (- k 1) 1) i) (+ (times (own-A i) (local (- k 1) i)) (times (L i) (- (measurement (- k 1) i) (times (own-C i) (local (- k 1) i))))))))
-(assert (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) $3))
-; model F
-(define-fun $4 () Real (times (own-A i) (- (local (- k 1) i) (seen (- k 1) i))))
-(define-fun $5 () Real (times (own-C i) (- (local (- k 1) i) (seen (- k 1) i))))
-(assert (= (times (F i) (- (local (- k 1) i) (seen (- k 1) i))) (- $4 (times (L i) $5))))
+(define-fun $2 () Bool (= (- (local (+ (- k 1) 1) i) (seen (+ (- k 1) 1) i)) (+ (times (F i) (- (local (- k 1) i) (seen (- k 1) i))) (- (times (L i) (noise (- k 1) i)) (seen-w (- k 1) i)))))
+(assert (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) $2))
+; premise no-disturbance
+(assert (and (=> (<= 0 (- k 1)) (= (w (- k 1)) 0.0)) (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) (and (= (seen-w (- k 1) i) 0.0) (= (noise (- k 1) i) 0.0)))))
 ; model linear
-(assert (= $4 (- (times (own-A i) (local (- k 1) i)) (times (own-A i) (seen (- k 1) i)))))
-(assert (= (times (own-A i) 0.0) (- (times (own-A i) 0.0) (times (own-A i) 0.0))))
-(assert (= $5 (- (times (own-C i) (local (- k 1) i)) (times (own-C i) (seen (- k 1) i)))))
-(assert (= (times (own-C i) 0.0) (- (times (own-C i) 0.0) (times (own-C i) 0.0))))
-(assert (= (times (L i) (- 0.0 $5)) (- (times (L i) 0.0) (times (L i) $5))))
 (assert (= (times (L i) 0.0) (- (times (L i) 0.0) (times (L i) 0.0))))
 ; the induction hypothesis
 (assert (=> (and (<= 0 (- k 1)) (< (- k 1) k)) (=> (and (and (<= 0 (- k 1)) $1) (is-source i)) (= (- (local (- k 1) i) (seen (- k 1) i)) (power (F i) (- (local 0 i) (seen 0 i)) (- k 1))))))

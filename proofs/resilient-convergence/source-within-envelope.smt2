@@ -24,28 +24,23 @@
 (declare-fun seen (Int Int) Real)
 (declare-fun times (Matrix Real) Real)
 (declare-fun z (Int) Real)
-; lemma resilient-source-rolls-out
+; lemma reports-rolled-out
 (define-fun $1 () Bool (and (and (<= 0 k) (and (and (<= 0 i) (< i N)) (not (member liars i)))) (is-source i)))
-(assert (=> $1 (= (- (local k i) (seen k i)) (power (F i) (- (local 0 i) (seen 0 i)) k))))
-; model views
-(assert (=> $1 (and (= (estimate k i) (times (part i) (local k i))) (= (z k) (times (part i) (seen k i))))))
-; model linear
-(assert (= (times (part i) (- (local k i) (seen k i))) (- (times (part i) (local k i)) (times (part i) (seen k i)))))
-(assert (= (times (part i) 0.0) (- (times (part i) 0.0) (times (part i) 0.0))))
-; premise fast-gains
 (define-fun $2 () Real (times (part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))
+(assert (=> $1 (= (- (estimate k i) (z k)) $2)))
+; premise fast-gains
 (define-fun $3 () Bool (and (and (<= 0 (exceeds.c (decay k) $2)) (< (exceeds.c (decay k) $2) dimension)) (or (< (decay k) (coordinate $2 (exceeds.c (decay k) $2))) (< (coordinate $2 (exceeds.c (decay k) $2)) (- 0.0 (decay k))))))
 (assert (=> $1 (not $3)))
 ; lemma decay-within-envelope
 (assert (=> (and (<= 0 d) (<= 0 k)) (and (<= 0.0 (decay k)) (<= (decay k) (envelope d k)))))
-; definition exceeds
-(define-fun $4 () Int (exceeds.c (envelope d k) (- (estimate k i) (z k))))
-(define-fun $5 () Bool (and (and (<= 0 $4) (< $4 dimension)) (or (< (decay k) (coordinate (- (estimate k i) (z k)) $4)) (< (coordinate (- (estimate k i) (z k)) $4) (- 0.0 (decay k))))))
-(define-fun $6 () Real (coordinate (- (estimate k i) (z k)) (exceeds.c (decay k) (- (estimate k i) (z k)))))
-(define-fun $7 () Bool (and (and (<= 0 (exceeds.c (decay k) (- (estimate k i) (z k)))) (< (exceeds.c (decay k) (- (estimate k i) (z k))) dimension)) (or (< (decay k) $6) (< $6 (- 0.0 (decay k))))))
-(assert (=> $5 $7))
+; lemma within-more
+(define-fun $4 () Real (coordinate (- (estimate k i) (z k)) (exceeds.c (decay k) (- (estimate k i) (z k)))))
+(define-fun $5 () Bool (and (and (<= 0 (exceeds.c (decay k) (- (estimate k i) (z k)))) (< (exceeds.c (decay k) (- (estimate k i) (z k))) dimension)) (or (< (decay k) $4) (< $4 (- 0.0 (decay k))))))
+(define-fun $6 () Int (exceeds.c (envelope d k) (- (estimate k i) (z k))))
+(define-fun $7 () Bool (and (and (<= 0 $6) (< $6 dimension)) (or (< (envelope d k) (coordinate (- (estimate k i) (z k)) $6)) (< (coordinate (- (estimate k i) (z k)) $6) (- 0.0 (envelope d k))))))
+(assert (=> (and (not $5) (<= (decay k) (envelope d k))) (not $7)))
 ; what is given
 (assert (and $1 (<= 0 d)))
 ; the negated conclusion
-(assert (and (and (<= 0 $4) (< $4 dimension)) (or (< (envelope d k) (coordinate (- (estimate k i) (z k)) $4)) (< (coordinate (- (estimate k i) (z k)) $4) (- 0.0 (envelope d k))))))
+(assert $7)
 (check-sat)

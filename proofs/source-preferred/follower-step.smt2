@@ -33,13 +33,7 @@
 ; code step
 (define-fun $1 () Bool (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
 (define-fun $2 () Bool (and (= (C.total k i j 0) (times (C (own-substate i)) (estimate k i (own-substate i)))) (= (A.total k i j 0) (times (A j) (estimate k i (own-substate i)))) (and (= (omega (+ k 1) i j) false) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) (+ (A.total k i j (A.terms j)) (times (L (own-substate i)) (- (measurement k i) (C.total k i j (C.terms (own-substate i)))))))))
-(define-fun $3 () Bool (and (= (best-omega k i j 0) (omega k i j)) (or (omega k i j) (= (best-age k i j 0) (age k i j)))))
-(define-fun $4 () Bool (= (A.total k i j 0) (times (A j) (best k i j (degree k i)))))
-(define-fun $5 () Bool (= (estimate (+ k 1) i j) (A.total k i j (A.terms j))))
-(define-fun $6 () Bool (= (age (+ k 1) i j) (+ (best-age k i j (degree k i)) 1)))
-(define-fun $7 () Bool (ite (best-omega k i j (degree k i)) (and $3 (= (best k i j 0) (estimate k i j)) $4 (= (omega (+ k 1) i j) true) $5) (and $3 (= (best k i j 0) (estimate k i j)) $4 (and (= (omega (+ k 1) i j) false) $6) $5)))
-(define-fun $8 () Bool (ite (measures i) (ite (= j (own-substate i)) (=> (and (<= 0 (own-substate i)) (< (own-substate i) blocks)) $2) (=> (and (<= 0 j) (< j blocks)) $7)) (=> (and (<= 0 j) (< j blocks)) $7)))
-(assert (=> $1 $8))
+(assert (=> $1 (=> (measures i) (=> (= j (own-substate i)) (=> (and (<= 0 (own-substate i)) (< (own-substate i) blocks)) $2)))))
 ; contract row-of-A
 (assert (=> (and $1 (<= 0 (A.terms j))) (= (A.total k i j (A.terms j)) (+ (A.total k i j 0) (A.coupling k i j (A.terms j))))))
 ; model A-triangular
@@ -47,6 +41,6 @@
 ; what is given
 (assert (and $1 (not (and (measures i) (= (own-substate i) j)))))
 ; the negated conclusion
-(define-fun $9 () Bool (and (and (= (omega (+ k 1) i j) (best-omega k i j (degree k i))) (or (best-omega k i j (degree k i)) $6)) (= (estimate (+ k 1) i j) (+ (times (A j) (best k i j (degree k i))) (A.coupling k i j (A.terms j))))))
-(assert (not (and (and (and (= (best-omega k i j 0) (omega k i j)) (or (best-omega k i j 0) (= (best-age k i j 0) (age k i j)))) (= (best k i j 0) (estimate k i j))) $9)))
+(define-fun $3 () Bool (and (and (= (omega (+ k 1) i j) (best-omega k i j (degree k i))) (or (best-omega k i j (degree k i)) (= (age (+ k 1) i j) (+ (best-age k i j (degree k i)) 1)))) (= (estimate (+ k 1) i j) (+ (times (A j) (best k i j (degree k i))) (A.coupling k i j (A.terms j))))))
+(assert (not (and (and (and (= (best-omega k i j 0) (omega k i j)) (or (best-omega k i j 0) (= (best-age k i j 0) (age k i j)))) (= (best k i j 0) (estimate k i j))) $3)))
 (check-sat)

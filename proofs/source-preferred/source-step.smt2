@@ -16,11 +16,7 @@
 (declare-fun L (Int) Matrix)
 (declare-fun N () Int)
 (declare-fun age (Int Int Int) Int)
-(declare-fun best (Int Int Int Int) Real)
-(declare-fun best-age (Int Int Int Int) Int)
-(declare-fun best-omega (Int Int Int Int) Bool)
 (declare-fun blocks () Int)
-(declare-fun degree (Int Int) Int)
 (declare-fun estimate (Int Int Int) Real)
 (declare-fun i () Int)
 (declare-fun j () Int)
@@ -34,12 +30,7 @@
 ; code step
 (define-fun $1 () Bool (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
 (define-fun $2 () Bool (and (= (C.total k i j 0) (times (C (own-substate i)) (estimate k i (own-substate i)))) (= (A.total k i j 0) (times (A j) (estimate k i (own-substate i)))) (and (= (omega (+ k 1) i j) false) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) (+ (A.total k i j (A.terms j)) (times (L (own-substate i)) (- (measurement k i) (C.total k i j (C.terms (own-substate i)))))))))
-(define-fun $3 () Bool (and (= (best-omega k i j 0) (omega k i j)) (or (omega k i j) (= (best-age k i j 0) (age k i j)))))
-(define-fun $4 () Bool (= (A.total k i j 0) (times (A j) (best k i j (degree k i)))))
-(define-fun $5 () Bool (= (estimate (+ k 1) i j) (A.total k i j (A.terms j))))
-(define-fun $6 () Bool (ite (best-omega k i j (degree k i)) (and $3 (= (best k i j 0) (estimate k i j)) $4 (= (omega (+ k 1) i j) true) $5) (and $3 (= (best k i j 0) (estimate k i j)) $4 (and (= (omega (+ k 1) i j) false) (= (age (+ k 1) i j) (+ (best-age k i j (degree k i)) 1))) $5)))
-(define-fun $7 () Bool (ite (measures i) (ite (= j (own-substate i)) (=> (and (<= 0 (own-substate i)) (< (own-substate i) blocks)) $2) (=> (and (<= 0 j) (< j blocks)) $6)) (=> (and (<= 0 j) (< j blocks)) $6)))
-(assert (=> $1 $7))
+(assert (=> $1 (=> (measures i) (=> (= j (own-substate i)) (=> (and (<= 0 (own-substate i)) (< (own-substate i) blocks)) $2)))))
 ; contract row-of-A
 (assert (=> (and $1 (<= 0 (A.terms j))) (= (A.total k i j (A.terms j)) (+ (A.total k i j 0) (A.coupling k i j (A.terms j))))))
 ; model A-triangular
@@ -51,6 +42,6 @@
 ; what is given
 (assert (and $1 (and (measures i) (= (own-substate i) j))))
 ; the negated conclusion
-(define-fun $8 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
-(assert (not (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $8))))
+(define-fun $3 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
+(assert (not (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $3))))
 (check-sat)

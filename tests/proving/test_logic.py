@@ -185,3 +185,10 @@ def test_a_facts_name_stays_a_comment(check):
 
 def test_division_rounds_down_as_pythons_does(check):
     assert check(given=n == -3, claim=n // 2 == -3 // 2).passed
+
+
+def test_a_linear_lemma_knows_of_products_only_that_they_are_functions(check):
+    a, b, c = (variable(name, REAL) for name in "abc")
+    assert check(given=a == b, claim=a * c + 2 * a == b * c + b + b, linear=True).passed
+    assert check(claim=a * b == b * a).passed
+    assert not check(claim=a * b == b * a, linear=True).passed

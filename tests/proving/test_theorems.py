@@ -26,14 +26,13 @@ OBLIGATIONS = {lemma for theorem in THEOREMS.values() for lemma in theorem.oblig
 def test_every_claim_is_proved_and_guarded():
     result = verified_dso.prove(timeout=600)
     assert [(c.name, c.verdict) for c in result.claims] == [(name, "holds") for name in CHECKS]
-    assert [c.name for c in result.claims if c.scope != "unbounded"] == ["exponential"]
+    assert {claim.scope for claim in result.claims} == {"unbounded"}
     for claim in result.claims:
         asked = {query.name.split(" (")[0] for query in claim.queries if query.passed}
         assert {"no-counterexample", "premises-can-hold", "false-variant-refuted"} <= asked
         assert {lemma.name for lemma in THEOREMS[claim.name].obligations} <= asked
         assert "contract" in {query.kind for query in claim.queries}
         assert claim.trusted
-        assert bool(claim.on_paper) == (claim.scope != "unbounded")
 
 
 def test_the_stored_proofs_are_not_stale():

@@ -6,6 +6,7 @@ from verified_dso.model.intervals import Intervals
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS
 from verified_dso.model.network import Network, Paced
 from verified_dso.model.numbers import ONE, ZERO, Rational, decimal_exponent, round_down
+from verified_dso.model.wording import counted
 
 # Room to bound the powers of F at a slightly larger rate and still meet the one asked for.
 SLACK = Rational(9, 10)
@@ -27,26 +28,31 @@ def delta_bar(delta: Rational) -> Rational:
 
 
 def source_radii(rate: Rational, gamma: Rational, delta: Rational, blocks: int) -> list[Rational]:
-    """ρ_1 < ... < ρ_N with γ^δ̄·ρ_j^(1-δ̄) ≤ λ_j, λ_N = rate and λ_(j-1) < ρ_j: `eqn:designrho`."""
+    """ρ_1 < ... < ρ_N with γ^δ̄·ρ_j^(1-δ̄) ≤ λ_j, λ_N = rate and λ_(j-1) < ρ_j."""
     if delta >= 1:
         raise InputError(
             f"the recipe needs δ < 1 (C2), but these intervals have δ = {delta}; "
             "deadbeat gains work at any growth"
         )
     bar = delta_bar(delta)
-    p, q = int(bar.p), int(bar.q)
-    gamma = max(gamma, ONE)
     radii, target = [], rate
     for _ in range(blocks):
-        if q * (target.height_bits() + gamma.height_bits()) > MAX_BITS:
+        if bar.q * (target.height_bits() + max(gamma, ONE).height_bits()) > MAX_BITS:
             raise InputError(
-                f"the recipe's poles for {blocks} sub-state(s) at δ = {delta} need more than "
-                f"{MAX_DIGITS:,} digits to work out; choose deadbeat gains or poles of your own"
+                f"the recipe's poles for {counted(blocks, 'sub-state')} at δ = {delta} need more "
+                f"than {MAX_DIGITS:,} digits to work out; "
+                "choose deadbeat gains or poles of your own"
             )
-        radius = round_down(SLACK * _root_below(target**q / gamma**p, q - p), 2)
+        radius, target = recipe_round(target, gamma, bar)
         radii.append(radius)
-        target = SLACK * radius
     return radii[::-1]
+
+
+def recipe_round(target: Rational, gamma: Rational, bar: Rational) -> tuple[Rational, Rational]:
+    """ρ_j and λ_(j-1), from λ_j. `prove` runs this on symbolic numbers."""
+    p, q = int(bar.p), int(bar.q)
+    radius = round_down(SLACK * root_below(target**q / max(gamma, ONE) ** p, q - p), 2)
+    return radius, SLACK * radius
 
 
 def distinct_poles(radius: Rational, count: int) -> list[Pole]:
@@ -54,7 +60,7 @@ def distinct_poles(radius: Rational, count: int) -> list[Pole]:
     return [Pole((-1) ** i * radius * Rational(count - i, count)) for i in range(count)]
 
 
-def _root_below(value: Rational, degree: int) -> Rational:
+def root_below(value: Rational, degree: int) -> Rational:
     """A decimal of three or more digits whose power of that degree is at most `value`."""
     unit = Rational(10) ** (decimal_exponent(value) // degree - 2)
     return (value / unit**degree).floor().root(degree) * unit

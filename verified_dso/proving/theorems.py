@@ -3,14 +3,15 @@
 from dataclasses import dataclass
 
 from verified_dso.proving.kernel.logic import Fact, Statement, foundations
-from verified_dso.proving.result import Scope
 from verified_dso.proving.theory import (
-    algebra,
+    any_rate,
     delayed_form,
     freshness_ages,
+    freshness_envelope,
     freshness_errors,
     hull,
     resilient_ages,
+    resilient_envelope,
     resilient_errors,
 )
 
@@ -26,6 +27,11 @@ _DEADLINE_LOOP = "`AgeLaw.tight_deadline` repeats the one round that is run symb
 _PAPER_DEADLINE = (
     "`AgeLaw.paper_deadline` computes the paper's τ̄ (tested to be no earlier than ours)"
 )
+_BUILDER = (
+    "claims/envelope.py hands the formulas the norms and certificates that the premises name, and "
+    "‖x̂ - x‖ ≤ ‖T‖·‖ẑ - z‖ (tested on exact runs)"
+)
+_RECIPE_LOOP = "`source_radii` repeats the one round that is run symbolically (tested)"
 
 
 @dataclass(frozen=True)
@@ -33,9 +39,7 @@ class Theorem:
     results: tuple[Fact, ...]
     covers: str
     argument: str
-    scope: Scope = "unbounded"
     also_trusted: tuple[str, ...] = ()
-    on_paper: tuple[str, ...] = ()
 
     def statements(self, *kinds: str) -> list[Statement]:
         return [statement for statement in foundations(self.results) if statement.kind in kinds]
@@ -115,23 +119,27 @@ THEOREMS = {
         also_trusted=(_NO_LIARS,),
     ),
     "exponential": Theorem(
-        (freshness_errors.exponential, algebra.envelope_shrinks),
-        "the step for one block is proved for any N and intervals",
+        (any_rate.theorem, freshness_envelope.exponential, freshness_envelope.bounded_error),
+        "any N, number of blocks, growing intervals and rate",
         """
-        For one block, suppose that the errors of the earlier blocks add at most a multiple of ρ^k
-        a step. Then the source's error stays within α·ρ^k, and by induction along the adoption path
-        an error of date d is within α·ρ^d·γ^(k-d). The tight age bound gives the date. At a fixed
-        age this envelope shrinks by the factor ρ a step. For the first block nothing is added, so
-        there the proof is complete.
+        Call an error e tame within x if ‖M^m e‖ ≤ α·ρ^m·x for every m, where ‖M^m‖ ≤ α·ρ^m. Then
+        Me + u is tame within ρx + ‖u‖, so each error follows a recurrence of numbers. With M = F
+        that bounds the source by `driven`. With M = A_jj, along the adoption path, it bounds an
+        error of date d by a multiple of r^d·γ^(k-d). At an age of at most s·k + b that is within
+        `carried`, whose rate is γ^s·r^(1-s). Induction over the blocks gives what drives each one.
 
-        The envelope that `run` uses, with its constants, is checked whole on bounded instances.
+        The printed envelope. `driven`, `carried`, their sums and `AgeLaw.linear_bound` are run on
+        symbolic numbers, so the constants are the very ones that `run` prints. They hold for any
+        rates that pass the formulas' own checks. This needs neither (C1) nor (C2).
+
+        Theorem 1. (C1) and (C2) put the ages under a line with the slope δ̄. `delta_bar` and
+        `recipe_round` are run symbolically too, and give λ_(j-1) < r_j with γ^δ̄·r_j^(1-δ̄) ≤ λ_j.
+        So block j has the rate λ_j, and the last one has the rate that was asked for.
+
+        That gains with such poles exist is assumed, as a premise. Each design discharges it: its
+        poles are checked exactly, and α and β are certified in ball arithmetic.
         """,
-        scope="bounded",
-        also_trusted=(_NO_LIARS,),
-        on_paper=(
-            "the choice of norms and constants from block to block, and the real exponents that "
-            "turn growing intervals into a rate",
-        ),
+        also_trusted=(_NO_LIARS, _BUILDER, _RECIPE_LOOP),
     ),
     "rooted-suffices": Theorem(
         (freshness_ages.connected_is_rooted, _first.tight_bound),
@@ -193,8 +201,14 @@ THEOREMS = {
         """,
     ),
     "resilient-convergence": Theorem(
-        (resilient_errors.exponential, resilient_errors.remark),
-        "any N, T, f, block size, ties and liars",
+        (
+            resilient_errors.exponential,
+            resilient_errors.remark,
+            resilient_envelope.any_rate,
+            resilient_envelope.exponential,
+            resilient_envelope.bounded_error,
+        ),
+        "any N, intervals, f, block size, ties and liars",
         """
         A regular source's error is F^k e[0], which the gains keep within α·ρ^k. A box around
         points that are within some distance of the state stays within it in the ∞-norm, and A
@@ -203,9 +217,11 @@ THEOREMS = {
         γ = max(‖A‖, ρ), since the paper's last bound fails for |a| < ρ. With deadbeat gains the
         distance is zero, which gives Remark 7.
 
-        This is Theorem 2, whose windows have one length. The envelope that `run` uses, which also
-        covers growing intervals, is checked on bounded instances.
+        That is Theorem 2, whose windows have one length. Under growing intervals the same boxes
+        keep an error within `carried`, as in `exponential`. That gives the envelope that `run`
+        prints and, under (C1) and (C2), any rate by the recipe.
         """,
+        also_trusted=(_BUILDER,),
     ),
     "deadbeat-any-intervals": Theorem(
         (freshness_errors.deadbeat_any_intervals, resilient_errors.deadbeat_any_intervals),

@@ -42,8 +42,7 @@ class Prover:
         if not refuted:
             detail = f"a false variant is not refuted: {stronger.detail}"
             return replace(proof, verdict="unknown", detail=detail, queries=queries)
-        bound = f"; the whole for {checked.detail}" if proof.scope == "bounded" else ""
-        return replace(proof, detail=proof.detail + bound, queries=queries)
+        return replace(proof, queries=queries)
 
     def prove_lemmas(self, name: str) -> ClaimProof:
         """It stops at the first lemma that fails."""
@@ -57,12 +56,11 @@ class Prover:
             name=name,
             paper=paper_of(name),
             verdict="holds" if last.passed else "unknown",
-            scope=theorem.scope,
+            scope="unbounded",
             detail=theorem.covers if last.passed else f"the {last.kind} {last.name} {last.detail}",
             queries=tuple(queries),
             premises=theorem.premises,
             trusted=theorem.trusted,
-            on_paper=theorem.on_paper,
         )
 
     def check(self, statement: Statement) -> Query:

@@ -26,7 +26,9 @@ from verified_dso.proving.kernel.terms import (
     implies,
     ite,
     lift,
+    rebuild,
     substitute,
+    subterms,
     variable,
     variables_in,
 )
@@ -62,6 +64,8 @@ class Statement:
     defines: Definition | None = None
     gaps: tuple[str, ...] = ()
     """For code: why some paths say nothing. That is harmless where they cannot be taken."""
+    linear: bool = False
+    """The proof needs to know nothing about products of reals, so its query leaves them open."""
 
     def __post_init__(self) -> None:
         _require(self.kind in get_args(Kind), f"{self.name}: there is no kind {self.kind!r}")
@@ -86,11 +90,16 @@ class Statement:
     def proof_query(self) -> str:
         """Unsatisfiable if the lemma follows."""
         goal = ("the negated conclusion", ~self.claim)
-        return smtlib.query(f"{self.name}: {self.says}", [*self._assumed(), goal], "unsat")
+        asserted = [*self._assumed(), goal]
+        title = f"{self.name}: {self.says}"
+        return smtlib.query(title, _open_products(asserted) if self.linear else asserted, "unsat")
 
     def guard_query(self) -> str:
-        """Satisfiable if the lemma's case can arise, so that it is no empty truth."""
-        return smtlib.query(f"{self.name} is not empty", [*self._assumed()], "sat")
+        """Satisfiable if the lemma's case can arise, so that it is no empty truth.
+
+        Products of reals are left open, since solvers do not reliably find models with them.
+        """
+        return smtlib.query(f"{self.name} is not empty", _open_products([*self._assumed()]), "sat")
 
     def _assumed(self) -> Iterator[smtlib.Assertion]:
         unique = {id(fact.formula): fact for fact in self.cites if fact.formula is not TRUE}
@@ -100,6 +109,21 @@ class Statement:
             earlier, *measure = substitute([self.formula, *self.decreasing], values)
             yield "the induction hypothesis", implies(_precedes(measure, self.decreasing), earlier)
         yield "what is given", self.given
+
+
+_product = function("product", REAL, variable("a", REAL), variable("b", REAL))
+
+
+def _open_products(asserted: Sequence[smtlib.Assertion]) -> list[smtlib.Assertion]:
+    """With any function in place of multiplying unknown reals. What follows then, follows."""
+    done: dict[int, Term] = {}
+    for term in subterms(formula for _, formula in asserted):
+        args = [done.get(id(part), part) for part in term.args]
+        if term.op == "*" and term.sort == REAL and all(part.op != "constant" for part in args):
+            done[id(term)] = rebuild(_product, args)
+        elif any(id(part) in done for part in term.args):
+            done[id(term)] = rebuild(term, args)
+    return [(comment, done.get(id(formula), formula)) for comment, formula in asserted]
 
 
 def _precedes(smaller: Sequence[Term], larger: Sequence[Term]) -> Term:
@@ -156,12 +180,13 @@ def lemma(
     by: Cited = (),
     decreasing: Sequence[Term] = (),
     assuming: Sequence[Values] = (),
+    linear: bool = False,
 ) -> Fact:
     """given → claim. The proof may assume it at values where `decreasing` is less, in order."""
     cites = tuple(_flat(by))
     kind: Kind = "contract" if any(fact.origin.kind == "code" for fact in cites) else "lemma"
     induction = tuple(decreasing), tuple(dict(values) for values in assuming)
-    return _fact(Statement(name, kind, says, given, claim, cites, *induction))
+    return _fact(Statement(name, kind, says, given, claim, cites, *induction, linear=linear))
 
 
 def foundations(facts: Iterable[Fact]) -> list[Statement]:

@@ -1,0 +1,47 @@
+; carried-covers: the sum behind `carried`, from any earlier date, is at least the source's bound
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun A_factor () Real)
+(declare-fun A_rate () Real)
+(declare-fun aged (Real Real Int Int) Real)
+(declare-fun coupling_constant () Real)
+(declare-fun coupling_floor () Real)
+(declare-fun coupling_rate () Real)
+(declare-fun d () Int)
+(declare-fun k () Int)
+(declare-fun nth-power (Real Int) Real)
+(declare-fun offset () Real)
+(declare-fun piled (Real Real Real Int) Real)
+(declare-fun quotient (Real Real) Real)
+(declare-fun real (Int) Real)
+(declare-fun slope () Real)
+(declare-fun source_constant () Real)
+(declare-fun source_floor () Real)
+(declare-fun source_rate () Real)
+(declare-fun steady () Real)
+; lemma quotient-sign
+(define-fun $1 () Real (quotient coupling_constant (- A_rate coupling_rate)))
+(assert (=> (< 0.0 (- A_rate coupling_rate)) (and (and (= (* (- A_rate coupling_rate) $1) coupling_constant) (= (<= 0.0 coupling_constant) (<= 0.0 $1))) (= (<= coupling_constant 0.0) (<= $1 0.0)))))
+; lemma aged-above
+(define-fun $2 () Bool (<= (nth-power source_rate k) (aged source_rate A_rate d k)))
+(assert (=> (and (and (< 0.0 source_rate) (<= source_rate A_rate)) (and (<= 0 d) (<= d k))) $2))
+; lemma piled-between
+(define-fun $3 () Real (piled A_rate source_floor (+ coupling_floor steady) (- k d)))
+(define-fun $4 () Real (nth-power (ite (< A_rate 1.0) 1.0 A_rate) (- k d)))
+(assert (=> (and (and (<= 0.0 source_floor) (<= 0.0 (+ coupling_floor steady))) (<= 0 (- k d))) (and (and (<= source_floor $3) (<= 1.0 $4)) (<= $3 (* $4 (+ source_floor (* (real (- k d)) (+ coupling_floor steady))))))))
+; lemma powers-ascend
+(assert (=> (and (and (<= 0.0 coupling_rate) (<= coupling_rate source_rate)) (<= 0 k)) (and (<= 0.0 (nth-power coupling_rate k)) (<= (nth-power coupling_rate k) (nth-power source_rate k)))))
+; lemma scaling
+(define-fun $5 () Real (* source_constant (aged source_rate A_rate d k)))
+(define-fun $6 () Bool (and (=> (<= 0.0 source_constant) (<= (* source_constant (nth-power source_rate k)) $5)) (=> (<= source_constant 0.0) (<= $5 (* source_constant (nth-power source_rate k))))))
+(assert (=> $2 $6))
+(define-fun $7 () Bool (and (=> (<= 0.0 $1) (<= (* $1 (nth-power coupling_rate k)) (* $1 (aged source_rate A_rate d k)))) (=> (<= $1 0.0) (<= (* $1 (aged source_rate A_rate d k)) (* $1 (nth-power coupling_rate k))))))
+(assert (=> (<= (nth-power coupling_rate k) (aged source_rate A_rate d k)) $7))
+; what is given
+(define-fun $8 () Bool (and (and (and (<= 0.0 source_constant) (<= 0.0 source_rate)) (<= 0.0 source_floor)) (and (and (<= 0.0 coupling_constant) (<= 0.0 coupling_rate)) (<= 0.0 coupling_floor))))
+(assert (and (and (and (and $8 (<= 0.0 steady)) (<= 1.0 A_factor)) (and (and (and (< coupling_rate source_rate) (<= source_rate A_rate)) (<= 0.0 slope)) (<= 0.0 offset))) (and (<= 0 d) (<= d k))))
+; the negated conclusion
+(define-fun $9 () Bool (<= (+ (* source_constant (nth-power source_rate k)) source_floor) (+ (- (* (+ source_constant $1) (aged source_rate A_rate d k)) (* $1 (nth-power coupling_rate k))) $3)))
+(assert (not $9))
+(check-sat)

@@ -1,0 +1,66 @@
+; carried-rate: the rate of `carried` is at least γ^s·r^(1-s)
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun A_factor () Real)
+(declare-fun A_rate () Real)
+(declare-fun coupling_constant () Real)
+(declare-fun coupling_floor () Real)
+(declare-fun coupling_rate () Real)
+(declare-fun logarithm (Real) Real)
+(declare-fun offset () Real)
+(declare-fun quotient (Real Real) Real)
+(declare-fun raised (Real Real) Real)
+(declare-fun round-up (Real Int) Real)
+(declare-fun slope () Real)
+(declare-fun source_constant () Real)
+(declare-fun source_floor () Real)
+(declare-fun source_rate () Real)
+(declare-fun steady () Real)
+(declare-fun times-power (Real Real Real) Real)
+; lemma log-of-ratio
+(define-fun $1 () Bool (<= 0.0 (logarithm (quotient A_rate source_rate))))
+(assert (=> (and (< 0.0 source_rate) (<= source_rate A_rate)) (and (and (< 0.0 (quotient A_rate source_rate)) (= (logarithm (quotient A_rate source_rate)) (- (logarithm A_rate) (logarithm source_rate)))) $1)))
+; model balls
+(define-fun $2 () Real (* A_factor (+ source_constant (quotient coupling_constant (- A_rate coupling_rate)))))
+(define-fun $3 () Real (times-power $2 (quotient A_rate source_rate) offset))
+(assert (=> (and (<= 0.0 $2) (< 0.0 (quotient A_rate source_rate))) (and (<= (* $2 (raised (quotient A_rate source_rate) offset)) $3) (or (< 0.0 $2) (= $3 0.0)))))
+; model rounding
+(assert (=> (<= 0.0 $3) (and (<= $3 (round-up $3 3)) (or (< 0.0 $3) (= (round-up $3 3) 0.0)))))
+; model balls
+(define-fun $4 () Real (* A_factor (+ source_floor (* offset (+ coupling_floor steady)))))
+(define-fun $5 () Real (times-power $4 (ite (< A_rate 1.0) 1.0 A_rate) offset))
+(assert (=> (and (<= 0.0 $4) (< 0.0 (ite (< A_rate 1.0) 1.0 A_rate))) (and (<= (* $4 (raised (ite (< A_rate 1.0) 1.0 A_rate) offset)) $5) (or (< 0.0 $4) (= $5 0.0)))))
+; model rounding
+(assert (=> (<= 0.0 $5) (and (<= $5 (round-up $5 3)) (or (< 0.0 $5) (= (round-up $5 3) 0.0)))))
+; model balls
+(define-fun $6 () Real (* source_rate (raised (quotient A_rate source_rate) slope)))
+(define-fun $7 () Real (times-power source_rate (quotient A_rate source_rate) slope))
+(assert (=> (and (<= 0.0 source_rate) (< 0.0 (quotient A_rate source_rate))) (and (<= $6 $7) (or (< 0.0 source_rate) (= $7 0.0)))))
+; model rounding
+(assert (=> (<= 0.0 $7) (and (<= $7 (round-up $7 0)) (or (< 0.0 $7) (= (round-up $7 0) 0.0)))))
+; model real-powers
+(define-fun $8 () Bool (< 0.0 (raised (quotient A_rate source_rate) slope)))
+(define-fun $9 () Real (logarithm (raised (quotient A_rate source_rate) slope)))
+(define-fun $10 () Real (* slope (logarithm (quotient A_rate source_rate))))
+(assert (=> (< 0.0 (quotient A_rate source_rate)) (and $8 (= $9 $10))))
+; model logarithms
+(define-fun $11 () Bool (and (and (< 0.0 $6) (= (logarithm $6) (+ (logarithm source_rate) $9))) (= (<= source_rate (raised (quotient A_rate source_rate) slope)) (<= (logarithm source_rate) $9))))
+(assert (and (= (logarithm 1.0) 0.0) (=> (and (< 0.0 source_rate) $8) $11)))
+(define-fun $12 () Bool (< 0.0 (ite (= slope 0.0) source_rate (round-up $7 0))))
+(define-fun $13 () Real (* $6 (ite (= slope 0.0) source_rate (round-up $7 0))))
+(define-fun $14 () Real (logarithm (ite (= slope 0.0) source_rate (round-up $7 0))))
+(define-fun $15 () Bool (=> (and (< 0.0 $6) $12) (and (and (< 0.0 $13) (= (logarithm $13) (+ (logarithm $6) $14))) (= (<= $6 (ite (= slope 0.0) source_rate (round-up $7 0))) (<= (logarithm $6) $14)))))
+(assert (and (= (logarithm 1.0) 0.0) $15))
+; lemma scaling
+(define-fun $16 () Real (* (logarithm (quotient A_rate source_rate)) slope))
+(define-fun $17 () Real (* (logarithm (quotient A_rate source_rate)) 0.0))
+(define-fun $18 () Bool (<= (logarithm (quotient A_rate source_rate)) 0.0))
+(assert (=> (<= slope 0.0) (and (=> $1 (<= $16 $17)) (=> $18 (<= $17 $16)))))
+(assert (=> (<= 0.0 slope) (and (=> $1 (<= $17 $16)) (=> $18 (<= $16 $17)))))
+; what is given
+(define-fun $19 () Bool (and (and (and (<= 0.0 source_constant) (<= 0.0 source_rate)) (<= 0.0 source_floor)) (and (and (<= 0.0 coupling_constant) (<= 0.0 coupling_rate)) (<= 0.0 coupling_floor))))
+(assert (and (and (and $19 (<= 0.0 steady)) (<= 1.0 A_factor)) (and (and (and (< coupling_rate source_rate) (<= source_rate A_rate)) (<= 0.0 slope)) (<= 0.0 offset))))
+; the negated conclusion
+(assert (not (and $12 (<= (+ (logarithm source_rate) $10) $14))))
+(check-sat)

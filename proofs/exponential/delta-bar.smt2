@@ -1,0 +1,41 @@
+; delta-bar: `delta_bar` lies between δ and 1
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun ceiling (Real) Real)
+(declare-fun delta () Real)
+(declare-fun denominator (Real) Real)
+(declare-fun excess (Real) Real)
+(declare-fun hops () Int)
+(declare-fun interval (Int) Int)
+(declare-fun quotient (Real Real) Real)
+(declare-fun real (Int) Real)
+(declare-fun t (Int) Int)
+; premise slow-growth
+(assert (and (and (<= 0.0 delta) (< delta 1.0)) (=> (< delta 1.0) (<= (real (* (* 2 hops) (- (t (+ (interval 0) 1)) (t (interval 0))))) (+ (* 1.0 (real 0)) (excess 1.0))))))
+; model fractions
+(define-fun $1 () Bool (<= (quotient 1.0 (- 1.0 delta)) (ceiling (quotient 1.0 (- 1.0 delta)))))
+(assert (and (and $1 (< (ceiling (quotient 1.0 (- 1.0 delta))) (+ (quotient 1.0 (- 1.0 delta)) 1.0))) (< 0.0 (denominator (quotient 1.0 (- 1.0 delta))))))
+(define-fun $2 () Real (* delta (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
+(assert (and (and (<= $2 (ceiling $2)) (< (ceiling $2) (+ $2 1.0))) (< 0.0 (denominator $2))))
+; lemma quotient-sign
+(define-fun $3 () Bool (and (and (= (* (- 1.0 delta) (quotient 1.0 (- 1.0 delta))) 1.0) (= true (<= 0.0 (quotient 1.0 (- 1.0 delta))))) (= false (<= (quotient 1.0 (- 1.0 delta)) 0.0))))
+(assert (=> (< 0.0 (- 1.0 delta)) $3))
+(define-fun $4 () Real (quotient (+ (ceiling $2) 1.0) (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
+(define-fun $5 () Real (* (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0) $4))
+(assert (=> (< 0.0 (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)) (and (and (= $5 (+ (ceiling $2) 1.0)) (= (<= 0.0 (+ (ceiling $2) 1.0)) (<= 0.0 $4))) (= (<= (+ (ceiling $2) 1.0) 0.0) (<= $4 0.0)))))
+; lemma scaling
+(define-fun $6 () Real (* (- 1.0 delta) (ceiling (quotient 1.0 (- 1.0 delta)))))
+(define-fun $7 () Bool (and (=> (<= 0.0 (- 1.0 delta)) (<= (* (- 1.0 delta) (quotient 1.0 (- 1.0 delta))) $6)) (=> (<= (- 1.0 delta) 0.0) (<= $6 (* (- 1.0 delta) (quotient 1.0 (- 1.0 delta)))))))
+(assert (=> $1 $7))
+(define-fun $8 () Bool (<= 0.0 (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
+(define-fun $9 () Real (* (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0) delta))
+(define-fun $10 () Bool (<= (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0) 0.0))
+(assert (=> (<= $4 delta) (and (=> $8 (<= $5 $9)) (=> $10 (<= $9 $5)))))
+(define-fun $11 () Real (* (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0) 1.0))
+(assert (=> (<= 1.0 $4) (and (=> $8 (<= $11 $5)) (=> $10 (<= $5 $11)))))
+; what is given
+(assert true)
+; the negated conclusion
+(assert (not (and (and (<= 0.0 delta) (< delta $4)) (< $4 1.0))))
+(check-sat)

@@ -1,0 +1,38 @@
+; driven-starts: the sum behind `driven` starts at the initial error or above
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun F_factor () Real)
+(declare-fun F_rate () Real)
+(declare-fun drive_constant () Real)
+(declare-fun drive_floor () Real)
+(declare-fun drive_rate () Real)
+(declare-fun k () Int)
+(declare-fun nth-power (Real Int) Real)
+(declare-fun quotient (Real Real) Real)
+(declare-fun start () Real)
+(declare-fun steady () Real)
+; lemma quotient-sign
+(define-fun $1 () Bool (<= 0.0 (quotient drive_constant (- F_rate drive_rate))))
+(define-fun $2 () Bool (<= (quotient drive_constant (- F_rate drive_rate)) 0.0))
+(define-fun $3 () Bool (and (and (= (* (- F_rate drive_rate) (quotient drive_constant (- F_rate drive_rate))) drive_constant) (= (<= 0.0 drive_constant) $1)) (= (<= drive_constant 0.0) $2)))
+(assert (=> (< 0.0 (- F_rate drive_rate)) $3))
+(define-fun $4 () Bool (and (= (* (- 1.0 F_rate) (quotient (+ drive_floor steady) (- 1.0 F_rate))) (+ drive_floor steady)) (= (<= 0.0 (+ drive_floor steady)) (<= 0.0 (quotient (+ drive_floor steady) (- 1.0 F_rate))))))
+(assert (=> (< 0.0 (- 1.0 F_rate)) (and $4 (= (<= (+ drive_floor steady) 0.0) (<= (quotient (+ drive_floor steady) (- 1.0 F_rate)) 0.0)))))
+; definition nth-power
+(assert (= (nth-power F_rate k) (ite (<= k 0) 1.0 (* F_rate (nth-power F_rate (- k 1))))))
+(assert (= (nth-power drive_rate k) (ite (<= k 0) 1.0 (* drive_rate (nth-power drive_rate (- k 1))))))
+; lemma scaling
+(define-fun $5 () Real (+ start (quotient drive_constant (- F_rate drive_rate))))
+(assert (=> (<= (nth-power F_rate k) 1.0) (and (=> (<= 0.0 $5) (<= (* $5 (nth-power F_rate k)) (* $5 1.0))) (=> (<= $5 0.0) (<= (* $5 1.0) (* $5 (nth-power F_rate k)))))))
+(assert (=> (<= 1.0 (nth-power F_rate k)) (and (=> (<= 0.0 $5) (<= (* $5 1.0) (* $5 (nth-power F_rate k)))) (=> (<= $5 0.0) (<= (* $5 (nth-power F_rate k)) (* $5 1.0))))))
+(define-fun $6 () Real (* (quotient drive_constant (- F_rate drive_rate)) (nth-power drive_rate k)))
+(define-fun $7 () Real (* (quotient drive_constant (- F_rate drive_rate)) 1.0))
+(assert (=> (<= (nth-power drive_rate k) 1.0) (and (=> $1 (<= $6 $7)) (=> $2 (<= $7 $6)))))
+(assert (=> (<= 1.0 (nth-power drive_rate k)) (and (=> $1 (<= $7 $6)) (=> $2 (<= $6 $7)))))
+; what is given
+(define-fun $8 () Bool (and (and (and (and (<= 1.0 F_factor) (<= 0.0 start)) (and (and (<= 0.0 drive_constant) (<= 0.0 drive_rate)) (<= 0.0 drive_floor))) (<= 0.0 steady)) (and (< drive_rate F_rate) (< F_rate 1.0))))
+(assert (and $8 (= k 0)))
+; the negated conclusion
+(assert (not (<= start (+ (- (* $5 (nth-power F_rate k)) $6) (quotient (+ drive_floor steady) (- 1.0 F_rate))))))
+(check-sat)

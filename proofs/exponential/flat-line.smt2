@@ -1,0 +1,42 @@
+; flat-line: under bounded intervals `AgeLaw.linear_bound` is flat, and above every age
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun bounded-intervals () Bool)
+(declare-fun hops () Int)
+(declare-fun intercept () Real)
+(declare-fun interval (Int) Int)
+(declare-fun k () Int)
+(declare-fun longest () Int)
+(declare-fun quotient (Real Real) Real)
+(declare-fun raised (Real Real) Real)
+(declare-fun real (Int) Real)
+(declare-fun spare-growth () Real)
+(declare-fun stale-start () Bool)
+(declare-fun t (Int) Int)
+; lemma span-of-intervals
+(define-fun $1 () Bool (< (interval k) (ite stale-start (* 2 hops) hops)))
+(define-fun $2 () Int (ite (and (<= 0 k) (<= hops (interval k))) (ite (= hops 0) k (ite $1 0 (t (- (interval k) hops)))) 0))
+(define-fun $3 () Int (t (- (+ (interval k) 1) (ite $1 (+ (interval k) 1) (+ hops 1)))))
+(assert (=> (and (<= 0 hops) (<= 0 k)) (and (and (and (and (<= 0 $2) (<= $2 k)) (< k (t (+ (interval k) 1)))) (<= 0 (interval k))) (ite (= hops 0) (= $2 k) (= $2 $3)))))
+; lemma span-of-bounded
+(define-fun $4 () Int (ite (< (+ hops 1) (ite stale-start (* 2 hops) hops)) (ite stale-start (* 2 hops) hops) (+ hops 1)))
+(define-fun $5 () Bool (and (and (and bounded-intervals (<= 0 (ite $1 (+ (interval k) 1) (+ hops 1)))) (<= (ite $1 (+ (interval k) 1) (+ hops 1)) (+ (interval k) 1))) (<= (ite $1 (+ (interval k) 1) (+ hops 1)) $4)))
+(assert (=> $5 (<= (- (t (+ (interval k) 1)) $3) (* $4 longest))))
+; lemma real-order
+(define-fun $6 () Bool (and (and (<= 0.0 (real (- k $2))) (<= 0.0 (real (- (- (* $4 longest) 1) (- k $2))))) (= (real (- (* $4 longest) 1)) (+ (real (- k $2)) (real (- (- (* $4 longest) 1) (- k $2)))))))
+(assert (=> (and (<= 0 (- k $2)) (<= (- k $2) (- (* $4 longest) 1))) $6))
+; definition real
+(assert (= (real (- 0 (- (* $4 longest) 1))) (ite (<= (- 0 (- (* $4 longest) 1)) 0) 0.0 (+ (real (- (- 0 (- (* $4 longest) 1)) 1)) 1.0))))
+(assert (= (real 0) 0.0))
+; what is given
+(assert (and (and (<= 0 hops) (<= 0 k)) (or bounded-intervals (= hops 0))))
+; the negated conclusion
+(define-fun $7 () Int (ite (< (+ hops 1) (* 2 hops)) (* 2 hops) (+ hops 1)))
+(define-fun $8 () Real (- 1.0 (raised (+ spare-growth 1.0) (- (real (- 0 $7)) (real (- 0 (- 0 $7)))))))
+(define-fun $9 () Int (- (* (ite (< (+ hops 1) hops) hops (+ hops 1)) longest) 1))
+(define-fun $10 () Real (- 1.0 (raised (+ spare-growth 1.0) (- (real (- 0 (ite (< (+ hops 1) hops) hops (+ hops 1)))) (real (- 0 (- 0 (ite (< (+ hops 1) hops) hops (+ hops 1)))))))))
+(define-fun $11 () Real (ite stale-start (ite (= hops 0) 0.0 (ite bounded-intervals (- (real (- (* $7 longest) 1)) (real (- 0 (- (* $7 longest) 1)))) (quotient (* $8 intercept) spare-growth))) (ite (= hops 0) 0.0 (ite bounded-intervals (- (real $9) (real (- 0 $9))) (quotient (* $10 intercept) spare-growth)))))
+(define-fun $12 () Bool (and (and (<= 0.0 $11) (<= (real (- k $2)) (+ (* 0.0 (real k)) $11))) (= (ite stale-start (ite (= hops 0) 0.0 (ite bounded-intervals 0.0 $8)) (ite (= hops 0) 0.0 (ite bounded-intervals 0.0 $10))) 0.0)))
+(assert (not $12))
+(check-sat)

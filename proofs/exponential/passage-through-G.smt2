@@ -1,0 +1,57 @@
+; passage-through-G: the error e of each earlier block adds at most ‖G_jq‖·‖e‖
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-sort Matrix 0)
+(declare-fun A.columns (Int Int Int Int Int) Real)
+(declare-fun A.coupling (Int Int Int Int) Real)
+(declare-fun A.entry (Int Int Real Int) Real)
+(declare-fun A.terms (Int) Int)
+(declare-fun A.true-coupling (Int Int Int) Real)
+(declare-fun C.columns (Int Int Int Int Int) Real)
+(declare-fun C.coupling (Int Int Int Int) Real)
+(declare-fun C.entry (Int Int Real Int) Real)
+(declare-fun C.terms (Int) Int)
+(declare-fun C.true-coupling (Int Int Int) Real)
+(declare-fun L (Int) Matrix)
+(declare-fun blocks () Int)
+(declare-fun estimate (Int Int Int) Real)
+(declare-fun i () Int)
+(declare-fun j () Int)
+(declare-fun k () Int)
+(declare-fun m () Int)
+(declare-fun norm (Real) Real)
+(declare-fun norm-of-G (Int Int) Real)
+(declare-fun substates () Int)
+(declare-fun times (Matrix Real) Real)
+(declare-fun z (Int Int) Real)
+; definition A.columns
+(define-fun $1 () Real (A.entry j (- m 1) (- (estimate k i (- m 1)) (z k (- m 1))) (A.terms j)))
+(assert (= (A.columns k i j (A.terms j) m) (ite (<= m 0) 0.0 (+ (A.columns k i j (A.terms j) (- m 1)) $1))))
+; lemma columns-of-A
+(define-fun $2 () Real (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))))
+(assert (=> (and (<= 0 j) (< j blocks)) (= (A.columns k i j (A.terms j) j) $2)))
+; definition C.columns
+(define-fun $3 () Real (C.entry j (- m 1) (- (estimate k i (- m 1)) (z k (- m 1))) (C.terms j)))
+(assert (= (C.columns k i j (C.terms j) m) (ite (<= m 0) 0.0 (+ (C.columns k i j (C.terms j) (- m 1)) $3))))
+; lemma columns-of-C
+(define-fun $4 () Real (- (C.coupling k i j (C.terms j)) (C.true-coupling k j (C.terms j))))
+(assert (=> (and (<= 0 j) (< j blocks)) (= (C.columns k i j (C.terms j) j) $4)))
+; model linear
+(define-fun $5 () Real (times (L j) (C.columns k i j (C.terms j) (- m 1))))
+(assert (= (times (L j) (- (C.columns k i j (C.terms j) m) (C.columns k i j (C.terms j) (- m 1)))) (- (times (L j) (C.columns k i j (C.terms j) m)) $5)))
+(assert (= (times (L j) 0.0) (- (times (L j) 0.0) (times (L j) 0.0))))
+; model norms-of-G
+(define-fun $6 () Real (- $1 (ite (and (<= 0 j) (< j substates)) (times (L j) $3) 0.0)))
+(define-fun $7 () Real (* (norm-of-G j (- m 1)) (norm (- (estimate k i (- m 1)) (z k (- m 1))))))
+(assert (=> (and (and (<= 0 (- m 1)) (< (- m 1) j)) (< j blocks)) (and (<= 0.0 (norm-of-G j (- m 1))) (<= (norm $6) $7))))
+; model norm
+(define-fun $8 () Real (- (A.columns k i j (A.terms j) (- m 1)) (ite (and (<= 0 j) (< j substates)) $5 0.0)))
+(assert (and (and (and (= (norm 0.0) 0.0) (<= 0.0 (norm $8))) (<= (norm (+ $8 $6)) (+ (norm $8) (norm $6)))) (<= (norm (- $8 $6)) (+ (norm $8) (norm $6)))))
+; what is given
+(assert (and (and (<= 0 j) (< j blocks)) (<= m j)))
+; the negated conclusion
+(define-fun $9 () Real (- (A.columns k i j (A.terms j) m) (ite (and (<= 0 j) (< j substates)) (times (L j) (C.columns k i j (C.terms j) m)) 0.0)))
+(define-fun $10 () Bool (and (ite (<= m 0) (= (norm $9) 0.0) (and (<= 0.0 (norm-of-G j (- m 1))) (<= (norm $9) (+ (norm $8) $7)))) (=> (= m j) (= $9 (- $2 (ite (and (<= 0 j) (< j substates)) (times (L j) $4) 0.0))))))
+(assert (not $10))
+(check-sat)

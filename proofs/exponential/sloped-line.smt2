@@ -1,0 +1,28 @@
+; sloped-line: if s·now + b is at most 1/θ times s·then + b, then now - then ≤ (1 - θ)·(now + b/s)
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun a_ () Real)
+(declare-fun intercept () Real)
+(declare-fun now () Real)
+(declare-fun offset () Real)
+(declare-fun spare-growth () Real)
+(declare-fun then () Real)
+(declare-fun theta () Real)
+; lemma scaling
+(define-fun $1 () Bool (<= (+ (* spare-growth now) intercept) (* a_ (+ (* spare-growth then) intercept))))
+(define-fun $2 () Real (* theta (* a_ (+ (* spare-growth then) intercept))))
+(assert (=> $1 (and (=> (<= 0.0 theta) (<= (* theta (+ (* spare-growth now) intercept)) $2)) (=> (<= theta 0.0) (<= $2 (* theta (+ (* spare-growth now) intercept)))))))
+(define-fun $3 () Real (* (+ (* spare-growth then) intercept) (* theta a_)))
+(define-fun $4 () Bool (<= $3 (* (+ (* spare-growth then) intercept) 1.0)))
+(define-fun $5 () Bool (<= (* (+ (* spare-growth then) intercept) 1.0) $3))
+(assert (=> (<= (* theta a_) 1.0) (and (=> (<= 0.0 (+ (* spare-growth then) intercept)) $4) (=> (<= (+ (* spare-growth then) intercept) 0.0) $5))))
+(assert (=> (<= 1.0 (* theta a_)) (and (=> (<= 0.0 (+ (* spare-growth then) intercept)) $5) (=> (<= (+ (* spare-growth then) intercept) 0.0) $4))))
+; lemma cancelling
+(define-fun $6 () Bool (<= (- now then) (+ (* (- 1.0 theta) now) offset)))
+(assert (=> (and (< 0.0 spare-growth) (<= (* spare-growth (- now then)) (* spare-growth (+ (* (- 1.0 theta) now) offset)))) $6))
+; what is given
+(assert (and (and (and (and (< 0.0 spare-growth) (< 0.0 theta)) (= (* theta a_) 1.0)) (= (* spare-growth offset) (* (- 1.0 theta) intercept))) $1))
+; the negated conclusion
+(assert (not $6))
+(check-sat)

@@ -1,0 +1,41 @@
+; theorem-1: Theorem 1: under (C1) and (C2), for any rate ρ in (0, 1), the recipe's gains keep every
+; node's error in every sub-state within K·ρ^k, for one constant K
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun N () Int)
+(declare-fun asked-rate () Real)
+(declare-fun constant.K (Int) Real)
+(declare-fun estimate (Int Int Int) Real)
+(declare-fun i () Int)
+(declare-fun j () Int)
+(declare-fun k () Int)
+(declare-fun norm (Real) Real)
+(declare-fun nth-power (Real Int) Real)
+(declare-fun product (Real Real) Real)
+(declare-fun slow-error.i (Real Int) Int)
+(declare-fun slow-error.k (Real Int) Int)
+(declare-fun slow-error.m (Real Int) Int)
+(declare-fun substates () Int)
+(declare-fun target (Int) Real)
+(declare-fun z (Int Int) Real)
+; lemma recipe-blocks
+(define-fun $1 () Bool (and (<= 0 (slow-error.k (constant.K substates) substates)) (and (<= 0 (slow-error.i (constant.K substates) substates)) (< (slow-error.i (constant.K substates) substates) N))))
+(define-fun $2 () Real (- (estimate (slow-error.k (constant.K substates) substates) (slow-error.i (constant.K substates) substates) (slow-error.m (constant.K substates) substates)) (z (slow-error.k (constant.K substates) substates) (slow-error.m (constant.K substates) substates))))
+(define-fun $3 () Bool (and (and $1 (and (<= 0 (slow-error.m (constant.K substates) substates)) (< (slow-error.m (constant.K substates) substates) substates))) (< (product (constant.K substates) (nth-power (target (- substates substates)) (slow-error.k (constant.K substates) substates))) (norm $2))))
+(assert (and (<= 0.0 (constant.K substates)) (not $3)))
+; definition slow-error
+(define-fun $4 () Real (product (constant.K substates) (nth-power (target (- substates substates)) k)))
+(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j substates))) (< $4 (norm (- (estimate k i j) (z k j))))) $3))
+; definition target
+(assert (= (target 0) asked-rate))
+; premise any-rate
+(assert (and (< 0.0 asked-rate) (< asked-rate 1.0)))
+; lemma curves-ascend
+(define-fun $5 () Real (product (constant.K substates) (nth-power asked-rate k)))
+(assert (=> (and (and (and (<= 0.0 (constant.K substates)) (<= 0.0 (target (- substates substates)))) (<= (target (- substates substates)) asked-rate)) (<= 0 k)) (and (<= 0.0 $4) (<= $4 $5))))
+; what is given
+(assert (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j substates))))
+; the negated conclusion
+(assert (not (<= (norm (- (estimate k i j) (z k j))) $5)))
+(check-sat)

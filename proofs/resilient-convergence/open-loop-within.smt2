@@ -1,0 +1,42 @@
+; open-loop-within: so it stretches an error by at most γ, and adds the disturbance
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-sort Matrix 0)
+(declare-fun A () Matrix)
+(declare-fun added () Real)
+(declare-fun coordinate (Real Int) Real)
+(declare-fun dimension () Int)
+(declare-fun exceeds.c (Real Real) Int)
+(declare-fun gamma () Real)
+(declare-fun high () Real)
+(declare-fun k () Int)
+(declare-fun low () Real)
+(declare-fun times (Matrix Real) Real)
+(declare-fun v () Real)
+(declare-fun w (Int) Real)
+(declare-fun z (Int) Real)
+; lemma open-loop-error
+(assert (=> (<= 0 k) (= (- (times A v) (z (+ k 1))) (- (times A (- v (z k))) (w k)))))
+; model gamma
+(define-fun $1 () Real (coordinate (- v (z k)) (exceeds.c low (- v (z k)))))
+(define-fun $2 () Bool (not (and (and (<= 0 (exceeds.c low (- v (z k)))) (< (exceeds.c low (- v (z k))) dimension)) (or (< low $1) (< $1 (- 0.0 low))))))
+(define-fun $3 () Real (coordinate (times A (- v (z k))) (exceeds.c (* gamma low) (times A (- v (z k))))))
+(define-fun $4 () Bool (and (and (<= 0 (exceeds.c (* gamma low) (times A (- v (z k))))) (< (exceeds.c (* gamma low) (times A (- v (z k)))) dimension)) (or (< (* gamma low) $3) (< $3 (- 0.0 (* gamma low))))))
+(assert (=> $2 (not $4)))
+; model coordinates
+(define-fun $5 () Real (coordinate (times A (- v (z k))) (exceeds.c high (- (times A v) (z (+ k 1))))))
+(define-fun $6 () Real (coordinate (w k) (exceeds.c high (- (times A v) (z (+ k 1))))))
+(define-fun $7 () Bool (and (and (<= 0 (exceeds.c 0.0 (w k))) (< (exceeds.c 0.0 (w k)) dimension)) (or (< 0.0 (coordinate (w k) (exceeds.c 0.0 (w k)))) (< (coordinate (w k) (exceeds.c 0.0 (w k))) 0.0))))
+(assert (and (= (coordinate (- (times A (- v (z k))) (w k)) (exceeds.c high (- (times A v) (z (+ k 1))))) (- $5 $6)) (or $7 (= (w k) 0.0))))
+; definition exceeds
+(define-fun $8 () Bool (and (<= 0 (exceeds.c high (- (times A v) (z (+ k 1))))) (< (exceeds.c high (- (times A v) (z (+ k 1)))) dimension)))
+(assert (=> (and $8 (or (< (* gamma low) $5) (< $5 (- 0.0 (* gamma low))))) $4))
+(define-fun $9 () Bool (and (and (<= 0 (exceeds.c added (w k))) (< (exceeds.c added (w k)) dimension)) (or (< added (coordinate (w k) (exceeds.c added (w k)))) (< (coordinate (w k) (exceeds.c added (w k))) (- 0.0 added)))))
+(assert (=> (and $8 (or (< added $6) (< $6 (- 0.0 added)))) $9))
+; what is given
+(assert (and (and (and (<= 0 k) $2) (not $9)) (<= (+ (* gamma low) added) high)))
+; the negated conclusion
+(define-fun $10 () Real (coordinate (- (times A v) (z (+ k 1))) (exceeds.c high (- (times A v) (z (+ k 1))))))
+(assert (and $8 (or (< high $10) (< $10 (- 0.0 high)))))
+(check-sat)
