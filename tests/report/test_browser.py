@@ -224,3 +224,14 @@ def test_a_pass_without_a_run_still_says_how_strong_it_is(show, tmp_path):
     assert page.locator("script, svg").count() == 0
     with pytest.raises(verified_dso.InputError, match="no run to draw"):
         verified_dso.save_plot(result, tmp_path / "plot.svg")
+
+
+def test_a_late_message_and_a_reboot_are_shown(show):
+    page = show(example("delayed-chain"))
+    page.fill("#slider", "5")
+    page.locator("#states button", has_text="relay").click()
+    assert rows(page, "inbox") == ["mast (sent in step 2) 2 21 0 adopted"]
+    page.locator("#states button", has_text="rover").click()
+    assert "relay (step 3) → rover (step 4)" in page.inner_text("#path")
+    page.fill("#slider", "12")
+    assert "Then it rebooted" in page.inner_text("#inbox")

@@ -132,3 +132,16 @@ def test_an_export_past_the_limit_is_refused_whole(tmp_path, monkeypatch):
     with pytest.raises(verified_dso.LimitError, match=r"run\.csv: not written.*--rounded"):
         verified_dso.export_run(example("paper"), tmp_path / "run.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_the_exports_hold_the_input_the_delays_and_the_reboots(tmp_path):
+    result = verified_dso.run(verified_dso.example("delayed-chain"))
+    for name in ("run.csv", "run.itf.json"):
+        verified_dso.export_run(result, tmp_path / name)
+    table = list(csv.DictReader((tmp_path / "run.csv").read_text().splitlines()))
+    assert [row["u_1"] for row in table[:6:3]] == ["1", "-1"]
+    assert [(row["node"], row["k"]) for row in table if row["rebooted"] == "1"] == [("rover", "12")]
+    states = json.loads((tmp_path / "run.itf.json").read_text())["states"]
+    assert states[0]["delays"]["#map"][0] == [{"#tup": ["mast", "relay"]}, {"#bigint": "2"}]
+    assert states[12]["rebooted"] == {"#set": ["rover"]}
+    assert states[1]["u"][0]["numerator"] == {"#bigint": "-1"}
