@@ -134,7 +134,7 @@ def test_the_functions_refuse_what_they_cannot_write(tmp_path):
     result = example("paper")
     for call, cause in [
         (lambda: verified_dso.save_report("paper.toml", tmp_path / "a.html"), "not str"),
-        (lambda: verified_dso.save_report(result, None), "expected a file name"),
+        (lambda: verified_dso.save_report(result, None), "path: expected text or a path"),
         (lambda: verified_dso.save_plot(result, tmp_path / "a"), "must end in"),
         (lambda: verified_dso.export_run(result, tmp_path / "a.json", rounded=True), "only CSV"),
     ]:

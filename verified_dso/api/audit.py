@@ -8,11 +8,13 @@ from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.auditing.full_audit import Findings
 from verified_dso.auditing.result import AuditResult
 from verified_dso.files.scenarios.writer import save_scenario
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, parse_rational
 from verified_dso.report.destinations import require_writable
 
 
+@checks_arguments
 def audit(
     scenario: ScenarioSource,
     *,

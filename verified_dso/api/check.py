@@ -18,10 +18,12 @@ from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementati
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
 from verified_dso.files.logs.formats import read_log
 from verified_dso.files.scenarios.writer import save_scenario, scenario_to_toml
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Scenario
 
 
+@checks_arguments
 def check(
     implementation: Implementation | None = None,
     *,
@@ -57,8 +59,6 @@ def check(
     'holds'
     """
     _require_counts(seed, cases, digits, age_cap)
-    if not isinstance(out, str | os.PathLike | None):
-        raise InputError(f"out: expected a folder or None, not {type(out).__name__}")
     if (implementation is None) == (log is None):
         raise InputError("give one thing to judge: a command after --, a class, or a log")
     if implementation is not None:

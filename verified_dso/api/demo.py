@@ -11,6 +11,7 @@ from verified_dso.api.prove import prove
 from verified_dso.api.run import run
 from verified_dso.api.search import search
 from verified_dso.checking.gallery import MISTAKES
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.verdict import Answer, Verdict, weakest
 from verified_dso.report.audit_text import summarise_audit
 from verified_dso.report.check_text import summarise_check
@@ -110,6 +111,7 @@ def _as_expected(stop: Stop, summary: Summary) -> Verdict:
     return "holds" if summary.verdict == stop.expected else "violated"
 
 
+@checks_arguments
 def demo(*, show: bool = False) -> DemoResult:
     """A short tour of the whole product on shipped examples. `show` prints each stop as it ends.
 

@@ -4,9 +4,11 @@ from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.designing.design import design_for
 from verified_dso.designing.design_result import DesignResult
 from verified_dso.files.text.decoding import FilePath
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.report.destinations import kind_of, require_writable
 
 
+@checks_arguments
 def design(scenario: ScenarioSource, *, export: FilePath | None = None) -> DesignResult:
     """Find the coordinates x = T z and the gains L that a scenario's observer runs with.
 

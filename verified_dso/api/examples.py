@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, suggestion
 
 _FOLDER = Path(__file__).resolve().parent.parent / "examples"
@@ -18,6 +19,7 @@ def shipped() -> dict[str, Path]:
     return scenarios | others
 
 
+@checks_arguments
 def example(name: str) -> Path:
     """The path of a shipped example. `verified-dso examples` lists their names.
 

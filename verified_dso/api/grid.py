@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import cast
 
 from verified_dso.api.prove import with_saved_run
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.proving.bounded.deciding import Variant, sized, takes_variant
 from verified_dso.proving.bounded.instance import Instance
@@ -22,6 +23,7 @@ _MOST_CELLS = 10_000
 Sizes = int | Iterable[int]
 
 
+@checks_arguments
 def prove_grid(
     *claims: str,
     nodes: Sizes,

@@ -17,11 +17,6 @@ def opened(source: ScenarioSource) -> Iterator[Scenario]:
     if isinstance(source, Scenario):
         yield source
         return
-    if not isinstance(source, str | os.PathLike):
-        raise InputError(
-            f"scenario: expected a path or a Scenario, not {type(source).__name__}; "
-            "make_scenario(**keys) builds one from Python values"
-        )
     scenario = load_scenario(source)
     try:
         yield scenario

@@ -9,6 +9,7 @@ from verified_dso.designing.design import Design, design_for
 from verified_dso.files.documents.entries import Document, Entry
 from verified_dso.files.scenarios.adversary import read_message
 from verified_dso.files.scenarios.node_names import NodeNames
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.exchange import sympy_matrix, sympy_number
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS
@@ -51,6 +52,7 @@ class Node:
     ([1], Matrix([[8]]))
     """
 
+    @checks_arguments
     def __init__(self, scenario: ScenarioSource, name: str | int) -> None:
         with opened(scenario) as loaded:
             if loaded.algorithm == "consensus":

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.writer import save_by_content
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.proving.bounded.checks import CHECKS, algorithm_for
 from verified_dso.proving.bounded.deciding import (
@@ -24,6 +25,7 @@ from verified_dso.proving.result import ClaimProof, ProveResult
 from verified_dso.proving.worst import TIGHT_CLAIMS, worst_case
 
 
+@checks_arguments
 def prove(
     *claims: str,
     nodes: int | None = None,

@@ -4,9 +4,11 @@ from collections.abc import Callable
 
 from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.claims.run_result import RunResult
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.simulation.run import simulate
 
 
+@checks_arguments
 def run(
     scenario: ScenarioSource, *, progress: Callable[[int, int], None] | None = None
 ) -> RunResult:

@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable
 from importlib import import_module
 
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.report.destinations import kind_of
 from verified_dso.report.summary import Summary
@@ -19,6 +20,7 @@ _SUMMARIES = {
 }
 
 
+@checks_arguments
 def save_report(result: object, path: str | os.PathLike[str]) -> None:
     """Write the result of `run`, `check`, `search`, `prove` or `audit` as one HTML page.
 
@@ -37,6 +39,7 @@ def save_report(result: object, path: str | os.PathLike[str]) -> None:
     write_report(path, summarise(result), result)
 
 
+@checks_arguments
 def save_plot(result: object, path: str | os.PathLike[str]) -> None:
     """Draw the errors and ages of a result's run, as PNG, SVG or PDF by the path's suffix.
 
@@ -54,6 +57,7 @@ def save_plot(result: object, path: str | os.PathLike[str]) -> None:
     write_plot(path, result)
 
 
+@checks_arguments
 def export_run(result: object, path: str | os.PathLike[str], *, rounded: bool = False) -> None:
     """Write a result's exact run as CSV (`.csv`) or in the Informal Trace Format (`.itf.json`).
 

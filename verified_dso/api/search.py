@@ -18,6 +18,7 @@ from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementati
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.designing.design import design_for
 from verified_dso.files.user_code import user_code
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Scenario
 from verified_dso.searching.campaigns import stages
@@ -32,6 +33,7 @@ DEFAULT_BUDGET = 60.0
 _SEEDS = 10**6
 
 
+@checks_arguments
 def search(
     implementation: Implementation | None = None,
     *,
@@ -167,7 +169,7 @@ def _claims(claims: Iterable[str] | None, space: Space) -> tuple[str, ...] | Non
 
 def _limits(cases: int | None, budget: float | None) -> stages.Limits:
     require_count("cases", cases, 1)
-    if budget is not None and not (isinstance(budget, int | float) and 0 < budget < math.inf):
+    if budget is not None and not 0 < budget < math.inf:
         raise InputError(f"budget: expected seconds above 0, not {budget!r}")
     return stages.Limits(cases, DEFAULT_BUDGET if cases is None and budget is None else budget)
 

@@ -21,8 +21,6 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
 
 def kind_of(path: FilePath, *kinds: Kind) -> Kind:
     """Which of these kinds the path's suffix stands for."""
-    if not isinstance(path, str | os.PathLike):
-        raise InputError(f"path: expected a file name, not {type(path).__name__}")
     for kind in kinds:
         if os.fspath(path).lower().endswith(SUFFIXES[kind]):
             return kind

@@ -18,6 +18,7 @@ from verified_dso.files.scenarios.observer import OBSERVER_KEYS, read_gains, rea
 from verified_dso.files.scenarios.plant import plant_fields, read_plant
 from verified_dso.files.text.decoding import FilePath
 from verified_dso.files.text.scalars import Floats
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_DELAY, MAX_NODES, MAX_STEPS
 from verified_dso.model.network import Network, Recorded
@@ -35,6 +36,7 @@ _KEYS = (
 )
 
 
+@checks_arguments
 def load_scenario(path: FilePath) -> Scenario:
     """Read a scenario from a TOML or JSON file. Files that it names are relative to it.
 

@@ -12,6 +12,7 @@ from verified_dso.files.text.decoding import FilePath, shown_path, suffix_of
 from verified_dso.files.text.limits import MAX_FILE_BYTES
 from verified_dso.files.text.unpacking import SIZE_LIMIT
 from verified_dso.model.adversary import Adversary, Claimed, Message
+from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains, Pole
 from verified_dso.model.intervals import (
@@ -33,6 +34,7 @@ _PLAIN_INTEGERS = 2**53
 _MOST_DECIMALS = 40
 
 
+@checks_arguments
 def save_scenario(scenario: Scenario, path: FilePath) -> None:
     """Write a scenario that needs no other file, as JSON for a `.json` path and else as TOML.
 
