@@ -74,7 +74,7 @@ def test_a_search_reaches_every_family_adversary_and_extension():
     assert set(coverage["networks"]) == {
         *("cycle", "constant", "listed", "recorded", "random", "sqrt", "linear", "geometric")
     }
-    assert len(coverage["features"]) == 7
+    assert len(coverage["features"]) == 10
     assert min(coverage[event] for event in ("lies", "ties", "evictions")) > 100
     assert coverage["tightest"]["age"] == coverage["tightest"]["bound"]
 

@@ -3,11 +3,15 @@
 import math
 import os
 import secrets
+import time
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
+from verified_dso.auditing.ages.contraction import bound_swell
+from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.cases.options import read_space, require_count
 from verified_dso.cases.own_code import UserAdversary, UserRule
 from verified_dso.cases.space import Space
@@ -19,11 +23,12 @@ from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.designing.design import design_for
 from verified_dso.files.user_code import user_code
 from verified_dso.model.arguments import checks_arguments
-from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.errors import InputError, LimitError, suggestion
 from verified_dso.model.scenario import Scenario
 from verified_dso.searching.campaigns import stages
 from verified_dso.searching.campaigns.campaign import Position
 from verified_dso.searching.judging.judges import Target
+from verified_dso.searching.peak import Peak, quiet, worst_peak
 from verified_dso.searching.result import SearchResult
 from verified_dso.searching.running.workers import Workers
 from verified_dso.searching.saving.folder import Folder
@@ -31,6 +36,8 @@ from verified_dso.simulation.run import Simulation
 
 DEFAULT_BUDGET = 60.0
 _SEEDS = 10**6
+_SHARE_FOR_PEAK = 0.2
+_MOST_PEAK_RUNS = 500
 
 
 @checks_arguments
@@ -110,7 +117,34 @@ def search(
     position, folder = _start(target, seed, out, resume)
     if progress is not None:
         progress(f"seed {position.seed}")
-    return stages.run_search(target, position, limits, pool, folder, progress)
+    climbs = space.holds_network and space.dropped is None and not target.own_code
+    if climbs and limits.seconds is not None:
+        limits = replace(limits, seconds=limits.seconds * (1 - _SHARE_FOR_PEAK))
+    result = stages.run_search(target, position, limits, pool, folder, progress)
+    if climbs and result.scenario is None:
+        seconds = (limits.seconds or math.inf) * _SHARE_FOR_PEAK / (1 - _SHARE_FOR_PEAK)
+        runs = _MOST_PEAK_RUNS if cases is None else math.ceil(cases * _SHARE_FOR_PEAK)
+        try:
+            result._peak = _peak(space, position.seed, min(runs, _MOST_PEAK_RUNS), seconds)
+            result._trace = result._peak.trace
+        except LimitError as limit:
+            result.notes.append(f"The peak error was not looked for: {limit}.")
+    return result
+
+
+def _peak(space: Space, seed: int, runs: int, seconds: float) -> Peak:
+    """The largest error that attacks reach, with the bound that an audit has for it."""
+    assert space.held is not None
+    start, assessment = time.monotonic(), Assessment(quiet(space.held))
+    schedule, bound = assessment.schedule, None
+    if schedule is not None and assessment.premises["total-faults"].holds:
+        steps = space.held.steps
+        with suppress(LimitError):
+            if schedule.horizon is None or steps <= schedule.horizon:
+                bound = bound_swell(assessment.setting, schedule, steps).peak
+    left = seconds - (time.monotonic() - start)
+    found = worst_peak(space.held, space.held_design, space.adversaries, seed, runs, left)
+    return replace(found, bound=bound)
 
 
 def _loaded(source: ScenarioSource | None) -> Scenario | None:
@@ -133,6 +167,8 @@ def _target(
     if implementation is None:
         if precision != "float64":
             raise InputError("precision: only a float implementation has one")
+        # A variant is judged in the paper's own setting.
+        space = replace(space, dynamics=rule is None)
         return Target(space=space, rule=_rule(rule, space), claims=_claims(claims, space))
     if rule is not None or claims is not None:
         given = "claims" if rule is None else "rule"

@@ -45,6 +45,8 @@ class Space:
     """The largest number that a float implementation holds. None for exact code."""
     extensions: frozenset[str] = frozenset({"vector", "open-loop"})
     """What the subject can take, beyond the plain node protocol."""
+    dynamics: bool = False
+    """Whether drawn designs may have a known input, delays and reboots."""
 
     def __post_init__(self) -> None:
         dropped = self.dropped

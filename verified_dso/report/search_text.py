@@ -7,11 +7,14 @@ from verified_dso.cases.edits import graphs_of
 from verified_dso.checking.judging.coverage import BRANCHES
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.files.user_code import Loaded, name_of
+from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import counted
 from verified_dso.report.run_text import ALGORITHM_NAMES
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.searching.judging.counterexample import DEPARTURE
 from verified_dso.searching.judging.judges import Target
+from verified_dso.searching.peak import Peak
 from verified_dso.searching.result import SearchResult
 
 _FAILURES = {
@@ -30,10 +33,28 @@ _FILES = {
 def summarise_search(result: SearchResult) -> Summary:
     parts: list[Paragraph | Table] = [Paragraph(_facts(result))]
     parts += _find(result) if result.scenario is not None else _clean(result)
+    if result._peak is not None:
+        parts.insert(1, Paragraph(_peak(result._peak)))
     parts += [Paragraph(note, "warning") for note in result.notes]
     if result._resumable:
         parts.append(Paragraph("To go on from here, give the same command with --resume."))
     return Summary(result.verdict, _headline(result), parts)
+
+
+def _peak(peak: Peak) -> str:
+    scenario, adversary = peak.trace.scenario, peak.trace.scenario.adversary
+    lying = f", with {scenario.names(adversary.nodes)} lying ({adversary.strategy})"
+    reached = (
+        f"The largest error reached is {readable(peak.error)} times the largest initial one, at "
+        f"node {scenario.nodes[peak.node]} and k = {peak.k}{lying if adversary.nodes else ''}."
+    )
+    if peak.bound is None:
+        return f"{reached} No bound on it is known."
+    return (
+        f"{reached} No start{' and no attack' if adversary.nodes else ''} exceeds "
+        f"{readable(peak.bound)} times within {counted(scenario.steps, 'step')}. "
+        "Both leave out noise and reboots."
+    )
 
 
 def _subject(target: Target) -> str:

@@ -9,11 +9,13 @@ from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.judging.coverage import untested
 from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.model.network import RandomLinks, Recorded
+from verified_dso.model.numbers import round_down
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, Verdict
 from verified_dso.searching.judging.counterexample import Counterexample
 from verified_dso.searching.judging.judges import Target, Trial
 from verified_dso.searching.judging.tally import Tally
+from verified_dso.searching.peak import Peak
 from verified_dso.searching.saving.in_words import account_of, what_fails
 
 _EVENTS = ("steps", "lies", "ties", "evictions")
@@ -26,6 +28,7 @@ class SearchResult(Answer):
     With a find, `scenario` is the smallest failing case reached, `claim` is what fails in it,
     `account` tells it in sentences, and `counterexample` is its file. `reason` says why a verdict
     is `unknown`. `seed` and `cases` repeat the search, and `coverage` counts what it met.
+    Without a find on your own design, `peak` has the largest error reached, and a bound on it.
     """
 
     def __init__(
@@ -45,6 +48,7 @@ class SearchResult(Answer):
         self._files: Mapping[str, Path] = {}
         self._unshrunk: Scenario | None = None
         self._resumable = False
+        self._peak: Peak | None = None
         self.seed = seed
         self.cases: int = tally.counts["cases"]
         self.scenario: Scenario | None = None if find is None else find.scenario
@@ -68,6 +72,21 @@ class SearchResult(Answer):
         detail = what_fails(self._find) if self._find else self.reason or "sampled"
         return f"<SearchResult {self.verdict}, seed {self.seed}, {self.cases:,} cases: {detail}>"
 
+    @property
+    def peak(self) -> dict[str, Any] | None:
+        """`error` and `bound` are multiples of the largest initial error, as exact text."""
+        if (peak := self._peak) is None:
+            return None
+        scenario = peak.trace.scenario
+        return {
+            "error": str(round_down(peak.error, 12)),
+            "bound": None if peak.bound is None else str(peak.bound),
+            "k": peak.k,
+            "node": scenario.nodes[peak.node],
+            "runs": peak.runs,
+            "scenario": scenario_to_data(scenario),
+        }
+
     def to_json(self) -> dict[str, Any]:
         space = self._target.space
         return {
@@ -81,6 +100,7 @@ class SearchResult(Answer):
             "coverage": self.coverage,
             "counterexample": self.counterexample,
             "find": self._find and self._find_json(self._find),
+            "peak": self.peak,
             "resumable": self._resumable,
             "notes": self.notes,
         }

@@ -6,6 +6,7 @@ from functools import partial
 
 from verified_dso.cases.drawing import loose, plants
 from verified_dso.cases.drawing.choices import Chooser
+from verified_dso.cases.drawing.dynamics import long_enough, with_dynamics
 from verified_dso.cases.drawing.liars import draw_adversary
 from verified_dso.cases.drawing.links import Wiring
 from verified_dso.cases.drawing.networks import (
@@ -113,7 +114,9 @@ def _draw_design(choose: Chooser, space: Space) -> tuple[Scenario, Design, str]:
     scenario = replace(scenario, network=network, steps=steps, window=space.window)
     if space.held is None and timing.intervals.longest is not None and _goes_beyond(space):
         scenario = _with_inputs(choose, scenario, one_in=6)
-    return scenario, design, timing.family
+        if space.dynamics and space.window is None:
+            scenario = with_dynamics(choose, scenario)
+    return long_enough(scenario, design), design, timing.family
 
 
 def _draw_plant(choose: Chooser, space: Space) -> Scenario:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import dropwhile
 
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.catalogue import CLAIMS
@@ -145,6 +146,7 @@ def _loosest(bounds: Iterable[int | None]) -> int | None:
 
 
 def age_bound(label: str, ink: Ink, values: Iterable[tuple[int, int | None]]) -> Series:
-    """The line starts where ω is no longer allowed."""
-    points = [(k, min(bound, _LONGEST_AGE_DRAWN)) for k, bound in values if bound is not None]
+    """The line starts where ω is no longer allowed, and is back at ω after a reboot."""
+    begun = dropwhile(lambda value: value[1] is None, values)
+    points = [(k, math.inf if age is None else min(age, _LONGEST_AGE_DRAWN)) for k, age in begun]
     return Series(label, ink, thinned(points))

@@ -177,6 +177,9 @@ def _count_case(tally: Tally, case: Case, premises: Premises, trace: Trace) -> N
         "several sub-states": len(coordinates.substates) > 1,
         "open-loop part": bool(coordinates.open_loop),
         "disturbance or noise": premises.setting.disturbed,
+        "known input": scenario.input is not None,
+        "delays": bool(scenario.longest_delay),
+        "reboots": bool(scenario.reboots),
         "refreshed variant": scenario.refresh,
         "other tie-breaks": bool(scenario.ties),
         "f > 1": scenario.faults > 1,
@@ -188,7 +191,7 @@ def _age_against_bound(premises: Premises, trace: Trace) -> AgeAgainstBound | No
     """Only bounded intervals give one bound for all time."""
     setting = premises.setting
     longest = setting.pacing.intervals.longest
-    if not trace.max_age or longest is None or not setting.hops:
+    if not trace.max_age or longest is None or not setting.hops or not setting.as_in_paper:
         return None
     if setting.pacing.gap is not None or not premises["total-faults"].holds:
         return None
