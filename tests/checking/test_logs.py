@@ -119,7 +119,7 @@ def test_each_format_passes_and_shows_one_wrong_number(judge, form, suffix):
         lambda rows: b"\xef\xbb\xbf" + as_table(rows).replace("\n", "\r\n").encode(),
         lambda rows: as_table(rows, delimiter="\t").encode("utf-16"),
         lambda rows: as_table(rows, lambda x: repr(x).replace(".", ","), ";"),
-        lambda rows: "Flight 7\n\n" + as_table(rows[::-1]).upper().replace("\n", "\n\n"),
+        lambda rows: "# Flight 7\n\n" + as_table(rows[::-1]).upper().replace("\n", "\n\n"),
         lambda rows: as_table(rows).replace(",,,", ",Inf,-1,"),
         lambda rows: gzip.compress(as_lines(rows + rows[:3]).encode()),
         lambda rows: ("\n" + as_lines(rows).replace('"node"', '"Node"')).encode("utf-16"),
@@ -278,7 +278,7 @@ def test_a_rounded_design_is_judged_not_refused(judge, digits):
     result = judge(as_lines(rows), COUPLED)
     notes = " ".join(result.notes)
     assert result.verdict == "holds"
-    assert "of an exact decomposition" in notes and "not exactly deadbeat" in notes
+    assert "splits a plant within" in notes and "not exactly deadbeat" in notes
     rows[-1]["estimate"][1] *= 1 + 10 ** (4 - digits)
     failed = judge(as_lines(rows), COUPLED)
     assert failed.verdict == "violated" and verified_dso.run(failed.counterexample).max_age
@@ -317,15 +317,12 @@ def without(key):
     [
         (lambda rows: "", "the file is empty"),
         (lambda rows: as_lines(rows)[:-9], "line 68"),
-        (lambda rows: as_lines(rows[:-1]), "west has no state at k = 16; the file may be cut"),
-        (lambda rows: as_lines(rows[4:]), "it starts at k = 1"),
         (lambda rows: as_lines([*rows, rows[5] | {"ages": [7, 7]}]), "differs from line 6"),
         (lambda rows: as_lines([rows[0] | {"node": "nort"}]), "did you mean 'north'"),
-        (lambda rows: as_lines([rows[0] | {"ages": [0]}, *rows[1:]]), "there are 2 sub-states"),
+        (lambda rows: as_lines([rows[0] | {"ages": [0]}, *rows[1:]]), "but other records have 2"),
         (lambda rows: as_lines([{"T": [[1]]}, *rows]), "T: must be 4 by 4"),
         (lambda rows: as_lines([{"L": {"east": [[1]]}}, *rows]), "that node is no source"),
-        (lambda rows: as_lines([*rows, rows[0] | {"to": "east"}]), "not in adversary.nodes"),
-        (without("y"), "line 1: this node is a source, so it needs 1 number(s) in y"),
+        (without("y"), "line 1: this node is a source, so it needs 1 number in y"),
         (without("ages"), 'line 1: the key "ages" is missing'),
         (lambda rows: as_table(rows).replace("estimate2", "x"), "columns skip a number"),
         (lambda rows: as_table(rows).replace("0.0", "oops", 1), "line 2: column 5: 'oops'"),

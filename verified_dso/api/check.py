@@ -2,9 +2,10 @@
 
 import hashlib
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import cast, get_args
 
 from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.checking.age_cap import effect_of_cap
@@ -16,10 +17,13 @@ from verified_dso.checking.rounding.precision import Allowance, precision_named
 from verified_dso.checking.subjects.rounded_design import require_checkable
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
+from verified_dso.files.logs.digits import NO_LOSS, Loss
 from verified_dso.files.logs.formats import read_log
+from verified_dso.files.logs.records import Basis
 from verified_dso.files.scenarios.writer import save_scenario, scenario_to_toml
+from verified_dso.files.text.decoding import FilePath
 from verified_dso.model.arguments import checks_arguments
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Scenario
 
 
@@ -29,7 +33,7 @@ def check(
     *,
     algorithm: str | None = None,
     scenario: ScenarioSource | None = None,
-    log: str | os.PathLike[str] | None = None,
+    log: FilePath | Sequence[FilePath] | None = None,
     precision: str = "float64",
     refresh: bool = False,
     seed: int = 0,
@@ -39,13 +43,15 @@ def check(
     out: str | os.PathLike[str] | None = "counterexamples",
     progress: Callable[[int, int], None] | None = None,
     age_cap: int | None = None,
+    coordinates: str | None = None,
 ) -> CheckResult:
     """Judge a float implementation, step by step, against the exact rule and a rounding bound.
 
     `implementation` is a command that speaks the node protocol, as a list of words, or a class:
     `Class(init).step(message)` returns the reply. It is run on `scenario`, or else on `cases`
     seeded scenarios for `algorithm`, "freshness" or "resilient" (`refresh` for our variant).
-    In its place, `log` is a recorded run of `scenario`.
+    In its place, `log` is a recorded run of `scenario`, in one file or a list of them. Its
+    estimates are ẑ, or x̂ with `coordinates="plant"`.
 
     `precision` is "float64", "float32" or fixed point such as "q15.16", and `age_cap` the age at
     which its ages saturate. `digits` is the significant digits that its numbers are printed with,
@@ -62,6 +68,8 @@ def check(
     if (implementation is None) == (log is None):
         raise InputError("give one thing to judge: a command after --, a class, or a log")
     if implementation is not None:
+        if coordinates not in (None, "decomposed"):
+            raise InputError("coordinates: only a log takes this; the protocol is always in z")
         with Runner(
             implementation, precision=precision, timeout=timeout, digits=digits, age_cap=age_cap
         ) as live:
@@ -74,15 +82,12 @@ def check(
     elif scenario is None or log is None:
         raise InputError("a log needs the scenario that gives its plant and network: --scenario")
     else:
-        with opened(scenario) as loaded:
+        with opened(scenario, links_in_log=True) as loaded:
             asked = _as_asked(loaded, algorithm, refresh)
-        recorded = read_log(log, asked.nodes)
+        printed = NO_LOSS if digits is None else Loss(digits)
+        stated = Allowance(precision_named(precision), printed, age_cap=age_cap)
         evidence = check_log(
-            asked,
-            recorded,
-            Allowance(precision_named(precision), age_cap=age_cap),
-            digits,
-            progress,
+            asked, read_log(_paths(log), asked, _basis(coordinates)), stated, progress
         )
     if age_cap is not None:
         run = None if evidence.way == "suite" else evidence.shown
@@ -96,6 +101,21 @@ def check(
     if out is not None:
         _save(evidence, Path(out))
     return CheckResult(evidence)
+
+
+def _paths(log: FilePath | Sequence[FilePath]) -> list[FilePath]:
+    paths = [log] if isinstance(log, str | os.PathLike) else list(log)
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("log: expected a path, or a list of at least one")
+    return paths
+
+
+def _basis(name: str | None) -> Basis | None:
+    if name is not None and name not in get_args(Basis):
+        raise InputError(
+            f"coordinates: unknown value {name!r}; {suggestion(name, get_args(Basis))}"
+        )
+    return cast("Basis | None", name)
 
 
 def _require_counts(seed: int, cases: int, digits: int | None, age_cap: int | None) -> None:

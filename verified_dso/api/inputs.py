@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from verified_dso.files.scenarios.reader import load_scenario
+from verified_dso.files.scenarios.reader import read_scenario_file
 from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Scenario
 
@@ -12,12 +12,12 @@ ScenarioSource = Scenario | str | os.PathLike[str]
 
 
 @contextmanager
-def opened(source: ScenarioSource) -> Iterator[Scenario]:
+def opened(source: ScenarioSource, *, links_in_log: bool = False) -> Iterator[Scenario]:
     """The scenario. Faults that only show while working on it still name its file."""
     if isinstance(source, Scenario):
         yield source
         return
-    scenario = load_scenario(source)
+    scenario = read_scenario_file(source, links_in_log=links_in_log)
     try:
         yield scenario
     except InputError as error:

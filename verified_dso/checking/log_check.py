@@ -1,172 +1,194 @@
 """A whole check of a log."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from itertools import combinations
 
-from verified_dso.checking import smaller
+from verified_dso.cases.edits import written_out
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
-from verified_dso.checking.result import Evidence
-from verified_dso.checking.rounding.precision import Allowance, Slack
-from verified_dso.checking.shrinking import cut_short, needed_steps
-from verified_dso.checking.subjects import logged_design
-from verified_dso.checking.subjects.log_replay import LogPlayer, as_recorded
-from verified_dso.checking.subjects.logged_design import Snapped, WrongDesignError
-from verified_dso.checking.subjects.rounded_design import RoundedDesign
-from verified_dso.designing.design import Design, design_for
-from verified_dso.files.logs.digits import NO_LOSS, Loss, shows_a_format
-from verified_dso.files.logs.records import Group, Log
-from verified_dso.model.errors import LimitError
-from verified_dso.model.matrices import identity
-from verified_dso.model.numbers import scientific, to_float
+from verified_dso.checking.judging.float_run import Judgement, Progress
+from verified_dso.checking.logs import conventions, doubts
+from verified_dso.checking.logs.bounds import Bounds
+from verified_dso.checking.logs.own_design import (
+    OwnDesign,
+    WrongDesignError,
+    exact_matrix,
+    judge_gains,
+    own_design,
+)
+from verified_dso.checking.logs.replay import NO_NETWORK, Recording
+from verified_dso.checking.result import Evidence, placed
+from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
+from verified_dso.checking.shrinking import needed_steps
+from verified_dso.designing.coordinates import Coordinates
+from verified_dso.files.logs.records import Log
+from verified_dso.files.text.inventory import listed
+from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.matrices import Matrix
+from verified_dso.model.numbers import Rational, scientific
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import counted
 
-_FEWEST_DIGITS = 3
+_SAME_PLANT = Rational(1, 10**4)
 
 
-class _LogCheck:
-    def __init__(self, scenario: Scenario, log: Log, stated: Allowance) -> None:
-        self.log, self.precision, self.age_cap = log, stated.precision, stated.age_cap
-        given = scenario.T
-        if log.T is not None:
-            given = logged_design.exact_matrix(log.T, (scenario.n, scenario.n), "T", log)
-        self.near: Snapped | None = (
-            None if given is None else logged_design.snapped(scenario, given)
-        )
-        scenario = replace(scenario, T=self.near.T if self.near else None)
-        scenario = logged_design.with_gains(scenario, design_for(scenario), log)
-        self.design: Design = design_for(scenario)
-        self.scenario = as_recorded(scenario, self.design.coordinates, log)
-        self.notes: list[str] = []
-        if self.scenario.steps < scenario.steps:
-            self.notes.append(
-                f"The log has {self.scenario.steps:,} of the scenario's {scenario.steps:,} steps."
-            )
+@dataclass(frozen=True)
+class _Meaning:
+    """One way to understand a log."""
 
-    def allowance(self, estimates: Loss, measurements: Loss, design: Loss) -> Allowance:
-        allowance = Allowance(self.precision, estimates, measurements, age_cap=self.age_cap)
-        if self.log.L:
-            allowance = replace(allowance, gains=design)
-        if self.near is None:
-            return allowance
-        printed = NO_LOSS if self.log.T is None else design
-        ours = self.design.coordinates
-        slacks = logged_design.slacks(self.scenario, self.near, ours, self.precision, printed)
-        if slacks is None:
-            raise LimitError(
-                f"the log's T, of condition {scientific(ours.condition, 2)}, is not known well "
-                "enough to bound T⁻¹AT; log it with all its digits"
-            )
-        n = self.scenario.n
-        A, C = ((to_float(slack),) * n for slack in slacks)
-        by_node = tuple((C,) * sensor.nrows() for sensor in self.scenario.sensors)
-        return replace(allowance, slack=Slack((A,) * n, by_node, ()))
+    plant: Scenario
+    exact: Coordinates
+    log: Log
+    stated: Allowance
+    T: Matrix | None
+    transposed: bool = False
 
-    def readings(self, digits: int | None) -> Iterator[tuple[Allowance, bool]]:
-        """From the narrowest bound to the widest, each with whether a pass under it counts.
+    def prepared(self) -> tuple[OwnDesign, Recording, Bounds]:
+        own = own_design(replace(self.plant, T=None), self.log, self.exact, self.T)
+        recording = Recording(own.scenario, own.design, self.log, transposed=self.transposed)
+        return own, recording, Bounds(self.plant, own, recording, self.stated)
 
-        Short numbers may be exact, so the bound is widened only when the narrow one fails. A few
-        short entries of T or L are too little evidence of a format that the rest does not share.
-        """
-        log = self.log
-        if digits is not None:
-            yield self.allowance(*[Loss(digits)] * 3), True
-            return
-        yield self.allowance(NO_LOSS, NO_LOSS, NO_LOSS), True
-        shared = log.loss("estimates", "measurements", "design")
+    def fits(self) -> bool:
+        try:
+            return self.prepared()[2].fits()
+        except (WrongDesignError, InputError, LimitError):
+            return False
 
-        def own(group: Group) -> Loss:
-            loss = log.loss(group)
-            is_long = loss != NO_LOSS and (loss.digits or _FEWEST_DIGITS) >= _FEWEST_DIGITS
-            is_evident = loss.single or group == "design" or shows_a_format(log.texts[group])
-            return loss if is_long and is_evident else shared
 
-        design = own("design") if "design" in log.singles else shared
-        yield self.allowance(own("estimates"), own("measurements"), design), True
-        yield self.allowance(own("estimates"), own("measurements"), own("design")), False
-
-    def judged(self, digits: int | None, progress: Progress | None) -> Judgement:
-        tried: set[Allowance] = set()
-        for allowance, counts in self.readings(digits):
-            if allowance in tried:
-                continue
-            rounded = RoundedDesign(self.scenario, self.design, allowance)
-            player = LogPlayer(rounded, self.log)
-            judgement = FloatRun(rounded, player, progress).judgement()
-            tried.add(allowance)
-            if judgement.failure is None and not counts:
-                judgement.undecided = (
-                    f"the log fits only if its T and gains were {allowance.gains.describe()}, "
-                    "while the implementation held more; log them with all their digits"
-                )
-            if judgement.failure is None:
-                break
-        if player.other_plant_from is not None:
-            self.notes.append(
-                f"From step {player.other_plant_from} the log's measurements are not those of the "
-                "scenario's plant. The steps were judged on the log's own."
-            )
-        return judgement
+Change = Callable[[_Meaning], _Meaning]
 
 
 def check_log(
-    scenario: Scenario,
-    log: Log,
-    stated: Allowance,
-    digits: int | None = None,
-    progress: Progress | None = None,
+    scenario: Scenario, log: Log, stated: Allowance, progress: Progress | None = None
 ) -> Evidence:
-    scenario.refuse("input", by="the check of a log")
-    evidence = Evidence(scenario.algorithm, stated.precision.name, "log")
+    """`stated` is what the user says of the implementation's numbers."""
+    scenario, exact = conventions.settle(scenario, log)
+    if from_one := conventions.seems_to_count_from_one(log):
+        log = conventions.renumbered(log, lambda k: k - 1)
+        log.note("The log counts from k = 1. Here k counts from 0, so it is one less than there.")
+    T = scenario.T
+    if "T" in log.matrices:
+        T = exact_matrix(log.matrices["T"], (scenario.n, scenario.n), "T", log)
+    meaning = _Meaning(scenario, exact, log, stated, T)
+    evidence = Evidence(scenario.algorithm, stated.precision.name, "log", notes=list(log.notes))
     try:
-        check = _LogCheck(scenario, log, stated)
+        own, recording, bounds = meaning.prepared()
     except WrongDesignError as wrong:
-        evidence.failure = wrong.failure
+        evidence.undecided = _other_meaning(meaning, from_one)
+        evidence.failure = None if evidence.undecided else wrong.failure
         return evidence
-    judgement = check.judged(digits, progress)
-    evidence.add_only_run(judgement)
-    gain_notes, unstable = logged_design.judge_gains(check.scenario, check.design, log)
-    evidence.notes += [
-        *check.notes,
-        *_widening_notes(judgement.rounded.allowance, check.near),
-        *gain_notes,
-    ]
-    if judgement.failure is not None:
-        evidence.fail(judgement)
-        evidence.mistakes = explanations(judgement)
-        evidence.notes += _assumed_design(check, judgement)
-        evidence.replay = cut_short(smaller.written_out(judgement.exact), needed_steps(judgement))
+    run = bounds.judged(progress)
+    if run.failure is not None:
+        doubt = _other_meaning(meaning, from_one) or doubts.doubt_about(
+            scenario, own, recording, run
+        )
+        if doubt is not None:
+            evidence.undecided = doubt
+            evidence.notes.insert(0, f"As it was read, it departs at {placed(run.failure, run)}.")
+            return evidence
+    evidence.add_only_run(run)
+    gain_notes, unstable = judge_gains(own, log)
+    evidence.notes += [*_notes(scenario, own, recording, run), *gain_notes]
+    if run.failure is not None:
+        evidence.fail(run)
+        evidence.mistakes = explanations(run)
+        evidence.notes += doubts.assumptions(own, recording, run.failure)
+        evidence.replay = None
+        if own.can_be_saved and not run.is_partial:
+            evidence.replay = written_out(run.exact, needed_steps(run))
     elif unstable is not None:
-        evidence.failure, evidence.replay = unstable, check.scenario
+        evidence.failure, evidence.replay = unstable, run.scenario if own.can_be_saved else None
+    else:
+        evidence.undecided = _too_little(own, recording, run) or evidence.undecided
+        evidence.scope = _scope(run)
     return evidence
 
 
-def _widening_notes(allowance: Allowance, near: Snapped | None) -> list[str]:
-    losses = {
-        "estimates": allowance.estimates,
-        "measurements": allowance.measurements,
-        "gains": allowance.gains,
-    }
-    lost = [f"the {name} are {how}" for name, loss in losses.items() if (how := loss.describe())]
-    notes = [f"The bound was widened by what was lost: {'; '.join(lost)}."] if lost else []
-    if near is not None and allowance.slack:
-        how = "is an exact decomposition"
-        if near.distance:
-            how = f"is within {scientific(near.distance, 2)} of an exact decomposition"
-        notes.append(
-            f"The given T {how}. Entries of the implementation's T⁻¹AT may be off by "
-            f"{allowance.slack.A[0][0]:.2g}, and the bound allows for that."
+def _other_meaning(meaning: _Meaning, from_one: bool) -> str | None:
+    """A log that fits when it is understood otherwise shows no mistake in the implementation."""
+    log, T = meaning.log, meaning.T
+    changes: dict[tuple[str, str], Change] = {}
+    if log.in_plant_coordinates:
+        says = "its estimates are ẑ, in the decomposed coordinates", "give --coordinates decomposed"
+        changes[says] = lambda m: replace(m, log=replace(m.log, asked="decomposed"))
+    else:
+        says = "its estimates are x̂, in plant coordinates", "give --coordinates plant"
+        changes[says] = lambda m: replace(m, log=replace(m.log, asked="plant"))
+    says = "the links are transposed", "write each link as sender, then receiver, if that is meant"
+    changes[says] = lambda m: replace(m, transposed=True)
+    says = "each record holds the state after its step", "log the state before step k under k"
+    changes[says] = lambda m: replace(m, log=conventions.with_states_after_the_step(m.log))
+    if from_one:
+        says = "it counts from k = 0 after all", "log the states at k = 0 too"
+        changes[says] = lambda m: replace(m, log=conventions.renumbered(m.log, lambda k: k + 1))
+    if T is not None and T.det() != 0:
+        changes["its T stands for z = T x", "give the inverse"] = lambda m: replace(m, T=T.inv())
+    if "T" in log.matrices:
+        changes["its T is something else", "leave T out"] = lambda m: replace(m, T=m.plant.T)
+    if meaning.stated.precision == FLOAT64 and any(file.singles for file in log.printings.values()):
+        says = "it was computed in float32", "give --precision float32"
+        changes[says] = lambda m: replace(m, stated=replace(m.stated, precision=FLOAT32))
+    for chosen in (*combinations(changes, 1), *combinations(changes, 2)):
+        other = meaning
+        for change in chosen:
+            other = changes[change](other)
+        if other.fits():
+            conditions, remedies = zip(*chosen, strict=True)
+            return f"the log fits only if {listed(conditions)}; {listed(remedies)}"
+    return None
+
+
+def _too_little(own: OwnDesign, recording: Recording, run: Judgement) -> str | None:
+    if own.distance > _SAME_PLANT:
+        return (
+            f"the log follows the rule only for a plant that is {scientific(own.distance, 2)} from "
+            "the scenario's; log T with all its digits, or decompose with a smaller rank tolerance"
         )
-    return notes
+    judged = {request.node for request, _ in run.exchanges}
+    left = {node for _, node in recording.held} - judged
+    if run.is_partial and left and run.undecided is None:
+        return (
+            f"no step of node {run.scenario.nodes[min(left)]} can be judged; log its state at "
+            "consecutive steps, with what it heard as `inbox` or with its neighbours' states"
+        )
+    return None
 
 
-def _assumed_design(check: _LogCheck, judgement: Judgement) -> list[str]:
-    """A log that leaves out its design fails if it was made with another."""
-    failure, notes = judgement.failure, []
-    if failure is None or failure.kind != "estimate":
-        return []
-    if check.near is None and identity(check.scenario.n) != check.design.coordinates.T:
-        notes.append("The log has no T, so its estimates were read as z for the T of `design`.")
-    if failure.line.startswith("line 2") and failure.node not in check.log.L:
-        notes.append("The log has no gain for this node, so the gain of `design` was assumed.")
-    return notes
+def _scope(run: Judgement) -> str:
+    if not run.is_partial:
+        return ""
+    judged = {request.node for request, _ in run.exchanges}
+    whose = (
+        ""
+        if len(judged) == len(run.scenario.regular)
+        else f" of {run.scenario.names(judged)} alone"
+    )
+    whose = whose.replace(" of ", " of node " if len(judged) == 1 else " of nodes ", 1)
+    return f"on the {counted(run.coverage['replies'], 'step')}{whose} that this log has in full"
+
+
+def _notes(plant: Scenario, own: OwnDesign, recording: Recording, run: Judgement) -> list[str]:
+    notes, steps, coverage = list(recording.notes), run.scenario.steps, run.coverage
+    if run.is_partial and run.failure is None:
+        nodes = {node for _, node in recording.held}
+        if missing := len(nodes) * steps - coverage["replies"]:
+            notes.append(
+                f"The log has gaps: {missing:,} of the {counted(len(nodes) * steps, 'node step')} "
+                f"up to k = {steps:,} lack a state, a measurement or a message, and are not judged."
+            )
+        if unknown := coverage["list-unknown"]:
+            notes.append(
+                "After a gap, a node's list is unknown until newer reports fill it. That left "
+                f"{counted(unknown, 'step')} of a sub-state unjudged."
+            )
+    if steps < plant.steps and plant.network != NO_NETWORK:
+        notes.append(f"The log has {steps:,} of the scenario's {counted(plant.steps, 'step')}.")
+    if recording.other_plant_from is not None:
+        notes.append(
+            f"From step {recording.other_plant_from} the log's measurements are not those of the "
+            "scenario's plant. The steps were judged on the log's own."
+        )
+    lost = [f"the {listed(names)} are {how}" for how, names in run.rounded.allowance.cut().items()]
+    if lost:
+        notes.append(f"The bound was widened by what was lost: {'; '.join(lost)}.")
+    return [*notes, own.note] if own.note else notes

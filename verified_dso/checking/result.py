@@ -40,6 +40,8 @@ class Evidence:
     """The scenario to save."""
     saved: Path | None = None
     replay_options: str = ""
+    scope: str = ""
+    """What a pass covers, if that is less than the whole log."""
     notes: list[str] = field(default_factory=list)
 
     def add(self, judgement: Judgement) -> None:
@@ -98,7 +100,7 @@ class CheckResult(Answer):
         self.invariants: dict[str, str] = {n: i.status for n, i in evidence.invariants.items()}
         self.coverage: dict[str, int] = {n: evidence.coverage[n] for n in evidence.branches}
         self.notes: list[str] = evidence.notes
-        self._trace = shown.exact if shown else None
+        self._trace = shown.exact if shown and not shown.is_partial else None
         self._replies = shown.replies if shown else {}
         self._witness = failure and Witness(
             failure.message, failure.k, failure.node, failure.substate
@@ -112,13 +114,13 @@ class CheckResult(Answer):
         evidence = self._evidence
         failure, shown = evidence.failure, evidence.shown
         if failure is not None:
-            return _placed(failure, shown) if shown else failure.message
+            return placed(failure, shown) if shown else failure.message
         if evidence.undecided:
             return evidence.undecided
         where = {
             "suite": f"sampled on {evidence.runs:,} seeded scenarios",
             "scenario": "on this one scenario",
-            "log": "on this one log",
+            "log": evidence.scope or "on this one log",
         }[evidence.way]
         if shown is not None and shown.overflow_at is not None:
             where += f", until the plant overflows at step {shown.overflow_at}"
@@ -165,7 +167,7 @@ def _finite(data: dict[str, Any]) -> dict[str, Any]:
     return {k: json_float(v) if isinstance(v, float) else v for k, v in data.items()}
 
 
-def _placed(failure: Failure, run: Judgement) -> str:
+def placed(failure: Failure, run: Judgement) -> str:
     places = []
     if failure.k is not None:
         places.append(f"k = {failure.k}" + (f" (after step {failure.k - 1})" if failure.k else ""))

@@ -3,7 +3,7 @@
 from contextlib import suppress
 from itertools import pairwise
 
-from verified_dso.cases.edits import edited, written_out
+from verified_dso.cases.edits import written_out
 from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
@@ -111,7 +111,3 @@ def shrunk(runner: Runner, found: Judgement, *, keep_design: bool) -> Judgement 
         if replayed.failure is not None:
             return replayed
     return None
-
-
-def cut_short(scenario: Scenario, steps: int) -> Scenario:
-    return edited(scenario, {"steps": steps})

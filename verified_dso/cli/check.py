@@ -28,8 +28,14 @@ def check(
         typer.Option("--class", metavar="FILE.py:NAME", help="Judge this Python class instead."),
     ] = None,
     log: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Judge this recorded run of --scenario instead."),
+        list[Path] | None,
+        typer.Option(
+            metavar="FILE", help="Judge this recorded run of --scenario. Repeat for parts."
+        ),
+    ] = None,
+    coordinates: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Of a log's estimates: decomposed (z) or plant (x)."),
     ] = None,
     scenario: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Run this scenario, not the seeded suite.")
@@ -65,7 +71,7 @@ def check(
 
     if command and python_class:
         raise InputError("give one thing to judge: a command after --, or --class")
-    outputs = Outputs(report=report, plot=plot, inputs=[scenario, log])
+    outputs = Outputs(report=report, plot=plot, inputs=[scenario, *(log or ())])
     # Leaving by an exception ends the implementation's process too.
     for name in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
@@ -76,7 +82,8 @@ def check(
             Loaded(python_class, "--class") if python_class else command or None,
             algorithm=algorithm,
             scenario=scenario,
-            log=log,
+            log=log or None,
+            coordinates=coordinates,
             precision=precision,
             age_cap=age_cap,
             refresh=refresh,

@@ -7,6 +7,8 @@ from verified_dso.checking.subjects.messages import SaidAge
 
 Kind = Literal["age", "estimate", "invariant", "protocol", "design"]
 
+SOURCE_LINE = "line 2, the source's update"
+
 
 @dataclass(frozen=True)
 class Allowed:
@@ -36,3 +38,7 @@ class Failure:
     """The values allowed, when the estimate is wrong."""
     line: str = ""
     """Of the paper's listing."""
+
+    @property
+    def is_at_a_source(self) -> bool:
+        return self.line == SOURCE_LINE

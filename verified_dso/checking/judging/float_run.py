@@ -117,7 +117,12 @@ class Judgement:
 
 class FloatRun:
     def __init__(
-        self, rounded: RoundedDesign, player: Player, progress: Progress | None = None
+        self,
+        rounded: RoundedDesign,
+        player: Player,
+        progress: Progress | None = None,
+        *,
+        goes_on_after_a_departure: bool = True,
     ) -> None:
         self._rounded, self._player, self._progress = rounded, player, progress
         self._exact = player.simulation.trace
@@ -127,6 +132,7 @@ class FloatRun:
         self._judge = judge(rounded, self._result.coverage)
         self._history: list[dict[int, Held]] = []
         self._judged_until = 0
+        self._steps_after = _STEPS_AFTER_A_DEPARTURE if goes_on_after_a_departure else 0
         self._inputs: list[tuple[float, ...]] = []
 
     def judgement(self) -> Judgement:
@@ -154,7 +160,7 @@ class FloatRun:
         self._check_first_ages()
         for k in range(rounded.scenario.steps):
             is_decided = result.failure is not None or result.undecided is not None
-            if not goes_on or (is_decided and k > self._judged_until + _STEPS_AFTER_A_DEPARTURE):
+            if not goes_on or (is_decided and k > self._judged_until + self._steps_after):
                 return
             self._simulate(0 if result.is_partial else k + 1)
             senders, states, u = self._exact.senders(k), {}, player.known_input(k)

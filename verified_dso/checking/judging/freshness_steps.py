@@ -5,6 +5,7 @@ from itertools import chain
 
 from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.judging.coverage import Coverage
+from verified_dso.checking.judging.failure import SOURCE_LINE
 from verified_dso.checking.judging.resolution import Part, Rival, Terms
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
@@ -66,7 +67,7 @@ class FreshnessJudge(StepJudge):
         y, late = self.measurement(move), self.lateness(move)
         allowed = self._finished(move, j, freshness.source_step(A, sensor, own, y))
         if not move.fits(j, allowed):
-            raise self.refuse(move, j, [allowed], "line 2, the source's update")
+            raise self.refuse(move, j, [allowed], SOURCE_LINE)
         self.coverage["source-update"] += 1
 
         def terms() -> Terms:

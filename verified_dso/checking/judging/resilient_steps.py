@@ -8,6 +8,7 @@ from typing import cast
 
 from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.judging.coverage import Coverage
+from verified_dso.checking.judging.failure import SOURCE_LINE
 from verified_dso.checking.judging.hidden_lists import Explanation, HiddenLists, Sighting
 from verified_dso.checking.judging.resolution import Part, Rival, Terms
 from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numbers, RoundedMap
@@ -16,8 +17,6 @@ from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import resilient
 from verified_dso.observers.values import Belief, Linear
 from verified_dso.simulation.nodes import tie_rank
-
-_SOURCE_LINE = "line 2, the source's update"
 
 
 @dataclass
@@ -76,12 +75,12 @@ class ResilientJudge(StepJudge):
         for j, span in spans.items():
             allowed = Belief(0, after.part(span))
             if not move.fits(j, allowed):
-                raise self.refuse(move, j, [allowed], _SOURCE_LINE)
+                raise self.refuse(move, j, [allowed], SOURCE_LINE)
             self.accept(move, Part("source-update", j, node), allowed, partial(terms, span))
         local = move.reply.state.local
         if local is not None and not after.meets(seen := Enclosure.of(local, loss)):
             boxes, name = [after], '"local"'
-            raise self.refuse_value(move, min(spans), boxes, seen, local, _SOURCE_LINE, name)
+            raise self.refuse_value(move, min(spans), boxes, seen, local, SOURCE_LINE, name)
         self.coverage["source-update"] += 1
 
     def _judge_follower(self, move: Move, j: int) -> None:

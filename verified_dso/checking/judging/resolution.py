@@ -15,6 +15,7 @@ from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.rounding.precision import FLOAT64, Allowance
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.files.logs.digits import NO_LOSS
+from verified_dso.files.text.inventory import listed
 from verified_dso.model.numbers import Rational, to_float
 
 Branch = Literal["source-update", "adoption", "open-loop"]
@@ -216,13 +217,8 @@ _SMALLER_TERMS = "use a run with smaller gains or shorter silences"
 
 def _advice(allowance: Allowance) -> str | None:
     """What would narrow the bound."""
-    losses = {
-        "estimates": allowance.estimates,
-        "measurements": allowance.measurements,
-        "gains and T": allowance.gains,
-    }
-    if cut := [name for name, loss in losses.items() if loss.describe()]:
-        return f"write the {', '.join(cut)} with all their digits (%.17g, or as doubles)"
+    if cut := [name for names in allowance.cut().values() for name in names]:
+        return f"write the {listed(cut)} with all their digits (%.17g, or as doubles)"
     if allowance.precision.quantum:
         return "use a run whose states fill more of the word, or more fractional bits"
     if allowance.precision != FLOAT64:

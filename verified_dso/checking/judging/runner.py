@@ -38,15 +38,11 @@ class _LivePlayer:
     def __init__(self, rounded: RoundedDesign, subject: Subject) -> None:
         self._rounded, self._subject = rounded, subject
         self.simulation = Simulation(rounded.scenario, rounded.design)
+        self.known_input = rounded.known_input
         self._C = {n: LinearMap(C) for n, C in enumerate(rounded.coordinates.C) if C.nrows()}
 
     def state(self, k: int, node: int) -> State | None:
         return None if k else self._rounded.first_state(node)
-
-    def known_input(self, k: int) -> tuple[float, ...]:
-        if not self._rounded.B or (signal := self._rounded.scenario.input) is None:
-            return ()
-        return tuple(map(self._rounded.allowance.precision.nearest, signal.at(k).entries()))
 
     def measurement(self, k: int, node: int) -> tuple[float, ...]:
         if node not in self._C:
@@ -158,7 +154,7 @@ class Runner:
 
 
 def _subject_for(implementation: Implementation, timeout: float) -> Subject:
-    if not isinstance(timeout, int | float) or not 0 < timeout <= 86_400:
+    if not 0 < timeout <= 86_400:
         raise InputError(f"timeout: expected seconds above 0 and up to a day, not {timeout!r}")
     if callable(implementation):
         return ClassSubject(implementation, timeout)

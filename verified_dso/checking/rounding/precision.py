@@ -104,8 +104,24 @@ class Allowance:
     measurements: Loss = NO_LOSS
     """Of the known input too."""
     gains: Loss = NO_LOSS
+    T: Loss = NO_LOSS
+    """`slack` covers it."""
     slack: Slack | None = None
     age_cap: int | None = None
+
+    def cut(self) -> dict[str, list[str]]:
+        """The kinds of number that lost digits, by how they were written."""
+        losses = {
+            "estimates": self.estimates,
+            "measurements": self.measurements,
+            "gains": self.gains,
+            "entries of T": self.T,
+        }
+        names: dict[str, list[str]] = {}
+        for name, loss in losses.items():
+            if how := loss.describe():
+                names.setdefault(how, []).append(name)
+        return names
 
     def capped(self, age: int | None) -> int | None:
         return age if age is None or self.age_cap is None else min(age, self.age_cap)

@@ -137,6 +137,11 @@ class RoundedDesign:
         B = self.design.views[node].rows * (self.coordinates.T_inverse * self.scenario.B)
         return self.matrix(B, "T⁻¹B")
 
+    def known_input(self, k: int) -> tuple[float, ...]:
+        if not self.B or (signal := self.scenario.input) is None:
+            return ()
+        return tuple(map(self.allowance.precision.nearest, signal.at(k).entries()))
+
     def block_name(self, j: int) -> str:
         """Sub-states are numbered from 1 for people."""
         return f"sub-state {j + 1}" if j < len(self.coordinates.substates) else "the open-loop part"

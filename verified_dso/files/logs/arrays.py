@@ -1,103 +1,254 @@
-"""A log as arrays in a `.mat` or `.npz` file, indexed by step, then node, then entry."""
+"""A log as the arrays of a `.mat` or `.npz` file, which may be a whole saved workspace."""
 
 import math
 import re
+from collections.abc import Container
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from verified_dso.files.arrays.values import Cells
 from verified_dso.files.arrays.variables import Variables
-from verified_dso.files.logs.records import Group, Log, Record, Rows, age_of
+from verified_dso.files.logs.axes import Numeric, Order, agreeing, arrangements, described, numeric
+from verified_dso.files.logs.digits import Group
+from verified_dso.files.logs.names import Role, role_of
+from verified_dso.files.logs.records import Log, Record, Rows, age_of
+from verified_dso.files.text.decoding import quoted
+from verified_dso.model.limits import MAX_STEPS
 
-_GAIN = re.compile(r"(?:.*\.)?L[._](.+)", re.IGNORECASE)
+_ANY = range(1, 2**62)
+_IN_A_STRUCT = re.compile(r"(?:.*\.)?(L\.[^.]+)|(?:.*\.)?([^.]+)")
+
+Ways = dict[str, dict[Order, Any]]
+"""By variable, each way to read it as steps by nodes by entries."""
 
 
 def read_variables(variables: Variables, log: Log) -> None:
-    estimates = _by_step(variables, "estimate", "estimates", log)
-    ages = _by_step(variables, "ages", None, log)
-    if estimates is None or ages is None:
-        raise log.error(f"a log needs 'estimate' and 'ages', but this has {variables.listing()}")
-    if len(ages) != len(estimates):
-        raise log.error(f"'estimate' has {len(estimates)} steps, but 'ages' has {len(ages)}")
-    y = _by_step(variables, "y", "measurements", log)
-    local = _by_step(variables, "local", "estimates", log)
-    links = _by_step(variables, "links", None, log)
-    if links is not None and links and len(links[0][0]) != len(log.nodes):
-        raise log.error("'links' must be steps by senders by receivers")
-    for k, states in enumerate(estimates):
-        for node, estimate in enumerate(states):
-            heard = None
-            if links is not None and k < len(links):
-                heard = frozenset(sender for sender, row in enumerate(links[k]) if row[node] > 0)
-            record = Record(
-                f"k = {k}, node {log.nodes[node]}",
-                tuple(map(age_of, ages[k][node])),
-                tuple(estimate),
-                tuple(y[k][node]) if y is not None and k < len(y) else (),
-                tuple(local[k][node]) if local is not None and k < len(local) else (),
-                heard,
+    reader = _Reader(variables, log)
+    reader.read_design()
+    if reader.named("estimate", "xhat") or not reader.has_design:
+        reader.read_run()
+    log.notes += variables.notes()
+    log.unread |= {name: array and array.values for name, array in reader.left.items()}
+
+
+class _Reader:
+    def __init__(self, variables: Variables, log: Log) -> None:
+        self._variables, self._log = variables, log
+        self.left = {name: numeric(value) for name, value in variables.values.items()}
+        self.has_design = False
+        self._order: Order = ()
+
+    def _use(self, name: str, group: Group | None = None) -> Any:
+        self._variables.entry(name)
+        array = self.left.pop(name)
+        if array and array.is_single and group:
+            self._log.printing.singles.add(group)
+        return array and array.values
+
+    def named(self, *roles: Role) -> dict[str, Numeric]:
+        return {
+            name: array for name, array in self.left.items() if array and role_of(name) in roles
+        }
+
+    def _called(self, word: str) -> str | None:
+        name = self._variables.resolve(word)
+        return name if name in self.left else None
+
+    def _ways(self, roles: tuple[Role, ...], *lengths: Container[int]) -> Ways:
+        ways = {name: arrangements(array, *lengths) for name, array in self.named(*roles).items()}
+        return {name: found for name, found in ways.items() if found}
+
+    def _choose(self, ways: Ways, usual: str) -> str:
+        """A workspace also holds the last values of its loops, so the longest history wins."""
+
+        def rank(name: str) -> tuple[bool, int, bool, bool]:
+            steps, word = max(map(len, ways[name].values())), name.rpartition(".")[2]
+            as_asked = (role_of(name) == "xhat") == (self._log.asked == "plant")
+            return steps > 1, steps, as_asked, word.lower() == usual
+
+        best, *others = sorted(ways, key=rank, reverse=True)
+        if others and rank(others[0]) == rank(best):
+            both = f"{quoted(best)} and {quoted(others[0])}"
+            raise self._log.error(f"{both} could each be the {usual}; name one {usual!r}")
+        return best
+
+    def _arranged(self, name: str, ways: Ways, group: Group | None) -> Any:
+        (order, values), *others = agreeing(ways[name], self._order).items()
+        if others:
+            raise self._log.error(
+                f"its axes could be {described(order)} or {described(others[0][0])}; "
+                "permute them to (step, node, entry)",
+                quoted(name),
             )
-            log.add(k, node, record)
-    _read_lies(variables, len(ages[0][0]) if ages else 0, log)
-    _read_design(variables, log)
+        if list(order) != sorted(order):
+            self._log.note(f"{self._log.name}: {quoted(name)} is read as {described(order)}.")
+        self._use(name, group)
+        self._order = max(self._order, order, key=len)
+        return values
 
+    def _history(self, role: Role, group: Group, *lengths: Container[int]) -> Any:
+        ways = self._ways((role,), *lengths)
+        return self._arranged(self._choose(ways, role), ways, group) if ways else None
 
-def _array(variables: Variables, name: str, group: Group | None, log: Log) -> Any:
-    entry = variables.find(name)
-    if entry is None:
-        return None
-    array = np.asarray(entry.value)
-    if array.dtype.kind not in "biuf":
-        raise log.error(f"{name!r} must be an array of real numbers")
-    if group is not None and array.dtype == np.float32:
-        log.singles.add(group)
-    with np.errstate(all="ignore"):
-        return array.astype(float)
-
-
-def _by_step(variables: Variables, name: str, group: Group | None, log: Log) -> list[Rows] | None:
-    array = _array(variables, name, group, log)
-    if array is None:
-        return None
-    if array.ndim not in (2, 3) or array.shape[1] != len(log.nodes):
-        raise log.error(
-            f"{name!r} must be steps by {len(log.nodes)} nodes by entries, but its shape is "
-            f"{array.shape}"
+    def read_run(self) -> None:
+        log = self._log
+        nodes, ways = self._nodes_and_estimates()
+        name = self._choose(ways, "estimate")
+        log.estimates_are(role_of(name) or "")
+        age_ways = self._ways(
+            ("ages",), {len(way) for way in ways[name].values()}, [len(nodes)], _ANY
         )
-    # MATLAB drops a last dimension of 1.
-    steps: list[Rows] = np.atleast_3d(array).tolist()
-    return steps
+        if not age_ways:
+            raise self._lacks(f"'ages', with as many steps and nodes as {quoted(name)}", "ages")
+        ages_name = self._choose(age_ways, "ages")
+        if len(ways[name]) == 1:
+            self._order = next(iter(ways[name]))
+        ages = self._arranged(ages_name, age_ways, None)
+        ways[name] = {order: way for order, way in ways[name].items() if len(way) == len(ages)}
+        estimates = self._arranged(name, ways, "estimates")
+        # The last state needs no measurement.
+        lengths, steps = (len(ages), len(ages) - 1), self._steps(len(ages))
+        y = self._measurements(lengths, nodes)
+        local = self._history("local", "estimates", lengths, [len(nodes)], _ANY)
+        links, u = self._links(lengths), self._history("u", "measurements", lengths, [1], _ANY)
+        is_gap = _gaps(ages, estimates)
+        for row, k in enumerate(steps):
+            log.add_input(k, _entries(u, row, 0), "'u'")
+            for column, node in enumerate(nodes):
+                if is_gap[row, column]:
+                    continue
+                heard = None
+                if links is not None and row < len(links):
+                    heard = frozenset(np.flatnonzero(links[row, :, node] > 0).tolist())
+                estimate, measured, own = (_entries(a, row, column) for a in (estimates, y, local))
+                place = log.place(f"k = {k}, node {log.nodes[node]}")
+                said = tuple(map(age_of, _entries(ages, row, column)))
+                log.add(k, node, Record(place, said, estimate, measured, own, heard))
+        for word in ("lies", "inbox"):
+            self._read_messages(word, steps, ages.shape[2])
+
+    def _nodes_and_estimates(self) -> tuple[list[int], Ways]:
+        """All nodes, or else the one whose file this is."""
+        log = self._log
+        roles: tuple[Role, ...] = ("estimate", "xhat")
+        everyone = self._ways(roles, _ANY, [len(log.nodes)], [log.n])
+        alone = self._ways(roles, _ANY, [1], [log.n])
+        if any(len(way) > 1 for ways in everyone.values() for way in ways.values()):
+            alone = {}
+        if alone and (name := self._called("node")):
+            label = np.asarray(self._variables.values[name]).ravel()
+            if label.size == 1:
+                self._use(name)
+                return [log.node(str(label[0]), quoted(name))], alone
+        if alone and (node := log.node_of_file()) is not None:
+            return [node], alone
+        if not everyone:
+            wanted = f"steps by {len(log.nodes)} nodes by {log.n} entries"
+            raise self._lacks(f"'estimate', of {wanted}, or a 'node' beside one node's", *roles)
+        return list(range(len(log.nodes))), everyone
+
+    def _lacks(self, what: str, *roles: Role) -> Exception:
+        shapes = [
+            f"{quoted(name)} of shape {a.values.shape}" for name, a in self.named(*roles).items()
+        ]
+        has = ", ".join(shapes) or self._variables.listing()
+        return self._log.error(f"a log needs {what}, but this has {has}")
+
+    def _steps(self, count: int) -> list[int]:
+        """A vector `k` says which steps were logged."""
+        for name, array in self.named("k").items():
+            values = array.values.ravel().tolist()
+            if len(values) == count > 1 and all(0 <= k <= MAX_STEPS and k % 1 == 0 for k in values):
+                self._use(name)
+                return list(map(int, values))
+        return list(range(count))
+
+    def _measurements(self, lengths: tuple[int, int], nodes: list[int]) -> Any:
+        """Node by node; or else all outputs side by side, as from one stacked C."""
+        outputs = [self._log.outputs[node] for node in nodes]
+        widths = range(max(*outputs, 1), _ANY.stop)
+        y = self._history("y", "measurements", lengths, [len(nodes)], widths)
+        if y is not None:
+            return y
+        stacked = self._history("y", "measurements", lengths, [1], [sum(outputs)])
+        if stacked is None:
+            return None
+        y = np.full((len(stacked), len(nodes), max(outputs)), np.nan)
+        for column, part in enumerate(np.split(stacked[:, 0], np.cumsum(outputs)[:-1], axis=1)):
+            y[:, column, : outputs[column]] = part
+        return y
+
+    def _links(self, lengths: tuple[int, int]) -> Any:
+        name, square = self._called("links"), (len(self._log.nodes),) * 2
+        if name is None or (array := self.left[name]) is None:
+            return None
+        links = array.values
+        if links.shape == square:
+            links = np.broadcast_to(links, (lengths[0], *square))
+        elif links.ndim == 3 and links.shape[1:] != square:
+            links = np.moveaxis(links, 2, 0)
+        if links.shape[1:] != square or len(links) < lengths[1]:
+            return None
+        self._use(name)
+        return links
+
+    def _read_messages(self, word: str, steps: list[int], substates: int) -> None:
+        log, name = self._log, self._called(word)
+        if name is None or (array := self.left[name]) is None:
+            return
+        shape = array.values.shape
+        if len(shape) != 4 or shape[1:3] != (len(log.nodes),) * 2:
+            return
+        messages = self._use(name, "estimates")[: len(steps)]
+        for row, sender, receiver in np.argwhere(~np.isnan(messages).all(axis=3)).tolist():
+            said = messages[row, sender, receiver].tolist()
+            ages = tuple(age if math.isfinite(age) else None for age in said[:substates])
+            place = log.place(f"{quoted(name)} at k = {steps[row]}")
+            record = Record(place, ages, tuple(said[substates:]))
+            log.add(steps[row], sender, record, log.nodes[receiver])
+
+    def read_design(self) -> None:
+        log = self._log
+        for name, array in list(self.left.items()):
+            parts = _IN_A_STRUCT.fullmatch(name)
+            word, value = parts[1] or parts[2] if parts else "", self._variables.values[name]
+            if array is None or not array.values.size:
+                continue
+            if word.lower() in ("l", "gains") and isinstance(value, Cells):
+                gains = enumerate(map(numeric, value.items), start=1)
+                given = {f"L{i}": gain.values for i, gain in gains if gain and gain.values.size}
+            elif word == "L" and sum(map(bool, log.outputs)) == 1:
+                given = {"L1": array.values}
+            else:
+                given = {word: array.values}
+            # In a workspace, T may be the horizon or the period.
+            is_other = word in ("T", "B") and array.values.size % log.n
+            if is_other or (word == "T" and array.values.size != log.n**2):
+                continue
+            if all(
+                values.ndim <= 2 and log.add_design(key, partial(_rows, values), quoted(name))
+                for key, values in given.items()
+            ):
+                self._use(name, "design")
+                self.has_design = True
 
 
-def _read_lies(variables: Variables, substates: int, log: Log) -> None:
-    lies = _array(variables, "lies", None, log)
-    if lies is None:
-        return
-    if lies.ndim != 4 or lies.shape[1:3] != (len(log.nodes),) * 2:
-        raise log.error(
-            "'lies' must be steps by senders by receivers by (ages, then estimate), but its "
-            f"shape is {lies.shape}"
-        )
-    for k, sender, receiver in np.argwhere(~np.isnan(lies).all(axis=3)).tolist():
-        said = lies[k, sender, receiver].tolist()
-        ages = tuple(age if math.isfinite(age) else None for age in said[:substates])
-        record = Record(f"'lies' at k = {k}", ages, tuple(said[substates:]))
-        log.lies[k, sender, receiver] = record
+def _rows(values: Any) -> Rows:
+    rows: Rows = (values if values.ndim == 2 else values.reshape(-1, 1)).tolist()
+    return rows
 
 
-def _read_design(variables: Variables, log: Log) -> None:
-    def matrix(name: str) -> Rows:
-        array = _array(variables, name, "design", log)
-        if array.ndim > 2:
-            raise log.error(f"{name!r} must be a matrix, but its shape is {array.shape}")
-        rows: Rows = (array if array.ndim == 2 else array.reshape(-1, 1)).tolist()
-        return rows
+def _entries(history: Any, row: int, column: int) -> tuple[float, ...]:
+    return () if history is None or row >= len(history) else tuple(history[row, column].tolist())
 
-    # A lower-case t is more likely a time axis.
-    for name in variables.values:
-        if name.rpartition(".")[2] == "T":
-            log.T = matrix(name)
-        elif gain := _GAIN.fullmatch(name):
-            log.L[log.node(gain[1], repr(name))] = matrix(name)
-        elif name.rpartition(".")[2] == "L":
-            raise log.error("name each gain after its source, as in L_north or L_1", repr(name))
+
+def _gaps(ages: Any, estimates: Any) -> Any:
+    """Records that are all NaN. Those that last to the end may be an estimate that went wrong."""
+    is_blank = np.isnan(ages).all(axis=2) & np.isnan(estimates).all(axis=2)
+    comes_back = np.logical_or.accumulate(~is_blank[::-1], axis=0)[::-1]
+    is_whole = is_blank.all(axis=0) | (is_blank.all(axis=1, keepdims=True) & (ages == 0).any())
+    # Where NaN is not how ω is written, it means that nothing was.
+    has_other_omega = np.isinf(ages).any() or (ages == -1).any()
+    return is_blank & (is_whole | (comes_back & has_other_omega))

@@ -2,17 +2,20 @@
 
 import math
 import re
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from verified_dso.model.numbers import ZERO, Rational, from_float
+
+Group = Literal["estimates", "measurements", "design"]
 
 _PARTS = re.compile(r"[+\-−]?([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?[0-9]{1,4}))?")
 _FULL_DIGITS = 16
 _MOST_DECIMALS = 400
 _FEWEST_WITNESSES = 3
+_FEWEST_DIGITS = 3
 
 
 @dataclass(frozen=True)
@@ -25,6 +28,8 @@ class Loss:
     """Digits after the point, as from `%f`."""
     single: bool = False
     """It was stored as a float32."""
+    quantum: Rational = ZERO
+    """The implementation rounded it to fixed point itself, in a way that we do not know."""
 
     def of(self, value: float) -> Rational:
         lost = ZERO
@@ -35,19 +40,49 @@ class Loss:
         if self.digits is not None and value:
             exponent = Decimal(repr(value)).adjusted()
             lost = max(lost, Rational(10) ** (exponent - self.digits + 1) / 2)
-        return lost
+        return lost + self.quantum
 
     def describe(self) -> str | None:
         """None where next to nothing was lost."""
         limits = [f"{self.digits} significant digits"] if self.digits else []
-        if self.decimals is not None and self.decimals < _FULL_DIGITS:
-            limits.append(f"{self.decimals} decimals")
+        if self.decimals is not None and self.decimals < (self.digits or _FULL_DIGITS):
+            limits = [f"{self.decimals} decimals"]
         if self.single:
             return "stored as float32"
-        return f"printed with at most {' and '.join(limits)}" if limits else None
+        return f"printed with {limits[0]}" if limits else None
 
 
 NO_LOSS = Loss()
+
+
+@dataclass
+class Printing:
+    """How the numbers of one file were written."""
+
+    texts: dict[Group, set[str]] = field(
+        default_factory=lambda: {g: set() for g in get_args(Group)}
+    )
+    singles: set[Group] = field(default_factory=set)
+    """The groups that were stored as float32."""
+
+
+def shared_loss(files: Collection[Printing]) -> Loss:
+    """As if all numbers were printed in one format."""
+    return loss_in(text for file in files for texts in file.texts.values() for text in texts)
+
+
+def own_loss(files: Collection[Printing], group: Group) -> Loss | None:
+    """The coarsest format that one of the files shows for this group alone, if any does."""
+    texts = [file.texts[group] for file in files]
+    shown = [loss_in(some) for some in texts if group == "design" or _shows_a_format(some)]
+    shown = [loss for loss in shown if (loss.digits or _FEWEST_DIGITS) >= _FEWEST_DIGITS]
+    single = any(group in file.singles for file in files)
+    digits, decimals = _least([x.digits for x in shown]), _least([x.decimals for x in shown])
+    return None if (loss := Loss(digits, decimals, single)) == NO_LOSS else loss
+
+
+def _least(limits: Sequence[int | None]) -> int | None:
+    return min((limit for limit in limits if limit is not None), default=None)
 
 
 def loss_in(texts: Iterable[str]) -> Loss:
@@ -65,7 +100,7 @@ def loss_in(texts: Iterable[str]) -> Loss:
     return Loss(digits if digits < _FULL_DIGITS else None, decimals)
 
 
-def shows_a_format(texts: Iterable[str]) -> bool:
+def _shows_a_format(texts: Iterable[str]) -> bool:
     """Whether most numbers have the full length, as cut ones do and 1, 1.5, 2.25, ... do not."""
     shapes = [shape for shape in _shapes(texts) if shape.digits]
     lengths = [shape.digits for shape in shapes], [shape.decimals for shape in shapes]

@@ -1,28 +1,48 @@
-"""A recorded run in any supported format, recognised by its content."""
+"""A recorded run in any supported formats, each file recognised by its content."""
 
 import re
 from collections.abc import Sequence
 
 from verified_dso.files.arrays.binary import parse_arrays
 from verified_dso.files.logs.arrays import read_variables
+from verified_dso.files.logs.digits import Printing
 from verified_dso.files.logs.lines import read_lines
-from verified_dso.files.logs.records import Log
-from verified_dso.files.logs.table import read_rows
-from verified_dso.files.text.decoding import FilePath, decode, read_bytes, shown_path, suffix_of
+from verified_dso.files.logs.records import Basis, Log
+from verified_dso.files.logs.table import read_comments, read_table
+from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
+from verified_dso.files.text.inventory import listed
+from verified_dso.files.text.tables import parse_table
+from verified_dso.files.text.workbooks import is_workbook, read_sheets
+from verified_dso.model.scenario import Scenario
 
 _JSON_LINE = re.compile(r"^[ \t]*\[?[ \t]*\{", re.MULTILINE)
 
 
-def read_log(path: FilePath, nodes: Sequence[str]) -> Log:
-    log, content = Log(shown_path(path), nodes), read_bytes(path)
-    variables = parse_arrays(content, log.name, suffix_of(path))
-    if variables is not None:
-        read_variables(variables, log)
-    else:
-        text = decode(content, log.name)
-        if not text.strip():
-            raise log.error("the file is empty")
-        (read_lines if _JSON_LINE.search(text) else read_rows)(text, log)
-    if not log.states:
+def read_log(paths: Sequence[FilePath], scenario: Scenario, basis: Basis | None = None) -> Log:
+    """The files are parts of one log."""
+    log = Log(scenario.nodes, scenario.n, [C.nrows() for C in scenario.sensors], basis)
+    for path in paths:
+        log.name = shown_path(path)
+        log.printings.setdefault(log.name, Printing())
+        _read_part(path, log)
+    log.name = listed(list(log.printings))
+    if not any(record.estimate for record in log.states.values()):
         raise log.error("it records no state")
     return log
+
+
+def _read_part(path: FilePath, log: Log) -> None:
+    content, suffix = read_content(path)
+    if is_workbook(content):
+        for table in read_sheets(content, log.name).values():
+            read_table(table, log)
+            read_comments("\n".join(" ".join(row.cells) for row in table.comments), log)
+    elif (variables := parse_arrays(content, log.name, suffix)) is not None:
+        read_variables(variables, log)
+    elif not (text := decode(content, log.name)).strip():
+        raise log.error("the file is empty")
+    elif _JSON_LINE.search(text):
+        read_lines(text, log)
+    else:
+        read_table(parse_table(text, log.name), log)
+        read_comments(text, log)

@@ -1,22 +1,31 @@
 """A log as JSON Lines, or as one JSON list of the same objects."""
 
+from functools import partial
+
 from verified_dso.files.documents.parsing import parse_document
-from verified_dso.files.logs.records import Group, Log, Record, Rows
+from verified_dso.files.logs.digits import Group
+from verified_dso.files.logs.names import role_of
+from verified_dso.files.logs.records import Log, Record, Rows
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.scalars import Numeral, describe
 from verified_dso.model.errors import InputError
 
 Fields = dict[str, object]
 
+_SPELLED = {"t": "T", "b": "B"}
+
 
 def read_lines(text: str, log: Log) -> None:
-    for place, value in _objects(text, log):
-        if not isinstance(value, dict):
-            raise log.error(f"expected an object, not {describe(value)}", place)
-        fields = {key.strip().lower(): item for key, item in value.items()}
-        if "k" in fields or "estimate" in fields:
-            _read_record(fields, log, place)
+    unused: dict[str, None] = {}
+    for where, value in _objects(text, log):
+        fields, place = _object(value, log, where), log.place(where)
+        if {"k", "estimate", "xhat"} & set(map(role_of, fields)):
+            unused |= dict.fromkeys(_read_record(fields, log, place))
         else:
-            _read_design(fields, log, place)
+            unused |= dict.fromkeys(_read_design(fields, log, place))
+    log.unread |= unused
+    log.notes += unused_notes(log.name, "key", list(map(quoted, unused)))
 
 
 def _objects(text: str, log: Log) -> list[tuple[str, object]]:
@@ -32,6 +41,12 @@ def _objects(text: str, log: Log) -> list[tuple[str, object]]:
                 cause = str(error).removeprefix(": ").replace("line 1", f"line {number}", 1)
                 raise log.error(f"{cause}; a log has one whole JSON object a line") from None
     return objects
+
+
+def _object(value: object, log: Log, place: str) -> Fields:
+    if not isinstance(value, dict):
+        raise log.error(f"expected an object, not {describe(value)}", place)
+    return {key.strip(): item for key, item in value.items() if item is not None or role_of(key)}
 
 
 def _text(value: object, log: Log, place: str) -> str:
@@ -55,44 +70,84 @@ def _numbers(value: object, group: Group, log: Log, place: str) -> tuple[float, 
     return tuple(log.number(text, group, place) for text in texts)
 
 
-def _read_record(fields: Fields, log: Log, place: str) -> None:
-    for key in ("k", "node", "ages", "estimate"):
-        if key not in fields:
-            raise log.error(f'the key "{key}" is missing', place)
+class _Keys:
+    """The keys of one object, by role. What is never asked for is left over."""
 
-    def text(value: object, key: str) -> str:
-        return _text(value, log, f"{place}: {key}")
+    def __init__(self, fields: Fields, log: Log, place: str) -> None:
+        self.left, self._log, self._place = dict(fields), log, place
+        self._keys: dict[str, str] = {}
+        for key in sorted(fields, key=lambda key: key.lower() != role_of(key)):
+            self._keys.setdefault(role_of(key) or key.lower(), key)
 
-    def numbers(key: str, group: Group) -> tuple[float, ...]:
-        value = fields.get(key)
-        return () if value is None else _numbers(value, group, log, f"{place}: {key}")
+    def __contains__(self, role: str) -> bool:
+        return role in self._keys
 
-    heard = None
-    if fields.get("heard") is not None:
-        heard = frozenset(log.node(text(name, "heard"), place) for name in _flat(fields["heard"]))
-    ages = ["" if age is None else text(age, "ages") for age in _flat(fields["ages"])]
-    record = Record(
-        place,
-        tuple(log.age(age, f"{place}: ages") for age in ages),
-        numbers("estimate", "estimates"),
-        numbers("y", "measurements"),
-        numbers("local", "estimates"),
-        heard,
-    )
-    k, node = log.step(text(fields["k"], "k"), place), log.node(text(fields["node"], "node"), place)
-    log.add(k, node, record, None if fields.get("to") is None else text(fields["to"], "to"))
+    def take(self, role: str) -> object:
+        return self.left.pop(self._keys[role]) if role in self else None
+
+    def text(self, role: str) -> str:
+        if role not in self:
+            raise self._log.error(f'the key "{role}" is missing', self._place)
+        return _text(self.take(role), self._log, f"{self._place}: {role}")
+
+    def numbers(self, role: str, group: Group) -> tuple[float, ...]:
+        value = self.take(role)
+        return () if value is None else _numbers(value, group, self._log, f"{self._place}: {role}")
+
+    def said(self) -> tuple[tuple[float | None, ...], tuple[float, ...]]:
+        """The ages and the estimate. A record that brings only other things has neither."""
+        log, place = self._log, f"{self._place}: ages"
+        roles = [role for role in ("estimate", "xhat") if role in self]
+        if bool(roles) != ("ages" in self):
+            raise log.error(f'the key "{"ages" if roles else "estimate"}" is missing', self._place)
+        if not roles:
+            return (), ()
+        role = roles[-1 if log.asked == "plant" else 0]
+        log.estimates_are(role)
+        texts = ("" if age is None else _text(age, log, place) for age in _flat(self.take("ages")))
+        return tuple(log.age(text, place) for text in texts), self.numbers(role, "estimates")
 
 
-def _read_design(fields: Fields, log: Log, place: str) -> None:
-    if not fields.keys() & {"t", "l"}:
-        raise log.error('expected the keys "k", "node", "ages", "estimate", or "T" and "L"', place)
-    if fields.get("t") is not None:
-        log.T = _matrix(fields["t"], log, f"{place}: T")
-    gains = fields.get("l") or {}
-    if not isinstance(gains, dict):
-        raise log.error("L: expected an object with a matrix for each source", place)
-    for name, gain in gains.items():
-        log.L[log.node(name, f"{place}: L")] = _matrix(gain, log, f"{place}: L")
+def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
+    keys = _Keys(fields, log, place)
+    k, (ages, estimate) = log.step(keys.text("k"), place), keys.said()
+    log.add_input(k, keys.numbers("u", "measurements"), place)
+    if not estimate and not any(role in keys for role in ("node", "y", "heard", "inbox")):
+        return list(keys.left)
+    node = None if "node" in keys else log.node_of_file()
+    node = log.node(keys.text("node"), place) if node is None else node
+    heard, left = None, []
+    if (names := keys.take("heard")) is not None:
+        heard = frozenset(log.node(_text(name, log, place), place) for name in _flat(names))
+    if (inbox := keys.take("inbox")) is not None:
+        heard = heard or frozenset()
+        for item in _flat(inbox):
+            message = _Keys(_object(item, log, f"{place}: inbox"), log, f"{place}: inbox")
+            sender = log.node(message.text("from"), place)
+            log.add(k, sender, Record(place, *message.said()), log.nodes[node])
+            heard |= {sender}
+            left += [f"inbox.{key}" for key in message.left]
+    y, local = keys.numbers("y", "measurements"), keys.numbers("local", "estimates")
+    to = keys.take("to")
+    receiver = None if to is None else _text(to, log, f"{place}: to")
+    log.add(k, node, Record(place, ages, estimate, y, local, heard), receiver)
+    return [*keys.left, *left]
+
+
+def _read_design(fields: Fields, log: Log, place: str) -> list[str]:
+    parts: Fields = {}
+    for key, value in fields.items():
+        if key.lower() == "l" and isinstance(value, dict):
+            parts |= {f"L.{log.nodes[log.node(name, place)]}": gain for name, gain in value.items()}
+        elif key.lower() == "l" and isinstance(value, list):
+            parts |= {f"L{number}": gain for number, gain in enumerate(value, start=1) if gain}
+        else:
+            parts[_SPELLED.get(key, key)] = value
+    return [
+        name
+        for name, value in parts.items()
+        if not log.add_design(name, partial(_matrix, value, log, f"{place}: {name}"), place)
+    ]
 
 
 def _matrix(value: object, log: Log, place: str) -> Rows:

@@ -1,31 +1,34 @@
-"""A recorded run, whatever file it came from."""
+"""A recorded run, whatever files it came from."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Literal
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
 
-from verified_dso.files.logs.digits import NO_LOSS, Loss, loss_in
+from verified_dso.files.logs.digits import Group, Printing
+from verified_dso.files.logs.names import node_in_file_name
 from verified_dso.files.text.decoding import quoted
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.limits import MAX_STEPS
 
 Floats = tuple[float, ...]
 Rows = list[list[float]]
-Group = Literal["estimates", "measurements", "design"]
+Basis = Literal["decomposed", "plant"]
 
 EVERYONE = "*"
 _OMEGA = ("", "null", "none", "omega", "ω", "na")
-_GROUPS: tuple[Group, ...] = ("estimates", "measurements", "design")
+_GAIN = re.compile(r"[Ll][._ ](.+)|L([0-9]{1,4})")
+_FIELDS = ("ages", "estimate", "y", "local", "heard")
 
 
 @dataclass(frozen=True)
 class Record:
-    """A node's state at k and what it took in at that step; or, with `to`, a lie."""
+    """A node's state at k and what it took in at that step; or a message."""
 
     place: str = field(compare=False)
-    ages: tuple[float | None, ...]
-    estimate: Floats
+    ages: tuple[float | None, ...] = ()
+    estimate: Floats = ()
     y: Floats = ()
     local: Floats = ()
     heard: frozenset[int] | None = None
@@ -33,33 +36,78 @@ class Record:
 
 @dataclass
 class Log:
-    """Nodes are positions in `nodes`, the scenario's list."""
+    """Nodes are positions in `nodes`, the scenario's list. The sizes help to tell axes apart."""
 
-    name: str
     nodes: Sequence[str]
+    n: int
+    outputs: Sequence[int]
+    """By node."""
+    asked: Basis | None = None
+    """The coordinates that the user says its estimates are in."""
+    named: Basis | None = None
+    """Those that their name says."""
+    name: str = ""
+    """The file that is being read, and afterwards all of them."""
+    printings: dict[str, Printing] = field(default_factory=dict)
+    """By file."""
     states: dict[tuple[int, int], Record] = field(default_factory=dict)
     """By (k, node)."""
-    lies: dict[tuple[int, int, int | None], Record] = field(default_factory=dict)
+    messages: dict[tuple[int, int, int | None], Record] = field(default_factory=dict)
     """By (k, sender, receiver), where None is every receiver."""
-    T: Rows | None = None
+    u: dict[int, Floats] = field(default_factory=dict)
+    matrices: dict[str, Rows] = field(default_factory=dict)
+    """Any of `T`, `B` and `sizes`."""
     L: dict[int, Rows] = field(default_factory=dict)
-    texts: dict[Group, set[str]] = field(default_factory=lambda: {g: set() for g in _GROUPS})
-    singles: set[Group] = field(default_factory=set)
-    """The groups that were stored as float32."""
+    numbered_gains: dict[int, Rows] = field(default_factory=dict)
+    """`L1` or `L{1}`, where the number may be that of a node or of a sub-state."""
+    unread: dict[str, Any] = field(default_factory=dict)
+    """By name, with the numbers where they are at hand."""
+    open_lines: set[str] = field(default_factory=set)
+    """The places of last lines that no line end follows."""
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def in_plant_coordinates(self) -> bool:
+        return (self.asked or self.named) == "plant"
+
+    @property
+    def printing(self) -> Printing:
+        return self.printings.setdefault(self.name, Printing())
+
+    def place(self, where: str) -> str:
+        """It outlasts the reading of this file."""
+        return f"{self.name}: {where}"
 
     def error(self, cause: str, place: str = "") -> InputError:
-        return InputError(": ".join(filter(None, (self.name, place, cause))))
+        name = "" if place.startswith(tuple(f"{file}: " for file in self.printings)) else self.name
+        return InputError(": ".join(filter(None, (name, place, cause))))
 
-    def node(self, name: str, place: str) -> int:
+    def find_node(self, name: str) -> int | None:
         """A spreadsheet may have turned node 3 into 3.0, or changed a name's case."""
         if name in self.nodes:
             return self.nodes.index(name)
         plain = name.strip().removesuffix(".0").casefold()
         alike = [i for i, known in enumerate(self.nodes) if known.casefold() == plain]
-        if len(alike) == 1:
-            return alike[0]
-        hint = suggestion(name[:100], self.nodes)
-        raise self.error(f"the scenario has no node {quoted(name)}; {hint}", place)
+        return alike[0] if len(alike) == 1 else None
+
+    def node(self, name: str, place: str) -> int:
+        if (node := self.find_node(name)) is None:
+            hint = suggestion(name[:100], self.nodes)
+            raise self.error(f"the scenario has no node {quoted(name)}; {hint}", place)
+        return node
+
+    def node_of_file(self) -> int | None:
+        """For a file whose records name no node."""
+        node = 0 if len(self.nodes) == 1 else node_in_file_name(self.name, self.nodes)
+        if node is not None:
+            self.note(
+                f"{self.name} names no node inside, so it is read as node {self.nodes[node]}."
+            )
+        return node
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
 
     def number(self, text: str, group: Group | None, place: str) -> float:
         plain = text.strip().replace("\N{MINUS SIGN}", "-").lower().replace("d", "e")
@@ -68,7 +116,7 @@ class Log:
         except ValueError:
             raise self.error(f"{quoted(text)} is not a number", place) from None
         if group is not None:
-            self.texts[group].add(plain)
+            self.printing.texts[group].add(plain)
         return value
 
     def age(self, text: str, place: str) -> float | None:
@@ -80,30 +128,56 @@ class Log:
             raise self.error(f"k is a step from 0 to {MAX_STEPS:,}, not {quoted(text)}", place)
         return int(k)
 
-    def add(self, k: int, node: int, record: Record, to: str | None = None) -> None:
-        if to is None:
-            known = self.states.setdefault((k, node), record)
-        else:
-            receiver = None if to == EVERYONE else self.node(to, record.place)
-            known = self.lies.setdefault((k, node, receiver), record)
-        # Compared as text, since NaN equals nothing.
-        if _content(known) != _content(record):
-            cause = f"node {quoted(self.nodes[node])} at k = {k} differs from {known.place}"
-            raise self.error(cause, record.place)
+    def estimates_are(self, role: str) -> None:
+        basis: Basis = "plant" if role == "xhat" else "decomposed"
+        if self.named not in (None, basis) and self.asked is None:
+            raise self.error("some estimates are called xhat and some are not; give --coordinates")
+        self.named = basis
 
-    def loss(self, *groups: Group) -> Loss:
-        """As if these groups were printed in one format."""
-        if self.singles.issuperset(groups):
-            return Loss(single=True)
-        texts = [text for group in groups for text in self.texts[group]]
-        return loss_in(texts) if texts else NO_LOSS
+    def add(self, k: int, node: int, record: Record, to: str | None = None) -> None:
+        """Several records of one state may each bring a part of it."""
+        if to is None:
+            self.states[k, node] = self._joined(self.states.get((k, node)), record, k, node)
+        else:
+            at = k, node, None if to == EVERYONE else self.node(to, record.place)
+            self.messages[at] = self._joined(self.messages.get(at), record, k, node)
+
+    def _joined(self, known: Record | None, new: Record, k: int, node: int) -> Record:
+        if known is None:
+            return new
+        for key in _FIELDS:
+            old, given = getattr(known, key), getattr(new, key)
+            if not old and given is not None:
+                known = replace(known, **{key: given})
+            elif given and old != given and repr(old) != repr(given):  # NaN equals nothing
+                cause = f"node {quoted(self.nodes[node])} at k = {k} differs from "
+                raise self.error(cause + known.place.removeprefix(f"{self.name}: "), new.place)
+        return known
+
+    def add_input(self, k: int, u: Floats, place: str) -> None:
+        if u and not any(map(math.isnan, u)) and self.u.setdefault(k, u) != u:
+            cause = f"u at k = {k} differs from that of another record, but all nodes share it"
+            raise self.error(cause, place)
+
+    def add_design(self, name: str, rows: Callable[[], Rows], place: str) -> bool:
+        """Take a matrix if its name is that of a part of the design."""
+        into: dict[Any, Rows]
+        gain = _GAIN.fullmatch(name)
+        key: Any = name
+        if name in ("T", "B", "sizes"):
+            into = self.matrices
+        elif gain and gain[1] and (key := self.find_node(gain[1])) is not None:
+            into = self.L
+        elif gain and (gain[2] or gain[1]).isdecimal():
+            into, key = self.numbered_gains, int((gain[2] or gain[1])[:9])
+        else:
+            return False
+        given = rows()
+        if repr(into.setdefault(key, given)) != repr(given):
+            raise self.error(f"{name} is given twice, with different numbers", place)
+        return True
 
 
 def age_of(number: float) -> float | None:
     """Numeric arrays have no null, so NaN, infinity and -1 stand for ω too."""
     return number if math.isfinite(number) and number != -1 else None
-
-
-def _content(record: Record) -> str:
-    heard = record.heard and sorted(record.heard)
-    return repr((record.ages, record.estimate, record.y, record.local, heard))

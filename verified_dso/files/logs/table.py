@@ -1,98 +1,131 @@
 """A log as a table: one row for each step and node, under a header."""
 
 import re
-from collections.abc import Sequence
+from functools import partial
 
 from verified_dso.files.arrays.literals import split_matrix
-from verified_dso.files.logs.records import Floats, Group, Log, Record
-from verified_dso.files.text.tables import Row, Table, column_name, parse_table
+from verified_dso.files.logs.digits import Group
+from verified_dso.files.logs.names import NAMES, Role, role_of
+from verified_dso.files.logs.records import Floats, Log, Record, Rows
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.inventory import unused_notes
+from verified_dso.files.text.tables import Row, Table, column_name
 from verified_dso.model.errors import InputError
 
-_SINGLE = {"k": ("k", "step"), "node": ("node",), "to": ("to",), "heard": ("heard",)}
-_NUMBERED = {
-    "age": ("age", "ages", "tau"),
-    "estimate": ("estimate", "z", "zhat"),
-    "y": ("y",),
-    "local": ("local",),
-}
-_DESIGN = re.compile(r"""[\s"]*[#%]\s*(?:(T)|L[._ ](.+?))\s*=(.*?)[\s",;]*""", re.IGNORECASE)
+_SINGLE: dict[str, tuple[str, ...]] = {role: NAMES[role] for role in ("k", "node", "to", "heard")}
+_NUMBERED: tuple[Role, ...] = ("ages", "estimate", "xhat", "y", "u", "local")
+_MATRIX = re.compile(r"""[\s"]*[#%]\s*(\w[^=]{0,100}?)\s*=\s*(\[.*?)[\s",;]*""")
 
 
-def read_rows(text: str, log: Log) -> None:
-    table = parse_table(text, log.name)
+def read_table(table: Table, log: Log) -> None:
     header = table.header(_SINGLE, lambda roles: {"k", "node"} <= set(roles))
+    header = header or table.header(_SINGLE, lambda roles: "k" in roles)
     if header is None:
         raise log.error("there is no header row such as k,node,age1,estimate1,y1")
+    single = header.columns
     numbered = {role: _numbered(header.row, role, table) for role in _NUMBERED}
-    if not numbered["estimate"]:
-        raise table.error(header.row, "there is no column estimate1")
-    width = 1 + max(header.columns["k"], header.columns["node"], *numbered["estimate"])
+    plant = numbered.pop("xhat")
+    if plant and (log.asked == "plant" or not numbered["estimate"]):
+        numbered["estimate"] = plant
+    if numbered["estimate"]:
+        log.estimates_are("xhat" if numbered["estimate"] is plant else "estimate")
+    elif numbered["ages"] or not (numbered["y"] or numbered["u"] or "heard" in single):
+        raise table.error(header.row, "there is no column estimate1, or xhat1 in plant coordinates")
+    node = None
+    is_of_nodes = numbered["estimate"] or numbered["y"] or "heard" in single
+    if is_of_nodes and "node" not in single and (node := log.node_of_file()) is None:
+        raise table.error(header.row, "there is no column node, and the file's name gives no node")
+    width = 1 + max(single["k"], single.get("node", 0), *numbered["estimate"])
     for row in header.body:
         table.require_width(row, width)
         if any(row.cells[len(header.row.cells) :]):
             raise table.error(row, "this row has more cells than the header")
         padded = Row(row.line, row.cells + [""] * (len(header.row.cells) - len(row.cells)))
-        _read_row(table, padded, header.columns, numbered, log)
-    _read_design(text, log)
+        _read_row(table, padded, single, numbered, node, log)
+    used = {*single.values(), *(column for columns in numbered.values() for column in columns)}
+    log.open_lines.add(log.place(f"line {table.open_line}"))
+    table.use(header.body, used)
+    log.notes += table.notes()
+    log.unread |= {title: None for column, title in enumerate(table.titles) if column not in used}
 
 
-def _numbered(header: Row, role: str, table: Table) -> list[int]:
+def _numbered(header: Row, role: Role, table: Table) -> list[int]:
     """The columns of `age1`, `age2`, ... in the order of their numbers, from 0 or from 1."""
-    found: dict[int, int] = {}
+    found: dict[str, dict[int, int]] = {}
     for position, cell in enumerate(header.cells):
         name = column_name(re.sub(r"[\[(](\d+)[\])]", r"\1", cell))
         parts = re.fullmatch(r"([a-z]+)([0-9]{0,4})", name)
-        if parts and parts[1] in _NUMBERED[role]:
+        if parts and role_of(parts[1]) == role:
             number = int(parts[2] or 1)
-            if found.setdefault(number, position) != position:
-                raise table.error(header, f"there are two columns for {role}{number}")
-    numbers = sorted(found)
+            if found.setdefault(parts[1], {}).setdefault(number, position) != position:
+                raise table.error(header, f"there are two columns for {parts[1]}{number}")
+    # Beside zhat1, a column z1 is the true state.
+    if len(found) > 1:
+        found.pop("z", None)
+    if len(found) > 1:
+        raise table.error(header, f"the columns {' and '.join(found)} mean the same; rename one")
+    columns = next(iter(found.values()), {})
+    numbers = sorted(columns)
     if numbers and (numbers[0] > 1 or numbers[-1] - numbers[0] >= len(numbers)):
         raise table.error(header, f"the {role} columns skip a number")
-    return [found[number] for number in numbers]
+    return [columns[number] for number in numbers]
 
 
 def _read_row(
-    table: Table, row: Row, single: dict[str, int], numbered: dict[str, list[int]], log: Log
+    table: Table,
+    row: Row,
+    single: dict[str, int],
+    numbered: dict[Role, list[int]],
+    node: int | None,
+    log: Log,
 ) -> None:
-    place = f"line {row.line}"
+    place = log.place(f"line {row.line}")
 
-    def numbers(columns: Sequence[int], group: Group) -> Floats:
+    def numbers(role: Role, group: Group) -> Floats:
         """Nodes with fewer outputs leave the last cells empty."""
+        columns = numbered[role]
         used = max((i + 1 for i, column in enumerate(columns) if row.cells[column]), default=0)
         return tuple(
             log.number(table.with_point(row, column), group, f"{place}: column {column + 1}")
             for column in columns[:used]
         )
 
+    k = log.step(table.with_point(row, single["k"]), place)
+    log.add_input(k, numbers("u", "measurements"), place)
+    if "node" in single:
+        node = log.node(row.cells[single["node"]], place)
+    if node is None:
+        return
     heard = None
     if "heard" in single:
-        heard = frozenset(log.node(name, place) for name in row.cells[single["heard"]].split())
-    record = Record(
-        place,
-        tuple(log.age(table.with_point(row, column), place) for column in numbered["age"]),
-        numbers(numbered["estimate"], "estimates"),
-        numbers(numbered["y"], "measurements"),
-        numbers(numbered["local"], "estimates"),
-        heard,
-    )
-    k = log.step(table.with_point(row, single["k"]), place)
+        names = re.findall(r"""[^\s,;|\[\]'"]+""", cell := row.cells[single["heard"]])
+        heard = frozenset(
+            log.node(name, place) for name in ([cell] if cell in log.nodes else names)
+        )
+    estimate = numbers("estimate", "estimates")
+    ages = tuple(log.age(table.with_point(row, column), place) for column in numbered["ages"])
+    if not estimate and all(age is None for age in ages):
+        ages = ()
+    y, local = numbers("y", "measurements"), numbers("local", "estimates")
     to = row.cells[single["to"]] if "to" in single else ""
-    log.add(k, log.node(row.cells[single["node"]], place), record, to or None)
+    log.add(k, node, Record(place, ages, estimate, y, local, heard), to or None)
 
 
-def _read_design(text: str, log: Log) -> None:
-    """Comments such as `# T = [1 0; 0 1]` and `# L_north = [2; 1]`."""
+def read_comments(text: str, log: Log) -> None:
+    """Such as `# T = [1 0; 0 1]` and `# L_north = [2; 1]`."""
+    unused = []
     for number, line in enumerate(text.split("\n"), start=1):
-        if "[" not in line or not (found := _DESIGN.fullmatch(line)):
-            continue
-        place = f"line {number}"
-        try:
-            written = split_matrix(found[3])
-        except InputError as error:
-            raise log.error(str(error), place) from None
-        rows = [[log.number(entry.text, "design", place) for entry in row] for row in written]
-        if found[1]:
-            log.T = rows
-        else:
-            log.L[log.node(found[2], place)] = rows
+        if "[" in line and (found := _MATRIX.fullmatch(line)):
+            name, place = "T" if found[1] == "t" else found[1], f"line {number}"
+            if not log.add_design(name, partial(_matrix, found[2], log, place), place):
+                unused.append(name)
+    log.unread |= dict.fromkeys(unused)
+    log.notes += unused_notes(log.name, "comment", list(map(quoted, unused)))
+
+
+def _matrix(literal: str, log: Log, place: str) -> Rows:
+    try:
+        written = split_matrix(literal)
+    except InputError as error:
+        raise log.error(str(error), place) from None
+    return [[log.number(entry.text, "design", place) for entry in row] for row in written]

@@ -49,7 +49,7 @@ _LATEST_BOUNDARY = 2**1024
 
 
 def read_network(
-    fields: Fields, folder: Path, steps: int | None, notes: list[str]
+    fields: Fields, folder: Path, steps: int | None, notes: list[str], links_in_log: bool = False
 ) -> tuple[NodeNames, Network]:
     random = "chances" if "chances" in fields else "probability"
     kind = fields.one_of("contacts", "intervals", random)
@@ -67,6 +67,8 @@ def read_network(
         return nodes, _paced(fields, nodes)
     if kind == random:
         return nodes, _random_links(fields, nodes, notes)
+    if links_in_log and "graphs" not in fields and "prefix" not in fields:
+        return nodes, Recorded(())
     graphs = _graphs(fields, "graphs", nodes)
     if not fields.optional("repeat", True).flag():
         fields.refuse("prefix", because="nothing repeats here, so list these steps in `graphs`")

@@ -42,9 +42,14 @@ def load_scenario(path: FilePath) -> Scenario:
 
     Bad input raises `InputError`, whose message names the file, the key and the cause.
     """
+    return read_scenario_file(path)
+
+
+def read_scenario_file(path: FilePath, *, links_in_log: bool = False) -> Scenario:
+    """With `links_in_log`, the network may be its nodes alone."""
     root = read_document(path)
     root.document.files.append(Path(path))
-    return _read_scenario(root, Path(path).parent)
+    return _read_scenario(root, Path(path).parent, links_in_log)
 
 
 def make_scenario(
@@ -94,12 +99,12 @@ def make_scenario(
     return _read_scenario(Entry(keys, Document()), Path())
 
 
-def _read_scenario(root: Entry, folder: Path) -> Scenario:
+def _read_scenario(root: Entry, folder: Path, links_in_log: bool = False) -> Scenario:
     _check_format(root)
     floats = plant_fields(root.fields(*_KEYS)["plant"]).optional("floats", "decimal")
     fields = root.reading(floats.choice(get_args(Floats))).fields(*_KEYS)
     try:
-        return _build(fields, folder)
+        return _build(fields, folder, links_in_log)
     except PlacedError:
         raise
     except InputError as error:
@@ -117,7 +122,7 @@ def _check_format(root: Entry) -> None:
             raise entry.error(f"this release reads format {FORMAT}, not format {found}{newer}")
 
 
-def _build(fields: Fields, folder: Path) -> Scenario:
+def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
     notes: list[str] = []
     algorithm = fields.optional("algorithm", "freshness").choice(get_args(Algorithm))
     steps = fields["steps"].integer(0, MAX_STEPS) if "steps" in fields else None
@@ -129,7 +134,7 @@ def _build(fields: Fields, folder: Path) -> Scenario:
         observer.refuse("ties", because="the consensus baselines have no ties to break")
     else:
         observer.refuse("weights", because='only algorithm = "consensus" takes it')
-    nodes, network = read_network(links, folder, steps, notes)
+    nodes, network = read_network(links, folder, steps, notes, links_in_log)
     plant_keys = plant_fields(fields["plant"])
     plant = read_plant(plant_keys, dict(nodes.table(fields["sensors"])), nodes, folder, notes)
     n = plant.A.nrows()
@@ -187,7 +192,7 @@ def _run_length(fields: Fields, network: Network, notes: list[str]) -> int:
         return fields.optional("steps", _DEFAULT_STEPS).integer(0, MAX_STEPS)
     recorded = len(network.graphs)
     steps = fields.optional("steps", recorded).integer(0, MAX_STEPS)
-    if steps > recorded:
+    if steps > recorded > 0:
         notes.append(
             f"The run has {steps:,} steps but the trace only {recorded:,}; "
             f"no link is up from k = {recorded} on."

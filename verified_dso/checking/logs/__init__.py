@@ -1,0 +1,1 @@
+"""A recorded run in the place of a running implementation."""

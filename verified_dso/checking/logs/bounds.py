@@ -1,0 +1,130 @@
+"""The bounds to judge a log by. It does not say how it was printed, or how its design was formed.
+
+A pass within a narrow bound is a pass within a wider one, and tests more. So the narrowest that
+fits is taken, and a failure is declared only under the widest.
+"""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import Any
+
+from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
+from verified_dso.checking.logs.own_design import OwnDesign
+from verified_dso.checking.logs.replay import LogPlayer, Recording
+from verified_dso.checking.rounding.precision import FLOAT64, Allowance, Precision
+from verified_dso.checking.rounding.slack import Forming
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
+from verified_dso.files.logs.digits import NO_LOSS, Loss, own_loss, shared_loss
+from verified_dso.model.errors import LimitError
+from verified_dso.model.numbers import scientific
+from verified_dso.model.scenario import Scenario
+
+_SHARES = (1 / 4, 1 / 16, 1 / 64)
+_OWN_PLACEMENT = Loss(digits=7)
+"""What a gain that the log leaves out may have lost, if it was placed in floats."""
+
+
+@dataclass(frozen=True)
+class Reading:
+    estimates: Loss
+    measurements: Loss
+    design: Loss
+    formed: Precision | None
+    """In which it formed T⁻¹AT. None if it took ours."""
+    counts: bool = True
+    """A few short entries of T or L are too little evidence of a format of their own."""
+    share: float = 1
+
+
+class Bounds:
+    def __init__(
+        self, plant: Scenario, own: OwnDesign, recording: Recording, stated: Allowance
+    ) -> None:
+        """`stated` is what the user says: the precision, the age cap, and any digits."""
+        self._own, self._recording, self._stated = own, recording, stated
+        coordinates = own.design.coordinates
+        plant = replace(plant, input=recording.scenario.input)
+        self._forming = Forming(
+            plant, coordinates, coordinates.T if own.given is None else own.given
+        )
+        self._readings = list(dict.fromkeys(self._all_readings()))
+
+    def _all_readings(self) -> list[Reading]:
+        log, stated = self._recording.log, self._stated
+        levels: list[Precision | None] = [FLOAT64]
+        if not stated.precision.quantum:
+            levels.append(stated.precision)
+        if not (self._own.note or log.in_plant_coordinates):
+            levels.insert(0, None)
+        files = log.printings.values()
+        losses = [(NO_LOSS, NO_LOSS, NO_LOSS)]
+        if stated.estimates != NO_LOSS:
+            losses = [(stated.estimates,) * 3]
+        elif files:
+            shared = shared_loss(files)
+            estimates, measurements = (
+                own_loss(files, g) or shared for g in ("estimates", "measurements")
+            )
+            is_single = any("design" in file.singles for file in files)
+            losses.append((estimates, measurements, Loss(single=True) if is_single else shared))
+        readings = [Reading(*loss, formed) for loss in losses for formed in levels]
+        short = own_loss(files, "design") if stated.estimates == NO_LOSS else None
+        return [*readings, replace(readings[-1], design=short or readings[-1].design, counts=False)]
+
+    def _allowance(self, reading: Reading) -> tuple[Allowance, Any]:
+        log, precision = self._recording.log, self._stated.precision
+        measurements, gains = reading.measurements, reading.design if log.L else NO_LOSS
+        if not (reading.counts or log.L) and self._own.given is not None:
+            gains = _OWN_PLACEMENT
+        allowance = replace(
+            self._stated, estimates=reading.estimates, measurements=measurements, gains=gains
+        )
+        if reading.formed is None:
+            return allowance, None
+        printed = reading.design if "T" in log.matrices else NO_LOSS
+        found = self._forming.slack(reading.formed, precision, printed, reading.share)
+        if found is None:
+            condition = scientific(self._own.design.coordinates.condition, 2)
+            raise LimitError(
+                f"the log's T, of condition {condition}, is not known well enough to bound T⁻¹AT; "
+                "log it with all its digits, and form T⁻¹AT in double precision"
+            )
+        measurements, gains = (replace(x, quantum=precision.quantum) for x in (measurements, gains))
+        allowance = replace(allowance, measurements=measurements, gains=gains, T=printed)
+        return replace(allowance, slack=found[0]), found[1]
+
+    def _run(
+        self, reading: Reading, progress: Progress | None = None, *, whole: bool = False
+    ) -> Judgement:
+        allowance, blur = self._allowance(reading)
+        rounded = RoundedDesign(self._recording.scenario, self._own.design, allowance)
+        player = LogPlayer(rounded, self._recording, blur)
+        return FloatRun(rounded, player, progress, goes_on_after_a_departure=whole).judgement()
+
+    def fits(self) -> bool:
+        """Under the widest bound."""
+        run = self._run(self._readings[-1])
+        return run.failure is None and run.undecided is None and bool(run.coverage["replies"])
+
+    def judged(self, progress: Progress | None) -> Judgement:
+        reading, *wider = self._readings
+        run = self._run(reading, progress)
+        if run.failure is not None:
+            # The widest bound may not exist, and a narrower one may fit all the same.
+            with suppress(LimitError):
+                if (widest := self._run(wider[-1], progress, whole=True)).failure is not None:
+                    return widest
+        while run.failure is not None:
+            run = self._run(reading := wider.pop(0), progress)
+        if not reading.counts:
+            run.undecided = (
+                "the log fits only if the implementation held its T or gains a little otherwise "
+                "than they are given; put them in the log, with all their digits"
+            )
+        for share in _SHARES:
+            if run.undecided or not run.shortfalls or reading.formed is None:
+                break
+            if (narrower := self._run(replace(reading, share=share))).failure is not None:
+                break
+            run = narrower
+        return run
