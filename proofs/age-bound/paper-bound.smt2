@@ -12,7 +12,7 @@
 (declare-fun k () Int)
 (declare-fun omega (Int Int Int) Bool)
 (declare-fun paper_bound (Int) Int)
-(declare-fun paper_bound.given (Int) Bool)
+(declare-fun paper_bound.none (Int) Bool)
 (declare-fun stale-start () Bool)
 (declare-fun substates () Int)
 (declare-fun t (Int) Int)
@@ -23,9 +23,9 @@
 (assert (=> (and (<= 0 hops) (<= 0 k)) (= (<= hops (interval k)) (<= (t hops) k))))
 ; contract paper-formula
 (define-fun $2 () Bool (<= (paper_bound k) (* (* 2 hops) (- (t (+ (interval k) 1)) (t (interval k))))))
-(assert (=> (and (<= 0 hops) (<= 0 k)) (and (= (paper_bound.given k) (and (<= 0 k) (<= hops (interval k)))) (=> (and (<= 0 k) (<= hops (interval k))) (and (<= (- k $1) (paper_bound k)) $2)))))
+(assert (=> (and (<= 0 hops) (<= 0 k)) (and (= (not (paper_bound.none k)) (and (<= 0 k) (<= hops (interval k)))) (=> (and (<= 0 k) (<= hops (interval k))) (and (<= (- k $1) (paper_bound k)) $2)))))
 ; what is given
 (assert (and (and (and (<= 0 j) (< j substates)) (and (<= 0 i) (< i N))) (<= 0 k)))
 ; the negated conclusion
-(assert (not (and (= (paper_bound.given k) (<= (t hops) k)) (=> (paper_bound.given k) (and (and (not (omega k i j)) (<= (age k i j) (paper_bound k))) $2)))))
+(assert (not (and (= (not (paper_bound.none k)) (<= (t hops) k)) (=> (not (paper_bound.none k)) (and (and (not (omega k i j)) (<= (age k i j) (paper_bound k))) $2)))))
 (check-sat)

@@ -31,7 +31,7 @@
 (define-fun $2 () Bool (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))))
 (define-fun $3 () Bool (and (= (and (not (omega k i j)) (= (age k i j) 0)) (and (measures i) (= (own-substate i) j))) (or (omega k i j) (and (and (<= 0 j) (< j substates)) (and (<= 0 (age k i j)) (< (age k i j) (+ k 1)))))))
 (assert (=> $2 $3))
-; contract source-step
+; contract source-moves
 (define-fun $4 () Real (+ (+ (times (A j) (estimate k i j)) (A.coupling k i j (A.terms j))) (times (L j) (- (measurement k i) (+ (times (C j) (estimate k i j)) (C.coupling k i j (C.terms j)))))))
 (assert (=> (and $2 (and (measures i) (= (own-substate i) j))) (and (and (not (omega (+ k 1) i j)) (= (age (+ k 1) i j) 0)) (= (estimate (+ k 1) i j) $4))))
 ; lemma hears

@@ -9,7 +9,7 @@
 (declare-fun interval (Int) Int)
 (declare-fun k () Int)
 (declare-fun paper_bound (Int) Int)
-(declare-fun paper_bound.given (Int) Bool)
+(declare-fun paper_bound.none (Int) Bool)
 (declare-fun real (Int) Real)
 (declare-fun slope () Real)
 (declare-fun stale-start () Bool)
@@ -26,7 +26,7 @@
 ; lemma reached-by
 (assert (=> (and (<= 0 hops) (<= 0 k)) (= (<= hops (interval k)) (<= (t hops) k))))
 ; contract paper-formula
-(define-fun $6 () Bool (and (= (paper_bound.given k) (and (<= 0 k) (<= hops (interval k)))) (=> (and (<= 0 k) (<= hops (interval k))) (and (<= (- k $3) (paper_bound k)) (<= (paper_bound k) $1)))))
+(define-fun $6 () Bool (and (= (not (paper_bound.none k)) (and (<= 0 k) (<= hops (interval k)))) (=> (and (<= 0 k) (<= hops (interval k))) (and (<= (- k $3) (paper_bound k)) (<= (paper_bound k) $1)))))
 (assert (=> (and (<= 0 hops) (<= 0 k)) $6))
 ; lemma boundaries-ascend
 (assert (=> (<= 0 hops) (<= 0 (t hops))))

@@ -8,7 +8,9 @@
 (declare-fun L (Int) Matrix)
 (declare-fun N () Int)
 (declare-fun age (Int Int) Int)
+(declare-fun block-part (Int) Matrix)
 (declare-fun degree (Int Int) Int)
+(declare-fun estimate (Int Int) Real)
 (declare-fun f () Int)
 (declare-fun i () Int)
 (declare-fun is-source (Int) Bool)
@@ -25,6 +27,7 @@
 (declare-fun own-A (Int) Matrix)
 (declare-fun own-C (Int) Matrix)
 (declare-fun p () Int)
+(declare-fun resilient-step.returns (Int Int) Bool)
 (declare-fun sender (Int Int Int) Int)
 (declare-fun stored.age (Int Int Int) Int)
 (declare-fun stored.size (Int Int) Int)
@@ -34,7 +37,7 @@
 (assert (=> (and (<= 0 k) $1) (and (= (and (not (omega k i)) (= (age k i) 0)) (is-source i)) (or (omega k i) (and (<= 0 (age k i)) (< (age k i) (+ k 1)))))))
 ; contract resilient-source-step
 (define-fun $2 () Bool (and (and (not (omega (+ k 1) i)) (= (age (+ k 1) i) 0)) (= (local (+ k 1) i) (+ (times (own-A i) (local k i)) (times (L i) (- (measurement k i) (times (own-C i) (local k i))))))))
-(assert (=> (and (and (<= 0 k) $1) (is-source i)) $2))
+(assert (=> (and (and (<= 0 k) $1) (is-source i)) (and (and $2 (= (estimate (+ k 1) i) (times (block-part i) (local (+ k 1) i)))) (resilient-step.returns k i))))
 ; lemma list-shape
 (define-fun $3 () Bool (and (and (<= 0 (+ k 1)) $1) (not (is-source i))))
 (define-fun $4 () Bool (and (and (and (<= 0 (stored.size (+ k 1) i)) (<= (stored.size (+ k 1) i) (listed.size (+ k 1) i 0))) (<= (listed.size (+ k 1) i 0) (+ (* 2 f) 1))) (= (omega (+ k 1) i) (< (stored.size (+ k 1) i) (+ (* 2 f) 1)))))

@@ -9,13 +9,13 @@
 (declare-fun stale-start () Bool)
 (declare-fun t (Int) Int)
 (declare-fun tight_deadline (Int) Int)
-(declare-fun tight_deadline.given (Int) Bool)
+(declare-fun tight_deadline.none (Int) Bool)
 ; model interval-of
 (assert (=> (<= 0 (- d 1)) (and (and (<= 0 (interval (- d 1))) (<= (t (interval (- d 1))) (- d 1))) (< (- d 1) (t (+ (interval (- d 1)) 1))))))
 ; code tight_deadline
-(define-fun $1 () Bool (and (tight_deadline.given d) (= (tight_deadline d) (t (+ (+ (interval (- (+ 0 d) 1)) 1) hops)))))
-(define-fun $2 () Bool (ite stale-start (ite (< (+ (+ (interval (- (+ 0 d) 1)) 1) hops) (* 2 hops)) (and (tight_deadline.given d) (= (tight_deadline d) (t (* 2 hops)))) $1) (ite (< (+ (+ (interval (- (+ 0 d) 1)) 1) hops) hops) (and (tight_deadline.given d) (= (tight_deadline d) (t hops))) $1)))
-(assert (ite (= hops 0) (and (tight_deadline.given d) (= (tight_deadline d) (+ 0 d))) $2))
+(define-fun $1 () Bool (=> (and (not (= hops 0)) stale-start) (= (tight_deadline d) (t (ite (< (+ (+ (interval (- (+ 0 d) 1)) 1) hops) (* 2 hops)) (* 2 hops) (+ (+ (interval (- (+ 0 d) 1)) 1) hops))))))
+(define-fun $2 () Bool (=> (and (not (= hops 0)) (not stale-start)) (= (tight_deadline d) (t (ite (< (+ (+ (interval (- (+ 0 d) 1)) 1) hops) hops) hops (+ (+ (interval (- (+ 0 d) 1)) 1) hops))))))
+(assert (and (=> (or (= hops 0) (and (not (= hops 0)) stale-start) (and (not (= hops 0)) (not stale-start))) (= (tight_deadline.none d) false)) (=> (= hops 0) (= (tight_deadline d) (+ 0 d))) $1 $2))
 ; model interval-of
 (assert (=> (<= 0 k) (and (and (<= 0 (interval k)) (<= (t (interval k)) k)) (< k (t (+ (interval k) 1))))))
 ; lemma boundaries-ascend

@@ -12,6 +12,7 @@
 (declare-fun above_constant () Real)
 (declare-fun above_floor () Real)
 (declare-fun above_rate () Real)
+(declare-fun block-part (Int) Matrix)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun dimension () Int)
 (declare-fun estimate (Int Int) Real)
@@ -28,7 +29,6 @@
 (declare-fun norm (Real) Real)
 (declare-fun nth-power (Real Int) Real)
 (declare-fun own-initial-error (Int) Real)
-(declare-fun part (Int) Matrix)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun product (Real Real) Real)
 (declare-fun quotient (Real Real) Real)
@@ -73,11 +73,11 @@
 (define-fun $17 () Real (+ (product above_constant (nth-power above_rate k)) above_floor))
 (assert (=> (and (and (and (and (<= 0.0 (round-up $12 4)) (<= 0.0 F_rate)) (<= 0.0 (round-up $13 4))) $16) (<= 0 k)) (and (<= 0.0 $15) (<= $15 $17))))
 ; lemma reports-part
-(assert (=> (and (and (<= 0 k) $1) (is-source i)) (and (= (- (estimate k i) (z k)) (times (part i) (- (local k i) (seen k i)))) (= (times (part i) 0.0) 0.0))))
+(define-fun $18 () Real (times (block-part i) (- (local k i) (seen k i))))
+(assert (=> (and (and (<= 0 k) $1) (is-source i)) (and (= (- (estimate k i) (z k)) $18) (= (times (block-part i) 0.0) 0.0))))
 ; model parts
-(define-fun $18 () Int (exceeds.c $17 (times (part i) (- (local k i) (seen k i)))))
-(define-fun $19 () Real (coordinate (times (part i) (- (local k i) (seen k i))) $18))
-(assert (=> (and (and $1 (is-source i)) (<= (norm (- (local k i) (seen k i))) $17)) (not (and (and (<= 0 $18) (< $18 dimension)) (or (< $17 $19) (< $19 (- 0.0 $17)))))))
+(define-fun $19 () Bool (and (and (<= 0 (exceeds.c $17 $18)) (< (exceeds.c $17 $18) dimension)) (or (< $17 (coordinate $18 (exceeds.c $17 $18))) (< (coordinate $18 (exceeds.c $17 $18)) (- 0.0 $17)))))
+(assert (=> (and (and $1 (is-source i)) (<= (norm (- (local k i) (seen k i))) $17)) (not $19)))
 ; what is given
 (assert (and $7 $16))
 ; the negated conclusion

@@ -6,6 +6,7 @@
 (declare-sort Matrix 0)
 (declare-fun F (Int) Matrix)
 (declare-fun N () Int)
+(declare-fun block-part (Int) Matrix)
 (declare-fun estimate (Int Int) Real)
 (declare-fun i () Int)
 (declare-fun is-source (Int) Bool)
@@ -13,7 +14,6 @@
 (declare-fun liars () Collection)
 (declare-fun local (Int Int) Real)
 (declare-fun member (Collection Int) Bool)
-(declare-fun part (Int) Matrix)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun seen (Int Int) Real)
 (declare-fun times (Matrix Real) Real)
@@ -22,9 +22,9 @@
 (define-fun $1 () Bool (and (and (<= 0 k) (and (and (<= 0 i) (< i N)) (not (member liars i)))) (is-source i)))
 (assert (=> $1 (= (- (local k i) (seen k i)) (power (F i) (- (local 0 i) (seen 0 i)) k))))
 ; lemma reports-part
-(assert (=> $1 (and (= (- (estimate k i) (z k)) (times (part i) (- (local k i) (seen k i)))) (= (times (part i) 0.0) 0.0))))
+(assert (=> $1 (and (= (- (estimate k i) (z k)) (times (block-part i) (- (local k i) (seen k i)))) (= (times (block-part i) 0.0) 0.0))))
 ; what is given
 (assert $1)
 ; the negated conclusion
-(assert (not (= (- (estimate k i) (z k)) (times (part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))))
+(assert (not (= (- (estimate k i) (z k)) (times (block-part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))))
 (check-sat)

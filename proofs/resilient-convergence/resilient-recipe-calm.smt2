@@ -7,6 +7,7 @@
 (declare-fun F (Int) Matrix)
 (declare-fun N () Int)
 (declare-fun asked-rate () Real)
+(declare-fun block-part (Int) Matrix)
 (declare-fun ceiling (Real) Real)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun delta () Real)
@@ -25,7 +26,6 @@
 (declare-fun norm (Real) Real)
 (declare-fun nth-power (Real Int) Real)
 (declare-fun own-initial-error (Int) Real)
-(declare-fun part (Int) Matrix)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun product (Real Real) Real)
 (declare-fun quotient (Real Real) Real)
@@ -67,7 +67,7 @@
 (assert (and (and (<= 0.0 initial-error) (=> $7 (not $12))) (=> (and $7 $8) (<= (norm $13) (own-initial-error (resilient-loud.i recipe-alpha 0.0 $4 0.0))))))
 ; premise resilient-recipe-gains
 (define-fun $14 () Real (product recipe-alpha (nth-power $4 (resilient-loud.k recipe-alpha 0.0 $4 0.0))))
-(define-fun $15 () Real (times (part (resilient-loud.i recipe-alpha 0.0 $4 0.0)) (power (F (resilient-loud.i recipe-alpha 0.0 $4 0.0)) $13 (resilient-loud.k recipe-alpha 0.0 $4 0.0))))
+(define-fun $15 () Real (times (block-part (resilient-loud.i recipe-alpha 0.0 $4 0.0)) (power (F (resilient-loud.i recipe-alpha 0.0 $4 0.0)) $13 (resilient-loud.k recipe-alpha 0.0 $4 0.0))))
 (define-fun $16 () Bool (and (and (<= 0 (exceeds.c $14 $15)) (< (exceeds.c $14 $15) dimension)) (or (< $14 (coordinate $15 (exceeds.c $14 $15))) (< (coordinate $15 (exceeds.c $14 $15)) (- 0.0 $14)))))
 (assert (and (and (<= 1.0 gamma) (<= initial-error recipe-alpha)) (=> (and (and $6 $7) $8) (not $16))))
 ; lemma reports-rolled-out

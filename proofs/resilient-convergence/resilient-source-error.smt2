@@ -9,6 +9,8 @@
 (declare-fun L (Int) Matrix)
 (declare-fun N () Int)
 (declare-fun age (Int Int) Int)
+(declare-fun block-part (Int) Matrix)
+(declare-fun estimate (Int Int) Real)
 (declare-fun i () Int)
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
@@ -20,6 +22,7 @@
 (declare-fun omega (Int Int) Bool)
 (declare-fun own-A (Int) Matrix)
 (declare-fun own-C (Int) Matrix)
+(declare-fun resilient-step.returns (Int Int) Bool)
 (declare-fun seen (Int Int) Real)
 (declare-fun seen-w (Int Int) Real)
 (declare-fun times (Matrix Real) Real)
@@ -30,7 +33,7 @@
 (assert (and (=> (<= 0 k) (= (z (+ k 1)) (+ (times A (z k)) (w k)))) (=> $1 (and (= (seen (+ k 1) i) (+ (times (own-A i) (seen k i)) (seen-w k i))) (= (measurement k i) (+ (times (own-C i) (seen k i)) (noise k i)))))))
 ; contract resilient-source-step
 (define-fun $2 () Bool (and (and (not (omega (+ k 1) i)) (= (age (+ k 1) i) 0)) (= (local (+ k 1) i) (+ (times (own-A i) (local k i)) (times (L i) (- (measurement k i) (times (own-C i) (local k i))))))))
-(assert (=> $1 $2))
+(assert (=> $1 (and (and $2 (= (estimate (+ k 1) i) (times (block-part i) (local (+ k 1) i)))) (resilient-step.returns k i))))
 ; model F
 (define-fun $3 () Real (times (L i) (times (own-C i) (- (local k i) (seen k i)))))
 (assert (= (times (F i) (- (local k i) (seen k i))) (- (times (own-A i) (- (local k i) (seen k i))) $3)))

@@ -6,6 +6,7 @@
 (declare-sort Matrix 0)
 (declare-fun F (Int) Matrix)
 (declare-fun N () Int)
+(declare-fun block-part (Int) Matrix)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun dimension () Int)
 (declare-fun estimate (Int Int) Real)
@@ -16,7 +17,6 @@
 (declare-fun liars () Collection)
 (declare-fun local (Int Int) Real)
 (declare-fun member (Collection Int) Bool)
-(declare-fun part (Int) Matrix)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun seen (Int Int) Real)
 (declare-fun settling () Int)
@@ -24,14 +24,14 @@
 (declare-fun z (Int) Real)
 ; lemma reports-rolled-out
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
-(assert (=> (and (and (<= 0 k) $1) (is-source i)) (= (- (estimate k i) (z k)) (times (part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))))
+(assert (=> (and (and (<= 0 k) $1) (is-source i)) (= (- (estimate k i) (z k)) (times (block-part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))))
 ; premise deadbeat
 (assert (and (<= 1 settling) (=> (and (and $1 (is-source i)) (<= settling k)) (= (power (F i) (- (local 0 i) (seen 0 i)) k) 0.0))))
 ; lemma zero-within
 (define-fun $2 () Bool (and (and (<= 0 (exceeds.c 0.0 0.0)) (< (exceeds.c 0.0 0.0) dimension)) (or (< 0.0 (coordinate 0.0 (exceeds.c 0.0 0.0))) (< (coordinate 0.0 (exceeds.c 0.0 0.0)) 0.0))))
 (assert (not $2))
 ; lemma reports-part
-(assert (=> (and (and (<= 0 k) $1) (is-source i)) (and (= (- (estimate k i) (z k)) (times (part i) (- (local k i) (seen k i)))) (= (times (part i) 0.0) 0.0))))
+(assert (=> (and (and (<= 0 k) $1) (is-source i)) (and (= (- (estimate k i) (z k)) (times (block-part i) (- (local k i) (seen k i)))) (= (times (block-part i) 0.0) 0.0))))
 ; what is given
 (assert (and (and (and (<= 0 k) $1) (is-source i)) (<= settling k)))
 ; the negated conclusion

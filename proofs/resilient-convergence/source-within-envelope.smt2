@@ -6,6 +6,7 @@
 (declare-sort Matrix 0)
 (declare-fun F (Int) Matrix)
 (declare-fun N () Int)
+(declare-fun block-part (Int) Matrix)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun d () Int)
 (declare-fun decay (Int) Real)
@@ -19,14 +20,13 @@
 (declare-fun liars () Collection)
 (declare-fun local (Int Int) Real)
 (declare-fun member (Collection Int) Bool)
-(declare-fun part (Int) Matrix)
 (declare-fun power (Matrix Real Int) Real)
 (declare-fun seen (Int Int) Real)
 (declare-fun times (Matrix Real) Real)
 (declare-fun z (Int) Real)
 ; lemma reports-rolled-out
 (define-fun $1 () Bool (and (and (<= 0 k) (and (and (<= 0 i) (< i N)) (not (member liars i)))) (is-source i)))
-(define-fun $2 () Real (times (part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))
+(define-fun $2 () Real (times (block-part i) (power (F i) (- (local 0 i) (seen 0 i)) k)))
 (assert (=> $1 (= (- (estimate k i) (z k)) $2)))
 ; premise fast-gains
 (define-fun $3 () Bool (and (and (<= 0 (exceeds.c (decay k) $2)) (< (exceeds.c (decay k) $2) dimension)) (or (< (decay k) (coordinate $2 (exceeds.c (decay k) $2))) (< (coordinate $2 (exceeds.c (decay k) $2)) (- 0.0 (decay k))))))

@@ -8,12 +8,10 @@
 (declare-fun A.terms (Int) Int)
 (declare-fun N () Int)
 (declare-fun age (Int Int Int) Int)
-(declare-fun best (Int Int Int Int) Real)
-(declare-fun best-age (Int Int Int Int) Int)
-(declare-fun best-omega (Int Int Int Int) Bool)
 (declare-fun blocks () Int)
 (declare-fun degree (Int Int) Int)
 (declare-fun estimate (Int Int Int) Real)
+(declare-fun freshest (Int Int Int Int) Int)
 (declare-fun i () Int)
 (declare-fun j () Int)
 (declare-fun k () Int)
@@ -27,18 +25,19 @@
 (declare-fun times (Matrix Real) Real)
 ; contract follower-step
 (define-fun $1 () Bool (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (not (and (measures i) (= (own-substate i) j)))))
-(define-fun $2 () Bool (and (and (= (omega (+ k 1) i j) (best-omega k i j (degree k i))) (or (best-omega k i j (degree k i)) (= (age (+ k 1) i j) (+ (best-age k i j (degree k i)) 1)))) (= (estimate (+ k 1) i j) (+ (times (A j) (best k i j (degree k i))) (A.coupling k i j (A.terms j))))))
-(assert (=> $1 (and (and (and (= (best-omega k i j 0) (omega k i j)) (or (best-omega k i j 0) (= (best-age k i j 0) (age k i j)))) (= (best k i j 0) (estimate k i j))) $2)))
-; contract hears-one
-(define-fun $3 () Bool (and (= (best-omega k i j (+ (- n 1) 1)) (omega k (sender k i (- n 1)) j)) (or (best-omega k i j (+ (- n 1) 1)) (= (best-age k i j (+ (- n 1) 1)) (age k (sender k i (- n 1)) j)))))
-(define-fun $4 () Bool (and (and (= (best-omega k i j (+ (- n 1) 1)) (best-omega k i j (- n 1))) (= (best k i j (+ (- n 1) 1)) (best k i j (- n 1)))) (or (best-omega k i j (- n 1)) (= (best-age k i j (+ (- n 1) 1)) (best-age k i j (- n 1))))))
-(define-fun $5 () Bool (ite (and (not (omega k (sender k i (- n 1)) j)) (or (best-omega k i j (- n 1)) (< (age k (sender k i (- n 1)) j) (best-age k i j (- n 1))))) (and $3 (= (best k i j (+ (- n 1) 1)) (estimate k (sender k i (- n 1)) j))) $4))
-(assert (=> (and $1 (and (<= 0 (- n 1)) (< (- n 1) (degree k i)))) $5))
+(define-fun $2 () Bool (and (and (= (omega k (freshest k i j 0) j) (omega k i j)) (or (omega k (freshest k i j 0) j) (= (age k (freshest k i j 0) j) (age k i j)))) (= (estimate k (freshest k i j 0) j) (estimate k i j))))
+(define-fun $3 () Bool (and (= (omega (+ k 1) i j) (omega k (freshest k i j (degree k i)) j)) (or (omega k (freshest k i j (degree k i)) j) (= (age (+ k 1) i j) (+ (age k (freshest k i j (degree k i)) j) 1)))))
+(assert (=> $1 (and $2 (and $3 (= (estimate (+ k 1) i j) (+ (times (A j) (estimate k (freshest k i j (degree k i)) j)) (A.coupling k i j (A.terms j))))))))
+; lemma hears-one
+(define-fun $4 () Bool (and (= (omega k (freshest k i j (+ (- n 1) 1)) j) (omega k (sender k i (- n 1)) j)) (or (omega k (freshest k i j (+ (- n 1) 1)) j) (= (age k (freshest k i j (+ (- n 1) 1)) j) (age k (sender k i (- n 1)) j)))))
+(define-fun $5 () Bool (and (= (omega k (freshest k i j (+ (- n 1) 1)) j) (omega k (freshest k i j (- n 1)) j)) (= (estimate k (freshest k i j (+ (- n 1) 1)) j) (estimate k (freshest k i j (- n 1)) j))))
+(define-fun $6 () Bool (ite (and (not (omega k (sender k i (- n 1)) j)) (or (omega k (freshest k i j (- n 1)) j) (< (age k (sender k i (- n 1)) j) (age k (freshest k i j (- n 1)) j)))) (and $4 (= (estimate k (freshest k i j (+ (- n 1) 1)) j) (estimate k (sender k i (- n 1)) j))) (and $5 (or (omega k (freshest k i j (- n 1)) j) (= (age k (freshest k i j (+ (- n 1) 1)) j) (age k (freshest k i j (- n 1)) j))))))
+(assert (=> (and $1 (and (<= 0 (- n 1)) (< (- n 1) (degree k i)))) $6))
 ; the induction hypothesis
-(define-fun $6 () Bool (=> (and (and (and (and $1 (<= 0 (- n 1))) (<= (- n 1) (degree k i))) (or (= s i) (and (and (<= 0 m) (< m (- n 1))) (= (sender k i m) s)))) (not (omega k s j))) (and (not (best-omega k i j (- n 1))) (<= (best-age k i j (- n 1)) (age k s j)))))
-(assert (=> (and (<= 0 (- n 1)) (< (- n 1) n)) $6))
+(define-fun $7 () Bool (=> (and (and (and (and $1 (<= 0 (- n 1))) (<= (- n 1) (degree k i))) (or (= s i) (and (and (<= 0 m) (< m (- n 1))) (= (sender k i m) s)))) (not (omega k s j))) (and (not (omega k (freshest k i j (- n 1)) j)) (<= (age k (freshest k i j (- n 1)) j) (age k s j)))))
+(assert (=> (and (<= 0 (- n 1)) (< (- n 1) n)) $7))
 ; what is given
 (assert (and (and (and (and $1 (<= 0 n)) (<= n (degree k i))) (or (= s i) (and (and (<= 0 m) (< m n)) (= (sender k i m) s)))) (not (omega k s j))))
 ; the negated conclusion
-(assert (not (and (not (best-omega k i j n)) (<= (best-age k i j n) (age k s j)))))
+(assert (not (and (not (omega k (freshest k i j n) j)) (<= (age k (freshest k i j n) j) (age k s j)))))
 (check-sat)

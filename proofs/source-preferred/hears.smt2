@@ -8,12 +8,10 @@
 (declare-fun A.terms (Int) Int)
 (declare-fun N () Int)
 (declare-fun age (Int Int Int) Int)
-(declare-fun best (Int Int Int Int) Real)
-(declare-fun best-age (Int Int Int Int) Int)
-(declare-fun best-omega (Int Int Int Int) Bool)
 (declare-fun blocks () Int)
 (declare-fun degree (Int Int) Int)
 (declare-fun estimate (Int Int Int) Real)
+(declare-fun freshest (Int Int Int Int) Int)
 (declare-fun i () Int)
 (declare-fun j () Int)
 (declare-fun k () Int)
@@ -29,10 +27,11 @@
 ; lemma best-is-freshest
 (define-fun $1 () Bool (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j blocks))) (not (and (measures i) (= (own-substate i) j)))))
 (define-fun $2 () Bool (and (and (<= 0 (position k i s)) (< (position k i s) (degree k i))) (= (sender k i (position k i s)) s)))
-(assert (=> (and (and (and $1 (<= 0 (degree k i))) (or (= s i) $2)) (not (omega k s j))) (and (not (best-omega k i j (degree k i))) (<= (best-age k i j (degree k i)) (age k s j)))))
+(assert (=> (and (and (and $1 (<= 0 (degree k i))) (or (= s i) $2)) (not (omega k s j))) (and (not (omega k (freshest k i j (degree k i)) j)) (<= (age k (freshest k i j (degree k i)) j) (age k s j)))))
 ; contract follower-step
-(define-fun $3 () Bool (and (and (= (omega (+ k 1) i j) (best-omega k i j (degree k i))) (or (best-omega k i j (degree k i)) (= (age (+ k 1) i j) (+ (best-age k i j (degree k i)) 1)))) (= (estimate (+ k 1) i j) (+ (times (A j) (best k i j (degree k i))) (A.coupling k i j (A.terms j))))))
-(assert (=> $1 (and (and (and (= (best-omega k i j 0) (omega k i j)) (or (best-omega k i j 0) (= (best-age k i j 0) (age k i j)))) (= (best k i j 0) (estimate k i j))) $3)))
+(define-fun $3 () Bool (and (and (= (omega k (freshest k i j 0) j) (omega k i j)) (or (omega k (freshest k i j 0) j) (= (age k (freshest k i j 0) j) (age k i j)))) (= (estimate k (freshest k i j 0) j) (estimate k i j))))
+(define-fun $4 () Bool (and (= (omega (+ k 1) i j) (omega k (freshest k i j (degree k i)) j)) (or (omega k (freshest k i j (degree k i)) j) (= (age (+ k 1) i j) (+ (age k (freshest k i j (degree k i)) j) 1)))))
+(assert (=> $1 (and $3 (and $4 (= (estimate (+ k 1) i j) (+ (times (A j) (estimate k (freshest k i j (degree k i)) j)) (A.coupling k i j (A.terms j))))))))
 ; model inbox
 (assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
 ; model delivery

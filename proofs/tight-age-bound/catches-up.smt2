@@ -1,5 +1,4 @@
-; catches-up: where a link enters the set from a node with fresh information, that node's date comes
-; along
+; catches-up: where a link enters the set from a node with fresh information, its date comes along
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)

@@ -8,11 +8,11 @@
 (declare-fun interval (Int) Int)
 (declare-fun k () Int)
 (declare-fun oldest_age (Int) Int)
-(declare-fun oldest_age.given (Int) Bool)
+(declare-fun oldest_age.none (Int) Bool)
 (declare-fun stale-start () Bool)
 (declare-fun t (Int) Int)
 ; code oldest_age
-(assert (ite (= hops 0) (and (oldest_age.given T) (= (oldest_age T) 0)) (ite stale-start (and (oldest_age.given T) (= (oldest_age T) (- (* (* 2 hops) T) 1))) (and (oldest_age.given T) (= (oldest_age T) (- (* (+ hops 1) T) 1))))))
+(assert (and (=> (or (= hops 0) (and (not (= hops 0)) stale-start) (and (not (= hops 0)) (not stale-start))) (= (oldest_age.none T) false)) (=> (= hops 0) (= (oldest_age T) 0)) (=> (and (not (= hops 0)) stale-start) (= (oldest_age T) (- (* (* 2 hops) T) 1))) (=> (and (not (= hops 0)) (not stale-start)) (= (oldest_age T) (- (* (+ hops 1) T) 1)))))
 ; model interval-of
 (assert (=> (<= 0 k) (and (and (<= 0 (interval k)) (<= (t (interval k)) k)) (< k (t (+ (interval k) 1))))))
 ; model intervals

@@ -14,7 +14,7 @@
 (declare-fun k () Int)
 (declare-fun member (Collection Int) Bool)
 (declare-fun oldest_age (Int) Int)
-(declare-fun oldest_age.given (Int) Bool)
+(declare-fun oldest_age.none (Int) Bool)
 (declare-fun omega (Int Int Int) Bool)
 (declare-fun source (Int) Int)
 (declare-fun stale-start () Bool)
@@ -33,7 +33,7 @@
 ; contract window-formula
 (assert (=> (and (and (<= 0 hops) (<= 0 k)) (< 0 hops)) (and (<= (- k (ite (and (<= 0 k) (<= hops (interval k))) $2 0)) (oldest_age T)) (< (oldest_age T) (* (* 2 hops) T)))))
 ; code oldest_age
-(assert (ite (= hops 0) (and (oldest_age.given T) (= (oldest_age T) 0)) (ite stale-start (and (oldest_age.given T) (= (oldest_age T) (- (* (* 2 hops) T) 1))) (and (oldest_age.given T) (= (oldest_age T) (- (* (+ hops 1) T) 1))))))
+(assert (and (=> (or (= hops 0) (and (not (= hops 0)) stale-start) (and (not (= hops 0)) (not stale-start))) (= (oldest_age.none T) false)) (=> (= hops 0) (= (oldest_age T) 0)) (=> (and (not (= hops 0)) stale-start) (= (oldest_age T) (- (* (* 2 hops) T) 1))) (=> (and (not (= hops 0)) (not stale-start)) (= (oldest_age T) (- (* (+ hops 1) T) 1)))))
 ; what is given
 (assert (and $1 (not (omega k i j))))
 ; the negated conclusion

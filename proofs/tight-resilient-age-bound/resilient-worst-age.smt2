@@ -14,7 +14,7 @@
 (declare-fun liars () Collection)
 (declare-fun member (Collection Int) Bool)
 (declare-fun oldest_age (Int) Int)
-(declare-fun oldest_age.given (Int) Bool)
+(declare-fun oldest_age.none (Int) Bool)
 (declare-fun omega (Int Int) Bool)
 (declare-fun stale-start () Bool)
 (declare-fun t (Int) Int)
@@ -29,7 +29,7 @@
 ; contract window-formula
 (assert (=> (and (and (<= 0 hops) (<= 0 k)) (< 0 hops)) (and (<= (- k (ite (and (<= 0 k) (<= hops (interval k))) $2 0)) (oldest_age T)) (< (oldest_age T) (* (* 2 hops) T)))))
 ; code oldest_age
-(assert (ite (= hops 0) (and (oldest_age.given T) (= (oldest_age T) 0)) (ite stale-start (and (oldest_age.given T) (= (oldest_age T) (- (* (* 2 hops) T) 1))) (and (oldest_age.given T) (= (oldest_age T) (- (* (+ hops 1) T) 1))))))
+(assert (and (=> (or (= hops 0) (and (not (= hops 0)) stale-start) (and (not (= hops 0)) (not stale-start))) (= (oldest_age.none T) false)) (=> (= hops 0) (= (oldest_age T) 0)) (=> (and (not (= hops 0)) stale-start) (= (oldest_age T) (- (* (* 2 hops) T) 1))) (=> (and (not (= hops 0)) (not stale-start)) (= (oldest_age T) (- (* (+ hops 1) T) 1)))))
 ; what is given
 (assert (and (and $1 (<= 0 k)) (not (omega k i))))
 ; the negated conclusion

@@ -1,6 +1,6 @@
 """Algorithm 1: whom a node adopts, and how old its information can be."""
 
-from verified_dso.proving.kernel.logic import lemma, member, recursion, stated
+from verified_dso.proving.kernel.logic import Fact, lemma, member, recursion, stated
 from verified_dso.proving.kernel.symbolic.vectors import times
 from verified_dso.proving.kernel.terms import TRUE, below, implies, ite
 from verified_dso.proving.theory import counting, network, timing
@@ -131,25 +131,6 @@ connected_is_rooted = lemma(
 _followers = counting.without(S=counting.everything, s=source)
 hops_are = stated("hops", "model", "hops is N - 1", hops == N - 1)
 _in_followers = [counting.in_without(S=counting.everything, s=source), counting.in_everything]
-_follower_basics = lemma(
-    "source-is-fresh",
-    "a node that is no follower has age 0",
-    given=(k >= 0) & node(i) & has_source,
-    claim=(omega | below(age, k + 1)) & (member(_followers, i) | (~omega & (age == 0))),
-    by=[code.sources, basics, [fact(x=i) for fact in _in_followers]],
-)
-ages = Ages(
-    prefix="",
-    exists=has_source,
-    regular=node(i),
-    followers=_followers,
-    omega=omega,
-    age=age,
-    prompt=TRUE,
-    picked=network.entered,
-    basics=_follower_basics,
-    growth=growth,
-)
 _few = lemma(
     "followers",
     "there are N - 1 followers",
@@ -163,37 +144,66 @@ _few = lemma(
         counting.in_everything(x=source),
     ],
 )
-_inhabitant = counting.inhabitant(n=N)
-_entered = lemma(
-    "rooted-enters",
-    "in each interval a link enters each non-empty set of followers",
-    given=ages.cut,
-    claim=network.enters & ages.inside,
-    by=[
-        rooted(i=_inhabitant),
-        network.walk_enters(s=source, i=_inhabitant),
-        code.sources,
-        ages.stray[2](x=source),
-        _in_followers[0](x=source),
-    ],
-)
-_link = {"s": network.entered_from, "i": network.entered}
-_when = network.when(**_link)
-_catches_up = lemma(
-    "catches-up",
-    "where a link enters the set from a node with fresh information, that node's date comes along",
-    given=ages.about_to_catch_up,
-    claim=ages.caught_up,
-    by=[
-        _entered,
-        ages.stray[2](x=network.entered),
-        ages.straggler[2](x=network.entered_from),
-        _in_followers[0](x=network.entered),
-        code.sources(i=network.entered),
-        timing.in_order(m=q),
-        ages.stays_fresh(i=network.entered_from, h=t(q), k=_when),
-        _hears(k=_when, **_link),
-        ages.stays_fresh(i=network.entered, h=_when + 1, k=t(q + 1)),
-    ],
-)
-spreading = Spreading(ages, few=_few, entered=_entered, catches_up=_catches_up, allowed=[])
+
+
+def ages_from(prefix: str, basics: Fact, growth: Fact) -> Ages:
+    fresh_source = lemma(
+        f"{prefix}source-is-fresh",
+        "a node that is no follower has age 0",
+        given=(k >= 0) & node(i) & has_source,
+        claim=(omega | below(age, k + 1)) & (member(_followers, i) | (~omega & (age == 0))),
+        by=[code.sources, basics, [fact(x=i) for fact in _in_followers]],
+    )
+    return Ages(
+        prefix=prefix,
+        exists=has_source,
+        regular=node(i),
+        followers=_followers,
+        omega=omega,
+        age=age,
+        prompt=TRUE,
+        picked=network.entered,
+        basics=fresh_source,
+        growth=growth,
+    )
+
+
+def spreading_of(ages: Ages, passes_on: list[Fact]) -> Spreading:
+    """`passes_on`: what s sends to i at step k of interval q gives i its date by t_{q+1}."""
+    inhabitant = counting.inhabitant(n=N)
+    entered = lemma(
+        f"{ages.prefix}rooted-enters",
+        "in each interval a link enters each non-empty set of followers",
+        given=ages.cut,
+        claim=network.enters & ages.inside,
+        by=[
+            rooted(i=inhabitant),
+            network.walk_enters(s=source, i=inhabitant),
+            code.sources,
+            ages.stray[2](x=source),
+            _in_followers[0](x=source),
+        ],
+    )
+    ends = {"s": network.entered_from, "i": network.entered}
+    when = network.when(**ends)
+    catches_up = lemma(
+        f"{ages.prefix}catches-up",
+        "where a link enters the set from a node with fresh information, its date comes along",
+        given=ages.about_to_catch_up,
+        claim=ages.caught_up,
+        by=[
+            entered,
+            ages.stray[2](x=network.entered),
+            ages.straggler[2](x=network.entered_from),
+            _in_followers[0](x=network.entered),
+            code.sources(i=network.entered),
+            timing.in_order(m=q),
+            ages.stays_fresh(i=network.entered_from, h=t(q), k=when),
+            [fact(k=when, **ends) for fact in passes_on],
+        ],
+    )
+    return Spreading(ages, few=_few, entered=entered, catches_up=catches_up, allowed=[])
+
+
+ages = ages_from("", basics, growth)
+spreading = spreading_of(ages, [_hears, ages.stays_fresh(h=k + 1, k=t(q + 1))])

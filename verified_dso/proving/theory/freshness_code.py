@@ -63,7 +63,7 @@ measurement = function("measurement", VECTOR, k, i, says="y of node i at step k"
 gain = function("L", MATRIX, j, says="the gain of the source of block j")
 _first_estimate, _span = function("initial", VECTOR, i), function("span", MATRIX, j)
 initial = times(_span, _first_estimate)
-_size, _outputs = function("size", INT, j), function("outputs", INT, j)
+size, _outputs = function("size", INT, j), function("outputs", INT, j)
 _states = function("states", INT)
 
 in_run = (k >= 0) & node(i) & below(j, blocks)
@@ -74,15 +74,15 @@ def _beats(offer: Term, held: Term) -> Term:
     return ~omega(i=offer) & (omega(i=held) | (age(i=offer) < age(i=held)))
 
 
-_freshest, _choose = recursion(
+freshest, takes_fresher = recursion(
     "freshest",
     [k, i, j, n],
     i,
     lambda before: ite(_beats(sender(n=n - 1), before), sender(n=n - 1), before),
 )
-best_omega, best_age, best = (term(i=_freshest) for term in (omega, age, estimate))
+best_omega, best_age, best = (term(i=freshest) for term in (omega, age, estimate))
 """What the paper adopts after the first n reports. The earlier of two wins a tie."""
-wins = _beats(sender, _freshest)
+wins = _beats(sender, freshest)
 
 
 class Row:
@@ -114,12 +114,12 @@ class Row:
     def for_code(self, row: Term, height: Term) -> Record:
         def term(at: Term) -> Items:
             column = self.column(j=row, n=at)
-            return Items.of([column, Matrix(self.block(j=row, n=at), height, _size(j=column))])
+            return Items.of([column, Matrix(self.block(j=row, n=at), height, size(j=column))])
 
         total = Input(names=lambda at: {"vector": self.total(n=at)})
         return Record.of(
             freshness.BlockRow,
-            diagonal=Matrix(self.diagonal(j=row), height, _size(j=row)),
+            diagonal=Matrix(self.diagonal(j=row), height, size(j=row)),
             coupling=Items(self.terms(j=row), term, "list", input=total),
         )
 
@@ -128,14 +128,14 @@ A, C = Row("A"), Row("C")
 _scenario = tie_order.scenario()
 
 
-def _belief(terms: list[Term], block: Term = j) -> Record:
+def belief(terms: list[Term], block: Term = j) -> Record:
     omega, age, estimate = terms
-    return Record.of(Belief, age=Maybe(omega, age), estimate=Vector(estimate, _size(j=block)))
+    return Record.of(Belief, age=Maybe(omega, age), estimate=Vector(estimate, size(j=block)))
 
 
-def _beliefs(holder: Term) -> Items:
+def beliefs(holder: Term) -> Items:
     def held(block: Term) -> Record:
-        return _belief([term(i=holder, j=block) for term in (omega, age, estimate)], block)
+        return belief([term(i=holder, j=block) for term in (omega, age, estimate)], block)
 
     return Items(blocks, held)
 
@@ -144,18 +144,18 @@ def _observer(rule: object) -> Record:
     def sensor(holder: Any) -> Record:
         own = _own_substate(i=number(holder))
         height = _outputs(j=own)
-        L = Matrix(gain(j=own), _size(j=own), height)
+        L = Matrix(gain(j=own), size(j=own), height)
         return Record.of(freshness.Sensor, substate=own, C=C.for_code(own, height), L=L)
 
     def span(block: Term) -> Matrix:
-        return Matrix(_span(j=block), _size(j=block), _states, span=True)
+        return Matrix(_span(j=block), size(j=block), _states, span=True)
 
     each_block = Input(focus=j)
     return Record.of(
         nodes.FreshnessObserver,
         scenario=_scenario,
         spans=Items(blocks, span, input=each_block),
-        rows=Items(blocks, lambda at: A.for_code(at, _size(j=at)), "list", input=each_block),
+        rows=Items(blocks, lambda at: A.for_code(at, size(j=at)), "list", input=each_block),
         sensors=Lookup(lambda holder: _measures(i=number(holder)), sensor),
         rule=imported(rule),
     )
@@ -166,7 +166,7 @@ def _start(rule: object) -> Execution:
         state = run_method(_observer(rule), "start", i, Vector(_first_estimate, _states))
         return belief_at(state, j, blocks)
 
-    first = _belief([term(k=0) for term in (omega, age, estimate)])
+    first = belief([term(k=0) for term in (omega, age, estimate)])
     says = "`FreshnessObserver.start`"
     return Execution("start", says, [i, j], below(j, blocks), code, first)
 
@@ -178,6 +178,8 @@ _next = [
     for name, sort in (("omega", BOOL), ("age", INT), ("estimate", VECTOR))
 ]
 """What the node would give for block j, had only the first m reports come."""
+gives = [term(m=_reports) for term in _next]
+"""What it gives on its whole inbox."""
 _returns = function("step.returns", BOOL, k, i, j, m)
 
 
@@ -189,10 +191,10 @@ def _step(rule: object) -> Execution:
         if scenario is not _scenario or inbox is not arrived:
             raise Refused("putting something else than the inbox in order")
         require((number(step) == k) & (number(holder) == i), "the ties of another node or step")
-        return Items(m, lambda at: Items.of([sender(n=at), _beliefs(sender(n=at))]), "list")
+        return Items(m, lambda at: Items.of([sender(n=at), beliefs(sender(n=at))]), "list")
 
     def code() -> Any:
-        state = Record.of(nodes.NodeState, beliefs=_beliefs(i), local=None)
+        state = Record.of(nodes.NodeState, beliefs=beliefs(i), local=None)
         y = Vector(measurement, _outputs(j=_own_substate))
         return belief_at(run_method(_observer(rule), "step", k, i, state, y, arrived), j, blocks)
 
@@ -202,7 +204,7 @@ def _step(rule: object) -> Execution:
         [k, i, j, m],
         _on_part,
         code,
-        _belief(_next),
+        belief(_next),
         returns=_returns,
         stand_ins={nodes.in_tie_order: in_some_order},
     )
@@ -258,15 +260,27 @@ def _adds_up(row: Row, when: Term) -> list[Fact]:
 _row_of_A, _row_of_C = _adds_up(A, _on_part), _adds_up(C, _on_part & is_source)
 
 innovation = measurement - (times(C.diagonal, estimate) + C.coupling)
-source_steps = stepped.meets(
+
+
+def _corrects(next_omega: Term, next_age: Term, next_estimate: Term) -> Term:
+    corrected = times(A.diagonal, estimate) + A.coupling + times(gain, innovation)
+    return ~next_omega & (next_age == 0) & (next_estimate == corrected)
+
+
+source_gives = stepped.meets(
     "source-step",
     "line 2: the source keeps age 0, and takes Aẑ + L(y - Cẑ)",
     given=in_run & is_source,
-    claim=(~omega & (age == 0))(k=k + 1)
-    & (estimate(k=k + 1) == times(A.diagonal, estimate) + A.coupling + times(gain, innovation)),
+    claim=_corrects(*gives),
     by=[fact(m=_reports) for fact in (_always_returns, *_row_of_A, *_row_of_C)],
-    using=lambda code: _whole_inbox,
     about=[row.total(m=_reports, n=0) for row in (A, C)],
+)
+source_steps = lemma(
+    "source-moves",
+    "that is the source's belief at the next step",
+    given=in_run & is_source,
+    claim=_corrects(*(term(k=k + 1) for term in (omega, age, estimate))),
+    by=[source_gives, _whole_inbox],
 )
 
 
@@ -291,7 +305,7 @@ hears_one = lemma(
         best_is(s)(n=n + 1, s=sender),
         _unchanged & (best_omega | (best_age(n=n + 1) == best_age)),
     ),
-    by=_choose(n=n + 1),
+    by=takes_fresher(n=n + 1),
 )
 _adopts_freshest = stepped.meets(
     "adopts-freshest",
@@ -299,11 +313,21 @@ _adopts_freshest = stepped.meets(
     "forward, starting from its own",
     given=_on_part & ~is_source,
     claim=_carries_best(*_next)(n=m),
-    by=[_choose(n=m), _row_of_A, _row_of_A[0](m=m - 1)],
+    by=[takes_fresher(n=m), _row_of_A, _row_of_A[0](m=m - 1)],
     about=[A.total(n=0), A.total(m=m - 1, n=0)],
     at=[m - 1],
     decreasing=[m],
     assuming=[{"m": m - 1}],
+)
+follower_gives = lemma(
+    "follower-gives",
+    "so on its whole inbox it carries the first of the freshest beliefs forward",
+    given=follows,
+    claim=_carries_best(*gives)(n=degree),
+    by=[
+        [takes_fresher(n=0), takes_fresher(n=degree)],
+        [fact(m=_reports) for fact in (_always_returns, _adopts_freshest)],
+    ],
 )
 follower_steps = lemma(
     "follower-step",
@@ -311,9 +335,5 @@ follower_steps = lemma(
     "with its own coupling terms",
     given=follows,
     claim=best_is(i)(n=0) & _carries_best(*(t(k=k + 1) for t in (omega, age, estimate)))(n=degree),
-    by=[
-        _whole_inbox,
-        [_choose(n=0), _choose(n=degree)],
-        [fact(m=_reports) for fact in (_always_returns, _adopts_freshest)],
-    ],
+    by=[_whole_inbox, takes_fresher(n=0), follower_gives],
 )

@@ -92,7 +92,7 @@ _picks = stated(
     "parts",
     "model",
     "the ∞-norm of a part of a vector is at most that of the whole",
-    implies(sensing(k=0) & (norm(v) <= high), within(times(plant.part, v), high)),
+    implies(sensing(k=0) & (norm(v) <= high), within(times(code.part, v), high)),
 )
 _factor, _own_rate, _steady = (variable(name, REAL) for name in ("F_factor", "F_rate", "steady"))
 _F = Certificate(plant.F, _factor, _own_rate)

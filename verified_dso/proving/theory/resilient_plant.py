@@ -23,14 +23,21 @@ from verified_dso.proving.theory import resilient_contracts as step
 from verified_dso.proving.theory.algebra import gamma, linear, power, powers
 from verified_dso.proving.theory.names import c, d, high, i, k, low, u, v
 from verified_dso.proving.theory.resilient_ages import ages, basics
-from verified_dso.proving.theory.resilient_code import A, estimate, local, own_A, own_C, regular
+from verified_dso.proving.theory.resilient_code import (
+    A,
+    estimate,
+    local,
+    own_A,
+    own_C,
+    part,
+    regular,
+)
 
 state = function("z", VECTOR, k, says="the block of the state at step k")
 _seen = function("seen", VECTOR, k, i, says="all that source i observes alone, at step k")
 disturbance = function("w", VECTOR, k, says="the block of the disturbance at step k")
 felt = function("seen-w", VECTOR, k, i, says="the disturbance of what source i observes")
 noise = function("noise", VECTOR, k, i, says="the noise in what node i measures at step k")
-part = function("part", MATRIX, i, says="picks the block out of what source i observes")
 F = function("F", MATRIX, i, says="the error matrix of source i")
 sensing = (k >= 0) & regular & code.is_source
 _plant = stated(
@@ -54,7 +61,7 @@ _views = stated(
     "views",
     "model",
     "a source reports the block as a part of all that it observes alone; for one state, the whole",
-    implies(sensing, (estimate == times(part, local)) & (state == times(part, _seen))),
+    implies(sensing, (estimate == times(part, local))(k=0) & (state == times(part, _seen))),
 )
 _closed_loop = stated(
     "F",
@@ -82,7 +89,7 @@ reports_part = lemma(
     "a regular source's error in the block is a part of its own error",
     given=sensing,
     claim=(error == times(part, local_error)) & (times(part, 0) == 0),
-    by=[_views, linear(part, local, _seen)],
+    by=[_views, step.source_steps(k=k - 1), linear(part, local, _seen)],
 )
 _rolled = power(F, k, local_error(k=0))
 _rolls = lemma(
