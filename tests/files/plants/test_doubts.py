@@ -136,7 +136,7 @@ def test_matrix_market_is_no_table(read, banner, body, rows):
         ("2 2 2\n1 1 1\n", "announces 2 entries, but 1 follow"),
         ("2 2 1\n0 1 1\n", "expected a whole number from 1 to 2"),
         ("2 2 2\n1 1 1\n1 1 2\n", "is given twice"),
-        ("9000 9000 0\n", "outside the limits of 1 to 500 states"),
+        ("9000 9000 0\n", "has 9,000 rows, outside the limits"),
     ],
 )
 def test_bad_matrix_market(read, body, message):

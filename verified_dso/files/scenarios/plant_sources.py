@@ -106,9 +106,10 @@ def _require_small(role: str, entry: Entry) -> None:
     shape = choosing.shape_of(entry)
     if len(shape) > 2:
         raise entry.error(f"is {' by '.join(map(str, shape))}, but a matrix has two dimensions")
-    if shape[0] > (MAX_NODES if role == "C" else MAX_STATES) or shape[1] > MAX_STATES:
-        size = f"{shape[0]:,} by {shape[1]:,}"
-        raise entry.error(f"is {size}, outside the limits of 1 to {MAX_STATES} states")
+    limits = MAX_NODES if role == "C" else MAX_STATES, MAX_STATES
+    for size, noun, limit in zip(shape, ("rows", "columns"), limits, strict=True):
+        if size > limit:
+            raise entry.error(f"has {size:,} {noun}, outside the limits of 1 to {limit:,}")
 
 
 def _from_system(fields: Fields) -> PlantSource:
