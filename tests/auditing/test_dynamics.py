@@ -6,7 +6,7 @@ from dataclasses import replace
 import pytest
 
 import verified_dso
-from tests.auditing.test_schedule import largest_age, random_network, stale_liar
+from tests.auditing.ages.test_schedule import largest_age, random_network, stale_liar
 from tests.builders import shipped
 from verified_dso.auditing.ages.guarantees import error_bound
 from verified_dso.auditing.assumptions.assessment import Assessment

@@ -8,6 +8,7 @@ import pytest
 import verified_dso
 from tests.builders import shipped
 from tests.claims.test_connectivity import is_robust
+from tests.simulation.test_adversaries import layered
 from verified_dso.api.examples import shipped as all_shipped
 from verified_dso.claims.connectivity import Requirement
 from verified_dso.model.scenario import ASSUMPTIONS
@@ -243,3 +244,25 @@ def test_an_astronomical_interval_is_decided_and_its_figures_are_cut_short(gains
     answer = verified_dso.audit(scenario).to_json()
     assert (answer["verdict"], answer["guarantees"]["schedule_horizon"]) == ("holds", 1000)
     assert "noise growth" in answer["skipped"]
+
+
+@pytest.mark.parametrize("faults", range(6))
+def test_the_verdict_and_the_largest_f_agree_though_a_larger_f_may_work_again(faults):
+    """Node 5 hears three of four sources. From f = 2 on, the stable mode runs open loop."""
+    scenario = verified_dso.make_scenario(
+        algorithm="resilient",
+        plant={"A": [["0.9", 1], [0, "0.9"]]},
+        sensors={node: [[1, 0]] for node in (1, 2, 3, 4)},
+        network={"nodes": [1, 2, 3, 4, 5], "graphs": [[[1, 5], [2, 5], [3, 5]]]},
+        observer={"faults": faults},
+    )
+    result = verified_dso.audit(scenario)
+    assert (result.verdict == "holds") == (faults <= result.max_faults) == (faults != 1)
+
+
+def test_the_peak_that_is_printed_covers_a_liar_that_sends_opposite_corners():
+    scenario = layered(10, "opposite-corners")
+    answer, trace = verified_dso.audit(scenario).to_json(), verified_dso.run(scenario)._trace
+    reached = max(trace.error(k, node) for k in range(trace.steps) for node in trace.regular)
+    assert (answer["verdict"], answer["floats"]["transient"]) == ("holds", None)
+    assert reached == 8119 <= float(answer["guarantees"]["swell"]["peak"])

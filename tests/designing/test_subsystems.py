@@ -74,6 +74,8 @@ def test_where_the_sensors_allow_no_split_they_are_named_as_the_cause():
     assert (result.verdict, result.max_faults) == ("violated", 0)
     assert "the sensors allow no split" in result.reason
     assert "has 3" in result.reason
+    (change,) = result.to_json()["repair"]["changes"]
+    assert (len(change["sensors"]), verified_dso.audit(result.repaired).verdict) == (1, "holds")
 
 
 def test_a_search_that_was_cut_short_does_not_blame_the_sensors(monkeypatch):
@@ -100,6 +102,7 @@ def test_what_was_written_for_a_whole_mode_keeps_its_meaning(keys):
     design = verified_dso.design(scenario)
     assert ([each["size"] for each in design.substates], design.verdict) == ([4], "violated")
     assert "observer.split" in design.notes[0]
+    assert verified_dso.audit(scenario).to_json()["repair"]["changes"][0]["split"]
     assert verified_dso.run(scenario).substates == design.substates
 
 

@@ -6,9 +6,11 @@ from typing import TypeVar
 
 from verified_dso.auditing.accuracy import floats
 from verified_dso.auditing.ages import guarantees
+from verified_dso.auditing.ages.contraction import Swell
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.fragility import (
     LastDigit,
+    false_source_warning,
     float_rank_warning,
     observability_margin,
 )
@@ -24,6 +26,7 @@ from verified_dso.designing.modes import find_modes
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import sentence
 from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
@@ -38,6 +41,7 @@ class Guarantees:
     max_age: guarantees.Figure
     deadline: guarantees.Figure | None
     error: Bound | None
+    swell: Swell | None
 
 
 @dataclass(frozen=True)
@@ -90,7 +94,12 @@ class Findings:
         digits = last_digit.warning()
         if digits is None and last_digit.left_out is not None:
             self.skipped["last digits"] = last_digit.left_out
-        return [warning for warning in (ranks, digits) if warning is not None]
+        doubt, rounding = self.assessment.doubt, None
+        if doubt is None:
+            rounding = false_source_warning(scenario, self.assessment.design)
+        elif doubt.reason != self.reason:
+            rounding = sentence(doubt.reason)
+        return [warning for warning in (rounding, ranks, digits) if warning is not None]
 
     def _guarantees(self) -> Guarantees | None:
         assessment = self.assessment
@@ -102,6 +111,7 @@ class Findings:
             guarantees.max_age(assessment),
             guarantees.deadline(assessment),
             self._optional("error envelope", lambda: guarantees.error_bound(assessment)),
+            guarantees.swell(assessment),
         )
 
     def _exact_run(self) -> Trace | None:
@@ -133,6 +143,9 @@ class Findings:
             form.name: floats.in_format(design, form, model.fails_at(form.roundoff, self.accuracy))
             for form in floats.FORMATS
         }
+        if assessment.scenario.faults and any(len(span) > 1 for span in design.coordinates.spans):
+            # Liars can swell a vector's error far more, so this would only mislead.
+            transient = None
         return FloatFigures(gain, transient, growth, formats)
 
     def _harm(self) -> Harm | None:

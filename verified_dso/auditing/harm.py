@@ -11,6 +11,7 @@ from verified_dso.auditing.assumptions.plant import hidden_modes
 from verified_dso.auditing.costs import run_work
 from verified_dso.cases.harm import Harm, harm_in
 from verified_dso.claims.connectivity import Coverage, Gap
+from verified_dso.claims.last_digits import find_doubt
 from verified_dso.designing.design import with_gains_kept
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.adversary import Adversary
@@ -38,7 +39,7 @@ def harmless(assessment: Assessment) -> str | None:
         if relaxed.verdict == "holds":
             least = relaxed.setting.pacing.window
             return f"only the stated window fails, and windows of T = {least} work"
-    if assessment.no_gains is not None:
+    if assessment.no_gains is not None or find_doubt(setting, converges=True) is not None:
         return None
     coordinates = assessment.design.coordinates
     blocks = [coordinates.A_block(j, j) for j in range(len(coordinates.substates))]

@@ -156,15 +156,23 @@ class AuditResult(Answer):
         guarantees, schedule = self._findings.guarantees, self._assessment.schedule
         if guarantees is None:
             return None
-        error = guarantees.error
+        error, swell = guarantees.error, guarantees.swell
         return {
             "triggered_by": asdict(guarantees.triggered_by),
             "max_age": asdict(guarantees.max_age),
             "deadline": guarantees.deadline and asdict(guarantees.deadline),
+            "stalest": self._stalest_json(),
+            "swell": swell and {"peak": _rounded(swell.peak), "final": _rounded(swell.final)},
             "schedule_horizon": schedule and schedule.horizon,
             "converged_at": self._findings.exact_run and self._findings.exact_run.converged_at,
             "envelope": error and {key: str(value) for key, value in vars(error).items()},
         }
+
+    def _stalest_json(self) -> dict[str, Any] | None:
+        schedule, names = self._assessment.schedule, self._assessment.scenario.nodes
+        if schedule is None or schedule.stalest is None:
+            return None
+        return {"node": names[schedule.stalest[0]], "substate": schedule.stalest[1]}
 
     def _floats_json(self) -> dict[str, Any]:
         findings = self._findings

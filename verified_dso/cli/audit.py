@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Json, Plot, Report, ScenarioFile
+from verified_dso.cli.options import Details, Json, Plot, Report, ScenarioFile
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 
@@ -23,6 +23,7 @@ def audit(
     report: Report = None,
     plot: Plot = None,
     as_json: Json = False,
+    details: Details = False,
 ) -> None:
     """Say which assumptions a design meets, and what follows."""
     from verified_dso.api.inputs import opened
@@ -32,4 +33,5 @@ def audit(
     with within_limits(as_json, outputs), opened(scenario) as loaded:
         outputs.protect(loaded.files)
         result = verified_dso.audit(loaded, accuracy=accuracy, out=out)
-    finish(summarise_audit(result), result.to_json() if as_json else None, outputs, result)
+    data = result.to_json() if as_json else None
+    finish(summarise_audit(result), data, outputs, result, details=details)

@@ -36,6 +36,7 @@ def test_a_mode_that_only_the_last_digits_show_is_unknown(A):
     result = verified_dso.audit(swing)
     assert (result.verdict, result.assumptions["detectable"]["verdict"]) == ("unknown", "unknown")
     assert "the mode λ ≈ 1 " in result.reason
+    assert Assessment(result.repaired).verdict == "holds"
     assert verified_dso.design(swing).verdict == verified_dso.run(swing).verdict == "unknown"
     assert Assessment(scenario(A, {1: [[1, 0, 0, 0]]})).verdict == "holds"
 
@@ -104,8 +105,16 @@ def test_skewed_float_plants_hold_exactly_when_no_lasting_mode_is_hidden():
 
 def test_a_sensor_that_is_a_source_only_by_its_last_digits_needs_the_true_one_to_be_heard():
     sensors = {1: [[1, -1, 0, 0]], 2: [[1, 0, 0, 0]]}
-    assert Assessment(scenario(SWING, sensors)).verdict == "unknown"
-    assert Assessment(scenario(SWING, sensors, [[[1, 2], [2, 1], [2, 3]]])).verdict == "holds"
+    unheard = verified_dso.audit(scenario(SWING, sensors))
+    assert unheard.verdict == "unknown"
+    heard = verified_dso.audit(unheard.repaired)
+    assert (heard.verdict, "List node 2 first" in heard.notes[0]) == ("holds", True)
+
+
+@pytest.mark.parametrize("angle", [0.1, 0.2, 0.3, 0.7])
+def test_a_rotation_that_was_rounded_inward_is_not_called_harmless(angle):
+    cut = scenario(rotation(angle), {1: [[1, 0]]}, [[[1, 2], [3, 2]]])
+    assert verified_dso.audit(cut).to_json()["harmless"] is None
 
 
 @pytest.mark.parametrize(("true_sources", "verdict", "most"), [(1, "unknown", 0), (4, "holds", 1)])
@@ -115,3 +124,5 @@ def test_max_faults_counts_no_source_that_rounding_made(true_sources, verdict, m
     keys = {"algorithm": "resilient", "observer": {"faults": 1}}
     result = verified_dso.audit(scenario(SWING, sensors, graphs, **keys))
     assert (result.verdict, result.max_faults) == (verdict, most)
+    assert Assessment(result.repaired).verdict == "holds" if result.repaired else most == 1
+    assert any("as bad as a liar" in note for note in result.notes) == (verdict == "holds")

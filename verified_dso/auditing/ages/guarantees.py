@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+from verified_dso.auditing.ages.contraction import Swell
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
 from verified_dso.claims.envelope import Bound, NoEnvelopeError
@@ -13,6 +14,7 @@ from verified_dso.model.numbers import ZERO, Rational
 
 _MOST_STEPS_SHOWN = 100_000
 _ENVELOPE_WORK = 1_000_000
+_SMALL_PLANT = 12
 
 
 @dataclass(frozen=True)
@@ -113,6 +115,14 @@ def error_bound(assessment: Assessment) -> Bound | None:
         return setting.envelope_for(ages, disturbed=setting.disturbed).overall
     except NoEnvelopeError:
         return None
+
+
+def swell(assessment: Assessment) -> Swell | None:
+    """Only where the verdict needed it, or the plant is small."""
+    scenario, deadbeat = assessment.scenario, assessment.setting.deadbeat
+    if assessment.claim is None or scenario.reboots or (deadbeat and scenario.n > _SMALL_PLANT):
+        return None
+    return assessment.swell
 
 
 def ages_against_bounds(assessment: Assessment) -> list[AgesAt]:

@@ -6,6 +6,8 @@ import numpy as np
 
 from verified_dso.auditing.accuracy.magnitudes import Floats, as_floats
 from verified_dso.auditing.assumptions.plant import Observed, observed
+from verified_dso.designing.design import Design
+from verified_dso.designing.last_digits.doubts import Rounding
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, stack, take_rows
 from verified_dso.model.numbers import Rational, decimal_exponent, round_down
@@ -52,6 +54,23 @@ def float_rank_warning(scenario: Scenario) -> str | None:
         f"sizes {', '.join(map(str, sizes))}, where the exact sizes are "
         f"{', '.join(map(str, exact))}."
     )
+
+
+def false_source_warning(scenario: Scenario, design: Design) -> str | None:
+    """Whether some source is one only by its last digits, though others could stand in for it."""
+    for need in Rounding(scenario).needs():
+        if need.lost:
+            return (
+                f"Only the last digits make the mode {need.mode} observable at "
+                f"{scenario.names(need.lost)}. On the real plant such a source is as bad as a "
+                "liar: give it a better sensor, or none."
+            )
+        if spare := need.sources - design.gains.keys():
+            return (
+                f"Only the last digits make the mode {need.mode} observable at its source, whose "
+                f"gain will fail on the real plant. List node {scenario.names(spare)} first."
+            )
+    return None
 
 
 def observability_margin(scenario: Scenario) -> float:

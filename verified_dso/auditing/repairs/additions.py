@@ -8,12 +8,13 @@ import networkx as nx
 from verified_dso.auditing.assumptions.plant import hidden_modes
 from verified_dso.cases.edits import state_rows, with_sensors
 from verified_dso.claims.connectivity import Requirement, Spread
-from verified_dso.designing.coordinates import Coordinates
+from verified_dso.designing.modes import Mode
+from verified_dso.designing.subsystems import Part
 from verified_dso.model.errors import LimitError
-from verified_dso.model.matrices import Matrix, stack, take_columns, take_rows
+from verified_dso.model.matrices import Matrix, identity, stack, take_rows
 from verified_dso.model.network import Graph, Link
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.subspaces import observable_space
+from verified_dso.model.subspaces import observable_rows
 
 _MOST_LINKS = 200
 
@@ -64,36 +65,42 @@ def states_to_detect(scenario: Scenario, node: int) -> list[int]:
             return states
         moved = [state for mode in unstable for state in mode.states]
         C = stack([*scenario.sensors, state_rows(states, scenario.n)], scenario.n)
-        states.append(
-            _most_telling(scenario.A, C, state_rows(range(scenario.n), scenario.n), moved)
-        )
+        unit = identity(scenario.n)
+        states.append(_most_telling(scenario.A, C, unit, unit, moved))
 
 
-def states_for_sources(coordinates: Coordinates, j: int, wanted: int) -> dict[int, list[int]]:
-    """By node, the plant states to measure so that sub-state j has that many sources."""
-    A, substate = coordinates.A_block(j, j), coordinates.substates[j]
-    rows = take_columns(coordinates.T, substate.span)
-    moved = [state for state, row in enumerate(rows.tolist()) if any(row)]
-    others = [node for node in range(len(coordinates.C)) if node not in substate.sources]
-    others.sort(key=lambda node: -_seen(A, coordinates.C_block(node, j)))
+def states_for_sources(mode: Mode, part: Part, nodes: int, wanted: int) -> dict[int, list[int]]:
+    """By node, the plant states to measure so that this part of a mode has that many sources."""
+    A, size = mode.A, mode.A.nrows()
+    moved = [state for state, row in enumerate(mode.basis.tolist()) if any(row)]
+    seen = {
+        node: mode.seen.get(node, Matrix(0, size))
+        for node in range(nodes)
+        if node not in part.sources
+    }
+    nearest = sorted(seen, key=lambda node: _shortfall(A, seen[node], part.rows))
     added: dict[int, list[int]] = {}
-    for node in others[: wanted - len(substate.sources)]:
-        C, added[node] = coordinates.C_block(node, j), []
-        while _seen(A, C) < A.nrows():
-            added[node].append(_most_telling(A, C, rows, moved))
-            C = stack([C, take_rows(rows, added[node][-1:])], A.nrows())
+    for node in nearest[: wanted - len(part.sources)]:
+        C, added[node] = seen[node], []
+        while _shortfall(A, C, part.rows)[0]:
+            added[node].append(_most_telling(A, C, part.rows, mode.basis, moved))
+            C = stack([C, take_rows(mode.basis, added[node][-1:])], size)
     return added
 
 
-def _seen(A: Matrix, C: Matrix) -> int:
-    return len(observable_space(A, C).pivots)
+def _shortfall(A: Matrix, C: Matrix, wanted: Matrix) -> tuple[int, int]:
+    """How many dimensions C does not observe: of the wanted rows, and in all."""
+    seen = observable_rows(A, C)
+    return stack([seen, wanted], A.nrows()).rank() - seen.nrows(), A.nrows() - seen.nrows()
 
 
-def _most_telling(A: Matrix, C: Matrix, rows: Matrix, candidates: Sequence[int]) -> int:
-    """Among these rows, the one that adds most to what C observes."""
-    seen: dict[int, int] = {}
+def _most_telling(
+    A: Matrix, C: Matrix, wanted: Matrix, rows: Matrix, candidates: Sequence[int]
+) -> int:
+    """Among these rows, the one that takes C furthest towards observing the wanted ones."""
+    left: dict[int, tuple[int, int]] = {}
     for row in sorted(set(candidates)):
-        seen[row] = _seen(A, stack([C, take_rows(rows, [row])], A.nrows()))
-        if seen[row] == A.nrows():
+        left[row] = _shortfall(A, stack([C, take_rows(rows, [row])], A.nrows()), wanted)
+        if not left[row][0]:
             break
-    return max(seen, key=seen.__getitem__)
+    return min(left, key=left.__getitem__)

@@ -1,6 +1,6 @@
 """Changes that mend a failed audit, verified by auditing again."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -13,21 +13,26 @@ from verified_dso.auditing.repairs.additions import (
 )
 from verified_dso.cases.edits import (
     has_own_design,
+    state_rows,
     undesigned,
     with_first,
     with_links,
     with_sensors,
 )
 from verified_dso.claims.connectivity import Coverage, Requirement
+from verified_dso.designing.modes import find_modes, indexed_blocks, sources_needed
+from verified_dso.designing.subsystems import Part
+from verified_dso.files.plants.continuous import resampled
 from verified_dso.model.errors import LimitError
 from verified_dso.model.gains import Gains
+from verified_dso.model.matrices import identity
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.subspaces import substate_sizes
+from verified_dso.model.wording import listed
 
 _MOST_CHANGES = 64
 _REDESIGN_WORK = 3_000_000
 _MOST_ROOTS_TRIED = 100
-_MOST_NAMED = 12
 
 
 @dataclass(frozen=True)
@@ -45,11 +50,6 @@ class Repair:
     after: Assessment
 
 
-def _listed(items: Sequence[str]) -> str:
-    more = f" and {len(items) - _MOST_NAMED} more" if len(items) > _MOST_NAMED else ""
-    return ", ".join(items[:_MOST_NAMED]) + more
-
-
 def _other_algorithm(assessment: Assessment) -> Change | None:
     scenario = assessment.scenario
     if scenario.algorithm == "consensus":
@@ -62,23 +62,56 @@ def _other_algorithm(assessment: Assessment) -> Change | None:
     return Change(f"use Algorithm 2 with f = {f}", {"algorithm": "resilient", "faults": f}, changed)
 
 
+def _split_modes(assessment: Assessment) -> Change | None:
+    scenario = assessment.scenario
+    if "robust" not in assessment.failures or scenario.split:
+        return None
+    modes = find_modes(scenario.A, scenario.sensors)
+    blocks = indexed_blocks(modes, len(scenario.nodes), scenario.faults, split=True)
+    if len(blocks) == len(assessment.design.coordinates.substates):
+        return None
+    changed = replace(undesigned(scenario), split=True)
+    return Change("split the modes that share an eigenvalue", {"split": True}, changed)
+
+
 def _more_sensors(assessment: Assessment) -> Change | None:
-    scenario, coordinates = assessment.scenario, assessment.design.coordinates
-    added: dict[int, list[int]] = {}
-    if assessment.setting.resilient:
-        wanted = min(3 * scenario.faults + 1, len(scenario.nodes))
-        starved = (j for j, each in enumerate(coordinates.substates) if len(each.sources) < wanted)
-        if (j := next(starved, None)) is not None:
-            added = states_for_sources(coordinates, j, wanted)
-    elif "detectable" in assessment.failures:
+    scenario = assessment.scenario
+    added = _states_for_a_starved_mode(assessment) if assessment.setting.resilient else {}
+    if not assessment.setting.resilient and "detectable" in assessment.failures:
         node = min(assessment.design.gains, default=0)
         added = {node: states_to_detect(scenario, node)}
-    if not added:
+    if not (added := added or _states_against_rounding(assessment)):
         return None
     pairs = [(scenario.nodes[node], state + 1) for node in sorted(added) for state in added[node]]
-    text = f"measure {_listed([f'x{state} at node {name}' for name, state in pairs])}"
+    text = f"measure {listed([f'x{state} at node {name}' for name, state in pairs])}"
     data = {"sensors": [{"node": name, "state": state} for name, state in pairs]}
     return Change(text, data, with_sensors(scenario, added))
+
+
+def _states_for_a_starved_mode(assessment: Assessment) -> dict[int, list[int]]:
+    scenario, nodes = assessment.scenario, len(assessment.scenario.nodes)
+    wanted = sources_needed(nodes, scenario.faults)
+    substates = assessment.design.coordinates.substates
+    short = [each.mode for each in substates if len(each.sources) < wanted]
+    if not short:
+        return {}
+    mode = next(m for m in find_modes(scenario.A, scenario.sensors) if m.factor == short[0])
+    worst = min(mode.subsystems.parts, key=lambda part: len(part.sources))
+    if scenario.split is False:
+        worst = Part(identity(mode.A.nrows()), mode.sources)
+    return states_for_sources(mode, worst, nodes, wanted)
+
+
+def _states_against_rounding(assessment: Assessment) -> dict[int, list[int]]:
+    """A state that shows the mode in doubt, measured first by the nodes that already measure."""
+    scenario, need = assessment.scenario, assessment.doubt.need if assessment.doubt else None
+    if need is None:
+        return {}
+    nodes = range(len(scenario.nodes))
+    others = sorted(set(nodes) - need.sources, key=lambda n: (n not in assessment.design.gains, n))
+    missing = max(sources_needed(len(nodes), scenario.faults) - len(need.sources), 0)
+    row = state_rows([need.state], scenario.n).entries()
+    return {n: [need.state] for n in others[:missing] if row not in scenario.sensors[n].tolist()}
 
 
 def _longer_window(assessment: Assessment) -> Change | None:
@@ -109,22 +142,25 @@ def _roots_first(assessment: Assessment) -> Change | None:
         return None
     first = [node for node, size in zip(roots, sizes, strict=True) if size]
     names = [scenario.nodes[node] for node in first]
-    return Change(
-        f"list node(s) {_listed(names)} first", {"first": names}, with_first(scenario, first)
-    )
+    text = f"list {'node' if len(names) == 1 else 'the nodes'} {listed(names)} first"
+    return Change(text, {"first": names}, with_first(scenario, first))
 
 
 def _more_links(assessment: Assessment) -> Change | None:
     scenario, names = assessment.scenario, assessment.scenario.nodes
-    if assessment.spreading not in assessment.failures:
-        return None
-    requirements = assessment.requirements_of(assessment.spreading)
+    requirements = []
+    if assessment.spreading in assessment.failures:
+        requirements = assessment.requirements_of(assessment.spreading)
+    elif assessment.doubt and (need := assessment.doubt.need):
+        r = 3 * scenario.faults + 1
+        requirements = [Requirement(need.sources, r)] if len(need.sources) >= r else []
     links = missing_links(lasting_links(scenario.network), len(names), requirements)
     if not links:
         return None
     network, when = with_links(scenario.network, links)
     named = [[names[sender], names[receiver]] for sender, receiver in sorted(links)]
-    text = f"add the link(s) {_listed([' → '.join(link) for link in named])}, {when}"
+    arrows = listed([" → ".join(link) for link in named])
+    text = f"add the {'link' if len(links) == 1 else 'links'} {arrows}, {when}"
     return Change(text, {"links": named, "when": when}, replace(scenario, network=network), True)
 
 
@@ -133,7 +169,8 @@ def _deadbeat_gains(assessment: Assessment) -> Change | None:
     if scenario.gains == Gains():
         return None
     bounded = assessment.setting.pacing.intervals.longest is not None
-    if bounded and assessment.premises["stable-gains"].holds:
+    is_stable = assessment.premises["stable-gains"].holds
+    if bounded and is_stable and "stable-gains" not in assessment.doubted:
         return None
     if not bounded and assessment.setting.disturbed:
         return None
@@ -142,6 +179,7 @@ def _deadbeat_gains(assessment: Assessment) -> Change | None:
 
 _MENDS: tuple[Callable[[Assessment], Change | None], ...] = (
     _other_algorithm,
+    _split_modes,
     _more_sensors,
     _longer_window,
     _roots_first,
@@ -152,6 +190,8 @@ _MENDS: tuple[Callable[[Assessment], Change | None], ...] = (
 
 def _is_mended(assessment: Assessment) -> bool:
     """No change to the observer removes a disturbance; a bounded error is the most to be had."""
+    if assessment.doubt is not None:
+        return False
     if assessment.setting.disturbed and assessment.baseline is None:
         return assessment.applies("bounded-error")
     return assessment.claim is not None
@@ -170,8 +210,9 @@ def find_repair(assessment: Assessment) -> Repair | None:
         if has_own_design(assessment.scenario) and not has_own_design(change.scenario):
             change = replace(change, text=f"{change.text}, in place of your own T, gains or poles")
         changes.append(change)
-        assessment = Assessment(
-            replace(change.scenario, assume=frozenset()),
-            like=assessment if change.keeps_design else None,
-        )
+        changed = replace(change.scenario, assume=frozenset())
+        if change.keeps_design:
+            assessment = Assessment(changed, like=assessment)
+        else:
+            assessment = Assessment(resampled(changed))
     return Repair(changes, assessment) if changes else None

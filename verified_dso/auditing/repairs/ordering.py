@@ -9,9 +9,11 @@ from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
 from verified_dso.cases.edits import has_own_design, with_first
 from verified_dso.designing.design import design_for
+from verified_dso.files.plants.continuous import resampled
 from verified_dso.model.errors import InputError
 from verified_dso.model.network import NO_LINKS, Cycle, Paced
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import counted
 
 _ALL_ORDERS_UP_TO = 4
 _MOST_REAUDITS = 3
@@ -40,7 +42,7 @@ class OrderSearch:
     def left_out(self) -> str | None:
         if len(self._orders) <= self._affordable:
             return None
-        return f"{self._affordable} of {len(self._orders)} other order(s) were tried"
+        return f"{self._affordable} of {counted(len(self._orders), 'other order')} could be tried"
 
     def _other_orders(self) -> Iterator[tuple[int, ...]]:
         """Each as the nodes to put first."""
@@ -60,7 +62,7 @@ class OrderSearch:
         enough = _WORTH_IT * gain_size(self._assessment.design)
         better = sorted((first for first in sizes if sizes[first] < enough), key=sizes.__getitem__)
         for first in better[:_MOST_REAUDITS]:
-            after = Assessment(with_first(scenario, first))
+            after = Assessment(resampled(with_first(scenario, first)))
             if after.verdict == "holds":
                 return BetterOrder(sizes[first], after)
         return None

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -40,6 +40,8 @@ class Need:
     state: int
     """The plant state that it moves most, from 0."""
     sources: frozenset[int]
+    lost: frozenset[int] = frozenset()
+    """Under Algorithm 2, the sources that observe it only through their last digits."""
 
 
 @dataclass(frozen=True)
@@ -105,11 +107,6 @@ class Rounding:
             merged = [cmath.exp(mode) for mode in aliased]
             yield Hautus(loose, continuous=False, modes=[*merged, *np.conj(merged)])
 
-    @property
-    def has_lasting_mode(self) -> bool:
-        """Whether some mode whose numbers are rounded is not stable, or might not be."""
-        return any(self._is_moved(test, spot) for test, spot in self._lasting)
-
     def needs(self, faults: int | None = None) -> list[Need]:
         """What convergence needs if the last digits are not trusted; by default at the own f."""
         scenario = self._scenario
@@ -168,7 +165,8 @@ class Rounding:
                         if own and np.abs(projection @ own.directions).max() > _A_PART
                     }
                     kept = {node for node in block.sources if self._twin[node] not in blind}
-                    yield self._need(test, next(iter(blind.values()), spot), kept)
+                    need = self._need(test, next(iter(blind.values()), spot), kept)
+                    yield replace(need, lost=frozenset(block.sources) - kept)
 
     def _is_moved(self, test: Hautus, spot: BlindSpot) -> bool:
         """Whether any rounded number acts on it. If none does, the exact answer stands."""

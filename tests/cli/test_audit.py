@@ -13,7 +13,9 @@ def test_the_papers_example_fits_one_screen(cli):
     lines = finished.out.splitlines()
     assert finished.code == 0
     assert lines[1].startswith("holds: convergence is guaranteed for all time by finite-time")
-    assert len(lines) <= 30
+    assert len(lines) <= 7
+    assert "The stalest node is 2: what it knows from node 1 gets 2 steps old." in lines
+    assert "paper's bound" in cli("audit", verified_dso.example("paper"), "--details").out
 
 
 def test_a_failure_exits_1_and_its_files_replay(cli, tmp_path):
@@ -55,15 +57,19 @@ def test_gains_of_the_wrong_shape_are_bad_input_beside_a_rate():
 @pytest.mark.parametrize(
     ("name", "says"),
     [
-        ("lying-source", ["for any 1 liar(s)", "tolerates f ≤ 1"]),
+        ("lying-source", ["for any 1 liar", "allow at most f = 1"]),
         ("three-f-sources", ["certified never to fade", "Repair: measure x1 at node 4"]),
-        ("random-links", ["for these 1000 steps only", "Nothing is known of the network after"]),
+        (
+            "random-links",
+            ["for these 1,000 steps of this seed only", "Nothing is known of the network after"],
+        ),
         ("disturbance-bounded", ["The error stays bounded, by bounded-error"]),
         ("ammonia-reactor", ["is hidden, in x", "runs open loop"]),
         ("linear-intervals", ["Rate recipe", "largest age up to k ="]),
     ],
 )
 def test_the_text_says_what_matters(name, says, capsys):
-    show(summarise_audit(verified_dso.audit(shipped(name))))
+    show(summarise_audit(verified_dso.audit(shipped(name))), details=True)
     text = capsys.readouterr().out
     assert [phrase for phrase in says if phrase not in text] == []
+    assert "(s)" not in text

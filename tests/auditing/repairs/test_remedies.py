@@ -194,5 +194,5 @@ def test_an_order_that_loses_the_guarantee_is_not_offered(monkeypatch):
     assert verified_dso.audit(chain).to_json()["sensor_order"] is None
     monkeypatch.setattr(ordering, "_WORK", 0)
     assert verified_dso.audit(chain).to_json()["skipped"] == {
-        "sensor order": "0 of 5 other order(s) were tried"
+        "sensor order": "0 of 5 other orders could be tried"
     }
