@@ -48,7 +48,7 @@ def test_each_algorithm_gets_its_own_options():
     result = verified_dso.prove("age-bound", "list-ages", nodes=3, sources=1, faults=0, steps=3)
     assert [claim.detail.split(":")[0] for claim in result.claims] == [
         "N = 3, T = 1",
-        "N = 3, 1 source(s), f = 0",
+        "N = 3, 1 source, f = 0",
     ]
 
 

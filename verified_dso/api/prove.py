@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import Any
 
+from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.writer import save_by_content
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError
-from verified_dso.proving.bounded.checks import CHECKS, algorithm_for
+from verified_dso.proving.bounded.checks import CHECKS, algorithm_for, catalogued_as
 from verified_dso.proving.bounded.deciding import (
     Variant,
     decide,
@@ -19,15 +21,18 @@ from verified_dso.proving.bounded.deciding import (
     sized,
     takes_variant,
 )
-from verified_dso.proving.bounded.instance import Instance, Size
+from verified_dso.proving.bounded.instance import Instance, Size, size_of
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Solver
 from verified_dso.proving.result import ClaimProof, ProveResult
+from verified_dso.proving.user_rule import UserRule, require_algorithm, user_rule
 from verified_dso.proving.worst import TIGHT_CLAIMS, worst_case
 
 
 @checks_arguments
 def prove(
     *claims: str,
+    rule: Callable[..., Any] | str | None = None,
+    algorithm: str | None = None,
     nodes: int | None = None,
     window: int | None = None,
     sources: int | None = None,
@@ -49,6 +54,9 @@ def prove(
     exact worst age instead. `variant` checks a wrong form of each claim, to show how it fails:
     `stronger`, `fewer-links` or `extra-liar`.
 
+    `rule` is your own function, or `FILE.py:NAME`, in place of the paper's `follower_step`; see
+    `verified_dso.rules`. `algorithm` is `freshness` or `resilient`, and keeps to its claims.
+
     `solver` is `z3` or `cvc5`. A query that takes over `timeout` seconds makes its claim `unknown`.
     Counterexamples and the worst case are saved as scenarios in the folder `out`, if it is given.
     `export` is a folder to write every claim's page and SMT-LIB queries to.
@@ -61,27 +69,37 @@ def prove(
     """
     for name in claims:
         require_known(name)
+    require_algorithm(algorithm)
+    theirs = None if rule is None else user_rule(rule, algorithm)
+    algorithm = theirs.algorithm if theirs else algorithm
+    if theirs and worst:
+        raise InputError(
+            "worst: is about the paper's rule; a rule that is proved has the same ages"
+        )
     instance = _instance(nodes, window, sources, faults, steps, refresh)
-    names = list(dict.fromkeys(claims)) or _default_claims(instance, worst)
+    names = _claims_of(algorithm, claims, instance, worst)
+    if instance and algorithm == "resilient" and faults is None:
+        instance = replace(instance, faults=size_of(instance, "resilient").faults)
     with Solver(solver, timeout) as asked:
         if export is not None:
-            _export(export)
+            _export(export, theirs)
         if worst:
             proof, age = _worst(names, instance, variant, asked)
             return ProveResult([with_saved_run(proof, out)], solver, age)
-        tasks = _tasks(names, instance, variant, asked, named=bool(claims))
+        tasks = _tasks(names, instance, variant, asked, theirs, named=bool(claims))
         proofs = []
         for task in tasks:
             proofs.append(with_saved_run(task(), out))
             if progress is not None:
                 progress(len(proofs), len(tasks))
-    return ProveResult(proofs, solver)
+    return ProveResult(proofs, solver, rule=theirs.name if theirs else None)
 
 
-def _export(folder: str | os.PathLike[str]) -> None:
+def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
     from verified_dso.proving.exports.pages import proof_files
+    from verified_dso.proving.theorems import theorems_for
 
-    for path, text in proof_files().items():
+    for path, text in proof_files(theorems_for(rule)).items():
         write_whole(Path(folder, path), text)
 
 
@@ -105,10 +123,20 @@ def _instance(
     return None
 
 
-def _default_claims(instance: Instance | None, worst: bool) -> list[str]:
-    if instance is None:
-        return list(CHECKS)
-    if instance.faults is not None or instance.refresh:
+def _claims_of(
+    algorithm: str | None, named: Sequence[str], instance: Instance | None, worst: bool
+) -> list[str]:
+    def fits(name: str) -> bool:
+        return algorithm is None or algorithm in CLAIMS[catalogued_as(name)].algorithms
+
+    for name in named:
+        if not fits(name):
+            raise InputError(f"{name} is not a claim about the algorithm {algorithm}")
+    if algorithm == "freshness" and instance and (instance.faults is not None or instance.refresh):
+        raise InputError("faults and refresh are for the algorithm resilient, not freshness")
+    if named or instance is None:
+        return list(dict.fromkeys(named or filter(fits, CHECKS)))
+    if algorithm == "resilient" or instance.faults is not None or instance.refresh:
         return ["resilient-age-bound", "convex-hull"][: 1 if worst else 2]
     return ["age-bound", "delayed-form"][: 1 if worst else 2]
 
@@ -129,6 +157,7 @@ def _tasks(
     instance: Instance | None,
     variant: Variant | None,
     solver: Solver,
+    rule: UserRule | None,
     *,
     named: bool,
 ) -> list[Callable[[], ClaimProof]]:
@@ -136,14 +165,17 @@ def _tasks(
         # Loading the theory runs the rules on symbolic values, which bounded checks do not need.
         from verified_dso.proving.unbounded import Prover
 
-        prover = Prover(solver)
+        prover = Prover(solver, rule)
         return [partial(prover.prove, name) for name in names]
     sizes = _sizes(names, instance)
     fitting = [name for name in names if takes_variant(name, sizes[name], variant)]
     if not fitting or (named and fitting != list(names)):
         unfit = next(name for name in names if name not in fitting)
         raise InputError(f"variant: {unfit} has no premise that {variant} breaks")
-    return [partial(decide, name, sizes[name], variant, solver) for name in fitting]
+    code = rule.code if rule else None
+    if rule and (other := [name for name in names if sizes[name].algorithm != rule.algorithm]):
+        raise InputError(f"{other[0]}: with your rule, give nodes for the instance to check")
+    return [partial(decide, name, sizes[name], variant, solver, code) for name in fitting]
 
 
 def _worst(
@@ -161,7 +193,7 @@ def _worst(
         )
     name = names[0]
     size = sized(name, instance)
-    bound = Prover(solver).prove_lemmas(TIGHT_CLAIMS[name])
+    bound = Prover(solver).prove_node(TIGHT_CLAIMS[name])
     proof = replace(bound, name=name, paper=paper_of(name))
     if proof.verdict != "holds":
         return proof, None

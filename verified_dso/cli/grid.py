@@ -1,7 +1,6 @@
 """`verified-dso grid`."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -9,7 +8,7 @@ import typer
 
 import verified_dso
 from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, until_interrupted
-from verified_dso.cli.options import Json, Report
+from verified_dso.cli.options import Details, Json, Report
 from verified_dso.cli.output import finish, progress_on_stderr, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -48,6 +47,7 @@ def grid(
     scheduler: Scheduler = None,
     out: Out = Path("counterexamples"),
     resume: Resume = False,
+    details: Details = False,
     report: Report = None,
     as_json: Json = False,
 ) -> None:
@@ -75,5 +75,4 @@ def grid(
             )
         )
     summary = summarise_proofs(result)
-    parts = [part for part in summary.parts if "--details" not in getattr(part, "text", "")]
-    finish(replace(summary, parts=parts), result.to_json() if as_json else None, outputs, result)
+    finish(summary, result.to_json() if as_json else None, outputs, result, details=details)

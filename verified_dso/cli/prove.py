@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Json, Plot, Report
+from verified_dso.cli.options import Details, Json, Plot, Report
 from verified_dso.cli.output import finish, progress_on_stderr, within_limits
 from verified_dso.cli.saving import Outputs
 
@@ -18,6 +18,12 @@ def _size(metavar: str, meaning: str) -> Any:
 def prove(
     claims: Annotated[
         list[str] | None, typer.Argument(metavar="CLAIM", help="By default, all of them.")
+    ] = None,
+    rule: Annotated[
+        str | None, _size("FILE.py:NAME", "Prove the claims about your own follower_step.")
+    ] = None,
+    algorithm: Annotated[
+        str | None, _size("NAME", "freshness or resilient. [default: both, or the rule's]")
     ] = None,
     nodes: Annotated[int | None, _size("N", "Check every run of N nodes, to a bound.")] = None,
     window: Annotated[int | None, _size("T", "The length of a window. [default: 1]")] = None,
@@ -46,9 +52,7 @@ def prove(
     export: Annotated[
         Path | None, _size("DIR", "Write every claim's page and SMT-LIB queries here.")
     ] = None,
-    details: Annotated[
-        bool, typer.Option("--details", help="List every query, premise and trusted step.")
-    ] = False,
+    details: Details = False,
     report: Report = None,
     plot: Plot = None,
     as_json: Json = False,
@@ -60,6 +64,8 @@ def prove(
     with within_limits(as_json, outputs):
         result = verified_dso.prove(
             *claims or (),
+            rule=rule,
+            algorithm=algorithm,
             nodes=nodes,
             window=window,
             sources=sources,
@@ -74,5 +80,5 @@ def prove(
             export=export,
             progress=progress_on_stderr("claims"),
         )
-    summary = summarise_proofs(result, details=details)
-    finish(summary, result.to_json() if as_json else None, outputs, result)
+    summary = summarise_proofs(result)
+    finish(summary, result.to_json() if as_json else None, outputs, result, details=details)

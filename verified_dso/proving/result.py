@@ -1,6 +1,6 @@
 """The answer of `prove`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import Any, Literal
@@ -8,7 +8,8 @@ from typing import Any, Literal
 from verified_dso.claims.finding import Witness
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, Verdict, weakest
-from verified_dso.simulation.run import simulate
+from verified_dso.proving.bounded.replay import run_with
+from verified_dso.proving.witnesses.witness import StepWitness
 from verified_dso.simulation.trace import Trace
 
 Scope = Literal["unbounded", "bounded", "instance"]
@@ -27,13 +28,31 @@ class Query:
     detail: str
 
 
+@dataclass(frozen=True)
+class Line:
+    """A line that stops a proof. It is outside the accepted Python if `refused`, or may raise."""
+
+    file: str
+    number: int
+    code: str
+    reason: str
+    refused: bool
+
+    def describe(self) -> str:
+        fault = f"the proofs do not accept {self.reason}"
+        return f"{self.file}, line {self.number}: " + (
+            fault if self.refused else f"the proofs cannot rule out this error: {self.reason}"
+        )
+
+
 @dataclass(frozen=True, kw_only=True)
 class ClaimProof(Answer):
     """How one claim fared.
 
     `scope` is `unbounded` (any network, for all time), `bounded` (one size, for some steps) or
     `instance` (one size, for all time). `scenario` is the counterexample or the worst case, which
-    has been replayed exactly, and `saved` is its file.
+    has been replayed exactly, and `saved` is its file. Where a proof about code fails, `witness`
+    is a step at which the code departs from the paper, and `line` is a line that stops the proof.
     """
 
     name: str
@@ -47,7 +66,10 @@ class ClaimProof(Answer):
     on_paper: tuple[str, ...] = ()
     scenario: Scenario | None = None
     saved: str | None = None
+    witness: StepWitness | None = None
+    line: Line | None = None
     _witness: Witness | None = field(default=None, repr=False)
+    _rule: Callable[..., Any] | None = field(default=None, repr=False)
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -62,18 +84,28 @@ class ClaimProof(Answer):
             "queries": [asdict(query) for query in self.queries],
             "counterexample": self.saved if self.verdict == "violated" else None,
             "scenario": self.saved,
+            "witness": self.witness and self.witness.to_json(),
+            "line": self.line and asdict(self.line),
         }
 
 
 class ProveResult(Answer):
-    """`claims` holds a `ClaimProof` for each claim. `worst_age` is None unless asked and found."""
+    """`claims` holds a `ClaimProof` for each claim. `worst_age` is None unless asked and found.
+
+    `rule` is the name of the user's rule, if the claims are about one.
+    """
 
     def __init__(
-        self, claims: Sequence[ClaimProof], solver: str, worst_age: int | None = None
+        self,
+        claims: Sequence[ClaimProof],
+        solver: str,
+        worst_age: int | None = None,
+        rule: str | None = None,
     ) -> None:
         self.claims = list(claims)
         self.solver = solver
         self.worst_age = worst_age
+        self.rule = rule
         self.verdict: Verdict = weakest(claim.verdict for claim in claims)
 
     def to_json(self) -> dict[str, Any]:
@@ -82,6 +114,7 @@ class ProveResult(Answer):
             "solver": self.solver,
             "claims": [claim.to_json() for claim in self.claims],
             "worst_age": self.worst_age,
+            "rule": self.rule,
         }
 
     @property
@@ -92,8 +125,10 @@ class ProveResult(Answer):
 
     @cached_property
     def _trace(self) -> Trace | None:
-        scenario = None if self._shown is None else self._shown.scenario
-        return None if scenario is None else simulate(scenario)
+        shown = self._shown
+        return (
+            run_with(shown.scenario, shown._rule) if shown is not None and shown.scenario else None
+        )
 
     @property
     def _witness(self) -> Witness | None:

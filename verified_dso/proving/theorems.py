@@ -1,26 +1,29 @@
 """Each claim's proof: the lemmas that state it, and the argument in words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from verified_dso.proving.kernel.logic import Fact, Statement, foundations
 from verified_dso.proving.theory import (
     any_rate,
     delayed_form,
     freshness_ages,
+    freshness_code,
     freshness_envelope,
     freshness_errors,
     hull,
     resilient_ages,
+    resilient_code,
     resilient_envelope,
     resilient_errors,
 )
+from verified_dso.proving.user_rule import UserRule
 
 _ALWAYS_TRUSTED = (
     "the solver's unsat; `--solver cvc5` gives a second opinion",
     "proving/kernel/logic.py: instances, well-founded induction, conservative definitions",
-    "proving/kernel/symbolic/: forking on branches, the models of Python's tuples, max, sorted and "
-    "reduce, and vectors as one term",
-    "simulation/nodes.py calls the rules as the model does; the bounded checks replay through it",
+    "proving/kernel/symbolic/: the meaning of the accepted Python, and vectors as one term",
+    "simulation/ gives each node its design's matrices and every message sent to it, and "
+    "model/vectors.py computes +, -, @, `part` and `coordinatewise` (sampled at large sizes)",
 )
 _NO_LIARS = "every node follows the rule"
 _DEADLINE_LOOP = "`AgeLaw.tight_deadline` repeats the one round that is run symbolically (tested)"
@@ -249,3 +252,14 @@ THEOREMS = {
         also_trusted=(_NO_LIARS, _DEADLINE_LOOP, _PAPER_DEADLINE),
     ),
 }
+
+
+def theorems_for(rule: UserRule | None) -> dict[str, Theorem]:
+    """The same statements, with the contracts drawn from that rule in place of ours."""
+    if rule is None:
+        return THEOREMS
+    restated = (resilient_code if rule.resilient else freshness_code).stepped.with_rule(rule.code)
+    return {
+        name: replace(theorem, results=tuple(map(restated, theorem.results)))
+        for name, theorem in THEOREMS.items()
+    }

@@ -1,7 +1,8 @@
 """Deciding one claim on one instance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from verified_dso.claims.catalogue import CLAIMS, OURS
 from verified_dso.claims.finding import Witness
@@ -13,6 +14,7 @@ from verified_dso.model.errors import InputError, LimitError, suggestion
 from verified_dso.model.network import Cycle
 from verified_dso.model.scenario import Assumption, Scenario
 from verified_dso.model.verdict import Verdict
+from verified_dso.model.wording import counted
 from verified_dso.proving.bounded.checks import (
     CHECKS,
     USUAL_PLANT,
@@ -23,17 +25,18 @@ from verified_dso.proving.bounded.checks import (
 from verified_dso.proving.bounded.conclusions import Case, spreads
 from verified_dso.proving.bounded.history import History, exact_history
 from verified_dso.proving.bounded.instance import Instance, Size, plant_for, size_of
-from verified_dso.proving.bounded.replay import require_same_run, scenario_from
+from verified_dso.proving.bounded.replay import require_same_run, run_with, scenario_from
 from verified_dso.proving.bounded.unary import without_integers
 from verified_dso.proving.bounded.unrolling import FreshnessUnrolling, ResilientUnrolling, Unrolling
 from verified_dso.proving.kernel.smtlib import query
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Answer, Solver
 from verified_dso.proving.kernel.terms import REAL, Term, all_of, any_of, how_many, variables_in
 from verified_dso.proving.result import ClaimProof, Query
-from verified_dso.simulation.run import simulate
 
 Variant = Literal["stronger", "fewer-links", "extra-liar"]
 """A conclusion that says too much, windows with one neighbour too few, or f + 1 liars."""
+Rule = Callable[..., Any] | None
+"""A user's rule, or None for the paper's."""
 
 MAX_UNROLLED_NODES = 12
 MAX_UNROLLED_FAULTS = 2
@@ -85,7 +88,10 @@ class _Replay:
 class _Decision:
     """The queries about one claim, size and variant. Each `sat` is believed only after its run."""
 
-    def __init__(self, name: str, size: Size, variant: Variant | None, solver: Solver) -> None:
+    def __init__(
+        self, name: str, size: Size, variant: Variant | None, solver: Solver, rule: Rule
+    ) -> None:
+        self.rule = rule
         self.name, self.size, self.variant, self.solver = name, size, variant, solver
         self.check, self.claim = CHECKS[name], CLAIMS[catalogued_as(name)]
         self.paced = "rooted" in self.claim.premises
@@ -106,11 +112,17 @@ class _Decision:
         except LimitError as limit:
             return self._ends("unknown", f"{self._where()}: {limit}")
         values = ", ".join(dict.fromkeys(str(a) for a, _ in self.check.plants))
-        runs = f"every run of {min(steps)} steps" + (f", for a = {values}" if values else "")
+        runs = f"every run of {counted(min(steps), 'step')}" + (
+            f", for a = {values}" if values else ""
+        )
         return self._ends("holds", f"{self._where()}: {runs}")
 
     def _where(self) -> str:
-        varied = {"stronger": f"as “{self.check.stronger}”"}.get(self.variant or "", self.variant)
+        varied = {
+            "stronger": f"as “{self.check.stronger}”",
+            "fewer-links": "with too few links",
+            "extra-liar": "with one liar too many",
+        }.get(self.variant or "")
         return ", ".join(filter(None, [self.size.describe(windows=self.paced), varied]))
 
     def _record(self, name: str, kind: str, passed: bool, detail: str) -> None:
@@ -135,7 +147,9 @@ class _Decision:
         )
         steps = scenario.steps if witness.k is None else witness.k
         saved = replace(scenario, steps=steps, title=f"{self.name}: {detail}")
-        return replace(self._ends("violated", detail), scenario=saved, _witness=witness)
+        return replace(
+            self._ends("violated", detail), scenario=saved, _witness=witness, _rule=self.rule
+        )
 
     def _require_within_limits(self, steps: int) -> None:
         size = self.size
@@ -152,15 +166,15 @@ class _Decision:
         size = replace(self.size, steps=self.size.steps or self.check.steps(setting))
         self._require_within_limits(size.steps)
         if size.resilient:
-            return ResilientUnrolling(size, setting)
+            return ResilientUnrolling(size, setting, self.rule)
         if not self.check.plants:
             # One order of the inbox stands for all, once the solver has shown that it does.
-            in_one_order = FreshnessUnrolling(size, setting, any_ties=False)
+            in_one_order = FreshnessUnrolling(size, setting, self.rule, any_ties=False)
             matters = query("ties", [("", in_one_order.ties_change_ages())], "unsat")
             if self.solver.ask(matters).status == "unsat":
                 self._record("ties-change-no-age", "unrolling", True, "unsat")
                 return in_one_order
-        return FreshnessUnrolling(size, setting)
+        return FreshnessUnrolling(size, setting, self.rule)
 
     def _cases(self, history: History) -> list[Case]:
         return list(self.check.cases(history, self.variant == "stronger"))
@@ -209,8 +223,8 @@ class _Decision:
         answer = self._ask(unrolled, any_of(c.applies for c in self._cases(unrolled.history)))
         if answer.status == "unsat":
             raise LimitError(
-                f"nothing was tested: no run of {unrolled.size.steps} step(s) meets the premises "
-                "and gives the claim something to say"
+                f"nothing was tested: no run of {counted(unrolled.size.steps, 'step')} meets the "
+                "premises and gives the claim something to say"
             )
         if not any(case.applies for case in self._replay(unrolled, answer).cases):
             raise LimitError("the solver's example gives the claim nothing to say in the exact run")
@@ -225,7 +239,7 @@ class _Decision:
             assume=frozenset([broken] if broken else []),
         )
         try:
-            trace = simulate(scenario)
+            trace = run_with(scenario, self.rule)
         except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
             raise LimitError(f"the exact run of the solver's model raises: {error}") from error
         unmet = unmet_premise(self.claim, Premises(Setting(scenario, trace.design, trace.steps)))
@@ -236,10 +250,12 @@ class _Decision:
         return _Replay(scenario, self._cases(exact))
 
 
-def decide(name: str, size: Size, variant: Variant | None, solver: Solver) -> ClaimProof:
+def decide(
+    name: str, size: Size, variant: Variant | None, solver: Solver, rule: Rule = None
+) -> ClaimProof:
     if not takes_variant(name, size, variant):
         raise InputError(f"variant: {name} has no premise for {variant} to break")
-    return _Decision(name, size, variant, solver).proof()
+    return _Decision(name, size, variant, solver, rule).proof()
 
 
 def decide_instance(

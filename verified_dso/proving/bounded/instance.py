@@ -10,6 +10,7 @@ from verified_dso.model.network import Cycle, Graph
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Algorithm, Scenario
 from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import counted
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,7 @@ class Size:
     def describe(self, *, windows: bool = True) -> str:
         parts = [f"N = {self.nodes}", *([f"T = {self.window}"] if windows else [])]
         if self.resilient:
-            parts += [f"{self.sources} source(s)", f"f = {self.faults}"]
+            parts += [counted(self.sources, "source"), f"f = {self.faults}"]
         elif self.sources > 1:
             parts.append(f"{self.sources} sub-states")
         return ", ".join(parts + ["refresh"] * self.refresh)

@@ -1,10 +1,12 @@
 """A solver's model as a scenario, and its exact run."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
+from verified_dso.designing.design import Design, design_for
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Cycle, senders_by_receiver
@@ -16,6 +18,20 @@ from verified_dso.proving.bounded.history import History
 from verified_dso.proving.bounded.instance import Size
 from verified_dso.proving.kernel.solvers import Answer
 from verified_dso.proving.kernel.terms import Constant, Term, all_of, implies
+from verified_dso.simulation.nodes import freshness_observer, resilient_observer
+from verified_dso.simulation.run import simulate
+from verified_dso.simulation.trace import Trace
+
+
+def run_with(
+    scenario: Scenario, rule: Callable[..., Any] | None, design: Design | None = None
+) -> Trace:
+    """The exact run, with a user's rule in place of the paper's if one is given."""
+    if rule is None:
+        return simulate(scenario, design)
+    design = design or design_for(scenario)
+    fit = resilient_observer if scenario.algorithm == "resilient" else freshness_observer
+    return simulate(scenario, design, observer=fit(scenario, design, rule))
 
 
 def _rational(answer: Answer, unknown: Term) -> Rational:

@@ -1,12 +1,12 @@
 """The folder `proofs/`: a page for each claim, and each lemma's query as SMT-LIB."""
 
 import textwrap
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.proving.bounded.checks import CHECKS
 from verified_dso.proving.bounded.deciding import paper_of
-from verified_dso.proving.theorems import THEOREMS
+from verified_dso.proving.theorems import THEOREMS, Theorem
 
 _INDEX = """\
 # Proofs
@@ -23,21 +23,20 @@ claims need is stored with the first of them. `verified-dso prove --solver cvc5`
 """
 
 
-def proof_files() -> dict[str, str]:
+def proof_files(theorems: Mapping[str, Theorem] = THEOREMS) -> dict[str, str]:
     """By path within the folder."""
     files, homes = {"README.md": _INDEX}, dict[str, str]()
-    for name, theorem in THEOREMS.items():
+    for name, theorem in theorems.items():
         files["README.md"] += f"| [`{name}`]({name}/README.md) | {paper_of(name)} | unbounded |\n"
         for statement in theorem.obligations:
             path = homes.setdefault(statement.name, f"{name}/{statement.name}.smt2")
             if files.setdefault(path, statement.proof_query()) != statement.proof_query():
                 raise ValueError(f"two different lemmas are called {statement.name}")
-        files[f"{name}/README.md"] = "\n".join(_page(name, homes)) + "\n"
+        files[f"{name}/README.md"] = "\n".join(_page(name, theorem, homes)) + "\n"
     return files
 
 
-def _page(name: str, homes: dict[str, str]) -> Iterator[str]:
-    theorem = THEOREMS[name]
+def _page(name: str, theorem: Theorem, homes: dict[str, str]) -> Iterator[str]:
     yield f"# `{name}` ({paper_of(name)})\n"
     if name in CLAIMS:
         yield f"Claim: {CLAIMS[name].says}.\n"

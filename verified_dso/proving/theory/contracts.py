@@ -15,9 +15,6 @@ from verified_dso.proving.kernel.symbolic.values import Items, Refused
 from verified_dso.proving.kernel.terms import TRUE, Term, ite, substitute
 from verified_dso.proving.theory.instances import instances
 
-EXECUTIONS: dict[Statement, Execution] = {}
-"""The run of the code that each contract is proved from."""
-
 
 def natural(term: Term) -> Term:
     """A length that needs no assumption."""
@@ -71,7 +68,7 @@ class Code:
             earlier = [substitute([claim], values)[0] for values in assuming]
             terms = [given, claim, *earlier, *about, *(fact.formula for fact in facts)]
             cites = [*fixed, *facts, *instances(execution, terms, at, each), execution.nothing]
-            contract = lemma(
+            return lemma(
                 name,
                 says,
                 given=given,
@@ -80,8 +77,6 @@ class Code:
                 decreasing=decreasing,
                 assuming=assuming,
             )
-            EXECUTIONS[contract.origin] = execution
-            return contract
 
         contract = recipe(self.execution)
         self._recipes[contract.origin] = recipe
@@ -98,8 +93,6 @@ class Code:
                 cites = tuple(map(restated, new.cites))
                 same = all(a.origin is b.origin for a, b in zip(cites, new.cites, strict=True))
                 done[old] = new if same else replace(new, cites=cites)
-                if new in EXECUTIONS:
-                    EXECUTIONS[done[old]] = EXECUTIONS[new]
             return Fact(done[old], fact.values)
 
         return restated

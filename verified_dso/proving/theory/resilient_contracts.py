@@ -72,7 +72,7 @@ has_oldest, (oldest,), _any_oldest = choose(
 )
 takes_age = stepped.meets(
     "index-is-oldest",
-    "`eqn:tau_update`: with a full list, the age is one more than the oldest entry's",
+    "line 10: with a full list, the age is one more than the oldest entry's",
     given=follows & full,
     claim=has_oldest & implies(below(p, capacity), final.age < age(k=k + 1)),
     by=code.sizes,

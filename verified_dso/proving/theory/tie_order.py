@@ -6,7 +6,7 @@ from typing import Any
 from verified_dso.observers import nodes
 from verified_dso.proving.kernel.logic import choose
 from verified_dso.proving.kernel.symbolic.execution import Execution, run
-from verified_dso.proving.kernel.symbolic.frames import frame, plain
+from verified_dso.proving.kernel.symbolic.frames import frame, plain, sealed
 from verified_dso.proving.kernel.symbolic.lists import dense, sequence, unpacked
 from verified_dso.proving.kernel.symbolic.operators import call
 from verified_dso.proving.kernel.symbolic.values import (
@@ -51,7 +51,9 @@ _rank = function("ties.rank", INT, k, i, s)
 
 def _run_rank(_: object) -> Execution:
     def code() -> Any:
-        return call(run(nodes.tie_rank, scenario(), k, i, _senders(*inputs, "list")), s)
+        rank = run(nodes.tie_rank, scenario(), k, i, _senders(*inputs, "list"))
+        with sealed():
+            return call(rank, s)
 
     inputs = function("ties.listed-size", INT, k, i), function("ties.listed", INT, k, i, p)
     return Execution("tie-rank", "`tie_rank`", [k, i, s], TRUE, code, _rank)

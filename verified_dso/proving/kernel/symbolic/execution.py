@@ -10,9 +10,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from verified_dso.proving.kernel.logic import Fact, stated
-from verified_dso.proving.kernel.symbolic.frames import UNSET, Book, Hazard, Note, branches, frame
-from verified_dso.proving.kernel.symbolic.frames import plain as plain
+from verified_dso.proving.kernel.logic import Fact, Statement, stated
+from verified_dso.proving.kernel.symbolic.frames import (
+    UNSET,
+    Book,
+    Hazard,
+    Note,
+    branches,
+    frame,
+    plain,
+)
 from verified_dso.proving.kernel.symbolic.interpreter import attribute, imported
 from verified_dso.proving.kernel.symbolic.loops import equations
 from verified_dso.proving.kernel.symbolic.operators import call
@@ -28,6 +35,13 @@ from verified_dso.proving.kernel.terms import (
     implies,
     variables_in,
 )
+
+_executions: dict[Statement, Execution] = {}
+
+
+def execution_of(statement: Statement) -> Execution | None:
+    """The run of the code that a fact about it comes from."""
+    return _executions.get(statement)
 
 
 def run(code: object, *arguments: Any) -> Any:
@@ -76,6 +90,7 @@ class Execution:
         )
         self.notes = {note: self._stated(note.guarded) for note in (*book.notes.values(), safe)}
         self.nothing = self._stated(TRUE)
+        self.files = book.files
         self.symbols = list(book.symbols.values())
 
     def _stored(self, result: Any, value: Any) -> Any:
@@ -84,7 +99,9 @@ class Execution:
         return UNSET
 
     def _stated(self, formula: Term) -> Fact:
-        return stated(self.name, "code", self.says, implies(self.when, formula))
+        fact = stated(self.name, "code", self.says, implies(self.when, formula))
+        _executions[fact.origin] = self
+        return fact
 
     def fails_at(self, which: object = 0) -> Term:
         """If a hazard arises in a loop at this depth, an index at which it does."""

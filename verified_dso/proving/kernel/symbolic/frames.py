@@ -103,6 +103,7 @@ class Book:
     foreign: set[tuple[str, ...]] = field(default_factory=set)
     """The fields of each record that comes back in another class than it went in with."""
     watchers: list[set[Slot]] = field(default_factory=list)
+    files: set[str] = field(default_factory=set)
     site: Site | None = None
     steps: int = 0
 

@@ -94,7 +94,10 @@ def _defaults(function: FunctionType, names: Sequence[str]) -> dict[str, Any]:
 def _run_function(function: FunctionType, /, *arguments: Any, **keywords: Any) -> Any:
     if (stand_in := frame().book.stand_ins.get(function)) is not None:
         return stand_in.run(*arguments, **keywords)
-    node, code = source.definition_of(function), function.__code__
+    code = function.__code__
+    frame().book.files.add(code.co_filename)
+    frame().book.site = frame().book.site or Site(code.co_filename, code.co_firstlineno)
+    node = source.definition_of(function)
     source.require_accepted(node, code.co_filename)
     defaults = _defaults(function, code.co_varnames[: code.co_argcount])
     return Scope(function, None, {}).invoke(node, defaults, *arguments, **keywords)

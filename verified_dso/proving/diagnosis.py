@@ -1,0 +1,109 @@
+"""Why a contract fails: a line that the proofs do not accept, or a step that shows the fault."""
+
+import linecache
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from verified_dso import observers
+from verified_dso.files.text.decoding import shown_path
+from verified_dso.proving.kernel.logic import Statement, lemma, stated
+from verified_dso.proving.kernel.solvers import Solver
+from verified_dso.proving.kernel.symbolic.execution import Execution, execution_of
+from verified_dso.proving.kernel.symbolic.frames import Hazard
+from verified_dso.proving.kernel.symbolic.values import ZERO
+from verified_dso.proving.kernel.terms import INT, Symbol, all_of, subterms, variable
+from verified_dso.proving.result import Line
+from verified_dso.proving.theory.instances import instances
+from verified_dso.proving.witnesses.finding import Subject, find_witness, thresholds_in
+from verified_dso.proving.witnesses.witness import StepWitness
+
+_SIZES = {
+    "k": ("k",),
+    "faults": ("f",),
+    "blocks": ("j", "n", "blocks", "A.terms"),
+    "dimension": ("dimension", "c"),
+    "reports": ("m", "n", "degree"),
+    "ages": ("age", "said-age", "listed.age", "stored.age"),
+    "first_node": ("i", "sender", "listed.sender"),
+}
+"""The symbols that give each size of a step."""
+_USUAL_LIMITS = (8, 16, 64, 256, 2**16, 2**32)
+
+
+def _executions(statement: Statement) -> list[Execution]:
+    found = (execution_of(fact.origin) for fact in statement.cites)
+    return list(dict.fromkeys(filter(None, found)))
+
+
+def _suspects(statement: Statement) -> Iterator[tuple[Hazard, Statement]]:
+    """Each hazard, with a lemma that would rule it out. Refusals come first."""
+    for execution in _executions(statement):
+        for hazard in (hazard for hazard in execution.hazards if hazard.refused):
+            known = instances(execution, [hazard.condition], [ZERO])
+            safe = lemma("safe", "", given=execution.when, claim=~hazard.condition, by=known)
+            yield hazard, safe.origin
+        if statement.claim is execution.returns:
+            for hazard in execution.hazards:
+                yield hazard, replace(statement, claim=~hazard.condition)
+
+
+def _line_at_fault(statement: Statement, solver: Solver) -> Line | None:
+    for hazard, safe in _suspects(statement):
+        if solver.ask(safe.proof_query()).status != "unsat":
+            file, number = (hazard.site.file, hazard.site.line) if hazard.site else ("", 0)
+            code = linecache.getline(file, number).strip()
+            return Line(shown_path(Path(file)), number, code, hazard.reason, hazard.refused)
+    return None
+
+
+def _model(statement: Statement, solver: Solver) -> dict[str, list[int]]:
+    """The sizes in the solver's counterexample to the statement."""
+    formulas = [statement.formula, *(fact.formula for fact in statement.cites)]
+    named = [
+        (term.op.name if isinstance(term.op, Symbol) else term.value, term)
+        for term in subterms(formulas)
+        if term.sort == INT and (isinstance(term.op, Symbol) or term.op == "variable")
+    ]
+    readings = [variable(f"reading{at}") for at in range(len(named))]
+    reads = all_of(reading == term for reading, (_, term) in zip(readings, named, strict=True))
+    asked = replace(statement, cites=(*statement.cites, stated("readings", "model", "", reads)))
+    answer, values = solver.ask(asked.proof_query()), defaultdict[str, list[int]](list)
+    for reading, (name, _) in zip(readings, named, strict=True):
+        values[name].append(int(answer.value(reading)))
+    return {size: [v for name in names for v in values[name]] for size, names in _SIZES.items()}
+
+
+def _witness_for(statement: Statement, subject: Subject, solver: Solver) -> StepWitness | None:
+    files = {file for execution in _executions(statement) for file in execution.files}
+    files |= {str(path) for path in Path(observers.__file__).parent.glob("*.py")}
+    marks = thresholds_in(files) * 4 + list(_USUAL_LIMITS)
+    return find_witness(subject, _model(statement, solver), marks)
+
+
+def _algorithms_of(statement: Statement) -> list[bool]:
+    """Whether the code that the statement is about is Algorithm 2's. It may be both, or neither."""
+    names = [execution.name for execution in _executions(statement)]
+    ties = any(name.startswith("tie-") for name in names)
+    first = ties or bool({"start", "step"} & {*names})
+    second = ties or any(name.startswith("resilient-") for name in names)
+    return [False] * first + [True] * second
+
+
+def diagnose(
+    statement: Statement, subject: Callable[[bool], Subject], solver: Solver
+) -> dict[str, Any]:
+    """The fields of a `ClaimProof` that say why. `subject` gives each algorithm's node."""
+    line = _line_at_fault(statement, solver)
+    nodes = (replace(subject(one), may_hang=line is not None) for one in _algorithms_of(statement))
+    witness = next(filter(None, (_witness_for(statement, node, solver) for node in nodes)), None)
+    found: dict[str, Any] = {"line": line, "witness": witness}
+    if witness is not None and not witness.only_ties:
+        found["detail"] = "the code departs from the paper"
+    elif line is not None:
+        found["detail"] = line.describe()
+    elif witness is not None:
+        found["detail"] = "the code breaks a tie in another way than the proofs do"
+    return found
