@@ -27,6 +27,6 @@ def tree_peers(senders: Mapping[int, Sequence[int]], source: int) -> dict[int, l
 
 
 def mean(estimates: Sequence[Vector]) -> Vector:
-    """The bracket in `eqn:sampleupdate`, with equal weights."""
+    """The mean that the baselines carry forward, with equal weights."""
     total = sum(estimates[1:], estimates[0])
     return LinearMap(identity(len(total)) * Rational(1, len(estimates))) @ total

@@ -18,7 +18,7 @@ Rank = Callable[[int], int]
 
 @dataclass(frozen=True, slots=True)
 class Entry(Generic[V]):
-    """One place in the list M: the age d and the value x̄ of `eqn:barxil`.
+    """One place in the list M: the age d and the value x̄ of line 11.
 
     The paper keeps a value v with its stamp φ and forms a^(k-φ)·v. Multiplying by a at every step
     gives the same number.

@@ -13,6 +13,7 @@ from verified_dso.model.errors import LimitError
 from verified_dso.model.network import NO_LINKS, Cycle, Graph
 from verified_dso.model.numbers import ZERO
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import counted
 from verified_dso.proving.bounded.instance import Size, plant_for
 from verified_dso.simulation.run import simulate
 
@@ -66,7 +67,7 @@ def worst_case(size: Size) -> tuple[int, Scenario, Witness]:
     """The age, and a run that meets the premises and reaches it. That is checked here."""
     if size.hops and size.resilient and size.sources <= 3 * size.faults:
         raise LimitError(
-            f"nothing was tested: no network with {size.sources} source(s) is strongly "
+            f"nothing was tested: no network with {counted(size.sources, 'source')} is strongly "
             f"{3 * size.faults + 1}-robust"
         )
     age: int = oldest_age(size.hops, size.window, starts_stale(size))

@@ -28,7 +28,7 @@ def summarise_proofs(result: ProveResult) -> Summary:
         parts += _reason(first, result.rule)
         parts += _tally(claims)
     shown = next((claim for claim in claims if claim.scenario is not None), None)
-    parts += _replay(shown, result.rule) if shown else ()
+    parts += _replay(shown, result.rule) if shown is not None else ()
     details: list[Part] = [Paragraph(f"The solver was {result.solver}.", "quiet")]
     if first.verdict != "holds" or len(claims) > _MOST_ROWS:
         details.append(_table(result.claims, len(claims)))

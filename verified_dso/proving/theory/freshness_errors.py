@@ -155,7 +155,7 @@ _late_enough = (k >= t(hops)) & (k - 2 * hops * timing.length(timing.interval) >
 _paper_deadlines = stated(
     "paper-deadlines",
     "premise",
-    "for Proposition 1 only: the τ̄_j of `eqn:taubar_j` exist, as they do under (C2)",
+    "for Proposition 1 only: the τ̄_j of its proof exist, as they do under (C2)",
     (_tau(j=0) == 0)
     & (_tau >= 0)
     & implies(has_source, _late_enough(k=_tau(j=j + 1)))

@@ -184,7 +184,7 @@ _box_is_hull = lemma(
 )
 convex_hull = lemma(
     "convex-hull",
-    "`eqn:inclusion`: an estimate of age m is in the hull of the a^r·x̂_s[k-r], 1 ≤ r ≤ m",
+    "an estimate of age m is in the hull of the a^r·x̂_s[k-r], 1 ≤ r ≤ m",
     given=follows & ~omega,
     claim=_in_hull(v=estimate, d=k - age),
     by=[box(d=k - age), _box_is_hull(v=estimate, d=k - age)],

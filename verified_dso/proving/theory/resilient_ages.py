@@ -65,7 +65,7 @@ _never_older = lemma(
 )
 list_ages = lemma(
     "list-ages",
-    "`eqn:algo2d_bound`: the list never shrinks, and each place's age grows by at most 1 a step",
+    "the list never shrinks, and each place's age grows by at most 1 a step",
     given=follows,
     claim=(stored(k=k + 1).size >= stored.size)
     & implies(below(p, stored.size), stored(k=k + 1).age <= stored.age + 1),
@@ -82,7 +82,7 @@ _index_covers = lemma(
 )
 growth = lemma(
     "resilient-age-growth",
-    "`eqn:algo2tau_bound`: an age that is finite stays so, and grows by at most 1 a step",
+    "an age that is finite stays so, and grows by at most 1 a step",
     given=(k >= 0) & regular & ~omega,
     claim=~omega(k=k + 1) & (age(k=k + 1) <= age + 1),
     by=[

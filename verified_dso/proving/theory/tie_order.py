@@ -51,11 +51,11 @@ _rank = function("ties.rank", INT, k, i, s)
 
 def _run_rank(_: object) -> Execution:
     def code() -> Any:
-        rank = run(nodes.tie_rank, scenario(), k, i, _senders(*inputs, "list"))
+        rank = run(nodes.tie_rank, scenario(), k, i, _senders(size, listed, "list"))
         with sealed():
             return call(rank, s)
 
-    inputs = function("ties.listed-size", INT, k, i), function("ties.listed", INT, k, i, p)
+    size, listed = function("ties.listed-size", INT, k, i), function("ties.listed", INT, k, i, p)
     return Execution("tie-rank", "`tie_rank`", [k, i, s], TRUE, code, _rank)
 
 
