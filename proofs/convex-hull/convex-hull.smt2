@@ -1,4 +1,4 @@
-; convex-hull: `eqn:inclusion`: an estimate of age m is in the hull of the a^r·x̂_s[k-r], 1 ≤ r ≤ m
+; convex-hull: an estimate of age m is in the hull of the a^r·x̂_s[k-r], 1 ≤ r ≤ m
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)

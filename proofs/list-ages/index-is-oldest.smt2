@@ -1,4 +1,4 @@
-; index-is-oldest: `eqn:tau_update`: with a full list, the age is one more than the oldest entry's
+; index-is-oldest: line 10: with a full list, the age is one more than the oldest entry's
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)

@@ -1,5 +1,4 @@
-; list-ages: `eqn:algo2d_bound`: the list never shrinks, and each place's age grows by at most 1 a
-; step
+; list-ages: the list never shrinks, and each place's age grows by at most 1 a step
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)

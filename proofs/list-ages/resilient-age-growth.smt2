@@ -1,5 +1,4 @@
-; resilient-age-growth: `eqn:algo2tau_bound`: an age that is finite stays so, and grows by at most 1
-; a step
+; resilient-age-growth: an age that is finite stays so, and grows by at most 1 a step
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)
