@@ -8,6 +8,7 @@ from verified_dso.model.intervals import (
     LinearIntervals,
     ListedIntervals,
     SqrtIntervals,
+    stretched,
 )
 from verified_dso.model.network import Cycle, Paced, RandomLinks, union
 from verified_dso.model.seeded import draw
@@ -98,3 +99,17 @@ def test_seeded_draws_never_change():
         "53/500",
         "-87/200",
     ]
+
+
+@pytest.mark.parametrize("busy", [None, 1, 3])
+@pytest.mark.parametrize("delay", [1, 30])
+@pytest.mark.parametrize("base", [family[0] for family in FAMILIES])
+def test_a_stretched_interval_outlasts_its_messages_and_keeps_to_its_line(base, delay, busy):
+    joined = stretched(base, delay, busy)
+    slope = joined.growth * number("17/16") + number("1/1000")
+    intercept = joined.intercept(slope)
+    for q in range(25):
+        start, end = joined.boundary(q), joined.boundary(q + 1)
+        assert base.boundary(base.index(start)) == start
+        assert start + min(base.length_at(start), busy or end) + delay <= end
+        assert end - start <= slope * start + intercept

@@ -27,7 +27,7 @@ class AgeLaw:
         return 2 * self.hops if self.stale_start else self.hops
 
     def paper_bound(self, k: int) -> int | None:
-        """Lemmas 4 and 6 with `eqn:delaybound2`; needs (C1). None while ω is still allowed."""
+        """Lemmas 4 and 6, as sharp as their proofs; needs (C1). None while ω is still allowed."""
         if k < self.triggered_by:
             return None
         bound = 2 * self.hops * self.intervals.length_at(k)

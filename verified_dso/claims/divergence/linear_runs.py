@@ -19,6 +19,7 @@ from verified_dso.designing.spectrum import describe_mode
 from verified_dso.model.matrices import Matrix, Polynomial, from_rows, is_zero, pivot_columns
 from verified_dso.model.network import Cycle, Graph, Recorded, senders_by_receiver, union
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import counted
 from verified_dso.simulation.trace import Trace
 
 _LONGEST_RECURRENCE = 64
@@ -108,8 +109,8 @@ def over_periods(trace: Trace) -> Divergence | None:
     filtered = history * Matrix(len(rows), 1, [others[i] for i in range(len(rows))])
     node = next(row for row, entry in enumerate(filtered.entries()) if entry) // scenario.n
     cause = (
-        f"from k = {start} on, every period of {len(network.graphs)} step(s) is the same linear "
-        f"map, and this error has a part along a mode of modulus {describe_radius(mode)}"
+        f"from k = {start} on, every period of {counted(len(network.graphs), 'step')} is the same "
+        f"linear map, and this error has a part along a mode of modulus {describe_radius(mode)}"
     )
     return Divergence(node, None, cause, expands(mode), last_errors(trace, node, steps))
 

@@ -1,9 +1,8 @@
 """A saved network keeps its meaning in every release, down to the seeded steps."""
 
-from pathlib import Path
-
 import pytest
 
+from tests.files.samples import FIXTURES
 from verified_dso import load_scenario
 
 
@@ -19,5 +18,5 @@ from verified_dso import load_scenario
     ],
 )
 def test_a_format_1_network_has_its_link_at_the_same_steps(kind, steps):
-    scenario = load_scenario(Path(__file__).parent / "fixtures" / f"format1_network_{kind}.toml")
+    scenario = load_scenario(FIXTURES / f"format1_network_{kind}.toml")
     assert [k for k in range(scenario.steps) if (0, 1) in scenario.network.links(k)] == steps
