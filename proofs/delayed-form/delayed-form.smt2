@@ -1,5 +1,5 @@
-; delayed-form: `eqn:delayedform`: at age m the path leads back through followers to the source at k
-; - m
+; delayed-form: Lemma 3: at age m the path leads back through followers to the source at k - m, and
+; the estimate is A^m times the source's then, plus the coupling terms along the path
 (set-info :smt-lib-version 2.6)
 (set-logic ALL)
 (set-info :status unsat)

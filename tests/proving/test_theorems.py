@@ -82,6 +82,19 @@ def test_no_lemma_is_left_unrun():
         ("tight-resilient-age-bound", "robust total-faults windows"),
         ("convex-hull", "total-faults scalar"),
         ("deadbeat-any-intervals", "rooted robust total-faults no-disturbance deadbeat"),
+        (
+            "exponential",
+            "rooted no-disturbance certified-gains "
+            "monotone-intervals slow-growth any-rate recipe-gains",
+        ),
+        (
+            "bounded-error",
+            "rooted robust total-faults bounded-intervals bounded-signals certified-gains "
+            "resilient-bounded-signals resilient-certified-gains",
+        ),
+        ("known-input", ""),
+        ("form-under-delay", ""),
+        ("ages-under-delay", "rooted in-time windows"),
     ],
 )
 def test_a_proof_uses_just_these_premises(name, premises):

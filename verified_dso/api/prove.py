@@ -7,12 +7,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.writer import save_by_content
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError
-from verified_dso.proving.bounded.checks import CHECKS, algorithm_for, catalogued_as
+from verified_dso.proving.bounded.checks import CHECKS, algorithm_for, proved_for
 from verified_dso.proving.bounded.deciding import (
     Variant,
     decide,
@@ -127,7 +126,7 @@ def _claims_of(
     algorithm: str | None, named: Sequence[str], instance: Instance | None, worst: bool
 ) -> list[str]:
     def fits(name: str) -> bool:
-        return algorithm is None or algorithm in CLAIMS[catalogued_as(name)].algorithms
+        return algorithm is None or algorithm in proved_for(name)
 
     for name in named:
         if not fits(name):

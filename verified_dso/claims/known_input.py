@@ -10,7 +10,9 @@ from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
 
-def known_input(setting: Setting, trace: Trace) -> Finding:
+def without_input(trace: Trace) -> Trace:
+    """The twin: the same links, ties and signals, and lies that are as far from the truth."""
+
     def same_lie(turn: Turn) -> Message | None:
         """As far from the twin's state as it was from this run's."""
         lie = trace.lies.get((turn.k, turn.sender, turn.receiver))
@@ -22,7 +24,11 @@ def known_input(setting: Setting, trace: Trace) -> Finding:
 
     unscripted = replace(trace.scenario.adversary, messages={})
     scenario = replace(trace.scenario, input=None, steps=trace.steps, adversary=unscripted)
-    twin = simulate(scenario, trace.design, observer=trace.observer, strategy=same_lie)
+    return simulate(scenario, trace.design, observer=trace.observer, strategy=same_lie)
+
+
+def known_input(setting: Setting, trace: Trace) -> Finding:
+    twin = without_input(trace)
     for k in range(trace.steps + 1):
         for j, (z, twin_z) in enumerate(zip(trace.plant[k], twin.plant[k], strict=True)):
             response = z - twin_z

@@ -11,10 +11,12 @@ from verified_dso.proving.theory import (
     freshness_envelope,
     freshness_errors,
     hull,
+    known_input,
     resilient_ages,
     resilient_code,
     resilient_envelope,
     resilient_errors,
+    transit_ages,
 )
 from verified_dso.proving.user_rule import UserRule
 
@@ -34,6 +36,7 @@ _BUILDER = (
     "claims/envelope.py hands the formulas the norms and certificates that the premises name, and "
     "‖x̂ - x‖ ≤ ‖T‖·‖ẑ - z‖ (tested on exact runs)"
 )
+_STRETCHED = "`find_pacing` counts only the links that the premise `in-time` allows (tested)"
 _RECIPE_LOOP = "`source_radii` repeats the one round that is run symbolically (tested)"
 
 
@@ -122,7 +125,7 @@ THEOREMS = {
         also_trusted=(_NO_LIARS,),
     ),
     "exponential": Theorem(
-        (any_rate.theorem, freshness_envelope.exponential, freshness_envelope.bounded_error),
+        (any_rate.theorem, freshness_envelope.exponential),
         "any N, number of blocks, growing intervals and rate",
         """
         Call an error e tame within x if ‖M^m e‖ ≤ α·ρ^m·x for every m, where ‖M^m‖ ≤ α·ρ^m. Then
@@ -209,7 +212,8 @@ THEOREMS = {
             resilient_errors.remark,
             resilient_envelope.any_rate,
             resilient_envelope.exponential,
-            resilient_envelope.bounded_error,
+            resilient_envelope.stays_open,
+            resilient_envelope.open_loop,
         ),
         "any N, intervals, f, block size, ties and liars",
         """
@@ -222,7 +226,8 @@ THEOREMS = {
 
         That is Theorem 2, whose windows have one length. Under growing intervals the same boxes
         keep an error within `carried`, as in `exponential`. That gives the envelope that `run`
-        prints and, under (C1) and (C2), any rate by the recipe.
+        prints and, under (C1) and (C2), any rate by the recipe. A block without a source is never
+        triggered, so it runs open loop, and `driven` bounds it.
         """,
         also_trusted=(_BUILDER,),
     ),
@@ -250,6 +255,50 @@ THEOREMS = {
         d + 2(N-1)T. Induction over the blocks adds these up.
         """,
         also_trusted=(_NO_LIARS, _DEADLINE_LOOP, _PAPER_DEADLINE),
+    ),
+    "bounded-error": Theorem(
+        (freshness_envelope.bounded_error, resilient_envelope.bounded_error),
+        "both algorithms; any N, f, block sizes and bounded signals",
+        """
+        As the printed envelope of `exponential` and `resilient-convergence`, where the disturbance
+        and the noise also drive each error. At a source, inputs of size w leave the floor
+        α·w/(1 - r). Under bounded intervals no age is above some b, and b steps of open loop raise
+        a floor f to at most max(1, γ)^b·(f + b·w). The floors that `run` prints are the ones that
+        are proved.
+        """,
+        also_trusted=(_BUILDER,),
+    ),
+    "known-input": Theorem(
+        (known_input.unchanged,),
+        "Algorithm 1; any N, block sizes, input, links, ties and delays",
+        """
+        Take a second run without the input, with the same start, links, disturbance and noise.
+        Suppose that at step k each node and each message has the same ages and errors in both.
+        The same ages make a node adopt the same belief. The input is added to the state and to
+        every estimate alike, so by linearity the next errors depend only on the last ones.
+        """,
+        also_trusted=(_NO_LIARS,),
+    ),
+    "form-under-delay": Theorem(
+        (delayed_form.under_delay,),
+        "any N, block sizes, input, links, ties and delays",
+        """
+        A message on its way holds beliefs as a node does. `in_transit` moves it as a follower that
+        hears nothing, with its own coupling terms. So the proof of `delayed-form` goes through,
+        on a path of nodes and messages. Each step of the path also adds the input.
+        """,
+        also_trusted=(_NO_LIARS,),
+    ),
+    "ages-under-delay": Theorem(
+        (transit_ages.tight_bound, transit_ages.worst_age),
+        "any N, intervals, input, ties and delays",
+        """
+        A message keeps the date that it was sent with. So a link whose message is heard within its
+        interval hands that date over by the interval's end, which is all that `tight-age-bound`
+        uses. If each window of T is rooted and no delay is above d, then windows of
+        T' = T + T·⌈d/T⌉ meet the premise, and no age is above NT' - 1.
+        """,
+        also_trusted=(_NO_LIARS, _STRETCHED),
     ),
 }
 

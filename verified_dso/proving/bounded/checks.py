@@ -10,7 +10,7 @@ from verified_dso.model.scenario import Algorithm
 from verified_dso.proving.bounded import conclusions
 from verified_dso.proving.bounded.conclusions import Cases
 from verified_dso.proving.bounded.history import History
-from verified_dso.proving.bounded.instance import Instance
+from verified_dso.proving.bounded.instance import Extra, Instance
 
 ROOTED_SUFFICES = "rooted-suffices"
 Plant = tuple[int, Rational]
@@ -51,6 +51,7 @@ class Check:
     plants: tuple[Plant, ...] = ()
     """Fixed, since products of unknowns would be out of reach. A claim about ages needs none."""
     substates: int = 1
+    extra: Extra | None = None
 
 
 _PAIR = Instance(nodes=2, window=2)
@@ -126,6 +127,38 @@ CHECKS = {
         _past_tight_deadline,
         _DEADBEAT,
     ),
+    "bounded-error": Check(
+        conclusions.bounded_error,
+        "deadbeat gains still make the error zero",
+        _PAIR,
+        _past_paper_bound,
+        (*_DEADBEAT, USUAL_PLANT),
+        extra="signals",
+    ),
+    "known-input": Check(
+        conclusions.known_input,
+        "an input changes no estimate",
+        Instance(nodes=3, steps=2),
+        plants=(USUAL_PLANT,),
+        substates=2,
+        extra="input",
+    ),
+    "form-under-delay": Check(
+        conclusions.delayed_form,
+        "a late message need not be carried forward",
+        Instance(nodes=2, steps=3),
+        lambda setting: 2 * setting.hops + 1,
+        (USUAL_PLANT,),
+        substates=2,
+        extra="delay",
+    ),
+    "ages-under-delay": Check(
+        conclusions.ages_under_delay,
+        "ages stay at most N(T - 1) - 1, as if messages took no time",
+        _TRIPLE,
+        _past_worst_age,
+        extra="delay",
+    ),
 }
 
 
@@ -134,7 +167,12 @@ def catalogued_as(name: str) -> str:
     return "tight-age-bound" if name == ROOTED_SUFFICES else name
 
 
+def proved_for(name: str) -> tuple[Algorithm, ...]:
+    """`run` tests `known-input` for every algorithm, but its proof is about the first."""
+    return ("freshness",) if name == "known-input" else CLAIMS[catalogued_as(name)].algorithms
+
+
 def algorithm_for(name: str, instance: Instance) -> Algorithm:
     """A claim about both algorithms is about Algorithm 2 if the instance has its options."""
-    algorithms = CLAIMS[catalogued_as(name)].algorithms
+    algorithms = proved_for(name)
     return algorithms[-1 if instance.faults is not None or instance.refresh else 0]

@@ -8,7 +8,7 @@ from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.finding import Witness
 from verified_dso.model.errors import LimitError
 from verified_dso.proving.bounded.history import Held, History, real
-from verified_dso.proving.kernel.terms import TRUE, Term, all_of, any_of, how_many
+from verified_dso.proving.kernel.terms import FALSE, TRUE, Term, all_of, any_of, how_many
 
 
 class Case(NamedTuple):
@@ -67,15 +67,26 @@ def age_growth(h: History, stronger: bool) -> Cases:
         yield Case(regular, zero & (old.omega | slow), failure)
 
 
+def _offer(h: History, k: int, u: int, node: int, j: int, carried: bool) -> tuple[Term, Held]:
+    """Whether the node hears u at step k, and u's belief after the steps that it took."""
+    sent = k if u == node else k - h.size.delay
+    beliefs = h.beliefs[max(sent, 0)][u]
+    z = [belief.estimate for belief in beliefs]
+    for _ in range(k - sent if carried else 0):
+        z = [sum((h.A(p, q) * z[q] for q in range(p)), h.A(p, p) * z[p]) for p in range(len(z))]
+    heard = TRUE if u == node else h.links.get((sent, u, node), FALSE)
+    return heard, Held(beliefs[j].omega, beliefs[j].age + (k - sent), z[j])
+
+
 def delayed_form(h: History, stronger: bool) -> Cases:
     """Each estimate is one link further along a path on which the ages count down to the source."""
+    is_coupled, is_carried = h.size.delay or not stronger, not stronger
     for k, node, j, held in _followers(h):
         links = []
         for u in [node, *h.others(node)] if k else ():
-            own, offer = h.beliefs[k - 1][node], h.beliefs[k - 1][u][j]
-            coupling = (h.A(j, q) * own[q].estimate for q in range(0 if stronger else j))
+            own, (heard, offer) = h.beliefs[k - 1][node], _offer(h, k - 1, u, node, j, is_carried)
+            coupling = (h.A(j, q) * own[q].estimate for q in range(j if is_coupled else 0))
             carried = held.estimate == sum(coupling, h.A(j, j) * offer.estimate)
-            heard = TRUE if u == node else h.links[k - 1, u, node]
             links.append(heard & ~offer.omega & (held.age == offer.age + 1) & carried)
         failure = Witness("no adoption path explains its estimate", k, node, j)
         yield Case(~held.omega, any_of(links), failure)
@@ -107,6 +118,24 @@ def tight_age_bound(h: History, stronger: bool) -> Cases:
         return bound if bound is None else min(bound, worst - stronger)
 
     return _ages_within(h, bound_at)
+
+
+def ages_under_delay(h: History, stronger: bool) -> Cases:
+    if not stronger:
+        return tight_age_bound(h, stronger)
+    undelayed = h.size.nodes * (h.size.window - h.size.delay) - 1
+    return _ages_within(h, lambda law, k: None if law.tight_bound(k) is None else undelayed)
+
+
+def known_input(h: History, stronger: bool) -> Cases:
+    assert h.twin is not None
+    for k, node, j, held in _beliefs(h, 1):
+        plain = h.twin.beliefs[k][node][j]
+        moved = plain.estimate if stronger else plain.estimate + h.plant[k][j] - h.twin.plant[k][j]
+        same_age = (held.omega == plain.omega) & (held.omega | (held.age == plain.age))
+        what = "estimate" if stronger else "error"
+        failure = Witness(f"its age or {what} is not that of the run without the input", k, node, j)
+        yield Case(TRUE, same_age & (held.estimate == moved), failure)
 
 
 def rooted_suffices(h: History, stronger: bool) -> Cases:
@@ -152,7 +181,7 @@ def deadbeat_any_intervals(h: History, stronger: bool) -> Cases:
 
 def exponential(h: History, stronger: bool) -> Cases:
     """The very envelope that `run` uses, for initial errors of at most 1."""
-    envelope = h.setting.envelope
+    envelope = h.setting.disturbed_envelope if h.setting.disturbed else h.setting.envelope
     if isinstance(envelope, str):
         raise LimitError(f"there is no envelope: {envelope}")
 
@@ -167,6 +196,10 @@ def exponential(h: History, stronger: bool) -> Cases:
         bound = real(pole**k if stronger else envelope.blocks[j].at(k))
         failure = Witness("its error is above the envelope", k, node, j)
         yield Case(starts_near & ~h.liars[node], within(k, node, j, bound), failure)
+
+
+def bounded_error(h: History, stronger: bool) -> Cases:
+    return _exact_from(h, h.setting.tight_deadline) if stronger else exponential(h, stronger)
 
 
 def resilient_convergence(h: History, stronger: bool) -> Cases:

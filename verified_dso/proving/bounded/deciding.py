@@ -76,7 +76,8 @@ def takes_variant(name: str, size: Size, variant: Variant | None) -> bool:
 
 def sized(name: str, instance: Instance) -> Size:
     require_known(name)
-    return size_of(instance, algorithm_for(name, instance), CHECKS[name].substates)
+    size = size_of(instance, algorithm_for(name, instance), CHECKS[name].substates)
+    return replace(size, extra=CHECKS[name].extra)
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from verified_dso.claims.known_input import without_input
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.numbers import Rational
@@ -37,12 +38,16 @@ class History:
     """By k and sub-state."""
     beliefs: Sequence[Sequence[Sequence[Held]]]
     """By k, node and sub-state."""
+    twin: "History | None" = None
+    """For a run with an input, the same run without it."""
 
     def others(self, node: int) -> list[int]:
         return [other for other in range(self.size.nodes) if other != node]
 
     def heard(self, steps: range, sender: int, receiver: int) -> Term:
-        return any_of(self.links[k, sender, receiver] for k in steps)
+        """Sent and heard within these steps."""
+        in_time = steps[: max(len(steps) - self.size.delay, 0)]
+        return any_of(self.links[k, sender, receiver] for k in in_time)
 
     def windows(self) -> list[range]:
         """Those that end within the run."""
@@ -78,4 +83,5 @@ def exact_history(like: History, trace: Trace) -> History:
         [lift(node in scenario.adversary.nodes, BOOL) for node in range(like.size.nodes)],
         [[only_entry(z) for z in blocks] for blocks in trace.plant],
         [[[_held(b) for b in state.beliefs] for state in states] for states in trace.states],
+        like.twin and exact_history(like.twin, without_input(trace)),
     )

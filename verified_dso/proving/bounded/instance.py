@@ -1,6 +1,7 @@
 """The size of a bounded check, and the plant that it is made on."""
 
 from dataclasses import dataclass, replace
+from typing import Literal
 
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
@@ -9,8 +10,12 @@ from verified_dso.model.matrices import from_rows, identity
 from verified_dso.model.network import Cycle, Graph
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Algorithm, Scenario
+from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
+
+Extra = Literal["signals", "input", "delay"]
+"""What a check has beyond the paper: disturbance and noise, a known input, or a delay of 1."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -53,6 +58,11 @@ class Size:
     faults: int
     refresh: bool
     steps: int = 0
+    extra: Extra | None = None
+
+    @property
+    def delay(self) -> int:
+        return int(self.extra == "delay")
 
     @property
     def resilient(self) -> bool:
@@ -81,7 +91,7 @@ class Size:
             parts += [counted(self.sources, "source"), f"f = {self.faults}"]
         elif self.sources > 1:
             parts.append(f"{self.sources} sub-states")
-        return ", ".join(parts + ["refresh"] * self.refresh)
+        return ", ".join(parts + ["refresh"] * self.refresh + ["delay 1"] * self.delay)
 
 
 def size_of(instance: Instance, algorithm: Algorithm, substates: int = 1) -> Size:
@@ -120,6 +130,10 @@ def plant_for(size: Size, a: int, pole: Rational, network: Cycle) -> Scenario:
         gains=Gains(pole=pole),
         faults=size.faults,
         refresh=size.refresh,
+        delay=size.delay,
     )
+    if size.extra == "signals":
+        noise = dict.fromkeys(range(size.sources), CyclicSignal((Vector.of([1]),)))
+        scenario = replace(scenario, disturbance=CyclicSignal((scenario.x0,)), noise=noise)
     # The decomposition is free to scale and mix blocks. This keeps it to the plant's coordinates.
     return replace(scenario, T=identity(n)) if n > 1 else scenario

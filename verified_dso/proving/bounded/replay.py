@@ -1,6 +1,6 @@
 """A solver's model as a scenario, and its exact run."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
@@ -12,6 +12,7 @@ from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Cycle, senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.vectors import Vector
 from verified_dso.proving.bounded import unrolling
 from verified_dso.proving.bounded.history import History
@@ -56,7 +57,7 @@ def scenario_from(history: History, answer: Answer) -> Scenario:
     )
     liars = frozenset(i for i in nodes if size.resilient and answer.value(history.liars[i]))
     ties, messages = {}, {}
-    for k, graph in enumerate(graphs):
+    for k, graph in enumerate(graphs, start=size.delay):
         for node, senders in senders_by_receiver(graph).items():
             if size.resilient and node < size.sources:
                 continue
@@ -70,8 +71,22 @@ def scenario_from(history: History, answer: Answer) -> Scenario:
                     said = tuple(vector([estimate]).entries())
                     messages[k, liar, node] = Message((_rational(answer, age),), said)
     initial = {i: vector(unrolling.initial_estimate(i, j) for j in blocks) for i in nodes}
+
+    def signal(name: str, entries: Sequence[int]) -> CyclicSignal:
+        rows = ([unrolling.signal(name, k, entry) for entry in entries] for k in range(size.steps))
+        return CyclicSignal(tuple(Vector.of(_rational(answer, x) for x in row) for row in rows))
+
+    scenario = history.setting.scenario
+    if size.extra == "input":
+        scenario = replace(
+            scenario, B=history.setting.design.coordinates.T, input=signal("u", blocks)
+        )
+    if size.extra == "signals":
+        w = CyclicSignal(tuple(to_plant @ value for value in signal("w", blocks).values))
+        noise = {node: signal("v", [node]) for node in scenario.noise}
+        scenario = replace(scenario, disturbance=w, noise=noise)
     return replace(
-        history.setting.scenario,
+        scenario,
         steps=size.steps,
         x0=vector(map(unrolling.initial_state, blocks)),
         initial={node: estimate for node, estimate in initial.items() if not estimate.is_zero()},

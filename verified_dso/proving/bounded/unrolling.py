@@ -1,13 +1,14 @@
 """Every run of one size at once: the links, ties, values, liars and lies are all variables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import chain, combinations, product
 from typing import Any
 
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import Matrix
-from verified_dso.observers import freshness, resilient
+from verified_dso.observers import freshness, resilient, transit
 from verified_dso.proving.bounded.history import Held, History, only_entry, real
 from verified_dso.proving.bounded.instance import Size
 from verified_dso.proving.bounded.summaries import (
@@ -41,6 +42,8 @@ from verified_dso.proving.kernel.terms import (
 
 State = list[Term]
 """One node's state, in the order of its layout."""
+Past = list[list[State]]
+"""By step and node."""
 _followers: dict[object, Summary] = {}
 """Most claims about Algorithm 2 are checked on the same step."""
 
@@ -70,8 +73,20 @@ def lie(k: int, sender: int, receiver: int) -> list[Term]:
     return [variable(f"{name}.omega", BOOL), age, variable(name, REAL)]
 
 
+def signal(name: str, k: int, entry: int) -> Term:
+    """An entry of the input, of the disturbance or of a node's noise: any number from -1 to 1."""
+    value = variable(f"{name}_{k}_{entry}", REAL)
+    return ite(value < -1, lift(-1, REAL), ite(value > 1, lift(1, REAL), value))
+
+
 def _factor(block: Matrix) -> Any:
     return factor(only_entry(block))
+
+
+def _row(blocks: list[Matrix]) -> Record:
+    *coupling, diagonal = map(_factor, blocks)
+    terms = [Items.of([imported(q), block]) for q, block in enumerate(coupling)]
+    return Record.of(freshness.BlockRow, diagonal=diagonal, coupling=Items.of(terms, "list"))
 
 
 def _once(layout: Layout, function: object, *arguments: Any) -> State:
@@ -96,22 +111,43 @@ class Unrolling:
         self.nodes = range(size.nodes)
         self.liars = [variable(f"liar_{i}", BOOL) if size.resilient else FALSE for i in self.nodes]
         self.conditions: list[Term] = []
-        failures, plant = [], [[initial_state(j) for j in range(size.blocks)]]
+        self.raises = FALSE
+        self.history = self._run(setting, driven=False)
+        if size.extra == "input":
+            self.history = replace(self._run(setting, driven=True), twin=self.history)
+        # These messages come too late to matter, but the window that they are in must be rooted.
+        late = range(max(size.steps - size.delay, 0), size.steps)
+        self.conditions += [link(k, *ends) for k in late for ends in size.all_links()]
+
+    def _run(self, setting: Setting, *, driven: bool) -> History:
+        size, blocks = self.size, range(self.size.blocks)
+        plant = [[initial_state(j) for j in blocks]]
         states = [[self._start(node) for node in self.nodes]]
         for k in range(size.steps):
-            stepped = [self._step(k, node, states[k], plant[k]) for node in self.nodes]
-            failures += [raises for raises, _ in stepped]
-            states.append([state for _, state in stepped])
-            plant.append(self._times(self.design.coordinates.A, plant[k]))
-        self.raises = any_of(failures)
+            stepped = [self._step(k, node, states, plant[k]) for node in self.nodes]
+            self.raises |= any_of(raises for raises, _ in stepped)
+            after = [state for _, state in stepped]
+            z = self._times(self.design.coordinates.A, plant[k])
+            if driven or size.extra == "signals":
+                added = [signal("u" if driven else "w", k, j) for j in blocks]
+                z = [x + more for x, more in zip(z, added, strict=True)]
+                after = [self._with_input(state, added) for state in after] if driven else after
+            states.append(after)
+            plant.append(z)
         links = {(k, *ends): link(k, *ends) for k in range(size.steps) for ends in size.all_links()}
         beliefs = [[self._held(state) for state in row] for row in states]
-        self.history = History(size, setting, links, self.liars, plant, beliefs)
+        return History(size, setting, links, self.liars, plant, beliefs)
+
+    def _with_input(self, state: State, push: list[Term]) -> State:
+        """Of Algorithm 1, which holds one belief for each block."""
+        beliefs = BeliefsLayout(self.size.blocks).build(state).known
+        pairs = zip(beliefs, map(scalar, push), strict=True)
+        return [term for pair in pairs for term in _once(BeliefLayout(), transit.with_input, *pair)]
 
     def _start(self, node: int) -> State:
         raise NotImplementedError
 
-    def _step(self, k: int, node: int, states: list[State], z: list[Term]) -> tuple[Term, State]:
+    def _step(self, k: int, node: int, past: Past, z: list[Term]) -> tuple[Term, State]:
         raise NotImplementedError
 
     def _held(self, state: State) -> list[Held]:
@@ -121,8 +157,9 @@ class Unrolling:
         rows = [[real(entry) for entry in row] for row in M.tolist()]
         return [sum((m * x for m, x in zip(row, z, strict=True)), lift(0, REAL)) for row in rows]
 
-    def _measure(self, node: int, z: Sequence[Term]) -> Term:
-        return (*self._times(self.design.coordinates.C[node], z), lift(0, REAL))[0]
+    def _measure(self, k: int, node: int, z: Sequence[Term]) -> Term:
+        y = (*self._times(self.design.coordinates.C[node], z), lift(0, REAL))[0]
+        return y + signal("v", k, node) if self.size.extra == "signals" else y
 
     def _ranks(self, k: int, node: int) -> dict[int, Term]:
         if not self.any_ties:
@@ -142,17 +179,32 @@ class FreshnessUnrolling(Unrolling):
 
         return [term for j in range(self.size.blocks) for term in belief(j)]
 
-    def _step(self, k: int, node: int, states: list[State], z: list[Term]) -> tuple[Term, State]:
+    def _step(self, k: int, node: int, past: Past, z: list[Term]) -> tuple[Term, State]:
         ranks = self._ranks(k, node)
         *others, last = [*ranks] or [node]
-        arguments = [self._measure(node, z), *states[node]]
+        arguments = [self._measure(k, node, z), *past[k][node]]
+        reports = {sender: self._report(k, sender, node, past) for sender in ranks}
         for place in range(len(ranks)):
-            report = [link(k, last, node), *states[last]]
+            report = reports[last]
             for sender in others:
-                pairs = zip([link(k, sender, node), *states[sender]], report, strict=True)
+                pairs = zip(reports[sender], report, strict=True)
                 report = [ite(ranks[sender] == place, new, old) for new, old in pairs]
             arguments += report
         return self._summaries[min(node, self.size.sources)](arguments)
+
+    def _report(self, k: int, sender: int, node: int, past: Past) -> list[Term]:
+        """Whether the node hears the sender at step k, and what."""
+        sent, layout = k - self.size.delay, BeliefsLayout(self.size.blocks)
+        if sent < 0:
+            return [FALSE, *past[0][sender]]
+        said = past[sent][sender]
+        for _ in range(sent, k):
+            said = _once(layout, transit.in_transit, self._rows(), layout.build(said))
+        return [link(sent, sender, node), *said]
+
+    def _rows(self) -> Items:
+        A, blocks = self.design.coordinates.A_block, range(self.size.blocks)
+        return Items.of([_row([A(j, q) for q in range(j + 1)]) for j in blocks], "list")
 
     def _held(self, state: State) -> list[Held]:
         return [Held(state[at], state[at + 1], state[at + 2]) for at in range(0, len(state), 3)]
@@ -182,25 +234,16 @@ class FreshnessUnrolling(Unrolling):
 
     def _summary(self, node: int) -> Summary:
         coordinates, layout = self.design.coordinates, BeliefsLayout(self.size.blocks)
-
-        def row(blocks: list[Matrix]) -> Record:
-            *coupling, diagonal = map(_factor, blocks)
-            terms = [Items.of([imported(q), block]) for q, block in enumerate(coupling)]
-            return Record.of(
-                freshness.BlockRow, diagonal=diagonal, coupling=Items.of(terms, "list")
-            )
-
-        A = [row([coordinates.A_block(j, q) for q in range(j + 1)]) for j in range(layout.count)]
         sensor = None
         if node < self.size.sources:
-            C = row([coordinates.C_block(node, q) for q in range(node + 1)])
+            C = _row([coordinates.C_block(node, q) for q in range(node + 1)])
             sensor = Record.of(
                 freshness.Sensor, substate=imported(node), C=C, L=_factor(self.design.gains[node].L)
             )
         y, own = variable("y", REAL), placeholders("own", layout.sorts)
         reports = [placeholders(f"in{place}", [BOOL, *layout.sorts]) for place in self.nodes[1:]]
         inbox = inbox_of([(came, layout.build(said)) for came, *said in reports], BeliefLayout())
-        given = Items.of(A, "list"), sensor, layout.build(own), scalar(y), inbox
+        given = self._rows(), sensor, layout.build(own), scalar(y), inbox
         return Summary(
             [y, *own, *(term for report in reports for term in report)],
             layout,
@@ -220,12 +263,13 @@ class ResilientUnrolling(Unrolling):
             layout, resilient.start, imported(is_source), scalar(initial_estimate(node, 0))
         )
 
-    def _step(self, k: int, node: int, states: list[State], z: list[Term]) -> tuple[Term, State]:
+    def _step(self, k: int, node: int, past: Past, z: list[Term]) -> tuple[Term, State]:
+        states = past[k]
         if node < self.size.sources:
             gain = self.design.gains[node]
             A, C, L = map(_factor, (gain.A, gain.C, gain.L))
             sensor = Record.of(resilient.Sensor, A=A, C=C, L=L)
-            estimate, y = scalar(states[node][2]), scalar(self._measure(node, z))
+            estimate, y = scalar(states[node][2]), scalar(self._measure(k, node, z))
             return FALSE, _once(BeliefLayout(), resilient.source_step, sensor, estimate, y)
         ranks = self._ranks(k, node)
         arguments: list[Operand] = [k, *states[node], *(ranks.get(u, 0) for u in self.nodes)]

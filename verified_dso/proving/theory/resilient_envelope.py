@@ -1,16 +1,16 @@
 """Algorithm 2's errors stay under the envelope that `run` prints, whatever f liars say."""
 
-from verified_dso.proving.kernel.logic import choose, stated
-from verified_dso.proving.kernel.symbolic.vectors import times
+from verified_dso.proving.kernel.logic import Fact, choose, stated
+from verified_dso.proving.kernel.symbolic.vectors import dimension, times
 from verified_dso.proving.kernel.terms import REAL, Term, function, implies, ite, variable
-from verified_dso.proving.theory import age_line, formulas, recipe
+from verified_dso.proving.theory import age_line, formulas, hull, recipe
 from verified_dso.proving.theory import resilient_code as code
 from verified_dso.proving.theory import resilient_contracts as step
 from verified_dso.proving.theory import resilient_plant as plant
 from verified_dso.proving.theory.age_line import Dates, offset, slope
 from verified_dso.proving.theory.algebra import gamma, linear
 from verified_dso.proving.theory.formulas import Carried, Curve, Driven, disturbed
-from verified_dso.proving.theory.names import N, d, high, i, k, m, v
+from verified_dso.proving.theory.names import N, d, high, i, k, m, s, v
 from verified_dso.proving.theory.norms import Certificate, norm, triangle
 from verified_dso.proving.theory.reals import ONE, ZERO, linear_lemma, nth
 from verified_dso.proving.theory.resilient_ages import basics, growth, spreading
@@ -95,40 +95,74 @@ _picks = stated(
     implies(sensing(k=0) & (norm(v) <= high), within(times(code.part, v), high)),
 )
 _factor, _own_rate, _steady = (variable(name, REAL) for name in ("F_factor", "F_rate", "steady"))
-_F = Certificate(plant.F, _factor, _own_rate)
-_observer = Driven(_factor, _own_rate, _own_initial, Curve(), _steady)
+
+
+class _Alone:
+    """An error that follows e[k+1] = M e[k] + input[k] for as long as `when` holds, by `steps`."""
+
+    def __init__(
+        self,
+        name: str,
+        who: str,
+        when: Term,
+        M: Term,
+        e: Term,
+        first: Term,
+        input: Term,
+        steps: list[Fact],
+    ) -> None:
+        self.powers = powers = Certificate(M, _factor, _own_rate)
+        self.driven = driven = Driven(_factor, _own_rate, first, Curve(), _steady)
+        noisy, (self.noisy_at,), any_noisy = choose(
+            f"{name}-noisy", (k >= 0) & (norm(input) > _steady), k
+        )
+        self.given = when & ~noisy & powers.holds & (norm(e(k=0)) <= first)
+        self.given &= (_own_rate < 1) & (_steady >= 0)
+        tame = linear_lemma(
+            f"{name}-tame",
+            f"the error of {who} is tame within the sum behind `driven`",
+            given=self.given,
+            claim=powers.tame(e, driven.within),
+            by=[
+                [triangle(e(k=0)), driven.starts, powers.starts(e, driven.within)],
+                [driven.steps, [fact(**_before) for fact in (any_noisy, *steps)]],
+                powers.steps(
+                    e(**_before), driven.within(**_before), input(**_before), _steady, driven.within
+                ),
+            ],
+            decreasing=[k],
+            assuming=[_before],
+        )
+        self.within = linear_lemma(
+            f"{name}-within-driven",
+            f"the error of {who} is within `driven`",
+            given=self.given,
+            claim=driven.curve.sound & (norm(e) <= driven.curve.at()),
+            by=[triangle(e(k=0)), tame, powers.ends(e, driven.within), driven.shape, driven.ends],
+        )
+
+
 _input = plant.let_in - plant.felt
-_noisy, (_noisy_at,), _any_noisy = choose("noisy", (k >= 0) & (norm(_input) > _steady), k)
-_observes = sensing & ~_noisy & _F.holds & (_own_rate < 1) & (_steady >= 0)
-_signs = [_starts, triangle(local_error(k=0))]
-_observer_tame = linear_lemma(
-    "observer-tame",
-    "a regular source's own error is tame within the sum behind `driven`",
-    given=_observes,
-    claim=_F.tame(local_error, _observer.within),
-    by=[
-        [_signs, _observer.starts, _F.starts(local_error, _observer.within)],
-        [_observer.steps, _any_noisy(**_before), plant.local_steps(**_before)],
-        _F.steps(
-            local_error(**_before),
-            _observer.within(**_before),
-            _input(**_before),
-            _steady,
-            _observer.within,
-        ),
-    ],
-    decreasing=[k],
-    assuming=[_before],
+_source = _Alone(
+    "observer",
+    "a regular source",
+    sensing,
+    plant.F,
+    local_error,
+    _own_initial,
+    _input,
+    [plant.local_steps],
 )
+_F, _observer = _source.powers, _source.driven
+_signs = [_starts, triangle(local_error(k=0))]
 _above = Curve.unknown("above")
 _observer_within = linear_lemma(
-    "observer-within-driven",
-    "so its error in the block is within `driven`, and any bound above that",
-    given=_observes & _observer.curve.under(_above),
+    "source-within-bound",
+    "so its error in the block is within any bound above that",
+    given=_source.given & _observer.curve.under(_above),
     claim=within(error, _above.at()),
     by=[
-        [_signs, _observer_tame, _F.ends(local_error, _observer.within)],
-        [_observer.shape, _observer.ends, formulas.ascends(_observer.curve, _above)],
+        [_source.within, formulas.ascends(_observer.curve, _above)],
         [plant.reports_part, _picks(v=local_error, high=_above.at())],
     ],
 )
@@ -209,10 +243,11 @@ _block_calm = linear_lemma(
         fact(**_where(_values))
         for fact in (
             *_all_covers,
+            _starts,
             _builder,
             _certified,
             _any_unruly,
-            _any_unruly(k=_noisy_at(**_chosen)),
+            _any_unruly(k=_source.noisy_at(**_chosen)),
             _observer_within(**_chosen, **_above.given(_all)),
             _starts_within(**_above.given(_all)),
         )
@@ -302,4 +337,37 @@ any_rate = linear_lemma(
         _dates.under(age_line.paper_line, **_paper_line),
         [_recipe.log_of_ratio, _recipe.shape, _within_carried(**_by_recipe)],
     ],
+)
+
+open_loop = _Alone(
+    "open-loop",
+    "a regular node that still runs open loop, in any norm,",
+    _in_run & omega,
+    code.A,
+    error,
+    variable("start", REAL),
+    -plant.disturbance,
+    [growth, basics, step.carries, plant.moves(v=estimate)],
+).within
+_has_source, _, _any_source = choose("some-source", hull.regular_source, s)
+_corner = hull.low_corner(k=k - 1, v=hull.origin, c=0)
+_nothing_carried = linear_lemma(
+    "nothing-carried",
+    "in a block without a regular source, nothing is carried over",
+    given=~_has_source & (dimension >= 1),
+    claim=~hull.carried,
+    by=[
+        hull.carries,
+        hull.any_side(k=k - 1, v=hull.origin, c=0),
+        _any_source(s=hull.pool_source(k=k - 1, v=_corner)),
+    ],
+    decreasing=[k - d],
+    assuming=[{"k": k - 1, "v": _corner}],
+)
+stays_open = linear_lemma(
+    "stays-open-loop",
+    "in a block without a regular source, every regular node runs open loop for ever",
+    given=_in_run & (dimension >= 1) & ~omega,
+    claim=_has_source,
+    by=[basics, _any_source(s=i), hull.box(d=0), _nothing_carried(d=0, v=estimate)],
 )

@@ -1,0 +1,41 @@
+; row-in-transit: `in_transit` adds up the coupling terms of A, however many there are
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-sort Matrix 0)
+(declare-fun A (Int) Matrix)
+(declare-fun A.block (Int Int) Matrix)
+(declare-fun A.column (Int Int) Int)
+(declare-fun A.coupling (Int Int Int Int) Real)
+(declare-fun A.terms (Int) Int)
+(declare-fun N () Int)
+(declare-fun author (Int) Int)
+(declare-fun blocks () Int)
+(declare-fun estimate (Int Int Int) Real)
+(declare-fun i () Int)
+(declare-fun is-message (Int) Bool)
+(declare-fun j () Int)
+(declare-fun k () Int)
+(declare-fun n () Int)
+(declare-fun omega (Int Int Int) Bool)
+(declare-fun sent (Int) Int)
+(declare-fun times (Matrix Real) Real)
+(declare-fun transit.total (Int Int Int Int) Real)
+; model A-triangular
+(assert (and (<= 0 (A.terms j)) (=> (and (<= 0 (- n 1)) (< (- n 1) (A.terms j))) (and (<= 0 (A.column j (- n 1))) (< (A.column j (- n 1)) j)))))
+; definition A.coupling
+(define-fun $1 () Int (ite (and (is-message i) (= (sent i) k)) (author i) i))
+(define-fun $2 () Real (times (A.block j (- n 1)) (estimate k $1 (A.column j (- n 1)))))
+(assert (= (A.coupling k $1 j n) (ite (<= n 0) 0.0 (+ (A.coupling k $1 j (- n 1)) $2))))
+; code transit
+(define-fun $3 () Bool (and (and (and (<= 0 k) (and (<= 0 (+ k 1)) (or (and (<= 0 i) (< i N)) (and (is-message i) (< (sent i) (+ k 1)))))) (and (<= 0 j) (< j blocks))) (is-message i)))
+(assert (=> $3 (=> (or (omega k $1 j) (not (omega k $1 j))) (= (transit.total k i j 0) (times (A j) (estimate k $1 j))))))
+(define-fun $4 () Bool (=> (or (omega k $1 j) (not (omega k $1 j))) (=> (and (<= 0 (- n 1)) (< (- n 1) (A.terms j))) (= (transit.total k i j (+ (- n 1) 1)) (+ (transit.total k i j (- n 1)) $2)))))
+(assert (=> $3 $4))
+; the induction hypothesis
+(assert (=> (and (<= 0 (- n 1)) (< (- n 1) n)) (=> (and (and $3 (<= 0 (- n 1))) (<= (- n 1) (A.terms j))) (= (transit.total k i j (- n 1)) (+ (transit.total k i j 0) (A.coupling k $1 j (- n 1)))))))
+; what is given
+(assert (and (and $3 (<= 0 n)) (<= n (A.terms j))))
+; the negated conclusion
+(assert (not (= (transit.total k i j n) (+ (transit.total k i j 0) (A.coupling k $1 j n)))))
+(check-sat)

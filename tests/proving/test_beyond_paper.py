@@ -1,0 +1,55 @@
+"""The bounded checks with signals, an input and delays are about the runs that `run` plays."""
+
+import pytest
+
+import verified_dso
+from verified_dso.model.errors import InputError
+
+
+def prove(*claims, **options):
+    return verified_dso.prove(*claims, timeout=600, **options)
+
+
+@pytest.mark.parametrize(
+    "claim, sizes",
+    [
+        ("bounded-error", {"nodes": 2, "sources": 2, "steps": 3}),
+        ("bounded-error", {"nodes": 5, "sources": 4, "faults": 1, "steps": 2}),
+        ("form-under-delay", {"nodes": 3, "steps": 3}),
+        ("ages-under-delay", {"nodes": 2, "window": 3}),
+    ],
+)
+def test_they_hold_on_other_instances(claim, sizes):
+    (proof,) = prove(claim, **sizes).claims
+    assert (proof.verdict, proof.scope) == ("holds", "bounded"), proof.detail
+
+
+@pytest.mark.parametrize(
+    "claim, tested_as, has",
+    [
+        ("bounded-error", "bounded-error", "disturbance"),
+        ("known-input", "known-input", "input"),
+        ("form-under-delay", "delayed-form", "delay"),
+        ("ages-under-delay", "tight-age-bound", "delay"),
+    ],
+)
+def test_the_run_that_refutes_a_false_variant_keeps_the_true_claim(claim, tested_as, has, tmp_path):
+    (proof,) = prove(claim, variant="stronger", out=tmp_path).claims
+    saved = verified_dso.load_scenario(proof.saved)
+    assert proof.verdict == "violated" and getattr(saved, has)
+    assert verified_dso.run(saved).claims[tested_as] in ("holds", "untested")
+
+
+def test_under_delays_the_age_bound_needs_rooted_windows(tmp_path):
+    (proof,) = prove("ages-under-delay", variant="fewer-links", out=tmp_path).claims
+    assert verified_dso.run(proof.saved).claims["tight-age-bound"] == proof.verdict == "violated"
+
+
+def test_a_window_in_which_no_message_can_arrive_is_no_pass():
+    (proof,) = prove("ages-under-delay", nodes=2, window=1).claims
+    assert proof.verdict == "unknown" and "nothing was tested" in proof.detail
+
+
+def test_a_known_input_is_not_said_to_be_proved_for_algorithm_2():
+    with pytest.raises(InputError):
+        prove("known-input", nodes=5, faults=1)

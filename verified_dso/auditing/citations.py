@@ -1,0 +1,49 @@
+"""Which of `prove`'s theorems stand behind an audit. None is cited whose premises are broken."""
+
+from dataclasses import dataclass
+
+from verified_dso.auditing.assumptions.assessment import Assessment
+
+
+@dataclass(frozen=True)
+class Citations:
+    proved: tuple[str, ...] = ()
+    """Names that `prove` takes."""
+    unproved: tuple[str, ...] = ()
+    """Claims that the audit relies on, but that are only argued for this kind of scenario."""
+    reason: str = ""
+    """What the proofs of those leave out."""
+
+    def describe(self) -> str:
+        sentences = []
+        if self.proved:
+            command = f"verified-dso prove {' '.join(self.proved)}"
+            sentences.append(f"Machine-checked proofs stand behind this: {command}")
+        if self.unproved:
+            names = " and ".join(self.unproved)
+            argued = f"No machine-checked proof covers {names} {self.reason}"
+            sentences.insert(0, f"{argued}: that is argued on paper, and tested on exact runs.")
+        return " ".join(sentences)
+
+
+def citations(assessment: Assessment) -> Citations:
+    scenario, resilient = assessment.scenario, assessment.setting.resilient
+    ages = "tight-resilient-age-bound" if resilient else "tight-age-bound"
+    designed = assessment.no_gains is None and all(assessment.design.certificate.values())
+    if scenario.algorithm == "consensus" or not designed or not assessment.applies(ages):
+        return Citations()
+    errors = [assessment.claim.name] if assessment.claim and not assessment.doubt else []
+    if assessment.setting.disturbed and assessment.applies("bounded-error"):
+        errors = ["bounded-error"]
+    has_input = scenario.input is not None
+    if scenario.reboots:
+        return Citations((), (ages, *errors), "with reboots")
+    if resilient and (scenario.longest_delay or has_input):
+        beyond = "delays" if scenario.longest_delay else "a known input"
+        return Citations((), (ages, *errors), f"for Algorithm 2 with {beyond}")
+    # The theorems without an input carry over, since an input changes no age and no error.
+    carried_over = ["known-input"] * has_input
+    if scenario.longest_delay:
+        proved = ("ages-under-delay", "form-under-delay", *carried_over)
+        return Citations(proved, tuple(errors), "with delays")
+    return Citations((ages, *errors, *carried_over))
