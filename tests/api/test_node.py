@@ -98,7 +98,7 @@ def test_a_bad_step_is_refused_and_changes_nothing(y, inbox, u, message):
     ("example", "name", "message"),
     [
         ("paper", "4", "name: unknown node '4'"),
-        ("paper", 1.5, "name: expected a name"),
+        ("paper", 1.5, "name: expected text or an integer"),
         ("lying-source", "1", "is a liar"),
         ("paper-tree", "1", "not a baseline"),
     ],

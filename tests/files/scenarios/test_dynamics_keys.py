@@ -129,5 +129,6 @@ def test_a_file_gives_its_B_only_where_that_is_safe(tmp_path):
         plant({"A": A, "B": "unrelated"}, input=[1])
     both = {"Ad": A, "B": [[3], [4]], "Bd": [[5], [6]]}
     with pytest.raises(InputError, match="needs a `B`"):
-        plant(both, variables={"A": "Ad"}, input=[1])
+        plant({"Ad": A, "B": [[3], [4]]}, variables={"A": "Ad"}, input=[1])
+    assert matrix([[5], [6]]) == plant(both, variables={"A": "Ad"}, input=[1]).B
     assert matrix([[5], [6]]) == plant(both, variables={"A": "Ad", "B": "Bd"}, input=[1]).B
