@@ -11,7 +11,7 @@ from verified_dso import observers
 from verified_dso.files.text.decoding import shown_path
 from verified_dso.proving.kernel.logic import Statement, lemma, stated
 from verified_dso.proving.kernel.solvers import Solver
-from verified_dso.proving.kernel.symbolic.execution import Execution, execution_of
+from verified_dso.proving.kernel.symbolic.execution import HAZARDS_BEHIND, Execution, execution_of
 from verified_dso.proving.kernel.symbolic.frames import Hazard
 from verified_dso.proving.kernel.symbolic.values import ZERO
 from verified_dso.proving.kernel.terms import INT, Symbol, all_of, subterms, variable
@@ -40,6 +40,9 @@ def _executions(statement: Statement) -> list[Execution]:
 
 def _suspects(statement: Statement) -> Iterator[tuple[Hazard, Statement]]:
     """Each hazard, with a lemma that would rule it out. Refusals come first."""
+    for term in subterms([statement.formula, *(fact.formula for fact in statement.cites)]):
+        for hazard in HAZARDS_BEHIND.get(term.op, ()):
+            yield hazard, lemma("safe", "", claim=~hazard.condition).origin
     for execution in _executions(statement):
         for hazard in (hazard for hazard in execution.hazards if hazard.refused):
             known = instances(execution, [hazard.condition], [ZERO])

@@ -109,7 +109,7 @@ class Prover:
     def _failure(self, statement: Statement, query: Query) -> dict[str, Any]:
         if statement not in self._diagnosed:
             found = {"detail": f"the {query.kind} {query.name} {query.detail}"}
-            if statement.kind == "contract" and not query.detail.startswith(_UNDECIDED):
+            if not query.detail.startswith(_UNDECIDED):
                 found |= diagnose(statement, self._subject, self.solver)
             self._diagnosed[statement] = found
         return self._diagnosed[statement]

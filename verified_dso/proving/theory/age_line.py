@@ -1,9 +1,8 @@
 """Ages under a straight line in k: the one of `AgeLaw.linear_bound`, and the one of (C2)."""
 
-from typing import Any
-
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.proving.kernel.logic import Fact, lemma, stated
+from verified_dso.proving.kernel.symbolic.values import Function, Maybe, Namespace, Record, Refused
 from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
@@ -73,26 +72,20 @@ _lengths = stated(
 )
 
 
-class _AnyIntervals:
-    @property
-    def longest(self) -> Term | None:
-        return _longest if _bounded else None
-
-    def intercept(self, slope: Number) -> Number:
-        assert slope.term is _s
-        return Number(_b)
+def _intercept(slope: Number, /) -> Number:
+    if slope.term is not _s:
+        raise Refused("the intercept at another slope")
+    return Number(_b)
 
 
-class _AnyLaw(AgeLaw):
-    def _spare_growth(self) -> Any:
-        return Number(_s)
-
-
-_symbolic: Any = _AnyIntervals(), hops, timing.stale_start
+_any_intervals = Namespace.of(
+    "the intervals", longest=Maybe(~_bounded, _longest), intercept=Function(_intercept)
+)
 _, law_slope, law_offset = evaluate(
     AgeLaw.linear_bound,
-    list,
-    _AnyLaw(*_symbolic),
+    2,
+    Record.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=timing.stale_start),
+    stand_ins={AgeLaw._spare_growth: lambda law: Number(_s)},
     Rational=lambda whole: Number(term_of(whole)),
     max=greater,
 )

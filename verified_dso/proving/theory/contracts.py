@@ -14,6 +14,7 @@ from verified_dso.proving.kernel.symbolic.interpreter import attribute
 from verified_dso.proving.kernel.symbolic.values import Items, Refused
 from verified_dso.proving.kernel.terms import TRUE, Term, ite, substitute
 from verified_dso.proving.theory.instances import instances
+from verified_dso.proving.theory.selections import invariants
 
 
 def natural(term: Term) -> Term:
@@ -37,7 +38,14 @@ def _flat(cited: Cited) -> list[Fact]:
 class Code:
     """Some code, which `execute` runs with a given rule in it, and the contracts that it meets."""
 
-    def __init__(self, execute: Callable[[Any], Execution], rule: object = None) -> None:
+    def __init__(
+        self,
+        execute: Callable[[Any], Execution],
+        rule: object = None,
+        *,
+        with_invariants: bool = False,
+    ) -> None:
+        self._with_invariants = with_invariants
         self._execute, self.execution = execute, execute(rule)
         self._recipes: dict[Statement, Callable[[Execution], Fact]] = {}
 
@@ -67,7 +75,9 @@ class Code:
             facts = _flat(using(execution))
             earlier = [substitute([claim], values)[0] for values in assuming]
             terms = [given, claim, *earlier, *about, *(fact.formula for fact in facts)]
-            cites = [*fixed, *facts, *instances(execution, terms, at, each), execution.nothing]
+            lemmas = invariants(execution) if self._with_invariants else {}
+            found = instances(execution, terms, at, each, lemmas)
+            cites = [*fixed, *facts, *found, execution.nothing]
             return lemma(
                 name,
                 says,

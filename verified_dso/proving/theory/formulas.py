@@ -146,7 +146,7 @@ def _run(formula: Callable[..., error_bounds.Bound], *arguments: Any) -> _Run:
 
     returns, *parts = evaluate(
         formula,
-        lambda bound: vars(bound).values(),
+        len(_PARTS),
         *arguments,
         round_up=round_up,
         round_rate_up=round_up,

@@ -4,7 +4,7 @@ A note is cited wherever the function that it defines occurs. A note about all p
 is cited at the places that the contract names, and at those that the code picks.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from verified_dso.proving.kernel.logic import Fact
 from verified_dso.proving.kernel.symbolic.execution import Execution
@@ -12,7 +12,7 @@ from verified_dso.proving.kernel.symbolic.frames import Note
 from verified_dso.proving.kernel.symbolic.values import OTHER_PLACE, ZERO
 from verified_dso.proving.kernel.terms import INT, Symbol, Term, subterms, variable, variables_in
 
-_ROUNDS = 5
+_ROUNDS = 6
 _HOLE = variable("hole")
 Values = dict[str, Term]
 
@@ -82,11 +82,14 @@ def _solved(index: Term, place: Term) -> Term:
 
 class _Citing:
     def __init__(
-        self, execution: Execution, places: Sequence[Term], each: Callable[[Term], Iterable[Fact]]
+        self,
+        facts: Mapping[Note, Fact],
+        places: Sequence[Term],
+        each: Callable[[Term], Iterable[Fact]],
     ) -> None:
-        self.execution, self.each, self.by_place = execution, each, bool(places)
+        self.facts, self.each, self.by_place = facts, each, bool(places)
         self.notes: dict[object, list[Note]] = {}
-        for note in execution.notes:
+        for note in facts:
             self.notes.setdefault(note.defines.op, []).append(note)
         self.cited: dict[object, Fact] = {}
         self.pending: list[tuple[Term, bool]] = []
@@ -108,15 +111,14 @@ class _Citing:
                     if (recurs or not note.recurrence) and (id(term), note) not in self.seen:
                         self.seen[id(term), note] = term
                         self._occurs(note, term, recurs)
-        facts = self.execution.notes
         for note, values, indices in self.for_all:
             at = [_solved(index, place) for index in indices for place in self.places.values()]
             for place in (ZERO, *at):
-                self.cite(facts[note](**values, p=place), recurs=False)
+                self.cite(self.facts[note](**values, p=place), recurs=False)
         for note, term, values in self.pairs:
             for other, later, _ in self.pairs:
                 if other is note and later is not term:
-                    self.cite(facts[note](**values, r=later.args[-1]), recurs=False)
+                    self.cite(self.facts[note](**values, r=later.args[-1]), recurs=False)
         for place in list(self.places.values()):
             for fact in self.each(place):
                 self.cite(fact)
@@ -134,7 +136,7 @@ class _Citing:
         elif _mentions(note.formula, OTHER_PLACE):
             self.pairs.append((note, term, values))
         elif not note.reads:
-            self.cite(self.execution.notes[note](**values), recurs=recurs and not note.recurrence)
+            self.cite(self.facts[note](**values), recurs=recurs and not note.recurrence)
 
 
 def _is_sorting(term: Term) -> bool:
@@ -147,9 +149,10 @@ def instances(
     about: Iterable[Term],
     places: Sequence[Term] = (),
     each: Callable[[Term], Iterable[Fact]] = lambda place: (),
+    lemmas: Mapping[Note, Fact] | None = None,
 ) -> list[Fact]:
     """The code's facts that bear on these terms, and `each` at every place that matters."""
-    citing = _Citing(execution, places, each)
+    citing = _Citing({**execution.notes, **(lemmas or {})}, places, each)
     citing.pending = [(term, True) for term in about]
     for _ in range(_ROUNDS):
         citing.one_round()

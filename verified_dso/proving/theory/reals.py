@@ -5,23 +5,37 @@ All that is not linear comes from `scaled`, and real powers are compared by thei
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+import builtins
+from collections.abc import Callable, Mapping
+from dataclasses import is_dataclass
 from fractions import Fraction
 from functools import partial
-from types import FunctionType
-from typing import Any
+from typing import Any, cast
 
 from verified_dso.model.numbers import Rational
 from verified_dso.proving.kernel.logic import Fact, lemma, recursion, stated
-from verified_dso.proving.kernel.symbolic.paths import Failure, explore, merge
+from verified_dso.proving.kernel.symbolic.execution import left_open, run
+from verified_dso.proving.kernel.symbolic.frames import UNSET, Book, branches
+from verified_dso.proving.kernel.symbolic.lists import unpacked
+from verified_dso.proving.kernel.symbolic.values import (
+    Function,
+    Items,
+    Model,
+    Namespace,
+    Record,
+    Refused,
+)
 from verified_dso.proving.kernel.terms import (
+    BOOL,
     INT,
     REAL,
     Operand,
     Term,
     all_of,
+    any_of,
     function,
     implies,
+    ite,
     lift,
     variable,
 )
@@ -194,7 +208,7 @@ fractions = stated(
 )
 
 
-class Number:
+class Number(Model):
     """What stands in for a `Rational` in running code. A comparison forks the run."""
 
     def __init__(self, term: Term) -> None:
@@ -249,8 +263,13 @@ class Number:
     def p(self) -> Number:
         return self * self.q
 
-    def __bool__(self) -> bool:
-        return bool(self.term != 0)
+    def operate(self, name: str, *operands: Any) -> Any:
+        return self.term != 0 if name == "bool" else vars(Number)[f"__{name}__"](self, *operands)
+
+    def attribute(self, name: str) -> Any:
+        if name not in ("ceil", "p", "q"):
+            raise Refused(f"the attribute {name} of a rational")
+        return Function(self.ceil) if name == "ceil" else getattr(self, name)
 
 
 def term_of(value: Any) -> Term:
@@ -260,27 +279,49 @@ def term_of(value: Any) -> Term:
     if isinstance(value, Rational):
         return lift(Fraction(int(value.p), int(value.q)), REAL)
     if isinstance(value, Term) and value.sort == INT:
-        return real(value) - real(-value)
+        return lift(value.value, REAL) if value.op == "constant" else real(value) - real(-value)
     return lift(value, REAL)
 
 
+def _given(value: Any) -> Any:
+    """An argument as the interpreter takes it."""
+    if isinstance(value, Record | Model) or not (is_dataclass(value) or isinstance(value, tuple)):
+        return value
+    if isinstance(value, tuple):
+        return Namespace.of(type(value).__name__, **cast("Any", value)._asdict())
+    return Record.of(type(value), **vars(value))
+
+
 def evaluate(
-    code: Callable[..., Any], results: Callable[[Any], Iterable[Any]], *arguments: Any, **names: Any
+    code: Callable[..., Any],
+    count: int,
+    *arguments: Any,
+    stand_ins: Mapping[object, Callable[..., Any]] | None = None,
+    **names: Any,
 ) -> list[Term]:
-    """Whether each `require` in the code is met, and then its results, over all its paths.
+    """Whether each `require` in the code is met, and then its `count` results, over all its paths.
 
-    The bytecode is the function's own. `names` stand in for the global names that it looks up.
+    `names` stand in for the built-in or global functions of those names.
     """
+    required: list[Term] = []
+    names["require"] = lambda holds, _: required.append(holds)
+    known = code.__globals__ | vars(builtins)
+    models = {known[name]: model for name, model in names.items() if name in known}
+    models = {key: Function(model) for key, model in {**models, **(stand_ins or {})}.items()}
+    book = Book(code.__name__, stand_ins=models, constants={Rational: lambda c: Number(term_of(c))})
 
-    def run() -> list[Term]:
-        required: list[Term] = []
-        scope = code.__globals__ | names | {"require": lambda holds, _: required.append(holds)}
-        values = results(FunctionType(code.__code__, scope)(*arguments))
-        return [all_of(required), *map(term_of, values)]
+    def one_path() -> Items:
+        required.clear()
+        result = run(code, *map(_given, arguments))
+        parts = result.fields.values() if isinstance(result, Record) else [result]
+        numbers = unpacked(result if isinstance(result, Items) else Items.of([*parts]), count)
+        return Items.of([all_of(required), *map(term_of, numbers)])
 
-    def at_leaf(leaf: list[Term] | Failure) -> list[Term]:
-        if isinstance(leaf, Failure):
-            raise TypeError(f"`{code.__name__}` cannot run on symbolic numbers: {leaf.reason}")
-        return leaf
-
-    return merge(explore(run), at_leaf)
+    paths = branches(one_path, book=book)
+    unknown = [
+        left_open(f"{code.__name__}.open{at}", REAL if at else BOOL, paths.hazards)
+        for at in range(count + 1)
+    ]
+    merged, stops = paths.merged(), any_of(hazard.condition for hazard in paths.hazards)
+    found = unknown if merged is UNSET else merged.known
+    return [ite(stops, anything, term) for anything, term in zip(unknown, found, strict=True)]

@@ -27,9 +27,7 @@ from verified_dso.proving.theory.reals import (
     term_of,
 )
 
-_, bar = evaluate(
-    rates.delta_bar, lambda value: [value], Number(delta), Rational=lambda top, bottom: top / bottom
-)
+_, bar = evaluate(rates.delta_bar, 1, Number(delta), Rational=lambda top, bottom: top / bottom)
 """δ̄."""
 _gap = quotient(1, 1 - delta)
 _bottom = ceiling(a_=_gap) * 10
@@ -64,7 +62,7 @@ _roots = stated(
 _target, _growth, _bar = (variable(name, REAL) for name in ("target", "growth", "bar"))
 _, _radius, _next_target = evaluate(
     rates.recipe_round,
-    list,
+    2,
     *map(Number, (_target, _growth, _bar)),
     int=lambda whole: whole,
     max=lambda one, other: Number(greater(term_of(one), term_of(other))),

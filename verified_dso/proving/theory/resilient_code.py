@@ -222,4 +222,5 @@ def _step(rule: object) -> Execution:
 
 returns = function("resilient-step.returns", BOOL, k, i)
 trimmed = function("trimmed", VECTOR, k, i, says="x̄ of line 12")
-started, stepped = Code(_start, resilient.follower_step), Code(_step, resilient.follower_step)
+started = Code(_start, resilient.follower_step)
+stepped = Code(_step, resilient.follower_step, with_invariants=True)

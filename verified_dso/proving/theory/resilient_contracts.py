@@ -67,18 +67,6 @@ carries = stepped.meets(
     by=code.sizes,
     at=[p],
 )
-has_oldest, (oldest,), _any_oldest = choose(
-    "oldest", below(p, capacity) & (age(k=k + 1) == final.age + 1), p
-)
-takes_age = stepped.meets(
-    "index-is-oldest",
-    "line 10: with a full list, the age is one more than the oldest entry's",
-    given=follows & full,
-    claim=has_oldest & implies(below(p, capacity), final.age < age(k=k + 1)),
-    by=code.sizes,
-    at=[p],
-    each=lambda place: [_any_oldest(p=place)],
-)
 
 frozen = ite(omega & ~code.refresh, stored.size, 0)
 """How many entries Case 1 holds fixed."""
@@ -174,6 +162,21 @@ entries = lemma(
     by=[came_from(p), network.inbox(n=n - 1), _always_returns],
     decreasing=[k, n],
     assuming=previous_list,
+)
+
+has_oldest, (oldest,), _any_oldest = choose(
+    "oldest", below(p, capacity) & (age(k=k + 1) == final.age + 1), p
+)
+takes_age = stepped.meets(
+    "index-is-oldest",
+    "line 10: with a full list, the age is one more than the oldest entry's",
+    given=follows & full,
+    claim=has_oldest & implies(below(p, capacity), final.age < age(k=k + 1)),
+    by=code.sizes,
+    # A running maximum may start from 0, since no age is less.
+    using=lambda execution: [entries(n=degree, p=0), network.inbox] * bool(execution.loops),
+    at=[p, ZERO],
+    each=lambda place: [_any_oldest(p=place)],
 )
 
 is_listed, (spot,), any_spot = choose("spot", below(p, listed.size) & (listed.sender == s), p)

@@ -37,11 +37,19 @@ from verified_dso.proving.kernel.terms import (
 )
 
 _executions: dict[Statement, Execution] = {}
+HAZARDS_BEHIND: dict[object, list[Hazard]] = {}
 
 
 def execution_of(statement: Statement) -> Execution | None:
     """The run of the code that a fact about it comes from."""
     return _executions.get(statement)
+
+
+def left_open(name: str, sort: str, hazards: list[Hazard]) -> Term:
+    """A value of which nothing is known, as the result of code that meets one of these hazards."""
+    value = function(name, sort)
+    HAZARDS_BEHIND[value.op] = hazards
+    return value
 
 
 def run(code: object, *arguments: Any) -> Any:
@@ -90,7 +98,7 @@ class Execution:
         )
         self.notes = {note: self._stated(note.guarded) for note in (*book.notes.values(), safe)}
         self.nothing = self._stated(TRUE)
-        self.files = book.files
+        self.files, self.loops = book.files, list(book.loops.values())
         self.symbols = list(book.symbols.values())
 
     def _stored(self, result: Any, value: Any) -> Any:

@@ -86,6 +86,17 @@ class Note:
         return implies(any_of(self.guards), self.formula)
 
 
+@dataclass(frozen=True, eq=False)
+class Recurrence:
+    """A loop whose variables are single terms, for those who look for its invariants."""
+
+    index: Term
+    length: Term
+    states: list[Term]
+    first: list[Term]
+    following: list[Term]
+
+
 @dataclass
 class Book:
     """What all paths of one call share. `stand_ins` replace functions that are proved apart."""
@@ -103,6 +114,9 @@ class Book:
     foreign: set[tuple[str, ...]] = field(default_factory=set)
     """The fields of each record that comes back in another class than it went in with."""
     watchers: list[set[Slot]] = field(default_factory=list)
+    loops: dict[object, Recurrence] = field(default_factory=dict)
+    constants: dict[type, Callable[[Any], Any]] = field(default_factory=dict)
+    """How to read global constants of further types."""
     files: set[str] = field(default_factory=set)
     site: Site | None = None
     steps: int = 0

@@ -33,6 +33,7 @@ from verified_dso.proving.kernel.symbolic.values import (
     Infinity,
     Items,
     Lookup,
+    Model,
     Namespace,
     Raises,
     Record,
@@ -55,6 +56,12 @@ def imported(value: object) -> Any:
         return Infinity(value > 0)
     if type(value) is tuple:
         return Items.of([imported(item) for item in value])
+    book = frame().book
+    if type(value) in book.constants:
+        return book.constants[type(value)](value)
+    for original, stand_in in book.stand_ins.items():
+        if value is original:
+            return stand_in
     if type(value) is ModuleType:
         return Namespace(partial(_from_module, value))
     if (name := _library_name(value)) is not None:
@@ -92,8 +99,6 @@ def _defaults(function: FunctionType, names: Sequence[str]) -> dict[str, Any]:
 
 
 def _run_function(function: FunctionType, /, *arguments: Any, **keywords: Any) -> Any:
-    if (stand_in := frame().book.stand_ins.get(function)) is not None:
-        return stand_in.run(*arguments, **keywords)
     code = function.__code__
     frame().book.files.add(code.co_filename)
     frame().book.site = frame().book.site or Site(code.co_filename, code.co_firstlineno)
@@ -139,7 +144,7 @@ def attribute(owner: Any, name: str) -> Any:
             return Function(partial(call, imported(member), owner))
         if type(member) is property:
             return call(imported(member.fget), owner)
-    elif isinstance(owner, Namespace):
+    elif isinstance(owner, Namespace | Model):
         return owner.attribute(name)
     elif name in operators.METHODS.get(type(owner), ()):
         return Function(partial(operators.METHODS[type(owner)][name], owner))

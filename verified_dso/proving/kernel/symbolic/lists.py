@@ -27,6 +27,7 @@ from verified_dso.proving.kernel.symbolic.values import (
     ZERO,
     Items,
     Kind,
+    Model,
     Raises,
     Record,
     Refused,
@@ -285,6 +286,8 @@ def truth(value: Any) -> Term:
     value = settled(value)
     if isinstance(value, Term):
         return value if value.sort == BOOL else number(value) != 0
+    if isinstance(value, Model):
+        return lift(value.operate("bool"), BOOL)
     if isinstance(value, List | Items):
         return inhabited(value.read() if isinstance(value, List) else value)
     if value is None or isinstance(value, Record):

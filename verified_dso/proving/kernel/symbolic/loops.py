@@ -11,6 +11,7 @@ from verified_dso.proving.kernel.symbolic import lists
 from verified_dso.proving.kernel.symbolic.frames import (
     UNSET,
     Branches,
+    Recurrence,
     Slot,
     branches,
     frame,
@@ -197,6 +198,7 @@ class _Loop:
         _keep_hazards(paths, items, index)
         for slot, state in self.states.items():
             self._define(paths, slot, state)
+        self._describe(paths)
         leaves_at = paths.merged(lambda one: lift(one.ending is not None, BOOL))
         if leaves_at is not UNSET and leaves_at is not FALSE:
             places = replace(items, item=lambda at: at)
@@ -317,6 +319,18 @@ class _Loop:
         ):
             for name, formula in equations(at_index(state, index, at), value, when):
                 current.note(name, formula, guard=guard, recurs=not self.named)
+
+    def _describe(self, paths: Branches) -> None:
+        rows = [(v, self.first[slot], self._next(paths, slot)) for slot, v in self.states.items()]
+        states, first, following = (
+            [*terms_in(Items.of([row[at] for row in rows]))] for at in range(3)
+        )
+        kept = [
+            at for at, term in enumerate(states) if term.args[-1:] and term.args[-1] is self.index
+        ]
+        if kept and not self.named and len(states) == len(first) == len(following):
+            parts = ([terms[at] for at in kept] for terms in (states, first, following))
+            frame().book.loops[self.key] = Recurrence(self.index, self.items.length, *parts)
 
     def _grown(self, paths: Branches, slot: Slot) -> Items:
         kept = paths.merged(lambda one: lift(slot in one.appended, BOOL))

@@ -28,6 +28,7 @@ from verified_dso.proving.kernel.symbolic.values import (
     Items,
     Lookup,
     Matrix,
+    Model,
     Raises,
     Refused,
     Vector,
@@ -40,6 +41,18 @@ from verified_dso.proving.kernel.symbolic.vectors import COORDINATE, coordinate,
 from verified_dso.proving.kernel.terms import BOOL, REAL, TRUE, Term, below, implies, lift
 
 _SIZES = "ValueError: the sizes do not match"
+_SPECIAL: dict[type, tuple[str, str]] = {
+    ast.Add: ("add", "radd"),
+    ast.Sub: ("sub", "rsub"),
+    ast.Mult: ("mul", "rmul"),
+    ast.Div: ("truediv", "rtruediv"),
+    ast.Pow: ("pow", "rpow"),
+    ast.Eq: ("eq", "eq"),
+    ast.Lt: ("lt", "gt"),
+    ast.LtE: ("le", "ge"),
+    ast.Gt: ("gt", "lt"),
+    ast.GtE: ("ge", "le"),
+}
 
 
 def call(callee: Any, /, *arguments: Any, **keywords: Any) -> Any:
@@ -48,7 +61,16 @@ def call(callee: Any, /, *arguments: Any, **keywords: Any) -> Any:
     return settled(callee.run(*arguments, **keywords))
 
 
+def _modelled(op: ast.AST, left: Any, right: Any) -> Any:
+    name, reflected = _SPECIAL[type(op)]
+    return left.operate(name, right) if isinstance(left, Model) else right.operate(reflected, left)
+
+
 def binary(op: ast.operator, left: Any, right: Any) -> Any:
+    if type(op) in _SPECIAL and (isinstance(left, Model) or isinstance(right, Model)):
+        return _modelled(op, left, right)
+    if isinstance(op, ast.Div | ast.Pow):
+        raise Refused(f"the operator {'/' if isinstance(op, ast.Div) else '**'}")
     if isinstance(op, ast.MatMult):
         if not isinstance(left, Matrix) or left.span or not isinstance(right, Vector):
             raise Refused(f"@ between {described(left)} and {described(right)}")
@@ -94,6 +116,8 @@ def _content(value: Any) -> Any:
 
 
 def compared(op: ast.cmpop, left: Any, right: Any) -> Term:
+    if type(op) in _SPECIAL and (isinstance(left, Model) or isinstance(right, Model)):
+        return lift(_modelled(op, left, right), BOOL)
     if isinstance(op, ast.Is | ast.IsNot):
         if left is not None and right is not None:
             raise Refused("`is` with something else than None")

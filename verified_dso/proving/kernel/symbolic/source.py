@@ -24,7 +24,8 @@ _SYNTAX = """
     FunctionDef Return Assign AugAssign AnnAssign If For Break Continue Pass Expr Raise Assert
     Constant Name Attribute Subscript Slice Tuple List Starred Call Lambda IfExp NamedExpr
     ListComp GeneratorExp SetComp DictComp BoolOp BinOp UnaryOp Compare
-    Add Sub Mult MatMult FloorDiv Mod USub Not And Or Eq NotEq Lt LtE Gt GtE Is IsNot In NotIn
+    Add Sub Mult MatMult Div FloorDiv Mod Pow USub
+    Not And Or Eq NotEq Lt LtE Gt GtE Is IsNot In NotIn
     arguments arg keyword comprehension Load Store
 """
 _IN_TYPES = "Constant Name Attribute Subscript Tuple List BinOp BitOr Load"
@@ -181,8 +182,6 @@ _WORDS = {
     "Dict": "a dict in braces",
     "Set": "a set in braces",
     "JoinedStr": "an f-string",
-    "Div": "the operator /",
-    "Pow": "the operator **",
     "Invert": "the operator ~",
     "BitAnd": "the operator &",
     "BitOr": "the operator |",

@@ -161,6 +161,17 @@ class Namespace:
         return Namespace(attribute)
 
 
+class Model:
+    """A further kind of value, such as a rational, whose meaning a proof supplies."""
+
+    def operate(self, name: str, *operands: Any) -> Any:
+        """What Python's special method of that name gives, such as `radd` or `bool`."""
+        raise NotImplementedError
+
+    def attribute(self, name: str) -> Any:
+        raise NotImplementedError
+
+
 def described(value: Any) -> str:
     if isinstance(value, Term):
         return {INT: "an int", BOOL: "a bool"}.get(value.sort, "an entry of a vector")
