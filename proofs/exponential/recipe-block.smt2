@@ -73,7 +73,7 @@
 ; premise recipe-gains
 (define-fun $2 () Real (quotient (+ (ceiling (product delta (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0))) 1.0) (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
 (define-fun $3 () Real (root-below (quotient (raised (target (- (- substates j) 1)) (denominator $2)) (raised (ite (< growth 1.0) 1.0 growth) (product $2 (denominator $2)))) (- (denominator $2) (product $2 (denominator $2)))))
-(define-fun $4 () Real (* (round-down (* $3 (/ 9.0 10.0)) 2) (/ 10.0 9.0)))
+(define-fun $4 () Real (* (round-down (* (/ 9.0 10.0) $3) 2) (/ 10.0 9.0)))
 (define-fun $5 () Bool (< (product (product (recipe-alpha j) (nth-power $4 (stretched.m (F j) (recipe-alpha j) $4))) (norm (stretched.v (F j) (recipe-alpha j) $4))) (norm (power (F j) (stretched.v (F j) (recipe-alpha j) $4) (stretched.m (F j) (recipe-alpha j) $4)))))
 (define-fun $6 () Bool (and (and (<= 1.0 (recipe-alpha j)) (< 0.0 $4)) (not (and (<= 0 (stretched.m (F j) (recipe-alpha j) $4)) $5))))
 (define-fun $7 () Int (stretched.m (A j) (recipe-beta j) (ite (< growth 1.0) 1.0 growth)))

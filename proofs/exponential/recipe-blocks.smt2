@@ -47,7 +47,7 @@
 (define-fun $8 () Bool (and (and $6 (and (<= 0 (slow-error.m (constant.K (- j 1)) (- j 1))) (< (slow-error.m (constant.K (- j 1)) (- j 1)) (- j 1)))) (< (product (constant.K (- j 1)) (nth-power (target (- substates (- j 1))) (slow-error.k (constant.K (- j 1)) (- j 1)))) (norm $7))))
 (define-fun $9 () Real (quotient (+ (ceiling (product delta (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0))) 1.0) (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
 (define-fun $10 () Real (root-below (quotient (raised (target (- (- substates (- j 1)) 1)) (denominator $9)) (raised (ite (< growth 1.0) 1.0 growth) (product $9 (denominator $9)))) (- (denominator $9) (product $9 (denominator $9)))))
-(define-fun $11 () Real (* (round-down (* $10 (/ 9.0 10.0)) 2) (/ 10.0 9.0)))
+(define-fun $11 () Real (* (round-down (* (/ 9.0 10.0) $10) 2) (/ 10.0 9.0)))
 (define-fun $12 () Real (product (recipe-alpha (- j 1)) (+ (initial-error (- j 1)) (quotient (weight-of-G (constant.K (- j 1)) (- j 1) (- j 1)) (- $11 (target (- substates (- j 1))))))))
 (define-fun $13 () Real (product (recipe-beta (- j 1)) (+ (round-up $12 4) (quotient (weight-of-A (constant.K (- j 1)) (- j 1) (- j 1)) (- (ite (< growth 1.0) 1.0 growth) (target (- substates (- j 1))))))))
 (define-fun $14 () Real (round-up (times-power $13 (quotient (ite (< growth 1.0) 1.0 growth) $11) (+ (ite (< (excess $9) 0.0) 0.0 (excess $9)) (real (t hops)))) 3))

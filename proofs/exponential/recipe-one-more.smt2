@@ -38,7 +38,7 @@
 ; lemma recipe-rates
 (define-fun $1 () Real (quotient (+ (ceiling (product delta (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0))) 1.0) (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
 (define-fun $2 () Real (root-below (quotient (raised (target (- (- substates j) 1)) (denominator $1)) (raised (ite (< growth 1.0) 1.0 growth) (product $1 (denominator $1)))) (- (denominator $1) (product $1 (denominator $1)))))
-(define-fun $3 () Real (* (round-down (* $2 (/ 9.0 10.0)) 2) (/ 10.0 9.0)))
+(define-fun $3 () Real (* (round-down (* (/ 9.0 10.0) $2) 2) (/ 10.0 9.0)))
 (define-fun $4 () Bool (and (< 0.0 (target (- (- substates j) 1))) (<= (+ (logarithm $3) (product $1 (logarithm (quotient (ite (< growth 1.0) 1.0 growth) $3)))) (logarithm (target (- (- substates j) 1))))))
 (define-fun $5 () Bool (and (and (and (and (< 0.0 (target (- substates j))) (< (target (- substates j)) $3)) (<= $3 (target (- (- substates j) 1)))) (< (target (- (- substates j) 1)) 1.0)) $4))
 (assert (=> (and (<= 0 j) (< j substates)) $5))

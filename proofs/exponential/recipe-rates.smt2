@@ -21,14 +21,14 @@
 ; definition target
 (define-fun $1 () Real (quotient (+ (ceiling (product delta (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0))) 1.0) (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
 (define-fun $2 () Real (root-below (quotient (raised (target (- (- substates j) 1)) (denominator $1)) (raised (ite (< growth 1.0) 1.0 growth) (product $1 (denominator $1)))) (- (denominator $1) (product $1 (denominator $1)))))
-(define-fun $3 () Real (* (round-down (* $2 (/ 9.0 10.0)) 2) (/ 9.0 10.0)))
+(define-fun $3 () Real (* (/ 9.0 10.0) (round-down (* (/ 9.0 10.0) $2) 2)))
 (assert (= (target (- substates j)) (ite (<= (- substates j) 0) asked-rate $3)))
 ; lemma delta-bar
 (assert (and (and (<= 0.0 delta) (< delta $1)) (< $1 1.0)))
 ; lemma recipe-round
-(define-fun $4 () Real (* (round-down (* $2 (/ 9.0 10.0)) 2) (/ 10.0 9.0)))
+(define-fun $4 () Real (* (round-down (* (/ 9.0 10.0) $2) 2) (/ 10.0 9.0)))
 (define-fun $5 () Bool (and (< 0.0 $4) (<= (+ (product $1 (logarithm (ite (< growth 1.0) 1.0 growth))) (product (- 1.0 $1) (logarithm $4))) (logarithm (target (- (- substates j) 1))))))
-(assert (=> (and (and (and (< 0.0 (target (- (- substates j) 1))) (< (target (- (- substates j) 1)) 1.0)) (<= 0.0 $1)) (< $1 1.0)) (and (and (and (< 0.0 $3) (< $3 (round-down (* $2 (/ 9.0 10.0)) 2))) (<= $4 (target (- (- substates j) 1)))) $5)))
+(assert (=> (and (and (and (< 0.0 (target (- (- substates j) 1))) (< (target (- (- substates j) 1)) 1.0)) (<= 0.0 $1)) (< $1 1.0)) (and (and (and (< 0.0 $3) (< $3 (round-down (* (/ 9.0 10.0) $2) 2))) (<= $4 (target (- (- substates j) 1)))) $5)))
 ; lemma recipe-keeps-up
 (define-fun $6 () Real (logarithm (quotient (ite (< growth 1.0) 1.0 growth) $4)))
 (define-fun $7 () Bool (= $6 (- (logarithm (ite (< growth 1.0) 1.0 growth)) (logarithm $4))))

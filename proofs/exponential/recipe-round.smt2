@@ -24,7 +24,7 @@
 ; model rounding-down
 (assert (=> (< 0.0 (* $5 (/ 9.0 10.0))) (and (< 0.0 (round-down (* $5 (/ 9.0 10.0)) 2)) (<= (round-down (* $5 (/ 9.0 10.0)) 2) (* $5 (/ 9.0 10.0))))))
 ; lemma recipe-root
-(define-fun $6 () Real (* (round-down (* $5 (/ 9.0 10.0)) 2) (/ 10.0 9.0)))
+(define-fun $6 () Real (* (round-down (* (/ 9.0 10.0) $5) 2) (/ 10.0 9.0)))
 (define-fun $7 () Bool (and (< 0.0 $6) (<= (+ (* bar (logarithm (ite (< growth 1.0) 1.0 growth))) (* (- 1.0 bar) (logarithm $6))) (logarithm target))))
 (assert (=> (and (and $1 (< 0.0 $6)) (<= $6 $5)) $7))
 ; lemma recipe-descends
@@ -32,6 +32,6 @@
 ; what is given
 (assert $1)
 ; the negated conclusion
-(define-fun $8 () Real (* (round-down (* $5 (/ 9.0 10.0)) 2) (/ 9.0 10.0)))
-(assert (not (and (and (and (< 0.0 $8) (< $8 (round-down (* $5 (/ 9.0 10.0)) 2))) (<= $6 target)) $7)))
+(define-fun $8 () Real (* (/ 9.0 10.0) (round-down (* (/ 9.0 10.0) $5) 2)))
+(assert (not (and (and (and (< 0.0 $8) (< $8 (round-down (* (/ 9.0 10.0) $5) 2))) (<= $6 target)) $7)))
 (check-sat)

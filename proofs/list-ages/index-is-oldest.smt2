@@ -31,6 +31,7 @@
 ; definition oldest
 (define-fun $4 () Bool (and (and (<= 0 (oldest.p i k)) (< (oldest.p i k) (+ (* 2 f) 1))) (= (age (+ k 1) i) (+ (listed.age k i (degree k i) (oldest.p i k)) 1))))
 (assert (=> (and (and (<= 0 p) (< p (+ (* 2 f) 1))) (= (age (+ k 1) i) (+ (listed.age k i (degree k i) p) 1))) $4))
+(assert (=> (and (< 0 (+ (* 2 f) 1)) (= (age (+ k 1) i) (+ (listed.age k i (degree k i) 0) 1))) $4))
 ; code resilient-step
 (define-fun $5 () Bool (and (<= 0 (resilient-step.largest13 i k)) (< (resilient-step.largest13 i k) (listed.size k i (degree k i)))))
 (define-fun $6 () Bool (=> (< 0 (listed.size k i (degree k i))) (and $5 (and (not (< $3 (listed.age k i (degree k i) 0))) (or (< (listed.age k i (degree k i) 0) $3) (<= (resilient-step.largest13 i k) 0))))))

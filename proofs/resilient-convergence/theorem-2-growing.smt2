@@ -58,10 +58,10 @@
 (assert (and (and (<= 0.0 delta) (< delta $1)) (< $1 1.0)))
 ; lemma recipe-round
 (define-fun $2 () Real (root-below (quotient (raised asked-rate (denominator $1)) (raised (ite (< gamma 1.0) 1.0 gamma) (product $1 (denominator $1)))) (- (denominator $1) (product $1 (denominator $1)))))
-(define-fun $3 () Real (* (round-down (* $2 (/ 9.0 10.0)) 2) (/ 9.0 10.0)))
-(define-fun $4 () Real (* (round-down (* $2 (/ 9.0 10.0)) 2) (/ 10.0 9.0)))
+(define-fun $3 () Real (* (/ 9.0 10.0) (round-down (* (/ 9.0 10.0) $2) 2)))
+(define-fun $4 () Real (* (round-down (* (/ 9.0 10.0) $2) 2) (/ 10.0 9.0)))
 (define-fun $5 () Bool (and (< 0.0 $4) (<= (+ (product $1 (logarithm (ite (< gamma 1.0) 1.0 gamma))) (product (- 1.0 $1) (logarithm $4))) (logarithm asked-rate))))
-(assert (=> (and (and (and (< 0.0 asked-rate) (< asked-rate 1.0)) (<= 0.0 $1)) (< $1 1.0)) (and (and (and (< 0.0 $3) (< $3 (round-down (* $2 (/ 9.0 10.0)) 2))) (<= $4 asked-rate)) $5)))
+(assert (=> (and (and (and (< 0.0 asked-rate) (< asked-rate 1.0)) (<= 0.0 $1)) (< $1 1.0)) (and (and (and (< 0.0 $3) (< $3 (round-down (* (/ 9.0 10.0) $2) 2))) (<= $4 asked-rate)) $5)))
 ; lemma recipe-keeps-up
 (define-fun $6 () Real (logarithm (quotient (ite (< gamma 1.0) 1.0 gamma) $4)))
 (assert (=> (and $5 (= $6 (- (logarithm (ite (< gamma 1.0) 1.0 gamma)) (logarithm $4)))) (<= (+ (logarithm $4) (product $1 $6)) (logarithm asked-rate))))
