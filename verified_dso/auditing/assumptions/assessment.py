@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 from verified_dso.auditing.ages.contraction import Swell, bound_swell
 from verified_dso.auditing.ages.schedule import Schedule
@@ -29,6 +30,9 @@ from verified_dso.model.scenario import Algorithm, Scenario
 from verified_dso.model.verdict import Verdict
 from verified_dso.simulation.run import Simulation
 from verified_dso.simulation.trace import Trace
+
+if TYPE_CHECKING:
+    from verified_dso.auditing.loss.stability import LossyDesign
 
 _GUARANTEES: dict[Algorithm, tuple[str, ...]] = {
     "freshness": ("finite-time", "deadbeat-any-intervals", "exponential"),
@@ -135,6 +139,17 @@ class Assessment:
         """The schedule, if it was followed for as long as the network is known."""
         schedule = self.schedule
         return schedule if schedule and schedule.horizon == self.setting.pacing.horizon else None
+
+    @cached_property
+    def lossy(self) -> "LossyDesign | None":
+        """The design over all draws of its links, where they are random."""
+        network = self.scenario.network
+        if not isinstance(network, RandomLinks) or self.scenario.algorithm == "consensus":
+            return None
+        # Other networks are spared the import of SciPy's graphs.
+        from verified_dso.auditing.loss.stability import LossyDesign
+
+        return LossyDesign(self.scenario, self.design, network)
 
     @cached_property
     def baseline(self) -> Finding | None:

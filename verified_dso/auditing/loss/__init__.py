@@ -1,0 +1,1 @@
+"""What links that fail at random do to the errors, over all their draws and not one seed."""
