@@ -10,9 +10,9 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.files.contacts.test_traces import ION, K7
 from tests.files.plants.test_formats import OCTAVE, A, C
 from tests.files.samples import FIXTURES, SCENARIO, saved, scenario
-from tests.files.test_contacts import ION, K7
 from verified_dso import InputError, load_scenario, make_scenario
 from verified_dso.files.scenarios.writer import scenario_to_data
 

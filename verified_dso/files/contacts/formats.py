@@ -1,55 +1,126 @@
-"""Contact files, whose format is recognised by their content."""
+"""Network files, whose format is recognised by their content."""
 
-from collections import Counter
+import re
+from collections import defaultdict
 
-from verified_dso.files.contacts.plans import is_ion, is_one, read_ion, read_one
-from verified_dso.files.contacts.tables import Columns, read_contact_table
+from verified_dso.files.arrays.binary import parse_arrays
+from verified_dso.files.arrays.matrix_market import is_matrix_market, read_matrix_market
+from verified_dso.files.arrays.scripts import script_variables
+from verified_dso.files.arrays.variables import Variables
+from verified_dso.files.contacts import graph_files, k7
+from verified_dso.files.contacts.columns import find_header
+from verified_dso.files.contacts.graph_json import read_graph_json
+from verified_dso.files.contacts.graph_xml import read_graph_xml
+from verified_dso.files.contacts.ion import is_ion, read_ion
+from verified_dso.files.contacts.matrices import read_arrays, read_matrix_table
+from verified_dso.files.contacts.one import is_one, read_one
+from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.tables import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import FilePath, quoted, read_text, shown_path
-from verified_dso.files.text.tables import parse_table
+from verified_dso.files.documents.parsing import parse_document
+from verified_dso.files.text.decoding import FilePath, decode, quoted, read_content, shown_path
+from verified_dso.files.text.inventory import Doubt, unused_notes
+from verified_dso.files.text.limits import MAX_ELEMENTS, has_more_cells
+from verified_dso.files.text.tables import Table, parse_table
+from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.errors import InputError
 
+_NOT_READ = {
+    r"^\s*graph\s*\[": "GML",
+    r"^\s*\*(?i:vertices)\s": "Pajek's format",
+    r"^\s*(?:strict )?(?:di)?graph\b[^\n{]*\{": "Graphviz's DOT",
+    r"^\$node_\([0-9]+\) set ": "an ns-2 movement script",
+}
+# A K7 trace begins with JSON too, but goes on as a table.
+_JSON = re.compile(r"\s*+(?:\[\s*+[\[{]|\{(?!.*\}[\s,;\"]*\n\W*datetime))", re.IGNORECASE)
+_DICT_EDGE = re.compile(r"^[^\s,{]+[ \t,][^\s,{]+[ \t,]\{(?:\}|')", re.MULTILINE)
 
-def read_contacts(path: FilePath, columns: Columns | None, directed: bool | None) -> ContactTrace:
-    table = parse_table(read_text(path), shown_path(path))
-    if not table.rows:
-        raise InputError(f"{table.name}: the file holds no contacts")
-    if is_ion(table):
-        trace = read_ion(table)
-    elif is_one(table):
-        trace = read_one(table)
+
+def read_contacts(path: FilePath, reading: Reading) -> ContactTrace:
+    name, (content, suffix) = shown_path(path), read_content(path)
+    if is_workbook(content):
+        trace = _from_workbook(name, read_sheets(content, name), reading)
+    elif arrays := parse_arrays(content, name, suffix):
+        trace = read_arrays(arrays, reading)
     else:
-        trace = read_contact_table(table, columns, directed)
+        text = decode(content, name)
+        del content
+        trace = _from_text(text, name, suffix, reading)
     if not trace.names:
-        raise InputError(f"{table.name}: the file holds no contacts")
-    trace.notes += _doubts(trace)
+        raise InputError(f"{name}: the file holds no contacts")
+    _note_alike_names(trace)
     return trace
 
 
-def _doubts(trace: ContactTrace) -> list[str]:
-    doubts = []
-    if not trace.format and _may_be_cut(trace):
-        doubts.append(
-            f"{trace.name} may be cut short: it stops without a line end, at "
-            f"{quoted(trace.table.rows[-1].cells[-1])}, which is unlike the rows before."
+def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTrace:
+    head = text[:20_000]
+    for mark, what in _NOT_READ.items():
+        if re.search(mark, head[:2000], re.MULTILINE):
+            raise InputError(
+                f"{name}: the file is {what}, which is not read; save it as GraphML or CSV"
+            )
+    if re.match(r"\s*+<[?!\w]", head) and re.search(r"<\?xml|</|/>", head):
+        return read_graph_xml(text, name, reading)
+    if is_matrix_market(head):
+        return read_arrays(Variables(name, {"": read_matrix_market(text, name)}), reading)
+    is_script, is_json = suffix in (".m", ".jl"), _JSON.match(head) and suffix != ".k7"
+    if not (is_script or is_json or _DICT_EDGE.search(head)):
+        return _from_table(parse_table(k7.with_lists_joined(text), name), reading)
+    if has_more_cells(text, 3 * MAX_ELEMENTS):
+        limit = f"the limit of {3 * MAX_ELEMENTS:,}"
+        raise InputError(f"{name}: the file has more values than {limit}; save it as CSV")
+    if is_script:
+        return read_arrays(
+            script_variables(text, name, "julia" if suffix == ".jl" else "matlab"), reading
         )
-    spellings = Counter(name.casefold() for name in trace.names)
-    if alike := sorted(name for name in trace.names if spellings[name.casefold()] > 1):
-        doubts.append(
-            f"{trace.name}: names that differ in letter case, such as {quoted(alike[0])}, "
-            "are different nodes."
-        )
-    return doubts
+    if is_json:
+        return read_graph_json(parse_document(text, name, ".json"), reading)
+    return graph_files.dict_edge_list(text, name).trace(reading)
 
 
-def _may_be_cut(trace: ContactTrace) -> bool:
-    """A cut inside the last cell leaves a valid row, but an odd node or a short time."""
-    *above, last = trace.table.rows
-    if last.line != trace.table.open_line:
-        return False
-    cell = last.cells[-1]
-    if cell in trace.names:
-        is_new = not any(cell in row.cells for row in above)
-        return is_new and any(name.startswith(cell) for name in trace.names - {cell})
-    before = [row.cells[-1] for row in above[-3:]]
-    return len(before) == 3 and all(len(other) > len(cell) for other in before)
+def _from_workbook(name: str, sheets: dict[str, Table], reading: Reading) -> ContactTrace:
+    tables = [title for title, table in sheets.items() if len(table.rows[-1].cells) > 1]
+    chosen = reading.variable or (tables[0] if len(tables) == 1 else "")
+    if chosen not in sheets:
+        raise Doubt(
+            f"{name}: the sheet to read is not named", "variable", (tables or list(sheets))[:4]
+        )
+    table = sheets[chosen]
+    margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in table.rows)
+    for row in table.rows:
+        del row.cells[:margin]
+    width = max(j + 1 for row in table.rows for j, cell in enumerate(row.cells) if cell)
+    for row in table.rows:
+        row.cells[:] = (row.cells + [""] * width)[:width]
+    trace = _from_table(table, reading)
+    trace.takes.add("variable")
+    trace.notes += unused_notes(name, "sheet", [quoted(it) for it in sheets if it != chosen])
+    return trace
+
+
+def _from_table(table: Table, reading: Reading) -> ContactTrace:
+    if not table.rows:
+        raise InputError(f"{table.name}: the file holds no contacts")
+    trace = None
+    if is_ion(table):
+        trace = read_ion(table, reading)
+    elif is_one(table):
+        trace = read_one(table, reading)
+    elif reading.axes or not (
+        reading.step or reading.columns or reading.range or find_header(table)
+    ):
+        trace = read_matrix_table(table, reading)
+    trace = trace or read_contact_table(table, reading)
+    trace.notes += table.notes()
+    return trace
+
+
+def _note_alike_names(trace: ContactTrace) -> None:
+    spellings = defaultdict(list)
+    for name in trace.names:
+        spellings[re.sub(r"^[+0]+(?=[0-9])|(?<=[0-9])\.0*$", "", name.casefold())].append(name)
+    if alike := min((sorted(names) for names in spellings.values() if len(names) > 1), default=[]):
+        trace.note(
+            f"names that differ in letter case or in zeros, such as {quoted(alike[0])} and "
+            f"{quoted(alike[1])}, are different nodes."
+        )

@@ -1,12 +1,12 @@
 """From contacts in continuous time to one graph a step."""
 
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.model.errors import InputError
-from verified_dso.model.network import NO_LINKS, Graph, Link
+from verified_dso.model.network import NO_LINKS, Graph, Link, union
 from verified_dso.model.numbers import Rational
 
 
@@ -60,3 +60,24 @@ def _changes(
             opened[first] += links
             closed[stop] += links
     return opened, closed
+
+
+def reached(graphs: Sequence[Graph], sources: Iterable[int], *, repeats: bool) -> dict[int, int]:
+    """For each node, the sources whose news gets to it, as a bit for each."""
+    heard = {source: 1 << bit for bit, source in enumerate(sources)}
+    if repeats:
+        import networkx as nx
+
+        links = nx.DiGraph(union(graphs))
+        for source, bit in list(heard.items()):
+            for node in nx.descendants(links, source) if source in links else ():
+                heard[node] = heard.get(node, 0) | bit
+        return heard
+    settled = None
+    for graph in graphs:
+        if graph is not settled:
+            news = [(j, heard[i]) for i, j in graph if heard.get(i, 0) & ~heard.get(j, 0)]
+            for node, bits in news:
+                heard[node] = heard.get(node, 0) | bits
+            settled = None if news else graph
+    return heard

@@ -1,190 +1,243 @@
-"""Contacts in tables: K7, and plain columns such as `t i j` and `i j start end`."""
+"""Links in a table: plain columns such as `t i j`, `i j start end` or `i j`, and K7."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Iterator
+from itertools import pairwise
 
-from verified_dso.files.contacts.times import CLOCK, DATE, Times
-from verified_dso.files.contacts.trace import ContactTrace
+from verified_dso.files.contacts import columns as layouts
+from verified_dso.files.contacts import k7
+from verified_dso.files.contacts.dates import CLOCK, DATE
+from verified_dso.files.contacts.events import Event, add_events
+from verified_dso.files.contacts.link_states import DOWN, LinkStates, read_states
+from verified_dso.files.contacts.positions import add_table_positions
+from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, Reading
+from verified_dso.files.contacts.times import TimeColumns
+from verified_dso.files.contacts.trace import Contact, ContactTrace, Pair
 from verified_dso.files.text.decoding import quoted
-from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
-from verified_dso.model.errors import InputError
+from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.tables import Header, Row, Table, column_name
+from verified_dso.model.numbers import ONE, readable
 
-Columns = dict[str, int]
-
-_SENDERS = ("src", "source", "sender", "from", "tx", "srcid", "sourceid", "fromnode")
-_RECEIVERS = (
-    *("dst", "dest", "destination", "target", "receiver", "to", "rx"),
-    *("dstid", "targetid", "tonode"),
-)
-_ROLES = {
-    "t": ("t", "time", "timestamp", "datetime", "date", "ts"),
-    "i": ("i", "u", "node1", "nodea", "nodei", "id1", *_SENDERS),
-    "j": ("j", "v", "node2", "nodeb", "nodej", "id2", *_RECEIVERS),
-    "start": ("start", "begin", "starttime", "tstart", "timestart", "onset"),
-    "end": ("end", "stop", "endtime", "stoptime", "tend", "timeend", "terminus"),
-    "duration": ("duration",),
-    "pdr": ("pdr",),
-}
-_LAYOUTS = (("start", "end"), ("start", "duration"), ("t", "end"), ("t",))
-_TITLE_ROWS = 50
-_EXAMPLES = '"t i j", "i j t" or "i j start end"'
 _WHOLE_FLOAT = re.compile(r"[0-9]{1,18}\.[0-9]{1,30}(?:e\+[0-9]{1,2})?")
+_TIME_LIKE = re.compile(
+    "time|date|when|start|^end|stop|duration|^sec|^day|^year|^frame|^round|spell"
+)
+_GUESSES = {
+    3: ("t i j", "i j t", "i j weight"),
+    4: ("i j start end", "start end i j", "i j start duration", "i j weight t"),
+}
 
 
-def read_contact_table(table: Table, named: Columns | None, directed: bool | None) -> ContactTrace:
-    _join_dates_and_clocks(table)
-    header = _header(table, named)
-    trace = ContactTrace(table, "", bool(directed))
-    if header:
-        places, body = _agreed_columns(table, header, named), header.body
-        _settle_direction(trace, header, directed)
-        for row in table.rows[:_TITLE_ROWS]:
-            is_above = row.line < header.row.line and len(row.cells) == len(header.row.cells)
-            if is_above and all(looks_numeric(row.cells[index]) for index in places.values()):
-                trace.drop(row, "above the header")
-    elif named:
-        places, body = named, _below_titles(trace, named)
-    elif table.rows[0].cells[0].startswith(("{", "[")):
-        raise table.error(table.rows[0], "K7 has a header datetime,src,dst,... after its JSON line")
+def read_contact_table(table: Table, reading: Reading) -> ContactTrace:
+    trace = ContactTrace(table.name, "a table", bool(reading.directed), {"columns", "directed"})
+    if not table.is_graph:
+        layouts.join_dates_and_clocks(table)
+    header = layouts.find_header(table, reading.range is not None)
+    columns, rows = _columns_and_rows(trace, table, header, reading)
+    if not rows:
+        return trace
+    if not table.is_graph:
+        _plain_node_numbers(table, rows, columns)
+    starts, ends = TimeColumns(trace, table, rows, columns, reading).spans()
+    used = set(columns.places.values())
+    if "step" not in trace.takes:
+        trace.clock = "none"
+    if "node" in columns.places:
+        add_table_positions(trace, table, rows, columns, starts, reading)
     else:
-        raise InputError(
-            f"{table.name}: not an ION, ONE or K7 file, and no header names its columns; "
-            f"give `columns`, such as {_EXAMPLES}"
-        )
-    _check_widths(table, body, places, header)
-    _read_rows(trace, body, places)
+        states = read_states(table, rows, columns)
+        used |= states.columns
+        if trace.clock == "none":
+            _require_no_times(table, rows, columns, used, reading)
+        _settle_direction(trace, table, columns, states, reading)
+        i, j = columns.places["i"], columns.places["j"]
+        contacts = [
+            (*it[:2], it[2].cells[i], it[2].cells[j]) for it in zip(starts, ends, rows, strict=True)
+        ]
+        _add_links(trace, table, rows, contacts, states, starts is ends, reading)
+    table.use(rows, used)
+    _note_a_cut(trace, table)
     return trace
 
 
-def parse_columns(text: str) -> Columns:
-    words = text.lower().replace(",", " ").split()
-    places = {word: index for index, word in enumerate(words) if word != "_"}
-    if len(places) + words.count("_") != len(words) or not places or _in_use(places) != places:
-        raise InputError(f"{quoted(text)} is not a layout such as {_EXAMPLES}; `_` skips a column")
-    return places
+def _columns_and_rows(
+    trace: ContactTrace, table: Table, header: Header | None, reading: Reading
+) -> tuple[Columns, list[Row]]:
+    times: list[int] = []
+    if header and reading.columns:
+        columns, rows = layouts.as_given(table, header, reading.columns), header.body
+    elif header:
+        (columns, times), rows = layouts.named_by(table, reading.range is not None), header.body
+    else:
+        given = reading.columns or _only_layout(table, reading)
+        columns = Columns(dict(given.places), dict(given.units), given.skipped)
+        rows = layouts.below_titles(table, columns)
+    layouts.check_widths(table, rows, Columns(columns.places | {"": max(times, default=0)}), header)
+    if len(times) > 1 and rows:
+        columns.places["t"] = TimeColumns(trace, table, rows, columns, reading).finest(times)
+    return columns, rows
 
 
-def _layout(roles: Collection[str]) -> tuple[str, ...]:
-    layouts = (("i", "j", *times) for times in _LAYOUTS)
-    return next((layout for layout in layouts if all(role in roles for role in layout)), ())
+def _only_layout(table: Table, reading: Reading) -> Columns:
+    """Two columns can only be the ends of links. More need `columns`."""
+    first, width = table.rows[0], len(list(filter(None, table.rows[-1].cells)))
+    if first.cells[0].startswith(("{", "[")):
+        raise table.error(first, "K7 has a header datetime,src,dst,... after its JSON line")
+    if width == 2 and reading.range is None and all(not any(it.cells[2:]) for it in table.rows[5:]):
+        return Columns({"i": 0, "j": 1})
+    question = f"{table.name}: not an ION, ONE or K7 file, and no header names its columns"
+    if reading.range is not None:
+        raise Doubt(question, "columns", ("t node x y", "node t x y", "node x y", "t node x y z"))
+    raise Doubt(question, "columns", _GUESSES.get(width, ("t i j", "i j t", "i j start end")))
 
 
-def _in_use(places: Columns) -> Columns:
-    return {role: index for role, index in places.items() if role in (*_layout(places), "pdr")}
+def _require_no_times(
+    table: Table, rows: list[Row], columns: Columns, used: set[int], reading: Reading
+) -> None:
+    """A fixed graph has every link at every step, so no column of times may be overlooked."""
+    pairs = {(row.cells[columns.places["i"]], row.cells[columns.places["j"]]) for row in rows}
+    for index, cell in enumerate(rows[-1].cells):
+        title = column_name("".join(table.titles[index : index + 1]))
+        is_hinted = reading.step is not None or (len(pairs) < len(rows) and not table.is_graph)
+        is_time = _TIME_LIKE.search(title) or DATE.match(cell) or CLOCK.fullmatch(cell)
+        is_open = index not in used | columns.skipped and not (reading.columns and title)
+        if is_open and (is_time or (is_hinted and title != "id" and cell[:1].isdigit())):
+            question = f"{table.name}: column {table.title(index)} may hold the links' times"
+            raise Doubt(question, "columns", [columns.written(t=index), columns.written(_=index)])
 
 
-def _join_dates_and_clocks(table: Table) -> None:
-    """A date and its clock time in cells of their own become one cell."""
-    last = table.rows[-1].cells + table.rows[len(table.rows) // 2].cells
-    if not any(DATE.fullmatch(cell) for cell in last):
-        return
-    for row in table.rows + table.comments:
-        cells = row.cells
-        for index in reversed(range(1, len(cells))):
-            left, right = cells[index - 1], cells[index]
-            if (column_name(left), column_name(right)) == ("date", "time"):
-                del cells[index]
-            elif (DATE.fullmatch(left) and CLOCK.fullmatch(right)) or (
-                right.upper() in ("AM", "PM") and CLOCK.fullmatch(left)
-            ):
-                cells[index - 1 : index + 1] = [f"{left} {right}"]
-
-
-def _header(table: Table, named: Columns | None) -> Header | None:
-    try:
-        return table.header(_ROLES, lambda roles: bool(_layout(roles)))
-    except InputError as error:
-        if named is None:
-            raise InputError(f"{error}, or give `columns`") from None
-        return None
-
-
-def _agreed_columns(table: Table, header: Header, named: Columns | None) -> Columns:
-    places = _in_use(header.columns)
-    order = [role for role in sorted(places, key=places.__getitem__) if role != "pdr"]
-    if named is None or [role for role in named if role != "pdr"] == order:
-        return places
-    if named.items() <= header.columns.items():
-        return named
-    raise table.error(header.row, f"this header means {' '.join(order)!r}, but `columns` differs")
-
-
-def _settle_direction(trace: ContactTrace, header: Header, directed: bool | None) -> None:
-    names = [column_name(cell) for cell in header.row.cells]
-    if {"datetime", "src", "dst", "pdr"} <= set(names):
+def _settle_direction(
+    trace: ContactTrace, table: Table, columns: Columns, states: LinkStates, reading: Reading
+) -> None:
+    names = list(map(column_name, table.titles))
+    sender = "".join(names[columns.places["i"] :][:1])
+    if k7.is_k7(table):
         trace.format, trace.directed = "a K7 trace", True
-    elif directed is None and names[header.columns["i"]] in _SENDERS:
-        trace.notes.append(
-            f"{trace.name}: the header names a sender, but each link is taken to work both ways; "
+        trace.takes.remove("columns")
+    elif states.both_ways is not None:
+        trace.directed = not all(states.both_ways)
+    elif reading.directed is None and sender in layouts.SENDERS:
+        trace.sender_column = table.title(columns.places["i"]) * (sender in layouts.ONE_WAY_NAMES)
+        trace.note(
+            "the header names a sender, but each link is taken to work both ways; "
             "say which with directed = true or false."
+        )
+    elif reading.directed is None and trace.clock == "none":
+        trace.note("each link is taken to work both ways; if not, add directed = true.")
+
+
+def _add_links(
+    trace: ContactTrace,
+    table: Table,
+    rows: list[Row],
+    contacts: list[Contact],
+    states: LinkStates,
+    are_instants: bool,
+    reading: Reading,
+) -> None:
+    _apply_least_chance(trace, states, reading)
+    covers = reading.covers
+    if are_instants and trace.clock == "time":
+        trace.takes.add("covers")
+    if is_k7 := k7.is_k7(table):
+        covers = covers or k7.default_covers(trace)
+    events: dict[Pair, list[Event]] = {}
+    needs_events = "covers" in trace.takes and (
+        covers == UNTIL_NEXT or (not covers and states.down)
+    )
+    for position, contact in (
+        k7.expanded(trace, table, rows, contacts) if is_k7 else enumerate(contacts)
+    ):
+        start, end, *ends = contact
+        if isinstance(covers, tuple):
+            start, end = start + covers[0], end + covers[1]
+        reason, row = states.down.get(position, ""), rows[position]
+        is_link = trace.admits(
+            table, row, (start, end, *contact[2:]), reason * (covers != UNTIL_NEXT)
+        )
+        for link in _directions(trace, ends, states.both_ways and states.both_ways[position]):
+            if needs_events and link[0] != link[1]:
+                events.setdefault(link, []).append(Event(start, not reason, row))
+            if is_link and covers != UNTIL_NEXT:
+                trace.link((start, end, *link))
+            if is_link and trace.clock == "none":
+                trace.chances[link] = max(
+                    states.chances.get(position, ONE), trace.chances.get(link, 0 * ONE)
+                )
+    if covers == UNTIL_NEXT:
+        last = trace.end
+        for link, changes in events.items():
+            add_events(
+                trace,
+                link,
+                k7.best_at_each_time(changes) if is_k7 else changes,
+                last,
+                in_order=True,
+            )
+    elif DOWN in states.down.values():
+        _require_no_events(trace, events)
+
+
+def _directions(trace: ContactTrace, ends: list[str], is_both: object) -> Iterator[Pair]:
+    sender, receiver = ends if trace.directed else sorted(ends)
+    yield sender, receiver
+    if trace.directed and is_both:
+        yield receiver, sender
+
+
+def _apply_least_chance(trace: ContactTrace, states: LinkStates, reading: Reading) -> None:
+    """A fixed graph keeps its chances. On a schedule a link is either up or not."""
+    least = reading.least_chance
+    trace.takes.add("least_chance")
+    if least is not None:
+        reason = f"the chance is below {readable(least)}"
+        states.down |= {position: reason for position, it in states.chances.items() if it < least}
+        states.chances = {}
+    elif states.chances and trace.clock == "time":
+        trace.note(
+            f"a link counts as up however low its chance, here down to "
+            f"{readable(min(states.chances.values()))}; set a floor with `least_chance`."
         )
 
 
-def _below_titles(trace: ContactTrace, places: Columns) -> list[Row]:
-    """The rows from the first that is not a title, nor a header with names of its own."""
-    rows, first = trace.table.rows, 0
-    while first < min(len(rows) - 1, _TITLE_ROWS):
-        if not _is_title(rows[first], rows[first + 1 : first + 200], places):
-            break
-        trace.drop(rows[first], "taken for a title or a header")
-        first += 1
-    return rows[first:]
+def _require_no_events(trace: ContactTrace, events: dict[Pair, list[Event]]) -> None:
+    """States that strictly take turns look like the starts and ends of contacts, not samples."""
+    states = [
+        [it.is_up for it in sorted(changes, key=lambda it: it.time)] for changes in events.values()
+    ]
+    turns = [pair for link in states for pair in pairwise(link)]
+    if (True, False) in turns and all(before != after for before, after in turns):
+        question = f"{trace.name}: a link may stay up until the row that marks it as down"
+        raise Doubt(question, "covers", (UNTIL_NEXT, [0, 0]))
+    if turns:
+        trace.note(f'each row counts for its own moment only; if not, add covers = "{UNTIL_NEXT}".')
 
 
-def _is_title(row: Row, below: list[Row], places: Columns) -> bool:
-    width = max(places.values()) + 1
-    if len(row.cells) < width:
-        return not all(map(looks_numeric, row.cells))
-    is_numeric = {role: looks_numeric(row.cells[index]) for role, index in places.items()}
-    nodes = [is_numeric.pop("i"), is_numeric.pop("j")]
-    if not any(is_numeric.values()):
-        return not all(nodes)
-    return not any(nodes) and _has_only_numbers(below, width)
-
-
-def _has_only_numbers(rows: list[Row], width: int) -> bool:
-    """Whether these rows are numbers alone, but for a header that may lead them."""
-    below = rows[1:] if not any(map(looks_numeric, rows[0].cells)) else rows
-    return len(below) > 1 and all(
-        looks_numeric(cell) for row in below for cell in row.cells[:width]
-    )
-
-
-def _check_widths(table: Table, body: list[Row], places: Columns, header: Header | None) -> None:
-    needed = max(places.values()) + 1
-    for row in body:
-        if len(row.cells) < needed:
-            table.require_width(row, needed)
-    if body and body[-1].line == table.open_line:
-        above = body[-50:-1] or ([header.row] if header else [])
-        table.require_width(body[-1], min((len(row.cells) for row in above), default=0))
-    if header and table.delimiter == ",":
-        wide = next((row for row in body if any(row.cells[len(header.row.cells) :])), None)
-        if wide:
-            raise table.error(wide, "more columns than the header has; is a comma a decimal mark?")
-
-
-def _read_rows(trace: ContactTrace, body: list[Row], places: Columns) -> None:
-    table, times = trace.table, Times(trace.table)
-    i, j, first = places["i"], places["j"], places.get("start", places.get("t", 0))
-    last, duration, pdr = places.get("end"), places.get("duration"), places.get("pdr")
-    _plain_node_numbers(table, body, (i, j))
-    for row in body:
-        start = end = times.read(row, first)
-        if last is not None:
-            end = times.read(row, last)
-        elif duration is not None:
-            end = start + table.number(row, duration)
-        is_lost = pdr is not None and table.number(row, pdr) <= 0
-        trace.add(row, (start, end, row.cells[i], row.cells[j]), "with pdr 0" if is_lost else "")
-
-
-def _plain_node_numbers(table: Table, body: list[Row], columns: tuple[int, int]) -> None:
+def _plain_node_numbers(table: Table, rows: list[Row], columns: Columns) -> None:
     """An array saved as floats writes node 3 as `3.0`, or as `3.000000000000000000e+00`."""
-    for column in columns:
+    for column in (columns.places[role] for role in ("i", "j", "node") if role in columns.places):
+        filled = (row for row in rows if row.cells[column])
         if all(
             _WHOLE_FLOAT.fullmatch(row.cells[column]) and table.number(row, column).q == 1
-            for row in body
+            for row in filled
         ):
-            for row in body:
-                row.cells[column] = str(table.number(row, column))
+            for row in rows:
+                row.cells[column] = row.cells[column] and str(table.number(row, column))
+
+
+def _note_a_cut(trace: ContactTrace, table: Table) -> None:
+    """A cut inside the last cell leaves a valid row, but an odd node or a short time."""
+    last, above = table.rows[-1], table.rows[:-1]
+    if last.line != table.open_line or k7.is_k7(table):
+        return
+    cell = last.cells[-1]
+    if cell in trace.names:
+        is_new = not any(cell in row.cells for row in above)
+        is_odd = is_new and any(name.startswith(cell) for name in trace.names - {cell})
+    else:
+        is_odd = len(above) > 2 and all(len(row.cells[-1]) > len(cell) for row in above[-3:])
+    if is_odd:
+        trace.notes.append(
+            f"{trace.name} may be cut short: it stops without a line end, at {quoted(cell)}, "
+            "which is unlike the rows before."
+        )

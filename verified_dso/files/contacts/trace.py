@@ -1,58 +1,81 @@
-"""What a contact file holds, whatever its format."""
+"""What a network file holds, whatever its format."""
 
 from dataclasses import dataclass, field
+from typing import Literal
 
+from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, Table
+from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ZERO, Rational
 
 Contact = tuple[Rational, Rational, str, str]
 """(start, end, sender, receiver): the interval [start, end), or an instant if they are equal."""
+Pair = tuple[str, str]
 
 
 @dataclass
 class ContactTrace:
     """`names`, `start` and `end` take in the rows that gave no link."""
 
-    table: Table
+    name: str
     format: str
+    """As in `an ION plan`."""
     directed: bool
+    takes: set[str]
+    """The keys of `Reading` that had a bearing. To give another is an error."""
+    clock: Literal["time", "steps", "none"] = "time"
+    """A stack of graphs counts steps. The contacts of a fixed graph are instants at 0."""
+    unit: str = ""
     contacts: list[Contact] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
     start: Rational = ZERO
     end: Rational = ZERO
     includes_end: bool = False
+    chances: dict[Pair, Rational] = field(default_factory=dict)
+    """For a fixed graph, the links that are not always up."""
+    light_times: dict[Pair, Rational] = field(default_factory=dict)
+    is_numbered: bool = False
+    """Whether the file names no node, so that they are numbered from 1."""
+    sender_column: str = ""
+    """A column whose name suggests one-way links, although they are read both ways."""
     notes: list[str] = field(default_factory=list)
-    dropped: dict[str, list[int]] = field(default_factory=dict)
-    """For each reason, the lines that gave no link."""
+    _has_span: bool = False
 
-    @property
-    def name(self) -> str:
-        return self.table.name
-
-    def add(self, row: Row, contact: Contact, no_link_because: str = "") -> None:
-        start, end, sender, receiver = contact
-        if not (sender and receiver):
-            raise self.table.error(row, "a node has no name")
-        if end < start:
-            raise self.table.error(row, "the contact ends before it starts")
-        if not self.names or start < self.start:
+    def span(self, start: Rational, end: Rational) -> None:
+        if not self._has_span or start < self.start:
             self.start = start
-        if not self.names or end > self.end:
+        if not self._has_span or end > self.end:
             self.end, self.includes_end = end, False
+        self._has_span = True
         if not self.includes_end:
             self.includes_end = start == self.end
+
+    def link(self, contact: Contact) -> None:
+        if len(self.contacts) == MAX_LINKS:
+            raise InputError(f"{self.name}: more contacts than the limit of {MAX_LINKS:,}")
+        self.span(contact[0], contact[1])
+        self.contacts.append(contact)
+
+    def link_through(self, contact: Contact) -> None:
+        """A contact that takes in its last moment."""
+        start, end, sender, receiver = contact
+        self.link(contact)
+        if start != end:
+            self.link((end, end, sender, receiver))
+
+    def admits(self, table: Table, row: Row, contact: Contact, no_link_because: str = "") -> bool:
+        """Take in the times and the names of a row, and say whether it gives a link."""
+        start, end, sender, receiver = contact
+        if not (sender and receiver):
+            raise table.error(row, "a node has no name")
+        if end < start:
+            raise table.error(row, "the contact ends before it starts")
+        self.span(start, end)
         self.names.update((sender, receiver))
-        reason = "from a node to itself" if sender == receiver else no_link_because
-        if reason:
-            self.drop(row, reason)
-        else:
-            self.contacts.append(contact)
+        if reason := "a link from a node to itself" if sender == receiver else no_link_because:
+            table.skip(row, reason)
+        return not reason
 
-    def drop(self, row: Row, reason: str) -> None:
-        self.dropped.setdefault(reason, []).append(row.line)
-
-    def all_notes(self) -> list[str]:
-        return self.notes + [
-            f"{self.name}: {len(lines):,} row(s) {reason} give no link, from line {min(lines)} on."
-            for reason, lines in self.dropped.items()
-        ]
+    def note(self, remark: str) -> None:
+        if (note := f"{self.name}: {remark}") not in self.notes:
+            self.notes.append(note)

@@ -1,13 +1,21 @@
 """The `[network]` table of a scenario."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from itertools import permutations
+from numbers import Number
 from pathlib import Path
 from typing import get_args
 
 from verified_dso.files.documents.entries import Entry, Fields
-from verified_dso.files.scenarios.contacts import contact_network
-from verified_dso.files.scenarios.node_names import NodeNames, listed_nodes, natural_order
+from verified_dso.files.scenarios.contacts import FILE_KEYS, FileNetwork, file_network
+from verified_dso.files.scenarios.node_names import (
+    NodeNames,
+    listed_nodes,
+    natural_order,
+    require_distinct,
+)
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.model.intervals import (
     ConstantIntervals,
@@ -32,10 +40,11 @@ from verified_dso.model.network import (
     union,
 )
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import counted
 
 NETWORK_KEYS = (
     *("nodes", "graphs", "prefix", "repeat", "directed", "window"),
-    *("contacts", "step", "columns", "intervals", "placement", "probability", "seed"),
+    *("contacts", *FILE_KEYS, "intervals", "placement", "probability", "seed"),
     *("chances", "delay", "delays", "reboots"),
 )
 _GROWTH_KEYS = {
@@ -44,37 +53,63 @@ _GROWTH_KEYS = {
     "linear": ("slope", "length"),
     "geometric": ("ratio", "length"),
 }
+_NOT_RANDOM = "nothing is random here without `probability` or `intervals`"
 # Boundaries past the end of any run still describe a schedule.
 _LATEST_BOUNDARY = 2**1024
 
 
 def read_network(
-    fields: Fields, folder: Path, steps: int | None, notes: list[str], links_in_log: bool = False
-) -> tuple[NodeNames, Network]:
+    fields: Fields,
+    folder: Path,
+    steps: int | None,
+    sources: Iterable[str],
+    notes: list[str],
+    links_in_log: bool = False,
+) -> tuple[NodeNames, Network, dict[Link, int]]:
+    """The nodes, the links, and the delays that a file gives. `sources` are the sensor nodes."""
     random = "chances" if "chances" in fields else "probability"
-    kind = fields.one_of("contacts", "intervals", random)
-    if kind in ("intervals", random):
+    kind = fields.one_of("intervals", random)
+    if kind:
         fields.refuse("repeat", "prefix", because=f"cannot be combined with {kind!r}")
-    else:
-        fields.refuse("seed", because="nothing is random here without `probability` or `intervals`")
     if kind != "intervals":
         fields.refuse("placement", because="only a network with `intervals` takes it")
-    if kind == "contacts":
-        return contact_network(fields, folder, steps, notes)
-    fields.refuse("step", "columns", because="only a network with `contacts` takes it")
+    if "contacts" in fields:
+        file = file_network(fields, folder, steps, sources, notes)
+        return file.nodes, _from_file(fields, file, kind), file.delays
+    fields.refuse(*FILE_KEYS, because="only a network with `contacts` takes it")
+    if not kind:
+        fields.refuse("seed", because=_NOT_RANDOM)
     nodes = _inline_nodes(fields)
+    notes += _networkx_notes(fields)
     if kind == "intervals":
-        return nodes, _paced(fields, nodes)
+        return nodes, _paced(fields, _graphs(fields, "graphs", nodes)), {}
     if kind == random:
-        return nodes, _random_links(fields, nodes, notes)
+        return nodes, _random_links(fields, nodes, _candidates(fields, nodes, notes), {}), {}
     if links_in_log and "graphs" not in fields and "prefix" not in fields:
-        return nodes, Recorded(())
+        return nodes, Recorded(()), {}
     graphs = _graphs(fields, "graphs", nodes)
     if not fields.optional("repeat", True).flag():
         fields.refuse("prefix", because="nothing repeats here, so list these steps in `graphs`")
-        return nodes, Recorded(graphs)
+        return nodes, Recorded(graphs), {}
+    prefix = _graphs(fields, "prefix", nodes) if "prefix" in fields else ()
     with fields["graphs"].blamed():
-        return nodes, Cycle(graphs, _graphs(fields, "prefix", nodes) if "prefix" in fields else ())
+        return nodes, Cycle(graphs, prefix), {}
+
+
+def _from_file(fields: Fields, file: FileNetwork, kind: str | None) -> Network:
+    """A fixed graph can be paced or made random, as `graphs` can."""
+    if kind and not file.is_fixed:
+        raise fields[kind].error("cannot be combined with 'contacts' that have times of their own")
+    if kind == "intervals":
+        if file.chances:
+            raise fields[kind].error("the file's links have chances; settle them by `least_chance`")
+        return _paced(fields, file.graphs)
+    if kind or file.chances:
+        return _random_links(fields, file.nodes, file.graphs[0], file.chances)
+    if not file.is_drawn:
+        fields.refuse("seed", because=_NOT_RANDOM)
+    repeats = fields.optional("repeat", file.is_fixed).flag()
+    return Cycle(file.graphs) if repeats else Recorded(file.graphs)
 
 
 def _is_networkx(entry: Entry) -> bool:
@@ -85,9 +120,28 @@ def _steps_of(graphs: Entry) -> list[Entry]:
     return [graphs] if _is_networkx(graphs) else graphs.items()
 
 
+def _is_zero(weight: object) -> bool:
+    return isinstance(weight, Number) and not weight
+
+
+def _networkx_notes(fields: Fields) -> list[str]:
+    given = (fields[key] for key in ("prefix", "graphs") if key in fields)
+    graphs = {id(it.value): it.value for key in given for it in _steps_of(key) if _is_networkx(it)}
+    edges = [data for graph in graphs.values() for *_, data in graph.edges(data=True)]
+    names = dict.fromkeys(quoted(str(key)) for data in edges for key in data if key != "weight")
+    notes = unused_notes("The networkx graph", "edge attribute", list(names))
+    if zeros := sum(_is_zero(data.get("weight")) for data in edges):
+        notes.append(
+            f"The networkx graph: weight 0 is no link, which drops {counted(zeros, 'edge')}."
+        )
+    return notes
+
+
 def _links_of(graph: Entry) -> list[list[Entry]]:
     if _is_networkx(graph):
-        graph = graph.holding(list(graph.value.edges()))
+        require_distinct(graph)
+        edges = graph.value.edges(data="weight")
+        graph = graph.holding([(i, j) for i, j, weight in edges if not _is_zero(weight)])
     links = []
     for link in graph.members():
         if not link.is_list:
@@ -122,13 +176,13 @@ def _graphs(fields: Fields, key: str, nodes: NodeNames) -> tuple[Graph, ...]:
     return tuple(graphs)
 
 
-def _paced(fields: Fields, nodes: NodeNames) -> Paced:
+def _paced(fields: Fields, graphs: tuple[Graph, ...]) -> Paced:
     placement = fields.optional("placement", "start").choice(get_args(Placement))
     if placement != "random":
         fields.refuse("seed", because='nothing is random here without placement = "random"')
     with fields["intervals"].blamed():
         intervals = _intervals(fields["intervals"])
-    return Paced(_graphs(fields, "graphs", nodes), intervals, placement, fields.seed())
+    return Paced(graphs, intervals, placement, fields.seed())
 
 
 def _intervals(entry: Entry) -> Intervals:
@@ -150,28 +204,35 @@ def _intervals(entry: Entry) -> Intervals:
     return GeometricIntervals(fields["ratio"].number(), length)
 
 
-def _random_links(fields: Fields, nodes: NodeNames, notes: list[str]) -> RandomLinks:
+def _candidates(fields: Fields, nodes: NodeNames, notes: list[str]) -> Graph:
     if not fields.optional("directed", True).flag():
         raise fields["directed"].error("random links are drawn for each direction on its own")
-    count = len(nodes.names)
+    listed = len(fields.optional("chances", []).items())
     if "graphs" in fields:
-        candidates = union(_graphs(fields, "graphs", nodes))
-    elif count * (count - 1) > MAX_LINKS:
+        if listed and len(_steps_of(fields["graphs"])) > 1:
+            notes.append(
+                "With `chances`, `graphs` is no schedule: each link may be up at any step."
+            )
+        return union(_graphs(fields, "graphs", nodes))
+    count = len(nodes.names)
+    if count * (count - 1) > MAX_LINKS:
         raise (fields.get("probability") or fields["chances"]).error(
             f"all pairs of {count:,} nodes are more links than the limit of {MAX_LINKS:,}; "
             "list the possible links in `graphs`"
         )
-    else:
-        candidates = frozenset(permutations(range(count), 2))
-    listed = _by_link(fields.optional("chances", []), "probability", nodes, lambda: candidates)
-    chances = {link: _probability(entry) for link, entry in listed.items()}
-    if "graphs" not in fields and "probability" not in fields and len(chances) < len(candidates):
+    if "probability" not in fields and listed < count * (count - 1):
         notes.append(
             "Every pair of nodes that `chances` leaves out is linked at every step. "
             "If only the listed links exist, add probability = 0."
         )
-    elif chances and "graphs" in fields and len(_steps_of(fields["graphs"])) > 1:
-        notes.append("With `chances`, `graphs` is no schedule: each link may be up at any step.")
+    return frozenset(permutations(range(count), 2))
+
+
+def _random_links(
+    fields: Fields, nodes: NodeNames, candidates: Graph, known: dict[Link, Rational]
+) -> RandomLinks:
+    listed = _by_link(fields.optional("chances", []), "probability", nodes, lambda: candidates)
+    chances = known | {link: _probability(entry) for link, entry in listed.items()}
     probability = _probability(fields.optional("probability", 1))
     return RandomLinks(candidates, probability, fields.seed(), chances)
 

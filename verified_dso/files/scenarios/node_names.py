@@ -56,6 +56,18 @@ def listed_nodes(entry: Entry) -> dict[str, Entry]:
     return nodes
 
 
+def require_distinct(graph: Entry) -> None:
+    """A networkx graph can hold both `1` and `"1"`, which would be one name here."""
+    seen: dict[str, object] = {}
+    for node in graph.value.nodes:
+        name = graph.child("nodes", node).name()
+        if seen.setdefault(name, node) is not node:
+            raise graph.error(
+                f"two nodes would both be named {quoted(name)}, such as a number and its text; "
+                "rename one with networkx.relabel_nodes"
+            )
+
+
 def _distinct_names(entries: Iterable[Entry]) -> dict[str, Entry]:
     names: dict[str, Entry] = {}
     for entry in entries:

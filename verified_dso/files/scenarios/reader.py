@@ -134,7 +134,9 @@ def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
         observer.refuse("ties", because="the consensus baselines have no ties to break")
     else:
         observer.refuse("weights", because='only algorithm = "consensus" takes it')
-    nodes, network = read_network(links, folder, steps, notes, links_in_log)
+    sources = [name for name, _ in fields["sensors"].pairs()]
+    nodes, network, light = read_network(links, folder, steps, sources, notes, links_in_log)
+    delay = links.optional("delay", 0).integer(0, MAX_DELAY)
     plant_keys = plant_fields(fields["plant"])
     plant = read_plant(plant_keys, dict(nodes.table(fields["sensors"])), nodes, folder, notes)
     n = plant.A.nrows()
@@ -168,8 +170,9 @@ def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
         B=plant.B,
         input=known_input,
         network=network,
-        delay=links.optional("delay", 0).integer(0, MAX_DELAY),
-        delays=read_delays(links, nodes, network, notes),
+        delay=delay,
+        delays={link: max(it, delay) for link, it in light.items()}
+        | read_delays(links, nodes, network, notes),
         reboots=read_reboots(links.optional("reboots", []), nodes),
         target=_target(fields["target"]) if "target" in fields else None,
         window=links["window"].integer(1, MAX_STEPS) if "window" in links else None,

@@ -58,7 +58,8 @@ def unused_notes(file: str, noun: str, shown: Sequence[str]) -> list[str]:
 
 def skipped_note(file: str, lines: Sequence[int], reason: str, noun: str = "line") -> str:
     """As in `a.csv: lines 3 and 5 are not used: marked as down.`"""
-    numbers = listed([str(line) for line in sorted(lines)[:4]], len(lines))
+    lines = sorted(set(lines))
+    numbers = listed([str(line) for line in lines[:4]], len(lines))
     which = f"{noun} {numbers} is" if len(lines) == 1 else f"{noun}s {numbers} are"
     return f"{file}: {which} not used{reason and ': '}{reason}."
 
@@ -75,6 +76,8 @@ def as_toml(value: object) -> str:
     """A setting as a user would type it, for a message."""
     if isinstance(value, dict):
         return "{" + ", ".join(f"{key} = {as_toml(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(as_toml, value))}]"
     if isinstance(value, str):
         return f'"{quoted(value)[1:-1]}"'
     return str(value).lower()

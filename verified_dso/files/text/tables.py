@@ -59,6 +59,10 @@ class Table:
     """The last line, if no line end follows it."""
     titles: list[str] = field(default_factory=list)
     """The names of the columns, once a header is found."""
+    noun: str = "line"
+    """What the number of a row counts."""
+    is_graph: bool = False
+    """Whether the rows are the edges of a graph file, whose names and attributes are clean."""
     _numbers: dict[str, Rational] = field(default_factory=dict)
     _digits: DigitCount = field(default_factory=DigitCount)
     _used: list[tuple[list[Row], frozenset[int] | None]] = field(default_factory=list)
@@ -83,7 +87,7 @@ class Table:
         reasons = self._skipped | ({"": list(left)} if left else {})
         return [
             *unused_notes(self.name, "column", [self.title(j) for j in sorted(filled)]),
-            *(skipped_note(self.name, lines, reason) for reason, lines in reasons.items()),
+            *(skipped_note(self.name, lines, why, self.noun) for why, lines in reasons.items()),
         ]
 
     def title(self, column: int) -> str:
@@ -93,7 +97,7 @@ class Table:
 
     def error(self, row: Row, cause: str) -> InputError:
         cut = "; the file may be cut short" if row.line == self.open_line else ""
-        return InputError(f"{self.name}: line {row.line}: {cause}{cut}")
+        return InputError(f"{self.name}: {self.noun} {row.line}: {cause}{cut}")
 
     def require_width(self, row: Row, width: int) -> None:
         if len(row.cells) < width:
@@ -134,23 +138,25 @@ class Table:
         self,
         roles: Mapping[str, Collection[str]],
         settles: Callable[[Collection[str]], bool],
+        spelling: Callable[[str], str] | None = None,
     ) -> Header | None:
         """The first row near the top whose names give a set of roles that `settles` accepts.
 
         `roles` lists the names of each role as `column_name` spells them. The header may be the
-        last comment before the first row.
+        last comment before the first row. A caller with a `spelling` of its own also chooses
+        among columns of one role, which are otherwise an error.
         """
         role_of = {name: role for role, names in roles.items() for name in names}
         top = self.rows[:_HEADER_WITHIN]
         above = [row for row in self.comments if top and row.line < top[0].line]
         for row in (*top, *reversed(above)):
-            named = [role_of.get(column_name(cell)) for cell in row.cells]
+            named = [role_of.get((spelling or column_name)(cell)) for cell in row.cells]
             columns = {role: index for index, role in enumerate(named) if role}
             is_prose = not all(named) and (self.delimiter is None or row in above)
             if not settles(columns) or (is_prose and not self._fits_rows_below(row)):
                 continue
             for role, last in columns.items():
-                if (first := named.index(role)) != last:
+                if (first := named.index(role)) != last and spelling is None:
                     both = f"{quoted(row.cells[first])} and {quoted(row.cells[last])}"
                     raise self.error(row, f"the columns {both} mean the same; rename one")
             # Files that were joined end to end repeat their header.

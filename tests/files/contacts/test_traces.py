@@ -43,10 +43,20 @@ def links(read):
     ]
 
 
-def test_k7_is_directed_and_a_lost_packet_is_no_link_but_sets_the_start(read):
-    trace = read(gzip.compress(K7.encode()))
-    assert links(trace) == ["", "12 23", "21"]
-    assert "1 row(s) with pdr 0 give no link, from line 3 on" in trace.notes[0]
+def test_k7_is_directed_and_a_row_holds_until_the_next_for_its_link(read):
+    assert links(read(gzip.compress(K7.encode()))) == ["", "12 23", "12 21 23"]
+    assert links(read(K7 + "2018-01-12T00:00:05.0,1,2,13,-99,0,100\n")) == ["", "12 23", "21 23"]
+    assert links(read(K7, least_chance="1/2")) == ["", "12", "12 21"]
+    assert "Earlier releases took it for its own moment only" in read(K7).notes[1]
+    assert links(read(K7, covers=[0, 0])) == ["", "12 23", "21"]
+
+
+def test_k7_cells_that_are_empty_or_lists(read):
+    rows = ["00,1,[2, 3],[11;12],-70,1", "00,1,2,13,-99,0", "10,2,3,,-70,1", "20,1,,11,-99,0"]
+    text = K7.split("2018-01-11T23")[0] + "".join(
+        f"2018-01-11 10:00:{row}\n" for row in [*rows, "30,,,11,-99,0", "40,[],,,-70,1"]
+    )
+    assert links(read(text)) == ["12 13", "12 13 23", "23", "", "12 13 23"]
 
 
 def test_ion_contacts_are_half_open_and_ranges_are_not_contacts(read):
@@ -135,13 +145,13 @@ def test_a_trace_can_repeat(read):
 @pytest.mark.parametrize(
     ("text", "note"),
     [
-        ("t i j\n0 1 2\n0 2 2\n", "1 row(s) from a node to itself give no link, from line 3"),
+        ("t i j\n0 1 2\n0 2 2\n", "line 3 is not used: a link from a node to itself"),
         ("time,from,to\n0,1,2\n", "each link is taken to work both ways"),
         ("t i j\n0 181 826\n5 181 82", "may be cut short"),
         ("i j t\n1 2 500\n1 2 520\n1 2 540\n1 2 56", "may be cut short"),
-        ("0 1 2\nt i j\n5 1 2\n", "1 row(s) above the header give no link"),
+        ("0 1 2\nt i j\n5 1 2\n", "line 1 is not used"),
         ("t i j\n0 a b\n5 A b\n", "differ in letter case"),
-        ("0 CONN 1 2 down\n", "with a `down` but no `up`"),
+        ("0 CONN 1 2 down\n", "a `down` with no `up`"),
     ],
 )
 def test_doubts_become_notes(read, text, note):
@@ -153,7 +163,7 @@ def test_doubts_become_notes(read, text, note):
     ("text", "keys", "message"),
     [
         (K7[:-8], {}, "line 6: the row has 6 of 7 columns; the file is cut short"),
-        (K7[:30], {}, "line 1: K7 has a header"),
+        (K7[:30], {}, "the file is cut short"),
         (K7.replace("-69.9", "-69,9"), {}, "line 4: more columns than the header"),
         (K7, {"directed": False}, "network.directed: "),
         (K7, {"columns": "t i j"}, "is a K7 trace, with fixed columns"),
@@ -161,11 +171,11 @@ def test_doubts_become_notes(read, text, note):
         (ION + "a con", {}, "line 7: 'a con' is not an ION command; the file may be cut short"),
         (ION + "a contcat +1 +2 1 2 9\n", {}, "line 7: 'a contcat"),
         (ION + "a cntact +1 +2 1 2 9\n", {}, "line 7: 'a cntact"),
-        (ION + "d contact +5 1 2\n", {}, "line 7: a plan that changes or deletes"),
+        (ION + "a contact +1 +2 1 2 9 1.5\n", {}, "line 7: a confidence lies between"),
         (ION, {"nodes": [1, 22]}, "network.nodes[1]: node '22' is not in"),
         (ION, {"step": 0}, "network.step: must be above 0"),
         ("0 CONN 1 2 up\n5 CONN 1 2 do", {}, "line 2: expected `up` or `down`, not 'do'; the file"),
-        ("0 1 2\n", {}, "give `columns`"),
+        ("0 1 2\n", {}, 'say which with columns = "t i j" or'),
         ("0 1 2\n", {"columns": "t i"}, "network.columns: 't i' is not a layout"),
         ("i j t\n0 1 2\n", {"columns": "t i j"}, "line 1: this header means 'i j t'"),
         ("0 1 2\n5 1\n6 1 2\n", {"columns": "t i j"}, "line 2: the row has 2 of 3 columns"),
@@ -239,4 +249,6 @@ def test_the_measured_traces_have_their_nodes(data):
     radio = {"contacts": data / "contacts/grenoble.k7.gz", "step": 300}
     office = {"contacts": data / "contacts/tij_InVS.dat", "step": 3600, "columns": "t i j"}
     read = [scenario(steps=None, network=keys) for keys in (radio, office)]
-    assert [(len(it.nodes), it.steps, it.notes) for it in read] == [(50, 574, ()), (92, 275, ())]
+    assert [(len(it.nodes), it.steps) for it in read] == [(50, 574), (92, 275)]
+    assert "'channel', 'mean_rssi' and 'tx_count' are not used" in read[0].notes[2]
+    assert read[1].notes == ()

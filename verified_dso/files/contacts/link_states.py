@@ -1,0 +1,115 @@
+"""The columns that say whether a row's link is up: a state, a weight or a chance."""
+
+import re
+from dataclasses import dataclass, field
+
+from verified_dso.files.contacts.columns import STATE_ROLES, bare_name, unit_of
+from verified_dso.files.contacts.reading import Columns
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.tables import Row, Table, looks_numeric
+from verified_dso.model.numbers import ONE, Rational
+
+_NAMES = {
+    "up": "(?:is|link)?(?:up|connected|connection|linked|state|status|active|available|online"
+    "|alive|present|exists|visible|reachable|inrange|success|delivered|received|enabled|valid|ok)"
+    "|link|edge|contact|event|action",
+    "down": "(?:is|link)?(?:down|lost|failed|dropped|blocked|disconnected|unconnected|outage)",
+    "weight": "weight|w|strength|value|count|capacity|bandwidth|throughput|(?:data|bit)?rate",
+    "chance": "pdr|prr|prob|probability|chance|confidence|reliability|deliveryratio",
+    "loss": "(?:packet)?loss(?:rate|ratio|prob|probability)?",
+}
+_UP_WORDS = re.compile(r"(?:link[ _-]?)?up|connect(?:ed)?|on(?:line)?|active|ok|success|add(?:ed)?")
+_DOWN_WORDS = re.compile(
+    r"(?:link[ _-]?)?down|(?:dis|un|not[ _-]?)connect(?:ed)?|off(?:line)?|inactive|lost"
+    r"|fail(?:ed|ure)?|drop(?:ped)?|removed?|blocked|timeout"
+)
+_TRUE = re.compile(r"1(?:[.,]0*(?:e\+00)?)?|true|yes|y|t")
+_FALSE = re.compile(r"0(?:[.,]0*(?:e\+00)?)?|false|no|n|f")
+_WAYS = {"directed": False, "undirected": True, "mutual": True}
+DOWN = "marked as down"
+
+
+@dataclass
+class LinkStates:
+    """By the position of a row."""
+
+    down: dict[int, str] = field(default_factory=dict)
+    """Why it gives no link."""
+    chances: dict[int, Rational] = field(default_factory=dict)
+    both_ways: list[bool] | None = None
+    columns: set[int] = field(default_factory=set)
+
+
+def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
+    """Every column without another role is looked at, whatever it is called."""
+    states = LinkStates()
+    given = {index: role for role, index in columns.places.items()}
+    for index in range(max((len(row.cells) for row in rows), default=0)):
+        if index in columns.skipped or given.get(index, "up") not in STATE_ROLES:
+            continue
+        title = "".join(table.titles[index : index + 1])
+        named = (role for role, names in _NAMES.items() if re.fullmatch(names, bare_name(title)))
+        role = given.get(index) or next(named, "")
+        cells = ["".join(row.cells[index : index + 1]).lower() for row in rows]
+        words = set(cells)
+        if words <= _WAYS.keys():
+            states.both_ways = [_WAYS[cell] for cell in cells]
+        elif role in ("weight", "chance", "pdr", "loss"):
+            is_numeric = all(map(looks_numeric, words - {""})) and words != {""}
+            if not (is_numeric or index in given) or not _by_number(
+                table, rows, index, role, states
+            ):
+                continue
+        elif (downs := _down_words(words, role, index in given)) is not None:
+            for position, cell in enumerate(cells):
+                if cell in downs:
+                    states.down[position] = DOWN
+                elif not _is_state(cell):
+                    cause = f"{quoted(cell)} in column {table.title(index)} is neither up nor down"
+                    raise table.error(rows[position], cause)
+        elif not title and all(map(_is_state, words)) and any(map(_FALSE.fullmatch, words)):
+            question = f"{table.name}: column {index + 1} may say whether each link is up"
+            raise Doubt(question, "columns", [columns.written(up=index), columns.written(_=index)])
+        else:
+            continue
+        states.columns.add(index)
+    return states
+
+
+def _is_state(word: str) -> bool:
+    return any(words.fullmatch(word) for words in (_TRUE, _FALSE, _UP_WORDS, _DOWN_WORDS))
+
+
+def _down_words(words: set[str], role: str, is_given: bool) -> set[str] | None:
+    """The words that mean no link, or None if this is no column of states."""
+    plain = set(filter(_DOWN_WORDS.fullmatch, words))
+    are_states = all(map(_is_state, words))
+    is_named = bool(role) and (bool(plain) or (all(map(_is_state, words - {""})) and words != {""}))
+    if not (is_given or is_named or (plain and are_states)):
+        return None
+    return plain | set(filter((_TRUE if role == "down" else _FALSE).fullmatch, words))
+
+
+def _by_number(table: Table, rows: list[Row], index: int, role: str, states: LinkStates) -> bool:
+    """False if the numbers cannot be what the title suggests, such as a loss in dB."""
+    values = {
+        position: table.number(row, index)
+        for position, row in enumerate(rows)
+        if any(row.cells[index : index + 1]) or (role != "weight" and not table.is_graph)
+        if len(row.cells) > index
+    }
+    if role != "weight":
+        is_percent = unit_of("".join(table.titles[index : index + 1])) == "%"
+        most = max(values.values(), default=ONE)
+        scale = 100 if is_percent or (most > 1 and role != "loss") else 1
+        if most > scale or (role == "loss" and min(values.values()) < 0):
+            return False
+        values = {
+            position: max(1 - value / scale if role == "loss" else value / scale, Rational(0))
+            for position, value in values.items()
+        }
+        states.chances |= {position: value for position, value in values.items() if 0 < value < 1}
+    reason = f"{table.title(index)} is {'total' if role == 'loss' else 0}"
+    states.down |= {position: reason for position, value in values.items() if not value}
+    return True

@@ -1,0 +1,239 @@
+"""Networks as arrays: an adjacency matrix, a stack of them, positions, or a list of links."""
+
+from itertools import dropwhile, permutations
+from typing import Any
+
+from verified_dso.files.arrays.matrix_market import Sparse
+from verified_dso.files.arrays.values import Cells
+from verified_dso.files.arrays.variables import Variables, readable_entry
+from verified_dso.files.contacts.positions import Fix, add_positions
+from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.tables import read_contact_table
+from verified_dso.files.contacts.trace import ContactTrace
+from verified_dso.files.documents.entries import Entry
+from verified_dso.files.plants.choosing import shape_of
+from verified_dso.files.text.decoding import quoted
+from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_LINES
+from verified_dso.files.text.scalars import to_rational
+from verified_dso.files.text.tables import Row, Table, looks_numeric, table_of
+from verified_dso.model.errors import InputError
+from verified_dso.model.limits import MAX_NODES
+from verified_dso.model.numbers import Rational
+
+AXES = ("step", "from", "to", "node", "xy")
+
+
+def read_arrays(file: Variables, reading: Reading) -> ContactTrace:
+    entry = readable_entry(file.entry(_chosen(file, reading.variable)))
+    name = file.document.name
+    if isinstance(entry.value, Sparse):
+        links = [place for place, value in entry.value.entries.items() if value]
+        trace = _adjacency(name, entry.value.shape, links, reading)
+    else:
+        array = _numbers(entry)
+        is_list = array.ndim == 2 and reading.axes is None and array.shape[0] != array.shape[1]
+        if reading.range is not None and not reading.columns:
+            trace = _positions(name, array, reading)
+        elif reading.columns or is_list:
+            trace = _listed(entry, array, reading)
+        else:
+            trace = _adjacency(name, array.shape, _nonzero(name, array), reading)
+    trace.takes.add("variable")
+    trace.notes += file.notes()
+    return trace
+
+
+def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
+    """None unless the table is square, apart from titles and the names of the nodes."""
+    size = len(table.rows[-1].cells)
+    rows = list(dropwhile(lambda row: _is_title(row, size), table.rows))
+    if size < 2 or len(rows) < size or any(len(row.cells) != size for row in rows[1:]):
+        return None
+    top, body = rows[0].cells, rows[1:]
+    labels = [row.cells[0] for row in body]
+    has_corner = len(top) < size or not looks_numeric(top[0])
+    if has_corner and len(set(labels)) == size - 1 and sorted(labels) == sorted(top[1 - size :]):
+        names, first = top[1 - size :], 1
+    elif len(top) != size or not all(looks_numeric(it) for row in body[:3] for it in row.cells):
+        return None
+    elif len(body) == size == len(set(top)) and _are_names(top, reading):
+        names, labels, first = top, top, 0
+    elif len(rows) == size and not has_corner and _is_no_list(table, rows, reading):
+        names, body, first = [], rows, 0
+    else:
+        return None
+    position = {name: index for index, name in enumerate(names)}
+    links = [
+        (position[labels[index]] if names else index, column - first)
+        for index, row in enumerate(body)
+        for column in range(first, size)
+        if row.cells[column] not in ("0", "") and table.number(row, column)
+    ]
+    table.use(rows)
+    return _adjacency(table.name, (size - first,) * 2, links, reading, names)
+
+
+def _is_title(row: Row, size: int) -> bool:
+    """A row of names may lack the corner, but not more."""
+    return sum(map(bool, row.cells)) < size - 1 or size < len(row.cells)
+
+
+def _are_names(top: list[str], reading: Reading) -> bool:
+    """A short table below a row of words is more likely a list of links with its header."""
+    is_index = top == list(map(str, range(len(top))))
+    return (is_index or not looks_numeric(top[0])) and (len(top) > 3 or reading.axes is not None)
+
+
+def _is_no_list(table: Table, rows: list[Row], reading: Reading) -> bool:
+    """Two rows of two numbers may also be two links."""
+    if len(rows) > 2 or reading.axes:
+        return True
+    numbers = [table.number(row, column) for row in rows for column in (0, 1)]
+    if all(number in (0, 1) for number in numbers) or (numbers[0] == numbers[3] == 0):
+        question = f'{table.name}: this is a list of two links if columns = "i j"; for a matrix'
+        raise Doubt(question, "axes", ("from to", "to from"))
+    return any(number.q != 1 for number in numbers)
+
+
+def _chosen(file: Variables, wanted: str | None) -> str:
+    if wanted is not None:
+        if (key := file.resolve(wanted)) is None:
+            name = file.document.name
+            raise InputError(f"{name} has no variable {quoted(wanted)}; it holds {file.listing()}")
+        return key
+    arrays = [
+        key
+        for key, value in file.values.items()
+        if isinstance(value, Cells) or min(shape_of(file.peek(key))[-2:], default=2) > 1
+    ]
+    if len(arrays := arrays or list(file.values)) == 1:
+        return arrays[0]
+    if not arrays:
+        raise InputError(f"{file.document.name}: the file holds no variable")
+    question = f"{file.document.name} holds {file.listing()}, and any could be the network"
+    raise Doubt(question, "variable", arrays[:4])
+
+
+def _numbers(entry: Entry) -> Any:
+    import numpy as np
+
+    if isinstance(entry.value, list):
+        try:
+            array = np.array(entry.value, object)
+        except ValueError:
+            raise entry.error("its matrices differ in size") from None
+        exact = np.frompyfunc(
+            lambda it: it if isinstance(it, bool) else entry.holding(it).number(), 1, 1
+        )
+        array = exact(array) if array.ndim in (2, 3) else array
+    else:
+        array = np.asarray(entry.value)
+        if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
+            raise entry.error("expected finite real numbers, in matrices of one size")
+    if array.ndim not in (2, 3) or not array.size:
+        raise entry.error("expected a matrix, or a stack of matrices")
+    return array
+
+
+def _nonzero(name: str, array: Any) -> list[tuple[int, ...]]:
+    import numpy as np
+
+    is_link = array.astype(bool)
+    if is_link.sum() > MAX_LINES:
+        raise InputError(f"{name}: the array has more links than the limit of {MAX_LINES:,}")
+    return list(zip(*(axis.tolist() for axis in np.nonzero(is_link)), strict=True))
+
+
+def _orders(name: str, roles: tuple[str, ...], reading: Reading) -> list[tuple[str, ...]]:
+    if reading.axes is None:
+        return list(permutations(roles))
+    if sorted(reading.axes) != sorted(roles):
+        raise InputError(f"{name}: `axes` must give {', '.join(roles)} in the order of the array")
+    return [reading.axes]
+
+
+def _adjacency(
+    name: str,
+    shape: tuple[int, ...],
+    links: list[Any],
+    reading: Reading,
+    names: list[str] | None = None,
+) -> ContactTrace:
+    """Graph libraries put the sender in the row, and control papers the receiver."""
+    roles = ("step", "from", "to")[-len(shape) :]
+    orders = [
+        order
+        for order in _orders(name, roles, reading)
+        if shape[order.index("from")] == shape[order.index("to")] <= MAX_NODES
+    ]
+    if not orders:
+        size = " by ".join(f"{length:,}" for length in shape)
+        raise InputError(
+            f"{name}: {size} is not square, or is past the limit of {MAX_NODES:,} nodes"
+        )
+    entries = {order: _entries(order, links) for order in orders}
+    # The diagonal of an adjacency matrix is all 0 or all full, which shows the axis of the steps.
+    loops = {order: sum(i == j for _, i, j in found) for order, found in entries.items()}
+    even = [order for order in orders if loops[order] in (0, shape[0] * shape[-1])] or orders
+    is_two_way = reading.directed is False
+    readings = {
+        order: {(k, j, i) if is_two_way and j < i else (k, i, j) for k, i, j in found if i != j}
+        for order, found in entries.items()
+    }
+    order = even[0]
+    if any(readings[other] != readings[order] for other in even):
+        question = f"{name}: the array does not say which way its links go, or which axis is which"
+        raise Doubt(question, "axes", [" ".join(it) for it in even])
+    trace = ContactTrace(name, "a matrix", reading.directed is not False, {"axes", "directed"})
+    labels = _name_nodes(trace, shape[order.index("to")], names)
+    trace.clock = "steps" if "step" in order else "none"
+    trace.span(Rational(0), Rational(shape[order.index("step")] if "step" in order else 1))
+    for k, i, j in readings[order]:
+        trace.link((Rational(k), Rational(k + 1), labels[i], labels[j]))
+    return trace
+
+
+def _entries(order: tuple[str, ...], links: list[Any]) -> list[tuple[int, int, int]]:
+    i, j = order.index("from"), order.index("to")
+    return [(link[3 - i - j] if "step" in order else 0, link[i], link[j]) for link in links]
+
+
+def _name_nodes(trace: ContactTrace, count: int, names: list[str] | None = None) -> list[str]:
+    trace.is_numbered = not names
+    labels = names or [str(number + 1) for number in range(count)]
+    trace.names.update(labels)
+    return labels
+
+
+def _positions(name: str, array: Any, reading: Reading) -> ContactTrace:
+    roles = ("step", "node", "xy")[-array.ndim :]
+    orders = [it for it in _orders(name, roles, reading) if array.shape[it.index("xy")] in (2, 3)]
+    if not orders or array.size > MAX_ELEMENTS * 3:
+        raise InputError(
+            f"{name}: expected 2 or 3 coordinates, for at most {MAX_ELEMENTS:,} positions"
+        )
+    if len(orders) > 1:
+        question = f"{name}: the array does not say which axis is which"
+        raise Doubt(question, "axes", [" ".join(order) for order in orders])
+    frames = array.transpose([orders[0].index(role) for role in roles])
+    trace = ContactTrace(name, "", False, {"axes"}, "steps" if array.ndim == 3 else "none")
+    labels = _name_nodes(trace, frames.shape[-2])
+    fixes = (
+        Fix(Rational(k), label, tuple(to_rational(value + 0) for value in point))
+        for k, frame in enumerate(frames if array.ndim == 3 else [frames])
+        for label, point in zip(labels, frame, strict=True)
+    )
+    add_positions(trace, fixes, reading)
+    return trace
+
+
+def _listed(entry: Entry, array: Any, reading: Reading) -> ContactTrace:
+    if array.ndim != 2:
+        raise entry.error("`columns` is for a table, but this is a stack of matrices")
+    rows = (Row(line, [str(it + 0) for it in row]) for line, row in enumerate(array, start=1))
+    table = table_of(entry.document.name, rows)
+    table.noun = "row"
+    trace = read_contact_table(table, reading)
+    trace.notes += table.notes()
+    return trace
