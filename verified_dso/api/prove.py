@@ -22,7 +22,7 @@ from verified_dso.proving.bounded.deciding import (
 )
 from verified_dso.proving.bounded.instance import Instance, Size, size_of
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Solver
-from verified_dso.proving.result import ClaimProof, ProveResult
+from verified_dso.proving.result import ClaimProof, CoqExport, ProveResult
 from verified_dso.proving.user_rule import UserRule, require_algorithm, user_rule
 from verified_dso.proving.worst import TIGHT_CLAIMS, worst_case
 
@@ -44,6 +44,7 @@ def prove(
     timeout: float = DEFAULT_TIMEOUT,
     out: str | os.PathLike[str] | None = None,
     export: str | os.PathLike[str] | None = None,
+    coq: str | os.PathLike[str] | None = None,
     progress: Callable[[int, int], None] | None = None,
 ) -> ProveResult:
     """Prove the named claims, or all of them, about the rules that `run` runs.
@@ -59,6 +60,7 @@ def prove(
     `solver` is `z3` or `cvc5`. A query that takes over `timeout` seconds makes its claim `unknown`.
     Counterexamples and the worst case are saved as scenarios in the folder `out`, if it is given.
     `export` is a folder to write every claim's page and SMT-LIB queries to.
+    `coq` is a folder to write every proof to as Coq source, with a `_CoqProject`.
     `progress` is called with the claims done and their total.
 
     >>> import verified_dso
@@ -84,14 +86,16 @@ def prove(
             _export(export, theirs)
         if worst:
             proof, age = _worst(names, instance, variant, asked)
-            return ProveResult([with_saved_run(proof, out)], solver, age)
+            written = None if coq is None else _export_to_coq(coq, theirs)
+            return ProveResult([with_saved_run(proof, out)], solver, age, coq=written)
         tasks = _tasks(names, instance, variant, asked, theirs, named=bool(claims))
+        written = None if coq is None else _export_to_coq(coq, theirs)
         proofs = []
         for task in tasks:
             proofs.append(with_saved_run(task(), out))
             if progress is not None:
                 progress(len(proofs), len(tasks))
-    return ProveResult(proofs, solver, rule=theirs.name if theirs else None)
+    return ProveResult(proofs, solver, rule=theirs.name if theirs else None, coq=written)
 
 
 def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
@@ -100,6 +104,18 @@ def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
 
     for path, text in proof_files(theorems_for(rule)).items():
         write_whole(Path(folder, path), text)
+
+
+def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> CoqExport:
+    from verified_dso.proving.exports.coq.project import coq_project, prelude
+    from verified_dso.proving.theorems import theorems_for
+
+    # A folder that cannot be written is found before the long search for the proofs.
+    write_whole(Path(folder, "Prelude.v"), prelude())
+    files, unproved = coq_project(theorems_for(rule))
+    for path, text in files.items():
+        write_whole(Path(folder, path), text)
+    return CoqExport(os.fspath(folder), tuple(unproved))
 
 
 def _instance(

@@ -52,6 +52,7 @@ def prove(
     export: Annotated[
         Path | None, _size("DIR", "Write every claim's page and SMT-LIB queries here.")
     ] = None,
+    coq: Annotated[Path | None, _size("DIR", "Write every proof here as Coq source.")] = None,
     details: Details = False,
     report: Report = None,
     plot: Plot = None,
@@ -78,6 +79,7 @@ def prove(
             timeout=timeout,
             out=out or (None if worst else "counterexamples"),
             export=export,
+            coq=coq,
             progress=progress_on_stderr("claims"),
         )
     summary = summarise_proofs(result)

@@ -89,10 +89,19 @@ class ClaimProof(Answer):
         }
 
 
+@dataclass(frozen=True)
+class CoqExport:
+    """Coq has not yet checked it. It will reject what is `unproved`."""
+
+    folder: str
+    unproved: tuple[str, ...]
+
+
 class ProveResult(Answer):
     """`claims` holds a `ClaimProof` for each claim. `worst_age` is None unless asked and found.
 
-    `rule` is the name of the user's rule, if the claims are about one.
+    `rule` is the name of the user's rule, if the claims are about one. `coq` has the `folder`
+    of the Coq source if that was asked for, and the lemmas that are `unproved` there.
     """
 
     def __init__(
@@ -101,11 +110,13 @@ class ProveResult(Answer):
         solver: str,
         worst_age: int | None = None,
         rule: str | None = None,
+        coq: CoqExport | None = None,
     ) -> None:
         self.claims = list(claims)
         self.solver = solver
         self.worst_age = worst_age
         self.rule = rule
+        self.coq = coq
         self.verdict: Verdict = weakest(claim.verdict for claim in claims)
 
     def to_json(self) -> dict[str, Any]:
@@ -115,6 +126,7 @@ class ProveResult(Answer):
             "claims": [claim.to_json() for claim in self.claims],
             "worst_age": self.worst_age,
             "rule": self.rule,
+            "coq": self.coq and {"folder": self.coq.folder, "unproved": list(self.coq.unproved)},
         }
 
     @property

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from verified_dso.model.wording import counted, listed, sentence
-from verified_dso.proving.result import ClaimProof, ProveResult
+from verified_dso.proving.result import ClaimProof, CoqExport, ProveResult
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.report.witness_text import describe_witness
 
@@ -29,6 +29,7 @@ def summarise_proofs(result: ProveResult) -> Summary:
         parts += _tally(claims)
     shown = next((claim for claim in claims if claim.scenario is not None), None)
     parts += _replay(shown, result.rule) if shown is not None else ()
+    parts += _coq(result.coq) if result.coq is not None else ()
     details: list[Part] = [Paragraph(f"The solver was {result.solver}.", "quiet")]
     if first.verdict != "holds" or len(claims) > _MOST_ROWS:
         details.append(_table(result.claims, len(claims)))
@@ -94,6 +95,19 @@ def _replay(claim: ClaimProof, rule: str | None) -> Iterator[Paragraph]:
         yield Paragraph(f"{text}. Replay it: verified-dso run {shlex.quote(claim.saved)}")
         return
     yield Paragraph(f"{text}.")
+
+
+def _coq(export: CoqExport) -> Iterator[Paragraph]:
+    if export.unproved:
+        which = listed(list(export.unproved), most=4)
+        text = f"Coq will reject the source in {export.folder}, which has no proof of {which}."
+        yield Paragraph(text, "warning")
+    else:
+        folder = shlex.quote(export.folder)
+        yield Paragraph(
+            "The proofs are written as Coq source; read Theorems.v first. Have Coq check them: "
+            f"cd {folder} && coq_makefile -f _CoqProject -o Makefile && make"
+        )
 
 
 def _details(claim: ClaimProof) -> Table:

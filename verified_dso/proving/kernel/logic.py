@@ -62,8 +62,6 @@ class Statement:
     assuming: tuple[Values, ...] = ()
     """The values at which the proof assumes the statement, where `decreasing` is less."""
     defines: Definition | None = None
-    gaps: tuple[str, ...] = ()
-    """For code: why some paths say nothing. That is harmless where they cannot be taken."""
     linear: bool = False
     """The proof needs to know nothing about products of reals, so its query leaves them open."""
 
@@ -165,10 +163,10 @@ def _flat(cited: Cited) -> Iterator[Fact]:
             yield from _flat(part)
 
 
-def stated(name: str, kind: Assumed, says: str, formula: Term, gaps: tuple[str, ...] = ()) -> Fact:
+def stated(name: str, kind: Assumed, says: str, formula: Term) -> Fact:
     """A fact without a proof. Each claim lists those that it rests on."""
     _require(kind in ASSUMED, f"{name}: a {kind} cannot be stated without a proof")
-    return _fact(Statement(name, kind, says, TRUE, formula, gaps=gaps))
+    return _fact(Statement(name, kind, says, TRUE, formula))
 
 
 def lemma(

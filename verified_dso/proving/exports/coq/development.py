@@ -38,6 +38,10 @@ _TITLES = {
 _ORDER = ("model", "code", "premise")
 
 
+def prelude() -> str:
+    return files(__package__).joinpath("Prelude.v").read_text("utf-8")
+
+
 class Development:
     """`claims` has the results that state each claim, under a heading."""
 
@@ -72,7 +76,7 @@ class Development:
             "Theorems": self._theorems(),
             "Axioms": self._axioms(),
         }
-        written = {"Prelude.v": files(__package__).joinpath("Prelude.v").read_text("utf-8")}
+        written = {"Prelude.v": prelude()}
         for name, body in bodies.items():
             earlier = ["Prelude.v"] if name == "Steps" else written
             imports = " ".join(path.removesuffix(".v") for path in earlier)
@@ -164,21 +168,25 @@ class Development:
     def _code(self) -> Iterator[str]:
         for group, statements in self._groups.items():
             if statements[0].kind == "code":
-                fields = (
-                    f"  {self._name(s)} :\n    {self._proposition(s, 4)};\n" for s in statements
-                )
-                yield (
-                    f"{comment(statements[0].says)}\n"
-                    f"Record {self._hypothesis(group)} {{w : Run}} : Prop :=\n"
-                    f"{{\n{''.join(fields)}}}."
-                )
+                yield comment(f"---- {statements[0].says} ----")
+                for statement in statements:
+                    name = self._name(statement)
+                    yield f"Definition {name} {{w : Run}} : Prop :=\n  {self._proposition(statement)}."
+                facts = _halved([self._name(statement) for statement in statements], "({} /\\ {})")
+                lines = "\n  ".join(textwrap.wrap(facts, WIDTH - 3))
+                yield f"Definition {self._hypothesis(group)} {{w : Run}} : Prop :=\n  {lines}."
 
     def _name(self, statement: Statement) -> str:
         return self.words.name(("fact", statement), f"{statement.kind}_{statement.name}")
 
     def _cite(self, statement: Statement) -> str:
-        if statement.kind in ("model", "premise"):
-            return f"given'{self._hypothesis(statement)}"
+        if statement.kind in ASSUMED:
+            rest = self._groups[_group(statement)]
+            proof = f"given'{self._hypothesis(_group(statement))}"
+            while half := len(rest) // 2:
+                side, rest = (1, rest[:half]) if statement in rest[:half] else (2, rest[half:])
+                proof = f"proj{side} ({proof})"
+            return proof
         given = (f"given'{self._hypothesis(group)}" for group in self._hypotheses(statement))
         return " ".join([f"@{self._name(statement)} w", *given])
 
@@ -278,6 +286,14 @@ def _is_resilient(result: Fact) -> bool:
 def _group(statement: Statement) -> object:
     """The facts about one piece of code make one hypothesis."""
     return ("code", statement.says) if statement.kind == "code" else statement
+
+
+def _halved(parts: Sequence[str], pair: str) -> str:
+    """A balanced tree, so that each part is few steps from the whole."""
+    half = len(parts) // 2
+    return (
+        pair.format(_halved(parts[:half], pair), _halved(parts[half:], pair)) if half else parts[0]
+    )
 
 
 def _arrows(names: Iterable[str]) -> list[str]:

@@ -9,7 +9,14 @@ import z3
 from verified_dso.proving.exports.coq.printing import TYPES, Printer, binders
 from verified_dso.proving.exports.coq.refutation import Reason, Refuter, Rule
 from verified_dso.proving.exports.coq.search import Nogood, Step
-from verified_dso.proving.exports.coq.vocabulary import BUILT_IN_SORTS, Vocabulary, by_name, placed
+from verified_dso.proving.exports.coq.vocabulary import (
+    BUILT_IN_SORTS,
+    Vocabulary,
+    by_name,
+    placed,
+    rewritten,
+    with_arguments,
+)
 from verified_dso.proving.kernel.logic import Statement
 from verified_dso.proving.kernel.terms import (
     BOOL,
@@ -24,6 +31,7 @@ from verified_dso.proving.kernel.terms import (
 
 _ARITHMETIC = ("+", "-", "*", "<", "<=", "=", "constant")
 _ZERO = lift(0, INT)
+_WIDEST = 8
 
 
 class Steps:
@@ -101,7 +109,8 @@ def script(
     everything = [*variables.values(), *spare.values()]
     goal = setting.unfold(stated)
     premises = _premises(statement, goal, everything, setting, vocabulary)
-    literals = [(goal, False), *((premise.formula, True) for premise in premises)]
+    goal = _narrow(goal)
+    literals = [(goal, False), *((_narrow(premise.formula), True) for premise in premises)]
     refuter = Refuter(literals, steps.context)
     if (refutation := refuter.refute()) is None:
         return None
@@ -158,6 +167,17 @@ def _premises(
         premises += meanings
         unread = [premise.formula for premise in meanings]
     return list({id(premise.formula): premise for premise in premises}.values())
+
+
+def _narrow(formula: Term) -> Term:
+    """To Coq the same term, with no connective so wide that its steps are slow to check."""
+
+    def change(part: Term, arguments: tuple[Term, ...]) -> Term:
+        while part.op in ("and", "or") and len(arguments) > _WIDEST:
+            arguments = (*arguments[:-_WIDEST], with_arguments(part, arguments[-_WIDEST:]))
+        return with_arguments(part, arguments)
+
+    return rewritten(formula, change)
 
 
 def _held(literal: int) -> str:
