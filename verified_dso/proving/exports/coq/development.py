@@ -170,8 +170,8 @@ class Development:
             if statements[0].kind == "code":
                 yield comment(f"---- {statements[0].says} ----")
                 for statement in statements:
-                    name = self._name(statement)
-                    yield f"Definition {name} {{w : Run}} : Prop :=\n  {self._proposition(statement)}."
+                    name, says = self._name(statement), self._proposition(statement)
+                    yield f"Definition {name} {{w : Run}} : Prop :=\n  {says}."
                 facts = _halved([self._name(statement) for statement in statements], "({} /\\ {})")
                 lines = "\n  ".join(textwrap.wrap(facts, WIDTH - 3))
                 yield f"Definition {self._hypothesis(group)} {{w : Run}} : Prop :=\n  {lines}."

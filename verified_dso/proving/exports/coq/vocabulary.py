@@ -24,9 +24,9 @@ BUILT_IN_SORTS = {*TYPES, SET, REGION, MAP}
 _RESERVED = """
     as at by cofix else end exists exists2 fix for forall fun if in let match mod return then using
     where with Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Prop SProp Set Theorem Type
-    Variable If IF Z R True False NNPP proj1 proj2 conj cons nil list eq_refl w Run Inhabited anything ite some
+    Variable If IF Z R True False NNPP conj cons nil list eq_refl w Run Inhabited anything ite some
     witness witnessed for_example recur recur_unfolds equal_iff precedes descend member inside image
-    Collection Region Mapping ln exp Rpower Rdiv
+    Collection Region Mapping proj1 proj2 ln exp Rpower Rdiv
 """
 
 
