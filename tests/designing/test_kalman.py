@@ -31,7 +31,8 @@ def test_the_gain_and_the_floor_are_scipys(kind, algorithm):
     scenario = tracker({kind: 0.01}, {kind: 0.5}, algorithm)
     P = scipy.linalg.solve_discrete_are(A.T, C.T, 1e-4 * np.eye(2), [[0.25]])
     assert plant_gain(scenario) == pytest.approx(A @ P @ C.T / (P[0, 0] + 0.25), rel=1e-5)
-    assert to_float(central_rms(scenario)) == pytest.approx(P.diagonal().max() ** 0.5)
+    floor = P.diagonal().max() ** 0.5 if kind == "std" else 0
+    assert to_float(central_rms(scenario)) == pytest.approx(floor, abs=1e-5)
 
 
 @pytest.mark.parametrize(

@@ -1,4 +1,5 @@
 import math
+import re
 from types import SimpleNamespace
 
 import pytest
@@ -29,7 +30,7 @@ def test_the_papers_example_shows_its_errors_deadlines_and_ages():
     errors, ages = charts(example("paper", steps=6))
     assert values(errors.series[1]) == pytest.approx([0, math.log10(2), math.log10(4), *[ZERO] * 4])
     assert {rule.label: rule.k for rule in errors.rules} == {
-        "tight deadline k = 3": 3,
+        "our deadline k = 3": 3,
         "paper's deadline k = 5": 5,
     }
     assert values(ages.series[2]) == [OMEGA, OMEGA, 1, 2, 1, 2, 1]
@@ -121,3 +122,16 @@ def test_an_audit_draws_the_worst_age_of_its_schedule():
     worst = charts(verified_dso.audit(verified_dso.example("paper")))[-1]
     assert values(worst.series[0])[:4] == [OMEGA, OMEGA, 2, 2]
     assert max(values(worst.bounds[0])) == 4
+
+
+def test_an_audit_draws_the_very_deadlines_of_its_table():
+    # The run on show is cut at its deadline, and by itself would fit shorter windows.
+    graphs = [[[1, 2], [2, 3]]] * 4 + [[]] * 8 + [[[1, 2], [2, 3]]] * 8
+    network = {"graphs": graphs, "repeat": False}
+    result = verified_dso.audit(
+        verified_dso.make_scenario(plant={"A": 2}, sensors={1: 1}, network=network)
+    )
+    table, chart = result.to_json()["guarantees"]["deadline"], charts(result)[0]
+    drawn = " ".join([*(rule.label for rule in chart.rules), *chart.notes])
+    assert re.findall(r"k = (\d+)", drawn) == [str(table[k]) for k in ("schedule", "ours", "paper")]
+    assert table["paper"] > 20

@@ -25,7 +25,8 @@ def audit(
 
     A cycle is decided for all time, and a finite trace for its length only. `scenario.assume` is
     not taken on trust. `accuracy` is the absolute error that floats are asked to meet. The folder
-    `out` receives the scenarios that were found: harm.toml, repaired.toml and reordered.toml.
+    `out` receives the scenarios that were found: harm.toml, worst.toml, repaired.toml and
+    reordered.toml.
 
     >>> import verified_dso
     >>> result = verified_dso.audit(verified_dso.example("paper"))
@@ -39,7 +40,6 @@ def audit(
         require_writable(Path(out) / "harm.toml")
     with opened(scenario) as loaded:
         loaded.refuse("chances", by="an audit")
-        loaded.refuse("std", "target", by="an audit")
         result = AuditResult(Findings(loaded, wanted))
     if out is not None:
         _save(result, Path(out), loaded.files)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 from verified_dso.auditing.accuracy import floats
+from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.ages import guarantees
 from verified_dso.auditing.ages.contraction import Swell
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -18,10 +19,11 @@ from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.auditing.assumptions.plant import hidden_modes, indispensable_sensors
 from verified_dso.auditing.costs import run_work
 from verified_dso.auditing.harm import find_harm, harmless
-from verified_dso.auditing.repairs.mending import find_repair
+from verified_dso.auditing.repairs.for_target import find_repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
 from verified_dso.cases.harm import Harm
 from verified_dso.claims.envelope import Bound
+from verified_dso.designing.kalman import central_rms
 from verified_dso.designing.modes import find_modes
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import ONE, Rational
@@ -32,7 +34,7 @@ from verified_dso.simulation.trace import Trace
 
 Found = TypeVar("Found")
 
-_RUN_WORK = 1_000_000
+RUN_WORK = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,12 @@ class Findings:
     def __init__(self, scenario: Scenario, accuracy: Rational) -> None:
         self.assessment = assessment = Assessment(scenario)
         self.accuracy = accuracy
-        self.verdict, self.reason = assessment.verdict, assessment.reason
+        self.errors = Accuracy(assessment)
+        self.verdict, self.reason = self.errors.verdict, self.errors.reason
         self.skipped = assessment.limits
+        self.central_rms = None
+        if "rms" in self.errors.bounds:
+            self.central_rms = self._optional("central filter", lambda: central_rms(scenario))
         self.window = assessment.least_window(assessment.spreading)
         self.modes = find_modes(scenario.A, scenario.sensors)
         self.hidden = hidden_modes(scenario)
@@ -77,7 +83,7 @@ class Findings:
         if self.verdict == "unknown" and self.harm and self.harm.divergence:
             self.verdict = "violated"
             self.reason = f"the gains are too slow here: {self.harm.witness.message}"
-        self.repair = self._optional("repair", lambda: find_repair(assessment))
+        self.repair = self._optional("repair", lambda: find_repair(self.errors))
         self.order = self._optional("sensor order", self._order)
 
     def _optional(self, part: str, find: Callable[[], Found | None]) -> Found | None:
@@ -120,7 +126,7 @@ class Findings:
         if deadline is None or deadline.schedule is None:
             return None
         scenario = replace(self.assessment.scenario, steps=deadline.schedule)
-        if run_work(scenario, self.assessment.design) > _RUN_WORK:
+        if run_work(scenario, self.assessment.design) > RUN_WORK:
             raise LimitError(f"{deadline.schedule:,} exact steps of this design cost too much")
         return simulate(scenario, self.assessment.design)
 
@@ -149,13 +155,14 @@ class Findings:
         return FloatFigures(gain, transient, growth, formats)
 
     def _harm(self) -> Harm | None:
-        open_question = self.verdict == "unknown" and self.assessment.gains_too_slow
-        if self.harmless is None and (self.verdict == "violated" or open_question):
+        verdict = self.errors.judged.verdict
+        open_question = verdict == "unknown" and self.assessment.gains_too_slow
+        if self.harmless is None and (verdict == "violated" or open_question):
             return find_harm(self.assessment)
         return None
 
     def _order(self) -> BetterOrder | None:
-        if self.verdict != "holds":
+        if self.verdict != "holds" or self.errors.limits:
             return None
         search = OrderSearch(self.assessment)
         if search.left_out is not None:

@@ -1,10 +1,16 @@
 """The answer of `audit`."""
 
+from collections.abc import Sequence
 from dataclasses import asdict
+from functools import cached_property
 from typing import Any
 
+from verified_dso.auditing.accuracy.bounds import FINE
+from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
+from verified_dso.auditing.accuracy.error_model import POWERS
 from verified_dso.auditing.ages.guarantees import AgesAt, ages_against_bounds
-from verified_dso.auditing.full_audit import Findings
+from verified_dso.auditing.costs import run_work
+from verified_dso.auditing.full_audit import RUN_WORK, Findings
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.restarts import reboot_notes
 from verified_dso.designing.design_result import design_notes, radius_text, substates_json
@@ -12,6 +18,7 @@ from verified_dso.designing.spectrum import describe_mode, is_stable
 from verified_dso.model.numbers import Rational, round_up, scientific
 from verified_dso.model.scenario import ASSUMPTIONS, Assumption, Scenario
 from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
 
@@ -20,6 +27,7 @@ class AuditResult(Answer):
 
     `verdict` is `holds` when the claim named in `claim` guarantees convergence, `violated` when a
     broken assumption stands in the way, and `unknown` when neither is shown; `reason` says why.
+    With a `[target]`, the errors that the signals cause must also be certified to meet it.
     `assumptions` maps each name to its `verdict`, `reason` and `witness`. `window` is the least T,
     and `max_faults` the largest f that Algorithm 2 tolerates on this network. `horizon` is the
     number of steps that a finite trace is decided for, and None for all time. `harm` and `repaired`
@@ -30,12 +38,13 @@ class AuditResult(Answer):
         assessment = findings.assessment
         self._findings, self._assessment = findings, assessment
         self._saved: dict[str, str] = {}
-        self._trace: Trace | None = findings.harm.trace if findings.harm else findings.exact_run
+        self._accuracy = findings.errors
         self._witness: Witness | None = findings.harm.witness if findings.harm else None
-        self._failures = [name for name in assessment.failures if name not in assessment.doubted]
+        judged = findings.errors.judged
+        self._failures = [name for name in judged.failures if name not in judged.doubted]
         self.verdict: Verdict = findings.verdict
         self.reason: str = findings.reason
-        claim = assessment.claim if self.verdict == "holds" else None
+        claim = judged.claim if self.verdict == "holds" else None
         self.claim: str | None = claim.name if claim else None
         self.horizon: int | None = assessment.setting.pacing.horizon
         self.window: int | None = findings.window
@@ -44,13 +53,37 @@ class AuditResult(Answer):
             name: self._assumption_json(name) for name in ASSUMPTIONS
         }
         self.harm: Scenario | None = findings.harm.trace.scenario if findings.harm else None
-        self.repaired: Scenario | None = findings.repair.after.scenario if findings.repair else None
+        repair = findings.repair
+        self.repaired: Scenario | None = repair.after.assessment.scenario if repair else None
         self.notes: list[str] = [
             *assessment.scenario.notes,
             *design_notes(assessment.scenario, assessment.design),
             *reboot_notes(assessment.scenario, assessment.design),
             *findings.warnings,
         ]
+
+    @cached_property
+    def _worst_case(self) -> Scenario | None:
+        worst = self._findings.errors.bounds.get("worst")
+        return worst.replay() if worst and worst.replay and worst.overall.lower else None
+
+    @cached_property
+    def _trace(self) -> Trace | None:
+        """The run that a page shows."""
+        findings, design = self._findings, self._assessment.design
+        if findings.harm is not None:
+            return findings.harm.trace
+        if self._worst_case is not None and run_work(self._worst_case, design) <= RUN_WORK:
+            return simulate(self._worst_case, design)
+        return findings.exact_run
+
+    @property
+    def _deadlines(self) -> dict[str, int | None] | None:
+        guarantees = self._findings.guarantees
+        if guarantees is None:
+            return None
+        deadline = guarantees.deadline if self._trace is self._findings.exact_run else None
+        return {whose: getattr(deadline, whose, None) for whose in ("schedule", "ours", "paper")}
 
     def _ages(self) -> list[AgesAt]:
         return ages_against_bounds(self._assessment) if self._findings.guarantees else []
@@ -59,6 +92,7 @@ class AuditResult(Answer):
         order = self._findings.order
         found = {
             "harm": self.harm,
+            "worst": self._worst_case,
             "repaired": self.repaired,
             "reordered": order.after.scenario if order else None,
         }
@@ -82,6 +116,7 @@ class AuditResult(Answer):
             "substates": substates_json(scenario, assessment.design.coordinates),
             "plant": self._plant_json(),
             "guarantees": self._guarantees_json(),
+            "accuracy": self._accuracy_json(),
             "floats": self._floats_json(),
             "harmless": findings.harmless,
             "harm": self._harm_json(),
@@ -96,7 +131,8 @@ class AuditResult(Answer):
             return None
         first = next(iter(self._failures), None)
         details = {} if first is None else self._assessment.premises[first].witness
-        return {"fails": first, "message": self.reason, **details}
+        missed = "target" if self._findings.errors.limits else None
+        return {"fails": first or missed, "message": self.reason, **details}
 
     def _assumption_json(self, name: Assumption) -> dict[str, Any]:
         assessment = self._assessment
@@ -174,6 +210,19 @@ class AuditResult(Answer):
             return None
         return {"node": names[schedule.stalest[0]], "substate": schedule.stalest[1]}
 
+    def _accuracy_json(self) -> dict[str, Any]:
+        findings, names = self._findings, self._assessment.scenario.nodes
+        bounds = findings.errors.bounds
+        return {
+            **{
+                measure: _ends(bounds[measure].overall) if measure in bounds else None
+                for measure in POWERS
+            },
+            "details": {measure: _details(found, names) for measure, found in bounds.items()},
+            "central_rms": _rounded(findings.central_rms),
+            "scenario": self._saved.get("worst"),
+        }
+
     def _floats_json(self) -> dict[str, Any]:
         findings = self._findings
         figures, recipe = findings.floats, findings.recipe
@@ -226,6 +275,31 @@ class AuditResult(Answer):
             "nodes": list(order.after.scenario.nodes),
             "gain": _rounded(order.gain),
         }
+
+
+def _ends(ends: Between) -> dict[str, str]:
+    upper = "Infinity" if ends.upper is None else scientific(ends.upper, FINE.digits)
+    return {
+        "lower": upper if ends.diverges else scientific(ends.lower, FINE.digits),
+        "upper": upper,
+    }
+
+
+def _details(found: ErrorBounds, names: Sequence[str]) -> dict[str, Any]:
+    peak = found.peak
+    return {
+        "by_node": {names[node]: _ends(ends) for node, ends in found.by_node.items()},
+        "peak": peak and {"k": peak.k, "node": names[peak.node], "state": peak.state + 1},
+        "shares": [
+            {
+                "noise_at": None if cause.node is None else names[cause.node],
+                "entry": cause.entry + 1,
+                "share": round(share, 4),
+            }
+            for cause, share in (peak.shares.items() if peak else ())
+        ],
+        "why_apart": found.why_apart,
+    }
 
 
 def _rounded(value: Rational | None) -> str | None:

@@ -4,7 +4,7 @@ Any stable gain is a valid design, so the Riccati equation is solved only approx
 floats give the same digits on every machine, and stability is then decided exactly.
 """
 
-from collections.abc import Sequence
+from dataclasses import replace
 
 from flint import arb_mat, ctx
 
@@ -12,46 +12,47 @@ from verified_dso.designing.placement import Gain, given_gain
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.balls import Ball, upper_end
 from verified_dso.model.errors import LimitError
-from verified_dso.model.matrices import Matrix, identity, stack
+from verified_dso.model.matrices import Matrix, from_rows, identity, stack
 from verified_dso.model.numbers import ONE, ZERO, Rational, decimal_exponent
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.signals import Signal, entry_sizes
+from verified_dso.model.signals import Signal, WhiteSignal, entry_sizes
 
 _FAINT = Rational(1, 10**6)
 """No signal counts as smaller than this share of the largest, or a mode might go uncorrected."""
 _MOST_DOUBLINGS = 64
 _FIRST_DIGITS, _MOST_DIGITS = 6, 96
+_MOST_STATES, _MOST_SENSORS = 128, 1000
 
 
-def _covariances(scenario: Scenario, nodes: Sequence[int]) -> tuple[Matrix, Matrix]:
-    """Of the disturbance, and of these nodes' noise. A bound stands in for a missing `std`."""
+def _sizes(scenario: Scenario, signal: Signal | None, length: int) -> list[Rational]:
+    """A bound stands in for a missing `std`."""
     signals = filter(None, [scenario.disturbance, *scenario.noise.values()])
     faint = _FAINT * (max((max(entry_sizes(s), default=ZERO) for s in signals), default=0) or ONE)
-
-    def variances(signal: Signal | None, length: int) -> list[Rational]:
-        sizes = [ZERO] * length if signal is None else entry_sizes(signal)
-        return [max(size, faint) ** 2 for size in sizes]
-
-    noise = [variances(scenario.noise.get(node), scenario.sensors[node].nrows()) for node in nodes]
-    disturbance = variances(scenario.disturbance, scenario.n)
-    return _diagonal(disturbance), _diagonal([each for of_node in noise for each in of_node])
+    return [max(size, faint) for size in (entry_sizes(signal) if signal else [ZERO] * length)]
 
 
-def _diagonal(entries: Sequence[Rational]) -> Matrix:
-    M = Matrix(len(entries), len(entries))
-    for i, entry in enumerate(entries):
-        M[i, i] = entry
-    return M
+def _over_noise(scenario: Scenario, node: int, M: Matrix) -> Matrix:
+    """Each row divided by the size of that output's noise."""
+    sizes = _sizes(scenario, scenario.noise.get(node), M.nrows())
+    rows = [[x / size for x in row] for row, size in zip(M.tolist(), sizes, strict=True)]
+    return from_rows(rows, M.ncols())
+
+
+def _disturbance(scenario: Scenario, from_plant: Matrix) -> Matrix:
+    """Its covariance in other coordinates."""
+    sizes = _sizes(scenario, scenario.disturbance, scenario.n)
+    rows = [[x * size for x, size in zip(row, sizes, strict=True)] for row in from_plant.tolist()]
+    return Matrix(rows) * Matrix(rows).transpose()
 
 
 def _size(M: arb_mat) -> Ball:
     return max(abs(entry).mid() for entry in M.entries())
 
 
-def _error_covariance(A: Matrix, C: Matrix, Q: Matrix, R: Matrix) -> arb_mat | None:
-    """The limit of P ← A P (I + CᵀR⁻¹C P)⁻¹ Aᵀ + Q, with the steps doubled in each round."""
+def _error_covariance(A: Matrix, C: Matrix, Q: Matrix) -> arb_mat | None:
+    """The limit of P ← A P (I + CᵀC P)⁻¹ Aᵀ + Q, with the steps doubled in each round."""
     step, P = arb_mat(A.transpose()).mid(), arb_mat(Q).mid()
-    seen, one = arb_mat(C.transpose() * R.inv() * C).mid(), arb_mat(identity(A.nrows()))
+    seen, one = arb_mat(C.transpose() * C).mid(), arb_mat(identity(A.nrows()))
     for _ in range(_MOST_DOUBLINGS):
         try:
             shrink = (one + seen * P).solve(one, algorithm="approx").mid()
@@ -75,15 +76,15 @@ def _decimal(ball: Ball, digits: int, least: Rational) -> Rational:
 
 def kalman_gain(scenario: Scenario, node: int, A: Matrix, C: Matrix, from_plant: Matrix) -> Gain:
     """For one source alone, whose state is `from_plant`·x. Coupling is ignored."""
-    disturbance, R = _covariances(scenario, [node])
-    Q, digits = from_plant * disturbance * from_plant.transpose(), _FIRST_DIGITS
+    Q, whitened = _disturbance(scenario, from_plant), _over_noise(scenario, node, C)
+    one, digits = identity(C.nrows()), _FIRST_DIGITS
     while digits <= _MOST_DIGITS:
         with ctx.workprec(40 * digits):
-            P, sensed = _error_covariance(A, C, Q, R), arb_mat(C)
+            P, sensed = _error_covariance(A, whitened, Q), arb_mat(whitened)
             if P is not None:
-                innovation = (sensed * P * sensed.transpose() + arb_mat(R)).mid()
-                ahead = sensed * P * arb_mat(A.transpose())
-                L = innovation.solve(ahead, algorithm="approx").transpose()
+                innovation = (sensed * P * sensed.transpose() + arb_mat(one)).mid()
+                ahead = innovation.solve(sensed * P * arb_mat(A.transpose()), algorithm="approx")
+                L = ahead.transpose() * arb_mat(_over_noise(scenario, node, one))
                 least = upper_end(_size(L)) / Rational(10) ** (4 * digits)
                 rounded = [[_decimal(entry, digits, least) for entry in row] for row in L.tolist()]
                 gain = given_gain(A, C, Matrix(rounded))
@@ -95,7 +96,13 @@ def kalman_gain(scenario: Scenario, node: int, A: Matrix, C: Matrix, from_plant:
 
 def central_rms(scenario: Scenario) -> Rational | None:
     """About the largest standard deviation in a Kalman filter that hears every sensor at once."""
-    Q, R = _covariances(scenario, range(len(scenario.nodes)))
+    n, sensors = scenario.n, scenario.sensors
+    if n > _MOST_STATES or sum(bool(C.nrows()) for C in sensors) > _MOST_SENSORS:
+        raise LimitError("there are too many states or sensors")
+    white = {node: s for node, s in scenario.noise.items() if isinstance(s, WhiteSignal)}
+    disturbance = scenario.disturbance if isinstance(scenario.disturbance, WhiteSignal) else None
+    scenario = replace(scenario, noise=white, disturbance=disturbance)
+    C = stack((_over_noise(scenario, node, C) for node, C in enumerate(sensors) if C.nrows()), n)
     with ctx.workprec(256):
-        P = _error_covariance(scenario.A, stack(scenario.sensors, scenario.n), Q, R)
+        P = _error_covariance(scenario.A, C, _disturbance(scenario, identity(n)))
         return None if P is None else upper_end(max(P[i, i] for i in range(scenario.n)).sqrt())

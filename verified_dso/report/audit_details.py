@@ -11,6 +11,7 @@ from verified_dso.designing.spectrum import describe_mode
 from verified_dso.model.numbers import Rational, scientific
 from verified_dso.model.scenario import Assumption
 from verified_dso.model.wording import counted, listed
+from verified_dso.report.accuracy_text import accuracy_table
 from verified_dso.report.run_text import ALGORITHM_NAMES
 from verified_dso.report.summary import Paragraph, Table
 
@@ -23,6 +24,7 @@ _MOST_HIDDEN_SHOWN = 6
 def audit_details(result: AuditResult) -> list[Part]:
     findings = result._findings
     return [
+        *accuracy_table(findings),
         _assumptions(result),
         *_plant(findings),
         *_network(result),
@@ -47,7 +49,7 @@ def _assumptions(result: AuditResult) -> Table:
     rows = []
     for name, entry in result.assumptions.items():
         detail = entry["reason"]
-        if entry["verdict"] == "violated" and name not in assessment.failures:
+        if entry["verdict"] == "violated" and name not in result._findings.errors.judged.failures:
             detail += "; not needed here"
         if name != unused:
             rows.append((name + _LABELS.get(name, ""), entry["verdict"], detail))

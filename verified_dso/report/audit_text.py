@@ -6,7 +6,8 @@ from verified_dso.auditing.result import AuditResult
 from verified_dso.cases.harm import Harm
 from verified_dso.model.numbers import Rational, readable, round_up
 from verified_dso.model.wording import counted, sentence
-from verified_dso.report.audit_details import Part, audit_details, scope, short
+from verified_dso.report.accuracy_text import accuracy_parts
+from verified_dso.report.audit_details import Part, audit_details, short
 from verified_dso.report.summary import Paragraph, Summary
 
 
@@ -15,6 +16,7 @@ def summarise_audit(result: AuditResult) -> Summary:
     parts: list[Part] = [
         *_caveats(result),
         *_promises(result),
+        *accuracy_parts(findings, _saved(result, "worst")),
         *_harm(result),
         *_repair(result),
         *_order(result),
@@ -93,7 +95,7 @@ def _next_step(result: AuditResult) -> Iterator[Part]:
             "Give the plant in short exact numbers, or as a continuous one with `sample_time`. "
             "If these digits are meant exactly, set `rounded = false` under [plant]."
         )
-    elif assessment.too_short:
+    elif result._findings.errors.judged.too_short:
         yield Paragraph("A longer trace, or `repeat = true` if it recurs, may settle it.")
     elif result.verdict == "holds":
         yield Paragraph("Next, `verified-dso check` tests your own implementation.", "quiet")
@@ -101,20 +103,13 @@ def _next_step(result: AuditResult) -> Iterator[Part]:
 
 def _harm(result: AuditResult) -> Iterator[Part]:
     findings = result._findings
-    harm, guarantees = findings.harm, findings.guarantees
+    harm, broken = findings.harm, findings.errors.judged.verdict == "violated"
     if findings.harmless is not None:
         yield Paragraph(f"This does no harm here: {findings.harmless}.")
     elif harm is not None:
         yield Paragraph(f"Harm: {_describe_harm(harm)} {_saved(result, 'harm')}")
-    elif (
-        result.verdict == "violated" and findings.floats and "harm scenario" not in findings.skipped
-    ):
+    elif broken and findings.floats and "harm scenario" not in findings.skipped:
         yield Paragraph("The few runs that were tried show no harm, which does not rule it out.")
-    if guarantees and guarantees.error and findings.assessment.setting.disturbed:
-        yield Paragraph(
-            f"The error stays bounded{scope(findings)}, by bounded-error (Remark 4): what the "
-            f"disturbance and noise leave is at most {short(round_up(guarantees.error.floor, 3))}."
-        )
 
 
 def _describe_harm(harm: Harm) -> str:
@@ -133,10 +128,14 @@ def _repair(result: AuditResult) -> Iterator[Part]:
     if repair is None:
         return
     changes = "; ".join(change.text for change in repair.changes)
-    after = f"the verdict is {repair.after.verdict}"
-    if repair.after.setting.disturbed:
+    label, after = "Repair", f"the verdict is {repair.after.verdict}"
+    if repair.after.limits:
+        after += f": {repair.after.reason}"
+        if repair.after.target_verdict != "holds":
+            label = "No repair was found. The closest"
+    elif repair.after.assessment.setting.disturbed:
         after = "the error is bounded"
-    yield Paragraph(f"Repair: {changes}. Audited again, {after}. {_saved(result, 'repaired')}")
+    yield Paragraph(f"{label}: {changes}. Audited again, {after}. {_saved(result, 'repaired')}")
 
 
 def _order(result: AuditResult) -> Iterator[Part]:

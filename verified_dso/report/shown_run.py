@@ -23,6 +23,8 @@ class Exhibit:
     premises: Premises
     witness: Witness | None = None
     replies: Replies = field(default_factory=dict)
+    deadlines: Mapping[str, int | None] | None = None
+    """Where a table gives the bounds for the whole design, only its deadlines are drawn."""
 
     def name(self, node: int) -> str:
         return printable(self.trace.scenario.nodes[node])
@@ -50,7 +52,7 @@ class Exhibit:
 
 
 def exhibit_of(result: object) -> Exhibit | None:
-    """A result offers `_trace`, and may add `_witness` and `_replies`."""
+    """A result offers `_trace`, and may add `_witness`, `_replies` and `_deadlines`."""
     if isinstance(result, RunResult):
         witness = next((outcome.witness for outcome in result._outcomes if outcome.witness), None)
         return Exhibit(result._trace, result._premises, witness)
@@ -59,4 +61,5 @@ def exhibit_of(result: object) -> Exhibit | None:
         return None
     premises = Premises(Setting(trace.scenario, trace.design, trace.steps))
     replies = getattr(result, "_replies", None) or {}
-    return Exhibit(trace, premises, getattr(result, "_witness", None), replies)
+    witness, deadlines = (getattr(result, name, None) for name in ("_witness", "_deadlines"))
+    return Exhibit(trace, premises, witness, replies, deadlines)

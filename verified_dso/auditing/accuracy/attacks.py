@@ -20,11 +20,10 @@ from verified_dso.simulation.run import simulate
 _STRATEGIES = ("opposite-corners", "hull-edge", "silent")
 _STEPS_OF_NOISE = 24
 _STEPS_LOOKED_AT = 400
-_WORK = 3_000_000
 
 
-def best_attack(assessment: Assessment, causes: Sequence[Cause]) -> ErrorBounds:
-    design, work = assessment.design, _WORK
+def best_attack(assessment: Assessment, causes: Sequence[Cause], allowed: int) -> ErrorBounds:
+    design, work = assessment.design, allowed
     reached: dict[int, Rational] = {}
     lower, found = ZERO, ErrorBounds()
     for scenario in _candidates(assessment, causes):
@@ -39,7 +38,7 @@ def best_attack(assessment: Assessment, causes: Sequence[Cause]) -> ErrorBounds:
                 lower, peak = error, Peak(k, node, entries.index(error))
                 found = ErrorBounds(peak=peak, replay=partial(replace, scenario, steps=k))
     by_node = {node: Between(error) for node, error in reached.items()}
-    return replace(found, overall=Between(lower), by_node=by_node)
+    return replace(found, overall=Between(lower), by_node=by_node, work=allowed - max(work, 0))
 
 
 def _candidates(assessment: Assessment, causes: Sequence[Cause]) -> Iterator[Scenario]:

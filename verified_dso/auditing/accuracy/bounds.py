@@ -13,6 +13,8 @@ from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.model.numbers import round_down, round_up
 
 USUAL = Effort(tolerance=0.002, work=1_500_000_000, digits=4)
+QUICK = Effort(tolerance=0.002, work=300_000_000, digits=4)
+"""For trying a repair."""
 FINE = Effort(tolerance=1e-7, work=4_000_000_000, digits=8)
 """For a target that lies between the usual bounds."""
 
@@ -33,7 +35,7 @@ def bound_errors(
 
     def outward(ends: Between) -> Between:
         upper = None if ends.upper is None else round_up(ends.upper, effort.digits)
-        return Between(round_down(ends.lower, effort.digits), upper)
+        return replace(ends, lower=round_down(ends.lower, effort.digits), upper=upper)
 
     by_node = {node: outward(ends) for node, ends in found.by_node.items()}
     return replace(found, overall=outward(found.overall), by_node=by_node)

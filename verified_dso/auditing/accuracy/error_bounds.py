@@ -13,6 +13,8 @@ class Between:
     lower: Rational = ZERO
     upper: Rational | None = None
     """None: no finite bound is known."""
+    diverges: bool = False
+    """Whether the true value is known to be infinite."""
 
 
 @dataclass(frozen=True)
@@ -37,3 +39,7 @@ class ErrorBounds:
     """Why the bounds may be more than 1% apart."""
     replay: Callable[[], Scenario] | None = None
     """Makes a scenario whose exact run reaches the lower bound."""
+    can_narrow: bool = False
+    """Whether more effort would bring the bounds closer."""
+    work: int = 0
+    """What they cost, as `costs` counts it."""

@@ -118,6 +118,7 @@ def driven_by(
         signals[node] = CyclicSignal(tuple(map(Vector.of, values)))
     return replace(
         with_gains_kept(scenario, design),
+        title="signals that cause a large error, from an exact start",
         steps=steps,
         initial=dict.fromkeys(range(len(scenario.nodes)), scenario.x0),
         disturbance=signals.get(None),

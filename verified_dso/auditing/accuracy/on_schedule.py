@@ -30,6 +30,7 @@ from verified_dso.model.numbers import ZERO, Rational, from_float
 from verified_dso.model.scenario import Scenario
 
 _STEPS_FOR_A_LOWER_BOUND = (300, 30)
+_NUMBERS_A_MICROSECOND = 100
 
 
 def freshness_bounds(assessment: Assessment, measure: Measure, effort: Effort) -> ErrorBounds:
@@ -68,7 +69,7 @@ def freshness_bounds(assessment: Assessment, measure: Measure, effort: Effort) -
     upper = _from_norms(assessment, model, measure)
     by_node = {node: Between(each.lower, upper) for node, each in found.by_node.items()}
     overall = Between(found.overall.lower, upper)
-    return replace(found, overall=overall, by_node=by_node, why_apart=why)
+    return replace(found, overall=overall, by_node=by_node, why_apart=why, can_narrow=False)
 
 
 def _from_norms(assessment: Assessment, model: ErrorModel, measure: Measure) -> Rational | None:
@@ -117,4 +118,6 @@ def _follow(
         Peak(at.k, at.node, at.output, dict(zip(model.causes, shares, strict=True))),
         why,
         replay if measure == "worst" else None,
+        can_narrow=100 * upper <= 101 * lower or response.cut_short,
+        work=response.spent // _NUMBERS_A_MICROSECOND,
     )

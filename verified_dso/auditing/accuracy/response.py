@@ -119,6 +119,7 @@ class Response:
         self.peak = Highest(0, 0, 0, np.zeros(causes))
         self.cut_short = False
         self._follow()
+        self.spent = effort.work - self._work
         rounding = scaled.rounding(MARGIN * self._root(self._sizes) + TINY)
         if not np.isfinite([rounding, *self._highest.flat]).all():
             raise LimitError("the errors pass the range of doubles")

@@ -31,6 +31,7 @@ from verified_dso.model.network import Recorded
 from verified_dso.model.numbers import ZERO, from_float, to_float
 
 _MOST_TERMS = 10**7
+_NUMBERS_A_MICROSECOND_OF_ATTACKS = 1000
 
 
 def resilient_bounds(assessment: Assessment, measure: Measure, effort: Effort) -> ErrorBounds:
@@ -38,7 +39,7 @@ def resilient_bounds(assessment: Assessment, measure: Measure, effort: Effort) -
     causes = causes_of(scenario, measure)
     unit, why = max(cause.size for cause in causes), "liars may do better than the attacks tried"
     if measure == "worst":
-        found = best_attack(assessment, causes)
+        found = best_attack(assessment, causes, effort.work // _NUMBERS_A_MICROSECOND_OF_ATTACKS)
     else:
         # No estimate can know the disturbance of the step just past.
         last = max((cause.size for cause in causes if cause.node is None), default=ZERO)

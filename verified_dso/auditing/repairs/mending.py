@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 
+from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.auditing.costs import design_work
@@ -19,6 +20,7 @@ from verified_dso.cases.edits import (
     with_links,
     with_sensors,
 )
+from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.connectivity import Coverage, Requirement
 from verified_dso.designing.modes import find_modes, indexed_blocks, sources_needed
 from verified_dso.designing.subsystems import Part
@@ -47,7 +49,7 @@ class Change:
 @dataclass(frozen=True)
 class Repair:
     changes: list[Change]
-    after: Assessment
+    after: Accuracy
 
 
 def _other_algorithm(assessment: Assessment) -> Change | None:
@@ -193,15 +195,25 @@ def _is_mended(assessment: Assessment) -> bool:
     if assessment.doubt is not None:
         return False
     if assessment.setting.disturbed and assessment.baseline is None:
-        return assessment.applies("bounded-error")
+        # Signals with a `std` have no bound, but the same premises bound their RMS error.
+        needed = (name for name in CLAIMS["bounded-error"].premises if name != "bounded-signals")
+        return all(assessment.premises[name].holds for name in needed)
     return assessment.claim is not None
 
 
-def find_repair(assessment: Assessment) -> Repair | None:
+def applied(assessment: Assessment, change: Change) -> Assessment:
+    changed = replace(change.scenario, assume=frozenset())
+    if change.keeps_design:
+        return Assessment(changed, like=assessment)
+    return Assessment(resampled(changed))
+
+
+def mend(assessment: Assessment) -> tuple[list[Change], Assessment] | None:
+    """The changes after which errors converge, or stay bounded. None if none were found."""
     changes: list[Change] = []
     work = 0
     while not _is_mended(assessment):
-        change = next(filter(None, (mend(assessment) for mend in _MENDS)), None)
+        change = next(filter(None, (find(assessment) for find in _MENDS)), None)
         if change is None or len(changes) == _MOST_CHANGES:
             return None
         work += 0 if change.keeps_design else design_work(assessment.scenario, assessment.design)
@@ -210,9 +222,5 @@ def find_repair(assessment: Assessment) -> Repair | None:
         if has_own_design(assessment.scenario) and not has_own_design(change.scenario):
             change = replace(change, text=f"{change.text}, in place of your own T, gains or poles")
         changes.append(change)
-        changed = replace(change.scenario, assume=frozenset())
-        if change.keeps_design:
-            assessment = Assessment(changed, like=assessment)
-        else:
-            assessment = Assessment(resampled(changed))
-    return Repair(changes, assessment) if changes else None
+        assessment = applied(assessment, change)
+    return changes, assessment

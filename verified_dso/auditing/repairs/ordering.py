@@ -35,14 +35,14 @@ class OrderSearch:
         self._assessment = assessment
         self._sensors = [node for node, C in enumerate(scenario.sensors) if C.nrows()]
         applies = scenario.algorithm == "freshness" and not has_own_design(scenario)
-        self._orders = list(self._other_orders()) if applies and self._sensors else []
+        self.orders = list(self._other_orders()) if applies and self._sensors else []
         self._affordable = _WORK // design_work(scenario, assessment.design)
 
     @property
     def left_out(self) -> str | None:
-        if len(self._orders) <= self._affordable:
+        if len(self.orders) <= self._affordable:
             return None
-        return f"{self._affordable} of {counted(len(self._orders), 'other order')} could be tried"
+        return f"{self._affordable} of {counted(len(self.orders), 'other order')} could be tried"
 
     def _other_orders(self) -> Iterator[tuple[int, ...]]:
         """Each as the nodes to put first."""
@@ -56,7 +56,7 @@ class OrderSearch:
         """New sources need the network to be rooted at them, so the order is audited again."""
         scenario = self._assessment.scenario
         sizes = {}
-        for first in self._orders[: self._affordable]:
+        for first in self.orders[: self._affordable]:
             if (size := self._gain_with(first)) is not None:
                 sizes[first] = size
         enough = _WORTH_IT * gain_size(self._assessment.design)

@@ -26,9 +26,14 @@ _NOT_FINITE = "not finite"
 
 
 def charts_of(result: object, exhibit: Exhibit | None) -> list[Chart]:
-    """Those of the result's run, and for an audit the ages that its schedule allows."""
+    """Those of the result's run, and for an audit its bounds on errors and on ages."""
     charts = [] if exhibit is None else _run_charts(exhibit)
     ages: Sequence[AgesAt] = getattr(result, "_ages", list)()
+    if (accuracy := getattr(result, "_accuracy", None)) is not None:
+        # Only now, so that the report of a run loads no audit.
+        from verified_dso.report.charts.accuracy import charts_by_node
+
+        charts = [*charts_by_node(accuracy), *charts]
     return [*charts, _schedule_chart(ages)] if ages else charts
 
 
@@ -36,7 +41,7 @@ def _schedule_chart(ages: Sequence["AgesAt"]) -> Chart:
     worst = [(at.k, math.inf if at.schedule is None else at.schedule) for at in ages]
     bounds = [
         age_bound("paper's bound", "bound", [(at.k, at.paper) for at in ages]),
-        age_bound("tight bound", "tight", [(at.k, at.ours) for at in ages]),
+        age_bound("our bound", "tight", [(at.k, at.ours) for at in ages]),
     ]
     return Chart(
         title="The worst age on this schedule",
@@ -100,7 +105,7 @@ def _gap_chart(exhibit: Exhibit) -> Chart:
 
 
 def _error_chart(exhibit: Exhibit) -> Chart:
-    promises = error_promises(exhibit.premises)
+    promises = error_promises(exhibit)
     return Chart(
         title="Estimation error",
         quantity="largest entry of |x̂ − x|",
@@ -118,7 +123,7 @@ def _error_chart(exhibit: Exhibit) -> Chart:
 
 
 def _age_chart(exhibit: Exhibit, substates: Sequence[int]) -> Chart:
-    trace, promises = exhibit.trace, age_promises(exhibit.premises, substates)
+    trace, promises = exhibit.trace, age_promises(exhibit, substates)
     concerned = exhibit.marked_substate is None or exhibit.marked_substate in substates
     return Chart(
         title=_age_title(exhibit, substates),

@@ -123,7 +123,7 @@ class Chart:
     @cached_property
     def limits(self) -> tuple[int, int]:
         """The values at the ends of the axis. A bound may stretch it, but not flatten the data."""
-        values = _finite(self.series) or [0]
+        values = _finite([*self.series, *(self.bounds if self.categories else ())]) or [0]
         low = math.floor(min(values)) if self.logarithmic else min(0, math.floor(min(values)))
         high = math.ceil(max(values))
         ceiling = high + (max(high - low, 6) if self.logarithmic else 8 * max(high, 5))

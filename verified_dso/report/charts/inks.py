@@ -8,7 +8,10 @@ from dataclasses import dataclass
 from typing import Literal, get_args
 
 NodeInk = Literal["0", "1", "2", "3", "4", "5", "6", "7"]
-Ink = NodeInk | Literal["float", "bound", "tight", "deadline", "tight-deadline", "witness"]
+Ink = (
+    NodeInk
+    | Literal["float", "bound", "tight", "deadline", "tight-deadline", "own-deadline", "witness"]
+)
 NODE_INKS: tuple[Ink, ...] = get_args(NodeInk)
 
 Outline = tuple[tuple[float, float], ...]
@@ -49,5 +52,6 @@ STYLES: dict[Ink, Style] = {
     "tight": Style("#1b2026", "#e4e9ee", _PLUS, (1.3, 2)),
     "deadline": Style("#59636e", "#9ba6b2", _polygon(3, 270), (6, 3)),
     "tight-deadline": Style("#59636e", "#9ba6b2", _polygon(4, 0), (1.3, 2)),
+    "own-deadline": Style("#59636e", "#9ba6b2", _polygon(4, 45)),
     "witness": Style("#bc1f28", "#ff8585", _CROSS),
 }

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import dropwhile
 
 from verified_dso.claims.age_law import AgeLaw
@@ -16,8 +17,14 @@ from verified_dso.report.charts.chart import Rule, Series
 from verified_dso.report.charts.inks import Ink
 from verified_dso.report.charts.measures import log10
 from verified_dso.report.charts.thinning import thinned
+from verified_dso.report.shown_run import Exhibit
 
 _LONGEST_AGE_DRAWN = 2**53
+_DEADLINES: dict[str, tuple[str, Ink]] = {
+    "paper": ("paper's deadline", "deadline"),
+    "ours": ("our deadline", "tight-deadline"),
+    "schedule": ("schedule's deadline", "own-deadline"),
+}
 
 
 @dataclass
@@ -27,13 +34,20 @@ class Promises:
     notes: list[str] = field(default_factory=list)
 
 
-def error_promises(premises: Premises) -> Promises:
-    return _gathered(premises, [_envelope, _deadlines])
+def error_promises(exhibit: Exhibit) -> Promises:
+    if exhibit.deadlines is None:
+        return _gathered(exhibit.premises, [_envelope, _deadlines])
+    promises = Promises()
+    for whose, k in exhibit.deadlines.items():
+        _add_deadline(promises, whose, k, exhibit.trace.steps, lambda label: label)
+    return promises
 
 
-def age_promises(premises: Premises, substates: Sequence[int]) -> Promises:
+def age_promises(exhibit: Exhibit, substates: Sequence[int]) -> Promises:
     """For the oldest age among these sub-states."""
-    return _gathered(premises, [lambda premises, into: _age_bounds(premises, substates, into)])
+    if exhibit.deadlines is not None:
+        return Promises()
+    return _gathered(exhibit.premises, [lambda known, into: _age_bounds(known, substates, into)])
 
 
 def _gathered(
@@ -92,23 +106,29 @@ def _log_bounds(bound: Bound, steps: int) -> list[float]:
 
 def _deadlines(premises: Premises, into: Promises) -> None:
     setting = premises.setting
-    deadlines: list[tuple[str, str, Ink, int | None]] = []
+
+    def add(claim: str, whose: str, k: int | None) -> None:
+        _add_deadline(into, whose, k, setting.horizon, partial(_labelled, premises, claim))
+
     if _obstacle(premises, claim := "deadbeat-any-intervals") is None:
-        deadlines.append((claim, "tight deadline", "tight-deadline", setting.tight_deadline))
+        add(claim, "ours", setting.tight_deadline)
     claim = "resilient-convergence" if setting.resilient else "finite-time"
     if _obstacle(premises, claim) is None:
         stated = [k for k in (setting.paper_deadline, setting.corollary_deadline) if k is not None]
         if not setting.resilient or premises["monotone-intervals"].holds:
-            deadlines.append((claim, "paper's deadline", "deadline", min(stated, default=None)))
-    for claim, name, ink, k in deadlines:
-        if k is None:
-            continue
-        shown = f"{k:,}" if k < 10**12 else readable(Rational(k))
-        label = _labelled(premises, claim, f"{name} k = {shown}")
-        if k <= setting.horizon:
+            add(claim, "paper", min(stated, default=None))
+
+
+def _add_deadline(
+    into: Promises, whose: str, k: int | None, steps: int, qualified: Callable[[str], str]
+) -> None:
+    if k is not None:
+        name, ink = _DEADLINES[whose]
+        label = qualified(f"{name} k = {f'{k:,}' if k < 10**12 else readable(Rational(k))}")
+        if k <= steps:
             into.rules.append(Rule(label, ink, k))
         else:
-            into.notes.append(f"The run ends before the {label}.")
+            into.notes.append(f"The run ends before {'the ' * (whose != 'ours')}{label}.")
 
 
 def _age_bounds(premises: Premises, substates: Sequence[int], into: Promises) -> None:
@@ -116,7 +136,7 @@ def _age_bounds(premises: Premises, substates: Sequence[int], into: Promises) ->
     paper = "resilient-age-bound" if setting.resilient else "age-bound"
     kinds: list[tuple[str, str, Ink, Callable[[AgeLaw, int], int | None]]] = [
         (paper, "paper's bound", "bound", lambda law, k: law.paper_bound(k)),
-        (f"tight-{paper}", "tight bound", "tight", lambda law, k: law.tight_bound(k)),
+        (f"tight-{paper}", "our bound", "tight", lambda law, k: law.tight_bound(k)),
     ]
     missing: dict[str, list[str]] = {}
     for claim, name, ink, bound_at in kinds:
@@ -136,7 +156,9 @@ def _age_bounds(premises: Premises, substates: Sequence[int], into: Promises) ->
         else:
             missing.setdefault("the run ends before any bound begins", []).append(name)
     for reason, names in missing.items():
-        subject = "No age bound is" if len(names) == len(kinds) else f"The {names[0]} is not"
+        subject = (
+            "No age bound is" if len(names) == len(kinds) else f"One bound, {names[0]}, is not"
+        )
         into.notes.append(f"{subject} drawn: {reason}.")
 
 

@@ -111,7 +111,8 @@ def _caption(summary: Summary, exhibit: Exhibit) -> str:
     scenario = exhibit.trace.scenario
     title = f" ({scenario.title})" if scenario.title not in ("", summary.title) else ""
     return (
-        f"Below is one exact run of {ALGORITHM_NAMES[scenario.algorithm]}{title}, "
+        f"The errors and ages by step are those of one exact run of "
+        f"{ALGORITHM_NAMES[scenario.algorithm]}{title}, "
         f"on {counted(len(scenario.nodes), 'node')} for {counted(exhibit.trace.steps, 'step')}."
     )
 

@@ -1,0 +1,137 @@
+"""Gains, a sensor order and links that bring a design's errors within its target."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+
+from verified_dso.auditing.accuracy.bounds import QUICK
+from verified_dso.auditing.accuracy.magnitudes import log10
+from verified_dso.auditing.accuracy.targets import Accuracy
+from verified_dso.auditing.costs import design_work
+from verified_dso.auditing.repairs.mending import Change, Repair, applied, mend
+from verified_dso.auditing.repairs.ordering import OrderSearch
+from verified_dso.cases.edits import with_each_graph, with_first, with_links
+from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.gains import Gains
+from verified_dso.model.network import Cycle, Graph
+from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import counted, listed
+
+_POLES = (Rational(0), Rational(1, 2), Rational(4, 5), Rational(19, 20))
+_MOST_ORDERS = 6
+_MOST_ROUNDS = 6
+_WORK = 15_000_000
+_WORTH_IT = math.log10(1.02)
+
+
+def find_repair(accuracy: Accuracy) -> Repair | None:
+    """First what convergence needs, then what the target does. It may only come closer."""
+    changes, after = mend(accuracy.assessment) or ([], None)
+    if after is None:
+        return None
+    if changes:
+        accuracy = Accuracy(after)
+    if accuracy.limits and accuracy.target_verdict != "holds":
+        search = _Search()
+        for _ in range(_MOST_ROUNDS):
+            if accuracy.verdict == "holds" or (best := search.best(accuracy)) is None:
+                break
+            changes.append(best[0])
+            accuracy = Accuracy(best[1].assessment)
+        if search.work < 0 and not changes:
+            raise LimitError("trying other gains and links costs too much")
+    return Repair(changes, accuracy) if changes else None
+
+
+def _shortfall(accuracy: Accuracy) -> float:
+    """In powers of ten, by the upper bounds."""
+    uppers = {measure: accuracy.bounds[measure].overall.upper for measure in accuracy.limits}
+    return max(
+        math.inf if upper is None else log10(upper / accuracy.limits[measure])
+        for measure, upper in uppers.items()
+    )
+
+
+class _Search:
+    def __init__(self) -> None:
+        self.work = _WORK
+
+    def best(self, accuracy: Accuracy) -> tuple[Change, Accuracy] | None:
+        """The first change that meets the target, or else the one that comes closest.
+
+        Links cost hardware, so they are tried only once no change to the observer helps.
+        """
+        for changes in ([*_gains(accuracy), *_orders(accuracy)], _links(accuracy)):
+            best, to_beat = None, _shortfall(accuracy) - _WORTH_IT
+            for change in changes:
+                if (tried := self._try(accuracy, change)) is None:
+                    continue
+                if tried.verdict == "holds":
+                    return change, tried
+                converges = tried.judged.verdict in ("holds", accuracy.judged.verdict)
+                if converges and _shortfall(tried) < to_beat:
+                    best, to_beat = (change, tried), _shortfall(tried) - _WORTH_IT
+            if best is not None:
+                return best
+        return None
+
+    def _try(self, accuracy: Accuracy, change: Change) -> Accuracy | None:
+        before = accuracy.assessment
+        self.work -= 5 * design_work(before.scenario, before.design)
+        if self.work < 0:
+            return None
+        try:
+            tried = Accuracy(applied(before, change), QUICK)
+        except (InputError, LimitError):
+            # Such gains may be out of reach for this plant.
+            return None
+        self.work -= sum(found.work for found in tried.bounds.values())
+        return tried
+
+
+def _gains(accuracy: Accuracy) -> Iterator[Change]:
+    scenario = accuracy.assessment.scenario
+    options = [("use Kalman gains", "kalman", Gains(kalman=True))] + [
+        (f"put every pole at {pole}", {"pole": str(pole)}, Gains(pole)) for pole in _POLES
+    ]
+    for text, key, gains in options:
+        if gains != scenario.gains:
+            yield Change(text, {"gains": key}, replace(scenario, gains=gains))
+
+
+def _orders(accuracy: Accuracy) -> Iterator[Change]:
+    scenario = accuracy.assessment.scenario
+    for first in OrderSearch(accuracy.assessment).orders[:_MOST_ORDERS]:
+        names = [scenario.nodes[node] for node in first]
+        text = f"list the sensors in the order {listed(names)}, before the other nodes"
+        yield Change(text, {"first": names}, with_first(scenario, first))
+
+
+def _links(accuracy: Accuracy) -> Iterator[Change]:
+    """From one source to the worst node, from all to it, or from all to each node that misses."""
+    sources = sorted(accuracy.assessment.design.gains)
+    missing = {
+        node: math.inf if ends.upper is None else log10(ends.upper / limit)
+        for measure, limit in accuracy.limits.items()
+        for node, ends in accuracy.bounds[measure].by_node.items()
+        if ends.upper is None or ends.upper > limit
+    }
+    worst = sorted(missing, key=missing.__getitem__)[-1:]
+    ends = [*(([source], worst) for source in sources[:4]), (sources, worst), (sources, [*missing])]
+    options = (
+        frozenset((sender, node) for sender in senders for node in nodes if sender != node)
+        for senders, nodes in ends
+    )
+    for links in filter(None, dict.fromkeys(options)):
+        yield _with_standing_links(accuracy, links)
+
+
+def _with_standing_links(accuracy: Accuracy, links: Graph) -> Change:
+    scenario = accuracy.assessment.scenario
+    network, when = with_links(scenario.network, links)
+    if isinstance(network, Cycle):
+        network, when = with_each_graph(network, links.union), "at every step"
+    named = [[scenario.nodes[end] for end in link] for link in sorted(links)]
+    text = f"add {counted(len(named), 'link')}, {listed([' → '.join(link) for link in named])}"
+    data = {"links": named, "when": when}
+    return Change(f"{text}, {when}", data, replace(scenario, network=network), keeps_design=True)
