@@ -7,7 +7,7 @@ from verified_dso.cases.harm import Harm
 from verified_dso.model.numbers import Rational, readable, round_up
 from verified_dso.model.wording import counted, sentence
 from verified_dso.report.accuracy_text import accuracy_parts
-from verified_dso.report.audit_details import Part, audit_details, short
+from verified_dso.report.audit_details import Part, audit_details, scope, short
 from verified_dso.report.summary import Paragraph, Summary
 
 
@@ -110,6 +110,8 @@ def _harm(result: AuditResult) -> Iterator[Part]:
         yield Paragraph(f"Harm: {_describe_harm(harm)} {_saved(result, 'harm')}")
     elif broken and findings.floats and "harm scenario" not in findings.skipped:
         yield Paragraph("The few runs that were tried show no harm, which does not rule it out.")
+    if findings.assessment.setting.disturbed and findings.assessment.applies("bounded-error"):
+        yield Paragraph(f"The error stays bounded{scope(findings)}, by bounded-error (Remark 4).")
 
 
 def _describe_harm(harm: Harm) -> str:
