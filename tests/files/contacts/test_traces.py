@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from tests.files.contacts.samples import links, reader
 from tests.files.samples import refusal, saved, scenario
 from verified_dso.files.contacts import steps
 
@@ -28,19 +29,7 @@ a contact +5 +25 3 1 0
 
 @pytest.fixture
 def read(tmp_path):
-    def call(content, steps=None, **keys):
-        path = saved(tmp_path, "trace", content)
-        return scenario(steps=steps, network={"contacts": path, "step": 10} | keys)
-
-    return call
-
-
-def links(read):
-    """Each step as text such as "12 21"."""
-    names = read.nodes
-    return [
-        " ".join(sorted(names[i] + names[j] for i, j in graph)) for graph in read.network.graphs
-    ]
+    return reader(tmp_path, step=10)
 
 
 def test_k7_is_directed_and_a_row_holds_until_the_next_for_its_link(read):

@@ -110,7 +110,7 @@ class _Parser:
     def _brackets(self, depth: int) -> Rows:
         """Julia's `;;` sets whole blocks side by side."""
         blocks: list[list[list[Rows]]] = [[[]]]
-        marks = ""
+        marks, is_nested = "", False
         while True:
             gap = found[0] if (found := self._take(_SEPARATOR)) else ""
             if self._next_is("]"):
@@ -123,9 +123,10 @@ class _Parser:
                     blocks.append([[]])
                 elif ";" in gap or "\n" in gap or (self.dialect == "julia" and "," in gap):
                     blocks[-1].append([])
+            is_nested |= self.text.startswith("[", self.at)
             blocks[-1][-1].append(self._range(depth))
         parts = [part for block in blocks for row in block for part in row]
-        if set(marks) == {","} and any(len(part) != 1 or len(part[0]) != 1 for part in parts):
+        if set(marks) == {","} and is_nested:
             if self.dialect == "julia":
                 raise InputError("in Julia this is a list of vectors; write [1 2; 3 4]")
             if self.dialect == "any" and all(len(part) == 1 for part in parts):

@@ -123,8 +123,8 @@ class _Plan:
                     row, "a registration" if start == "-1" else "a hypothetical contact"
                 )
                 return
-        end = None if stop == "-1" else self._time(row, 3, kind)
-        period = _Period(row, self._time(row, 2, kind), end, ZERO)
+        period = _Period(row, self._time(row, 2, kind), None, ZERO)
+        period.end = None if stop == "-1" else self._time(row, 3, kind)
         self._set_amounts(period, row, 6, kind)
         self.periods[kind][link[0], link[1]].append(period)
 

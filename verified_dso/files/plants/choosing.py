@@ -57,6 +57,7 @@ def output_matrix(file: Variables, A: str) -> str:
     elif not (options := found):
         n = _size(file, A)
         fitting = [key for key in file.values if key != A and shape_of(file.peek(key))[1:] == (n,)]
+        fitting = [key for key in fitting if not _is_square(file, key)]
         raise missing(file, "C", "C", [{"C": key} for key in _family(file, "C") or fitting])
     first = options[0]
     others = [key for key in dict.fromkeys(options[1:]) if not are_equal(file, first, key)]

@@ -1,0 +1,162 @@
+"""Tables whose plain reading would be wrong."""
+
+import pytest
+
+import verified_dso
+from tests.files.contacts.samples import links, noted, reader
+from tests.files.samples import refusal
+
+
+@pytest.fixture
+def read(tmp_path):
+    return reader(tmp_path, step=10, directed=True)
+
+
+@pytest.mark.parametrize(
+    ("title", "up", "down"),
+    [
+        ("connected", "1", "0"),
+        ("Link up", "TRUE", "FALSE"),
+        ("status", "ok", "lost"),
+        ("anything", "up", "down"),
+        ("is_down", "no", "yes"),
+        ("weight", "2.5", "0.0"),
+        ("Rate (kbit/s)", "250", "0"),
+        ("PDR (%)", "100", "0"),
+        ("packet loss", "0", "1"),
+    ],
+)
+def test_a_row_that_is_marked_as_down_is_no_link(read, title, up, down):
+    trace = read(f"time,from,to,{title}\n0,1,2,{up}\n10,2,3,{down}\n20,1,2,{up}\n", sensors=[1])
+    assert links(trace) == ["12", "", "12"]
+    assert noted(trace, "line 3 is not used")
+    assert verified_dso.audit(trace).verdict == "violated"
+
+
+@pytest.mark.parametrize(
+    ("title", "values"), [("status", "student teacher"), ("link", "0 7"), ("loss", "0 93.5")]
+)
+def test_a_column_that_only_sounds_like_a_state_is_named(read, title, values):
+    trace = read("t,i,j,{}\n0,1,2,{}\n10,2,3,{}\n".format(title, *values.split()))
+    assert links(trace) == ["12", "23"]
+    assert noted(trace, f"the column '{title}' is not used")
+
+
+def test_states_without_a_header(read):
+    text = "0 1 2 1\n10 2 3 0\n"
+    assert 'columns = "t i j up" or columns = "t i j _"' in refusal(read, text, columns="t i j")
+    assert links(read(text, columns="t i j up")) == ["12", ""]
+    assert links(read(text, columns="t i j _")) == ["12", "23"]
+    assert links(read("t i j up\n" + text, columns="t i j")) == ["12", ""]
+    assert "'weak' in column 'state' is neither" in refusal(
+        read, "t i j state\n0 1 2 down\n5 1 2 weak\n"
+    )
+
+
+def test_states_that_take_turns_may_be_events(read):
+    text = "t,i,j,event\n0,1,2,up\n10,2,3,up\n30,1,2,down\n"
+    assert 'covers = "until next" or covers = [0, 0]' in refusal(read, text)
+    assert links(read(text, covers="until next")) == ["12", "12 23", "12 23", "23"]
+    assert links(read(text, covers=[0, 0])) == ["12", "23", "", ""]
+
+
+def test_a_row_can_cover_the_time_before_it(read):
+    assert (
+        links(read("t i j\n20 1 2\n60 2 3\n", covers=[-20, 0]))
+        == ["12"] * 2 + [""] * 2 + ["23"] * 2
+    )
+    assert "covers: has no effect" in refusal(read, "i j start end\n1 2 0 5\n", covers=[0, 1])
+
+
+@pytest.mark.parametrize(
+    ("text", "keys"),
+    [
+        ("time,i,j,duration\n0,1,2,20\n20,2,3,1\n", {}),
+        ("i,j,start (s),duration (ms)\n1,2,0,20000\n2,3,20,500\n", {}),
+        ("i,j,start_sec,end_ms\n1,2,0,20000\n2,3,20,20500\n", {}),
+        ("i,j,Start [ms],Duration [min]\n1,2,0,0.25\n2,3,20000,0.01\n", {"step": 10_000}),
+        ("i,j,start,dur (h)\n1,2,2025-02-03 08:00:00,0.005\n2,3,2025-02-03 08:00:20,0\n", {}),
+        ("i,j,start,duration\n1,2,08:00:00,0:00:20\n2,3,08:00:20,0:00:01\n", {}),
+        ("1 2 0 20000\n2 3 20 500\n", {"columns": "i j start(s) duration (ms)"}),
+        ("a,b,from (s),for (ms)\n1,2,0,20000\n2,3,20,5\n", {"columns": "i j start duration"}),
+        ("i,j,start,end\n1,2,23:59:50,00:00:10\n2,3,00:00:10,00:00:11\n", {"times": "rolls over"}),
+    ],
+)
+def test_durations_and_units(read, text, keys):
+    assert links(read(text, **keys)) == ["12", "12", "23"]
+
+
+def test_a_unit_on_one_column_only(read):
+    text = "i,j,start,duration (ms)\n1,2,0,20000\n"
+    assert 'say which with columns = "i j start(s) duration(ms)"' in refusal(read, text)
+    assert links(read(text, columns="i j start(s) duration(ms)")) == ["12", "12"]
+    assert noted(read("i,j,start,duration (s)\n1,2,0,20\n"), "are both taken in s")
+
+
+@pytest.mark.parametrize(
+    ("times", "keys"),
+    [
+        ("03-Feb-2025 08:00:00|03-Feb-2025 08:00:20", {}),
+        ("28 February 2025 23:59:50|1 March 2025 00:00:10", {}),
+        ("Feb 3, 2025 11:59:50 AM|Feb 3rd, 2025 12:00:10 PM", {}),
+        ("Mon Feb  3 08:00:00 2025|Mon Feb  3 08:00:20 2025", {}),
+        ("Mon, 03 Feb 2025 08:00:00 GMT|03/Feb/2025:09:00:20 +0100", {}),
+        ("45691.333333|45691.333565", {}),
+        ("45691,3333333333|45691,3335648148", {"times": "serial days"}),
+        ("45691.333|45711.3331", {"times": "as written"}),
+        ("01/02/2025 23:59:50|02/02/2025 00:00:10", {"times": "day first"}),
+        ("23:59:50|00:00:10", {"times": "rolls over"}),
+        ("09:50|10:10", {"times": "mm:ss"}),
+        ("59:50.0|00:10.0", {"times": "rolls over"}),
+        ("09:58|10:00", {"step": 60}),
+    ],
+)
+def test_ways_to_write_a_time(read, times, keys):
+    text = "time;sender;recipient\n{};1;2\n{};2;3\n".format(*times.split("|"))
+    assert links(read(text, **keys)) == ["12", "", "23"]
+
+
+@pytest.mark.parametrize(
+    ("times", "message"),
+    [
+        ("23:59:40 23:59:50 00:00:00", "may have passed midnight"),
+        ("00:00:10 23:59:40 00:00:00 23:59:50", "may have passed midnight"),
+        ("08:00:00 16:00:00 23:00:00 07:00:00", "may have passed midnight"),
+        ("09:50 10:10", 'times = "mm:ss" or times = "hh:mm"'),
+        ("03-Feb-25", "four digits"),
+        ("03-Foo-2025", "is not a"),
+    ],
+)
+def test_clocks_that_leave_a_doubt(read, times, message):
+    assert message in refusal(read, "t,i,j\n" + "".join(f"{it},1,2\n" for it in times.split()))
+
+
+def test_unsorted_clock_times_of_one_day_keep_working(read):
+    trace = read("t,i,j\n10:00:20,2,3\n10:00:00,1,2\n")
+    assert links(trace) == ["12", "", "23"]
+    assert noted(trace, "all taken to be of one day")
+
+
+def test_two_columns_of_times(read):
+    text = "DateTime\ti\tj\tt\n01/02/2019 10:00\t1\t2\t5000\n01/02/2019 10:00\t2\t3\t{}\n"
+    assert links(read(text.format(5020))) == ["12", "", "23"]
+    assert 'columns = "t i j" or columns = "_ i j t"' in refusal(read, text.format(5200))
+    assert len(links(read(text.format(5200), columns="_ i j t"))) == 21
+
+
+def test_a_sender_column_stops_only_where_the_direction_matters(tmp_path):
+    read, text = reader(tmp_path, step=10), "t,tail,head\n0,1,2\n10,2,3\n"
+    assert links(read(text, sensors=[1])) == ["12 21", "23 32"]
+    assert "directed = true or directed = false" in refusal(read, text, sensors=[2])
+    assert links(read(text, sensors=[2], directed=False)) == ["12 21", "23 32"]
+
+
+def test_all_that_a_table_holds_is_used_or_named(read):
+    trace = read("Yard\nt,i,j,rssi\n0,1,2,-70\n5,3,3,-1\n9,01,2,-9\n", nodes=[1, 2])
+    assert [note.partition(": ")[2] for note in trace.notes] == [
+        "the column 'rssi' is not used.",
+        "line 4 is not used: a link from a node to itself.",
+        "line 1 is not used.",
+        "names that differ in letter case or in zeros, such as '01' and '1', are different nodes.",
+        "`nodes` leaves out 2 other nodes, with all their links.",
+    ]
