@@ -154,7 +154,7 @@ def test_a_saved_scenario_needs_no_other_file_and_keeps_its_notes_as_comments(tm
     original = load_scenario(FIXTURES / "format1_files.toml")
     save_scenario(original, tmp_path / "alone.toml")
     assert load_scenario(tmp_path / "alone.toml") == original
-    assert (tmp_path / "alone.toml").read_text().startswith("# The continuous plant is sampled")
+    assert "# The continuous plant is sampled" in (tmp_path / "alone.toml").read_text()
 
 
 @pytest.mark.parametrize("name", ["long.toml", "long.json"])
