@@ -89,6 +89,9 @@ def _suspects(
     if not log.u:
         steps = recording.scenario.steps
         names = like(_INPUT, lambda a: plant.B is not None and {steps, steps + 1} & {*a.shape})
+        names = [
+            x for x in names if unread[x] is None or {n, steps, steps + 1} & {*np.shape(unread[x])}
+        ]
         yield names, "a known input", "give the scenario plant.B, and the log `u` for each step"
 
 

@@ -13,6 +13,7 @@ from operator import add, sub
 
 from verified_dso.checking.rounding.precision import Bounds, Precision
 from verified_dso.files.logs.digits import NO_LOSS, Loss
+from verified_dso.model.matrices import Matrix
 from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
 
 Pick = Callable[[Sequence[Rational]], Rational]
@@ -175,23 +176,25 @@ class RoundedMap:
         slack: Bounds | None = None,
         powers: bool = False,
     ) -> None:
-        self._rows = [
-            [(i, from_float(entry), from_float(abs(entry))) for i, entry in enumerate(row) if entry]
-            for row in rows
+        slack = slack or tuple((0.0,) * len(row) for row in rows)
+        self._used = [
+            {i for i, (entry, by) in enumerate(zip(row, bounds, strict=True)) if entry or by}
+            for row, bounds in zip(rows, slack, strict=True)
         ]
-        slack = slack or ((),) * len(rows)
-        self._slack = [[(i, from_float(by)) for i, by in enumerate(row) if by] for row in slack]
+        self._entries, self._slack = (
+            _exactly(rows),
+            _exactly(slack) if any(map(any, slack)) else None,
+        )
+        self._sizes = _exactly([list(map(abs, row)) for row in rows])
+        if self._slack is not None:
+            self._sizes += self._slack
         self._precision, self._powers = precision, powers
         self._gamma = precision.gamma(roundings)
         self._underflows = roundings * roundings
         # In fixed point a product loses up to a quantum, and no form of a step has more than two
         # products for an entry. A power's entry loses as much, and a whole row of them is used.
-        terms = (
-            len({term[0] for term in a + b}) for a, b in zip(self._rows, self._slack, strict=True)
-        )
-        self._quanta = [
-            2 * precision.quantum * (len(rows) ** 2 if powers else count) for count in terms
-        ]
+        counts = (len(rows) ** 2 if powers else len(used) for used in self._used)
+        self._quanta = [2 * precision.quantum * count for count in counts]
         sums = (sum(map(abs, row)) + sum(by) for row, by in zip(rows, slack, strict=True))
         self._growth = max(1.0, max(sums, default=0.0) * (1 + 4 * to_float(self._gamma)))
 
@@ -200,8 +203,7 @@ class RoundedMap:
             return box.image[1]
         image = self._applied(box)
         if box.void:
-            rows = enumerate(self._rows)
-            image.void = frozenset(r for r, row in rows if any(i in box.void for i, _, _ in row))
+            image.void = frozenset(row for row, used in enumerate(self._used) if used & box.void)
         if box.options:
             image.options = [self @ option for option in box.options]
         # One image for all who ask, so that hidden lists can be compared by identity.
@@ -209,27 +211,24 @@ class RoundedMap:
         return image
 
     def _applied(self, box: Enclosure) -> Enclosure:
-        inputs, gamma, largest = box.centres, self._gamma, self._precision.largest
-        spreads = [r + gamma * (mass + r) for mass, r in zip(box.masses, box.radii, strict=True)]
+        n, largest = len(box.centres), self._precision.largest
+        inputs, masses_in, radii_in = (
+            Matrix(n, 1, x) for x in (box.centres, box.masses, box.radii)
+        )
+        spread = self._sizes * (radii_in + (masses_in + radii_in) * self._gamma)
+        if self._slack is not None:
+            spread += self._slack * Matrix(n, 1, list(map(abs, box.centres)))
         reach = box.reach * self._growth
         scale = math.frexp(min(reach, largest))[1]
         floor = _scaled(self._underflows, scale + self._precision.least_exponent)
-        stored = _scaled(1, scale) if self._powers else 1
-        centres, radii, masses = [], [], []
-        for row, slack, quanta in zip(self._rows, self._slack, self._quanta, strict=True):
-            centre, radius, mass = ZERO, floor + quanta * stored if quanta else floor, ZERO
-            for i, entry, size in row:
-                centre += entry * inputs[i]
-                radius += size * spreads[i]
-                mass += size * box.masses[i]
-            for i, size in slack:
-                radius += size * (abs(inputs[i]) + spreads[i])
-                mass += size * box.masses[i]
+        centres, masses = (self._entries * inputs).entries(), (self._sizes * masses_in).entries()
+        radii = [radius + floor for radius in spread.entries()]
+        if self._precision.quantum:
+            stored = _scaled(1, scale) if self._powers else 1
+            radii = [r + quanta * stored for r, quanta in zip(radii, self._quanta, strict=True)]
+        for i, radius in enumerate(radii):
             if radius.height_bits() > _LONGEST_BITS:
-                centre, radius, mass = _shortened(centre, radius, mass)
-            centres.append(centre)
-            radii.append(radius)
-            masses.append(mass)
+                centres[i], radii[i], masses[i] = _shortened(centres[i], radius, masses[i])
         image = Enclosure(centres, radii, reach if reach <= largest else math.inf, masses)
         image.wraps = image.may_overflow and self._precision.fraction_bits is not None
         return image
@@ -252,6 +251,10 @@ class DrivenMap:
         pushed.void, pushed.wraps = box.void, box.wraps
         pushed.options = list(map(self._pushed, box.options))
         return pushed
+
+
+def _exactly(rows: Sequence[Sequence[float]]) -> Matrix:
+    return Matrix([list(map(from_float, row)) for row in rows])
 
 
 @cache

@@ -14,7 +14,7 @@ from verified_dso.model.errors import InputError
 
 _SINGLE: dict[str, tuple[str, ...]] = {role: NAMES[role] for role in ("k", "node", "to", "heard")}
 _NUMBERED: tuple[Role, ...] = ("ages", "estimate", "xhat", "y", "u", "local")
-_MATRIX = re.compile(r"""[\s"]*[#%]\s*(\w[^=]{0,100}?)\s*=\s*(\[.*?)[\s",;]*""")
+_MATRIX = re.compile(r"""[\s"]*[#%]\s*(\w[^=]{0,100}?)\s*=\s*([\[0-9+.-].*?)[\s",;]*""")
 
 
 def read_table(table: Table, log: Log) -> None:
@@ -115,9 +115,14 @@ def read_comments(text: str, log: Log) -> None:
     """Such as `# T = [1 0; 0 1]` and `# L_north = [2; 1]`."""
     unused = []
     for number, line in enumerate(text.split("\n"), start=1):
-        if "[" in line and (found := _MATRIX.fullmatch(line)):
+        if "=" in line and (found := _MATRIX.fullmatch(line)):
             name, place = "T" if found[1] == "t" else found[1], f"line {number}"
-            if not log.add_design(name, partial(_matrix, found[2], log, place), place):
+            # MATLAB writes a 1 by 1 matrix as a bare number. So is a horizon T written.
+            is_bare = not found[2].startswith("[")
+            read = partial(_matrix, f"[{found[2]}]" if is_bare else found[2], log, place)
+            if (is_bare and name in ("T", "B") and log.n > 1) or not log.add_design(
+                name, read, place
+            ):
                 unused.append(name)
     log.unread |= dict.fromkeys(unused)
     log.notes += unused_notes(log.name, "comment", list(map(quoted, unused)))
