@@ -156,7 +156,7 @@ def run_octave(setup, folder):
 
 
 def shows(bug, setup, style):
-    """A bug that changes nothing that is logged, as in the coupling of one block, is not planted."""
+    """A bug that changes nothing in the log, as in the coupling of one block, is not planted."""
     right, wrong = (np.array(theirs.simulate(setup, planted).z) for planted in (None, bug))
     if style is STYLES["one node alone"] and len(theirs.decompose(setup.A, setup.C)[1]) == 1:
         return bug in theirs.BUGS[:3]

@@ -60,13 +60,15 @@ def _suspects(
         for name, x in log.unread.items()
         if _is_array(x)
     }
-    unread = {name: array for name, array in unread.items() if not _is_in(plant, array)}
+    shaped = {
+        name for name, a in unread.items() if a is not None and a.size > 1 and not _is_in(plant, a)
+    }
 
     def like(pattern: re.Pattern[str], has_shape: Any) -> list[str]:
         return [
             name
             for name, array in unread.items()
-            if pattern.search(name) or (array is not None and array.size > 1 and has_shape(array))
+            if pattern.search(name) or (name in shaped and has_shape(array))
         ]
 
     if not failure.is_at_a_source and not recording.has_links:
@@ -89,9 +91,8 @@ def _suspects(
     if not log.u:
         steps = recording.scenario.steps
         names = like(_INPUT, lambda a: plant.B is not None and {steps, steps + 1} & {*a.shape})
-        names = [
-            x for x in names if unread[x] is None or {n, steps, steps + 1} & {*np.shape(unread[x])}
-        ]
+        lengths = {n, steps, steps + 1}
+        names = [x for x in names if (a := unread[x]) is None or lengths & {*a.shape}]
         yield names, "a known input", "give the scenario plant.B, and the log `u` for each step"
 
 
@@ -103,14 +104,8 @@ def _is_in(plant: Scenario, array: Any) -> bool:
     """Whether it is plainly the scenario's own A, C or x0, or the identity."""
     known = [as_floats(M) for M in (plant.A, stack(plant.sensors, plant.n), identity(plant.n))]
     known.append(np.array(list(map(to_float, plant.x0.entries()))))
-    return (
-        array is not None
-        and array.size > 1
-        and any(
-            array.size == M.size and np.allclose(array.ravel(), M.ravel(), rtol=1e-6, atol=0)
-            for M in known
-        )
-    )
+    same_size = (M.ravel() for M in known if M.size == array.size)
+    return any(np.allclose(array.ravel(), M, rtol=1e-6, atol=0) for M in same_size)
 
 
 def _are_the_links(plant: Scenario, recording: Recording, array: Any) -> bool:

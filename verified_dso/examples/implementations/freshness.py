@@ -16,11 +16,13 @@ Message = dict[str, Any]
 class Observer:
     """All nodes of one run. An age of None is ω: nothing has been heard from the source yet."""
 
-    supports = ("open-loop",)
+    supports = ("open-loop", "input")
     dtype: Any = np.float64
 
     def __init__(self, init: Message) -> None:
         self.A = self.array(init["A"])
+        self.B = self.array(init.get("B", [[]] * len(self.A)))
+        self.age_cap = init.get("age_cap", np.inf)
         self.C = {node: self.array(C) for node, C in init["C"].items()}
         self.L = {node: self.array(L) for node, L in init["L"].items()}
         self.z = {node: self.array(z) for node, z in init["estimates"].items()}
@@ -57,7 +59,8 @@ class Observer:
                 mixed = z.copy()
                 mixed[block] = self.array(adopted["estimate"])[block]
                 z_next[block] = self.A[block] @ mixed
-            ages[j] = None if age is None else age + 1
+            ages[j] = None if age is None else min(age + 1, self.age_cap)
+        z_next += self.B @ self.array(message.get("u", []))
         self.z[node], self.ages[node] = z_next, ages
         return {"ages": ages, "estimate": z_next.tolist()}
 

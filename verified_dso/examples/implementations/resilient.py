@@ -18,11 +18,13 @@ Entries = dict[str, tuple[int, Any]]
 class Observer:
     """All nodes of one run. An age of None is ω: the node's list is not full yet."""
 
-    supports = ("vector", "open-loop")
+    supports = ("vector", "open-loop", "input")
     dtype: Any = np.float64
 
     def __init__(self, init: Message) -> None:
         self.A = self.array(init["A"])
+        self.B = self.array(init.get("B", [[]] * len(self.A)))
+        self.age_cap = init.get("age_cap", np.inf)
         self.f = init["faults"]
         self.refresh = init.get("refresh", False)
         self.L = {node: self.array(L) for node, L in init["L"].items()}
@@ -47,15 +49,18 @@ class Observer:
 
     @np.errstate(all="ignore")  # a stored lie may overflow
     def step(self, message: Message) -> Message:
-        node = message["node"]
+        node, u = message["node"], self.array(message.get("u", []))
+        push = self.B @ u
         # Whatever no branch below replaces runs open loop.
-        z_next = self.A @ self.z[node]
+        z_next = self.A @ self.z[node] + push
         reply: Message = {"ages": [None] * len(self.blocks)}
         offsets = [None] * len(self.blocks)
         if node in self.observers:
             own = self.observers[node]
             A, C, local = (self.array(own[key]) for key in ("A", "C", "local"))
             own["local"] = A @ local + self.L[node] @ (self.array(message["y"]) - C @ local)
+            if len(u):
+                own["local"] += self.array(own.get("B", self.B)) @ u
             reply["local"], offsets = own["local"].tolist(), own["offsets"]
         for j, block in enumerate(self.blocks):
             if offsets[j] is not None:
@@ -65,13 +70,18 @@ class Observer:
             A = self.A[block, block]
             entries = self.next_list(self.lists[node][j], self.usable(message, j))
             if len(entries) == 2 * self.f + 1:
-                reply["ages"][j] = max(age for age, _ in entries.values()) + 1
+                reply["ages"][j] = self.older(max(age for age, _ in entries.values()))
                 # np.sort puts NaN last, so a lie that has overflowed is still trimmed.
                 values = np.sort([value for _, value in entries.values()], axis=0)
-                z_next[block] = A @ values[self.f]
-            self.lists[node][j] = {s: (age + 1, A @ value) for s, (age, value) in entries.items()}
+                z_next[block] = A @ values[self.f] + push[block]
+            self.lists[node][j] = {
+                s: (self.older(age), A @ value + push[block]) for s, (age, value) in entries.items()
+            }
         self.z[node] = z_next
         return reply | {"estimate": z_next.tolist()}
+
+    def older(self, age: int) -> int:
+        return int(min(age + 1, self.age_cap))
 
     def usable(self, message: Message, j: int) -> Entries:
         """The set J: reports with an integer age in 0..k and a finite estimate."""

@@ -1,0 +1,238 @@
+"""Logs as people write them. The code that writes them shares none with the package."""
+
+import json
+import shutil
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import scipy.linalg
+
+import verified_dso
+from benchmarks import logs
+from benchmarks import logs_numpy as theirs
+from verified_dso import InputError
+
+
+def turn(angle):
+    return np.array([[np.cos(angle), np.sin(angle)], [-np.sin(angle), np.cos(angle)]])
+
+
+# The first sensor sees three states, and the second the other two, which those drive.
+A = scipy.linalg.block_diag(turn(0.4), 0.9, 1.01 * turn(0.7))
+A[3:, :3] = 0.2
+SETUP = theirs.Setup(
+    A,
+    [np.array([[1.0, 0, 1, 0, 0]]), np.zeros((0, 5)), np.array([[0, 1.0, 0, 1, 0]])],
+    [[(0, 1)], [(1, 2)], [(2, 0)], []],
+    steps=16,
+)
+PLAIN = logs.Style()
+
+
+@pytest.fixture
+def judge(tmp_path):
+    def call(log, setup=SETUP, style=PLAIN, **options):
+        plant = {"A": setup.A.tolist()} | ({"B": setup.B.tolist()} if style.driven else {})
+        scenario = logs.write_scenario(tmp_path / "scenario.json", setup, plant, style)
+        if isinstance(log, dict):
+            np.savez(path := tmp_path / "run.npz", **log)
+        elif isinstance(log[0], dict):
+            (path := tmp_path / "run.jsonl").write_text("\n".join(map(json.dumps, log)))
+        else:
+            path = log
+        return verified_dso.check(
+            scenario=scenario, log=path, out=tmp_path, **style.options | options
+        )
+
+    return call
+
+
+@pytest.fixture
+def records(tmp_path):
+    def call(bug=None, setup=SETUP, **options):
+        [path] = theirs.write_lines(theirs.simulate(setup, bug), tmp_path / "x.jsonl", **options)
+        return list(map(json.loads, path.read_text().splitlines()))
+
+    return call
+
+
+def arrays(setup=SETUP, bug=None):
+    run = theirs.simulate(setup, bug)
+    y = np.array([[y[0] if len(y) else np.nan for y in step] for step in run.y])
+    gains = {f"L_{node + 1}": L for node, L in run.L.items()}
+    return {"estimate": np.array(run.z), "ages": np.array(run.ages), "y": y, "T": run.T} | gains
+
+
+def links(setup=SETUP):
+    cube = np.zeros((setup.steps, 3, 3))
+    for k, node in np.ndindex(setup.steps, 3):
+        cube[k, setup.senders(k, node), node] = 1
+    return cube
+
+
+def without(content, *keys):
+    return {key: value for key, value in content.items() if key not in keys}
+
+
+@pytest.mark.parametrize("name", [name for name, style in logs.STYLES.items() if style.write])
+def test_each_style_holds_and_shows_its_bugs(judge, tmp_path, name):
+    style = logs.STYLES[name]
+    setup, _ = logs.varied(SETUP, {}, style)
+    for bug in (None, "A off by 0.1%"):
+        log = style.write(theirs.simulate(setup, bug, *style.types), tmp_path)
+        assert judge(log, setup, style).verdict == ("violated" if bug else "holds")
+
+
+@pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
+def test_what_octave_saves(judge, tmp_path):
+    folders = logs.run_octave(replace(SETUP, steps=logs.STEPS), tmp_path)
+    for file in ("workspace.mat", "cells.mat", "text.mat", "table.csv"):
+        assert judge([folders[None] / file])
+    assert judge([folders["neighbour's coupling"] / "cells.mat"]).verdict == "violated"
+
+
+def test_a_numerical_rank_is_judged_against_a_nearby_plant(judge, records):
+    setup, _ = logs.varied(SETUP, {}, logs.STYLES["rotated plant"])
+    notes = " ".join(judge(records(setup=setup), setup).notes)
+    assert "blocks of sizes 3, 2" in notes and "own plant has 5" in notes and "e-1" in notes
+    failed = judge(records("late measurement", setup), setup)
+    assert verified_dso.run(failed.counterexample).verdict != "violated"
+    design, *rows = records(setup=setup)
+    with pytest.raises(InputError, match="put its T in the log"):
+        judge([without(design, "T"), *rows], setup)
+
+
+@pytest.mark.parametrize(
+    ("leak", "verdict"), [(1e-6, "holds"), (2e-3, "unknown"), (0.1, "violated")]
+)
+def test_a_plant_that_is_not_near_is_not_the_scenarios(judge, records, leak, verdict):
+    stated = replace(SETUP, A=A + leak * np.eye(5, k=3))
+    assert judge(records(), stated).verdict == verdict
+
+
+def test_a_log_that_fits_otherwise_is_not_violated(judge, records):
+    design, *rows = records()
+    after = [old | without(new, "k", "y") for old, new in zip(rows, rows[3:], strict=False)]
+    flipped = arrays() | {"links": links().transpose(0, 2, 1)}
+    x = np.einsum("ij,knj->kni", flipped["T"], flipped["estimate"])
+    for log, words in (
+        (records(plant=True), "--coordinates plant"),
+        (flipped, "links are transposed"),
+        (flipped | {"estimate": x}, "plant coordinates and the links are transposed"),
+        ([design | {"T": np.linalg.inv(design["T"]).tolist()}, *rows], "give the inverse"),
+        ([design, *after], "the state after its step"),
+        (
+            without(arrays(), "estimate") | {"xhat": arrays()["estimate"]},
+            "--coordinates decomposed",
+        ),
+    ):
+        result = judge(log)
+        assert result.verdict == "unknown" and words in result.reason
+
+
+def test_what_was_not_read_is_never_held_against_the_implementation(judge):
+    other = replace(SETUP, graphs=SETUP.graphs[1:])
+    driven = replace(SETUP, B=np.ones((5, 1)))
+    inputs = np.array(theirs.simulate(driven).u)
+    for log, name in (
+        (arrays(other) | {"adj": links(other)}, "adj"),
+        (arrays(other) | {"W": links(other)}, "W"),
+        (without(arrays(), "L_3") | {"K3": arrays()["L_3"]}, "K3"),
+        (arrays(driven) | {"B": driven.B}, "B"),
+        (arrays(driven) | {"u": inputs}, "u"),
+    ):
+        result = judge(log)
+        assert result.verdict == "unknown" and f"'{name}'" in result.reason
+    assert judge(arrays(other)).verdict == judge(arrays(driven)).verdict == "violated"
+    assert judge(arrays(driven) | {"B": driven.B, "u": inputs})
+
+
+def test_what_plainly_is_the_scenarios_excuses_nothing(judge):
+    harmless = {"adj": links(), "A": A, "time": np.arange(17.0), "N": 3}
+    assert "'adj', 'A', 'time' and 'N' are not used" in judge(arrays() | harmless).notes[0]
+    assert judge(arrays(bug="adopted estimate not advanced") | harmless).verdict == "violated"
+
+
+@pytest.mark.parametrize("names", [("L1", "L3"), ("L1", "L2"), ("L0", "L1")])
+def test_gains_may_be_numbered_by_node_or_in_order(judge, names):
+    gains = dict(zip(names, (arrays()["L_1"], arrays()["L_3"]), strict=True))
+    assert judge(without(arrays(), "L_1", "L_3") | gains)
+
+
+def test_an_age_for_every_node(judge):
+    log = arrays()
+    assert judge(log | {"ages": np.insert(log["ages"], 1, 0, axis=2)})
+
+
+def test_axes_in_any_order_and_stacked_outputs(judge):
+    log = arrays()
+    log |= {"estimate": log["estimate"].T, "ages": log["ages"].T, "y": log["y"][:, [0, 2]].T}
+    result = judge(log | {"links": np.moveaxis(links(), 0, 2)})
+    assert result and "'estimate' is read as (entry, node, step)" in " ".join(result.notes)
+
+
+def test_blank_rows_are_gaps_but_an_estimate_that_stays_nan_is_not(judge):
+    log = arrays()
+    log["estimate"][6], log["ages"][6] = np.nan, np.nan
+    assert "42 steps that this log has in full" in judge(log).reason
+    log["estimate"][10:, 1], log["ages"][10:, 1] = np.nan, np.nan
+    assert judge(log).verdict == "violated"
+
+
+def test_one_node_needs_what_it_heard(judge, records):
+    design, *rows = records()
+    own = [row for row in rows if row["node"] == "2"]
+    assert judge([design, *own]).verdict == "unknown"
+    heard = [
+        without(row, "y") | {"to": 2} for row in rows if row["node"] == "1" and row["k"] % 4 == 0
+    ]
+    assert "the 16 steps of node 2 alone" in judge([design, *own, *heard]).reason
+
+
+def test_a_message_must_be_what_its_sender_held(judge, records):
+    design, *rows = records()
+    updated = rows[3 * 5] | {"k": 4, "to": 2}
+    assert "not what that node held at k = 4" in judge([design, *rows, updated]).reason
+
+
+def test_every_tenth_step_is_no_pass(judge, records):
+    result = judge(records(keep=lambda k, node: k % 10 == 0))
+    assert result.verdict == "unknown" and "consecutive steps" in result.reason
+
+
+def test_parts_may_differ_in_their_digits(judge, tmp_path):
+    run = theirs.simulate(SETUP)
+    first = theirs.write_table(run, tmp_path / "a.csv", keep=lambda k, node: node == 0)
+    rest = theirs.write_table(
+        run, tmp_path / "b.csv", "%.7g", design=False, keep=lambda k, n: n > 0
+    )
+    assert judge(first + rest)
+    with pytest.raises(InputError, match="differs from"):
+        judge([*first, *theirs.write_table(run, tmp_path / "c.csv", "%.7g", design=False)])
+
+
+def test_a_repeated_flag_keeps_every_part(cli, tmp_path):
+    scenario = logs.write_scenario(tmp_path / "s.json", SETUP, {"A": A.tolist()}, PLAIN)
+    parts = theirs.write_each_node(theirs.simulate(SETUP), tmp_path)
+    done = cli("check", "--scenario", scenario, "--json", *(f"--log={part}" for part in parts))
+    assert (done.code, done.json["replies"]) == (0, 48)
+
+
+def test_a_network_must_come_from_somewhere(judge, records):
+    with pytest.raises(InputError, match="says whom node 1 heard"):
+        judge(records(), style=logs.STYLES["links in the log"])
+
+
+def test_unused_keys_and_columns_are_named(judge, records, tmp_path):
+    assert "the key 'rssi' is not" in judge(records(extra=lambda k, node: {"rssi": -60})).notes[0]
+    [path] = theirs.write_table(theirs.simulate(SETUP), tmp_path / "run.csv")
+    path.write_text("# dt = 0.1\n" + path.read_text().replace("y1", "y1,battery"))
+    assert "the comment 'dt' is not used" in " ".join(judge([path]).notes)
+
+
+def test_plant_coordinates_without_T(judge, records):
+    """With its gains in its own basis, the log needs its T. That is no fault of the observer."""
+    design, *rows = records(plant=True)
+    result = judge([without(design, "T"), *rows], coordinates="plant")
+    assert result.verdict == "unknown" and "put the implementation's T in the log" in result.reason
