@@ -1,39 +1,54 @@
-"""Does every change of meaning in the two rules make `prove` fail?
+"""Does every change of meaning in the node make `prove` fail, and with a witness?
 
-Each mutant is one small edit to observers/freshness.py or observers/resilient.py, made in a copy of
-the package. consensus.py is left out: it is a baseline, and nothing is proved about it. A mutant is
-caught when a lemma fails, which makes `prove` fail. One that passes them all gets the whole of
-`prove`. The baseline is a rule written back with no edit, which must hold.
+Most mutants are one small edit to a function of observers/freshness.py, resilient.py or nodes.py.
+Those of large_mutants.py show only at large sizes. Each is made in a copy of the package.
+consensus.py is left out: it is a baseline, and nothing is proved about it.
+
+A mutant is caught at the first contract about its code that fails, since every claim that rests on
+that contract then fails. One that meets them all gets the rest of `prove`. The baseline has no
+edit, and must hold.
 
     python -m benchmarks.mutation [WORD]
 """
 
 import ast
 import copy
+import importlib.util
+import json
+import os
 import shutil
-import subprocess
 import sys
 import tempfile
 import time
+import traceback
+import warnings
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
 import verified_dso
+from benchmarks.large_mutants import FIRST, LARGE_MUTANTS, LAW, NODES, SECOND
+from verified_dso.proving.kernel.solvers import Solver
 
-RULES = ("freshness.py", "resilient.py")
+RULES = (FIRST, SECOND, NODES)
 
-SURVIVORS: dict[str, str] = {}
+SURVIVORS = {
+    "nodes.py in_tie_order: if (k, node) not in scenario.ties: → if False:": (
+        "It means the same: the test only saves sorting an inbox that is in order already."
+    ),
+}
 
 OPERATORS: dict[type, tuple[type, ...]] = {
     ast.Lt: (ast.LtE, ast.Gt),
     ast.LtE: (ast.Lt, ast.GtE),
+    ast.Gt: (ast.GtE, ast.Lt),
     ast.GtE: (ast.Gt, ast.LtE),
     ast.Eq: (ast.NotEq, ast.GtE, ast.LtE),
     ast.Is: (ast.IsNot,),
     ast.IsNot: (ast.Is,),
     ast.In: (ast.NotIn,),
+    ast.NotIn: (ast.In,),
     ast.Add: (ast.Sub,),
     ast.Sub: (ast.Add,),
     ast.Mult: (ast.Add,),
@@ -48,6 +63,7 @@ PHRASES = {
     "place": ("place + 1", "place - 1"),
     "frozen": ("0",),
     "offer": ("best",),
+    "report[j]": ("own[j]",),
     "best": ("offer",),
     "q": ("0",),
     "j": ("0",),
@@ -61,28 +77,21 @@ PHRASES = {
     "None": ("0",),
 }
 
-JUDGE = """
-import sys, verified_dso
-from verified_dso.proving.kernel.solvers import Solver
-from verified_dso.proving.theorems import THEOREMS
-
-assert verified_dso.__file__.startswith(sys.argv[1])
-lemmas = dict.fromkeys(lemma for theorem in THEOREMS.values() for lemma in theorem.obligations)
-with Solver() as solver:
-    for lemma in sorted(lemmas, key=lambda lemma: lemma.kind != "contract"):
-        if (answer := solver.ask(lemma.proof_query())).status != "unsat":
-            print(f"{lemma.name}: {answer.status}")
-            break
-    else:
-        print(verified_dso.prove().verdict)
-"""
-
 
 @dataclass(frozen=True)
 class Mutant:
-    rule: str
     label: str
-    source: str
+    sources: dict[str, str]
+    """The new text of each file that changes."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`caught_by` is the query that fails, or None if `prove` holds."""
+
+    caught_by: str | None
+    witness: bool = False
+    line: str | None = None
 
 
 def _with(node: ast.AST, **fields: object) -> ast.AST:
@@ -103,6 +112,8 @@ def _edits(node: ast.AST) -> Iterator[ast.AST]:
         yield from (_with(node, op=other()) for other in OPERATORS.get(type(node.op), ()))
         operands = node.values if isinstance(node, ast.BoolOp) else [node.left, node.right]
         yield from operands[isinstance(node.op, ast.MatMult) :]
+    elif isinstance(node, ast.AugAssign):
+        yield from (_with(node, op=ast.Sub()), ast.Pass())
     elif isinstance(node, ast.UnaryOp):
         yield node.operand
     elif isinstance(node, ast.If | ast.IfExp):
@@ -140,33 +151,114 @@ def _brief(node: ast.AST) -> str:
     return ast.unparse(node).splitlines()[0]
 
 
-def mutants(rule: str, text: str) -> Iterator[Mutant]:
+def _text(file: str) -> str:
+    return (Path(verified_dso.__file__).parent / file).read_text(encoding="utf-8")
+
+
+def _functions(body: list[ast.stmt]) -> Iterator[ast.FunctionDef]:
+    for node in body:
+        if isinstance(node, ast.ClassDef):
+            yield from _functions(node.body)
+        elif isinstance(node, ast.FunctionDef):
+            yield node
+
+
+def small_mutants(file: str) -> Iterator[Mutant]:
+    text = _text(file)
     seen, labels = {ast.unparse(ast.parse(text))}, Counter[str]()
-    for function in ast.parse(text).body:
-        for node in _running_nodes(function) if isinstance(function, ast.FunctionDef) else ():
+    for function in _functions(ast.parse(text).body):
+        for node in _running_nodes(function):
             for edit in _edits(node):
                 source = ast.unparse(_Swap(node, edit).visit(ast.parse(text)))
-                label = f"{rule} {function.name}: {_brief(node)} → {_brief(edit)}"
+                label = f"{Path(file).name} {function.name}: {_brief(node)} → {_brief(edit)}"
                 labels[label] += 1
                 if source not in seen:
                     seen.add(source)
-                    yield Mutant(rule, label + f" #{labels[label]}" * (labels[label] > 1), source)
+                    label += f" #{labels[label]}" * (labels[label] > 1)
+                    yield Mutant(label, {file: source})
 
 
-def judge(folder: Path, mutant: Mutant | None) -> str:
-    """The first lemma that fails, or else the verdict of `prove`."""
-    target = folder / "verified_dso" / "observers" / (mutant.rule if mutant else RULES[0])
-    original = target.read_text(encoding="utf-8")
-    target.write_text(
-        mutant.source if mutant else ast.unparse(ast.parse(original)), encoding="utf-8"
-    )
-    shutil.rmtree(target.with_name("__pycache__"), ignore_errors=True)
-    try:
-        command = [sys.executable, "-W", "ignore", "-c", JUDGE, str(folder)]
-        done = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
-    finally:
-        target.write_text(original, encoding="utf-8")
-    return done.stdout.strip()
+def large_mutant(label: str) -> Mutant:
+    sources: dict[str, str] = {}
+    for file, old, new in LARGE_MUTANTS[label]:
+        text = sources.get(file) or _text(file)
+        assert text.count(old) == 1, f"{label}: {file} has {old!r} {text.count(old)} times"
+        sources[file] = text.replace(old, new)
+    return Mutant(f"large, {label}", sources)
+
+
+def _theories(mutant: Mutant) -> list[str]:
+    """Those that may see it soonest. Loading one runs its code on symbolic values."""
+    first, second = "freshness_code", "resilient_contracts"
+    if LAW in mutant.sources:
+        return ["timing", "age_line"]
+    if FIRST in mutant.sources or "observers/values.py" in mutant.sources:
+        return [first]
+    return [second] if SECOND in mutant.sources else [first, second] * (NODES in mutant.sources)
+
+
+def _prove(mutant: Mutant, solver: Solver) -> Outcome:
+    """In a process that has the mutant's package."""
+    from verified_dso.proving.diagnosis import diagnose
+    from verified_dso.proving.kernel.logic import Fact, foundations
+    from verified_dso.proving.witnesses.finding import Subject
+    from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
+
+    for name in _theories(mutant):
+        theory = vars(importlib.import_module(f"verified_dso.proving.theory.{name}"))
+        for lemma in foundations(fact for fact in theory.values() if isinstance(fact, Fact)):
+            is_proved = lemma.kind in ("contract", "lemma")
+            if is_proved and solver.ask(lemma.proof_query()).status != "unsat":
+                found = diagnose(lemma, Subject, solver)
+                return Outcome(lemma.name, bool(found["witness"]), _reason(found["line"]))
+    if any(departure_at_large_sizes(Subject(resilient)) for resilient in (False, True)):
+        return Outcome("large-sizes", witness=True)
+    from verified_dso.proving.unbounded import Prover
+
+    prover = Prover(solver)
+    for proof in map(prover.prove, prover.theorems):
+        if proof.verdict != "holds":
+            failed = next((query.name for query in proof.queries if not query.passed), proof.detail)
+            return Outcome(failed, bool(proof.witness), _reason(proof.line))
+    return Outcome(None)
+
+
+def _reason(line: object) -> str | None:
+    return getattr(line, "reason", None)
+
+
+def judge(folder: Path, mutant: Mutant, solver: Solver) -> Outcome:
+    """A forked process shares the loaded libraries and the solver, which saves most of the time."""
+    for file, source in mutant.sources.items():
+        (folder / "verified_dso" / file).write_text(source, encoding="utf-8")
+        Path(importlib.util.cache_from_source(folder / "verified_dso" / file)).unlink(True)
+    solver.ask("(check-sat)")
+    answer = folder / "outcome.json"
+    answer.unlink(missing_ok=True)
+    with warnings.catch_warnings(action="ignore"):
+        if (child := os.fork()) == 0:
+            try:
+                _forget_package()
+                sys.path.insert(0, str(folder))
+                assert importlib.import_module("verified_dso").__file__.startswith(str(folder))
+                answer.write_text(json.dumps(vars(_prove(mutant, solver))), encoding="utf-8")
+            except BaseException:
+                traceback.print_exc()
+            finally:
+                os._exit(0)
+    os.waitpid(child, 0)
+    for file in mutant.sources:
+        (folder / "verified_dso" / file).write_text(_text(file), encoding="utf-8")
+        Path(importlib.util.cache_from_source(folder / "verified_dso" / file)).unlink(True)
+    return Outcome(**json.loads(answer.read_text(encoding="utf-8")))
+
+
+def _forget_package() -> None:
+    """All but the solver's module and the terms that its answers are read with."""
+    kept = ("kernel.solvers", "kernel.smtlib", "kernel.terms", "model.errors")
+    for name in [name for name in sys.modules if name.partition(".")[0] == "verified_dso"]:
+        if not name.endswith(kept):
+            del sys.modules[name]
 
 
 def copy_package(folder: Path) -> Path:
@@ -176,20 +268,23 @@ def copy_package(folder: Path) -> Path:
 
 def main() -> None:
     word, started = "".join(sys.argv[1:2]), time.monotonic()
-    with tempfile.TemporaryDirectory() as scratch:
+    everything = [*map(large_mutant, LARGE_MUTANTS), *(m for f in RULES for m in small_mutants(f))]
+    outcomes = {}
+    with tempfile.TemporaryDirectory() as scratch, Solver(timeout=600) as solver:
         folder = copy_package(Path(scratch))
-        print(f"no edit: {(baseline := judge(folder, None))}", flush=True)
-        if baseline != "holds":
-            sys.exit("the baseline does not hold, so nothing can be measured")
-        outcomes = {}
-        for rule in RULES:
-            text = (folder / "verified_dso" / "observers" / rule).read_text(encoding="utf-8")
-            for mutant in (m for m in mutants(rule, text) if word in m.label):
-                outcomes[mutant.label] = judge(folder, mutant)
-                print(f"{mutant.label}  ⇒  {outcomes[mutant.label]}", flush=True)
-    survivors = [label for label, outcome in outcomes.items() if outcome == "holds"]
-    caught = len(outcomes) - len(survivors)
-    print(f"\n{caught} of {len(outcomes)} mutants caught, in {time.monotonic() - started:.0f} s")
+        if not word and (baseline := judge(folder, Mutant("", {}), solver)).caught_by:
+            sys.exit(f"the baseline fails at {baseline.caught_by}, so nothing can be measured")
+        for mutant in (mutant for mutant in everything if word in mutant.label):
+            outcomes[mutant.label] = found = judge(folder, mutant, solver)
+            told = [found.caught_by or "holds", "witness" * found.witness, found.line]
+            print(f"{mutant.label}  ⇒  {'; '.join(filter(None, told))}", flush=True)
+    survivors = [label for label, found in outcomes.items() if found.caught_by is None]
+    large = [label for label in outcomes if label.startswith("large")]
+    for kind, labels in (("mutants", outcomes), ("of them at large sizes only", large)):
+        caught = sum(label not in survivors for label in labels)
+        witnesses = sum(outcomes[label].witness for label in labels)
+        print(f"{len(labels)} {kind}: {caught} caught, {witnesses} with a witness")
+    print(f"{time.monotonic() - started:.0f} s, of which {sum(os.times()[:4]):.0f} s of CPU")
     for label in survivors:
         print(f"survives: {label}\n    {SURVIVORS.get(label, 'NOT EXPLAINED')}")
     sys.exit(any(label not in SURVIVORS for label in survivors))

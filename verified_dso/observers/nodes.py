@@ -106,12 +106,12 @@ class ResilientObserver:
 
     def step(self, k: int, node: int, state: NodeState, y: Vector, inbox: Inbox) -> NodeState:
         scenario, source = self.scenario, self.sources.get(node)
-        local = None
-        if source is not None and state.local is not None:
-            local = resilient.source_step(source.sensor, state.local, y).estimate
+        local: Any = state.local
+        if source is not None:
+            local = resilient.source_step(source.sensor, local, y).estimate
 
         def block_step(j: int, A: Linear[Vector]) -> Memory[Vector]:
-            if source is not None and local is not None and j in source.spans:
+            if source is not None and j in source.spans:
                 return Memory(0, local.part(source.spans[j]))
             own: Any = state.beliefs[j]
             rank = tie_rank(scenario, k, node, [entry.sender for entry in own.entries])

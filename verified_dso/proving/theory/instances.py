@@ -127,6 +127,9 @@ class _Citing:
         values = _matched(note, term)
         if values is None:
             return
+        if self.facts[note].origin.kind != "code" and note.recurrence and term.sort == INT:
+            # What a loop keeps as the best so far may be a place.
+            self.places[id(term)] = term
         if note.reads and self.by_place:
             indices = _indices(note, values)
             self.for_all.append((note, values, indices))

@@ -128,15 +128,23 @@ def _construct(kind: Any, /, *arguments: Any, **keywords: Any) -> Record:
     record = Record(
         frozenset([kind]), _bound(kinds, _defaults(kind.__init__, names), *arguments, **keywords)
     )
-    if (check := source.member_of(kind, "__post_init__")) is not None:
-        call(imported(check), record)
+    _initialise(kind, record)
     return record
+
+
+def _initialise(kind: type, record: Record) -> None:
+    """Also for a record that is passed in: its class must have left its fields as they were."""
+    source.fields_of(kind)
+    if (check := source.member_of(kind, "__post_init__")) is None:
+        return
+    if not isinstance(check, FunctionType) or source.definition_of(check) not in frame().calls:
+        call(imported(check), record)
 
 
 def attribute(owner: Any, name: str) -> Any:
     if isinstance(owner, Record):
         for kind in owner.kinds:
-            source.fields_of(kind)
+            _initialise(kind, owner)
         if name in owner.fields:
             return owner.fields[name]
         member = source.member_of(source.class_of(owner), name)
