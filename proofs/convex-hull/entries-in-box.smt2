@@ -21,7 +21,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -88,7 +87,7 @@
 (define-fun $28 () Bool (and (and $21 (=> (< (spoilt.p d i k n) (listed.size k i (- n 1))) (ite $22 $23 (and $25 (not (and (and (<= $19 r) (< r (listed.size k i (- n 1)))) $26)))))) $27))
 (assert (=> $17 $28))
 ; model inbox
-(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)) (link (- k 1) (sender (- k 1) i n) i)))))
+(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)))))
 ; lemma entries-in-range
 (assert (=> (and (and $5 (<= 0 (degree (- k 1) i))) $6) (and (and (<= 0 $7) (< $7 N)) (and (<= 0 $8) (< $8 (+ (- k 1) 1))))))
 ; definition spoilt
@@ -139,8 +138,8 @@
 (define-fun $68 () Bool (and (= (and (not (omega k (sender k i (- n 1)))) (= (age k (sender k i (- n 1))) 0)) (is-source (sender k i (- n 1)))) (or (omega k (sender k i (- n 1))) (and (<= 0 (age k (sender k i (- n 1)))) (< (age k (sender k i (- n 1))) (+ k 1))))))
 (assert (=> (and (<= 0 k) $66) $68))
 ; model inbox
-(define-fun $69 () Bool (and (and (<= 0 (sender (- k 1) (sender k i (- n 1)) n)) (< (sender (- k 1) (sender k i (- n 1)) n) N)) (link (- k 1) (sender (- k 1) (sender k i (- n 1)) n) (sender k i (- n 1)))))
-(assert (and (<= 0 (degree (- k 1) (sender k i (- n 1)))) (=> (and (<= 0 n) (< n (degree (- k 1) (sender k i (- n 1))))) $69)))
+(define-fun $69 () Bool (=> (and (<= 0 n) (< n (degree (- k 1) (sender k i (- n 1))))) (and (<= 0 (sender (- k 1) (sender k i (- n 1)) n)) (< (sender (- k 1) (sender k i (- n 1)) n) N))))
+(assert (and (<= 0 (degree (- k 1) (sender k i (- n 1)))) $69))
 ; lemma trim-stays-in-box
 (define-fun $70 () Bool (and (and (<= 0 (- k 1)) $66) (not (is-source (sender k i (- n 1))))))
 (define-fun $71 () Int (spoilt.p d (sender k i (- n 1)) (- k 1) (degree (- k 1) (sender k i (- n 1)))))

@@ -18,7 +18,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -52,7 +51,7 @@
 ; lemma entries-in-box
 (assert (=> (and $2 (<= 0 (degree (- k 1) i))) (not $13)))
 ; model inbox
-(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)) (link (- k 1) (sender (- k 1) i n) i)))))
+(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)))))
 ; what is given
 (assert (and (and (and (<= 0 k) $1) (not (is-source i))) (and (not (omega k i)) (<= d (- k (age k i))))))
 ; the negated conclusion

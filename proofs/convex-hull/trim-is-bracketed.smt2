@@ -24,7 +24,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -52,7 +51,7 @@
 ; premise total-faults
 (assert (<= (count liars N) f))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; lemma count-everything
 (assert (=> (<= 0 (+ f 1)) (= (count everything (+ f 1)) (+ f 1))))
 ; lemma injection

@@ -21,7 +21,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -69,7 +68,7 @@
 (define-fun $16 () Bool (and (= (and (not (omega (+ k 1) i)) (= (age (+ k 1) i) 0)) (is-source i)) (or (omega (+ k 1) i) (and (<= 0 (age (+ k 1) i)) (< (age (+ k 1) i) (+ (+ k 1) 1))))))
 (assert (=> (and (<= 0 (+ k 1)) $1) $16))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; contract index-is-oldest
 (define-fun $17 () Bool (and (and (<= 0 (oldest.p i k)) (< (oldest.p i k) (+ (* 2 f) 1))) (= (age (+ k 1) i) (+ (listed.age k i (degree k i) (oldest.p i k)) 1))))
 (assert (=> $4 (and $17 (=> (and (<= 0 $6) (< $6 (+ (* 2 f) 1))) (< (listed.age k i (degree k i) $6) (age (+ k 1) i))))))

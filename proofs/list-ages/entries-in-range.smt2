@@ -15,7 +15,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -69,8 +68,8 @@
 (define-fun $19 () Bool (and (and $14 (=> (< p (listed.size k i (- n 1))) (ite $15 $16 (and $17 (not (and (and (<= $12 r) (< r (listed.size k i (- n 1)))) $18)))))) (=> (and (and (<= 0 r) (< r (listed.size k i (- n 1)))) (= (listed.sender k i (- n 1) r) (sender k i (- n 1)))) (and (< p (listed.size k i (- n 1))) $15))))
 (assert (=> $10 $19))
 ; model inbox
-(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)) (link (- k 1) (sender (- k 1) i n) i)))))
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 (- n 1)) (< (- n 1) (degree k i))) (and (and (<= 0 (sender k i (- n 1))) (< (sender k i (- n 1)) N)) (link k (sender k i (- n 1)) i)))))
+(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 (- n 1)) (< (- n 1) (degree k i))) (and (<= 0 (sender k i (- n 1))) (< (sender k i (- n 1)) N)))))
 ; contract resilient-step-returns
 (assert (=> (and (and (<= 0 k) $2) (not (is-source i))) (resilient-step.returns k i)))
 ; the induction hypothesis

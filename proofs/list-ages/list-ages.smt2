@@ -13,7 +13,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -39,7 +38,7 @@
 (define-fun $4 () Bool (and (and (and (<= 0 (stored.size k i)) (<= (stored.size k i) (listed.size k i (degree k i)))) (<= (listed.size k i (degree k i)) (+ (* 2 f) 1))) (= (omega k i) (< (stored.size k i) (+ (* 2 f) 1)))))
 (assert (=> (and $1 (<= 0 (degree k i))) $4))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; what is given
 (assert $1)
 ; the negated conclusion

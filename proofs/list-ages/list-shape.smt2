@@ -15,7 +15,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -56,7 +55,7 @@
 ; model faults
 (assert (<= 0 f))
 ; model inbox
-(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)) (link (- k 1) (sender (- k 1) i n) i)))))
+(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)))))
 ; the induction hypothesis
 (assert (=> (and (<= 0 (- n 1)) (< (- n 1) n)) (=> (and (and (and (and (<= 0 k) $2) (not (is-source i))) (<= 0 (- n 1))) (<= (- n 1) (degree k i))) $10)))
 (define-fun $12 () Bool (and (and (<= 0 (stored.size (- k 1) i)) (<= (stored.size (- k 1) i) (listed.size (- k 1) i (degree (- k 1) i)))) (<= (listed.size (- k 1) i (degree (- k 1) i)) (+ (* 2 f) 1))))

@@ -15,7 +15,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.size (Int Int Int) Int)
 (declare-fun local (Int Int) Real)
 (declare-fun measurement (Int Int) Real)
@@ -42,7 +41,7 @@
 (define-fun $4 () Bool (and (and (and (<= 0 (stored.size (+ k 1) i)) (<= (stored.size (+ k 1) i) (listed.size (+ k 1) i 0))) (<= (listed.size (+ k 1) i 0) (+ (* 2 f) 1))) (= (omega (+ k 1) i) (< (stored.size (+ k 1) i) (+ (* 2 f) 1)))))
 (assert (=> (and $3 (<= 0 (degree (+ k 1) i))) $4))
 ; model inbox
-(assert (and (<= 0 (degree (+ k 1) i)) (=> (and (<= 0 n) (< n (degree (+ k 1) i))) (and (and (<= 0 (sender (+ k 1) i n)) (< (sender (+ k 1) i n) N)) (link (+ k 1) (sender (+ k 1) i n) i)))))
+(assert (and (<= 0 (degree (+ k 1) i)) (=> (and (<= 0 n) (< n (degree (+ k 1) i))) (and (<= 0 (sender (+ k 1) i n)) (< (sender (+ k 1) i n) N)))))
 ; lemma list-ages
 (define-fun $5 () Bool (and (<= (stored.size k i) (stored.size (+ k 1) i)) (=> (and (<= 0 (oldest.p i k)) (< (oldest.p i k) (stored.size k i))) (<= (stored.age (+ k 1) i (oldest.p i k)) (+ (stored.age k i (oldest.p i k)) 1)))))
 (assert (=> (and (and (<= 0 k) $1) (not (is-source i))) $5))

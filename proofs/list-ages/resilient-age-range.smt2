@@ -18,7 +18,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -64,7 +63,7 @@
 (define-fun $11 () Bool (and (and (and (<= 0 (oldest.p i (- k 1))) (< (oldest.p i (- k 1)) (+ (* 2 f) 1))) (= (age (+ (- k 1) 1) i) (+ $5 1))) (=> (and (<= 0 p) (< p (+ (* 2 f) 1))) (< (listed.age (- k 1) i (degree (- k 1) i) p) (age (+ (- k 1) 1) i)))))
 (assert (=> (and $3 $9) $11))
 ; model inbox
-(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)) (link (- k 1) (sender (- k 1) i n) i)))))
+(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)))))
 ; what is given
 (assert (and (<= 0 k) $2))
 ; the negated conclusion

@@ -14,7 +14,6 @@
 (declare-fun k () Int)
 (declare-fun later-blocks () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.sender (Int Int Int Int) Int)
 (declare-fun listed.size (Int Int Int) Int)
@@ -40,7 +39,7 @@
 ; model faults
 (assert (<= 0 f))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; lemma list-shape
 (define-fun $1 () Bool (and (<= 0 k) (and (and (<= 0 i) (< i N)) (not (member liars i)))))
 (define-fun $2 () Bool (and (and $1 (not (is-source i))) (<= 0 (degree k i))))

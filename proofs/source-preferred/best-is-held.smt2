@@ -37,7 +37,9 @@
 (define-fun $7 () Bool (ite $1 (and $5 (= (estimate k (freshest k i j (+ (- n 1) 1)) j) (estimate k (sender k i (- n 1)) j))) (and $6 (or (omega k (freshest k i j (- n 1)) j) (= (age k (freshest k i j (+ (- n 1) 1)) j) (age k (freshest k i j (- n 1)) j))))))
 (assert (=> (and $2 (and (<= 0 (- n 1)) (< (- n 1) (degree k i)))) $7))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 (- n 1)) (< (- n 1) (degree k i))) (and (and (<= 0 (sender k i (- n 1))) (< (sender k i (- n 1)) N)) (link k (sender k i (- n 1)) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 (- n 1)) (< (- n 1) (degree k i))) (and (<= 0 (sender k i (- n 1))) (< (sender k i (- n 1)) N)))))
+; model linked
+(assert (=> (and (<= 0 (- n 1)) (< (- n 1) (degree k i))) (link k (sender k i (- n 1)) i)))
 ; the induction hypothesis
 (define-fun $8 () Bool (and (= (omega k (freshest k i j (- n 1)) j) (omega k (holder k i j (- n 1)) j)) (or (omega k (freshest k i j (- n 1)) j) (= (age k (freshest k i j (- n 1)) j) (age k (holder k i j (- n 1)) j)))))
 (define-fun $9 () Bool (and (and $8 (= (estimate k (freshest k i j (- n 1)) j) (estimate k (holder k i j (- n 1)) j))) (and (<= 0 (holder k i j (- n 1))) (< (holder k i j (- n 1)) N))))

@@ -33,7 +33,7 @@
 (define-fun $4 () Bool (and (= (omega (+ k 1) i j) (omega k (freshest k i j (degree k i)) j)) (or (omega k (freshest k i j (degree k i)) j) (= (age (+ k 1) i j) (+ (age k (freshest k i j (degree k i)) j) 1)))))
 (assert (=> $1 (and $3 (and $4 (= (estimate (+ k 1) i j) (+ (times (A j) (estimate k (freshest k i j (degree k i)) j)) (A.coupling k i j (A.terms j))))))))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; model delivery
 (assert (=> (and (and (and (<= 0 s) (< s N)) (link k s i)) (not (= s i))) $2))
 ; what is given

@@ -14,7 +14,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -64,7 +63,7 @@
 ; lemma senders-distinct
 (assert (=> (and (and $7 (<= 0 (degree (+ k 1) i))) (and (and $18 $19) (not (= (spot.p i k (degree k i) s) (spot.p i (+ k 1) 0 s))))) (not (= $16 $20))))
 ; model inbox
-(assert (and (<= 0 (degree (+ k 1) i)) (=> (and (<= 0 n) (< n (degree (+ k 1) i))) (and (and (<= 0 (sender (+ k 1) i n)) (< (sender (+ k 1) i n) N)) (link (+ k 1) (sender (+ k 1) i n) i)))))
+(assert (and (<= 0 (degree (+ k 1) i)) (=> (and (<= 0 n) (< n (degree (+ k 1) i))) (and (<= 0 (sender (+ k 1) i n)) (< (sender (+ k 1) i n) N)))))
 ; what is given
 (assert (and (and (and (<= 0 k) $1) (not (is-source i))) (or (and $3 (<= d (- k (listed.age k i (degree k i) p)))) (and (and $10 (= $12 s)) (and $10 (<= d (- k $14)))))))
 ; the negated conclusion

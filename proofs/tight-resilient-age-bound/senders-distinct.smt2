@@ -15,7 +15,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -73,7 +72,7 @@
 (define-fun $24 () Bool (= (listed.sender k i (- n 1) r) (sender k i (- n 1))))
 (assert (=> (and $11 $13) (and $23 (=> (and (and (<= 0 r) (< r (listed.size k i (- n 1)))) $24) (and (< p (listed.size k i (- n 1))) $19)))))
 ; model inbox
-(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)) (link (- k 1) (sender (- k 1) i n) i)))))
+(assert (and (<= 0 (degree (- k 1) i)) (=> (and (<= 0 n) (< n (degree (- k 1) i))) (and (<= 0 (sender (- k 1) i n)) (< (sender (- k 1) i n) N)))))
 ; contract list-begins
 (define-fun $25 () Bool (=> (and (<= 0 r) (< r (stored.size k i))) (and (= (listed.sender k i 0 r) (stored.sender k i r)) (and (= (listed.age k i 0 r) (stored.age k i r)) (= (listed.estimate k i 0 r) (stored.estimate k i r))))))
 (assert (=> (and (and (<= 0 k) $2) (not (is-source i))) (and (= (listed.size k i 0) (stored.size k i)) $25)))

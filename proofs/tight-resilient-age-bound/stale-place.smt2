@@ -12,7 +12,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.age (Int Int Int Int) Int)
 (declare-fun listed.estimate (Int Int Int Int) Real)
 (declare-fun listed.sender (Int Int Int Int) Int)
@@ -39,7 +38,7 @@
 (define-fun $5 () Bool (and (= (listed.sender k i 0 $4) (stored.sender k i $4)) (and (= (listed.age k i 0 $4) (stored.age k i $4)) (= (listed.estimate k i 0 $4) (stored.estimate k i $4)))))
 (assert (=> $1 (and (= (listed.size k i 0) (stored.size k i)) (=> (and (<= 0 $4) (< $4 (stored.size k i))) $5))))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; what is given
 (assert (and $1 (not (and (not (omega k i)) (<= d (- k (age k i)))))))
 ; the negated conclusion

@@ -13,7 +13,6 @@
 (declare-fun is-source (Int) Bool)
 (declare-fun k () Int)
 (declare-fun liars () Collection)
-(declare-fun link (Int Int Int) Bool)
 (declare-fun listed.size (Int Int Int) Int)
 (declare-fun member (Collection Int) Bool)
 (declare-fun n () Int)
@@ -30,7 +29,7 @@
 (define-fun $2 () Bool (and (and (and (<= 0 (stored.size k i)) (<= (stored.size k i) (listed.size k i 0))) (<= (listed.size k i 0) (+ (* 2 f) 1))) (= (omega k i) (< (stored.size k i) (+ (* 2 f) 1)))))
 (assert (=> (and (and (and (<= 0 k) $1) (not (is-source i))) (<= 0 (degree k i))) $2))
 ; model inbox
-(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (and (<= 0 (sender k i n)) (< (sender k i n) N)) (link k (sender k i n) i)))))
+(assert (and (<= 0 (degree k i)) (=> (and (<= 0 n) (< n (degree k i))) (and (<= 0 (sender k i n)) (< (sender k i n) N)))))
 ; what is given
 (assert (and (and (and (and (and (<= 0 k) $1) (not (is-source i))) (<= 0 h)) (<= h k)) (or (or (or refresh (= f 0)) (<= d 0)) (not (omega h i)))))
 ; the negated conclusion

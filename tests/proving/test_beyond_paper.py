@@ -1,9 +1,12 @@
 """The bounded checks with signals, an input and delays are about the runs that `run` plays."""
 
+from dataclasses import replace
+
 import pytest
 
 import verified_dso
-from verified_dso.model.errors import InputError
+from tests.builders import shipped
+from verified_dso.observers.nodes import tie_rank
 
 
 def prove(*claims, **options):
@@ -14,7 +17,9 @@ def prove(*claims, **options):
     "claim, sizes",
     [
         ("bounded-error", {"nodes": 2, "sources": 2, "steps": 3}),
-        ("bounded-error", {"nodes": 5, "sources": 4, "faults": 1, "steps": 2}),
+        ("bounded-error", {"nodes": 3, "sources": 2, "faults": 0, "steps": 2}),
+        ("known-input", {"nodes": 4, "sources": 3, "faults": 1, "steps": 1}),
+        ("ages-under-delay", {"nodes": 5, "sources": 4, "faults": 1, "window": 2}),
         ("form-under-delay", {"nodes": 3, "steps": 3}),
         ("ages-under-delay", {"nodes": 2, "window": 3}),
     ],
@@ -50,6 +55,8 @@ def test_a_window_in_which_no_message_can_arrive_is_no_pass():
     assert proof.verdict == "unknown" and "nothing was tested" in proof.detail
 
 
-def test_a_known_input_is_not_said_to_be_proved_for_algorithm_2():
-    with pytest.raises(InputError):
-        prove("known-input", nodes=5, faults=1)
+@pytest.mark.parametrize("listed", [(), (0, 3), (4, 2, 1)])
+def test_no_two_nodes_have_the_same_rank(listed):
+    scenario = replace(shipped("lying-source"), ties={(0, 4): (3, 1)})
+    nodes = range(len(scenario.nodes))
+    assert len(set(map(tie_rank(scenario, 0, 4, listed), nodes))) == len(nodes)

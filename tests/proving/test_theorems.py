@@ -92,9 +92,9 @@ def test_no_lemma_is_left_unrun():
             "rooted robust total-faults bounded-intervals bounded-signals certified-gains "
             "resilient-bounded-signals resilient-certified-gains",
         ),
-        ("known-input", ""),
+        ("known-input", "same-lies total-faults"),
         ("form-under-delay", ""),
-        ("ages-under-delay", "rooted in-time windows"),
+        ("ages-under-delay", "rooted robust total-faults in-time windows"),
     ],
 )
 def test_a_proof_uses_just_these_premises(name, premises):

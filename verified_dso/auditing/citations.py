@@ -1,5 +1,6 @@
 """Which of `prove`'s theorems stand behind an audit. None is cited whose premises are broken."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -14,16 +15,16 @@ class Citations:
     reason: str = ""
     """What the proofs of those leave out."""
 
-    def describe(self) -> str:
-        sentences = []
+    def to_json(self) -> dict[str, list[str]]:
+        return {"proved": list(self.proved), "unproved": list(self.unproved)}
+
+    def sentences(self) -> Iterator[str]:
         if self.proved:
             command = f"verified-dso prove {' '.join(self.proved)}"
-            sentences.append(f"Machine-checked proofs stand behind this: {command}")
+            yield f"This design meets the premises of these machine-checked proofs: {command}"
         if self.unproved:
-            names = " and ".join(self.unproved)
-            argued = f"No machine-checked proof covers {names} {self.reason}"
-            sentences.insert(0, f"{argued}: that is argued on paper, and tested on exact runs.")
-        return " ".join(sentences)
+            lacking = f"No machine-checked proof covers {' or '.join(self.unproved)} {self.reason}"
+            yield f"{lacking}. That is argued on paper, and tested on exact runs."
 
 
 def citations(assessment: Assessment) -> Citations:
@@ -38,12 +39,11 @@ def citations(assessment: Assessment) -> Citations:
     has_input = scenario.input is not None
     if scenario.reboots:
         return Citations((), (ages, *errors), "with reboots")
-    if resilient and (scenario.longest_delay or has_input):
-        beyond = "delays" if scenario.longest_delay else "a known input"
-        return Citations((), (ages, *errors), f"for Algorithm 2 with {beyond}")
+    if resilient and scenario.longest_delay and has_input:
+        return Citations((), (ages, *errors), "for Algorithm 2 with both delays and an input")
     # The theorems without an input carry over, since an input changes no age and no error.
     carried_over = ["known-input"] * has_input
     if scenario.longest_delay:
-        proved = ("ages-under-delay", "form-under-delay", *carried_over)
+        proved = ("ages-under-delay", *["form-under-delay"] * (not resilient), *carried_over)
         return Citations(proved, tuple(errors), "with delays")
     return Citations((ages, *errors, *carried_over))

@@ -9,6 +9,7 @@ from verified_dso.auditing.accuracy.bounds import FINE
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.error_model import POWERS
 from verified_dso.auditing.ages.guarantees import AgesAt, ages_against_bounds
+from verified_dso.auditing.citations import citations
 from verified_dso.auditing.costs import run_work
 from verified_dso.auditing.full_audit import RUN_WORK, Findings
 from verified_dso.claims.finding import Witness
@@ -105,6 +106,7 @@ class AuditResult(Answer):
             "verdict": self.verdict,
             "reason": self.reason,
             "claim": self.claim,
+            "proofs": citations(assessment).to_json(),
             "algorithm": scenario.algorithm,
             "horizon": self.horizon,
             "assumptions": self.assumptions,

@@ -232,7 +232,7 @@ CLAIMS: dict[str, Claim] = {
             "ages-under-delay",
             OURS,
             "the tight age bound, over intervals in which enough messages are both sent and heard",
-            _FIRST,
+            _BOTH,
             (*_SPREADS, "no-reboots"),
             ages.tight_age_bound,
             concerns=lambda setting: False,

@@ -14,8 +14,10 @@ from verified_dso.proving.theory import (
     known_input,
     resilient_ages,
     resilient_code,
+    resilient_delays,
     resilient_envelope,
     resilient_errors,
+    resilient_input,
     transit_ages,
 )
 from verified_dso.proving.user_rule import UserRule
@@ -37,6 +39,7 @@ _BUILDER = (
     "‖x̂ - x‖ ≤ ‖T‖·‖ẑ - z‖ (tested on exact runs)"
 )
 _STRETCHED = "`find_pacing` counts only the links that the premise `in-time` allows (tested)"
+_SECOND_RUN = "a contract that is proved of one run's step holds of the other's, with new symbols"
 _RECIPE_LOOP = "`source_radii` repeats the one round that is run symbolically (tested)"
 
 
@@ -269,15 +272,19 @@ THEOREMS = {
         also_trusted=(_BUILDER,),
     ),
     "known-input": Theorem(
-        (known_input.unchanged,),
-        "Algorithm 1; any N, block sizes, input, links, ties and delays",
+        (known_input.unchanged, resilient_input.unchanged),
+        "both algorithms; any N, f, block sizes and input; delays under Algorithm 1",
         """
         Take a second run without the input, with the same start, links, disturbance and noise.
         Suppose that at step k each node and each message has the same ages and errors in both.
         The same ages make a node adopt the same belief. The input is added to the state and to
         every estimate alike, so by linearity the next errors depend only on the last ones.
+
+        Under Algorithm 2 the lies must be as far from the state in both runs. Then all reports
+        differ by one shift. The same ages and ranks put each report in the same place of the list,
+        and the median of shifted values is the shifted median.
         """,
-        also_trusted=(_NO_LIARS,),
+        also_trusted=(_SECOND_RUN,),
     ),
     "form-under-delay": Theorem(
         (delayed_form.under_delay,),
@@ -290,15 +297,21 @@ THEOREMS = {
         also_trusted=(_NO_LIARS,),
     ),
     "ages-under-delay": Theorem(
-        (transit_ages.tight_bound, transit_ages.worst_age),
-        "any N, intervals, input, ties and delays",
+        (
+            transit_ages.tight_bound,
+            transit_ages.worst_age,
+            resilient_delays.tight_bound,
+            resilient_delays.worst_age,
+        ),
+        "both algorithms; any N, f, intervals, ties and delays",
         """
         A message keeps the date that it was sent with. So a link whose message is heard within its
         interval hands that date over by the interval's end, which is all that `tight-age-bound`
         uses. If each window of T is rooted and no delay is above d, then windows of
-        T' = T + T·⌈d/T⌉ meet the premise, and no age is above NT' - 1.
+        T' = T + T·⌈d/T⌉ meet the premise, and no age is above NT' - 1. Likewise
+        `tight-resilient-age-bound` holds in robust windows of T'.
         """,
-        also_trusted=(_NO_LIARS, _STRETCHED),
+        also_trusted=(_STRETCHED,),
     ),
 }
 

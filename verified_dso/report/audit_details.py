@@ -5,6 +5,7 @@ from itertools import pairwise
 
 from verified_dso.auditing.accuracy.floats import FORMATS, LOOKS_AHEAD, InFormat, RecipeRange
 from verified_dso.auditing.ages.guarantees import Figure
+from verified_dso.auditing.citations import citations
 from verified_dso.auditing.full_audit import Findings, FloatFigures, Guarantees
 from verified_dso.auditing.result import AuditResult
 from verified_dso.designing.spectrum import describe_mode
@@ -26,6 +27,7 @@ def audit_details(result: AuditResult) -> list[Part]:
     return [
         *accuracy_table(findings),
         _assumptions(result),
+        *map(Paragraph, citations(findings.assessment).sentences()),
         *_plant(findings),
         *_network(result),
         *(_guarantees(findings, findings.guarantees) if findings.guarantees else ()),

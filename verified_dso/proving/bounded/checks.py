@@ -168,8 +168,8 @@ def catalogued_as(name: str) -> str:
 
 
 def proved_for(name: str) -> tuple[Algorithm, ...]:
-    """`run` tests `known-input` for every algorithm, but its proof is about the first."""
-    return ("freshness",) if name == "known-input" else CLAIMS[catalogued_as(name)].algorithms
+    """Nothing is proved about the consensus baselines."""
+    return tuple(one for one in CLAIMS[catalogued_as(name)].algorithms if one != "consensus")
 
 
 def algorithm_for(name: str, instance: Instance) -> Algorithm:

@@ -135,7 +135,7 @@ def known_input(h: History, stronger: bool) -> Cases:
         same_age = (held.omega == plain.omega) & (held.omega | (held.age == plain.age))
         what = "estimate" if stronger else "error"
         failure = Witness(f"its age or {what} is not that of the run without the input", k, node, j)
-        yield Case(TRUE, same_age & (held.estimate == moved), failure)
+        yield Case(~h.liars[node], same_age & (held.estimate == moved), failure)
 
 
 def rooted_suffices(h: History, stronger: bool) -> Cases:

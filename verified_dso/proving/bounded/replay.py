@@ -66,10 +66,10 @@ def scenario_from(history: History, answer: Answer) -> Scenario:
             if len(order) > 1 and (size.resilient or order != senders):
                 ties[k, node] = tuple(order)
             for liar in sorted(liars.intersection(senders)) if node not in liars else ():
-                silent, age, estimate = unrolling.lie(k, liar, node)
+                silent, age, estimate = unrolling.lie(k - size.delay, liar, node)
                 if not answer.value(silent):
                     said = tuple(vector([estimate]).entries())
-                    messages[k, liar, node] = Message((_rational(answer, age),), said)
+                    messages[k - size.delay, liar, node] = Message((_rational(answer, age),), said)
     initial = {i: vector(unrolling.initial_estimate(i, j) for j in blocks) for i in nodes}
 
     def signal(name: str, entries: Sequence[int]) -> CyclicSignal:

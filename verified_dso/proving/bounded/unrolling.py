@@ -112,9 +112,11 @@ class Unrolling:
         self.liars = [variable(f"liar_{i}", BOOL) if size.resilient else FALSE for i in self.nodes]
         self.conditions: list[Term] = []
         self.raises = FALSE
-        self.history = self._run(setting, driven=False)
+        self._driven_plant: Sequence[Sequence[Term]] = ()
+        self.history = self._run(setting, driven=size.extra == "input")
         if size.extra == "input":
-            self.history = replace(self._run(setting, driven=True), twin=self.history)
+            self._driven_plant = self.history.plant
+            self.history = replace(self.history, twin=self._run(setting, driven=False))
         # These messages come too late to matter, but the window that they are in must be rooted.
         late = range(max(size.steps - size.delay, 0), size.steps)
         self.conditions += [link(k, *ends) for k in late for ends in size.all_links()]
@@ -139,7 +141,7 @@ class Unrolling:
         return History(size, setting, links, self.liars, plant, beliefs)
 
     def _with_input(self, state: State, push: list[Term]) -> State:
-        """Of Algorithm 1, which holds one belief for each block."""
+        """For a state that is one belief for each block."""
         beliefs = BeliefsLayout(self.size.blocks).build(state).known
         pairs = zip(beliefs, map(scalar, push), strict=True)
         return [term for pair in pairs for term in _once(BeliefLayout(), transit.with_input, *pair)]
@@ -152,6 +154,23 @@ class Unrolling:
 
     def _held(self, state: State) -> list[Held]:
         raise NotImplementedError
+
+    def _said(self, k: int, sender: int, node: int, past: Past, z: list[Term]) -> list[Term]:
+        return past[k][sender]
+
+    def _report(self, k: int, sender: int, node: int, past: Past, z: list[Term]) -> list[Term]:
+        """Whether the node hears the sender at step k, and what."""
+        sent, layout = k - self.size.delay, BeliefsLayout(self.size.blocks)
+        said = self._said(max(sent, 0), sender, node, past, z)
+        if sent < 0:
+            return [FALSE, *said]
+        for _ in range(sent, k):
+            said = _once(layout, transit.in_transit, self._rows(), layout.build(said))
+        return [link(sent, sender, node), *said]
+
+    def _rows(self) -> Items:
+        A, blocks = self.design.coordinates.A_block, range(self.size.blocks)
+        return Items.of([_row([A(j, q) for q in range(j + 1)]) for j in blocks], "list")
 
     def _times(self, M: Matrix, z: Sequence[Term]) -> list[Term]:
         rows = [[real(entry) for entry in row] for row in M.tolist()]
@@ -183,7 +202,7 @@ class FreshnessUnrolling(Unrolling):
         ranks = self._ranks(k, node)
         *others, last = [*ranks] or [node]
         arguments = [self._measure(k, node, z), *past[k][node]]
-        reports = {sender: self._report(k, sender, node, past) for sender in ranks}
+        reports = {sender: self._report(k, sender, node, past, z) for sender in ranks}
         for place in range(len(ranks)):
             report = reports[last]
             for sender in others:
@@ -191,20 +210,6 @@ class FreshnessUnrolling(Unrolling):
                 report = [ite(ranks[sender] == place, new, old) for new, old in pairs]
             arguments += report
         return self._summaries[min(node, self.size.sources)](arguments)
-
-    def _report(self, k: int, sender: int, node: int, past: Past) -> list[Term]:
-        """Whether the node hears the sender at step k, and what."""
-        sent, layout = k - self.size.delay, BeliefsLayout(self.size.blocks)
-        if sent < 0:
-            return [FALSE, *past[0][sender]]
-        said = past[sent][sender]
-        for _ in range(sent, k):
-            said = _once(layout, transit.in_transit, self._rows(), layout.build(said))
-        return [link(sent, sender, node), *said]
-
-    def _rows(self) -> Items:
-        A, blocks = self.design.coordinates.A_block, range(self.size.blocks)
-        return Items.of([_row([A(j, q) for q in range(j + 1)]) for j in blocks], "list")
 
     def _held(self, state: State) -> list[Held]:
         return [Held(state[at], state[at + 1], state[at + 2]) for at in range(0, len(state), 3)]
@@ -274,10 +279,32 @@ class ResilientUnrolling(Unrolling):
         ranks = self._ranks(k, node)
         arguments: list[Operand] = [k, *states[node], *(ranks.get(u, 0) for u in self.nodes)]
         for sender in ranks:
-            pairs = zip(lie(k, sender, node), states[sender], strict=False)
-            said = [ite(self.liars[sender], false, true) for false, true in pairs]
-            arguments += [link(k, sender, node), sender, *said]
+            came, *said = self._report(k, sender, node, past, z)
+            arguments += [came, sender, *said]
         return self._follower(arguments)
+
+    def _said(self, k: int, sender: int, node: int, past: Past, z: list[Term]) -> list[Term]:
+        silent, age, value = lie(k, sender, node)
+        if self._driven_plant:
+            # The twin's lies are as far from its own state.
+            value += z[0] - self._driven_plant[k][0]
+        if self.size.delay:
+            # An age outside 0..k is dropped when it is sent, before the delay can mend it.
+            silent |= (age < 0) | (age > k)
+        pairs = zip((silent, age, value), past[k][sender], strict=False)
+        return [ite(self.liars[sender], false, true) for false, true in pairs]
+
+    def _with_input(self, state: State, push: list[Term]) -> State:
+        if len(state) == len(BeliefLayout.sorts):
+            return super()._with_input(state, push)
+        layout = MemoryLayout(self._places)
+        added, own = variable("push", REAL), placeholders("own", layout.sorts)
+        moved = Summary(
+            [added, *own],
+            layout,
+            lambda: run(transit.memory_with_input, layout.build(own), scalar(added)),
+        )
+        return moved([*push, *state])[1]
 
     def _held(self, state: State) -> list[Held]:
         return [Held(state[0], state[1], state[2], state[3 + self._places + 1 :: 3])]

@@ -50,7 +50,13 @@ _best_is_held = lemma(
     claim=code.best_is(_holder)
     & node(_holder)
     & ((_holder == i) | (link(s=_holder) & ~best_omega)),
-    by=[_holders, code.follower_steps, code.hears_one(n=n - 1), network.inbox(n=n - 1)],
+    by=[
+        _holders,
+        code.follower_steps,
+        code.hears_one(n=n - 1),
+        network.inbox(n=n - 1),
+        network.linked(n=n - 1),
+    ],
     decreasing=[n],
     assuming=[{"n": n - 1}],
 )

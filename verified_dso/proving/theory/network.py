@@ -1,7 +1,7 @@
 """Links, inboxes, and what the connectivity conditions give in one interval."""
 
 from verified_dso.proving.kernel.logic import Fact, choose, lemma, member, stated
-from verified_dso.proving.kernel.terms import INT, Term, below, function, implies
+from verified_dso.proving.kernel.terms import BOOL, INT, Term, below, function, implies
 from verified_dso.proving.theory.names import (
     S,
     degree,
@@ -22,8 +22,14 @@ from verified_dso.proving.theory.timing import t
 inbox = stated(
     "inbox",
     "model",
-    "each report in an inbox came over a link from a node, and they come in any order",
-    (degree >= 0) & implies(below(n, degree), node(sender) & link(s=sender)),
+    "each report in an inbox came from a node, and they come in any order",
+    (degree >= 0) & implies(below(n, degree), node(sender)),
+)
+linked = stated(
+    "linked",
+    "model",
+    "each report came over a link that is up at that step",
+    implies(below(n, degree), link(s=sender)),
 )
 
 
@@ -35,6 +41,17 @@ def delivered(honest: Term) -> Fact:
         implies(honest & link & (s != i), below(position, degree) & (sender(n=position) == s)),
     )
 
+
+up = function("up", BOOL, k, s, i, says="at step k, node s sends to node i, with some delay")
+delay = function("delay", INT, k, s, i, says="the extra steps that this message takes")
+arrival = function("arrival", INT, k, s, i, says="where it is in the inbox, when it comes")
+in_time = stated(
+    "in-time",
+    "premise",
+    "the links that count are those whose message is heard in the interval in which it is sent; "
+    "others may be up too, with any delay",
+    implies((q >= 0) & (t(q) <= k) & (k < t(q + 1)) & link, up & (k + delay < t(q + 1))),
+)
 
 heard, (when,), _ = choose("heard", (t(q) <= k) & (k < t(q + 1)) & link, k)
 """In interval q, s sends to i; and the step at which it does."""

@@ -14,7 +14,7 @@ from verified_dso.proving.theory.names import (
     h,
     i,
     k,
-    link,
+    m,
     n,
     p,
     position,
@@ -198,19 +198,16 @@ _stays_able = lemma(
     claim=ages.able & _thawed,
     by=[basics(k=h), ages.stays_fresh(d=0), step.shape(n=0), network.inbox],
 )
-_heard_at = position(k=h)
-_contact = (h >= 0) & link(k=h) & (s != i) & (regular & ages.fresh(k=h))(i=s) & ages.able(k=h)
+_offered = below(n, degree) & (sender == s) & step.usable & (k - report.age >= d)
+_contact = (h >= 0) & _offered(k=h, n=m) & ages.able(k=h)
 _remembered = lemma(
     "sender-remembered",
-    "after a regular node is heard with a date of d or later, it is listed so for ever, "
+    "after a node is heard with a date of d or later, it is listed so for ever, "
     "or the list is full of such",
     given=(follows & _contact & below(p, capacity) & (n >= 0) & (n <= degree))
-    & ((k > h) | ((k == h) & (n > _heard_at))),
+    & ((k > h) | ((k == h) & (n > m))),
     claim=_kept,
     by=[
-        network.delivered(regular(i=s))(k=h),
-        code.honest(n=n - 1),
-        basics(k=h, i=s),
         _stays_able,
         _enters(n=n - 1),
         _stays(n=n - 1),
@@ -234,49 +231,63 @@ _end = {"k": t(q + 1), "i": _picked}
 _gap = _stale_place(**_end)
 _helpers = counting.minus(S=_outside, R=code.liars)
 _when = network.when(i=_picked)
-_helper_is_listed = lemma(
-    "neighbour-listed",
-    "if the node has not caught up at the end of the interval, "
-    "each regular neighbour outside the set is listed, and not at its stale place",
-    given=ages.about_to_catch_up & ~ages.caught_up & below(s, N) & member(_helpers, s),
-    claim=(is_listed & (spot < capacity))(n=0, **_end) & (spot(n=0, **_end) != _gap),
-    by=[
-        robust,
-        ages.stray[2](x=_picked),
-        ages.straggler[2](x=s),
-        _in_followers(x=_picked),
-        _in_outside(x=s),
-        counting.in_minus(S=_outside, R=code.liars, x=s),
-        timing.in_order(m=q),
-        ages.stays_fresh(i=s, h=t(q), k=_when),
-        _stays_able(i=_picked, h=t(q), k=_when),
-        _remembered(h=_when, n=0, p=_gap, **_end),
-        [fact(n=0, **_end) for fact in (_has_stale_place, step.shape, network.inbox)],
-    ],
-)
 _places, _place_of = map_of("places", spot(n=0, s=x, **_end))
 _room = {"S": counting.everything, "s": _gap}
 _too_many, _culprits = counting.injection(_places, _helpers, N, counting.without(**_room), capacity)
-_catches_up = lemma(
-    "resilient-catches-up",
-    "so it has caught up: 2f+1 regular neighbours do not fit into 2f places",
-    given=ages.about_to_catch_up,
-    claim=ages.caught_up,
-    by=[
-        robust,
-        code.sizes,
-        code.total_faults,
-        ages.stray[2](x=_picked),
-        _in_followers(x=_picked),
-        timing.in_order(m=q + 1, q=q + 1),
-        _has_stale_place(**_end),
-        _too_many,
-        [[_helper_is_listed(s=culprit), _place_of(x=culprit)] for culprit in _culprits],
-        counting.count_minus(S=_outside, R=code.liars, n=N),
-        counting.count_everything(n=capacity),
-        counting.count_without(n=capacity, **_room),
-        counting.in_without(x=spot(n=0, s=_culprits[0], **_end), **_room),
-        [counting.in_everything(x=at) for at in (_gap, spot(n=0, s=_culprits[0], **_end))],
-    ],
+
+
+def spreading_by(prefix: str, heard: Term, place: Term, delivers: list[Fact]) -> Spreading:
+    """`delivers`: what a regular s sends to i at step k of interval q is report `place` of the step
+    `heard`, in the same interval, and has kept its date."""
+    sent = {"k": _when, "i": _picked}
+    helper_is_listed = lemma(
+        f"{prefix}neighbour-listed",
+        "if the node has not caught up at the end of the interval, "
+        "each regular neighbour outside the set is listed, and not at its stale place",
+        given=ages.about_to_catch_up & ~ages.caught_up & below(s, N) & member(_helpers, s),
+        claim=(is_listed & (spot < capacity))(n=0, **_end) & (spot(n=0, **_end) != _gap),
+        by=[
+            robust,
+            ages.stray[2](x=_picked),
+            ages.straggler[2](x=s),
+            _in_followers(x=_picked),
+            _in_outside(x=s),
+            counting.in_minus(S=_outside, R=code.liars, x=s),
+            timing.in_order(m=q),
+            ages.stays_fresh(i=s, h=t(q), k=_when),
+            [fact(**sent) for fact in (basics(i=s), *delivers)],
+            _stays_able(i=_picked, h=t(q), k=heard(**sent)),
+            _remembered(h=heard(**sent), m=place(**sent), n=0, p=_gap, **_end),
+            [fact(n=0, **_end) for fact in (_has_stale_place, step.shape, network.inbox)],
+        ],
+    )
+    catches_up = lemma(
+        f"{prefix}resilient-catches-up",
+        "so it has caught up: 2f+1 regular neighbours do not fit into 2f places",
+        given=ages.about_to_catch_up,
+        claim=ages.caught_up,
+        by=[
+            robust,
+            code.sizes,
+            code.total_faults,
+            ages.stray[2](x=_picked),
+            _in_followers(x=_picked),
+            timing.in_order(m=q + 1, q=q + 1),
+            _has_stale_place(**_end),
+            _too_many,
+            [[helper_is_listed(s=culprit), _place_of(x=culprit)] for culprit in _culprits],
+            counting.count_minus(S=_outside, R=code.liars, n=N),
+            counting.count_everything(n=capacity),
+            counting.count_without(n=capacity, **_room),
+            counting.in_without(x=spot(n=0, s=_culprits[0], **_end), **_room),
+            [counting.in_everything(x=at) for at in (_gap, spot(n=0, s=_culprits[0], **_end))],
+        ],
+    )
+    return Spreading(
+        ages, few=_few, entered=robust, catches_up=catches_up, allowed=[_allowed], prefix=prefix
+    )
+
+
+spreading = spreading_by(
+    "", k, position, [network.delivered(regular(i=s)), code.honest(n=position)]
 )
-spreading = Spreading(ages, few=_few, entered=robust, catches_up=_catches_up, allowed=[_allowed])

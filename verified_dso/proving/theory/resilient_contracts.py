@@ -1,6 +1,7 @@
 """What one step of Algorithm 2 does, line by line of its listing. Each is proved from the code."""
 
 import re
+from collections.abc import Callable
 
 from verified_dso.proving.kernel.logic import Fact, choose, lemma, map_of
 from verified_dso.proving.kernel.symbolic.execution import Execution
@@ -219,7 +220,9 @@ def _regular_among(name: str, order: Term, first: Term | int) -> list[Fact]:
     ]
 
 
-def _by_rank(execution: Execution) -> list[list[Fact]]:
+def by_rank(
+    execution: Execution, among: Callable[[str, Term, Term | int], list[Fact]] = _regular_among
+) -> list[list[Fact]]:
     """For each sorting of a coordinate's values that the code does."""
     orders = [
         (symbol.op.name, symbol)
@@ -227,7 +230,7 @@ def _by_rank(execution: Execution) -> list[list[Fact]]:
         if isinstance(symbol.op, Symbol) and re.search(r"scending\d+$", symbol.op.name)
     ]
     return [
-        _regular_among(f"{name}.{half}", order, first)
+        among(f"{name}.{half}", order, first)
         for name, order in orders
         if any(argument is c for argument in order.args)
         for half, first in (("first-half", 0), ("second-half", f))
@@ -247,6 +250,6 @@ trims = stepped.meets(
         network.inbox,
         counting.count_everything(n=f + 1),
     ],
-    using=_by_rank,
+    using=by_rank,
     about=[coordinate(trimmed)],
 )

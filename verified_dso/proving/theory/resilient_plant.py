@@ -114,7 +114,7 @@ rolls_out = lemma(
     by=[_rolls, reports_part],
 )
 
-_exceeds, (_where,), _any_excess = choose(
+_exceeds, (excess_at,), _any_excess = choose(
     "exceeds", below(c, dimension) & ((coordinate(v) > high) | (coordinate(v) < -high)), c
 )
 coordinates = stated(
@@ -134,14 +134,14 @@ nothing = lemma(
     "zero-within",
     "the zero vector is within 0",
     claim=within(0, 0),
-    by=coordinates(u=0, v=0, c=_where(v=0, high=0)),
+    by=coordinates(u=0, v=0, c=excess_at(v=0, high=0)),
 )
 widens = lemma(
     "within-more",
     "what is within a bound is within a greater one",
     given=within(v, low) & (low <= high),
     claim=within(v, high),
-    by=_any_excess(high=low, c=_where),
+    by=_any_excess(high=low, c=excess_at),
 )
 _stretch = stated(
     "gamma",
@@ -151,7 +151,7 @@ _stretch = stated(
 )
 _added, _stretched = variable("added", REAL), times(A, v - state)
 _next = times(A, v) - state(k=k + 1)
-_side = _where(v=_next)
+_side = excess_at(v=_next)
 moves = lemma(
     "open-loop-error",
     "one step of open loop takes an error e to Ae - w",
@@ -182,7 +182,7 @@ def errors_within(
     and that at each step the bound grows by the factor γ and by `added`."""
     before, point = {"k": k - 1}, hull.origin
     last_bound = bound(**before)
-    side = _where(v=point - state(**before), high=last_bound)
+    side = excess_at(v=point - state(**before), high=last_bound)
     corners = [corner(v=point, c=side, **before) for corner in (hull.low_corner, hull.high_corner)]
     carried = lemma(
         f"carried-{name}",

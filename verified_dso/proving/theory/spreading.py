@@ -90,9 +90,16 @@ class Spreading:
     """
 
     def __init__(
-        self, ages: Ages, *, few: Fact, entered: Fact, catches_up: Fact, allowed: list[Fact]
+        self,
+        ages: Ages,
+        *,
+        few: Fact,
+        entered: Fact,
+        catches_up: Fact,
+        allowed: list[Fact],
+        prefix: str = "",
     ) -> None:
-        self.ages, self._few = ages, few
+        self.ages, self._few, self._prefix = ages, few, prefix + ages.prefix
         self._waiting, self._unfold = recursion(
             "waiting",
             [*variables_in(ages.followers), q, m],
@@ -111,7 +118,7 @@ class Spreading:
 
     def _prove_only_followers(self) -> Fact:
         return lemma(
-            f"{self.ages.prefix}only-followers-wait",
+            f"{self._prefix}only-followers-wait",
             "from interval q on, one node stops waiting in each interval; only followers wait",
             given=member(self._waiting, x),
             claim=member(self.ages.followers, x),
@@ -126,7 +133,7 @@ class Spreading:
     def _prove_nobody_waits(self, entered: Fact) -> Fact:
         ages, waiting, before = self.ages, self._waiting, self._before
         fewer = lemma(
-            f"{ages.prefix}fewer-wait",
+            f"{self._prefix}fewer-wait",
             "after m intervals at most hops - m nodes wait",
             given=ages.exists & (q >= 0) & (m >= 0),
             claim=(count(waiting, N) <= hops - m) | (count(waiting, N) <= 0),
@@ -142,7 +149,7 @@ class Spreading:
             assuming=[{"m": m - 1}],
         )
         return lemma(
-            f"{ages.prefix}nobody-waits",
+            f"{self._prefix}nobody-waits",
             "after hops intervals no node waits",
             given=ages.exists & (q >= 0),
             claim=(hops >= 0) & ~(node(i) & member(waiting(m=hops), i)),
@@ -160,7 +167,7 @@ class Spreading:
         step = {"q": last, "S": self._before, "d": t(q)}
         reliable = ages.prompt | (q == 0) | (q >= hops)
         return lemma(
-            f"{ages.prefix}spreads",
+            f"{self._prefix}spreads",
             "at t_{q+m}, a regular node that no longer waits has information from t_q or later",
             given=(ages.exists & ages.regular & reliable)
             & ((q >= 0) & (m >= 0) & ~member(self._waiting, i)),
@@ -190,7 +197,7 @@ class Spreading:
         ages = self.ages
         first = ite(interval < timing.warm_up, 0, interval - hops)
         return lemma(
-            f"{ages.prefix}dated",
+            f"{self._prefix}dated",
             "in interval q ≥ hops, information dates from t_{q-hops} or later; "
             "after a stale start, only from interval 2·hops on",
             given=self._regular,
@@ -212,7 +219,7 @@ class Spreading:
     @cached_property
     def tight_bound(self) -> Fact:
         return lemma(
-            f"{self.ages.prefix}tight-bound",
+            f"{self._prefix}tight-bound",
             "wherever `AgeLaw.tight_bound` gives a bound, a regular node's age is within it",
             given=self._regular & timing.has_tight_bound,
             claim=~self.ages.omega & (self.ages.age <= timing.tight_bound),
@@ -222,7 +229,7 @@ class Spreading:
     @cached_property
     def paper_bound(self) -> Fact:
         return lemma(
-            f"{self.ages.prefix}paper-bound",
+            f"{self._prefix}paper-bound",
             "from t_hops on, a regular node's age is within `AgeLaw.paper_bound`, and so within "
             "2·hops·g(k)",
             given=self._regular,
@@ -239,7 +246,7 @@ class Spreading:
     @cached_property
     def worst_age(self) -> Fact:
         return lemma(
-            f"{self.ages.prefix}worst-age",
+            f"{self._prefix}worst-age",
             "in windows of T, no regular node's age is ever above `oldest_age`",
             given=self._regular & ~self.ages.omega,
             claim=self.ages.age <= timing.worst_age(h=T),

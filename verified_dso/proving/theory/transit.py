@@ -29,10 +29,9 @@ from verified_dso.proving.theory.freshness_code import (
     omega,
 )
 from verified_dso.proving.theory.names import degree, i, j, k, m, n, node, s, sender
+from verified_dso.proving.theory.network import delay, up
 
 push = function("push", VECTOR, k, j, says="block j of T⁻¹Bu at step k")
-up = function("up", BOOL, k, s, i, says="at step k, node s sends to node i")
-delay = function("delay", INT, k, s, i, says="the extra steps that this message takes")
 message = function("is-message", BOOL, i, says="the holder i is a message on its way")
 author = function("author", INT, i, says="the node that sent the message i")
 sent = function("sent", INT, i, says="the step at which it did")

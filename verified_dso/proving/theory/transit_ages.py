@@ -1,14 +1,15 @@
 """Under delays the tight age bound stands, if enough messages arrive within their interval."""
 
 from verified_dso.proving.kernel.logic import lemma, stated
-from verified_dso.proving.kernel.terms import INT, below, function, implies
+from verified_dso.proving.kernel.terms import below, implies
 from verified_dso.proving.theory import freshness_code as code
 from verified_dso.proving.theory import transit
 from verified_dso.proving.theory.freshness_ages import ages_from, spreading_of
 from verified_dso.proving.theory.freshness_code import age, has_source, omega
-from verified_dso.proving.theory.names import degree, i, k, link, node, q, s, sender
+from verified_dso.proving.theory.names import degree, i, k, node, q, s, sender
+from verified_dso.proving.theory.network import arrival, delay, in_time, up
 from verified_dso.proving.theory.timing import t
-from verified_dso.proving.theory.transit import delay, holds, left, origin, up
+from verified_dso.proving.theory.transit import holds, left, origin
 
 _growth = lemma(
     "delayed-age-growth",
@@ -19,26 +20,18 @@ _growth = lemma(
 )
 _ages = ages_from("delayed-", transit.basics, _growth)
 
-_place = function("arrival", INT, k, s, i, says="where that message is in the inbox, when it comes")
 _heard = k + delay
-_holder = sender(k=_heard, n=_place)
+_holder = sender(k=_heard, n=arrival)
 _delivery = stated(
     "delayed-delivery",
     "model",
     "what a node sends over a link at step k is in the inbox at step k plus its delay",
     implies(
         (k >= 0) & node(s) & node(i) & (s != i) & up,
-        ((delay >= 0) & below(_place, degree(k=_heard)))
+        ((delay >= 0) & below(arrival, degree(k=_heard)))
         & (holds & (origin == s))(k=_heard, i=_holder)
         & (left(k=_heard, i=_holder) == k),
     ),
-)
-_in_time = stated(
-    "in-time",
-    "premise",
-    "the links that `rooted` counts are those whose message is heard in the interval in which it "
-    "is sent; others may be up too, with any delay",
-    implies((q >= 0) & (t(q) <= k) & (k < t(q + 1)) & link, up & (_heard < t(q + 1))),
 )
 _keeps_date = lemma(
     "message-keeps-date",
@@ -52,10 +45,10 @@ _keeps_date = lemma(
 spreading = spreading_of(
     _ages,
     [
-        _in_time,
+        in_time,
         _delivery,
         _keeps_date(k=_heard, i=_holder),
-        transit.hears(k=_heard, s=_holder, m=_place),
+        transit.hears(k=_heard, s=_holder, m=arrival),
         _ages.stays_fresh(h=_heard + 1, k=t(q + 1)),
     ],
 )
