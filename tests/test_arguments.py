@@ -30,7 +30,7 @@ CALLS = [
 def test_every_public_argument_refuses_a_wrong_kind(function, wrong, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     needed = {
-        name: VALID[name]
+        name: "unread.m" if function is verified_dso.init else VALID[name]
         for name, each in inspect.signature(function).parameters.items()
         if each.default is each.empty and each.kind is not each.VAR_POSITIONAL
     }

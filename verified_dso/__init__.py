@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from verified_dso.api.design import design as design
     from verified_dso.api.examples import example as example
     from verified_dso.api.grid import prove_grid as prove_grid
+    from verified_dso.api.init import InitResult as InitResult
+    from verified_dso.api.init import init as init
     from verified_dso.api.node import Node as Node
     from verified_dso.api.prove import prove as prove
     from verified_dso.api.run import run as run
@@ -41,6 +43,7 @@ _HOMES = {
     "CheckResult": "checking.result",
     "DemoResult": "api.demo",
     "DesignResult": "designing.design_result",
+    "InitResult": "api.init",
     "InputError": "model.errors",
     "LimitError": "model.errors",
     "Node": "api.node",
@@ -54,6 +57,7 @@ _HOMES = {
     "design": "api.design",
     "example": "api.examples",
     "export_run": "api.saving",
+    "init": "api.init",
     "load_scenario": "files.scenarios.reader",
     "make_scenario": "files.scenarios.reader",
     "prove": "api.prove",

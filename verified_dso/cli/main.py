@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from verified_dso.cli import audit, check, demo, design, examples, grid, prove, run, search
+from verified_dso.cli import audit, check, demo, design, examples, grid, init, prove, run, search
 from verified_dso.cli.streams import guard_streams
 from verified_dso.model.errors import InputError
 from verified_dso.model.verdict import BAD_INPUT_EXIT_CODE, EXIT_CODES
@@ -21,6 +21,7 @@ app = typer.Typer(
     epilog="Exit codes: 0 holds, 1 violated, 2 bad input, 3 unknown.",
 )
 app.command()(demo.demo)
+app.command()(init.init)
 app.command()(run.run)
 app.command()(design.design)
 app.command()(prove.prove)

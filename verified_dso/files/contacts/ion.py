@@ -39,7 +39,7 @@ def is_ion(table: Table) -> bool:
 
 def read_ion(table: Table, reading: Reading) -> ContactTrace:
     takes = {"step", "reference", "least_chance"}
-    trace = ContactTrace(table.name, "an ION plan", True, takes)
+    trace = ContactTrace(table.name, "an ION plan", True, takes, unit="s")
     plan = _Plan(trace, table, reading)
     for row in table.rows:
         plan.follow(row)

@@ -25,7 +25,7 @@ def is_one(table: Table) -> bool:
 
 
 def read_one(table: Table, reading: Reading) -> ContactTrace:
-    trace = ContactTrace(table.name, "a ONE trace", False, {"step", "times"})
+    trace = ContactTrace(table.name, "a ONE trace", False, {"step", "times"}, unit="s")
     times = Times(table, reading)
     rows, messages = _connections_and_messages(table)
     hosts = _host_names(trace, (cell for row in rows for cell in row.cells[2:4]))

@@ -85,7 +85,8 @@ def _only_layout(table: Table, reading: Reading) -> Columns:
         raise table.error(first, "K7 has a header datetime,src,dst,... after its JSON line")
     if width == 2 and reading.range is None and all(not any(it.cells[2:]) for it in table.rows[5:]):
         return Columns({"i": 0, "j": 1})
-    question = f"{table.name}: not an ION, ONE or K7 file, and no header names its columns"
+    example = quoted(" ".join(table.rows[-1].cells))
+    question = f"{table.name}: no header names the columns of rows such as {example}"
     if reading.range is not None:
         raise Doubt(question, "columns", ("t node x y", "node t x y", "node x y", "t node x y z"))
     raise Doubt(question, "columns", _GUESSES.get(width, ("t i j", "i j t", "i j start end")))

@@ -15,16 +15,16 @@ _WIDTH = 100
 
 
 def toml_text(data: Table, comments: Iterable[str] = ()) -> str:
-    lines = [
-        f"# {line}"
-        for comment in comments
-        for line in textwrap.wrap(_printable(comment), _WIDTH - 2)
-    ]
-    lines += [_toml_pair(key, value) for key, value in data.items() if not isinstance(value, dict)]
+    lines = [line for comment in comments for line in comment_lines(comment)]
+    lines += [toml_pair(key, value) for key, value in data.items() if not isinstance(value, dict)]
     for name, table in data.items():
         if isinstance(table, dict):
-            lines += ["", f"[{name}]", *(_toml_pair(key, value) for key, value in table.items())]
+            lines += ["", f"[{name}]", *(toml_pair(key, value) for key, value in table.items())]
     return "\n".join(lines) + "\n"
+
+
+def comment_lines(comment: str) -> list[str]:
+    return [f"# {line}" for line in textwrap.wrap(_printable(comment), _WIDTH - 2)]
 
 
 def json_text(data: Table) -> str:
@@ -55,13 +55,13 @@ def _toml_inline(value: object) -> str:
     return json.dumps(value)
 
 
-def _toml_pair(key: str, value: object, parent: str = "") -> str:
+def toml_pair(key: str, value: object, parent: str = "") -> str:
     name = parent + _toml_key(key)
     if isinstance(value, list) and _has_rows(value):
         return f"{name} = [\n" + "".join(f"  {_toml_inline(row)},\n" for row in value) + "]"
     line = f"{name} = {_toml_inline(value)}"
     if isinstance(value, dict) and value and len(line) > _WIDTH:
-        return "\n".join(_toml_pair(inner, item, f"{name}.") for inner, item in value.items())
+        return "\n".join(toml_pair(inner, item, f"{name}.") for inner, item in value.items())
     return line
 
 

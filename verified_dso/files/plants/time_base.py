@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
 from verified_dso.files.arrays.variables import Variables
@@ -41,19 +42,16 @@ def stated_time(file: Variables, A: str) -> Time | None:
     return file.entry(key).holding(value).choice(TIMES) if key and isinstance(value, str) else None
 
 
-def period_of(file: Variables, A: str, name: str) -> tuple[str, Rational] | None:
+def periods(file: Variables, A: str) -> Iterator[tuple[str, Rational]]:
     """python-control's `dt = True` counts as MATLAB's -1: discrete, with no period given."""
-    key = beside(file, A, name)
-    if key is None or shape_of(entry := file.peek(key)) != (1, 1):
-        return None
-    try:
-        return key, Rational(-1) if entry.value is True else entry.flattened()[0].number()
-    except InputError:
-        return None
+    for key in filter(None, (beside(file, A, name) for name in ("dt", "Ts"))):
+        if shape_of(entry := file.peek(key)) == (1, 1):
+            with suppress(InputError):
+                yield key, Rational(-1) if entry.value is True else entry.flattened()[0].number()
 
 
 def time_clues(file: Variables, A: str) -> Iterator[Clue]:
-    for key, period in filter(None, (period_of(file, A, name) for name in ("dt", "Ts"))):
+    for key, period in list(periods(file, A)):
         file.entry(key)
         reason = f"it holds {quoted(key)[1:-1]} = {readable(period)}"
         yield Clue("discrete" if period else "continuous", reason, is_plain=not period)

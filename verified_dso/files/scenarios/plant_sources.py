@@ -9,12 +9,13 @@ from verified_dso.files.arrays.variables import Variables, readable_entry
 from verified_dso.files.documents.entries import Entry, Fields
 from verified_dso.files.plants import choosing
 from verified_dso.files.plants.formats import read_plant_file
-from verified_dso.files.plants.time_base import TIMES, Clue, Time, stated_time, time_clues
+from verified_dso.files.plants.time_base import TIMES, Clue, Time, periods, stated_time, time_clues
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.scalars import describe
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_NODES, MAX_STATES
 from verified_dso.model.matrices import identity
+from verified_dso.model.numbers import Rational
 
 _ROLES = ("A", "B", "C", "x0")
 _WAYS = "a continuous plant also needs a `sample_time`"
@@ -29,6 +30,7 @@ class PlantSource:
     """The file that holds A, if one does."""
     stated: Time | None = None
     clues: list[Clue] = field(default_factory=list)
+    period: Rational | None = None
     input_matrix: Entry | None = None
     """A B that nobody named, found beside A. It may be unreadable."""
     lacks_time_base: bool = False
@@ -56,20 +58,21 @@ def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
 
 
 def is_continuous(fields: Fields, source: PlantSource, notes: list[str]) -> bool:
-    chosen = fields["time"].choice(TIMES) if "time" in fields else None
-    origin = source.name or "the system"
-    if chosen and source.stated and chosen != source.stated:
-        raise fields["time"].error(f"{origin} says that it is {source.stated}")
-    time = chosen or source.stated
-    if time is None:
-        with fields.table.blamed():
-            time = _by_clues(source, "sample_time" in fields, notes)
-    if time == "discrete":
-        why = "" if chosen else f" by what {origin} says"
+    if time_base(fields, source, notes) == "discrete":
+        why = "" if "time" in fields else f" by what {source.name or 'the system'} says"
         fields.refuse("sample_time", because=f"the plant is already discrete{why}")
-    elif "sample_time" not in fields:
+        return False
+    if "sample_time" not in fields:
         raise fields.table.error("the plant is continuous, so it needs a `sample_time`")
-    return time == "continuous"
+    return True
+
+
+def time_base(fields: Fields, source: PlantSource, notes: list[str]) -> Time:
+    chosen = fields["time"].choice(TIMES) if "time" in fields else None
+    if chosen and source.stated and chosen != source.stated:
+        raise fields["time"].error(f"{source.name or 'the system'} says that it is {source.stated}")
+    with fields.table.blamed(with_line=False):
+        return chosen or source.stated or _by_clues(source, "sample_time" in fields, notes)
 
 
 def _by_clues(source: PlantSource, is_sampled: bool, notes: list[str]) -> Time:
@@ -166,6 +169,7 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     if "B" not in {*fields, *source.matrices} and (B := choosing.twin(main, A, "B")):
         source.input_matrix = main.entry(B) if "input" in fields else main.peek(B)
     source.stated, source.clues = stated_time(main, A), list(time_clues(main, A))
+    source.period = next((period for _, period in periods(main, A) if period > 0), None)
     source.notes = choosing.choice_notes(main, chosen) + _descriptor_notes(main, A, "A" in renamed)
     source.notes += [note for file in opened.values() for note in file.notes()]
     return source
