@@ -7,7 +7,7 @@ import tomllib
 from verified_dso.files.documents.entries import Document, Entry
 from verified_dso.files.documents.positions import STRING_OR_COMMENT, line_at
 from verified_dso.files.text.decoding import FilePath, quoted, read_text, shown_path, suffix_of
-from verified_dso.files.text.limits import MAX_NESTING
+from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS
 from verified_dso.files.text.scalars import Numeral
 from verified_dso.model.errors import InputError
 
@@ -42,18 +42,25 @@ def parse_document(text: str, name: str, suffix: str) -> Entry:
         raise InputError(f"{name}: the file is empty")
     is_json = suffix == ".json" or text.lstrip().startswith("{")
     try:
-        _check_nesting(text)
+        _check_limits(text)
         data = _parse_json(text) if is_json else _parse_toml(text)
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
     return Entry(data, Document(name, text))
 
 
-def _check_nesting(text: str) -> None:
+def _check_limits(text: str) -> None:
     bare = _STRING_OR_COMMENT.sub(lambda match: "\n" * match[0].count("\n"), text)
     too_deep = _DEEP_KEY.search(bare)
-    depth = 0
+    depth = position = 0
     for bracket in _BRACKET.finditer(bare):
+        start, position = position, bracket.start()
+        if (
+            position - start > MAX_PLANT_CELLS
+            and bare.count(",", start, position) > MAX_PLANT_CELLS
+        ):
+            line = line_at(bare, start)
+            raise InputError(f"line {line}: a list is longer than the limit of {MAX_PLANT_CELLS:,}")
         depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
         if depth > MAX_NESTING:
             too_deep = bracket
