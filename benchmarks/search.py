@@ -21,6 +21,7 @@ from verified_dso.checking.judging.runner import Runner
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for
+from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Campaign, Position
 from verified_dso.searching.judging.judges import Target
 from verified_dso.searching.judging.tally import Tally
@@ -78,7 +79,7 @@ def seconds_to_find(mistake, seed: int) -> float | None:
     )
     started = time.perf_counter()
     with Workers(1, None) as workers:
-        campaign.sample(workers, None, BUDGET, lambda position: None)
+        campaign.sample(workers, Budget(None, BUDGET), lambda position: None)
     return time.perf_counter() - started if campaign.find else None
 
 

@@ -26,9 +26,12 @@ def case(algorithm, number):
 @pytest.mark.parametrize("name", MISTAKES)
 def test_the_default_suite_catches_and_names_it(name):
     mistake = pickle.loads(pickle.dumps(MISTAKES[name]))
-    needs_silence = name in ("age-in-a-byte", "omega-as-large-number")
+    first = 60 if name in ("age-in-a-byte", "omega-as-large-number") else 0
+    if mistake.implementation.__module__.endswith("size_mistakes"):
+        first = 63
     with Runner(mistake.implementation) as runner:
-        numbers = range(60 if needs_silence else 0, DEFAULT_CASES)
+        runner.minds_skipping = False
+        numbers = range(first, DEFAULT_CASES)
         runs = (runner.judge(case(mistake.algorithm, number)) for number in numbers)
         failed = (run for run in runs if run.failure is not None)
         wanted = "float32-step" if name.startswith("float32") else name

@@ -8,11 +8,15 @@ import subprocess
 import sys
 import time
 
+import cloudpickle
 import pytest
 
 import verified_dso
 from verified_dso import InputError
+from verified_dso.checking.gallery import CORRECT
+from verified_dso.model.errors import LimitError
 from verified_dso.searching.running import workers
+from verified_dso.searching.running.apart import run_apart
 
 LOOPBACK = "127.0.0.1"
 NO_DASHBOARD = ["--host", LOOPBACK, "--no-dashboard", "--dashboard-address", f"{LOOPBACK}:0"]
@@ -154,6 +158,38 @@ def test_a_worker_ended_in_mid_run_loses_no_result(cluster, monkeypatch):
     assert [claim.verdict for claim in grid.claims] == ["holds", "holds"]
 
 
+def test_a_class_that_hangs_on_a_cluster_is_ended_and_frees_its_worker(cluster):
+    address, client, _ = cluster
+
+    class Hangs(CORRECT["freshness"]):
+        def step(self, message):
+            time.sleep(3600 * (message["k"] == 2))
+            return super().step(message)
+
+    options = {"algorithm": "freshness", "seed": 1, "cases": 50, "timeout": 2, "out": None}
+    result = verified_dso.search(Hangs, scheduler=address, **options)
+    assert (result.verdict, "did not return within 2 s" in result.reason) == ("unknown", True)
+    wait_for(lambda: not any(client.processing().values()))
+
+
+def test_a_job_that_ignores_alarms_is_ended_with_its_process():
+    def deaf():
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
+        time.sleep(3600)
+
+    with pytest.raises(LimitError, match="never returned"):
+        run_apart(cloudpickle.dumps(deaf), 1)
+
+
+def test_a_case_that_outlasts_the_budget_is_cut_off_and_is_no_pass():
+    def endless(view):
+        while True:
+            pass
+
+    result = verified_dso.search(rule=endless, algorithm="freshness", budget=1, workers=1, **SMALL)
+    assert (result.verdict, "when the budget ran out" in result.reason) == ("unknown", True)
+
+
 def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):
     pytest.importorskip("distributed")
     monkeypatch.setattr(workers, "_SECONDS_TO_CONNECT", 1)
@@ -172,7 +208,7 @@ def test_the_command_saves_a_find_that_run_replays(cli, tmp_path):
 
 
 def test_a_clean_search_calls_itself_sampled_and_leaves_nothing(cli, tmp_path):
-    clean = cli("search", "--algorithm", "resilient", "--cases", 60, "--seed", 1)
+    clean = cli("search", "--algorithm", "resilient", "--cases", 60, "--seed", 1, "--details")
     assert clean.code == 0
     for words in ("sampled", "--seed 1", "lies delivered", "ties", "evictions", "our bound of"):
         assert words in clean.out

@@ -11,6 +11,8 @@ import verified_dso
 from verified_dso import InputError, strategies
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.designing.design import design_for
+from verified_dso.report.search_text import summarise_search
+from verified_dso.searching.campaigns import shrinking
 from verified_dso.searching.judging.variants import VariantObserver
 from verified_dso.simulation.run import simulate
 
@@ -60,6 +62,27 @@ def test_a_sound_variant_holds_and_a_careless_one_does_not():
     assert len(result.scenario.nodes) <= 3
     assert verified_dso.run(result.scenario).verdict != "violated"
     assert verified_dso.search(rule=first_heard, replay=result.scenario).claim == result.claim
+
+
+def averages_ties(view):
+    best = freshest(view)
+    tied = [report.estimate for report in view.inbox if report.age == best.age]
+    if best is view.own or best.age is None:
+        return best
+    return best.age, [sum(column) / len(tied) for column in zip(*tied, strict=True)]
+
+
+def halfway(view):
+    age, estimate = view.reference()
+    return age, [(new + old) / 2 for new, old in zip(estimate, view.own.estimate, strict=True)]
+
+
+@pytest.mark.parametrize(("rule", "converges"), [(averages_ties, True), (halfway, False)])
+def test_a_variant_that_breaks_delayed_form_is_told_whether_it_converges(rule, converges):
+    result = search(rule=rule, algorithm="freshness", seed=2, cases=1000)
+    assert (result.verdict, result.claim) == ("violated", "delayed-form")
+    assert result.to_json()["find"]["meets_error_bounds"] is converges
+    assert ("but converges" in summarise_search(result).headline) is converges
 
 
 def test_the_regression_test_of_a_variant_fails_until_it_is_mended(tmp_path):
@@ -138,6 +161,15 @@ def test_a_mistake_in_a_float_implementation_is_found_and_replays(name, tmp_path
         assert (checked.verdict == "violated") is verdict
     with pytest.raises(AssertionError):
         run_test_in(result._files["test"])
+
+
+def test_a_search_catches_a_mistake_at_size_unless_that_size_is_ruled_out(monkeypatch):
+    monkeypatch.setattr(shrinking, "MOST_REPLIES", 300)
+    capped = MISTAKES["at-most-8-substates"].implementation
+    found = search(capped, algorithm="freshness", cases=60)
+    assert found.verdict == "violated" and found.scenario.n >= 9
+    within = search(capped, algorithm="freshness", cases=60, limits={"substates": 8, "age": 99})
+    assert (within.verdict, within.coverage["sizes"]["substates"]) == ("holds", 8)
 
 
 def test_a_correct_command_holds_but_not_without_a_lie():

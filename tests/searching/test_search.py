@@ -60,6 +60,11 @@ def test_a_break_is_found_shrunk_and_replayed(name, algorithm, tmp_path):
     assert sorted(map(str, tmp_path.iterdir())) == sorted(files.values())
 
 
+@pytest.mark.parametrize("name", ["robust", "liars-take-turns", "slow-growth"])
+def test_a_pytest_file_that_the_first_release_wrote_still_runs(name):
+    run_tests_in(str(Path(__file__).parent / "written_by_release_1" / f"{name}.txt"))
+
+
 def test_a_broken_robust_shrinks_to_3f_sources_and_a_silent_liar():
     scenario = search(breaking="robust", seed=5).scenario
     assert [C.nrows() for C in scenario.sensors].count(1) == 3
@@ -146,6 +151,34 @@ def test_gains_that_are_not_stable_are_harm_too():
     result = search(scenario=replace(design, gains=replace(design.gains, pole=design.A[0, 0])))
     assert result.scenario.assume == {"stable-gains"}
     assert run(result.scenario).verdict == "violated"
+
+
+def ring(nodes, reach, missing=()):
+    links = [(i, (i + d) % nodes) for i in range(nodes) for d in range(1, reach + 1)]
+    return {"nodes": list(range(nodes)), "graphs": [[x for x in links if x not in missing]]}
+
+
+def test_a_run_on_a_large_design_goes_on_until_it_has_converged():
+    design = verified_dso.make_scenario(
+        steps=20, plant={"A": [[2]]}, sensors={0: [[1]]}, network=ring(100, 1)
+    )
+    result = search(scenario=design, cases=2)
+    assert (result.verdict, result.coverage["sizes"]["nodes"]) == ("holds", 100)
+    assert result.coverage["steps"] >= 100
+
+
+def test_the_one_weak_place_of_a_large_design_is_found():
+    design = verified_dso.make_scenario(
+        algorithm="resilient",
+        steps=4,
+        plant={"A": [[2]]},
+        sensors={node: [[1]] for node in range(4)},
+        network=ring(100, 4, missing=[(59, 60)]),
+        observer={"faults": 1},
+    )
+    found = search(scenario=design, cases=3, adversaries=["silent"]).scenario
+    assert found.adversary.nodes <= {56, 57, 58}
+    assert run(found).claims["no-divergence"] == "violated"
 
 
 def test_a_design_too_short_to_test_anything_is_no_pass():

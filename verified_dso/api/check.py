@@ -2,12 +2,13 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import cast, get_args
 
 from verified_dso.api.inputs import ScenarioSource, opened
+from verified_dso.cases.sizes import read_limits
 from verified_dso.checking.age_cap import effect_of_cap
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.live_check import check_scenario, check_suite
@@ -43,6 +44,7 @@ def check(
     out: str | os.PathLike[str] | None = "counterexamples",
     progress: Callable[[int, int], None] | None = None,
     age_cap: int | None = None,
+    limits: Mapping[str, int] | None = None,
     coordinates: str | None = None,
 ) -> CheckResult:
     """Judge a float implementation, step by step, against the exact rule and a rounding bound.
@@ -59,12 +61,17 @@ def check(
     `out`, unless that is None. The result is true only if the verdict is `holds`, so
     `assert check(...)` is a whole test.
 
+    The suite crosses the limits that embedded code has. `limits` states the sizes that yours is
+    built for, as in `{"nodes": 16, "age": 255}`; the suite then goes up to those and no further.
+
     >>> import runpy, verified_dso
     >>> Observer = runpy.run_path(verified_dso.example("freshness.py"))["Observer"]
     >>> verified_dso.check(Observer, scenario=verified_dso.example("paper")).verdict
     'holds'
     """
     _require_counts(seed, cases, digits, age_cap)
+    if limits and (scenario is not None or log is not None):
+        raise InputError("limits: they are for the suite; a scenario has its own sizes")
     if (implementation is None) == (log is None):
         raise InputError("give one thing to judge: a command after --, a class, or a log")
     if implementation is not None:
@@ -74,7 +81,7 @@ def check(
             implementation, precision=precision, timeout=timeout, digits=digits, age_cap=age_cap
         ) as live:
             if scenario is None:
-                suite = _suite(live, algorithm, seed, refresh)
+                suite = _suite(live, algorithm, seed, refresh, read_limits(limits))
                 evidence = check_suite(live, suite, cases, progress)
             else:
                 with opened(scenario) as loaded:
@@ -137,13 +144,15 @@ def _as_asked(scenario: Scenario, algorithm: str | None, refresh: bool) -> Scena
     return replace(scenario, refresh=True) if refresh else scenario
 
 
-def _suite(runner: Runner, algorithm: str | None, seed: int, refresh: bool) -> Suite:
+def _suite(
+    runner: Runner, algorithm: str | None, seed: int, refresh: bool, limits: Mapping[str, int]
+) -> Suite:
     if algorithm is None:
         raise InputError("say which algorithm it is: --algorithm freshness, or resilient")
     known = require_checkable(algorithm)
     if refresh and known != "resilient":
         raise InputError('refresh: only the algorithm "resilient" has this variant')
-    return Suite(known, seed, runner.supports(known), runner.allowance.precision, refresh)
+    return Suite(known, seed, runner.supports(known), runner.allowance.precision, refresh, limits)
 
 
 def _save(evidence: Evidence, folder: Path) -> None:

@@ -4,7 +4,7 @@ import math
 import os
 import secrets
 import time
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -14,6 +14,7 @@ from verified_dso.auditing.ages.contraction import bound_swell
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.cases.options import read_space, require_count
 from verified_dso.cases.own_code import UserAdversary, UserRule
+from verified_dso.cases.sizes import read_limits
 from verified_dso.cases.space import Space
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.subjects.process import command_words
@@ -22,10 +23,12 @@ from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementati
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.designing.design import design_for
 from verified_dso.files.user_code import user_code
+from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError, suggestion
 from verified_dso.model.scenario import Scenario
 from verified_dso.searching.campaigns import stages
+from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Position
 from verified_dso.searching.judging.judges import Target
 from verified_dso.searching.peak import Peak, quiet, worst_peak
@@ -63,6 +66,7 @@ def search(
     scheduler: str | None = None,
     precision: str = "float64",
     timeout: float = DEFAULT_TIMEOUT,
+    limits: Mapping[str, int] | None = None,
     out: str | os.PathLike[str] | None = "counterexamples",
     resume: bool = False,
     progress: Callable[[str], None] | None = None,
@@ -70,9 +74,9 @@ def search(
     """Look for a counterexample, and shrink it. Finding none is a sample, and no proof.
 
     What is attacked: the reference; or `rule`, a variant (see `strategies.View`); or a float
-    `implementation`, with `precision` and `timeout`, as `check` takes them. `claims` narrows the
-    claims that are tested, and `adversaries` are names or functions (see `strategies.Turn`). A
-    function may also be named as "FILE.py:NAME".
+    `implementation`, with `precision`, `timeout` and `limits`, as `check` takes them. `claims`
+    narrows the claims that are tested, and `adversaries` are names or functions (see
+    `strategies.Turn`). A function may also be named as "FILE.py:NAME".
 
     Where: over drawn designs that meet the assumptions, except the one named by `breaking`.
     `nodes`, `window`, `faults` and `refresh` fix those. `scenario` holds the search to a design,
@@ -87,6 +91,7 @@ def search(
     >>> result.verdict, result.claim, len(result.scenario.nodes)
     ('violated', 'no-divergence', 4)
     """
+    allowed = _budget(cases, budget)
     if replay is not None:
         drawing = {"breaking": breaking, "scenario": scenario, "adversaries": adversaries}
         for name in (name for name, given in drawing.items() if given is not None):
@@ -107,28 +112,30 @@ def search(
         needs_algorithm=own_code,
     )
     target = _target(space, rule, implementation, claims, precision, timeout)
+    target = replace(target, space=replace(target.space, limits=read_limits(limits)))
     if replay is not None:
         assert held is not None
         result = stages.replay(target, held)
         if result.scenario is not None and not isinstance(replay, Scenario):
             result.counterexample = os.fspath(replay)
         return result
-    limits, pool = _limits(cases, budget), Workers(workers, scheduler, target.own_code)
+    pool = Workers(workers, scheduler, target.own_code)
     position, folder = _start(target, seed, out, resume)
     if progress is not None:
         progress(f"seed {position.seed}")
     climbs = space.holds_network and space.dropped is None and not target.own_code
-    if climbs and limits.seconds is not None:
-        limits = replace(limits, seconds=limits.seconds * (1 - _SHARE_FOR_PEAK))
-    result = stages.run_search(target, position, limits, pool, folder, progress)
+    sampling = replace(allowed, seconds=allowed.seconds * (1 - _SHARE_FOR_PEAK * climbs))
+    result = stages.run_search(target, position, sampling, pool, folder, progress)
     if climbs and result.scenario is None:
-        seconds = (limits.seconds or math.inf) * _SHARE_FOR_PEAK / (1 - _SHARE_FOR_PEAK)
+        seconds = allowed.seconds * _SHARE_FOR_PEAK
         runs = _MOST_PEAK_RUNS if cases is None else math.ceil(cases * _SHARE_FOR_PEAK)
         try:
-            result._peak = _peak(space, position.seed, min(runs, _MOST_PEAK_RUNS), seconds)
-            result._trace = result._peak.trace
-        except LimitError as limit:
-            result.notes.append(f"The peak error was not looked for: {limit}.")
+            with interrupted_after(seconds + allowed.grace):
+                peak = _peak(space, position.seed, min(runs, _MOST_PEAK_RUNS), seconds)
+            result._peak, result._trace = peak, peak.trace
+        except (LimitError, OutOfTime) as limit:
+            why = str(limit) or "it takes longer than the budget leaves"
+            result.notes.append(f"The peak error was not looked for: {why}.")
     return result
 
 
@@ -203,11 +210,11 @@ def _claims(claims: Iterable[str] | None, space: Space) -> tuple[str, ...] | Non
     return names
 
 
-def _limits(cases: int | None, budget: float | None) -> stages.Limits:
+def _budget(cases: int | None, budget: float | None) -> Budget:
     require_count("cases", cases, 1)
     if budget is not None and not 0 < budget < math.inf:
         raise InputError(f"budget: expected seconds above 0, not {budget!r}")
-    return stages.Limits(cases, DEFAULT_BUDGET if cases is None and budget is None else budget)
+    return Budget(cases, budget or (DEFAULT_BUDGET if cases is None else math.inf))
 
 
 def _start(

@@ -1,6 +1,5 @@
 """The runs of the user's own design in which a broken assumption is likeliest to do harm."""
 
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import product
@@ -9,8 +8,8 @@ from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.auditing.assumptions.plant import hidden_modes
 from verified_dso.auditing.costs import run_work
-from verified_dso.cases.harm import Harm, harm_in
-from verified_dso.claims.connectivity import Coverage, Gap
+from verified_dso.cases.harm import Harm, gatekeepers, harm_in
+from verified_dso.claims.connectivity import Coverage
 from verified_dso.claims.last_digits import find_doubt
 from verified_dso.designing.design import with_gains_kept
 from verified_dso.designing.spectrum import is_stable
@@ -143,13 +142,6 @@ def _adversaries(assessment: Assessment) -> Iterator[Adversary]:
         for strategy in ("colluding", "constant"):
             yield Adversary(scenario.adversary.nodes, strategy)
     elif gap is not None and scenario.faults:
-        yield Adversary(_gatekeepers(scenario, gap))
+        yield Adversary(gatekeepers(lasting_links(scenario.network), gap, scenario.faults))
     else:
         yield scenario.adversary
-
-
-def _gatekeepers(scenario: Scenario, gap: Gap) -> frozenset[int]:
-    """The f nodes whose silence keeps the most of the blocked set from filling its lists."""
-    links = lasting_links(scenario.network)
-    entering = Counter(a for a, b in sorted(links) if b in gap.blocked and a not in gap.blocked)
-    return frozenset(node for node, _ in entering.most_common(scenario.faults))

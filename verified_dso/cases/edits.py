@@ -5,6 +5,7 @@ from dataclasses import replace
 from functools import cache
 from typing import Any, TypeVar
 
+from verified_dso.cases.sizes import idle_steps
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import Matrix, identity, stack, take_rows
@@ -208,6 +209,8 @@ def with_lies_listed(trace: Trace) -> Scenario:
 def written_out(trace: Trace, steps: int) -> Scenario:
     """The run's first steps, with their links and lies listed one by one."""
     scenario = trace.scenario
+    if idle_steps(scenario):
+        return edited(with_lies_listed(trace), {"steps": steps})
     gains = scenario.gains
     if gains.rate is not None or gains.kalman:
         # These depend on the network or on the signals, which may change from here on.

@@ -4,10 +4,12 @@ A bound that has merely lost its premise is no harm. An error that is certain to
 one that a lie has pushed beyond every honest one.
 """
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.connectivity import Gap
 from verified_dso.claims.divergence.certificates import certify_divergence
 from verified_dso.claims.divergence.evidence import Divergence
 from verified_dso.claims.finding import Witness
@@ -15,6 +17,7 @@ from verified_dso.claims.hull import Hulls
 from verified_dso.claims.judging import judge, judge_claim, unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
+from verified_dso.model.network import Graph
 from verified_dso.model.numbers import Rational, readable
 from verified_dso.model.scenario import Assumable
 from verified_dso.simulation.trace import Trace
@@ -54,6 +57,12 @@ def missing_assumptions(premises: Premises) -> frozenset[Assumable]:
     """The ones that fail, of those that some claim of convergence needs."""
     needed = (*_NEEDED, "robust") if premises.setting.resilient else _NEEDED
     return frozenset(name for name in needed if not premises[name].holds)
+
+
+def gatekeepers(links: Graph, gap: Gap, faults: int) -> frozenset[int]:
+    """The f nodes whose silence keeps the most of the blocked set from filling its lists."""
+    entering = Counter(a for a, b in sorted(links) if b in gap.blocked and a not in gap.blocked)
+    return frozenset(node for node, _ in entering.most_common(faults))
 
 
 def on_trust(trace: Trace, premises: Premises) -> Trace:

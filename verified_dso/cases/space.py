@@ -4,15 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from verified_dso.cases import sizes
 from verified_dso.cases.breaks import Break
+from verified_dso.cases.harm import gatekeepers
 from verified_dso.cases.own_code import UserAdversary
+from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, from_float, round_down
 from verified_dso.model.scenario import Algorithm, Assumption, Scenario
 from verified_dso.simulation.adversaries import STRATEGIES
 
-_MOST_NODES = 32
+_MOST_NODES = 200
 _MOST_FAULTS = 8
 _LONGEST_WINDOW = 100
 _OF_THE_PLANT = ("observable", "detectable")
@@ -43,6 +46,8 @@ class Space:
     """Whether Algorithm 2 is our refreshed variant. None draws both."""
     largest: float | None = None
     """The largest number that a float implementation holds. None for exact code."""
+    limits: Mapping[str, int] = field(default_factory=dict)
+    """The sizes that the implementation is built for, where the user states them."""
     extensions: frozenset[str] = frozenset({"vector", "open-loop"})
     """What the subject can take, beyond the plain node protocol."""
     dynamics: bool = False
@@ -57,6 +62,11 @@ class Space:
             self._check_held()
         elif self.any_network:
             raise InputError("any_network: it needs a scenario whose plant is to be kept")
+        if self.limits and not self.is_loose:
+            raise InputError(
+                "limits: they are for drawn cases of a float implementation, "
+                "without a scenario, a window or a dropped assumption"
+            )
         self._check_sizes()
 
     def breaks(self, *assumptions: Assumption) -> bool:
@@ -73,11 +83,15 @@ class Space:
         fixed = self.held, self.dropped, self.window
         return self.largest is not None and fixed == (None, None, None)
 
+    def reach(self, size: str) -> int:
+        return sizes.reach(self.limits, size)
+
     def draw_faults(self, drawn: int) -> int:
         """f: the one that was drawn, unless it is fixed or has to leave room for other things."""
         if self.algorithm != "resilient" or self.faults is not None:
             return self.faults or 0
-        return drawn if self.dropped is None and self.nodes is None else 1
+        is_free = self.dropped is None and self.nodes is None
+        return min(drawn if is_free else 1, self.reach("faults"))
 
     @property
     def fixed_faults(self) -> int | None:
@@ -102,6 +116,15 @@ class Space:
     def held_design(self) -> Design:
         assert self.held is not None
         return design_for(self.held)
+
+    @cached_property
+    def suspects(self) -> frozenset[int]:
+        """Where the user's own network is too thin, the liars that can do the most with that."""
+        if self.held is None or self.any_network:
+            return frozenset()
+        gap = Setting(self.held, self.held_design, self.held.steps).pacing.gap
+        links = self.held.network.possible_links()
+        return frozenset() if gap is None else gatekeepers(links, gap, self.held.faults)
 
     def liars_for(self, faults: int) -> int:
         """A design that names more liars than it tolerates is not made safe by leaving them out."""

@@ -1,9 +1,18 @@
 """A whole check of a running implementation: on the suite, or on one scenario."""
 
 import time
+from collections import Counter
+from collections.abc import Iterator
 
+from verified_dso.cases.sizes import reach
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.coverage import EXTENSION_BRANCHES, branches_for, untested
+from verified_dso.checking.judging.coverage import (
+    BRANCHES,
+    EXTENSION_BRANCHES,
+    LONG_SILENCE,
+    branches_for,
+    untested,
+)
 from verified_dso.checking.judging.float_run import Judgement, Progress
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.result import Evidence
@@ -24,7 +33,9 @@ def check_suite(
         for name, says in EXTENSION_BRANCHES.items()
         if name in suite.supports and _exercised(suite, name)
     }
-    evidence.branches = branches_for(suite.algorithm, runner.allowance) | extensions
+    ruled_out = set(_beyond_the_limits(suite, runner.allowance.age_cap))
+    branches = branches_for(suite.algorithm, runner.allowance) | extensions
+    evidence.branches = {name: says for name, says in branches.items() if name not in ruled_out}
     for number in range(cases):
         judgement = runner.judge(suite.case(number))
         evidence.add(judgement)
@@ -37,11 +48,41 @@ def check_suite(
             return evidence
         if progress is not None:
             progress(number + 1, cases)
-    evidence.undecided = untested(suite.algorithm, evidence.coverage, nodes=2)
+    if runner.minds_skipping:
+        evidence.notes.append(
+            "It seems to count the steps itself, so every step of a long wait had to be sent. "
+            'The check is quicker if it reads "k" from each message.'
+        )
+    # With f = 0 there is no lie to deliver.
+    reached = evidence.coverage + Counter(lie="lie" in ruled_out)
+    evidence.undecided = untested(suite.algorithm, reached, nodes=2)
     missed = [says for name, says in evidence.branches.items() if not evidence.coverage[name]]
     if missed and evidence.undecided is None:
         evidence.undecided = f"the suite never reached {'; '.join(missed)}; run more cases"
     return evidence
+
+
+def _beyond_the_limits(suite: Suite, age_cap: int | None) -> Iterator[str]:
+    """The branches that no case within the user's limits reaches."""
+    nodes, states, neighbours, substates, block, faults, age = (
+        reach(suite.limits, name)
+        for name in ("nodes", "states", "neighbours", "substates", "block", "faults", "age")
+    )
+    if age < LONG_SILENCE:
+        yield "long-silence"
+    if age_cap is not None and age <= age_cap:
+        yield "age-at-cap"
+    if min(states, substates) == 1:
+        yield "coupled"
+    if min(states, block) == 1:
+        yield "vector"
+    if states == 1:
+        yield "open-loop"
+    if min(neighbours, nodes - 2) <= 1:
+        yield "tie"
+    if faults == 0:
+        yield "heard-again"
+        yield from (name for name in BRANCHES["resilient"] if name.startswith("lie"))
 
 
 def _exercised(suite: Suite, extension: str) -> bool:
@@ -56,7 +97,7 @@ def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> li
     failed = [first]
     deadline = time.monotonic() + _SECONDS_AFTER_A_FAILURE
     for later in range(number + 1, number + 1 + _CASES_AFTER_A_FAILURE):
-        if first.out_of_step or time.monotonic() > deadline:
+        if first.out_of_step or first.waited or time.monotonic() > deadline:
             break
         judgement = runner.judge(suite.case(later))
         if judgement.out_of_step:

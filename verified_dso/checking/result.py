@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any, Literal
 
+from verified_dso.cases.sizes import Sizes, sizes_as_json
 from verified_dso.checking.judging.coverage import EXTENSION_BRANCHES, Coverage, branches_for
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
@@ -29,6 +30,7 @@ class Evidence:
     branches: dict[str, str] = field(default_factory=dict)
     runs: int = 0
     coverage: Coverage = field(default_factory=Counter)
+    sizes: Sizes = field(default_factory=Counter)
     invariants: dict[str, Invariant] = field(default_factory=dict)
     drift: Drift = field(default_factory=Drift)
     shown: Judgement | None = None
@@ -47,6 +49,7 @@ class Evidence:
     def add(self, judgement: Judgement) -> None:
         self.runs += 1
         self.coverage.update(judgement.coverage)
+        self.sizes |= judgement.sizes
         self.shown = self.shown or judgement
         self.undecided = judgement.undecided
         if self.way != "suite" and judgement.failure is None and self.undecided is None:
@@ -85,6 +88,7 @@ class CheckResult(Answer):
     - `mistakes`: the names of known mistakes that explain the failure.
     - `counterexample`: the path of the scenario that replays it, or None.
     - `invariants`: each claim's status on the float runs. `coverage`: how often each branch ran.
+    - `sizes`: the most nodes, neighbours, sub-states and so on that were tested.
     """
 
     def __init__(self, evidence: Evidence) -> None:
@@ -99,6 +103,7 @@ class CheckResult(Answer):
         self.counterexample: Path | None = evidence.saved if failure else None
         self.invariants: dict[str, str] = {n: i.status for n, i in evidence.invariants.items()}
         self.coverage: dict[str, int] = {n: evidence.coverage[n] for n in evidence.branches}
+        self.sizes: dict[str, int] = sizes_as_json(evidence.sizes)
         self.notes: list[str] = evidence.notes
         self._trace = shown.exact if shown and not shown.is_partial else None
         self._replies = shown.replies if shown else {}
@@ -159,6 +164,7 @@ class CheckResult(Answer):
             "invariants": self.invariants,
             "drift": _finite(asdict(evidence.drift)),
             "coverage": self.coverage,
+            "sizes": self.sizes,
             "notes": self.notes,
         }
 

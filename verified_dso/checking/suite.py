@@ -1,19 +1,20 @@
 """The seeded scenarios that `check` runs when it is given none."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, replace
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from verified_dso.cases.drawing import large
 from verified_dso.cases.drawing.choices import Chooser
-from verified_dso.cases.drawing.scenarios import RARE_FAMILIES, draw_case
+from verified_dso.cases.drawing.scenarios import draw_case
 from verified_dso.cases.space import Space
 from verified_dso.checking.rounding.precision import FLOAT64, Precision
 from verified_dso.model.scenario import Algorithm, Scenario
 
 DEFAULT_CASES = 200
 
-# Each costly family comes once in 500 cases, after the quick ones have had their chance.
-_RARE = dict(enumerate(RARE_FAMILIES, start=60))
+# Each family of large cases comes once in 500 cases, after the quick ones have had their chance.
+_LARGE = dict(enumerate(large.FAMILIES, start=60))
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,7 @@ class Suite:
     supports: Collection[str] = ()
     precision: Precision = FLOAT64
     refresh: bool = False
+    limits: Mapping[str, int] = field(default_factory=dict)
 
     @cached_property
     def _space(self) -> Space:
@@ -30,11 +32,12 @@ class Suite:
             algorithm=self.algorithm,
             refresh=self.refresh,
             largest=self.precision.largest,
+            limits=self.limits,
             extensions=frozenset(self.supports),
         )
 
     def case(self, number: int) -> Scenario:
         """It depends on its number, not on the cases before it."""
         choose = Chooser.seeded(f"{self.algorithm} {self.seed} {number}")
-        scenario = draw_case(choose, self._space, _RARE.get(number % 500, "usual")).written()
+        scenario = draw_case(choose, self._space, _LARGE.get(number % 500)).written()
         return replace(scenario, title=f"case {number} of the suite with seed {self.seed}")

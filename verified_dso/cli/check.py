@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Details, Json, Plot, Report
+from verified_dso.cli.options import Details, Json, Limits, Plot, Report, named_sizes
 from verified_dso.cli.output import finish, progress_on_stderr, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -46,6 +46,7 @@ def check(
     age_cap: Annotated[
         int | None, typer.Option(metavar="N", help="Its ages saturate at N.")
     ] = None,
+    limit: Limits = None,
     refresh: Annotated[
         bool, typer.Option("--refresh", help="Judge the refreshed variant of Algorithm 2.")
     ] = False,
@@ -86,6 +87,7 @@ def check(
             coordinates=coordinates,
             precision=precision,
             age_cap=age_cap,
+            limits=named_sizes(limit),
             refresh=refresh,
             seed=seed,
             cases=cases,

@@ -5,6 +5,8 @@ from typing import Annotated
 
 import typer
 
+from verified_dso.model.errors import InputError
+
 ScenarioFile = Annotated[
     Path, typer.Argument(metavar="SCENARIO", help="A scenario file, TOML or JSON.")
 ]
@@ -20,3 +22,23 @@ Plot = Annotated[
         "--plot", metavar="FILE", help="Also draw the run's errors and ages: .png, .svg or .pdf."
     ),
 ]
+Limits = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--limit",
+        metavar="SIZE=N",
+        help="A size that your implementation is built for: nodes, neighbours, states, substates, "
+        "block, outputs, faults or age. May be repeated.",
+    ),
+]
+
+
+def named_sizes(given: list[str] | None) -> dict[str, int] | None:
+    sizes: dict[str, int] = {}
+    for item in (item for text in given or () for item in text.split(",")):
+        name, _, size = (part.strip() for part in item.partition("="))
+        if not size.isdecimal() or len(size) > 20:
+            raise InputError(f"--limit: expected SIZE=N, such as nodes=16, not {item!r:.80}")
+        if sizes.setdefault(name, int(size)) != int(size):
+            raise InputError(f"--limit: {name} is given twice")
+    return sizes or None

@@ -9,7 +9,7 @@ import typer
 
 import verified_dso
 from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, say, until_interrupted
-from verified_dso.cli.options import Json, Plot, Report
+from verified_dso.cli.options import Details, Json, Limits, Plot, Report, named_sizes
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -69,12 +69,14 @@ def search(
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="How long one reply may take.")
     ] = 10.0,
+    limit: Limits = None,
     workers: WorkerCount = None,
     scheduler: Scheduler = None,
     out: Out = Path("counterexamples"),
     resume: Resume = False,
     report: Report = None,
     plot: Plot = None,
+    details: Details = False,
     as_json: Json = False,
 ) -> None:
     """Look for a counterexample, and shrink it."""
@@ -110,9 +112,16 @@ def search(
                 scheduler=scheduler,
                 precision=precision,
                 timeout=timeout,
+                limits=named_sizes(limit),
                 out=out,
                 resume=resume,
                 progress=say,
             )
         )
-    finish(summarise_search(result), result.to_json() if as_json else None, outputs, result)
+    finish(
+        summarise_search(result),
+        result.to_json() if as_json else None,
+        outputs,
+        result,
+        details=details,
+    )

@@ -3,6 +3,7 @@
 import shlex
 from collections.abc import Iterator
 
+from verified_dso.cases.sizes import sizes_in_words
 from verified_dso.checking.result import CheckResult, Evidence
 from verified_dso.model.wording import counted
 from verified_dso.report.run_text import ALGORITHM_NAMES, describe_witness
@@ -15,7 +16,7 @@ def summarise_check(result: CheckResult) -> Summary:
     evidence = result._evidence
     lines = _account(evidence) if evidence.failure is not None else _gaps(evidence)
     if evidence.runs and evidence.failure is None:
-        lines.insert(0, _facts(evidence))
+        lines.insert(0, f"{_facts(evidence)} {sizes_in_words(evidence.sizes)}")
     parts = [
         *map(Paragraph, lines),
         *(Paragraph(note, "warning") for note in evidence.notes),

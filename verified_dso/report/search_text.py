@@ -1,9 +1,10 @@
 """What `search` says."""
 
 import shlex
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 from verified_dso.cases.edits import graphs_of
+from verified_dso.cases.sizes import sizes_in_words
 from verified_dso.checking.judging.coverage import BRANCHES
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.files.user_code import Loaded, name_of
@@ -16,6 +17,7 @@ from verified_dso.searching.judging.counterexample import DEPARTURE
 from verified_dso.searching.judging.judges import Target
 from verified_dso.searching.peak import Peak
 from verified_dso.searching.result import SearchResult
+from verified_dso.searching.saving.in_words import size_in_words
 
 _FAILURES = {
     DEPARTURE: "leaves the rule",
@@ -31,14 +33,13 @@ _FILES = {
 
 
 def summarise_search(result: SearchResult) -> Summary:
-    parts: list[Paragraph | Table] = [Paragraph(_facts(result))]
-    parts += _find(result) if result.scenario is not None else _clean(result)
-    if result._peak is not None:
-        parts.insert(1, Paragraph(_peak(result._peak)))
+    found = result.scenario is not None
+    parts = list(map(Paragraph, _counterexample(result) if found else _nothing_found(result)))
     parts += [Paragraph(note, "warning") for note in result.notes]
     if result._resumable:
         parts.append(Paragraph("To go on from here, give the same command with --resume."))
-    return Summary(result.verdict, _headline(result), parts)
+    details = list(_how_it_was_found(result) if found else _covered(result))
+    return Summary(result.verdict, _headline(result), parts, details=details)
 
 
 def _peak(peak: Peak) -> str:
@@ -69,13 +70,13 @@ def _subject(target: Target) -> str:
 def _headline(result: SearchResult) -> str:
     target, scenario = result._target, result.scenario
     if scenario is not None:
-        size = f"{len(scenario.nodes)} node(s) and {scenario.steps} step(s)"
         fails = _FAILURES.get(str(result.claim), f"breaks {result.claim}")
         without = f"without {' and '.join(sorted(scenario.assume))}, " * bool(scenario.assume)
-        return f"{without}{_subject(target)} {fails} on {size}"
+        but = ", but converges in every case tried" * bool(result._converges)
+        return f"{without}{_subject(target)} {fails} on {size_in_words(scenario)}{but}"
     if result.reason is not None:
         return result.reason
-    return f"nothing found in {result.cases:,} case(s); this is sampled, not proved"
+    return f"nothing found in {counted(result.cases, 'case')}; this is sampled, not proved"
 
 
 def _facts(result: SearchResult) -> str:
@@ -89,31 +90,33 @@ def _facts(result: SearchResult) -> str:
     dropped = "" if space.dropped is None else f", with --break {space.dropped.name}"
     cases = f" --cases {result.cases}" * (result.scenario is None and result.cases > 0)
     return (
-        f"Tried {result.cases:,} case(s) against {_subject(target)}, on {where}{dropped}. "
+        f"Tried {counted(result.cases, 'case')} against {_subject(target)}, on {where}{dropped}. "
         f"Repeat it with --seed {result.seed}{cases}."
     )
 
 
 def _size(scenario: Scenario) -> str:
-    links = sum(map(len, graphs_of(scenario.network)))
-    return (
-        f"{len(scenario.nodes)} node(s), {scenario.steps} step(s), {links:,} link(s) and "
-        f"{len(scenario.adversary.messages):,} message(s)"
-    )
+    links = counted(sum(map(len, graphs_of(scenario.network))), "link")
+    lies = counted(len(scenario.adversary.messages), "listed message")
+    return f"{size_in_words(scenario)}, with {links} and {lies}"
 
 
-def _find(result: SearchResult) -> Iterator[Paragraph | Table]:
-    if result._unshrunk is not None and result.scenario is not None:
-        sizes = f"Shrunk from {_size(result._unshrunk)} to {_size(result.scenario)}."
-        yield Paragraph(sizes, "quiet")
-    yield from map(Paragraph, result.account)
-    rows = [
-        (name, str(result._files[kind])) for kind, name in _FILES.items() if kind in result._files
-    ]
-    if rows:
-        yield Table(("", ""), rows, title="Saved")
+def _counterexample(result: SearchResult) -> Iterator[str]:
+    yield from result.account
     if result.counterexample is not None and result.seed is not None:
-        yield Paragraph(f"Replay it with {_replay_command(result._target, result.counterexample)}")
+        yield f"Replay it with {_replay_command(result._target, result.counterexample)}"
+    if "test" in result._files:
+        yield f"A pytest file for it is {result._files['test']}"
+
+
+def _how_it_was_found(result: SearchResult) -> Iterator[Paragraph | Table]:
+    yield Paragraph(_facts(result))
+    if result._unshrunk is not None and result.scenario is not None:
+        yield Paragraph(
+            f"It was shrunk from {_size(result._unshrunk)}, to {_size(result.scenario)}."
+        )
+    if rows := [(name, str(result._files[k])) for k, name in _FILES.items() if k in result._files]:
+        yield Table(("", ""), rows, title="Saved")
 
 
 def _replay_command(target: Target, path: str) -> str:
@@ -131,46 +134,37 @@ def _replay_command(target: Target, path: str) -> str:
     return shlex.join(["verified-dso", *words])
 
 
-def _counted(counts: Mapping[str, int]) -> str:
-    return ", ".join(f"{name} {count:,}" for name, count in counts.items())
-
-
-def _clean(result: SearchResult) -> Iterator[Paragraph | Table]:
+def _nothing_found(result: SearchResult) -> Iterator[str]:
     target, coverage = result._target, result.coverage
     dropped = target.space.dropped
     if dropped is not None and dropped.not_needed and result.verdict == "holds":
-        yield Paragraph(f"The assumption {dropped.name} is not needed: {dropped.not_needed}.")
-    tested = (
-        ""
-        if target.implementation
-        else f", of which {coverage['tested']:,} ran past a bound on the error"
-    )
-    if target.claims:
-        tested = f", of which {coverage['tested']:,} tested a claim asked for"
-    rows = [("cases", f"{coverage['cases']:,}{tested}")]
-    if coverage["discarded"]:
-        rows.append(("discarded", f"{coverage['discarded']:,} did not drop that assumption"))
-    rows += [
-        ("steps", f"{coverage['steps']:,}"),
-        ("lies delivered", f"{coverage['lies']:,}"),
-        ("ties", f"{coverage['ties']:,}"),
-        ("evictions", f"{coverage['evictions']:,}"),
-        ("worst age", _ages(result)),
-    ]
-    groups = ("adversaries", "networks", "features", "claims")
-    rows += [(group, _counted(coverage[group])) for group in groups if coverage[group]]
-    yield Table(("", ""), rows, title="Covered")
+        yield f"The assumption {dropped.name} is not needed: {dropped.not_needed}."
+    yield _facts(result)
+    if result._peak is not None:
+        yield _peak(result._peak)
+    if not result.cases:
+        return
+    yield sizes_in_words(result._tally.sizes)
+    if (tightest := coverage["tightest"]) is not None:
+        yield (
+            f"The age that came nearest to its bound was {tightest['age']}, against our bound of "
+            f"{tightest['bound']} and the paper's {tightest['paper_bound']}."
+        )
     if target.implementation is not None:
         branches = BRANCHES[target.space.algorithm]
         if missed := [says for name, says in branches.items() if name not in coverage["branches"]]:
-            yield Paragraph(f"Not reached: {'; '.join(missed)}.", "warning")
+            yield f"These were never reached: {'; '.join(missed)}."
 
 
-def _ages(result: SearchResult) -> str:
-    worst, tightest = result.coverage["worst_age"], result.coverage["tightest"]
-    if tightest is None:
-        return str(worst)
-    against = f"against our bound of {tightest['bound']} and the paper's {tightest['paper_bound']}"
-    if tightest["age"] == worst:
-        return f"{worst}, {against}"
-    return f"{worst}; the nearest to its bound was {tightest['age']}, {against}"
+def _covered(result: SearchResult) -> Iterator[Table]:
+    target, coverage = result._target, result.coverage
+    tested = "tested a claim asked for" if target.claims else "ran long enough to test convergence"
+    tested = f", of which {coverage['tested']:,} {tested}" * (not target.implementation)
+    rows = [("cases", f"{coverage['cases']:,}{tested}")]
+    if coverage["discarded"]:
+        rows.append(("discarded", f"{coverage['discarded']:,} did not drop that assumption"))
+    events = {"steps": "steps", "lies": "lies delivered", "ties": "ties", "evictions": "evictions"}
+    rows += [(says, f"{coverage[event]:,}") for event, says in events.items()]
+    for group in filter(coverage.get, ("adversaries", "networks", "features", "claims")):
+        rows.append((group, ", ".join(f"{name} {n:,}" for name, n in coverage[group].items())))
+    yield Table(("", ""), rows, title="Covered")

@@ -12,6 +12,7 @@ from verified_dso.model.network import RandomLinks, Recorded
 from verified_dso.model.numbers import round_down
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.model.wording import counted
 from verified_dso.searching.judging.counterexample import Counterexample
 from verified_dso.searching.judging.judges import Target, Trial
 from verified_dso.searching.judging.tally import Tally
@@ -49,6 +50,7 @@ class SearchResult(Answer):
         self._unshrunk: Scenario | None = None
         self._resumable = False
         self._peak: Peak | None = None
+        self._converges: bool | None = None
         self.seed = seed
         self.cases: int = tally.counts["cases"]
         self.scenario: Scenario | None = None if find is None else find.scenario
@@ -71,6 +73,23 @@ class SearchResult(Answer):
     def __repr__(self) -> str:
         detail = what_fails(self._find) if self._find else self.reason or "sampled"
         return f"<SearchResult {self.verdict}, seed {self.seed}, {self.cases:,} cases: {detail}>"
+
+    def _add_convergence(self, other: "SearchResult") -> None:
+        """What a search for the claims of convergence alone says of the same variant."""
+        says = "That claim is the paper's formula for an estimate, which convergence does not need."
+        if other.claim is not None:
+            self._converges = False
+            says += (
+                f" But your variant also breaks {other.claim}, a bound on the error; "
+                f"see a case with --claim {other.claim}."
+            )
+        elif other:
+            self._converges = True
+            tested = counted(other.coverage["tested"], "case")
+            says += f" Your variant met every bound on the error in {tested}; this is sampled."
+        else:
+            says += f" Whether your variant converges is unknown: {other.reason}."
+        self.account.append(says)
 
     @property
     def peak(self) -> dict[str, Any] | None:
@@ -113,6 +132,7 @@ class SearchResult(Answer):
             "k": witness.k,
             "node": None if witness.node is None else scenario.nodes[witness.node],
             "substate": witness.substate,
+            "meets_error_bounds": self._converges,
             "account": self.account,
             "scenario": scenario_to_data(scenario),
             "files": {kind: str(path) for kind, path in self._files.items()},
@@ -142,15 +162,20 @@ def _limits_of_a_pass(target: Target, tally: Tally) -> Iterator[str]:
 def _doubt(target: Target, tally: Tally) -> str | None:
     """Why finding nothing is still no pass."""
     counts, space = tally.counts, target.space
+    if "unfinished" in tally.doubts:
+        hangs = ", or look for a hang in your code" * bool(target.own_code)
+        return f"{tally.doubts['unfinished']}; give it a larger --budget{hangs}"
     if counts["cases"] == counts["discarded"]:
         return "no case was judged" + " that drops this assumption" * bool(counts["discarded"])
     if counts["undecided"]:
-        return f"{counts['undecided']:,} case(s) could not be judged: {tally.doubts['undecided']}"
+        cases = counted(counts["undecided"], "case")
+        return f"{cases} could not be judged: {tally.doubts['undecided']}"
     if counts["unguaranteed"]:
+        cases = counted(counts["unguaranteed"], "case")
         variant = " (divergence is certified for the reference rules only)" * bool(target.rule)
         return (
-            f"no harm was found{variant}, but in {counts['unguaranteed']:,} case(s) nothing "
-            f"guarantees convergence, which {tally.doubts['unguaranteed']}"
+            f"no harm was found{variant}, but in {cases} "
+            f"nothing guarantees convergence, which {tally.doubts['unguaranteed']}"
         )
     faults = space.fixed_faults
     if target.implementation is not None:

@@ -8,6 +8,7 @@ from verified_dso.cases.own_code import as_strategy
 from verified_dso.cases.space import Space
 from verified_dso.model.adversary import Adversary, Claimed, Message
 from verified_dso.model.numbers import Rational, round_down
+from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.adversaries import (
     STRATEGIES,
     Strategy,
@@ -40,10 +41,16 @@ def draw_named(
 
 
 def draw_adversary(
-    choose: Chooser, space: Space, nodes: int, faults: int
+    choose: Chooser, space: Space, scenario: Scenario
 ) -> tuple[str, Adversary, Strategy | None]:
     """Its name, the scenario's part, and the strategy to play where no name stands for it."""
-    liars = choose.sample(range(nodes), min(space.liars_for(faults), nodes - 1))
+    nodes, liars = len(scenario.nodes), sorted(scenario.adversary.nodes)
+    if space.held is not None or not liars:
+        count = min(space.liars_for(scenario.faults), nodes - 1)
+        first = sorted(space.suspects) if space.suspects and not choose.one_in(2) else []
+        liars = first + choose.sample(
+            [n for n in range(nodes) if n not in first], count - len(first)
+        )
     if not liars:
         return "", Adversary(), None
     again = _AGAIN + ("free",) * 30 * (space.largest is not None)

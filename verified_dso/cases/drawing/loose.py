@@ -9,7 +9,6 @@ from itertools import accumulate, permutations
 
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.space import Space
-from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.gains import Gains
 from verified_dso.model.intervals import SqrtIntervals
 from verified_dso.model.matrices import Matrix, identity, stack, submatrix, take_columns
@@ -30,7 +29,7 @@ def tenths(choose: Chooser, most: int) -> Rational:
     return Rational(choose.among((1, -1)) * choose.between(1, most), 10)
 
 
-def _dense(choose: Chooser, rows: int, n: int, columns: Collection[int]) -> Matrix:
+def dense(choose: Chooser, rows: int, n: int, columns: Collection[int]) -> Matrix:
     entries = [tenths(choose, 15) if i in columns else 0 for _ in range(rows) for i in range(n)]
     return Matrix(rows, n, entries)
 
@@ -46,7 +45,7 @@ def coupled_plant(
         for row in range(n):
             for column in range(next((end for end in ends if row < end), n)):
                 A[row, column] = tenths(choose, 13 if row in seen else 9)
-        sensors = [_dense(choose, p, n, range(end)) for p, end in zip(outputs, ends, strict=True)]
+        sensors = [dense(choose, p, n, range(end)) for p, end in zip(outputs, ends, strict=True)]
         if is_observable(submatrix(A, seen, seen), take_columns(stack(sensors, n), seen)):
             return A, sensors
 
@@ -54,7 +53,7 @@ def coupled_plant(
 def scalar_plant(choose: Chooser, sources: int, a: Rational | None = None) -> Plant:
     """One output a source, as in the paper."""
     A = Matrix(1, 1, [tenths(choose, 20) if a is None else a])
-    return A, [_dense(choose, 1, 1, [0]) for _ in range(sources)]
+    return A, [dense(choose, 1, 1, [0]) for _ in range(sources)]
 
 
 def _modal_plant(choose: Chooser, sources: int, hidden: bool) -> Plant:
@@ -71,7 +70,7 @@ def _modal_plant(choose: Chooser, sources: int, hidden: bool) -> Plant:
     if hidden:
         A[3, 3] = Rational(1, 20)
     views = (([0], [0, 1], [0, 1, 2]), ([2], [2], [1, 2]))
-    return A, [_dense(choose, 1, n, choose.among(v)) for v in views for _ in range(sources)]
+    return A, [dense(choose, 1, n, choose.among(v)) for v in views for _ in range(sources)]
 
 
 def draw_graph(choose: Chooser, nodes: int, percent: int) -> Graph:
@@ -119,7 +118,7 @@ def around(choose: Chooser, space: Space, plant: Plant, followers: int, faults: 
 
 
 def draw_loose(choose: Chooser, space: Space) -> Scenario:
-    room, hidden = space.nodes or 100, space.can_hide and choose.one_in(4)
+    room, hidden = space.nodes or space.reach("nodes"), space.can_hide and choose.one_in(4)
     faults = space.draw_faults(choose.among((1, 1, 1, 1, 1, 2, 2, 2, 0)))
     if space.algorithm == "freshness":
         sizes = choose.several((1, 1, 1, 2, 2, 3), min(choose.among((1, 2, 2, 2, 3)), room))
@@ -129,7 +128,7 @@ def draw_loose(choose: Chooser, space: Space) -> Scenario:
     elif "vector" in space.extensions and faults == 1 and room > 8 and choose.one_in(4):
         A, sensors = _modal_plant(choose, 4, hidden)
     else:
-        A, sensors = scalar_plant(choose, min(3 * faults + choose.among((1, 1, 2)), room))
+        A, sensors = scalar_plant(choose, min(3 * faults + choose.among((1, 1, 2)), room - 1) or 1)
         if len(sensors) < room and choose.one_in(10):
             sensors.append(Matrix(1, 1))
     followers = 1 if len(sensors) > 7 else choose.between(1, 4 if faults == 0 else 3)
@@ -138,23 +137,6 @@ def draw_loose(choose: Chooser, space: Space) -> Scenario:
     if "input" in space.extensions and choose.one_in(4):
         size = choose.between(1, 2)
         cycle = tuple(Vector.of(tenths(choose, 30) for _ in range(size)) for _ in range(3))
-        B = _dense(choose, scenario.n, size, range(size))
+        B = dense(choose, scenario.n, size, range(size))
         scenario = replace(scenario, B=B, input=CyclicSignal(cycle))
     return replace(scenario, network=network, steps=choose.between(6, 14))
-
-
-def draw_silence(length: int, a: Rational, choose: Chooser, space: Space) -> Scenario:
-    """Everyone hears everyone, then no one for long, then some."""
-    faults = space.draw_faults(int(length < 1000))
-    scenario = around(choose, space, scalar_plant(choose, 2 * faults + 1, a), 1 + faults, faults)
-    nodes = len(scenario.nodes)
-    after = [draw_graph(choose, nodes, 40) for _ in range(6)]
-    graphs = (*[draw_graph(choose, nodes, 100)] * 2, *[NO_LINKS] * length, *after)
-    scenario = replace(scenario, steps=len(graphs), network=Cycle(graphs))
-    if not faults or "free" not in space.adversaries:
-        return scenario
-    liar = next(node for node, C in enumerate(scenario.sensors) if C.nrows())
-    # A huge lie that waits in the list overflows there, or comes down to size.
-    lie = Message((ZERO,), (space.huge,))
-    messages = {(k, liar, to): lie for k in (0, 1) for to in range(nodes) if to != liar}
-    return replace(scenario, adversary=Adversary(frozenset([liar]), "script", {}, messages))

@@ -1,10 +1,8 @@
 """One whole case. Most meet the assumptions by construction, with little to spare."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import partial
 
-from verified_dso.cases.drawing import loose, plants
+from verified_dso.cases.drawing import large, loose, plants
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.dynamics import long_enough, with_dynamics
 from verified_dso.cases.drawing.liars import draw_adversary
@@ -15,15 +13,17 @@ from verified_dso.cases.drawing.networks import (
     draw_timing,
     families,
 )
-from verified_dso.cases.edits import with_lies_listed
+from verified_dso.cases.edits import edited, with_each_graph, with_lies_listed
+from verified_dso.cases.sizes import sizes_of
 from verified_dso.cases.space import Space
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.connectivity import Coverage, Requirement
 from verified_dso.designing.design import Design, design_for, hops, with_gains_kept
 from verified_dso.model.adversary import Adversary
+from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Cycle, Paced, RandomLinks, senders_by_receiver
+from verified_dso.model.network import Cycle, Graph, Paced, RandomLinks, senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal
@@ -35,14 +35,8 @@ _USUAL_STEPS = 32
 _STEPS_TO_SHOW_GROWTH = 48
 _STEPS_FOR_FLOATS = 14
 _LONGEST_WAIT = 10_000
-
-# Past what a byte holds, and past the round numbers that stand in for ω.
-RARE_FAMILIES: dict[str, Callable[[Chooser, Space], Scenario]] = {
-    "growing silence": partial(loose.draw_silence, 300, Rational(11, 10)),
-    "fading silence": partial(loose.draw_silence, 400, Rational(-9, 10)),
-    "longest silence": partial(loose.draw_silence, 1030, Rational(101, 100)),
-}
-"""Costly cases for float implementations."""
+_TRIES_TO_FIT = 2000
+_LARGE_TRIES_TO_FIT = 3
 
 
 @dataclass(frozen=True)
@@ -67,14 +61,40 @@ class Case:
         return with_lies_listed(simulate(self.scenario, self.design, strategy=self.strategy))
 
 
-def draw_case(choose: Chooser, space: Space, kind: str | None = None) -> Case:
-    """`kind` is one of the rare families, or "usual" for any other."""
-    if space.is_loose and kind is None and choose.one_in(20):
-        kind = choose.among(list(RARE_FAMILIES))
-    if kind in RARE_FAMILIES:
-        scenario = RARE_FAMILIES[kind](choose.scattered(), space)
-        return Case(scenario, design_for(scenario), family=kind)
-    if space.is_loose and not choose.one_in(5):
+def draw_case(choose: Chooser, space: Space, large_family: str | None = None) -> Case:
+    """Where the space has no room for that family of large cases, it is a usual case."""
+    if not space.limits:
+        return _draw(choose, space, large_family)
+    choose = choose.scattered()
+    for attempt in range(_TRIES_TO_FIT):
+        case = _draw(choose, space, large_family if attempt < _LARGE_TRIES_TO_FIT else None)
+        scenario = _cut_down(choose, space, case)
+        sizes = sizes_of(scenario, case.design, scenario.steps, None)
+        if all(sizes[name] <= most for name, most in space.limits.items()):
+            return replace(case, scenario=scenario)
+    raise InputError("limits: no case fits them, with the other sizes that were asked for")
+
+
+def _cut_down(choose: Chooser, space: Space, case: Case) -> Scenario:
+    """No age is above the number of steps, and links can be left out."""
+    scenario, most = case.scenario, space.reach("neighbours")
+
+    def thinned(graph: Graph) -> Graph:
+        inboxes = senders_by_receiver(graph).items()
+        return frozenset((a, b) for b, senders in inboxes for a in choose.sample(senders, most))
+
+    steps = scenario.steps
+    if case.family != large.OLD_NEWS:
+        steps = min(steps, space.reach("age"))
+    return edited(scenario, {"steps": steps, "network": with_each_graph(scenario.network, thinned)})
+
+
+def _draw(choose: Chooser, space: Space, family: str | None) -> Case:
+    if family is not None and (scenario := large.FAMILIES[family](choose, space)) is not None:
+        design = design_for(scenario)
+        if scenario.adversary.messages:
+            return Case(scenario, design, adversary="free" * bool(scenario.faults), family=family)
+    elif space.is_loose and not choose.one_in(5):
         choose = choose.scattered()
         scenario = _with_inputs(choose, loose.draw_loose(choose, space), one_in=3)
         design, family = design_for(scenario), "loose"
@@ -83,7 +103,7 @@ def draw_case(choose: Chooser, space: Space, kind: str | None = None) -> Case:
         if space.breaks("no-disturbance"):
             scenario = with_gains_kept(scenario, design)
         scenario = _with_start_and_ties(choose, space, scenario)
-    name, adversary, strategy = draw_adversary(choose, space, len(scenario.nodes), scenario.faults)
+    name, adversary, strategy = draw_adversary(choose, space, scenario)
     scenario = replace(scenario, adversary=adversary, assume=frozenset(), title="", notes=())
     return Case(scenario, design, strategy, name, family)
 

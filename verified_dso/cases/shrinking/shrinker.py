@@ -8,6 +8,7 @@ from typing import Literal
 
 from verified_dso.cases.edits import Edit, edited
 from verified_dso.cases.shrinking import numbers, structure
+from verified_dso.cases.sizes import idle_steps
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario
 
@@ -22,6 +23,7 @@ _PASSES: tuple[tuple[Edits, Part], ...] = (
     (structure.fewer_steps, "run"),
     (structure.fewer_faults, "faults"),
     (structure.fewer_nodes, "nodes"),
+    (structure.shorter_wait, "network"),
     (numbers.fewer_states, "plant"),
     (numbers.fewer_signals, "plant"),
     (structure.fewer_mishaps, "network"),
@@ -36,6 +38,12 @@ _PASSES: tuple[tuple[Edits, Part], ...] = (
     (structure.plainer_names, "plant"),
 )
 _WORK_TO_SET_UP = 20
+# An edit may turn a wait that was skipped into one that has to be played.
+_MOST_GROWTH = 50
+
+
+def _work_for(scenario: Scenario) -> int:
+    return _WORK_TO_SET_UP + len(scenario.nodes) * (scenario.steps - idle_steps(scenario))
 
 
 class Shrinker:
@@ -83,7 +91,9 @@ class Shrinker:
             if scenario == self.best or (key := hash(repr(scenario))) in self._tried:
                 return False
             self._tried.add(key)
-            self._work_left -= _WORK_TO_SET_UP + len(scenario.nodes) * scenario.steps
+            if (work := _work_for(scenario)) > _MOST_GROWTH * _work_for(self.best):
+                return False
+            self._work_left -= work
             smaller = retry(scenario)
         except (InputError, LimitError):
             return False

@@ -6,11 +6,12 @@ from itertools import combinations, islice, permutations
 from typing import TypeVar
 
 from verified_dso.cases.edits import Edit, graphs_of, renumbered, with_each_graph, with_graphs
-from verified_dso.model.adversary import Adversary
+from verified_dso.cases.sizes import idle_steps
+from verified_dso.model.adversary import Adversary, Claimed, Message
 from verified_dso.model.intervals import ConstantIntervals, GeometricIntervals, SqrtIntervals
 from verified_dso.model.matrices import stack
 from verified_dso.model.network import Cycle, Paced, union
-from verified_dso.model.numbers import Rational
+from verified_dso.model.numbers import ZERO, Rational
 from verified_dso.model.scenario import Scenario
 
 K = TypeVar("K")
@@ -39,6 +40,26 @@ def fewer_steps(scenario: Scenario) -> Iterator[Edit]:
     while cut:
         yield {"steps": scenario.steps - cut}
         cut //= 2
+
+
+def shorter_wait(scenario: Scenario) -> Iterator[Edit]:
+    """What is told after an idle start is told sooner, and is that much less old."""
+    network, cut = scenario.network, idle_steps(scenario)
+    while (cut := cut // 2) and isinstance(network, Paced):
+        messages = {
+            (k - cut, sender, receiver): message and replace(message, ages=_younger(message, cut))
+            for (k, sender, receiver), message in scenario.adversary.messages.items()
+        }
+        shorter = ConstantIntervals(network.intervals.length_at(0) - cut)
+        yield {
+            "steps": scenario.steps - cut,
+            "network": replace(network, intervals=shorter),
+            "adversary": replace(scenario.adversary, messages=messages),
+        }
+
+
+def _younger(message: Message, by: int) -> tuple[Claimed | None, ...]:
+    return tuple(max(age - by, ZERO) if isinstance(age, Rational) else age for age in message.ages)
 
 
 def fewer_extras(scenario: Scenario) -> Iterator[Edit]:

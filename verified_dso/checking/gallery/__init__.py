@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from types import ModuleType
 
-from verified_dso.checking.gallery import freshness_mistakes, resilient_mistakes
+from verified_dso.checking.gallery import freshness_mistakes, resilient_mistakes, size_mistakes
 from verified_dso.checking.gallery.plain import Freshness, Plain, Resilient
 from verified_dso.model.scenario import Algorithm
 
@@ -20,19 +20,21 @@ class Mistake:
         return self.implementation.__doc__ or self.name
 
 
-def _mistakes_in(module: ModuleType, algorithm: Algorithm) -> list[Mistake]:
+def _mistakes_in(module: ModuleType) -> list[Mistake]:
     return [
-        Mistake(re.sub(r"(?<!^)(?=[A-Z])", "-", name).lower(), algorithm, value)
+        Mistake(
+            re.sub(r"(?<!^)(?=[A-Z])|(?<=[a-z])(?=[1-9])(?<!Float)", "-", name).lower(),
+            "freshness" if issubclass(value, Freshness) else "resilient",
+            value,
+        )
         for name, value in vars(module).items()
-        if isinstance(value, type) and value.__module__ == module.__name__
+        if isinstance(value, type) and value.__module__ == module.__name__ and name[0] != "_"
     ]
 
 
 CORRECT: dict[Algorithm, type[Plain]] = {"freshness": Freshness, "resilient": Resilient}
 MISTAKES = {
     mistake.name: mistake
-    for mistake in (
-        *_mistakes_in(freshness_mistakes, "freshness"),
-        *_mistakes_in(resilient_mistakes, "resilient"),
-    )
+    for module in (freshness_mistakes, resilient_mistakes, size_mistakes)
+    for mistake in _mistakes_in(module)
 }

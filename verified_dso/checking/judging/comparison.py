@@ -86,6 +86,9 @@ class StepJudge:
         """Raises `DepartureError`, `RangeError`, or `LimitError` if it cannot tell."""
         raise NotImplementedError
 
+    def resume_at(self, k: int) -> None:
+        """Nothing was heard in the steps before k, so they are no gap in what is known."""
+
     def measurement(self, move: Move) -> Enclosure:
         return Enclosure.of(move.request.y, self.rounded.allowance.measurements)
 

@@ -1,11 +1,12 @@
 """One scenario played with an implementation, each step judged as it comes."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
+from verified_dso.cases.sizes import Sizes, sizes_of
 from verified_dso.checking.judging import invariants
 from verified_dso.checking.judging.comparison import (
     DepartureError,
@@ -83,6 +84,8 @@ class Judgement:
     """It broke the protocol or timed out, so its process is of no further use."""
     after_another_init: bool = False
     """The same scenario had just passed in the same process."""
+    waited: int = 0
+    """The steps of an idle start that only repeat step 0. Such a run is not held to invariants."""
     resolution: Resolution | None = None
     is_partial: bool = False
     """Of a log with gaps. Only its steps are judged, so there is no trace and no invariant."""
@@ -110,6 +113,12 @@ class Judgement:
         nodes = {request.node for request, _ in self.exchanges} or set(self.exact.regular)
         return list(dict.fromkeys(self.resolution.shortfalls(nodes))) if self.resolution else []
 
+    @property
+    def sizes(self) -> Sizes:
+        steps = self.exchanges[-1][0].k + 1 if self.exchanges else 0
+        ages = (age for _, reply in self.exchanges for age in reply.ages if isinstance(age, int))
+        return sizes_of(self.scenario, self.rounded.design, steps, max(ages, default=0))
+
     @cached_property
     def drift(self) -> Drift:
         return drift_between(self.trace, self.exact, self.parted_at)
@@ -123,7 +132,10 @@ class FloatRun:
         progress: Progress | None = None,
         *,
         goes_on_after_a_departure: bool = True,
+        wait: Callable[[dict[int, State]], int] | None = None,
     ) -> None:
+        """`wait` is given the states after step 0, and says until which step they stay so."""
+        self._wait = wait
         self._rounded, self._player, self._progress = rounded, player, progress
         self._exact = player.simulation.trace
         trace = Trace(rounded.scenario, rounded.design, lies=self._exact.lies)
@@ -146,7 +158,7 @@ class FloatRun:
         result.parted_at = self._judge.parted_at
         result.resolution = self._judge.resolution
         result.resolution.count_into(result.coverage)
-        if not result.is_partial:
+        if not result.is_partial and not result.waited:
             self._check_invariants()
         return result
 
@@ -158,7 +170,7 @@ class FloatRun:
         known = [node for node in regular if node in result.first_states]
         goes_on = self._record({node: held(rounded, result.first_states[node]) for node in known})
         self._check_first_ages()
-        for k in range(rounded.scenario.steps):
+        for k in self._steps():
             is_decided = result.failure is not None or result.undecided is not None
             if not goes_on or (is_decided and k > self._judged_until + self._steps_after):
                 return
@@ -176,6 +188,19 @@ class FloatRun:
             goes_on = self._record(states)
             if self._progress is not None:
                 self._progress(k + 1, rounded.scenario.steps)
+
+    def _steps(self) -> Iterator[int]:
+        result, steps = self._result, self._rounded.scenario.steps
+        yield from range(min(steps, 1))
+        if self._wait is not None and result.failure is None and result.undecided is None:
+            states = {node: now.state for node, now in self._history[1].items()}
+            result.waited = self._wait(states) - 1
+            self._judge.resume_at(1 + result.waited)
+            exact, trace = self._exact, result.trace
+            records: list[list[Any]] = [self._history, self._inputs, exact.plant, exact.states]
+            for record in (*records, trace.plant, trace.states):
+                record.extend(record[-1:] * result.waited)
+        yield from range(1 + result.waited, steps)
 
     def _simulate(self, k: int) -> None:
         """The exact run goes only as far as it is needed."""

@@ -57,6 +57,10 @@ class ResilientJudge(StepJudge):
             if j == len(substates) or node not in substates[j].sources:
                 self._judge_follower(move, j)
 
+    def resume_at(self, k: int) -> None:
+        for followed in self._lists.values():
+            followed.next_step = k
+
     def _judge_source(self, move: Move) -> None:
         rounded, node = self.rounded, move.request.node
         loss, spans = rounded.allowance.estimates, rounded.design.views[node].spans

@@ -5,6 +5,7 @@ from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
+from verified_dso.cases.sizes import idle_steps
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
 from verified_dso.checking.rounding.precision import Allowance, precision_named
@@ -40,6 +41,7 @@ class _LivePlayer:
         self.simulation = Simulation(rounded.scenario, rounded.design)
         self.known_input = rounded.known_input
         self._C = {n: LinearMap(C) for n, C in enumerate(rounded.coordinates.C) if C.nrows()}
+        self._early: dict[int, State | SubjectError] = {}
 
     def state(self, k: int, node: int) -> State | None:
         return None if k else self._rounded.first_state(node)
@@ -55,7 +57,32 @@ class _LivePlayer:
     def received(self, k: int, sender: int, node: int) -> State | None:
         return None
 
+    def sit_through(self, idle: int, states: dict[int, State]) -> int:
+        """Send the idle steps for as long as each reply repeats that to step 0, which was judged.
+
+        The replies to the step at which one differs are kept, to be judged in their turn.
+        """
+        if any(state != self.state(0, node) for node, state in states.items()):
+            return 1
+        measured = {node: self.measurement(0, node) for node in states}
+        for k in range(1, idle):
+            for node, state in states.items():
+                try:
+                    self._early[node] = self._ask(Request(k, node, measured[node], []))
+                except SubjectError as error:
+                    self._early[node] = error
+                if self._early[node] != state:
+                    return k
+            self._early.clear()
+        return idle
+
     def reply(self, request: Request) -> State:
+        early = self._early.pop(request.node, None)
+        if isinstance(early, SubjectError):
+            raise early
+        return early or self._ask(request)
+
+    def _ask(self, request: Request) -> State:
         rounded = self._rounded
         reply = self._subject.step(request.message(rounded.scenario.nodes))
         ages, local = len(rounded.coordinates.substates), rounded.local_size(request.node)
@@ -81,6 +108,8 @@ class Runner:
         self.allowance = Allowance(precision_named(precision), printed, age_cap=age_cap)
         self._subject = _subject_for(implementation, timeout)
         self._supports: dict[Algorithm, frozenset[str]] = {}
+        self.minds_skipping: bool | None = None
+        """Whether it behaves otherwise when an idle start is skipped. None until that matters."""
 
     def __enter__(self) -> Self:
         return self
@@ -115,7 +144,25 @@ class Runner:
                     f"this scenario has {EXTENSIONS[name]}, which is sent only to an "
                     f'implementation whose ready reply has "supports": ["{name}"]'
                 )
+        idle = idle_steps(scenario)
+        if not idle or self.minds_skipping:
+            return self._play(rounded, progress, idle, skips=False)
+        skipped = self._play(rounded, progress, idle, skips=True)
+        if _outcome(skipped) is None or self.minds_skipping is False:
+            return skipped
+        # It may count the steps itself, which is no fault. Only a run with every step can tell.
+        played = self._play(rounded, progress, idle, skips=False)
+        self.minds_skipping = _outcome(played) != _outcome(skipped)
+        return played
+
+    def _play(
+        self, rounded: RoundedDesign, progress: Progress | None, idle: int, *, skips: bool
+    ) -> Judgement:
         player = _LivePlayer(rounded, self._subject)
+
+        def wait(states: dict[int, State]) -> int:
+            return idle if skips else player.sit_through(idle, states)
+
         try:
             self._start(rounded)
         except SubjectError as error:
@@ -123,7 +170,7 @@ class Runner:
                 raise _not_started(error) from None
             judgement = _refused_init(rounded, player.simulation.trace, error)
         else:
-            judgement = FloatRun(rounded, player, progress).judgement()
+            judgement = FloatRun(rounded, player, progress, wait=wait if idle else None).judgement()
         if judgement.out_of_step:
             self.close()
         return judgement
@@ -151,6 +198,12 @@ class Runner:
             if name not in EXTENSIONS:
                 raise SubjectError(f'"supports" has {name!r}; {suggestion(name, EXTENSIONS)}')
         self._supports.setdefault(rounded.scenario.algorithm, frozenset(asked))
+
+
+def _outcome(run: Judgement) -> object:
+    """None for a pass."""
+    failure = run.failure
+    return run.undecided if failure is None else (failure.kind, failure.k, failure.node)
 
 
 def _subject_for(implementation: Implementation, timeout: float) -> Subject:

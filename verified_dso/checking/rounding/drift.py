@@ -22,6 +22,8 @@ class Drift:
 def drift_between(floats: Trace, exact: Trace, parted_at: int | None) -> Drift:
     largest = last = relative = scale = 0.0
     for k, states in enumerate(floats.states):
+        if k and states is floats.states[k - 1]:
+            continue
         last = 0.0
         for node in floats.regular:
             for ours, theirs in zip(

@@ -2,15 +2,12 @@
 
 import os
 import reprlib
-import signal
-import threading
-import time
 import traceback
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Protocol
 
 from verified_dso.checking.subjects.messages import Json
+from verified_dso.model import alarms
 
 Implementation = Callable[[Json], Any] | Sequence[str | os.PathLike[str]] | str | os.PathLike[str]
 """A class that is built from the `init` message, or a command."""
@@ -44,28 +41,6 @@ class _Alarm(BaseException):
     """Not an Exception, so that the class under test does not swallow it."""
 
 
-def _ring(number: int, frame: object) -> None:
-    raise _Alarm
-
-
-@contextmanager
-def _interrupted_after(seconds: float) -> Iterator[None]:
-    """Only the main thread can be interrupted. A timer that was set before is set again."""
-    if threading.current_thread() is not threading.main_thread() or os.name != "posix":
-        yield
-        return
-    handler, began = signal.signal(signal.SIGALRM, _ring), time.monotonic()
-    remaining, interval = signal.setitimer(signal.ITIMER_REAL, seconds)
-    try:
-        yield
-    finally:
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, handler or signal.SIG_DFL)
-        if remaining:
-            left = max(remaining - (time.monotonic() - began), 1e-6)
-            signal.setitimer(signal.ITIMER_REAL, left, interval)
-
-
 class ClassSubject:
     """`factory(init)` gives an object whose `step(message)` returns the reply."""
 
@@ -94,7 +69,7 @@ class ClassSubject:
 
     def _call(self, function: Callable[[Json], Any], message: Json) -> Any:
         try:
-            with _interrupted_after(self._timeout):
+            with alarms.interrupted_after(self._timeout, _Alarm):
                 return function(message)
         except _Alarm as alarm:
             raise SubjectTimeoutError(
@@ -106,7 +81,8 @@ class ClassSubject:
 
 
 def _place_of(error: BaseException) -> str:
-    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename != __file__]
+    ours = __file__, alarms.__file__
+    frames = [f for f in traceback.extract_tb(error.__traceback__) if f.filename not in ours]
     if not frames:
         return ""
     last = frames[-1]

@@ -13,10 +13,13 @@ from hypothesis import HealthCheck, Phase, configuration
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky
 
+from verified_dso.cases.drawing import large
 from verified_dso.cases.drawing.by_hypothesis import chooser
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.scenarios import Case, draw_case
+from verified_dso.cases.sizes import idle_steps, sizes_of
 from verified_dso.claims.premises import Premises
+from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.seeded import draw
 from verified_dso.searching.judging.counterexample import Counterexample
@@ -34,6 +37,10 @@ _CASES_IN_A_BATCH = 250
 _FLOAT_CASES_IN_A_BATCH = 50
 _FEWEST_CASES_IN_A_BATCH = 10
 _NODE_STEPS_IN_A_BATCH = 100_000
+_STEPS_A_NODE = 4
+_SECONDS_FOR_THE_FIRST_CASE = 3
+_TIMES_SLOWER = 100
+_BATCHES_BETWEEN_LARGE_CASES = 4
 
 
 @dataclass
@@ -49,22 +56,30 @@ class _Stop(BaseException):
 def batch_size(target: Target) -> int:
     """It depends on the target alone, so the cases do not depend on who runs them."""
     size = _CASES_IN_A_BATCH if target.implementation is None else _FLOAT_CASES_IN_A_BATCH
-    if (held := target.space.held) is not None:
-        work = len(held.nodes) * held.steps * held.n
-        size = min(size, max(_NODE_STEPS_IN_A_BATCH // (work + 1), _FEWEST_CASES_IN_A_BATCH))
-    return size
+    held, nodes = target.space.held, target.space.nodes or 1
+    work = nodes * nodes * _STEPS_A_NODE if held is None else len(held.nodes) * held.steps * held.n
+    return min(size, max(_NODE_STEPS_IN_A_BATCH // (work + 1), _FEWEST_CASES_IN_A_BATCH))
 
 
-def run_batch(target: Target, seed: int, index: int, cases: int, seconds: float) -> Batch:
+def run_batch(
+    target: Target, seed: int, index: int, cases: int, seconds: float, patience: float
+) -> Batch:
     """The first `cases` cases of that batch, up to a find or until the seconds have passed.
 
     In about the first half, hypothesis draws each choice: it starts simple, varies what it has,
     and climbs toward large ages and errors. Those cases lie close together, so the rest scatter.
+    A case that is cut off does not count. It leaves a doubt if it has run for longer than
+    `patience`, or far longer than any before it.
     """
     size, deadline = batch_size(target), time.monotonic() + seconds
+    has_large = target.space.is_loose and index % _BATCHES_BETWEEN_LARGE_CASES == 1
     with judge_for(target) as judge, _no_litter():
-        sampler = _Sampler(target, judge, cases, deadline)
+        sampler = _Sampler(
+            target, judge, cases, deadline, patience, _SECONDS_FOR_THE_FIRST_CASE * (index == 0)
+        )
         try:
+            for family in large.FAMILIES if has_large else ():
+                sampler.attempt(Chooser.seeded(f"{seed} {index} {family}"), family)
             for turn in count():
                 sampler.run(draw(2**64, "search", seed, index, turn), size * 3 // 5, turn > 0)
         except (_Stop, Flaky) as stop:
@@ -80,8 +95,17 @@ def run_batch(target: Target, seed: int, index: int, cases: int, seconds: float)
 
 
 class _Sampler:
-    def __init__(self, target: Target, judge: Judge, cases: int, deadline: float) -> None:
-        self.batch = Batch()
+    def __init__(
+        self,
+        target: Target,
+        judge: Judge,
+        cases: int,
+        deadline: float,
+        patience: float,
+        at_least: int,
+    ) -> None:
+        self.batch, self._patience, self._slowest = Batch(), patience, 0.0
+        self._at_least = at_least
         self._target, self._judge, self._cases, self._deadline = target, judge, cases, deadline
         self._scores: dict[str, dict[str, float]] = {}
 
@@ -99,27 +123,42 @@ class _Sampler:
             verbosity=hypothesis.Verbosity.quiet,
         )
         @hypothesis.given(st.data())
-        def attempt(data: st.DataObject) -> None:
-            try:
-                choose = chooser(data.draw)
-                scores = self._scores_of(choose.scattered() if scatter else choose)
-            except Exception as error:
-                raise _Stop from error
-            done = self.batch.tally.counts["cases"] == self._cases
-            if done or self.batch.find is not None or time.monotonic() >= self._deadline:
-                raise _Stop
-            for label, score in scores.items():
+        def attempts(data: st.DataObject) -> None:
+            choose = chooser(data.draw)
+            for label, score in self.attempt(choose.scattered() if scatter else choose).items():
                 hypothesis.target(score, label=label)
 
-        attempt()
+        attempts()
 
-    def _scores_of(self, choose: Chooser) -> dict[str, float]:
+    def attempt(self, choose: Chooser, family: str | None = None) -> dict[str, float]:
+        """One case and its scores. Raises `_Stop` when the batch is over."""
+        one, began = Batch(), time.monotonic()
+        seconds, self._at_least = max(self._deadline - began, self._at_least), 0
+        try:
+            with interrupted_after(seconds):
+                scores = self._scores_of(draw_case(choose, self._target.space, family), one)
+        except OutOfTime:
+            spent = time.monotonic() - began
+            if spent > self._patience or spent > _TIMES_SLOWER * self._slowest > 0:
+                says = f"one case was still running after {spent:.0f} s, when the budget ran out"
+                self.batch.tally.doubts["unfinished"] = says
+            raise _Stop from None
+        except Exception as error:
+            raise _Stop from error
+        self._slowest = max(self._slowest, time.monotonic() - began)
+        self.batch.tally.add(one.tally)
+        self.batch.find = one.find
+        done = self.batch.tally.counts["cases"] == self._cases
+        if done or one.find is not None or time.monotonic() >= self._deadline:
+            raise _Stop
+        return scores
+
+    def _scores_of(self, case: Case, batch: Batch) -> dict[str, float]:
         """Different choices can build the same scenario, which then counts once."""
-        case = draw_case(choose, self._target.space)
         if case.strategy is not None or self._target.space.held is not None:
-            return record(self._target, self._judge, case, self.batch)
+            return record(self._target, self._judge, case, batch)
         if (key := repr(case.scenario)) not in self._scores:
-            self._scores[key] = record(self._target, self._judge, case, self.batch)
+            self._scores[key] = record(self._target, self._judge, case, batch)
         return self._scores[key]
 
 
@@ -156,6 +195,8 @@ def record(target: Target, judge: Judge, case: Case, batch: Batch) -> dict[str, 
         return {}
     batch.find, trace = trial.find, trial.trace
     _count_case(tally, case, premises, trace)
+    if case.family in large.FAMILIES:
+        return {}
     scores = {"error": _error_score(trace)}
     if (ages := _age_against_bound(premises, trace)) is not None:
         tally.note_age(ages)
@@ -167,8 +208,9 @@ def _count_case(tally: Tally, case: Case, premises: Premises, trace: Trace) -> N
     scenario, coordinates = case.scenario, case.design.coordinates
     liars, links = scenario.adversary.nodes, scenario.network.possible_links()
     attacked = any(sender in liars and receiver not in liars for sender, receiver in links)
-    tally.counts.update(steps=trace.steps, lies=len(trace.lies), attacked=attacked)
-    tally.worst_age = max(tally.worst_age, trace.max_age or 0)
+    steps = trace.steps - idle_steps(trace.scenario)
+    tally.counts.update(steps=steps, lies=len(trace.lies), attacked=attacked)
+    tally.sizes |= sizes_of(scenario, case.design, trace.steps, trace.max_age)
     tally.networks[case.family] += 1
     if case.adversary:
         tally.adversaries[case.adversary] += 1

@@ -1,6 +1,5 @@
 """A whole search: batches in their order, whoever runs them, then the shrinking of a find."""
 
-import math
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
@@ -9,7 +8,9 @@ from functools import partial
 from itertools import count
 
 from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.wording import counted
 from verified_dso.searching.campaigns.batches import Batch, batch_size, run_batch
+from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.shrinking import Shrinking
 from verified_dso.searching.judging.counterexample import Counterexample
 from verified_dso.searching.judging.judges import Target
@@ -18,6 +19,7 @@ from verified_dso.searching.running.workers import Workers
 from verified_dso.searching.saving.in_words import size_in_words
 
 _SECONDS_BETWEEN_UPDATES = 2
+_SECONDS_TO_START_A_WORKER = 3
 
 
 @dataclass
@@ -56,18 +58,17 @@ class Campaign:
         return self.original if self._shrinking is None else self._shrinking.best
 
     def sample(
-        self,
-        workers: Workers,
-        cases: int | None,
-        budget: float | None,
-        on_advance: Callable[[Position], None],
+        self, workers: Workers, budget: Budget, on_advance: Callable[[Position], None]
     ) -> None:
         """Results count in the order of their batches, not of their arrival."""
         first, waiting = self.position.batches, {}
         following, cut_short = first, False
-        jobs = self._jobs(cases, time.monotonic() + (math.inf if budget is None else budget))
+        seconds = budget.left + _SECONDS_TO_START_A_WORKER + budget.grace
+        finished = workers.finished(
+            self._jobs(budget), self._tick, first_here=True, seconds=seconds
+        )
         try:
-            for number, outcome in workers.finished(jobs, self._tick, first_here=True):
+            for number, outcome in finished:
                 waiting[first + number] = outcome
                 self._note_find(first + number, outcome)
                 while following in waiting:
@@ -77,22 +78,23 @@ class Campaign:
                         cut_short = not self._count(batch, on_advance)
                     if batch.find is not None:
                         return
+            if budget.left < -_SECONDS_TO_START_A_WORKER - budget.grace and not cut_short:
+                self.stopped_by = "a worker had not answered when the budget ran out"
         except LimitError as limit:
             self.stopped_by = str(limit)
 
-    def shrink(self) -> None:
+    def shrink(self, seconds: float) -> None:
         assert self.original is not None
         self._shrinking = Shrinking(self.target, self.original)
-        self.fully_shrunk = self._shrinking.run(self._tick)
+        self.fully_shrunk = self._shrinking.run(self._tick, seconds)
 
-    def _jobs(self, cases: int | None, deadline: float) -> Iterator[Callable[[], Batch]]:
-        size = batch_size(self.target)
+    def _jobs(self, budget: Budget) -> Iterator[Callable[[], Batch]]:
+        size, seed, patience = batch_size(self.target), self.position.seed, budget.seconds / 2
         for index in count(self.position.batches):
-            left = size if cases is None else min(size, cases - index * size)
-            seconds = deadline - time.monotonic()
-            if left <= 0 or seconds <= 0 or self._finds:
+            left = size if budget.cases is None else min(size, budget.cases - index * size)
+            if left <= 0 or budget.left <= 0 or self._finds:
                 return
-            yield partial(run_batch, self.target, self.position.seed, index, left, seconds)
+            yield partial(run_batch, self.target, seed, index, left, budget.left, patience)
 
     def _note_find(self, index: int, outcome: Callable[[], Batch]) -> None:
         """An error waits for its batch's turn, since an earlier find would make it moot."""
@@ -116,7 +118,9 @@ class Campaign:
             return
         self._last_update = now
         if self._shrinking is None:
-            self._progress(f"{self.tally.counts['cases']:,} cases in {now - self._started:.0f} s")
+            self._progress(
+                f"{counted(self.tally.counts['cases'], 'case')} in {now - self._started:.0f} s"
+            )
         else:
             scenario = self._shrinking.best.scenario
             self._progress(f"shrinking: {size_in_words(scenario)}")

@@ -2,11 +2,13 @@
 
 from collections import Counter
 from collections.abc import Callable
+from contextlib import suppress
 
 from verified_dso.cases.drawing.scenarios import Case
 from verified_dso.cases.harm import missing_assumptions
 from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.shrinking import MOST_REPLIES
+from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.scenario import Scenario
 from verified_dso.searching.judging.counterexample import Counterexample
 from verified_dso.searching.judging.judges import Judge, Target, judge_for, premises_of
@@ -20,9 +22,11 @@ class Shrinking:
 
     def __init__(self, target: Target, find: Counterexample) -> None:
         self.best, self._target = find, target
-        self._missing = missing_assumptions(premises_of(Case.of(find.scenario)))
+        self._missing = None
+        if not target.space.is_loose:
+            self._missing = missing_assumptions(premises_of(Case.of(find.scenario)))
 
-    def run(self, tick: Callable[[], None]) -> bool:
+    def run(self, tick: Callable[[], None], seconds: float) -> bool:
         """Whether it went on until no edit helped, rather than to a limit."""
         work = _MOST_EXACT_WORK if self._target.implementation is None else MOST_REPLIES
         with judge_for(self._target, replaying=True) as judge:
@@ -31,7 +35,9 @@ class Shrinking:
                 tick()
                 return self.best.scenario if self._fails_alike(judge, Case.of(scenario)) else None
 
-            return Shrinker(self.best.scenario, self._kept(), work).run(retry)
+            with suppress(OutOfTime), interrupted_after(seconds):
+                return Shrinker(self.best.scenario, self._kept(), work).run(retry, seconds)
+        return False
 
     def _kept(self) -> list[Part]:
         space = self._target.space
@@ -50,7 +56,7 @@ class Shrinking:
         premises = premises_of(case)
         if not case.design.coordinates.substates or not self._target.admits(premises):
             return False
-        if not self._target.space.is_loose and not missing_assumptions(premises) <= self._missing:
+        if self._missing is not None and not missing_assumptions(premises) <= self._missing:
             return False
         find = judge(case, premises, Tally()).find
         if find is None or (find.claim, find.nature) != (self.best.claim, self.best.nature):

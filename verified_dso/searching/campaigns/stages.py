@@ -1,32 +1,36 @@
 """A search from start to end: sample, save, shrink, save, answer."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from verified_dso.cases.drawing.scenarios import Case
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario
 from verified_dso.searching.campaigns.batches import Batch, record
+from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Campaign, Position
 from verified_dso.searching.judging.counterexample import Counterexample
-from verified_dso.searching.judging.judges import Target, Trial, judge_for, premises_of
+from verified_dso.searching.judging.judges import (
+    CONVERGENCE_CLAIMS,
+    FORM_CLAIMS,
+    Target,
+    Trial,
+    judge_for,
+    premises_of,
+)
 from verified_dso.searching.judging.tally import Tally
 from verified_dso.searching.result import SearchResult
 from verified_dso.searching.running.workers import Interrupted, Workers
 from verified_dso.searching.saving.folder import Folder
 from verified_dso.simulation.run import simulate
 
-
-@dataclass(frozen=True)
-class Limits:
-    cases: int | None
-    seconds: float | None
+_CASES_TO_SEE_CONVERGENCE = 250
 
 
 def run_search(
     target: Target,
     position: Position,
-    limits: Limits,
+    budget: Budget,
     workers: Workers,
     folder: Folder | None,
     progress: Callable[[str], None] | None,
@@ -45,20 +49,21 @@ def run_search(
         if (original := campaign.original) is not None:
             keep(lambda folder: folder.save_unshrunk(original))
 
-    interrupted = False
+    interrupted, convergence = False, None
     try:
         with workers:
             if folder is not None:
                 folder.save_position(position)
             campaign.sample(
                 workers,
-                limits.cases,
-                limits.seconds,
+                budget,
                 lambda reached: keep(lambda folder: folder.save_position(reached)),
             )
             save_unshrunk()
         if campaign.original is not None:
-            campaign.shrink()
+            campaign.shrink(max(budget.left * (1 - _asks_more(campaign) / 2), budget.grace))
+        if _asks_more(campaign):
+            convergence = _convergence(campaign, budget)
     except KeyboardInterrupt:
         interrupted, campaign.stopped_by = True, "the search was interrupted"
         save_unshrunk()
@@ -67,6 +72,8 @@ def run_search(
             folder.checkpoint.remove()
         raise
     result = _answer(campaign, interrupted=interrupted)
+    if convergence is not None:
+        result._add_convergence(convergence)
     if (find := campaign.find) is not None:
         keep(lambda folder: folder.save_find(find, result.account))
     if folder is not None:
@@ -75,6 +82,23 @@ def run_search(
     if interrupted:
         raise Interrupted(result)
     return result
+
+
+def _asks_more(campaign: Campaign) -> bool:
+    """Whether a variant broke a claim that says nothing about convergence."""
+    target, find = campaign.target, campaign.original
+    is_of_form = find is not None and find.claim in FORM_CLAIMS
+    return is_of_form and target.rule is not None and target.claims is None
+
+
+def _convergence(campaign: Campaign, budget: Budget) -> SearchResult:
+    """The same search, held to the claims of convergence alone."""
+    target = replace(campaign.target, claims=CONVERGENCE_CLAIMS)
+    again = Campaign(target, Position(campaign.position.seed), None)
+    cases = min(budget.cases or _CASES_TO_SEE_CONVERGENCE, _CASES_TO_SEE_CONVERGENCE)
+    with Workers(1, None) as here:
+        again.sample(here, Budget(cases, max(budget.left, budget.grace)), lambda position: None)
+    return SearchResult(target, again.position.seed, again.tally, again.find)
 
 
 def _answer(campaign: Campaign, *, interrupted: bool) -> SearchResult:

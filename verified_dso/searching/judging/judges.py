@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple, Protocol
 
 from verified_dso.cases.breaks import breaks_only
@@ -17,7 +17,7 @@ from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementati
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.divergence.certificates import certify_divergence
 from verified_dso.claims.finding import Witness
-from verified_dso.claims.judging import Outcome, judge
+from verified_dso.claims.judging import Outcome, judge, unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.model.errors import LimitError
@@ -25,17 +25,23 @@ from verified_dso.searching.judging.counterexample import DEPARTURE, Counterexam
 from verified_dso.searching.judging.tally import CountingObserver, Tally
 from verified_dso.searching.judging.variants import VariantObserver
 from verified_dso.simulation.nodes import observer_for
-from verified_dso.simulation.run import simulate
+from verified_dso.simulation.run import Simulation, simulate
 from verified_dso.simulation.trace import Trace
 
-_CONVERGENCE = {
+CONVERGENCE_CLAIMS = (
     "exponential",
     "finite-time",
     "resilient-convergence",
     "deadbeat-any-intervals",
     "bounded-error",
     "consensus-convergence",
-}
+)
+FORM_CLAIMS = ("delayed-form", "disturbed-error")
+"""They give an estimate's exact formula. A rule that has another may converge all the same."""
+
+_FEWEST_STEPS_TO_RUN_ON = 10
+_MOST_NODE_STEPS_TO_RUN_ON = 400_000
+_FADED = 10**6
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,6 +86,21 @@ def premises_of(case: Case) -> Premises:
     return Premises(Setting(case.scenario, case.design, case.scenario.steps))
 
 
+def _has_converged(trace: Trace) -> bool:
+    first, last = (max(trace.error(k, node) for node in trace.regular) for k in (0, trace.steps))
+    return bool(first > 0 and last * _FADED <= first)
+
+
+def _until_converged(run: Simulation, most: int) -> Trace:
+    trace, steps = run.trace, run.trace.scenario.steps
+    while True:
+        while trace.steps < steps:
+            run.advance()
+        if steps == most or trace.inexact_node(steps) is None or _has_converged(trace):
+            return replace(trace, scenario=replace(trace.scenario, steps=steps))
+        steps = min(steps + steps // 8, most)
+
+
 class _ExactJudge:
     def __init__(self, target: Target) -> None:
         self._target = target
@@ -94,7 +115,11 @@ class _ExactJudge:
             VariantObserver(scenario, design, rule) if rule else observer_for(scenario, design)
         )
         counting = CountingObserver(observer, scenario.adversary.nodes, tally.counts)
-        trace = simulate(scenario, design, observer=counting, strategy=case.strategy)
+        if (most := self._most_steps(case, premises)) <= scenario.steps:
+            trace = simulate(scenario, design, observer=counting, strategy=case.strategy)
+        else:
+            run = Simulation(scenario, design, observer=counting, strategy=case.strategy)
+            trace = _until_converged(run, most)
         outcomes = judge(trace, premises, self._names)
         for outcome in outcomes:
             if outcome.witness is not None:
@@ -105,6 +130,25 @@ class _ExactJudge:
             if outcome.status == "holds":
                 tally.claims[outcome.claim.name] += 1
         return Trial(trace, self._without_violation(trace, premises, outcomes, tally))
+
+    def _most_steps(self, case: Case, premises: Premises) -> int:
+        """News takes long to cross a large network, so its runs may go past the scenario's end."""
+        scenario, setting, space = case.scenario, premises.setting, self._target.space
+        if case.family == "replay" or (space.held, space.nodes) == (None, None):
+            return 0
+        if scenario.steps < _FEWEST_STEPS_TO_RUN_ON or scenario.algorithm == "consensus":
+            return 0
+        if (
+            unmet_premise(CLAIMS["no-divergence"], premises)
+            or not premises["bounded-intervals"].holds
+        ):
+            return 0
+        if setting.pacing.horizon is not None:
+            return 0
+        crossing = setting.age_law().tight_deadline(
+            [scenario.n] * len(case.design.coordinates.spans)
+        )
+        return min(4 * crossing, _MOST_NODE_STEPS_TO_RUN_ON // len(scenario.nodes))
 
     def _violation(
         self, trace: Trace, premises: Premises, outcome: Outcome
@@ -127,13 +171,18 @@ class _ExactJudge:
         self, trace: Trace, premises: Premises, outcomes: Sequence[Outcome], tally: Tally
     ) -> Counterexample | None:
         target = self._target
-        asked = [o for o in outcomes if target.claims or o.claim.name in _CONVERGENCE]
+        asked = [o for o in outcomes if target.claims or o.claim.name in CONVERGENCE_CLAIMS]
         # Where every estimate starts exact, there is nothing to converge.
         is_telling = bool(target.claims) or trace.converged_at != 0
-        tally.counts["tested"] += is_telling and any(o.status == "holds" for o in asked)
+        passes = {
+            o.status for o in asked if o.status == "holds" or o.claim.name in CONVERGENCE_CLAIMS
+        }
+        # A large network has converged long before the bounds say that it must.
+        is_past = "holds" in passes or ("untested" in passes and _has_converged(trace))
+        tally.counts["tested"] += is_telling and is_past
         # One claim of convergence will do: an envelope can be out of reach, and a deadline not.
         covered = not target.claims and any(o.status in ("holds", "untested") for o in asked)
-        needed = [o for o in outcomes if not (covered and o.claim.name in _CONVERGENCE)]
+        needed = [o for o in outcomes if not (covered and o.claim.name in CONVERGENCE_CLAIMS)]
         if limited := [outcome for outcome in needed if outcome.status == "unknown"]:
             tally.doubt("undecided", limited[0].detail)
         if target.claims or any(outcome.status != "not-applicable" for outcome in asked):

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from verified_dso.cases.sizes import Sizes, sizes_as_json
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
@@ -37,10 +38,10 @@ class Tally:
     features: Counter[str] = field(default_factory=Counter)
     branches: Counter[str] = field(default_factory=Counter)
     """The coverage of a float implementation, as `check` counts it."""
-    worst_age: int = 0
+    sizes: Sizes = field(default_factory=Counter)
     tightest: AgeAgainstBound | None = None
     doubts: dict[str, str] = field(default_factory=dict)
-    """For `unguaranteed` and `undecided`, the reason in the first such case."""
+    """For `unguaranteed` and `undecided`, the reason in the first such case. Also `unfinished`."""
 
     def doubt(self, kind: str, reason: str) -> None:
         self.counts[kind] += 1
@@ -53,19 +54,20 @@ class Tally:
     def add(self, later: "Tally") -> None:
         for group in _GROUPS:
             getattr(self, group).update(getattr(later, group))
-        self.worst_age = max(self.worst_age, later.worst_age)
+        self.sizes |= later.sizes
         self.note_age(later.tightest)
         self.doubts = later.doubts | self.doubts
 
     def to_json(self) -> dict[str, Any]:
         groups = {group: dict(sorted((+getattr(self, group)).items())) for group in _GROUPS}
         tightest = self.tightest and self.tightest._asdict()
-        return groups | {"worst_age": self.worst_age, "tightest": tightest, "doubts": self.doubts}
+        sizes = {"sizes": sizes_as_json(self.sizes), "worst_age": self.sizes["age"]}
+        return groups | sizes | {"tightest": tightest, "doubts": self.doubts}
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Tally":
-        tally = Tally(worst_age=int(data["worst_age"]), doubts=dict(data["doubts"]))
-        for group in _GROUPS:
+        tally = Tally(doubts=dict(data["doubts"]))
+        for group in (*_GROUPS, "sizes"):
             getattr(tally, group).update({key: int(n) for key, n in data[group].items()})
         if data["tightest"] is not None:
             tally.note_age(AgeAgainstBound(**data["tightest"]))

@@ -1,10 +1,11 @@
 """Where jobs run: in this process, on every local core, or on a Dask cluster."""
 
+import math
 import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterator
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -21,6 +22,7 @@ import cloudpickle
 import loky
 
 from verified_dso.model.errors import InputError, LimitError
+from verified_dso.searching.running.apart import run_apart
 
 R = TypeVar("R")
 
@@ -78,7 +80,7 @@ class Workers:
     """
 
     def __init__(
-        self, count: int | None, scheduler: str | None, own_code: Iterable[object] = ()
+        self, count: int | None, scheduler: str | None, own_code: Collection[object] = ()
     ) -> None:
         if count is not None and (type(count) is not int or not 1 <= count <= _MOST_WORKERS):
             raise InputError(f"workers: expected 1 to {_MOST_WORKERS}, not {count!r}")
@@ -91,6 +93,7 @@ class Workers:
             for name in names & sys.modules.keys()
             if name.partition(".")[0] not in ("verified_dso", *sys.stdlib_module_names)
         ]
+        self._has_code = any(map(callable, own_code))
         self._executor: Executor | None = None
         self._client: Any = None
         self._exits = ExitStack()
@@ -107,14 +110,20 @@ class Workers:
         self._exits.close()
 
     def finished(
-        self, jobs: Iterator[Callable[[], R]], tick: Callable[[], None], *, first_here: bool = False
+        self,
+        jobs: Iterator[Callable[[], R]],
+        tick: Callable[[], None],
+        *,
+        first_here: bool = False,
+        seconds: float = math.inf,
     ) -> Iterator[tuple[int, Callable[[], R]]]:
         """Each job's number as it ends, and a call that gives its result or raises its error.
 
         A job is taken only when a worker is free for it. `first_here` runs the first in this
         process unless there is a cluster, so that quick work does not wait for processes to start.
+        The jobs that are still running after `seconds` are given up.
         """
-        numbered = enumerate(jobs)
+        numbered, deadline = enumerate(jobs), time.monotonic() + seconds
         running: dict[Future[R], int] = {}
         while True:
             while len(running) < self._room() and (item := next(numbered, None)) is not None:
@@ -124,14 +133,14 @@ class Workers:
                     yield number, _run_here(job)
                     tick()
                 else:
-                    running[self._submit(packed)] = number
-            if not running:
+                    running[self._submit(packed, deadline - time.monotonic())] = number
+            if not running or time.monotonic() > deadline:
                 return
             for future in wait(running, _SECONDS_BETWEEN_LOOKS, FIRST_COMPLETED).done:
                 yield running.pop(future), _outcome(future)
             tick()
 
-    def _submit(self, packed: bytes) -> Future[Any]:
+    def _submit(self, packed: bytes, seconds: float) -> Future[Any]:
         if self._executor is None:
             pool = loky.ProcessPoolExecutor(
                 self._count, timeout=_SECONDS_IDLE, initializer=_start_worker
@@ -140,6 +149,8 @@ class Workers:
             self._executor = pool
         try:
             with _interrupts_deferred():
+                if self._client is not None and self._has_code:
+                    return self._executor.submit(run_apart, packed, seconds + 1)
                 return self._executor.submit(_run_packed, packed)
         except BrokenExecutor as error:
             raise _lost(error) from None

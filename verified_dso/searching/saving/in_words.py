@@ -1,8 +1,9 @@
-"""A find in a few sentences."""
+"""A counterexample in a few sentences."""
 
 from collections.abc import Iterator, Sequence
 
 from verified_dso.cases.edits import graphs_of
+from verified_dso.cases.sizes import idle_steps
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
@@ -35,17 +36,19 @@ def what_fails(find: Counterexample) -> str:
 
 def account_of(find: Counterexample, trace: Trace) -> list[str]:
     scenario = find.scenario
-    sentences = [
-        _plant(trace),
+    fails = "The implementation leaves the rule"
+    if find.claim != DEPARTURE:
+        fails = f"This breaks the claim {find.claim} ({CLAIMS[find.claim].paper})"
+    is_placed = find.witness.k is not None or find.witness.node is not None
+    return [
+        _plant(scenario),
         *_estimates(scenario),
         _network(scenario),
-        *_lies(trace),
+        *_mishaps(scenario),
+        *_lies(scenario),
         *_missing(trace),
+        f"{fails}{' at' if is_placed else ':'} {what_fails(find)}.",
     ]
-    if find.claim == DEPARTURE:
-        return [*sentences, f"The implementation leaves the rule at {what_fails(find)}."]
-    claim = CLAIMS[find.claim]
-    return [*sentences, f"This breaks {claim.name} ({claim.paper}) at {what_fails(find)}."]
 
 
 def _number(value: Claimed) -> str:
@@ -57,6 +60,10 @@ def _numbers(values: Sequence[Claimed]) -> str:
     return shown if len(values) == 1 else f"[{shown}]"
 
 
+def _nodes(scenario: Scenario, nodes: Sequence[int]) -> str:
+    return f"node{'s' * (len(nodes) > 1)} {scenario.names(nodes)}" if nodes else "no node"
+
+
 def _dynamics(A: Matrix) -> str:
     if A.nrows() > _LARGEST_MATRIX_TOLD:
         return f"{A.nrows()} states"
@@ -64,23 +71,22 @@ def _dynamics(A: Matrix) -> str:
     return f"a = {rows}" if A.nrows() == 1 else f"A = [{rows}]"
 
 
-def _plant(trace: Trace) -> str:
-    scenario = trace.scenario
+def _plant(scenario: Scenario) -> str:
     sensing = [node for node, C in enumerate(scenario.sensors) if C.nrows()]
     gains = scenario.gains
     told = "deadbeat gains"
-    if gains.L or gains.poles or gains.rate is not None:
+    if gains.L or gains.poles or gains.kalman or gains.rate is not None:
         told = "the scenario's gains"
     elif gains.pole != 0:
         told = f"poles at {readable(gains.pole)}"
     disturbed = ""
     if scenario.disturbance is not None:
         disturbed = f", and is disturbed by up to {readable(scenario.disturbance.bound)}"
-    faults = f", and f = {scenario.faults}" if scenario.algorithm == "resilient" else ""
+    faults = f" and f = {scenario.faults}" if scenario.algorithm == "resilient" else ""
     return (
         f"The plant has {_dynamics(scenario.A)} and x[0] = {_numbers(scenario.x0.entries())}"
-        f"{disturbed}. Of {len(scenario.nodes)} node(s), it is measured by "
-        f"{scenario.names(sensing) or 'none'}, with {told}{faults}."
+        f"{disturbed}. It is measured by {_nodes(scenario, sensing)}"
+        f"{', with noise' * bool(scenario.noise)}. The observer has {told}{faults}."
     )
 
 
@@ -98,11 +104,12 @@ def _first_few(told: Sequence[str]) -> str:
     return "; ".join(told[:_MOST_TOLD]) + more
 
 
+def _graph(scenario: Scenario, graph: Graph) -> str:
+    return " ".join(f"{scenario.nodes[a]}→{scenario.nodes[b]}" for a, b in sorted(graph)) or "none"
+
+
 def _graphs(scenario: Scenario, graphs: Sequence[Graph]) -> str:
-    names = scenario.nodes
-    return ", then ".join(
-        " ".join(f"{names[a]}→{names[b]}" for a, b in sorted(graph)) or "none" for graph in graphs
-    )
+    return ", then ".join(_graph(scenario, graph) for graph in graphs)
 
 
 def _network(scenario: Scenario) -> str:
@@ -110,35 +117,49 @@ def _network(scenario: Scenario) -> str:
     links = sum(map(len, graphs))
     if links == 0:
         return "No link is ever up."
-    if len(graphs) <= _MOST_TOLD and links <= _MOST_LINKS_TOLD:
+    if links > _MOST_LINKS_TOLD:
+        return f"The network lists {counted(links, 'link')} over {counted(len(graphs), 'step')}."
+    if len(graphs) <= _MOST_TOLD and not idle_steps(scenario):
         if isinstance(network, Paced):
             once = f"once in each of the {network.intervals.describe()}"
             return f"The links are {_graphs(scenario, graphs)}, {once}."
-        if isinstance(network, Cycle):
+        if isinstance(network, Cycle) and scenario.steps > len(graphs):
             first = f"first {_graphs(scenario, network.prefix)}; after that " * bool(network.prefix)
             return f"The links are {first}{_graphs(scenario, network.graphs)}, again and again."
-    return f"The network lists {links:,} link(s) over {len(graphs):,} step(s)."
+    steps = filter(network.links, range(idle_steps(scenario), scenario.steps))
+    told = [f"{_graph(scenario, network.links(k))} at k = {k:,}" for k in steps]
+    return f"The links are {_first_few(told)}." if told else "No link is up during the run."
+
+
+def _mishaps(scenario: Scenario) -> Iterator[str]:
+    if scenario.longest_delay:
+        yield f"Messages are delayed by up to {counted(scenario.longest_delay, 'step')}."
+    for k, node in sorted(scenario.reboots)[:_MOST_TOLD]:
+        yield f"Node {scenario.nodes[node]} reboots at k = {k}."
 
 
 def _said(message: Message | None) -> str:
     if message is None:
         return "nothing"
     ages = ", ".join("ω" if age is None else _number(age) for age in message.ages)
-    return f"{_numbers(message.estimate)} with age {ages}"
+    return f"the estimate {_numbers(message.estimate)} and claims an age of {ages}"
 
 
-def _lies(trace: Trace) -> Iterator[str]:
-    scenario = trace.scenario
+def _lies(scenario: Scenario) -> Iterator[str]:
     adversary, names = scenario.adversary, scenario.nodes
     if not adversary.nodes:
         return
-    rest = "honest" if adversary.strategy == "honest" else "silent"
-    told = [
-        f"at k = {k}, {names[sender]} tells {names[receiver]} {_said(message)}"
-        for (k, sender, receiver), message in sorted(adversary.messages.items())
-    ]
-    but = f", except that {_first_few(told)}" if told else ""
-    yield f"The liar(s), {scenario.names(adversary.nodes)}, stay {rest}{but}."
+    messages, several = sorted(adversary.messages.items()), len(adversary.nodes) > 1
+    rest = "follow" if adversary.strategy == "honest" else "send"
+    rest += "s" * (not several) + (" the rule" if adversary.strategy == "honest" else " nothing")
+    yield (
+        f"The faulty {_nodes(scenario, sorted(adversary.nodes))} {rest}"
+        f"{', except as follows' * bool(messages)}."
+    )
+    for (k, sender, receiver), message in messages[:_MOST_TOLD]:
+        yield f"At k = {k:,}, node {names[sender]} sends node {names[receiver]} {_said(message)}."
+    if len(messages) > _MOST_TOLD:
+        yield f"The scenario lists {counted(len(messages) - _MOST_TOLD, 'more message')}."
 
 
 def _missing(trace: Trace) -> Iterator[str]:

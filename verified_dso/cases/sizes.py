@@ -1,0 +1,93 @@
+"""How large a case is, how large the cases for a float implementation get, and a user's limits."""
+
+from collections import Counter
+from collections.abc import Mapping
+
+from verified_dso.designing.design import Design
+from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.matrices import identity
+from verified_dso.model.network import Paced, senders_by_receiver
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import counted
+
+Sizes = Counter[str]
+"""By the names below. The union of two is the larger of each."""
+
+# The least that can be stated, what is reached unless it is, and the most that is reached.
+_RANGES = {
+    "nodes": (2, 70, 300),
+    "neighbours": (1, 299, 299),
+    "states": (1, 40, 40),
+    "substates": (1, 12, 40),
+    "block": (1, 12, 40),
+    "outputs": (1, 12, 40),
+    "faults": (0, 5, 8),
+    "age": (16, 65_600, 190_000),
+}
+_LONGEST_WAIT_PLAYED = 1100
+
+
+def read_limits(given: Mapping[str, int] | None) -> dict[str, int]:
+    for name, size in (given or {}).items():
+        if name not in _RANGES:
+            raise InputError(f"limits: unknown size {name!r}; {suggestion(str(name), _RANGES)}")
+        if type(size) is not int or size < _RANGES[name][0]:
+            least = _RANGES[name][0]
+            raise InputError(f"limits: {name} is an integer of at least {least}, not {size!r:.40}")
+    return dict(sorted((given or {}).items()))
+
+
+def reach(limits: Mapping[str, int], name: str) -> int:
+    """The size that the largest cases are built to."""
+    _, usual, most = _RANGES[name]
+    return min(limits.get(name, usual), most)
+
+
+def idle_steps(scenario: Scenario) -> int:
+    """The length of a long wait at the start in which nothing changes, so that it can be skipped.
+
+    The plant stands still, its sensors' estimates are exact, and no link is up.
+    """
+    network, sensors = scenario.network, enumerate(scenario.sensors)
+    if not isinstance(network, Paced) or network.placement != "end":
+        return 0
+    wait = min(network.intervals.length_at(0) - len(network.graphs), scenario.steps)
+    is_still = (
+        wait > _LONGEST_WAIT_PLAYED
+        and identity(scenario.n) == scenario.A
+        and not (scenario.disturbance or scenario.noise or scenario.input or scenario.reboots)
+        and all(scenario.initial.get(node) == scenario.x0 for node, C in sensors if C.nrows())
+    )
+    return wait if is_still else 0
+
+
+def sizes_of(scenario: Scenario, design: Design, steps: int, age: int | None) -> Sizes:
+    """Those of the scenario's first steps, in which `age` was the largest that a node held."""
+    substates, liars = design.coordinates.substates, scenario.adversary.nodes
+    graphs = {scenario.network.links(k) for k in range(idle_steps(scenario), steps)}
+    inboxes = (item for graph in graphs for item in senders_by_receiver(graph).items())
+    return Counter(
+        nodes=len(scenario.nodes),
+        neighbours=max((len(heard) for node, heard in inboxes if node not in liars), default=0),
+        states=scenario.n,
+        substates=len(substates),
+        block=max((len(substate.span) for substate in substates), default=0),
+        outputs=max(C.nrows() for C in scenario.sensors),
+        faults=scenario.faults,
+        age=age or 0,
+    )
+
+
+def sizes_as_json(sizes: Sizes) -> dict[str, int]:
+    return {name: sizes[name] for name in _RANGES}
+
+
+def sizes_in_words(sizes: Sizes) -> str:
+    faults = f"f = {sizes['faults']}, " * bool(sizes["faults"])
+    return (
+        f"The largest sizes tested were {counted(sizes['nodes'], 'node')}, "
+        f"{counted(sizes['neighbours'], 'neighbour')} at one step, "
+        f"{counted(sizes['substates'], 'sub-state')}, {counted(sizes['block'], 'state')} in one "
+        f"sub-state, {counted(sizes['outputs'], 'output')} at one node, {faults}"
+        f"and an age of {sizes['age']:,}."
+    )
