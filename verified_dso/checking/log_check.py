@@ -149,7 +149,7 @@ def _too_little(own: OwnDesign, recording: Recording, run: Judgement) -> str | N
     if run.is_partial and left and run.undecided is None:
         return (
             f"no step of node {run.scenario.nodes[min(left)]} can be judged; log its state at "
-            "consecutive steps, with what it heard as `inbox` or with its neighbours' states"
+            "consecutive steps with what it heard, and mark a mere message from it with `to`"
         )
     return None
 

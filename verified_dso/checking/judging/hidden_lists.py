@@ -72,7 +72,8 @@ class HiddenLists:
             if len(self._widths) == 1:
                 raise LimitError(
                     f"at k = {sighting.k} there are too many tied lists to follow: the limits are "
-                    f"{WIDTHS[-1]:,} that fit and {MAX_TRIES:,} tried in one step"
+                    f"{WIDTHS[-1]:,} that fit and {MAX_TRIES:,} tried in one step; use a run in "
+                    "which fewer neighbours tie"
                 )
             del self._widths[0]
             self._lists, pending = self._last_whole, list(self._since)

@@ -143,11 +143,9 @@ class Resolution:
         """Why the run of these nodes is no pass, each with what to do about it."""
         rounded, substates = self._rounded, self._rounded.coordinates.substates
         required = []
-        if (
-            rounded.resilient
-            and not self.lied_to
-            and any(nodes - set(s.sources) for s in substates)
-        ):
+        is_part = len(nodes) < len(rounded.scenario.regular)
+        only_sources = all(nodes <= set(substate.sources) for substate in substates)
+        if rounded.resilient and not self.lied_to and not (is_part and only_sources):
             yield _NO_LIE
         for j, substate in enumerate(substates):
             required += [

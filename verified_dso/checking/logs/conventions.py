@@ -35,9 +35,10 @@ def settle(scenario: Scenario, log: Log) -> tuple[Scenario, Coordinates]:
 
 def _drop_liars(scenario: Scenario, log: Log) -> None:
     liars = scenario.adversary.nodes
-    if logged := {node for _, node in log.states} & liars:
+    if logged := {*log.L, *(node for _, node in log.states)} & liars:
+        log.L = {node: gain for node, gain in log.L.items() if node not in liars}
         log.states = {at: record for at, record in log.states.items() if at[1] not in liars}
-        log.note(f"The states of the liars, {scenario.names(logged)}, are not used.")
+        log.note(f"The states and gains of the liars, {scenario.names(logged)}, are not used.")
     if not any(record.estimate for record in log.states.values()):
         raise log.error("it records no state of a regular node")
     if scenario.algorithm == "resilient" and not liars:

@@ -23,7 +23,7 @@ _LINKS = re.compile(r"(?i)adj|graph|link|edge|neigh|nbr|heard|topolog|schedule|s
 _GAIN = re.compile(r"(?:^|\.)(?:[LK](?:$|[^a-z]|[a-z]$)|l(?:$|[_0-9]))|(?i:gain)")
 _T = re.compile(r"(?:^|\.)T(?:inv|_|[0-9])|(?i:basis|transform)")
 _INPUT = re.compile(r"(?i)(?:^|\.)(?:bd?|u)(?:$|[_0-9])|input|control|command|force|torque")
-_LIES = re.compile(r"(?i)lie|liar|attack|advers|byzant|msg|message|inbox")
+_LIES = re.compile(r"(?i)(?<![a-z])lie|liar|attack|advers|byzant|msg|message|inbox")
 
 
 def doubt_about(
@@ -43,6 +43,9 @@ def doubt_about(
                 f"the log does not fit, but {which} in it was not read and may be {meaning}; "
                 f"{remedy}, or else leave it out of the log"
             )
+    is_assumed = plant.adversary.strategy not in ("silent", "script") and not recording.log.messages
+    if recording.is_partial and is_assumed and not failure.is_at_a_source:
+        return "the liars' strategy cannot be replayed on part of a run; put their lies in the log"
     if recording.log.in_plant_coordinates and own.given is None and _may_be_its_T(recording, run):
         return (
             "the log does not fit with the T of `design`, and this step depends on T even in plant "
@@ -84,9 +87,7 @@ def _suspects(
         names = like(_GAIN, lambda a: a.size == L.nrows() * L.ncols())
         yield names, f"the gain of node {name}", f"call that L_{name}"
     if "T" not in log.matrices:
-        names = like(_T, lambda a: a.shape == (n, n)) + [
-            x for x in ("T",) if unread.get(x, 0) is None
-        ]
+        names = like(_T, lambda a: a.shape == (n, n))
         yield names, "its T", "call that T, with x = T z"
     if not log.u:
         steps = recording.scenario.steps

@@ -11,7 +11,7 @@ from verified_dso.designing.placement import given_gain
 from verified_dso.designing.spectrum import is_stable, radius_bounds
 from verified_dso.files.logs.records import Log, Rows
 from verified_dso.model.errors import InputError
-from verified_dso.model.matrices import Matrix, identity, norm
+from verified_dso.model.matrices import Matrix, identity, norm, take_columns
 from verified_dso.model.numbers import ZERO, Rational, from_float, scientific, to_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
@@ -107,8 +107,7 @@ def _blocks(
         if not in_its_order and (sizes or [size for _, size in exact]) == [n for _, n in exact]:
             sources = [nodes for nodes, _ in exact]
         else:
-            liars = [node for node in sorted(scenario.adversary.nodes) if log.outputs[node]]
-            sources = [(*nodes, *liars) for nodes in shown]
+            sources = shown
         sizes = sizes or [size for _, size in exact]
     else:
         gains = {node: M.nrows() * M.ncols() for node, M in scenario.gains.L.items()}
@@ -175,7 +174,11 @@ def _nearby(scenario: Scenario, T: Matrix, blocks: Blocks, exact: Blocks) -> Own
         _cleared(A, span, [*range(span.start if resilient else 0), *range(span.stop, n)])
     for node, sensor in enumerate(C):
         if resilient:
-            seen = [i for part in substates if node in part.sources for i in part.span]
+            faint = norm(sensor) * _ROUNDING_AT_MOST
+            seen = [
+                i for span in raw.spans if norm(take_columns(sensor, span)) > faint for i in span
+            ]
+            seen += [i for part in substates if node in part.sources for i in part.span]
         else:
             seen = [i for part in substates if part.sources[0] <= node for i in part.span]
         _cleared(sensor, range(sensor.nrows()), sorted(set(range(n)).difference(seen)))

@@ -154,7 +154,9 @@ class Recording:
         for k, node in self.steps:
             if node not in measured:
                 needs = counted(self._outputs(node), "number")
-                cause = f"this node is a source, so it needs {needs} in y"
+                cause = (
+                    f"this node is a source, so it needs {needs} in y, or `to` if this is a message"
+                )
                 raise self.log.error(cause, self.held[k, node].place)
         spare = {
             node

@@ -131,7 +131,15 @@ def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
     to = keys.take("to")
     receiver = None if to is None else _text(to, log, f"{place}: to")
     log.add(k, node, Record(place, ages, estimate, y, local, heard), receiver)
-    return [*keys.left, *left]
+    # The first record may bring the design along.
+    design = {
+        key: keys.left[key] for key in ("T", "L") if isinstance(keys.left.get(key), list | dict)
+    }
+    return [
+        *(key for key in keys.left if key not in design),
+        *_read_design(design, log, place),
+        *left,
+    ]
 
 
 def _read_design(fields: Fields, log: Log, place: str) -> list[str]:
