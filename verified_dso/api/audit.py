@@ -39,7 +39,6 @@ def audit(
     if out is not None:
         require_writable(Path(out) / "harm.toml")
     with opened(scenario) as loaded:
-        loaded.refuse("chances", by="an audit")
         result = AuditResult(Findings(loaded, wanted))
     if out is not None:
         _save(result, Path(out), loaded.files)

@@ -119,6 +119,7 @@ class AuditResult(Answer):
             "plant": self._plant_json(),
             "guarantees": self._guarantees_json(),
             "accuracy": self._accuracy_json(),
+            "loss": findings.loss and findings.loss.to_json(),
             "floats": self._floats_json(),
             "harmless": findings.harmless,
             "harm": self._harm_json(),

@@ -2,18 +2,21 @@
 
 from collections.abc import Iterator
 
+from verified_dso.auditing.loss.findings import divergence
 from verified_dso.auditing.result import AuditResult
 from verified_dso.cases.harm import Harm
 from verified_dso.model.numbers import Rational, readable, round_up
 from verified_dso.model.wording import counted, sentence
 from verified_dso.report.accuracy_text import accuracy_parts
 from verified_dso.report.audit_details import Part, audit_details, scope, short
+from verified_dso.report.loss_text import loss_parts
 from verified_dso.report.summary import Paragraph, Summary
 
 
 def summarise_audit(result: AuditResult) -> Summary:
     findings = result._findings
     parts: list[Part] = [
+        *(loss_parts(findings.loss) if findings.loss else ()),
         *_caveats(result),
         *_promises(result),
         *accuracy_parts(findings, _saved(result, "worst")),
@@ -38,10 +41,14 @@ def _saved(result: AuditResult, name: str) -> str:
 
 def _caveats(result: AuditResult) -> Iterator[Part]:
     """What a reader who stops at `holds` must not miss."""
-    figures = result._findings.floats
+    findings = result._findings
+    figures = findings.floats
     if result.horizon is not None:
         steps = counted(result.horizon, "step")
-        yield Paragraph(f"Nothing is known of the network after these {steps}.")
+        if findings.loss is None:
+            yield Paragraph(f"Nothing is known of the network after these {steps}.")
+        else:
+            yield Paragraph(f"The ages and deadlines below are for {steps} of this one seed.")
     if result.verdict == "holds" and figures and not figures.formats["float64"].stable:
         yield Paragraph(
             "That is in exact numbers: in float64 these gains are not stable.", "warning"
@@ -97,7 +104,7 @@ def _next_step(result: AuditResult) -> Iterator[Part]:
         )
     elif result._findings.errors.judged.too_short:
         yield Paragraph("A longer trace, or `repeat = true` if it recurs, may settle it.")
-    elif result.verdict == "holds":
+    elif result.verdict == "holds" and not divergence(assessment):
         yield Paragraph("Next, `verified-dso check` tests your own implementation.", "quiet")
 
 
@@ -137,6 +144,8 @@ def _repair(result: AuditResult) -> Iterator[Part]:
             label = "No repair was found. The closest"
     elif repair.after.assessment.setting.disturbed:
         after = "the error is bounded"
+    if not repair.after.limits and divergence(repair.after.assessment):
+        after += " on this seed, but the mean square error diverges"
     yield Paragraph(f"{label}: {changes}. Audited again, {after}. {_saved(result, 'repaired')}")
 
 

@@ -10,6 +10,8 @@ from verified_dso.auditing.accuracy.on_schedule import freshness_bounds
 from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.accuracy.under_liars import resilient_bounds
 from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.loss.rms import lossy_rms
+from verified_dso.model.network import RandomLinks
 from verified_dso.model.numbers import round_down, round_up
 
 USUAL = Effort(tolerance=0.002, work=1_500_000_000, digits=4)
@@ -31,7 +33,10 @@ def bound_errors(
     find = resilient_bounds if scenario.algorithm == "resilient" else freshness_bounds
     # What overflows is found afterwards, and gives no bound.
     with np.errstate(over="ignore", invalid="ignore"):
-        found = find(assessment, measure, effort)
+        if measure == "rms" and isinstance(assessment.links, RandomLinks) and assessment.lossy:
+            found = lossy_rms(assessment.lossy)
+        else:
+            found = find(assessment, measure, effort)
 
     def outward(ends: Between) -> Between:
         upper = None if ends.upper is None else round_up(ends.upper, effort.digits)

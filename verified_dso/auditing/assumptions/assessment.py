@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING
 
 from verified_dso.auditing.ages.contraction import Swell, bound_swell
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.auditing.assumptions.network import as_cycle, horizon_of
 from verified_dso.auditing.assumptions.reasons import reason_for
+from verified_dso.auditing.loss.stability import LossyDesign
 from verified_dso.claims.catalogue import CLAIMS, Claim
 from verified_dso.claims.connectivity import (
     STRONGLY_CONNECTED,
@@ -30,9 +30,6 @@ from verified_dso.model.scenario import Algorithm, Scenario
 from verified_dso.model.verdict import Verdict
 from verified_dso.simulation.run import Simulation
 from verified_dso.simulation.trace import Trace
-
-if TYPE_CHECKING:
-    from verified_dso.auditing.loss.stability import LossyDesign
 
 _GUARANTEES: dict[Algorithm, tuple[str, ...]] = {
     "freshness": ("finite-time", "deadbeat-any-intervals", "exponential"),
@@ -141,14 +138,11 @@ class Assessment:
         return schedule if schedule and schedule.horizon == self.setting.pacing.horizon else None
 
     @cached_property
-    def lossy(self) -> "LossyDesign | None":
+    def lossy(self) -> LossyDesign | None:
         """The design over all draws of its links, where they are random."""
         network = self.scenario.network
         if not isinstance(network, RandomLinks) or self.scenario.algorithm == "consensus":
             return None
-        # Other networks are spared the import of SciPy's graphs.
-        from verified_dso.auditing.loss.stability import LossyDesign
-
         return LossyDesign(self.scenario, self.design, network)
 
     @cached_property
@@ -207,10 +201,11 @@ class Assessment:
 
     @cached_property
     def swell(self) -> Swell | None:
-        """Over a finite trace, or else up to the deadline of deadbeat gains."""
+        """Up to the end of a finite trace or the deadline of deadbeat gains, whichever is first."""
         if self.schedule is None or self.no_gains is not None:
             return None
-        steps = self.setting.pacing.horizon or self.schedule.deadline
+        ends = (self.setting.pacing.horizon, self.schedule.deadline)
+        steps = min((end for end in ends if end is not None), default=None)
         try:
             return None if steps is None else bound_swell(self.setting, self.schedule, steps)
         except LimitError as limit:

@@ -8,13 +8,16 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TYPE_CHECKING
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from verified_dso.auditing.accuracy.magnitudes import Floats
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.errors import LimitError
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _MOST_TRANSITIONS = 200_000
 _SAMPLES = 4000
@@ -39,10 +42,10 @@ class Estimate:
 class _Chain:
     """The set of informed nodes as a Markov chain. It only grows, and so do the states' numbers."""
 
-    moves: csr_array
+    moves: "csr_array"
     leaving: Floats
     """The chance that a state changes."""
-    waiting: csr_array
+    waiting: "csr_array"
     """Nodes by states: 1 where the node is not informed."""
 
 
@@ -55,6 +58,8 @@ class Ages:
     @cached_property
     def _chain(self) -> _Chain | None:
         """None where there are delays, liars or too many sets."""
+        from scipy.sparse import csr_array
+
         links = self.links
         if self.needs > 1 or links.delays.any():
             return None

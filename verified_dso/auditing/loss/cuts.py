@@ -11,8 +11,6 @@ from dataclasses import dataclass
 from math import prod
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.balls import Ball, upper_end
@@ -120,6 +118,8 @@ class _Flows:
     """Capacities are rounded down, so a flow proves that no cut loses more than it says."""
 
     def __init__(self, links: Links, sources: Collection[int]) -> None:
+        from scipy.sparse import csr_array
+
         self.links, self.root = links, links.nodes
         finite = np.isfinite(links.strengths)
         self.scale = _ALL_CAPACITY / max(float(links.strengths[finite].sum()), 1e-200)
@@ -133,6 +133,8 @@ class _Flows:
 
     def cut_off(self, node: int) -> tuple[Cut, Rational]:
         """A worst cut that holds the node, and a bound on the loss of all that do."""
+        from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+
         flow = maximum_flow(self.capacities, self.root, node)
         spare = (self.capacities - flow.flow).T > 0
         nodes = frozenset(breadth_first_order(spare, node, return_predecessors=False).tolist())

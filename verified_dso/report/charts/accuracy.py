@@ -1,10 +1,11 @@
 """The charts of an audit's error bounds."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from verified_dso.auditing.accuracy.targets import Accuracy, as_decimal
-from verified_dso.report.charts.chart import Chart, Series, shortened
+from verified_dso.auditing.loss.curve import error_against_loss
+from verified_dso.report.charts.chart import Chart, Point, Rule, Series, shortened
 from verified_dso.report.charts.measures import log10
 from verified_dso.report.charts.thinning import thinned
 from verified_dso.report.plain import printable
@@ -38,3 +39,44 @@ def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
                 categories=[shortened(printable(name), _LONGEST_TICK) for name in names],
                 notes=["From an exact start. Both ends are certified."],
             )
+
+
+def loss_chart(accuracy: Accuracy) -> Iterator[Chart]:
+    curve = error_against_loss(accuracy.assessment)
+    if curve is None:
+        return
+    last = max(curve.own_loss, curve.diverges_at or 0, curve.points[-1].loss)
+    per = 10 ** max(math.ceil(math.log10(50 / last)), 2)
+
+    def line(points: Iterable[tuple[float, float]]) -> list[Point]:
+        return [
+            (round(loss * per), math.log10(size) if size else -math.inf) for loss, size in points
+        ]
+
+    sampled = [point for point in curve.points if point.sampled]
+    series = [
+        Series("certified", "0", line((p.loss, p.high) for p in curve.points if not p.sampled)),
+        Series("sampled, upper end of 95%", "4", line((p.loss, p.high) for p in sampled)),
+        Series("sampled, lower end of 95%", "2", line((p.loss, p.low) for p in sampled)),
+    ]
+    rules = [Rule("these links", "own-deadline", round(curve.own_loss * per))]
+    if curve.diverges_at is not None:
+        rules.append(Rule("the mean square diverges", "witness", round(curve.diverges_at * per)))
+    target = []
+    if (limit := accuracy.limits.get("rms")) is not None:
+        level = [(0, log10(limit)), (round(last * per), log10(limit))]
+        target = [Series(f"target {as_decimal(limit)}", "bound", level)]
+    notes = ["The other links' losses change in step, and the gains stay."]
+    if curve.unit_disturbance:
+        notes.append("The scenario has no std, so this is for a disturbance with a std of 1.")
+    yield Chart(
+        title="RMS error against loss",
+        quantity="largest RMS of an entry of x̂ − x",
+        steps=math.ceil(last * per * 1.02),
+        logarithmic=True,
+        series=[each for each in series if each.points],
+        bounds=target,
+        rules=rules,
+        across=f"messages that the worst link loses, out of {per:,}",
+        notes=notes,
+    )

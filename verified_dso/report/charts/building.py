@@ -31,9 +31,9 @@ def charts_of(result: object, exhibit: Exhibit | None) -> list[Chart]:
     ages: Sequence[AgesAt] = getattr(result, "_ages", list)()
     if (accuracy := getattr(result, "_accuracy", None)) is not None:
         # Only now, so that the report of a run loads no audit.
-        from verified_dso.report.charts.accuracy import charts_by_node
+        from verified_dso.report.charts.accuracy import charts_by_node, loss_chart
 
-        charts = [*charts_by_node(accuracy), *charts]
+        charts = [*charts_by_node(accuracy), *loss_chart(accuracy), *charts]
     return [*charts, _schedule_chart(ages)] if ages else charts
 
 

@@ -1,0 +1,156 @@
+"""The RMS over random links, against known values and a simulation of the observer itself."""
+
+from fractions import Fraction
+
+import pytest
+
+import verified_dso
+from tests.auditing.loss.oracle import lossy, simulated_rms
+from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.loss import ages, rms
+from verified_dso.auditing.loss.curve import error_against_loss
+from verified_dso.auditing.loss.sampled import sample_rms
+from verified_dso.report.audit_text import summarise_audit
+from verified_dso.report.charts.building import charts_of
+
+UNIT = {"std": 1}
+CHAIN = {("s", "a"): "9/10", ("a", "t"): "7/10"}
+DIAMOND = dict.fromkeys([("s", "a"), ("s", "b"), ("a", "t"), ("b", "t")], "1/2")
+RARE = dict.fromkeys(CHAIN, "1/10")
+
+
+def scalar(a, chances, **keys):
+    return lossy([[a]], {"s": [[1]]}, chances, **{"disturbance": UNIT, **keys})
+
+
+@pytest.mark.parametrize(
+    ("chances", "a", "cuts", "loss", "mean_age", "variance", "stable"),
+    [
+        (CHAIN, "1.1", [["t"]], "3/10", 2.53968, 4.72991, True),
+        (DIAMOND, "1.5", [["a"], ["b"]], "1/2", 2.96296, 42.9825, False),
+        (RARE, 2, [["a"], ["t"]], "9/10", 20, None, False),
+    ],
+)
+def test_the_known_values(chances, a, cuts, loss, mean_age, variance, stable):
+    scenario = scalar(a, chances)
+    answer = verified_dso.audit(scenario).to_json()
+    found = answer["loss"]
+    assert found["cut"] in cuts
+    assert (found["cut_loss"], found["mean_square_stable"]) == (loss, stable)
+    assert found["mean_age"]["t"] == pytest.approx(mean_age, rel=2e-6)
+    assert (found["mean_age_kind"], found["sampled_rms"]) == ("exact", None)
+    at_t = rms.lossy_rms(Assessment(scenario).lossy).by_node[scenario.nodes.index("t")]
+    assert at_t.diverges == (variance is None)
+    if variance is not None:
+        assert [float(at_t.lower**2), float(at_t.upper**2)] == pytest.approx(
+            [variance] * 2, rel=2e-6
+        )
+    ends = answer["accuracy"]["rms"]
+    if stable:
+        assert Fraction(ends["lower"]) ** 2 <= variance <= Fraction(ends["upper"]) ** 2 < 4.74
+    else:
+        assert ends["lower"] == ends["upper"] == "Infinity"
+    assert ("the mean square error diverges" in answer["reason"]) != stable
+
+
+def test_one_seed_keeps_its_verdict_but_the_first_line_tells_of_the_divergence():
+    summary = summarise_audit(verified_dso.audit(scalar(2, RARE, disturbance=None)))
+    assert summary.verdict == "holds"
+    assert summary.headline.startswith("the mean square error diverges")
+
+
+@pytest.mark.parametrize(
+    ("a", "chances", "target", "verdict"),
+    [
+        ("1.1", CHAIN, "2.18", "holds"),
+        ("1.1", CHAIN, "2.17", "violated"),
+        (2, RARE, 10**9, "violated"),
+    ],
+)
+def test_a_target_is_judged_over_all_draws(a, chances, target, verdict):
+    assert verified_dso.audit(scalar(a, chances, target={"rms": target})).verdict == verdict
+
+
+def test_a_mode_that_no_signal_excites_is_not_said_to_make_the_rms_infinite():
+    A, sensors = [[2, 0], [0, "1/2"]], {"s": [[1, 0], [0, 1]]}
+    quiet, loud = (lossy(A, sensors, RARE, disturbance={"std": [x, 1]}) for x in (0, 1))
+    found = [rms.lossy_rms(Assessment(each).lossy).overall.diverges for each in (quiet, loud)]
+    assert found == [False, True]
+
+
+RING = {(0, 1): "9/10", (1, 2): "4/5", (2, 0): "7/10", (0, 2): "1/2"}
+PLANTS = {
+    "one block": ([[1, "1/2"], [0, "9/10"]], {0: [[1, 0]]}),
+    "two apart": ([["1.05", 0], [0, "-0.9"]], {0: [[1, 0]], 2: [[0, 1]]}),
+    "coupled": ([["1.05", 0], [2, "0.9"]], {0: [[1, 0]], 1: [[1, 1]]}),
+    "skewed, with a hidden mode": (
+        [[1, 0, 0], ["1/2", "1/2", 0], [1, -1, "0.7"]],
+        {1: [[1, 0, 0]], 2: [[1, 2, 0]]},
+    ),
+}
+
+
+@pytest.mark.parametrize("delay", [0, 2])
+@pytest.mark.parametrize("plant", PLANTS)
+def test_the_bounds_and_the_samples_agree_with_a_simulation(plant, delay):
+    A, sensors = PLANTS[plant]
+    keys = {
+        "noise": {node: {"std": "1/2"} for node in sensors},
+        "observer": {"gains": {"pole": "1/4"}},
+    }
+    scenario = lossy(A, sensors, RING, range(3), {"delay": delay}, UNIT, **keys)
+    design = Assessment(scenario).lossy
+    seen, found = simulated_rms(scenario, RING, 1, 0.5, 20_000, 30, delay), rms.lossy_rms(design)
+    for node, ends in found.by_node.items():
+        assert float(ends.lower) <= seen[node] * 1.03
+        assert ends.upper is None or seen[node] <= float(ends.upper) * 1.03
+    assert delay or rms.is_tight(found.overall)
+    assert rms.is_tight(found.overall) == (found.why_apart is None)
+    sampled = sample_rms(design, rms.noise_model(design))
+    assert sampled.low / 1.03 <= max(seen) <= sampled.high * 1.03
+
+
+def test_the_two_exact_methods_agree(monkeypatch):
+    design = Assessment(lossy(*PLANTS["two apart"], RING, range(3), disturbance=UNIT)).lossy
+    series = rms.lossy_rms(design).by_node
+    monkeypatch.setattr(rms, "is_uncoupled", lambda model: False)
+    for node, ends in rms.lossy_rms(design).by_node.items():
+        assert max(ends.lower, series[node].lower) <= min(ends.upper, series[node].upper)
+        assert float(ends.upper / ends.lower) < 1.00001
+
+
+def test_a_large_network_is_sampled_and_says_so(monkeypatch):
+    scenario = scalar("1.1", DIAMOND)
+    exact = float(rms.lossy_rms(Assessment(scenario).lossy).overall.upper)
+    monkeypatch.setattr(ages, "_MOST_TRANSITIONS", 0)
+    result = verified_dso.audit(scenario)
+    answer = result.to_json()
+    ends, sampled = answer["accuracy"]["rms"], answer["loss"]["sampled_rms"]
+    assert Fraction(ends["lower"]) <= exact <= Fraction(ends["upper"])
+    assert sampled["low"] <= exact <= sampled["high"]
+    assert answer["loss"]["mean_age_kind"] == "sampled"
+    assert any("sampled" in part.text for part in summarise_audit(result).parts)
+
+
+def test_the_error_rises_with_the_loss_up_to_the_edge():
+    curve = error_against_loss(Assessment(scalar("1.1", CHAIN, disturbance=None)))
+    assert (curve.own_loss, curve.unit_disturbance) == (0.3, True)
+    assert curve.diverges_at == pytest.approx(1 / 1.21, rel=1e-5)
+    errors = {point.loss: point.high for point in curve.points}
+    assert list(errors.values()) == sorted(errors.values())
+    assert [errors[0] ** 2, errors[0.3] ** 2] == pytest.approx(
+        [1 + 1.21 + 1.21**2, 4.72991], rel=1e-5
+    )
+    assert (
+        error_against_loss(Assessment(verified_dso.load_scenario(verified_dso.example("paper"))))
+        is None
+    )
+
+
+def test_a_page_plots_the_error_against_the_loss():
+    result = verified_dso.audit(scalar(2, RARE))
+    (chart,) = (each for each in charts_of(result, None) if "against loss" in each.title)
+    assert [(rule.label, rule.k) for rule in chart.rules] == [
+        ("these links", 90),
+        ("the mean square diverges", 25),
+    ]

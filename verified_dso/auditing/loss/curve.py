@@ -1,0 +1,93 @@
+"""The RMS error against the loss of the links, for a chart."""
+
+from dataclasses import dataclass, replace
+
+from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.loss.rms import is_tight, lossy_rms, noise_model
+from verified_dso.auditing.loss.sampled import sample_rms
+from verified_dso.auditing.loss.stability import LossyDesign
+from verified_dso.model.balls import Ball, upper_end
+from verified_dso.model.errors import LimitError
+from verified_dso.model.network import RandomLinks
+from verified_dso.model.numbers import ONE, Rational, round_down, to_float
+from verified_dso.model.signals import WhiteSignal
+
+_POINTS = 10
+_LARGEST_LOSS = Rational(9, 10)
+
+
+@dataclass(frozen=True)
+class LossPoint:
+    loss: float
+    """Of the worst link."""
+    low: float
+    high: float
+    sampled: bool
+    """The ends are those of a 95% interval. Otherwise they are certified."""
+
+
+@dataclass(frozen=True)
+class LossCurve:
+    points: list[LossPoint]
+    """By rising loss. The scenario's own is among them, unless it diverges."""
+    own_loss: float
+    diverges_at: float | None
+    """None: at no loss below 1."""
+    unit_disturbance: bool
+    """The scenario has no `std`, so a disturbance with a `std` of 1 stands in."""
+
+
+def error_against_loss(assessment: Assessment) -> LossCurve | None:
+    """The largest RMS of an entry under Algorithm 1, with the gains kept. None: no such curve.
+
+    Every link's loss is raised to one power, which keeps the worst cut the worst.
+    """
+    lossy, scenario = assessment.lossy, assessment.scenario
+    network = scenario.network
+    if lossy is None or scenario.algorithm != "freshness" or not isinstance(network, RandomLinks):
+        return None
+    own = 1 - min(lossy.links.chances, default=ONE)
+    if not own or not lossy.sources_are_stable or scenario.reboots:
+        return None
+    if stands_in := noise_model(lossy) is None:
+        scenario = replace(scenario, disturbance=WhiteSignal((ONE,) * scenario.n), noise={})
+    edges = [
+        _raised(own, -2 * Ball(each.growth.radius).log() / Ball(loss).log())
+        for each in lossy.substates
+        if 0 < (loss := each.cuts.worst.loss) < 1 < each.growth.radius
+    ]
+    last = min([_LARGEST_LOSS, *(edge * Rational(19, 20) for edge in edges)])
+    points = []
+    for loss in sorted({own, *(last * step / (_POINTS - 1) for step in range(_POINTS))}):
+        scaled = network if loss == own else _with_worst_loss(network, own, loss)
+        point = _point(LossyDesign(replace(scenario, network=scaled), lossy.design, scaled), loss)
+        points += [point] if point else []
+    edge = to_float(min(edges)) if edges else None
+    return LossCurve(points, to_float(own), edge, stands_in) if points else None
+
+
+def _raised(loss: Rational, power: Ball) -> Rational:
+    return round_down(upper_end(Ball(loss) ** power), 6)
+
+
+def _with_worst_loss(network: RandomLinks, own: Rational, loss: Rational) -> RandomLinks:
+    def scaled(chance: Rational) -> Rational:
+        if chance in (0, 1) or not loss:
+            return chance and ONE
+        return 1 - _raised(1 - chance, Ball(loss).log() / Ball(own).log())
+
+    chances = {link: scaled(chance) for link, chance in network.chances.items()}
+    return replace(network, probability=scaled(network.probability), chances=chances)
+
+
+def _point(lossy: LossyDesign, loss: Rational) -> LossPoint | None:
+    ends, model = lossy_rms(lossy).overall, noise_model(lossy)
+    if ends.upper is not None and is_tight(ends):
+        return LossPoint(to_float(loss), to_float(ends.lower), to_float(ends.upper), sampled=False)
+    if model is None or not lossy.is_stable:
+        return None
+    try:
+        found = sample_rms(lossy, model)
+    except LimitError:
+        return None
+    return LossPoint(to_float(loss), found.low, found.high, sampled=True)
