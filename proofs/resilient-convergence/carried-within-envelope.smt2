@@ -42,6 +42,8 @@
 (define-fun $6 () Bool (and (and (and (<= 0 (pool-source.s (- k 1) $5)) (< (pool-source.s (- k 1) $5) N)) (not (member liars (pool-source.s (- k 1) $5)))) (is-source (pool-source.s (- k 1) $5))))
 (define-fun $7 () Bool (and (and (or (and $3 (= $2 (estimate (- k 1) (pool-source.s (- k 1) $2)))) (inside (carried d (- k 1)) $2)) (<= (coordinate $2 $1) $4)) (and (or (and $6 (= $5 (estimate (- k 1) (pool-source.s (- k 1) $5)))) (inside (carried d (- k 1)) $5)) (<= $4 (coordinate $5 $1)))))
 (assert (= (inside (carried d k) v) (and (< d k) (and (not (and (and (<= 0 $1) (< $1 dimension)) (not $7))) (= v (times A (origin.u (carried d (- k 1)) k v)))))))
+; definition envelope
+(assert (= (envelope d k) (ite (<= k d) (decay k) (product gamma (envelope d (- k 1))))))
 ; definition outside
 (define-fun $8 () Real (- (origin.u (carried d (- k 1)) k v) (z (- k 1))))
 (define-fun $9 () Bool (and (<= 0 (exceeds.c (envelope d (- k 1)) $8)) (< (exceeds.c (envelope d (- k 1)) $8) dimension)))
@@ -83,8 +85,6 @@
 (define-fun $35 () Real (coordinate $34 (exceeds.c (envelope d (- k 1)) $34)))
 (define-fun $36 () Bool (and (and (<= 0 (exceeds.c (envelope d (- k 1)) $34)) (< (exceeds.c (envelope d (- k 1)) $34) dimension)) (or (< (envelope d (- k 1)) $35) (< $35 (- 0.0 (envelope d (- k 1)))))))
 (assert (=> (and $33 (<= 0 d)) (not $36)))
-; definition envelope
-(assert (= (envelope d (+ (- k 1) 1)) (ite (<= (+ (- k 1) 1) d) (decay (+ (- k 1) 1)) (product gamma (envelope d (- (+ (- k 1) 1) 1))))))
 ; premise no-disturbance
 (assert (and (=> (<= 0 (- k 1)) (= (w (- k 1)) 0.0)) (=> $29 (and (= (seen-w (- k 1) (pool-source.s (- k 1) $10)) 0.0) (= (noise (- k 1) (pool-source.s (- k 1) $10)) 0.0)))))
 (assert (and (=> (<= 0 (- k 1)) (= (w (- k 1)) 0.0)) (=> $33 (and (= (seen-w (- k 1) (pool-source.s (- k 1) $15)) 0.0) (= (noise (- k 1) (pool-source.s (- k 1) $15)) 0.0)))))

@@ -57,16 +57,12 @@
 (assert (=> (and (<= 0 k) $13) (and (= (and (not (omega k i)) (= (age k i) 0)) (is-source i)) (or (omega k i) (and (<= 0 (age k i)) (< (age k i) (+ k 1)))))))
 ; lemma source-within-carried
 (assert (=> (and (and (and (and (and (not $7) $8) (and (<= 0 k) $13)) (or (is-source i) (= k 0))) (<= 0 d)) (<= d k)) $12))
-; lemma carried-steps
-(define-fun $14 () Real (+ (- (product (+ source_constant (quotient 0.0 gamma)) (aged source_rate gamma d (- (+ k 1) 1))) (product (quotient 0.0 gamma) (nth-power 0.0 (- (+ k 1) 1)))) (piled gamma source_floor (+ 0.0 w_bound) (- (- (+ k 1) 1) d))))
-(define-fun $15 () Real (+ (- (product (+ source_constant (quotient 0.0 gamma)) (aged source_rate gamma d (+ k 1))) (product (quotient 0.0 gamma) (nth-power 0.0 (+ k 1)))) (piled gamma source_floor (+ 0.0 w_bound) (- (+ k 1) d))))
-(assert (=> (and (and $8 (and (<= 0 d) (<= d (+ k 1)))) (< d (+ k 1))) (<= (+ (product gamma $14) (+ (* 0.0 (nth-power 0.0 (- (+ k 1) 1))) w_bound)) $15)))
 ; definition resilient-loud
-(define-fun $16 () Real (+ (product source_constant (nth-power source_rate k)) source_floor))
-(define-fun $17 () Real (coordinate (- (estimate k x) (z k)) (exceeds.c $16 (- (estimate k x) (z k)))))
-(define-fun $18 () Bool (=> (or (is-source x) (= k 0)) (not (and (and (<= 0 (exceeds.c $16 (- (estimate k x) (z k)))) (< (exceeds.c $16 (- (estimate k x) (z k))) dimension)) (or (< $16 $17) (< $17 (- 0.0 $16)))))))
-(define-fun $19 () Bool (and (and (<= 0 (exceeds.c w_bound (w k))) (< (exceeds.c w_bound (w k)) dimension)) (or (< w_bound (coordinate (w k) (exceeds.c w_bound (w k)))) (< (coordinate (w k) (exceeds.c w_bound (w k))) (- 0.0 w_bound)))))
-(assert (=> (and (and (<= 0 k) $9) (not (and $18 (not $19)))) $7))
+(define-fun $14 () Real (+ (product source_constant (nth-power source_rate k)) source_floor))
+(define-fun $15 () Real (coordinate (- (estimate k x) (z k)) (exceeds.c $14 (- (estimate k x) (z k)))))
+(define-fun $16 () Bool (=> (or (is-source x) (= k 0)) (not (and (and (<= 0 (exceeds.c $14 (- (estimate k x) (z k)))) (< (exceeds.c $14 (- (estimate k x) (z k))) dimension)) (or (< $14 $15) (< $15 (- 0.0 $14)))))))
+(define-fun $17 () Bool (and (and (<= 0 (exceeds.c w_bound (w k))) (< (exceeds.c w_bound (w k)) dimension)) (or (< w_bound (coordinate (w k) (exceeds.c w_bound (w k)))) (< (coordinate (w k) (exceeds.c w_bound (w k))) (- 0.0 w_bound)))))
+(assert (=> (and (and (<= 0 k) $9) (not (and $16 (not $17)))) $7))
 ; what is given
 (assert (and (and (and (and (and (and (not $7) $8) $9) (<= 0 k)) (<= 0 d)) $13) (and (not (omega k i)) (<= d (- k (age k i))))))
 ; the negated conclusion

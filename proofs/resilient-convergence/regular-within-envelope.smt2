@@ -10,12 +10,10 @@
 (declare-fun carried (Int Int) Region)
 (declare-fun coordinate (Real Int) Real)
 (declare-fun d () Int)
-(declare-fun decay (Int) Real)
 (declare-fun dimension () Int)
 (declare-fun envelope (Int Int) Real)
 (declare-fun estimate (Int Int) Real)
 (declare-fun exceeds.c (Real Real) Int)
-(declare-fun gamma () Real)
 (declare-fun i () Int)
 (declare-fun inside (Region Real) Bool)
 (declare-fun is-source (Int) Bool)
@@ -24,7 +22,6 @@
 (declare-fun member (Collection Int) Bool)
 (declare-fun noise (Int Int) Real)
 (declare-fun omega (Int Int) Bool)
-(declare-fun product (Real Real) Real)
 (declare-fun seen-w (Int Int) Real)
 (declare-fun w (Int) Real)
 (declare-fun z (Int) Real)
@@ -39,8 +36,6 @@
 (assert (=> (and (<= 0 k) $3) (and (= (and (not (omega k i)) (= (age k i) 0)) (is-source i)) (or (omega k i) (and (<= 0 (age k i)) (< (age k i) (+ k 1)))))))
 ; lemma source-within-envelope
 (assert (=> (and (and (and (<= 0 k) $3) (is-source i)) (<= 0 d)) (not $2)))
-; definition envelope
-(assert (= (envelope d (+ k 1)) (ite (<= (+ k 1) d) (decay (+ k 1)) (product gamma (envelope d (- (+ k 1) 1))))))
 ; premise no-disturbance
 (assert (and (=> (<= 0 k) (= (w k) 0.0)) (=> (and (and (<= 0 k) $3) (is-source i)) (and (= (seen-w k i) 0.0) (= (noise k i) 0.0)))))
 ; lemma zero-within

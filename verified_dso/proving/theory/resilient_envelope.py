@@ -48,7 +48,8 @@ _triggered = plant.errors_within(
     _any.within,
     _carries & regular(i=_someone),
     _w,
-    [_covered, _any.steps(k=k + 1), _any_loud(i=_someone)],
+    [_covered, _any_loud(i=_someone)],
+    [_any.steps],
 )
 _first = _any.within(d=0)
 _untriggered = linear_lemma(

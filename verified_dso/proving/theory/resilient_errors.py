@@ -57,7 +57,8 @@ _enveloped = errors_within(
     envelope,
     d >= 0,
     _zero,
-    [_source_within, algebra.grows(k=k + 1), undisturbed, nothing],
+    [_source_within, undisturbed, nothing],
+    [algebra.grows],
 )
 _oldest = 2 * hops * T
 exponential = lemma(

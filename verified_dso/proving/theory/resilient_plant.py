@@ -1,5 +1,7 @@
 """The plant that Algorithm 2 tracks, and why a bound on its sources' errors holds for all nodes."""
 
+from collections.abc import Sequence
+
 from verified_dso.proving.kernel.logic import Fact, choose, lemma, stated
 from verified_dso.proving.kernel.symbolic.vectors import (
     MATRIX,
@@ -176,10 +178,16 @@ runs_open_loop = lemma(
 
 
 def errors_within(
-    name: str, says: str, bound: Term, given: Term, added: Term, by: list[Fact]
+    name: str,
+    says: str,
+    bound: Term,
+    given: Term,
+    added: Term,
+    by: list[Fact],
+    grows: Sequence[Fact] = (),
 ) -> Fact:
     """`by` shows that from d on the sources are within `bound` and the disturbance within `added`,
-    and that at each step the bound grows by the factor γ and by `added`."""
+    and `grows` that from k - 1 to k the bound grows by the factor γ and by `added`."""
     before, point = {"k": k - 1}, hull.origin
     last_bound = bound(**before)
     side = excess_at(v=point - state(**before), high=last_bound)
@@ -190,7 +198,7 @@ def errors_within(
         given=given & (d >= 0) & hull.carried,
         claim=within(v - state, bound),
         by=[
-            hull.carries,
+            [hull.carries, *grows],
             hull.any_side(v=point, c=side, **before),
             [coordinates(u=at, v=state(**before), c=side) for at in (point, *corners)],
             [_any_excess(v=at - state(**before), high=last_bound, c=side) for at in corners],
