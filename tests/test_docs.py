@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 import verified_dso
+from tests.test_wheel import unpacked_wheel
 from verified_dso.claims.catalogue import CLAIMS
 
 ROOT = Path(__file__).parent.parent
@@ -49,6 +50,9 @@ def run_console(block, folder):
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_a_page_runs_as_written(page, tmp_path, monkeypatch):
+    if page.name == "tutorial.md":
+        # A newcomer follows it with an installed package, which holds only what the wheel does.
+        monkeypatch.setenv("PYTHONPATH", str(unpacked_wheel(tmp_path / "wheel")))
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
     namespace = {"__name__": "manual"}

@@ -10,14 +10,18 @@ from pathlib import Path
 ROOT = Path(__file__).parent.parent
 
 
-def test_the_demo_runs_from_a_wheel_and_writes_nothing(tmp_path):
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
+def unpacked_wheel(folder):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", folder, ROOT]
     subprocess.run(build, check=True, capture_output=True)
-    (wheel,) = tmp_path.glob("*.whl")
-    site, work = tmp_path / "site", tmp_path / "work"
-    work.mkdir()
+    (wheel,) = folder.glob("*.whl")
     with zipfile.ZipFile(wheel) as archive:
-        archive.extractall(site)
+        archive.extractall(folder / "site")
+    return folder / "site"
+
+
+def test_the_demo_runs_from_a_wheel_and_writes_nothing(tmp_path):
+    site, work = unpacked_wheel(tmp_path), tmp_path / "work"
+    work.mkdir()
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(site)}

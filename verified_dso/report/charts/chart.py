@@ -21,6 +21,7 @@ Spot = tuple[float, float]
 STEPS = "step k"
 
 _MOST_CATEGORIES_NAMED = 16
+_PLAIN_DECADES = 3
 _MARKERS_AT_EVERY_STEP = 50
 _SPARSE_MARKERS = 10
 _LANE_MARGIN = 0.025
@@ -178,13 +179,15 @@ class Chart:
         values = _ticks(low, high, most=7)
         if not self.logarithmic:
             return [Tick(self.height(age), _signed(age)) for age in values]
-        ticks = [Tick(self.height(power), "10", _signed(power)) for power in values]
+        marks = [(1, power) for power in values]
         if high - low <= 2:
-            ticks += [
-                Tick(self.height(power + math.log10(digit)), f"{digit}·10", _signed(power))
-                for power in values[:-1]
-                for digit in (2, 5)
-            ]
+            marks += [(digit, power) for power in values[:-1] for digit in (2, 5)]
+        is_plain = max(-low, high) <= _PLAIN_DECADES
+        ticks = []
+        for digit, power in marks:
+            text = ("10" if digit == 1 else f"{digit}·10", _signed(power))
+            label = (f"{digit * 10.0**power:g}",) if is_plain else text
+            ticks.append(Tick(self.height(power + math.log10(digit)), *label))
         return ticks
 
     def ticks_across(self) -> list[Tick]:
