@@ -192,6 +192,18 @@ LARGE_MUTANTS: dict[str, list[tuple[str, str, str]]] = {
         )
     ],
     "glue: reports[:8]": [(NODES, _REPORTS, f"{_REPORTS}[:8]")],
+    "glue: a second sum of the coupling terms, past k = 1000": [
+        (
+            NODES,
+            "        sensor = self.sensors.get(node)\n        return NodeState(freshness.step(",
+            "        sensor = self.sensors.get(node)\n"
+            "        if sensor is not None and k > 1000:\n"
+            "            again = self.sensors[node].C\n"
+            "            y = freshness.apply_row(again, state.beliefs[sensor.substate].estimate"
+            " + state.beliefs[sensor.substate].estimate, state.beliefs)\n"
+            "        return NodeState(freshness.step(",
+        )
+    ],
     "glue: eight reports put in order": [
         (NODES, "return sorted(inbox, key", "return sorted(inbox[:8], key")
     ],

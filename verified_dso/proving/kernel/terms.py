@@ -93,10 +93,6 @@ class Term:
     def __floordiv__(self, other: Operand) -> Term:
         return build("div", self, other)
 
-    def __mod__(self, other: Operand) -> Term:
-        """Some integer: no proof depends on which."""
-        return Term(_REMAINDER, (self, lift(other, INT)), INT)
-
     def __lt__(self, other: Operand) -> Term:
         return build("<", self, other)
 
@@ -126,12 +122,8 @@ class Term:
             return lift(not self.value, BOOL)
         return self.args[0] if self.op == "not" else Term("not", (self,), BOOL)
 
-    def __format__(self, spec: str) -> str:
-        raise Unmodelled("a symbolic value has no text")
-
 
 Operand = Term | Constant
-_REMAINDER = Symbol("remainder")
 _FOLDS: dict[str, Callable[[Any, Any], Constant]] = {
     "+": operator.add,
     "-": operator.sub,

@@ -1,16 +1,19 @@
 """The trusted models of Python, held to Python: the facts allow the true result, and no other."""
 
 import random
+import re
 import runpy
 import textwrap
 from itertools import product
+from pathlib import Path
 
 import pytest
 
 from verified_dso.proving.kernel.smtlib import query
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.symbolic.execution import Execution, run
-from verified_dso.proving.kernel.symbolic.values import PLACE, Items
+from verified_dso.proving.kernel.symbolic.interpreter import MODELS
+from verified_dso.proving.kernel.symbolic.values import PLACE, Input, Items
 from verified_dso.proving.kernel.terms import INT, TRUE, all_of, function, lift, variables_in
 
 size, item = function("size", INT), function("item", INT, PLACE)
@@ -177,6 +180,92 @@ def test_accepted_code_means_what_python_means(tmp_path, possible, body):
             else:
                 assert possible(facts, *given, result == expected)
                 assert not possible(facts, *given, (result != expected) | ~execution.returns)
+
+
+GRAMMAR = {
+    "I": "x|a|b|v|0|1|2|(I + I)|(I - 1)|len(S)|S[I]|S[-1]|max(G, default=I)|min(I, I)|sum(G)"
+    "|(I if B else I)|next(iter_, I)|get()|push(L, I)|(o or I)|(I // 2)|sorted(G)[0]|S.index(I)"
+    "|min(G, key=lambda v: I)|(a := I)",
+    "B": "I < I|I == I|I in S|o is None|not S|(B and B)|(B or B)|any(B for v in S)|I <= I <= I",
+    "L": "p|q",
+    "S": "items|items|p|q|t|S[I:]|S[:I]|[I for v in G]|(*S, I)|sorted(G, reverse=B)|S[::-1]",
+    "G": "S|S|(I for v in S if B)|reversed(S)|range(I)|iter_|map(lambda v: I, S)",
+    "D": "a = I|b = I|a += I|a, b = b, I|o = None|o = I|L.append(I)|L[I] = I|p = q|q = list(G)"
+    "|L += [I]|t += (I,)|t = tuple(G)|iter_ = (I for v in S)|get = lambda: I|L.sort()|L.extend(G)",
+}
+START = """
+a, b, v, o, p, q, t = 0, x, 1, None, [x], list(items), ()
+iter_, get = (v for v in items), lambda: a
+"""
+
+
+def drawn_text(draw, kind, depth):
+    options = GRAMMAR[kind].split("|")
+    simple = [option for option in options if not re.search(r"\b[IBSG]\b", option)]
+    text = draw.choice(simple if simple and (depth <= 0 or draw.random() < 0.45) else options)
+    return re.sub(r"\b[IBLSG]\b", lambda part: drawn_text(draw, part[0], depth - 1), text)
+
+
+def drawn_block(draw, depth, in_loop=False):
+    for _ in range(draw.randint(1, 2)):
+        chance = draw.random() if depth else 1
+        if chance < 0.6:
+            loop = chance < (0.1 if in_loop else 0.5)
+            yield (
+                f"for v in {drawn_text(draw, 'G', 1)}:"
+                if loop
+                else f"if {drawn_text(draw, 'B', 1)}:"
+            )
+            yield from (f"    {line}" for line in drawn_block(draw, depth - 1, in_loop or loop))
+            if not loop and in_loop and draw.random() < 0.5:
+                yield "    " + draw.choice(["break", "continue", "return a + v"])
+        else:
+            yield drawn_text(draw, "D", 2)
+
+
+def check_drawn_program(seed, folder, possible):
+    """Whether the facts fixed its result. They must never rule out what Python does."""
+    draw = random.Random(seed)
+    ending = f"return a + 3 * b + 9 * len(p) + 27 * q[-1] + 81 * {drawn_text(draw, 'I', 1)}"
+    body = "\n".join([START, *drawn_block(draw, 2), ending])
+    try:
+        code = loaded(folder, body)
+    except SyntaxError:
+        return False
+    execution = executed(code)
+    values, argument = [draw.randrange(3) for _ in range(draw.randint(1, 3))], draw.randrange(3)
+    given = [size == len(values), x == argument, *(item(p=at) == v for at, v in enumerate(values))]
+    facts = all_of([*instances(execution), *given])
+    if possible(facts, ~execution.returns):
+        return False
+    assert possible(facts, result == int(code(tuple(values), argument))), body
+    return True
+
+
+def test_no_drawn_program_gets_a_wrong_meaning(tmp_path, possible):
+    assert sum(check_drawn_program(seed, tmp_path, possible) for seed in range(60)) >= 20
+
+
+def test_a_long_range_is_not_spelled_out(tmp_path):
+    execution = executed(loaded(tmp_path, "return max(v + x for v in range(1_000_000_000))"))
+    assert (execution.hazards, len(execution.notes)) == ([], 3)
+
+
+def test_two_loops_never_share_a_name_from_the_proof(tmp_path, possible):
+    total = function("total", INT, PLACE)
+
+    def named():
+        return Items(size, lambda at: item(p=at), input=Input(lambda at: {"Int": total(p=at)}))
+
+    code = loaded(tmp_path, "return sum(items, 1) + sum(x, 2)")
+    execution = Execution("run", "", [], TRUE, lambda: run(code, named(), named()), result)
+    assert possible(*instances(execution), size == 0, result == 3)
+
+
+def test_the_manual_lists_every_function_that_has_a_model():
+    page = (Path(__file__).parents[4] / "docs/rules.md").read_text(encoding="utf-8")
+    rows = "".join(re.findall(r"^\| (?:built-ins|imports) .*", page, re.MULTILINE))
+    assert set(re.findall(r"`(.+?)`", rows)) == {*MODELS, "math.inf"}
 
 
 SHADY = """

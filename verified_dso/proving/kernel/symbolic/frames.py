@@ -6,7 +6,7 @@ is noted describes a run that never stops. Once no hazard can arise, that run is
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
@@ -160,7 +160,7 @@ class List(Slot):
 
 
 @dataclass(eq=False)
-class Iterable:
+class Iterator:
     """An iterator. Its items are worked out at once, and are right while `reads` do not change."""
 
     items: Items
@@ -259,12 +259,11 @@ def plain(value: Any) -> Any:
         return Items.of([plain(item) for item in value.known], value.kind)
     if value is None or isinstance(value, Term | Infinity | Vector | Matrix | Items):
         return value
-    what = "an iterator" if isinstance(value, Iterable) else described(value)
-    raise Refused(f"{what} as an item, or as what a loop hands on")
+    raise Refused(f"{described(value)} as an item, or as what a loop hands on")
 
 
 @contextmanager
-def sealed() -> Iterator[None]:
+def sealed() -> Generator[None, None, None]:
     """Within it, nothing made before may change."""
     current = frame()
     before, current.sealed = current.sealed, next(_clock)
@@ -275,7 +274,7 @@ def sealed() -> Iterator[None]:
 
 
 @contextmanager
-def watched() -> Iterator[set[Slot]]:
+def watched() -> Generator[set[Slot], None, None]:
     """The slots that are read within it."""
     watchers, read = frame().book.watchers, set[Slot]()
     watchers.append(read)

@@ -65,9 +65,9 @@ def imported(value: object) -> Any:
     if type(value) is ModuleType:
         return Namespace(partial(_from_module, value))
     if (name := _library_name(value)) is not None:
-        if name not in _MODELS:
+        if name not in MODELS:
             raise Refused(f"the function {name}")
-        return Function(_MODELS[name])
+        return Function(MODELS[name])
     if isinstance(value, FunctionType):
         return Function(partial(_run_function, value))
     if isinstance(value, type):
@@ -178,7 +178,7 @@ def _attribute_getter(*names: Any) -> Function:
     return Function(get)
 
 
-_MODELS: dict[str, Callable[..., Any]] = {
+MODELS: dict[str, Callable[..., Any]] = {
     **library.MODELS,
     "dataclasses.replace": _replace,
     "operator.attrgetter": _attribute_getter,

@@ -11,7 +11,7 @@ from typing import Any
 from verified_dso.proving.kernel.symbolic import lists, loops, operators
 from verified_dso.proving.kernel.symbolic.frames import (
     UNSET,
-    Iterable,
+    Iterator,
     List,
     Slot,
     plain,
@@ -95,22 +95,21 @@ def _side_by_side(columns: list[Items], strict: bool = False) -> Items:
             require(column.length == count, "ValueError: zip's arguments differ in length")
         else:
             count = ite(column.length < count, column.length, count)
-    if count.op == "constant":
-        rows = [[column.item(ZERO + at) for column in columns] for at in range(count.value)]
-        return Items.of([Items.of(row) for row in rows])
+    if (places := lists.few_places(count)) is not None:
+        return Items.of([Items.of([column.item(at) for column in columns]) for at in places])
     ready = [plain(column) for column in columns]
     follows = columns[-1].input if count is columns[-1].length else _NOTHING.input
     return Items(count, lambda at: Items.of([column.item(at) for column in ready]), input=follows)
 
 
-def _zip(*iterables: Any, strict: Any = None) -> Iterable:
+def _zip(*iterables: Any, strict: Any = None) -> Iterator:
     exact = bool(lists.truth(strict))
     return lists.lazily(
         lambda: _side_by_side([lists.dense(lists.consumed(one)) for one in iterables], exact)
     )
 
 
-def _enumerate(iterable: Any, /, start: Any = ZERO) -> Iterable:
+def _enumerate(iterable: Any, /, start: Any = ZERO) -> Iterator:
     def numbered() -> Items:
         items, offset = lists.dense(lists.consumed(iterable)), number(start)
         return _side_by_side([Items(items.length, lambda at: at + offset), items])
@@ -118,13 +117,13 @@ def _enumerate(iterable: Any, /, start: Any = ZERO) -> Iterable:
     return lists.lazily(numbered)
 
 
-def _map(compute: Any, iterable: Any, /) -> Iterable:
+def _map(compute: Any, iterable: Any, /) -> Iterator:
     return lists.lazily(
         lambda: loops.mapped(lists.consumed(iterable), lambda x: call(compute, settled(x)))
     )
 
 
-def _filter(test: Any, iterable: Any, /) -> Iterable:
+def _filter(test: Any, iterable: Any, /) -> Iterator:
     def kept(item: Any) -> Any:
         item = settled(item)
         return item if lists.truth(item if test is None else call(test, item)) else loops.SKIP
@@ -138,7 +137,7 @@ def _any(iterable: Any, /, wanted: bool = True) -> Term:
 
 
 def _next(iterator: Any, default: Any = UNSET, /) -> Any:
-    if not isinstance(iterator, Iterable):
+    if not isinstance(iterator, Iterator):
         raise Raises("TypeError: next needs an iterator")
     items = lists.consumed(iterator)
     if default is not UNSET and not lists.inhabited(items):

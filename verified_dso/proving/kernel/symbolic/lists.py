@@ -12,7 +12,7 @@ from functools import cmp_to_key
 from typing import Any
 
 from verified_dso.proving.kernel.symbolic.frames import (
-    Iterable,
+    Iterator,
     List,
     Slot,
     frame,
@@ -36,7 +36,6 @@ from verified_dso.proving.kernel.symbolic.values import (
     less,
     number,
     terms_in,
-    without_input,
 )
 from verified_dso.proving.kernel.terms import (
     BOOL,
@@ -50,6 +49,7 @@ from verified_dso.proving.kernel.terms import (
     variable,
 )
 
+_FEW = 32
 _NO_ORDER = "TypeError: None is compared with a number"
 
 
@@ -57,13 +57,13 @@ def sequence(value: Any) -> Items:
     """A tuple, list or range."""
     items = value.read() if isinstance(value, List) else value
     if not isinstance(items, Items) or items.kind == "set":
-        raise Refused(f"{'an iterator' if isinstance(value, Iterable) else described(value)} here")
+        raise Refused(f"{described(value)} in place of a tuple or a list")
     return items
 
 
 def consumed(value: Any) -> Items:
     """All that a loop over the value would get. An iterator is used up."""
-    if not isinstance(value, Iterable):
+    if not isinstance(value, Iterator):
         return sequence(value)
     if value.unused.value is not frame():
         raise Refused("an iterator that is used twice, or within a loop that it was made outside")
@@ -73,10 +73,10 @@ def consumed(value: Any) -> Items:
     return value.items
 
 
-def lazily(make: Callable[[], Items]) -> Iterable:
+def lazily(make: Callable[[], Items]) -> Iterator:
     with watched() as read:
         items = make()
-    return Iterable(items, {slot: slot.value for slot in read}, Slot(frame()))
+    return Iterator(items, {slot: slot.value for slot in read}, Slot(frame()))
 
 
 def made(items: Items, kind: Kind) -> Any:
@@ -84,11 +84,16 @@ def made(items: Items, kind: Kind) -> Any:
     return List(items) if kind == "list" else items
 
 
+def few_places(length: Term) -> list[Term] | None:
+    """All places, if their number is fixed and small."""
+    fixed = length.op == "constant" and length.value <= _FEW
+    return [ZERO + at for at in range(length.value)] if fixed else None
+
+
 def spelled_out(items: Items) -> Items:
     """With every item known, if their number is limited. The path forks on which are kept."""
-    if items.known is not None or items.length.op != "constant":
+    if items.known is not None or (places := few_places(items.length)) is None:
         return items
-    places = [ZERO + at for at in range(items.length.value)]
     return Items.of([items.item(at) for at in places if items.has(at)], items.kind)
 
 
@@ -139,7 +144,7 @@ def place_in(items: Items, index: Term) -> Term:
 
 
 def item_at(items: Items, index: Term) -> Any:
-    if items.keep is not None and index is ZERO and items.length.op != "constant":
+    if items.keep is not None and index is ZERO and few_places(items.length) is None:
         found, place = first(items, lambda _: TRUE)
         require(found, "IndexError: the sequence is empty")
         return items.item(place)
@@ -208,7 +213,7 @@ def backwards(items: Items) -> Items:
         return Items.of(items.known[::-1], items.kind)
     last, keep = items.length - 1, items.keep
     kept = None if keep is None else lambda at: keep(last - at)
-    return without_input(items, item=lambda at: items.item(last - at), keep=kept)
+    return Items(items.length, lambda at: items.item(last - at), items.kind, kept)
 
 
 def _before(descending: bool) -> Callable[[Any, Any], tuple[Term, Term]]:

@@ -67,8 +67,8 @@ class Exit:
 
 def _keep_hazards(paths: Branches, items: Items, index: Term) -> None:
     for hazard in paths.hazards:
-        if items.length.op == "constant":
-            each = (hazard.condition(**{index.value: at}) for at in range(items.length.value))
+        if (places := lists.few_places(items.length)) is not None:
+            each = (hazard.condition(**{index.value: at}) for at in places)
             hazard = replace(hazard, condition=any_of(each))
         frame().hazards.append(hazard)
 
@@ -188,7 +188,7 @@ class _Loop:
         names = items.input.names
         self.key, self.index = frame().here(), frame().index()
         self.names: dict[str, Term] = {}
-        if names is not None and frame().claim(names):
+        if names is not None and frame().claim(tuple(n.op for n in names(ZERO).values())):
             self.index = variable(f"taken.{len(frame().claimed)}")
             self.names, frame().book.depths[self.index.value] = names(self.index), 0
         self.named = self.unnamed = False
@@ -398,7 +398,7 @@ def equations(names: Any, value: Any, when: Term = TRUE) -> list[tuple[Term, Ter
     elif isinstance(names, Record) and isinstance(value, Record):
         if names.fields.keys() <= value.fields.keys():
             if not value.kinds <= names.kinds:
-                frame().book.foreign.add(tuple(value.fields))
+                frame().book.foreign.add(tuple(names.fields))
             parts = names.fields.items()
             return [pair for key, v in parts for pair in equations(v, value.fields[key], when)]
     elif isinstance(names, Items) and isinstance(value, Items) and names.kind == value.kind:

@@ -10,7 +10,7 @@ from typing import Any
 from verified_dso.proving.kernel.symbolic import lists, loops
 from verified_dso.proving.kernel.symbolic.frames import (
     UNSET,
-    Iterable,
+    Iterator,
     List,
     branches,
     frame,
@@ -197,7 +197,7 @@ def _copy(owner: Any, /) -> Any:
 
 def extend(owner: Any, more: Any, /) -> None:
     tail = lists.consumed(more)
-    if isinstance(more, Iterable) and owner in more.reads:
+    if isinstance(more, Iterator) and owner in more.reads:
         raise Refused("extending a list by an iterator that reads it")
     changeable(owner).write(lists.joined(owner.value, tail))
 

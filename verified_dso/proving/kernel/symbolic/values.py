@@ -7,7 +7,7 @@ can only be compared with another. Code never sees these objects: the interprete
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
 
@@ -82,7 +82,7 @@ class Record:
         return Record(frozenset(kinds), fields)
 
 
-Kind = Literal["tuple", "list", "range", "set", "iterator"]
+Kind = Literal["tuple", "list", "range", "set"]
 Fold = Callable[["Items", Any, Callable[[Any, Any], Any]], Any]
 
 
@@ -178,11 +178,12 @@ def described(value: Any) -> str:
     if isinstance(value, Record):
         return f"a value of class {min(kind.__name__ for kind in value.kinds)}"
     if isinstance(value, Items):
-        return "an iterator" if value.kind == "iterator" else f"a {value.kind}"
+        return f"a {value.kind}"
     if isinstance(value, Maybe):
         return f"{described(value.value)} or {described(value.instead)}"
     names = {Infinity: "infinity", Lookup: "a dict", str: "a string", type(None): "None"}
-    return names.get(type(value), f"a {type(value).__name__.lower()}")
+    name = type(value).__name__.lower()
+    return names.get(type(value), f"{'an' if name[0] in 'aeiou' else 'a'} {name}")
 
 
 def number(value: Any) -> Term:
@@ -378,7 +379,3 @@ def _tier(value: Any) -> int:
         return 1 if value.positive else -1
     number(value)
     return 0
-
-
-def without_input(items: Items, **changes: Any) -> Items:
-    return replace(items, input=Input(), grown=None, **changes)
