@@ -40,6 +40,7 @@ def test_equal_terms_are_one_object_and_constants_fold():
 
 @pytest.mark.parametrize(
     "misuse",
+    [lambda: bool(x < y), lambda: real + 0.5, lambda: x + real, lambda: x & y],
 )
 def test_a_term_is_never_turned_into_something_else(misuse):
     with pytest.raises(Unmodelled):
