@@ -14,7 +14,7 @@ from math import gcd
 from typing import Protocol
 
 from verified_dso.model.intervals import ConstantIntervals, Intervals, ListedIntervals, stretched
-from verified_dso.model.network import Cycle, Link, Network, Paced, union
+from verified_dso.model.network import Cycle, Link, Network, Paced, busy_steps, union
 
 
 @dataclass(frozen=True)
@@ -115,7 +115,8 @@ class Coverage:
         self._ends: dict[int, int] = {}
 
     def gap(self, start: int, end: int) -> Gap | None:
-        graphs = set(map(self.network.links, range(start, end - self._longest_delay)))
+        early = busy_steps(self.network, start, end - self._longest_delay)
+        graphs = set(map(self.network.links, early))
         if (delays := self._delays) is not None:
             for k in range(max(start, end - self._longest_delay), end):
                 links = self.network.links(k)
@@ -135,7 +136,8 @@ class Coverage:
         spreads = [Spread(self.nodes, requirement) for requirement in self.requirements]
         seen: set[Link] = set()
         due: dict[int, set[Link]] = {}
-        for k in range(start, limit):
+        k = start
+        while k < limit:
             links: Collection[Link] = self.network.links(k) - seen
             seen.update(links)
             if self._delays is not None:
@@ -148,6 +150,8 @@ class Coverage:
                 spreads = [spread for spread in spreads if spread.unreached]
                 if not spreads:
                     return k + 1
+            following = k + 1 if due else self.network.next_busy(k + 1)
+            k = limit if following is None else following
         return limit + 1
 
     def find_gap(self, horizon: int, window: int | None) -> Gap | None:
@@ -171,13 +175,16 @@ class Coverage:
         Some T must work. Each failure is remembered as a span that no window may lie inside.
         """
         too_short: list[range] = []
-        for length in count(1):
-            if not any(self._holds_a_window(span, length) for span in reversed(too_short)):
-                start = self._any_failure(length, horizon)
-                if start is None:
-                    break
+        length = 1
+        while True:
+            longer = (self._first_to_outgrow(span, length) for span in reversed(too_short))
+            if (following := next(filter(None, longer), None)) is not None:
+                length = following
+            elif (start := self._any_failure(length, horizon)) is not None:
                 too_short.append(self._widest_failure(start, horizon))
-        return length
+                length += 1
+            else:
+                return length
 
     def first_failure(self, length: int, horizon: int | None) -> int | None:
         """Where the first window of that length starts that does not work."""
@@ -218,13 +225,18 @@ class Coverage:
         first = bisect_left(range(start), end, key=lambda earlier: self._end(earlier, horizon))
         return range(first, end - 1)
 
-    def _holds_a_window(self, span: range, length: int) -> bool:
-        """A span past a cycle's prefix comes again in every period."""
-        first = span.start + -span.start % length
+    def _first_to_outgrow(self, span: range, length: int) -> int | None:
+        """If a window of that length lies inside the span, the next length for which none might."""
+        window = -(-span.start // length)
+        if (window + 1) * length <= span.stop:
+            return max(span.stop // (window + 1), len(span) // 2) + 1
         if isinstance(self.network, Cycle):
+            # A span past the prefix comes again in every period.
             recurring = max(span.start, len(self.network.prefix))
-            first = min(first, recurring + -recurring % gcd(length, len(self.network.graphs)))
-        return first + length <= span.stop
+            first = recurring + -recurring % gcd(length, len(self.network.graphs))
+            if first + length <= span.stop:
+                return length + 1
+        return None
 
     def _phase(self, k: int) -> int:
         """The first step from which the network goes on as it does from k."""

@@ -1,8 +1,10 @@
 """Sequences of directed graphs. A node is its position in the scenario's list of names."""
 
-from collections.abc import Iterable, Mapping
+from bisect import bisect_left
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import compress, count
 from typing import Literal
 
 from verified_dso.model.errors import InputError
@@ -50,6 +52,18 @@ class Cycle:
     def possible_links(self) -> Graph:
         return union(self.prefix + self.graphs)
 
+    @cached_property
+    def _busy(self) -> list[int]:
+        return list(compress(count(), self.prefix + self.graphs))
+
+    def next_busy(self, k: int) -> int | None:
+        """The first step from k on that may have a link. Every network has this."""
+        prefix, period, busy = len(self.prefix), len(self.graphs), self._busy
+        shift = max(k - prefix, 0) // period * period
+        if (place := bisect_left(busy, k - shift)) == len(busy):
+            place, shift = bisect_left(busy, prefix), shift + period
+        return busy[place] + shift if place < len(busy) else None
+
 
 @dataclass(frozen=True)
 class Recorded:
@@ -61,7 +75,15 @@ class Recorded:
         return self.graphs[k] if k < len(self.graphs) else NO_LINKS
 
     def possible_links(self) -> Graph:
-        return union(self.graphs)
+        return union(map(self.links, self._busy))
+
+    @cached_property
+    def _busy(self) -> list[int]:
+        return list(compress(count(), self.graphs))
+
+    def next_busy(self, k: int) -> int | None:
+        place = bisect_left(self._busy, k)
+        return self._busy[place] if place < len(self._busy) else None
 
 
 @dataclass(frozen=True)
@@ -91,6 +113,9 @@ class Paced:
 
     def possible_links(self) -> Graph:
         return self._all_links
+
+    def next_busy(self, k: int) -> int:
+        return k
 
     @cached_property
     def _all_links(self) -> Graph:
@@ -131,6 +156,9 @@ class RandomLinks:
     def possible_links(self) -> Graph:
         return self.candidates
 
+    def next_busy(self, k: int) -> int:
+        return k
+
     @cached_property
     def _odds(self) -> list[tuple[Link, int, int]]:
         chances = ((link, self.chance(link)) for link in self.candidates)
@@ -142,3 +170,11 @@ class RandomLinks:
 
 
 Network = Cycle | Recorded | Paced | RandomLinks
+
+
+def busy_steps(network: Network, start: int, end: int) -> Iterator[int]:
+    """The steps of [start, end), less those that are known to have no link."""
+    k = network.next_busy(start)
+    while k is not None and k < end:
+        yield k
+        k = network.next_busy(k + 1)

@@ -4,15 +4,16 @@ The date of a node's information is k minus its age, and -1 stands for ω. Only 
 back. Dates do not depend on the estimates, so they can be followed without running the observer.
 """
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from heapq import heappop, heappush
 from itertools import accumulate
 
 from verified_dso.model.errors import LimitError
-from verified_dso.model.network import Cycle, Graph, Link, Network
+from verified_dso.model.network import Cycle, Link, Network, busy_steps
 from verified_dso.model.scenario import Scenario
 
 NEVER = -1
@@ -31,35 +32,38 @@ class Relay:
 
 @dataclass(frozen=True)
 class Dates:
+    steps: list[int]
     oldest: list[int]
-    """At each k, the earliest date that any node holds."""
+    """From each of those steps to the next, the earliest date that any node holds."""
+    period: int | None
+    """From the last of the steps on, each date is that of so many steps before, plus as many."""
+    horizon: int | None
+    """The last step that is known. None: all are."""
     max_age: int
     """The largest finite age."""
     stalest: int | None
     """The first node that has that age."""
-    period: int | None
-    """For a cycle: the list goes on for ever, a period later each time."""
     work: int
 
     def at(self, k: int) -> int:
-        last = len(self.oldest) - 1
-        if k <= last or self.period is None:
-            return self.oldest[k]
-        shift = -(-(k - last) // self.period) * self.period
-        return self.oldest[k - shift] + shift
+        shift = 0
+        if self.period is not None and k >= self.steps[-1]:
+            shift = ((k - self.steps[-1]) // self.period + 1) * self.period
+        return self.oldest[bisect_right(self.steps, k - shift) - 1] + shift
 
     def reached(self, date: int) -> int | None:
         """The first k from which no node's information is older than that date."""
-        if date <= self.oldest[-1]:
-            return bisect_left(self._lasting, date)
-        if self.period is None:
-            return None
-        shift = -(-(date - self.oldest[-1]) // self.period) * self.period
-        return bisect_left(self.oldest, date - shift, len(self.oldest) - 1 - self.period) + shift
+        shift = 0
+        if date > self.oldest[-1]:
+            if self.period is None:
+                return None
+            shift = -(-(date - self.oldest[-1]) // self.period) * self.period
+        k = self.steps[bisect_left(self._lasting, date - shift)] + shift
+        return k if self.horizon is None or k <= self.horizon else None
 
     @cached_property
     def _lasting(self) -> list[int]:
-        """At each k, the earliest date that any node holds then or later."""
+        """At each of the steps, the earliest date that any node holds then or later."""
         return list(accumulate(reversed(self.oldest), min))[::-1]
 
 
@@ -69,36 +73,41 @@ class _Followers:
         self.dates = dict.fromkeys(set(range(nodes)) - relay.sources - relay.silent, NEVER)
         self.max_ages: dict[int, int] = {}
         """By node, the largest age of the information that it has replaced."""
+        self._talking = relay.sources - relay.silent
         self._holders = Counter(self.dates.values())
-        self._oldest = NEVER
+        self._held = [NEVER]
+        """A heap of the dates in `_holders`."""
         self._later: dict[int, dict[int, int]] = {}
         """By receiver and sender, the dates heard that are later than the receiver's own."""
 
-    def oldest(self, k: int) -> int:
-        while self._oldest < k and not self._holders[self._oldest]:
-            self._oldest += 1
-        return self._oldest
+    def oldest(self) -> int:
+        while not self._holders[self._held[0]]:
+            del self._holders[heappop(self._held)]
+        return self._held[0]
 
-    def told(self, k: int, links: Graph) -> Iterator[tuple[Link, int]]:
-        """The date that is sent over each link."""
-        dates, talking = self.dates, self.relay.sources - self.relay.silent
-        return ((link, k if link[0] in talking else dates.get(link[0], NEVER)) for link in links)
+    def told(self, today: int, links: Iterable[Link]) -> list[tuple[Link, int]]:
+        """The date that is sent over each link. `today` is the sources'."""
+        dates, talking = self.dates, self._talking
+        return [(it, today if it[0] in talking else dates.get(it[0], NEVER)) for it in links]
 
-    def step(self, k: int, heard: Iterable[tuple[Link, int]], rebooting: Collection[int]) -> None:
-        """`rebooting` are the nodes that are reset at k + 1."""
+    def step(
+        self, k: int, heard: Iterable[tuple[Link, int]], rebooting: Collection[int]
+    ) -> list[int]:
+        """Gives the nodes whose dates move on. `rebooting` are those that are reset at k + 1."""
         dates, touched = self.dates, set()
         for (sender, receiver), date in heard:
             if date > dates.get(receiver, k):
                 later = self._later.setdefault(receiver, {})
                 later[sender] = max(date, later.get(sender, date))
                 touched.add(receiver)
-        for node in touched.difference(rebooting):
-            if len(self._later[node]) >= self.relay.needs:
-                self._move_on(k, node)
+        needs = self.relay.needs
+        moving = [node for node in touched.difference(rebooting) if len(self._later[node]) >= needs]
+        for node in moving:
+            self._move_on(k, node)
         for node in dates.keys() & rebooting if rebooting else ():
             self._later.pop(node, None)
             self._replace(k, node, NEVER)
-            self._oldest = NEVER
+        return moving
 
     def _move_on(self, k: int, node: int) -> None:
         old, heard = self.dates[node], self._later.pop(node)
@@ -114,7 +123,62 @@ class _Followers:
             self.max_ages[node] = max(self.max_ages.get(node, 0), k - old)
         self.dates[node] = new
         self._holders[old] -= 1
+        if new not in self._holders:
+            heappush(self._held, new)
         self._holders[new] += 1
+
+
+class _Agenda:
+    """The steps at which something can happen, and the links that may carry news then."""
+
+    def __init__(self, network: Network) -> None:
+        self._network = network
+        self._steps: list[int] = []
+        self._links: dict[int, list[Link]] = {}
+        self._period = 0
+        self._sent: dict[int, tuple[list[int], list[Link]]] = {}
+        """By sender, its links in one period of a cycle, with their steps modulo the period."""
+        self._booked: dict[int, int] = {}
+        """By sender, the step before which all its links are on the agenda."""
+        self.follows_news = False
+
+    def add(self, k: int) -> list[Link]:
+        if k not in self._links:
+            heappush(self._steps, k)
+        return self._links.setdefault(k, [])
+
+    def next(self, start: int) -> tuple[int, Collection[Link]] | None:
+        k = None if self.follows_news else self._network.next_busy(start)
+        links: Collection[Link] = ()
+        if self._steps and (k is None or self._steps[0] <= k):
+            k = heappop(self._steps)
+            links = self._links.pop(k)
+        if k is None:
+            return None
+        return k, links if self.follows_news else self._network.links(k)
+
+    def follow_news(self, cycle: Cycle) -> None:
+        """From now on a link counts only in the period after `news` has named its sender."""
+        self.follows_news, self._period = True, len(cycle.graphs)
+        start = len(cycle.prefix) + -len(cycle.prefix) % self._period
+        for k in busy_steps(cycle, start, start + self._period):
+            for link in cycle.links(k):
+                phases, links = self._sent.setdefault(link[0], ([], []))
+                phases.append(k - start)
+                links.append(link)
+
+    def news(self, k: int, senders: Iterable[int]) -> None:
+        period = self._period
+        for sender in self._sent.keys() & senders:
+            phases, links = self._sent[sender]
+            laps, phase = divmod(max(k, self._booked.get(sender, k)), period)
+            self._booked[sender] = k + period
+            first = bisect_left(phases, phase)
+            for place in range(first, first + len(phases)):
+                more, place = divmod(place, len(phases))
+                if (step := (laps + more) * period + phases[place]) >= k + period:
+                    break
+                self.add(step).append(links[place])
 
 
 def follow(
@@ -122,42 +186,58 @@ def follow(
 ) -> Dates:
     """A cycle for all time, and any other network for `horizon` steps. `limit` counts links.
 
-    The scenario gives the nodes, the delays and the reboots.
+    The scenario gives the nodes, the delays and the reboots. Whether a date is at least d depends
+    only on the links from step d on. So a cycle's dates repeat, and one period of them is enough:
+    the sources stop at its `last` date, and only the front of that news costs any work.
     """
-    nodes = len(scenario.nodes)
-    followers = _Followers(nodes, relay)
+    work = len(scenario.nodes)
+    followers, agenda = _Followers(work, relay), _Agenda(network)
+    cycle = network if isinstance(network, Cycle) else None
+    period, end = (len(cycle.graphs), None) if cycle else (None, horizon)
+    if not followers.dates:
+        return Dates([0, 1], [0, 1], 1, end, 0, None, work)
     due: dict[int, list[tuple[Link, int]]] = {}
     rebooting: dict[int, set[int]] = {}
     for k, node in scenario.reboots:
         rebooting.setdefault(k, set()).add(node)
-    last_reboot, informed_from = max(rebooting, default=0), 0
-    oldest, work = [followers.oldest(0)], nodes
-    end = None if isinstance(network, Cycle) else horizon
-    while (k := len(oldest) - 1) != end:
-        if oldest[k] == NEVER:
-            informed_from = k + 1
-        if end is None and isinstance(network, Cycle):
-            # Whether a date is at least d depends only on the links from step d on, so it repeats.
-            start_up = max(last_reboot, informed_from if relay.stale_start else 0)
-            if oldest[k] >= max(len(network.prefix), start_up):
-                end = k + len(network.graphs)
-        links = network.links(k)
-        work += len(links) + 1
+        agenda.add(k - 1)
+    repeats_from = max([len(cycle.prefix) if cycle else 0, *rebooting])
+    steps, oldest, last, now = [0], [NEVER], None, 0
+    while oldest[-1] != last:
+        event = agenda.next(now)
+        if end is not None and (event is None or event[0] >= end):
+            break
+        if event is None:
+            raise LimitError("the ages never repeat, as some node hears nothing new")
+        k, links = event
+        work += len(links) + (1 if agenda.follows_news else k + 1 - now)
         if limit is not None and work > limit:
             raise LimitError(f"the ages do not repeat within {limit:,} steps and links")
-        heard: Iterable[tuple[Link, int]] = followers.told(k, links)
+        starting_up = relay.stale_start and oldest[-1] == NEVER
+        if period and last is None and k >= repeats_from and not starting_up:
+            last = k + period
+        heard = followers.told(k if last is None else min(k, last), links)
         if scenario.longest_delay:
             for link, date in heard:
-                due.setdefault(k + scenario.delay_of(link), []).append((link, date))
-            heard = due.pop(k, ())
-        if links or scenario.longest_delay or k + 1 in rebooting:
-            followers.step(k, heard, rebooting.get(k + 1, ()))
-        oldest.append(followers.oldest(k + 1))
+                due.setdefault(arrival := k + scenario.delay_of(link), []).append((link, date))
+                if arrival > k:
+                    agenda.add(arrival)
+            heard = due.pop(k, [])
+        moved, now = followers.step(k, heard, rebooting.get(k + 1, ())), k + 1
+        if agenda.follows_news:
+            agenda.news(now, moved)
+        elif cycle and last is not None and now >= last + len(cycle.graphs):
+            agenda.follow_news(cycle)
+            agenda.news(now, [node for node, date in followers.dates.items() if date != NEVER])
+        if (date := followers.oldest()) != oldest[-1]:
+            steps.append(now)
+            oldest.append(date)
     ages = {
-        node: max(0 if date == NEVER else k - date, followers.max_ages.get(node, 0))
+        node: max(
+            0 if date == NEVER or end is None else end - date, followers.max_ages.get(node, 0)
+        )
         for node, date in sorted(followers.dates.items())
         if date != NEVER or node in followers.max_ages
     }
     stalest = max(ages, key=ages.__getitem__, default=None)
-    period = len(network.graphs) if isinstance(network, Cycle) else None
-    return Dates(oldest, max(ages.values(), default=0), stalest, period, work)
+    return Dates(steps, oldest, period, end, max(ages.values(), default=0), stalest, work)
