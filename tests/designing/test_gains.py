@@ -1,3 +1,4 @@
+import random
 from itertools import pairwise
 
 import pytest
@@ -16,9 +17,9 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.exchange import sympy_matrix, sympy_number
 from verified_dso.model.gains import Gains, Pole
 from verified_dso.model.intervals import GeometricIntervals
-from verified_dso.model.matrices import identity, stack
+from verified_dso.model.matrices import Matrix, identity, norm, stack
 from verified_dso.model.network import Paced
-from verified_dso.model.numbers import ZERO
+from verified_dso.model.numbers import ZERO, Rational
 
 
 def observable_pair(plant):
@@ -134,3 +135,21 @@ def test_a_design_that_cannot_converge_is_no_pass():
     assert (unstable.verdict, unstable.notes) == ("violated", ["A - LC is not stable at node 1."])
     assert starved.verdict == "violated"
     assert "λ ≈ 0.998 ± 0.067i is not stable, and only 4 node(s)" in starved.notes[0]
+
+
+@pytest.mark.parametrize("outputs", [1, 2, 3])
+def test_a_large_sparse_plant_gets_the_poles_asked_for(outputs):
+    draws, n = random.Random(outputs), 34
+    A = Matrix(n, n)
+    for i in range(0, n, 2):
+        A[i, i] = A[i + 1, i + 1] = Rational(draws.randint(1, 999), 1000)
+        A[i, i + 1] = Rational(draws.randint(1, 999), 1000)
+        A[i + 1, i] = -A[i, i + 1]
+    C = Matrix(outputs, n, [Rational(draws.randint(1, 99), 10) for _ in range(outputs * n)])
+    gain = place(A, C, [Pole(Rational(1, 2))] * n)
+    shifted, vector = gain.F - identity(n) / 2, Matrix(n, 1, list(range(1, n + 1)))
+    for _ in range(-(-n // outputs)):
+        assert any(vector.entries())
+        vector = shifted * vector
+    assert not any(vector.entries())
+    assert norm(gain.L) == max(sum(map(abs, row)) for row in gain.L.tolist())

@@ -4,24 +4,28 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import accumulate
+from itertools import accumulate, pairwise
 from math import prod
+
+from flint import fmpz_mat, nmod_mat
 
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
+from verified_dso.model.lifting import solve_in_integers
 from verified_dso.model.matrices import (
     Matrix,
     Polynomial,
+    apply_polynomial,
     identity,
-    is_zero,
-    side_by_side,
     submatrix,
     take_columns,
     take_rows,
 )
-from verified_dso.model.subspaces import chain_lengths, chain_rows, modulo, primes
+from verified_dso.model.numbers import Rational
+from verified_dso.model.subspaces import chain_lengths, chain_rows, primes, uncoupled_groups
 
 _PRIMES_TO_TRY = 64
+_FEW_STATES = 8
 
 
 @dataclass(frozen=True)
@@ -72,16 +76,10 @@ def place(A: Matrix, C: Matrix, poles: Sequence[Pole]) -> Gain:
             continue
         outputs = [row for row, length in enumerate(lengths) if length]
         ends = [end - 1 for end in accumulate(lengths[row] for row in outputs)]
-        basis = _chain_basis(A, C, lengths, ends)
-        if modulo(basis, prime).rank() < A.nrows():
-            continue
         companion = _companion(_share_out(factors, [lengths[row] for row in outputs]))
-        excess = A * take_columns(basis, ends) - basis * take_columns(companion, ends)
-        measured = C * basis
-        used = take_rows(identity(C.nrows()), outputs)
-        L = excess * submatrix(measured, outputs, ends).solve(used)
-        inner = take_columns(measured, sorted(set(range(A.nrows())) - set(ends)))
-        if is_zero(inner) and excess == L * take_columns(measured, ends):
+        starts = _chain_starts(A, C, lengths, ends)
+        L = _closing_gain(A, C, starts, outputs, ends, take_columns(companion, ends), prime)
+        if L is not None:
             polynomial = prod(factors, start=Polynomial([1]))
             return Gain(A, C, L, polynomial, max(lengths) if _is_monomial(polynomial) else None)
     raise InputError("the source does not observe its whole block, so its poles cannot be placed")
@@ -91,17 +89,70 @@ def _is_monomial(p: Polynomial) -> bool:
     return not any(p.coeffs()[:-1])
 
 
-def _chain_basis(A: Matrix, C: Matrix, lengths: Sequence[int], ends: Sequence[int]) -> Matrix:
+def _chain_starts(A: Matrix, C: Matrix, lengths: Sequence[int], ends: Sequence[int]) -> fmpz_mat:
+    """Each chain's q. Any multiple will do, and whole numbers spare a long gcd for every entry."""
     n = A.nrows()
-    starts = chain_rows(A, C, lengths).solve(take_columns(identity(n), ends))
-    # Any multiple of a chain will do, and whole numbers spare a long gcd for every entry.
-    starts = Matrix(starts.numer_denom()[0])
-    columns = []
-    for chain, length in enumerate(filter(None, lengths)):
-        columns.append(take_columns(starts, [chain]))
-        for _ in range(length - 1):
-            columns.append(A * columns[-1])
-    return side_by_side(columns, n)
+    if len(ends) == 1 and n > _FEW_STATES and len(groups := uncoupled_groups(A)) > 1:
+        return _start_by_groups(A, take_rows(C, [lengths.index(n)]), groups).numer_denom()[0]
+    return solve_in_integers(chain_rows(A, C, lengths), take_columns(identity(n), ends))
+
+
+def _start_by_groups(A: Matrix, c: Matrix, groups: Sequence[Sequence[int]]) -> Matrix:
+    """The q of a single chain has c(sI - A)⁻¹q = 1/χ(s), which splits into partial fractions."""
+    blocks = [submatrix(A, group, group) for group in groups]
+    polynomials = [block.charpoly() for block in blocks]
+    whole, q = prod(polynomials, start=Polynomial([1])), Matrix(A.nrows(), 1)
+    for group, block, own in zip(groups, blocks, polynomials, strict=True):
+        size = len(group)
+        others = apply_polynomial(whole // own % own, block, identity(size))
+        rows = chain_rows(block, take_columns(c, group), [size]) * others
+        part = rows.solve(take_columns(identity(size), [size - 1]))
+        for state, entry in zip(group, part.entries(), strict=True):
+            q[state, 0] = entry
+    return q
+
+
+def _closing_gain(
+    A: Matrix,
+    C: Matrix,
+    starts: fmpz_mat,
+    outputs: Sequence[int],
+    ends: Sequence[int],
+    K: Matrix,
+    prime: int,
+) -> Matrix | None:
+    """The L that sends the chains' last vectors where the columns K say. None: B is not as claimed.
+
+    B would fill the memory, so its columns are made a power at a time, in whole numbers.
+    """
+    (N, d), (K_top, K_bottom), (C_top, C_bottom) = A.numer_denom(), K.numer_denom(), C.numer_denom()
+    chains = [range(before + 1, end + 1) for before, end in pairwise([-1, *ends])]
+    longest, count = max(map(len, chains)), len(chains)
+    vectors, excess = starts, fmpz_mat(A.nrows(), count)
+    measured, basis = Matrix(C.nrows(), count), []
+    for k in range(longest + 1):
+        seen, residues = (C_top * vectors).transpose(), nmod_mat(vectors, prime).transpose()
+        weights = fmpz_mat(count, count)
+        for i, (chain, y, residue) in enumerate(
+            zip(chains, seen.tolist(), residues.tolist(), strict=True)
+        ):
+            if k == len(chain):
+                weights[i, i] = K_bottom
+            elif k < len(chain):
+                if k < len(chain) - 1 and any(y):
+                    return None
+                basis.append(residue)
+                for j in range(count):
+                    weights[i, j] = -K_top[chain[k], j]
+                for row, entry in enumerate(y):
+                    measured[row, i] = Rational(entry, C_bottom * d**k)
+        vectors, excess = N * vectors, excess * d + vectors * weights
+    if nmod_mat(basis, prime).rank() < A.nrows():
+        return None
+    undo = take_rows(measured, outputs).solve(take_rows(identity(C.nrows()), outputs))
+    if undo * measured != identity(count):
+        return None
+    return Matrix(excess) * (undo / (K_bottom * d**longest))
 
 
 def _real_factors(poles: Sequence[Pole]) -> list[Polynomial]:

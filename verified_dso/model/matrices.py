@@ -5,10 +5,13 @@ from collections.abc import Iterable, Sequence
 
 from flint import fmpq_mat, fmpq_poly
 
+from verified_dso.model.balls import Ball
 from verified_dso.model.numbers import ZERO, Rational
 
 Matrix = fmpq_mat
 Polynomial = fmpq_poly
+
+_MANY_ROWS = 32
 
 # flint's own types do not pickle, and scenarios travel to worker processes.
 copyreg.pickle(Matrix, lambda M: (Matrix, (M.nrows(), M.ncols(), M.entries())))
@@ -51,7 +54,13 @@ def is_zero(M: Matrix) -> bool:
 
 def norm(M: Matrix) -> Rational:
     """The ∞-norm: the largest absolute row sum. It is rational, where the 2-norm is not."""
-    return max((sum(map(abs, row), ZERO) for row in M.tolist()), default=ZERO)
+    rows = M.tolist()
+    if len(rows) > _MANY_ROWS:
+        # An exact sum costs a long gcd, so only the rows that may be the largest get one.
+        sums = [sum((abs(Ball(entry)) for entry in row), Ball(0)) for row in rows]
+        least = max(total.lower() for total in sums)
+        rows = [row for row, total in zip(rows, sums, strict=True) if not total < least]
+    return max((sum(map(abs, row), ZERO) for row in rows), default=ZERO)
 
 
 def pivot_columns(M: Matrix) -> list[int]:

@@ -42,13 +42,26 @@ def chain_lengths(A: Matrix, C: Matrix, prime: int) -> list[int]:
     frontier = dict(enumerate(modulo(C, prime).tolist()))
     kept: list[list[nmod]] = []
     while frontier and len(kept) < n:
-        for row, entries in list(frontier.items()):
-            if len(kept) < n and nmod_mat([*kept, entries], prime).rank() > len(kept):
+        # As many powers at once as would fill the space, if all their rows were new.
+        rounds = -(-(n - len(kept)) // len(frontier))
+        owners, power = list(frontier), nmod_mat(list(frontier.values()), prime)
+        offered: list[list[nmod]] = []
+        for _ in range(rounds):
+            offered += power.tolist()
+            power *= A_mod
+        echelon, rank = nmod_mat(kept + offered, prime).transpose().rref()
+        new = [0] * len(owners)
+        row = known = len(kept)
+        for place, entries in enumerate(offered):
+            if row < rank and int(echelon[row, known + place]):
                 kept.append(entries)
-                lengths[row] += 1
-                frontier[row] = (nmod_mat([entries], prime) * A_mod).entries()
-            else:
-                del frontier[row]
+                new[place % len(owners)] += 1
+                row += 1
+        frontier = {}
+        for owner, gained, following in zip(owners, new, power.tolist(), strict=True):
+            lengths[owner] += gained
+            if gained == rounds:
+                frontier[owner] = following
     return lengths
 
 
