@@ -1,0 +1,58 @@
+"""What one whole command costs, in this checkout or in an earlier one."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+HERE = Path(__file__).resolve().parent.parent
+
+# The kernel's own count of a child's peak memory starts from its parent's.
+_MEASURED = """
+import atexit, runpy, sys, time
+def report():
+    peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
+    print(time.process_time(), peak.split()[1], file=sys.stderr)
+atexit.register(report)
+runpy.run_module("verified_dso", run_name="__main__")
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    """Of CPU."""
+    megabytes: float
+    output: str
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.1f} s, {self.megabytes:,.0f} MB"
+
+    def over(self, other: "Cost") -> str:
+        return (
+            f"{self.seconds / other.seconds:.2f} times the time, "
+            f"{self.megabytes / other.megabytes:.2f} times the memory"
+        )
+
+
+def earlier_checkout() -> Path | None:
+    """The folder that VERIFIED_DSO_BASELINE names."""
+    folder = os.environ.get("VERIFIED_DSO_BASELINE")
+    return Path(folder) if folder else None
+
+
+def cost_of(command: str, keys: dict[str, Any], *flags: str, checkout: Path = HERE) -> Cost:
+    """`keys` are those of the scenario."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "case.json"
+        path.write_text(json.dumps({"steps": 1, **keys}))
+        arguments = [sys.executable, "-c", _MEASURED, command, str(path), *flags]
+        process = subprocess.run(
+            arguments, cwd=checkout, capture_output=True, text=True, check=False
+        )
+    if not process.stdout:
+        sys.exit(process.stderr)
+    seconds, kilobytes = process.stderr.splitlines()[-1].split()
+    return Cost(float(seconds), int(kilobytes) / 1024, process.stdout)
