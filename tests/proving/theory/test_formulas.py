@@ -12,18 +12,18 @@ from verified_dso.designing import rates
 from verified_dso.proving.kernel.logic import Fact, foundations
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.theorems import THEOREMS
-from verified_dso.proving.theory import age_line, formulas, recipe
+from verified_dso.proving.theory import age_line, carried, driven, formulas, recipe
 
 PROVED = {s.name: s for theorem in THEOREMS.values() for s in theorem.obligations}
 SLIPS = [
     (error_bounds, "with_term", "max(total.rate, term.rate)", "total.rate", formulas),
     (error_bounds, "rounded", "scale * bound.floor", "bound.floor", formulas),
-    (error_bounds, "driven", "(F.rate - drive.rate)", "F.rate", formulas),
-    (error_bounds, "driven", "(drive.floor + steady)", "steady", formulas),
-    (error_bounds, "carried", "A.factor * start", "start", formulas),
-    (error_bounds, "carried", "max(A.rate, ONE)", "A.rate", formulas),
-    (error_bounds, "carried", "offset * (coupling.floor + steady)", "steady", formulas),
-    (error_bounds, "carried", "ratio, slope", "A.rate, slope", formulas),
+    (error_bounds, "driven", "(F.rate - drive.rate)", "F.rate", driven),
+    (error_bounds, "driven", "(drive.floor + steady)", "steady", driven),
+    (error_bounds, "carried", "A.factor * start", "start", carried),
+    (error_bounds, "carried", "max(A.rate, ONE)", "A.rate", carried),
+    (error_bounds, "carried", "offset * (coupling.floor + steady)", "steady", carried),
+    (error_bounds, "carried", "ratio, slope", "A.rate, slope", carried),
     (AgeLaw, "linear_bound", "longest - 1", "longest - 2", age_line),
     (AgeLaw, "linear_bound", "self.hops + 1", "self.hops", age_line),
     (rates, "delta_bar", ".ceil() + 1", ".ceil()", recipe),
@@ -45,7 +45,7 @@ def changed_queries(theory):
     return [s.proof_query() for s in fresh if s.proof_query() != PROVED[s.name].proof_query()]
 
 
-@pytest.mark.parametrize("theory", [formulas, age_line, recipe])
+@pytest.mark.parametrize("theory", [formulas, driven, carried, age_line, recipe])
 def test_the_code_as_it_stands_changes_no_query(theory):
     assert changed_queries(theory) == []
 

@@ -7,7 +7,9 @@ from verified_dso.proving.theory import freshness_code as code
 from verified_dso.proving.theory import freshness_plant as plant
 from verified_dso.proving.theory.age_line import Dates, slope
 from verified_dso.proving.theory.algebra import linear
-from verified_dso.proving.theory.formulas import Carried, Curve, Driven, disturbed
+from verified_dso.proving.theory.carried import Carried
+from verified_dso.proving.theory.driven import Driven
+from verified_dso.proving.theory.formulas import Curve, disturbed
 from verified_dso.proving.theory.freshness_ages import adopted, adopts, basics, spreading
 from verified_dso.proving.theory.freshness_code import A, blocks, has_source, in_run
 from verified_dso.proving.theory.freshness_plant import F, Passage, error, leads, via_A, via_G

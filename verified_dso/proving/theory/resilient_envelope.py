@@ -9,7 +9,9 @@ from verified_dso.proving.theory import resilient_contracts as step
 from verified_dso.proving.theory import resilient_plant as plant
 from verified_dso.proving.theory.age_line import Dates, offset, slope
 from verified_dso.proving.theory.algebra import gamma, linear
-from verified_dso.proving.theory.formulas import Carried, Curve, Driven, disturbed
+from verified_dso.proving.theory.carried import Carried
+from verified_dso.proving.theory.driven import Driven
+from verified_dso.proving.theory.formulas import Curve, disturbed
 from verified_dso.proving.theory.names import N, d, high, i, k, m, s, v
 from verified_dso.proving.theory.norms import Certificate, norm, triangle
 from verified_dso.proving.theory.reals import ONE, ZERO, linear_lemma, nth
