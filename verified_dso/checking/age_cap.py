@@ -18,7 +18,7 @@ def effect_of_cap(cap: int, run: Judgement | None) -> str:
     if run is None:
         return (
             f"With ages capped at {cap:,}, the guarantees stand on a network whose age bound, "
-            f"which `audit` gives, is at most {cap:,}, and on no other. {_AT_THE_CAP}"
+            f"which `audit` gives, is at most {cap:,}. Elsewhere they are lost. {_AT_THE_CAP}"
         )
     bound = _age_bound(run)
     if bound is not None and bound <= cap:

@@ -17,8 +17,10 @@ from verified_dso.checking.judging.float_run import Judgement, Progress
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.result import Evidence
 from verified_dso.checking.shrinking import merits, needed_steps, shrunk
+from verified_dso.checking.subjects.rounded_design import TooLargeError
 from verified_dso.checking.suite import Suite
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import counted
 
 _CASES_AFTER_A_FAILURE = 30
 _SECONDS_AFTER_A_FAILURE = 4.0
@@ -37,7 +39,8 @@ def check_suite(
     branches = branches_for(suite.algorithm, runner.allowance) | extensions
     evidence.branches = {name: says for name, says in branches.items() if name not in ruled_out}
     for number in range(cases):
-        judgement = runner.judge(suite.case(number))
+        if (judgement := _judged(runner, suite, number)) is None:
+            continue
         evidence.add(judgement)
         if judgement.failure is not None:
             _explain(evidence, runner, _failures(runner, suite, number, judgement))
@@ -48,6 +51,11 @@ def check_suite(
             return evidence
         if progress is not None:
             progress(number + 1, cases)
+    if cut := evidence.coverage["out-of-range"] + cases - evidence.runs:
+        evidence.notes.append(
+            f"In {cut:,} of the {counted(cases, 'scenario')} the numbers outgrow "
+            f"{evidence.precision}, which is no fault. Only the steps before that were judged."
+        )
     if runner.minds_skipping:
         evidence.notes.append(
             "It seems to count the steps itself, so every step of a long wait had to be sent. "
@@ -60,6 +68,18 @@ def check_suite(
     if missed and evidence.undecided is None:
         evidence.undecided = f"the suite never reached {'; '.join(missed)}; run more cases"
     return evidence
+
+
+def _judged(runner: Runner, suite: Suite, number: int) -> Judgement | None:
+    """Fixed point has a short range, so some cases end early, and some do not fit at all."""
+    try:
+        judgement = runner.judge(suite.case(number))
+    except TooLargeError:
+        return None
+    judgement.coverage["out-of-range"] += judgement.out_of_range
+    if judgement.out_of_range and suite.precision.quantum:
+        judgement.undecided = None
+    return judgement
 
 
 def _beyond_the_limits(suite: Suite, age_cap: int | None) -> Iterator[str]:
@@ -99,7 +119,8 @@ def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> li
     for later in range(number + 1, number + 1 + _CASES_AFTER_A_FAILURE):
         if first.out_of_step or first.waited or time.monotonic() > deadline:
             break
-        judgement = runner.judge(suite.case(later))
+        if (judgement := _judged(runner, suite, later)) is None:
+            continue
         if judgement.out_of_step:
             break
         if judgement.failure is not None:

@@ -60,7 +60,7 @@ class Evidence:
             old = self.invariants.get(new.name, Invariant(new.name, "not-applicable"))
             status = min(old.status, new.status, key=_STATUS_ORDER.index)
             self.invariants[new.name] = Invariant(new.name, status, old.cases + new.cases)
-        if judgement.overflow_at is not None:
+        if judgement.overflow_at is not None and self.way != "suite":
             self.notes.append(
                 f"The plant's own state outgrows {self.precision} at step {judgement.overflow_at}, "
                 "which is no fault of the implementation. Only the steps before were judged."
@@ -127,7 +127,7 @@ class CheckResult(Answer):
             "scenario": "on this one scenario",
             "log": evidence.scope or "on this one log",
         }[evidence.way]
-        if shown is not None and shown.overflow_at is not None:
+        if shown is not None and shown.overflow_at is not None and evidence.way != "suite":
             where += f", until the plant overflows at step {shown.overflow_at}"
         return f"every step follows the rule within the {evidence.precision} bound, {where}"
 

@@ -157,3 +157,10 @@ def test_an_input_is_sent_only_on_request():
 def test_delays_and_reboots_are_refused(change):
     with pytest.raises(InputError, match=f"network.{next(iter(change))}: check"):
         check(numpy_class("freshness"), scenario=shipped("paper", **change))
+
+
+def test_the_suite_goes_on_where_a_case_outgrows_the_word():
+    limits = {"nodes": 8, "states": 4, "age": 100}
+    fixed = in_fixed_point("freshness", 9, 22)
+    result = check(fixed, algorithm="freshness", precision="q9.22", cases=40, limits=limits)
+    assert result and "the numbers outgrow q9.22" in result.notes[0]

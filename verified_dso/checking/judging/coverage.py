@@ -79,7 +79,7 @@ def untested(algorithm: Algorithm, coverage: Coverage, nodes: int) -> str | None
         if blunt > sharp:
             return (
                 f"the rounding bound is too wide to test {says} in {blunt:,} of {sharp + blunt:,} "
-                "cases; give the numbers more digits"
+                "cases; give the numbers more digits, or check a scenario with larger states"
             )
         if not sharp and (branch == "source-update" or (branch == "adoption" and nodes > 1)):
             return f"in {says} every estimate was zero, so no arithmetic was tested"

@@ -75,6 +75,8 @@ class Judgement:
     """Why a run with no failure is no pass."""
     overflow_at: int | None = None
     """Where the run was stopped because the plant outgrew the floats."""
+    out_of_range: bool = False
+    """It was stopped where a correct implementation may overflow, whatever the cause."""
     coverage: Coverage = field(default_factory=Coverage)
     invariants: list[Invariant] = field(default_factory=list)
     first_states: dict[int, State] = field(default_factory=dict)
@@ -337,12 +339,13 @@ class FloatRun:
     def _note_overflow(self) -> None:
         result, k = self._result, len(self._history) - 1
         precision = self._rounded.allowance.precision
+        result.out_of_range = True
         if self._plant_is_huge(k):
             result.overflow_at = k
         else:
             result.undecided = (
                 f"at step {k} a correct implementation may overflow {precision.name}, though the "
-                "plant's state is far from doing so; the steps from there on cannot be judged"
+                "plant's state is far from doing so; use smaller gains, or a run that ends there"
             )
 
     def _check_invariants(self) -> None:

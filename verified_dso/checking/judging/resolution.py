@@ -219,6 +219,7 @@ def _advice(allowance: Allowance) -> str | None:
         return f"write the {listed(cut)} with all their digits (%.17g, or as doubles)"
     if allowance.precision.quantum:
         return "use a run whose states fill more of the word, or more fractional bits"
-    if allowance.precision != FLOAT64:
-        return "form T⁻¹AT in double precision and round it once, or check a float64 build"
-    return None
+    if allowance.precision == FLOAT64:
+        return None
+    formed = "form T⁻¹AT in double precision and round it once, or " if allowance.slack else ""
+    return f"{formed}check a float64 build of the same code"

@@ -14,14 +14,14 @@ from verified_dso.checking.logs.replay import LogPlayer, Recording
 from verified_dso.checking.rounding.precision import FLOAT64, Allowance, Precision
 from verified_dso.checking.rounding.slack import Forming
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
+from verified_dso.designing.coordinates import Coordinates
 from verified_dso.files.logs.digits import NO_LOSS, Loss, own_loss, shared_loss
 from verified_dso.model.errors import LimitError
+from verified_dso.model.matrices import identity
 from verified_dso.model.numbers import scientific
 from verified_dso.model.scenario import Scenario
 
 _SHARES = (1 / 4, 1 / 16, 1 / 64)
-_OWN_PLACEMENT = Loss(digits=7)
-"""What a gain that the log leaves out may have lost, if it was placed in floats."""
 
 
 @dataclass(frozen=True)
@@ -47,15 +47,17 @@ class Bounds:
         self._forming = Forming(
             plant, coordinates, coordinates.T if own.given is None else own.given
         )
-        self._readings = list(dict.fromkeys(self._all_readings()))
+        self._readings = list(dict.fromkeys(self._all_readings(plant, coordinates)))
 
-    def _all_readings(self) -> list[Reading]:
+    def _all_readings(self, plant: Scenario, coordinates: Coordinates) -> list[Reading]:
         log, stated = self._recording.log, self._stated
         levels: list[Precision | None] = [FLOAT64]
         if not stated.precision.quantum:
             levels.append(stated.precision)
         if not (self._own.note or log.in_plant_coordinates):
-            levels.insert(0, None)
+            # With T = I and an A that is given as it is used, there is nothing to form.
+            is_as_given = identity(plant.n) == coordinates.T and plant.continuous is None
+            levels = [None] if is_as_given and not stated.precision.quantum else [None, *levels]
         files = log.printings.values()
         losses = [(NO_LOSS, NO_LOSS, NO_LOSS)]
         if stated.estimates != NO_LOSS:
@@ -74,8 +76,9 @@ class Bounds:
     def _allowance(self, reading: Reading) -> tuple[Allowance, Any]:
         log, precision = self._recording.log, self._stated.precision
         measurements, gains = reading.measurements, reading.design if log.L else NO_LOSS
-        if not (reading.counts or log.L) and self._own.given is not None:
-            gains = _OWN_PLACEMENT
+        if not (reading.counts or log.L):
+            # It may have placed its gains itself, in floats, and from a T with more digits.
+            gains = Loss(digits=11 if self._own.given is None else 7)
         allowance = replace(
             self._stated, estimates=reading.estimates, measurements=measurements, gains=gains
         )

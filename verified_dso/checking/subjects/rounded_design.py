@@ -30,6 +30,10 @@ EXTENSIONS = {
 }
 
 
+class TooLargeError(InputError):
+    """The design does not fit the implementation's number format."""
+
+
 def require_checkable(algorithm: str) -> Algorithm:
     known: dict[str, Algorithm] = {"freshness": "freshness", "resilient": "resilient"}
     if algorithm == "consensus":
@@ -73,7 +77,7 @@ class RoundedDesign:
         precision = self.allowance.precision
         values = tuple(map(precision.nearest, entries))
         if not all(map(math.isfinite, values)):
-            raise InputError(f"{name} has an entry too large for {precision.name}")
+            raise TooLargeError(f"{name} has an entry too large for {precision.name}")
         return values
 
     def _map(
