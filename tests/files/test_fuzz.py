@@ -10,30 +10,18 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.files.contacts.test_traces import ION, K7
-from tests.files.plants.test_formats import OCTAVE, A, C
+from benchmarks import fuzzing
+from tests.files.plants.test_formats import A, C
 from tests.files.samples import FIXTURES, SCENARIO, saved, scenario
 from verified_dso import InputError, load_scenario, make_scenario
+from verified_dso.files.contacts import formats
 from verified_dso.files.scenarios.writer import scenario_to_data
+from verified_dso.files.text.tables import Table
 
 many = settings(max_examples=400)
 
 SCENARIOS = [SCENARIO] + [
     (FIXTURES / name).read_text() for name in ("format1_resilient.toml", "format1_paced.json")
-]
-CONTACTS = [
-    ION,
-    K7,
-    "0 CONN 1 2 up\n5.5 CONN 2 3 up\n9 CONN 1 2 down\n",
-    "Date;Time;i;j\n13/02/2024;10:00;a;b\n14/02/2024;10:00:01,5;b;c\n",
-    "i,j,start,end\n1.0,2.0,0,5\n2.0,3.0,4,9\n",
-    "10 1 2\n20 2 3\n30 3 1\n",
-]
-PLANTS = [
-    OCTAVE,
-    '{"time": "discrete", "dt": 1, "A": [[1, 2], [3, 4]], "C": [[1, 0]], "E": 1}',
-    "% plant\nA = [1 2; 3 4]';\nC = [1, 0];\nTs = 0.1;\n",
-    "Title\nA\n,x,y\nx,1,2\ny,3,4\nC,1,0\n",
 ]
 WORDS = [
     *" \t\n,;:=.#%\"'[]{}()-+/\\@\0\x1bé²",
@@ -74,18 +62,17 @@ def test_scenario_files(tmp_path_factory, content):
     check(load_scenario, saved(tmp_path_factory.getbasetemp(), "fuzzed.toml", content))
 
 
-@many
-@given(content=mutated(CONTACTS), columns=st.sampled_from([None, "t i j", "i j start end"]))
-def test_contact_files(tmp_path_factory, content, columns):
-    path = saved(tmp_path_factory.getbasetemp(), "fuzzed_contacts", content)
-    check(scenario, steps=None, network={"contacts": path, "step": 10**6, "columns": columns})
+def test_plant_and_network_files(tmp_path):
+    tally = fuzzing.fuzz(tmp_path, cases=3000, seed=0)
+    assert tally.faults == []
+    assert min(tally.read, tally.refused, tally.planted) > 300
 
 
-@many
-@given(content=mutated(PLANTS))
-def test_plant_files(tmp_path_factory, content):
-    path = saved(tmp_path_factory.getbasetemp(), "fuzzed_plant", content)
-    check(scenario, plant={"file": path}, sensors={1: {"outputs": [1]}})
+def test_the_fuzzer_notices_a_crash_and_a_silent_loss(tmp_path, monkeypatch):
+    monkeypatch.setattr(Table, "notes", lambda table: [])
+    monkeypatch.setattr(formats, "read_graph_xml", lambda *arguments: 1 / 0)
+    faults = fuzzing.fuzz(tmp_path, cases=300, seed=0).faults
+    assert {fault.kind for fault in faults} == {"ZeroDivisionError", "silent loss"}
 
 
 @many

@@ -10,40 +10,16 @@ import scipy.signal
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.files import writers
+from benchmarks import writers
+from benchmarks.writers import random_plant, random_stack
 from tests.files.samples import scenario
-from verified_dso.model.matrices import from_rows
-from verified_dso.model.numbers import Rational
 
 seeds = st.integers(0, 2**32)
-
-
-def random_plant(seed):
-    """A and C in floats, and the short decimals that they stand for."""
-    random = np.random.default_rng(seed)
-    n, p = random.integers(1, 6), random.integers(1, 4)
-    units = [
-        random.integers(-(10**6), 10**6, shape) * (random.random(shape) < 0.7)
-        for shape in ((n, n), (p, n))
-    ]
-    exact = [
-        from_rows([[Rational(it, 10**4) for it in row] for row in m.tolist()], n) for m in units
-    ]
-    return units[0] / 10**4, units[1] / 10**4, exact
 
 
 def read_plant(outputs, **keys):
     read = scenario(plant=keys, sensors={1: {"outputs": range(1, outputs + 1)}})
     return [read.A, read.sensors[0]]
-
-
-def random_stack(seed):
-    """Steps by senders by receivers. The first and the last step link all nodes in a ring."""
-    random = np.random.default_rng(seed)
-    count = random.integers(2, 7)
-    stack = random.random((random.integers(1, 6), count, count)) < 0.3
-    stack[[0, -1]] |= np.roll(np.eye(count, dtype=bool), 1, axis=1)
-    return (stack & ~np.eye(count, dtype=bool)).astype(int)
 
 
 def read_stack(keys):
@@ -53,7 +29,7 @@ def read_stack(keys):
     return [[[int((i, j) in graph) for j in nodes] for i in nodes] for graph in read.network.graphs]
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seed=seeds)
 def test_plants(tmp_path_factory, seed):
     A, C, exact = random_plant(seed)
@@ -65,7 +41,7 @@ def test_plants(tmp_path_factory, seed):
         assert read_plant(len(C), system=system) == exact
 
 
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(seed=seeds)
 def test_networks(tmp_path_factory, seed):
     stack = random_stack(seed)

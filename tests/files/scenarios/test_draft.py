@@ -4,9 +4,9 @@ from pathlib import Path
 import pytest
 
 import verified_dso
-from tests.files import writers
+from benchmarks import writers
+from benchmarks.writers import random_plant, random_stack
 from tests.files.samples import refusal
-from tests.files.test_round_trips import random_plant, random_stack
 from verified_dso import init, load_scenario
 
 PLANT = "A = [1 0.1; 0 1]; C = [1 0; 0 1]; Ts = 2;\n"

@@ -78,7 +78,8 @@ class _Reader:
             struct = fields | struct_value(shape, lists)
             return object_value(keywords["classname"], struct) if kind == "class" else struct
         if kind in ("range", "double_range"):
-            return self._range(*_numbers(body, np.dtype(float))[:3])
+            base, limit, increment = _numbers(body[:1000], np.dtype(float))[:3]
+            return self._range(base, limit, increment)
         if numeric := _NUMERIC.fullmatch(kind):
             return self.budget.refusal(shape) or _array(numeric, keywords, shape, body)
         return Unreadable(f"is an Octave value of type {kind[:40]!r}, which is not read")
@@ -115,7 +116,8 @@ class _Reader:
         count = max(math.floor(steps) + 1, 0)
         if refusal := self.budget.refusal([count]):
             return refusal
-        values = base + increment * np.arange(count).reshape(1, -1)
+        with np.errstate(all="ignore"):
+            values = base + increment * np.arange(count).reshape(1, -1)
         return values.clip(min(base, limit), max(base, limit)) if increment else values
 
 
@@ -129,6 +131,8 @@ def _array(
     kind: re.Match[str], keywords: dict[str, str], shape: tuple[int, ...], body: bytes
 ) -> Any:
     element = {None: "float64", "float": "float32"}.get(kind["type"], kind["type"])
+    if body.count(b" ") + body.count(b"\n") > 5 * math.prod(shape) + sum(shape) + 1000:
+        raise ValueError(shape)
     numbers = _numbers(body, np.dtype(element if "int" in element else float))
     if kind["storage"] == "permutation ":
         order = np.eye(shape[0])[numbers.astype(int).reshape(shape[0]) - 1]

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from dataclasses import dataclass
 from difflib import get_close_matches
+from itertools import chain
 
 from verified_dso.files.contacts.dates import Times
 from verified_dso.files.contacts.reading import Reading
@@ -44,9 +45,12 @@ def read_ion(table: Table, reading: Reading) -> ContactTrace:
     for row in table.rows:
         plan.follow(row)
     plan.require_one_clock()
-    _add_contacts(trace, table, plan.periods["contact"], reading)
-    ranges = {link: periods for link, periods in plan.periods["range"].items() if periods}
+    _add_contacts(trace, table, plan.periods("contact"), reading)
+    ranges = plan.periods("range")
+    linked = {frozenset(contact[2:]) for contact in trace.contacts}
     for (a, b), periods in ranges.items():
+        for period in periods if {a, b} not in linked else ():
+            table.skip(period.row, "a range between nodes that have no contact")
         trace.light_times[a, b] = max(period.amount for period in periods)
         # A range from a lower number to a higher holds the other way too, unless that has its own.
         if (len(a), a) < (len(b), b) and (b, a) not in ranges:
@@ -63,7 +67,10 @@ class _Plan:
 
     def __init__(self, trace: ContactTrace, table: Table, reading: Reading) -> None:
         self._trace, self._table = trace, table
-        self.periods: dict[str, dict[Pair, list[_Period]]] = defaultdict(lambda: defaultdict(list))
+        self._periods: dict[str, dict[Pair, dict[str, list[_Period]]]] = {
+            kind: defaultdict(dict) for kind in ("contact", "range")
+        }
+        """By kind, link and start."""
         self._seconds, self._dates = Times(table, reading), Times(table, reading)
         self._launch: Rational | None = None
         if reading.reference is not None:
@@ -87,6 +94,9 @@ class _Plan:
             raise table.error(row, f"{quoted(' '.join(row.cells))} is not an ION command")
         else:
             table.skip(row, "no contact or range")
+
+    def periods(self, kind: str) -> dict[Pair, list[_Period]]:
+        return {link: list(chain(*it.values())) for link, it in self._periods[kind].items() if it}
 
     def require_one_clock(self) -> None:
         if len(self._first) > 1:
@@ -126,20 +136,21 @@ class _Plan:
         period = _Period(row, self._time(row, 2, kind), None, ZERO)
         period.end = None if stop == "-1" else self._time(row, 3, kind)
         self._set_amounts(period, row, 6, kind)
-        self.periods[kind][link[0], link[1]].append(period)
+        self._periods[kind][link[0], link[1]].setdefault(str(period.start), []).append(period)
 
     def _change(self, row: Row, kind: str) -> None:
-        periods = self.periods[kind][row.cells[3], row.cells[4]]
-        start = None if row.cells[2] == "*" else self._time(row, 2, "")
-        if not (chosen := [period for period in periods if start in (None, period.start)]):
-            self._table.skip(row, f"no earlier line adds this {kind}")
-        for period in chosen:
-            if _words(row)[0] == "c":
-                self._set_amounts(period, row, 5, kind)
-            else:
-                self._table.skip(period.row, "deleted by a later line")
-        if _words(row)[0] == "d":
-            periods[:] = [period for period in periods if start not in (None, period.start)]
+        by_start = self._periods[kind][row.cells[3], row.cells[4]]
+        is_deletion = _words(row)[0] == "d"
+        is_all = is_deletion and row.cells[2] == "*"
+        starts = list(by_start) if is_all else [str(self._time(row, 2, ""))]
+        if not any(start in by_start for start in starts):
+            self._table.skip(row, f"no earlier line schedules this {kind}")
+        for start in starts:
+            for period in by_start.pop(start, ()) if is_deletion else by_start.get(start, [])[-1:]:
+                if is_deletion:
+                    self._table.skip(period.row, "deleted by a later line")
+                else:
+                    self._set_amounts(period, row, 5, kind)
 
     def _set_amounts(self, period: _Period, row: Row, column: int, kind: str) -> None:
         period.amount = self._table.number(row, column)

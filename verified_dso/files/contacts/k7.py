@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import product
+from itertools import groupby, product
 from typing import Literal
 
 from verified_dso.files.contacts.events import Event
@@ -41,6 +41,9 @@ def expanded(
     trace: ContactTrace, table: Table, rows: list[Row], contacts: list[Contact]
 ) -> Iterator[tuple[int, Contact]]:
     """An empty end stands for all neighbours: here, those that other rows name."""
+    if all(cell[:1] not in "[" for cell in {cell for contact in contacts for cell in contact[2:]}):
+        yield from enumerate(contacts)
+        return
     named = [(_nodes(sender), _nodes(receiver)) for _, _, sender, receiver in contacts]
     known: dict[tuple[str, str], dict[tuple[str, str], None]] = {}
     count = 0
@@ -66,8 +69,8 @@ def expanded(
 
 def best_at_each_time(events: list[Event]) -> list[Event]:
     """Rows of one moment are for different channels, and one that works is enough."""
-    best = {event.time: event for event in sorted(events, key=lambda event: event.is_up)}
-    return list(best.values())
+    ordered = sorted(events, key=lambda event: (event.time, not event.is_up))
+    return [next(group) for _, group in groupby(ordered, key=lambda event: event.time)]
 
 
 def _nodes(cell: str) -> list[str]:

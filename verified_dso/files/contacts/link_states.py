@@ -27,6 +27,7 @@ _DOWN_WORDS = re.compile(
 _TRUE = re.compile(r"1(?:[.,]0*(?:e\+00)?)?|true|yes|y|t")
 _FALSE = re.compile(r"0(?:[.,]0*(?:e\+00)?)?|false|no|n|f")
 _WAYS = {"directed": False, "undirected": True, "mutual": True}
+_MOST_COLUMNS = 200
 DOWN = "marked as down"
 
 
@@ -45,24 +46,23 @@ def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
     """Every column without another role is looked at, whatever it is called."""
     states = LinkStates()
     given = {index: role for role, index in columns.places.items()}
-    for index in range(max((len(row.cells) for row in rows), default=0)):
+    for index in range(min(max(len(row.cells) for row in rows), _MOST_COLUMNS)):
         if index in columns.skipped or given.get(index, "up") not in STATE_ROLES:
             continue
         title = "".join(table.titles[index : index + 1])
         named = (role for role, names in _NAMES.items() if re.fullmatch(names, bare_name(title)))
         role = given.get(index) or next(named, "")
-        cells = ["".join(row.cells[index : index + 1]).lower() for row in rows]
-        words = set(cells)
+        cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
+        words = {cell.lower() for cell in set(cells)}
         if words <= _WAYS.keys():
-            states.both_ways = [_WAYS[cell] for cell in cells]
+            states.both_ways = [_WAYS[cell.lower()] for cell in cells]
         elif role in ("weight", "chance", "pdr", "loss"):
-            is_numeric = all(map(looks_numeric, words - {""})) and words != {""}
-            if not (is_numeric or index in given) or not _by_number(
-                table, rows, index, role, states
-            ):
+            if not (index in given or _are_numbers(words - {""}, role)):
+                continue
+            if not _by_number(table, rows, cells, index, role, states):
                 continue
         elif (downs := _down_words(words, role, index in given)) is not None:
-            for position, cell in enumerate(cells):
+            for position, cell in enumerate(map(str.lower, cells)):
                 if cell in downs:
                     states.down[position] = DOWN
                 elif not _is_state(cell):
@@ -75,6 +75,14 @@ def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
             continue
         states.columns.add(index)
     return states
+
+
+def _are_numbers(words: set[str], role: str) -> bool:
+    """One odd cell, such as NaN, must not hide the zeros of a column. It is then refused."""
+    numbers = set(filter(looks_numeric, words))
+    return bool(numbers) and (
+        numbers == words or role == "chance" or any(map(_FALSE.fullmatch, numbers))
+    )
 
 
 def _is_state(word: str) -> bool:
@@ -91,25 +99,26 @@ def _down_words(words: set[str], role: str, is_given: bool) -> set[str] | None:
     return plain | set(filter((_TRUE if role == "down" else _FALSE).fullmatch, words))
 
 
-def _by_number(table: Table, rows: list[Row], index: int, role: str, states: LinkStates) -> bool:
+def _by_number(
+    table: Table, rows: list[Row], cells: list[str], index: int, role: str, states: LinkStates
+) -> bool:
     """False if the numbers cannot be what the title suggests, such as a loss in dB."""
-    values = {
-        position: table.number(row, index)
-        for position, row in enumerate(rows)
-        if any(row.cells[index : index + 1]) or (role != "weight" and not table.is_graph)
-        if len(row.cells) > index
-    }
+    examples = dict(zip(reversed(cells), reversed(rows), strict=True))
+    values = {cell: table.number(row, index) for cell, row in examples.items() if cell}
+    if "" in examples and role != "weight" and not table.is_graph:
+        raise table.error(examples[""], f"column {table.title(index)} is empty")
     if role != "weight":
         is_percent = unit_of("".join(table.titles[index : index + 1])) == "%"
         most = max(values.values(), default=ONE)
         scale = 100 if is_percent or (most > 1 and role != "loss") else 1
-        if most > scale or (role == "loss" and min(values.values()) < 0):
+        if most > scale or (role == "loss" and min(values.values(), default=ONE) < 0):
             return False
         values = {
-            position: max(1 - value / scale if role == "loss" else value / scale, Rational(0))
-            for position, value in values.items()
+            cell: 1 - it / scale if role == "loss" else it / scale for cell, it in values.items()
         }
-        states.chances |= {position: value for position, value in values.items() if 0 < value < 1}
+        chances = {cell: value for cell, value in values.items() if 0 < value < 1}
+        states.chances |= {at: chances[cell] for at, cell in enumerate(cells) if cell in chances}
+    none = {cell for cell, value in values.items() if not value or (value < 0 and role != "weight")}
     reason = f"{table.title(index)} is {'total' if role == 'loss' else 0}"
-    states.down |= {position: reason for position, value in values.items() if not value}
+    states.down |= {position: reason for position, cell in enumerate(cells) if cell in none}
     return True

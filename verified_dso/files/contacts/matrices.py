@@ -1,7 +1,9 @@
 """Networks as arrays: an adjacency matrix, a stack of them, positions, or a list of links."""
 
-from itertools import dropwhile, permutations
+from itertools import dropwhile, groupby, permutations
 from typing import Any
+
+import numpy as np
 
 from verified_dso.files.arrays.matrix_market import Sparse
 from verified_dso.files.arrays.values import Cells
@@ -20,8 +22,6 @@ from verified_dso.files.text.tables import Row, Table, looks_numeric, table_of
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_NODES
 from verified_dso.model.numbers import Rational
-
-AXES = ("step", "from", "to", "node", "xy")
 
 
 def read_arrays(file: Variables, reading: Reading) -> ContactTrace:
@@ -63,6 +63,7 @@ def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
         names, body, first = [], rows, 0
     else:
         return None
+    _require_few_links(table.name, sum(size - row.cells.count("0") for row in body))
     position = {name: index for index, name in enumerate(names)}
     links = [
         (position[labels[index]] if names else index, column - first)
@@ -116,8 +117,6 @@ def _chosen(file: Variables, wanted: str | None) -> str:
 
 
 def _numbers(entry: Entry) -> Any:
-    import numpy as np
-
     if isinstance(entry.value, list):
         try:
             array = np.array(entry.value, object)
@@ -136,13 +135,15 @@ def _numbers(entry: Entry) -> Any:
     return array
 
 
-def _nonzero(name: str, array: Any) -> list[tuple[int, ...]]:
-    import numpy as np
-
+def _nonzero(name: str, array: Any) -> Any:
     is_link = array.astype(bool)
-    if is_link.sum() > MAX_LINES:
-        raise InputError(f"{name}: the array has more links than the limit of {MAX_LINES:,}")
-    return list(zip(*(axis.tolist() for axis in np.nonzero(is_link)), strict=True))
+    _require_few_links(name, is_link.sum())
+    return np.argwhere(is_link)
+
+
+def _require_few_links(name: str, count: int) -> None:
+    if count > MAX_LINES:
+        raise InputError(f"{name}: the matrix has more links than the limit of {MAX_LINES:,}")
 
 
 def _orders(name: str, roles: tuple[str, ...], reading: Reading) -> list[tuple[str, ...]]:
@@ -156,7 +157,7 @@ def _orders(name: str, roles: tuple[str, ...], reading: Reading) -> list[tuple[s
 def _adjacency(
     name: str,
     shape: tuple[int, ...],
-    links: list[Any],
+    links: Any,
     reading: Reading,
     names: list[str] | None = None,
 ) -> ContactTrace:
@@ -172,31 +173,36 @@ def _adjacency(
         raise InputError(
             f"{name}: {size} is not square, or is past the limit of {MAX_NODES:,} nodes"
         )
-    entries = {order: _entries(order, links) for order in orders}
+    places = np.array(links, np.int64).reshape(-1, len(shape))
     # The diagonal of an adjacency matrix is all 0 or all full, which shows the axis of the steps.
-    loops = {order: sum(i == j for _, i, j in found) for order, found in entries.items()}
-    even = [order for order in orders if loops[order] in (0, shape[0] * shape[-1])] or orders
-    is_two_way = reading.directed is False
-    readings = {
-        order: {(k, j, i) if is_two_way and j < i else (k, i, j) for k, i, j in found if i != j}
-        for order, found in entries.items()
+    loops = {
+        it: np.equal(*(places[:, it.index(end)] for end in ("from", "to"))).sum() for it in orders
     }
-    order = even[0]
-    if any(readings[other] != readings[order] for other in even):
+    even = [order for order in orders if loops[order] in (0, shape[0] * shape[-1])] or orders
+    order, is_two_way = even[0], reading.directed is False
+    codes = _coded(order, places, is_two_way)
+    if any(not np.array_equal(_coded(other, places, is_two_way), codes) for other in even[1:]):
         question = f"{name}: the array does not say which way its links go, or which axis is which"
         raise Doubt(question, "axes", [" ".join(it) for it in even])
     trace = ContactTrace(name, "a matrix", reading.directed is not False, {"axes", "directed"})
     labels = _name_nodes(trace, shape[order.index("to")], names)
     trace.clock = "steps" if "step" in order else "none"
     trace.span(Rational(0), Rational(shape[order.index("step")] if "step" in order else 1))
-    for k, i, j in readings[order]:
-        trace.link((Rational(k), Rational(k + 1), labels[i], labels[j]))
+    for k, group in groupby(codes.tolist(), key=lambda code: code // MAX_NODES**2):
+        start, end = Rational(k), Rational(k + 1)
+        for code in group:
+            trace.link(
+                (start, end, labels[code // MAX_NODES % MAX_NODES], labels[code % MAX_NODES])
+            )
     return trace
 
 
-def _entries(order: tuple[str, ...], links: list[Any]) -> list[tuple[int, int, int]]:
-    i, j = order.index("from"), order.index("to")
-    return [(link[3 - i - j] if "step" in order else 0, link[i], link[j]) for link in links]
+def _coded(order: tuple[str, ...], places: Any, is_two_way: bool) -> Any:
+    """Each link as one number, sorted, so that two readings can be compared."""
+    steps = places[:, order.index("step")] if "step" in order else 0
+    i, j = places[:, order.index("from")], places[:, order.index("to")]
+    i, j = (np.minimum(i, j), np.maximum(i, j)) if is_two_way else (i, j)
+    return np.unique(((steps * MAX_NODES + i) * MAX_NODES + j)[i != j])
 
 
 def _name_nodes(trace: ContactTrace, count: int, names: list[str] | None = None) -> list[str]:

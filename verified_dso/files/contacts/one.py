@@ -13,6 +13,7 @@ from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Row, Table, looks_numeric
 
 _MESSAGE_EVENTS = ("c", "s", "de", "a", "dr", "r")
+_MOST_INTERFACES = 32
 _HOST = re.compile(r"[^0-9]*+0*([0-9]+)")
 
 
@@ -41,6 +42,9 @@ def read_one(table: Table, reading: Reading) -> ContactTrace:
     in_order = all(before <= after for before, after in pairwise(moments))
     last = max(moments + [times.read(row, 0) for row in messages[-1:]])
     for link, interfaces in events.items():
+        if len(interfaces) > _MOST_INTERFACES:
+            cause = f"more interfaces between two hosts than the limit of {_MOST_INTERFACES}"
+            raise table.error(list(interfaces.values())[-1][0].row, cause)
         idle = [
             {row.line: row for row in add_events(trace, link, changes, last, in_order=in_order)}
             for changes in _by_interface(interfaces)

@@ -7,6 +7,7 @@ from verified_dso.files.text.inventory import Doubt
 from verified_dso.model.numbers import Rational
 
 UNTIL_NEXT: Final = "until next"
+AXES = ("step", "from", "to", "node", "xy")
 TIME_WORDS = (
     *("hh:mm", "mm:ss", "day first", "month first"),
     *("serial days", "rolls over", "as written"),

@@ -8,7 +8,7 @@ from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.scalars import non_finite
 from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.errors import InputError
-from verified_dso.model.limits import MAX_STATES
+from verified_dso.model.limits import MAX_NODES, MAX_STATES
 
 _LABEL = re.compile(r"(?:matrix )?([^\W\d]\w*)(?: matrix)? ?[=:]?", re.IGNORECASE)
 ROLE_NAMES = ("a", "b", "c", "x0")
@@ -109,6 +109,8 @@ def _add_row(blocks: list[_Block], row: Row, is_spaced: bool) -> None:
 def _numbers(table: Table, block: _Block) -> object:
     if max(len(row.cells) for row in block.rows) > 2 * MAX_STATES:
         return Unreadable(f"has more columns than the limit of {MAX_STATES} states")
+    if len(block.rows) > MAX_NODES:
+        return Unreadable(f"has more rows than the limit of {MAX_NODES:,}")
     used = [index for row in block.rows for index, cell in enumerate(row.cells) if cell]
     first, width = min(used, default=0), max(used, default=0) + 1
     for row in block.rows:

@@ -6,9 +6,7 @@ from pathlib import Path
 from typing import Literal, TypeVar
 
 from verified_dso.files.contacts.columns import parse_columns
-from verified_dso.files.contacts.formats import read_contacts
-from verified_dso.files.contacts.matrices import AXES
-from verified_dso.files.contacts.reading import TIME_WORDS, UNTIL_NEXT, Columns, Reading
+from verified_dso.files.contacts.reading import AXES, TIME_WORDS, UNTIL_NEXT, Columns, Reading
 from verified_dso.files.contacts.steps import contact_graphs, count_steps, reached
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.documents.entries import Entry, Fields
@@ -86,6 +84,9 @@ def file_network(
 
 
 def named_trace(fields: Fields, folder: Path) -> ContactTrace:
+    # The readers load NumPy, which a scenario without a network file does not need.
+    from verified_dso.files.contacts.formats import read_contacts
+
     def given(key: str, read: Callable[[Entry], Value]) -> Value | None:
         if key not in fields:
             return None

@@ -6,6 +6,7 @@ import unicodedata
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import chain, compress, count
 from typing import NamedTuple
 
 from verified_dso.files.text.decoding import quoted
@@ -82,8 +83,8 @@ class Table:
         for rows, columns in self._used:
             left.difference_update(row.line for row in rows)
             if columns is not None:
-                others = set(range(max((len(row.cells) for row in rows), default=0))) - columns
-                filled.update(j for j in others if any(any(row.cells[j : j + 1]) for row in rows))
+                found = chain.from_iterable(compress(count(), row.cells) for row in rows)
+                filled |= set(found) - columns
         reasons = self._skipped | ({"": list(left)} if left else {})
         return [
             *unused_notes(self.name, "column", [self.title(j) for j in sorted(filled)]),
@@ -269,12 +270,12 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
 
 def _sample(lines: list[str]) -> Iterator[str]:
     """Lines from the end, where titles are not, with quoted text blanked."""
-    count = 0
+    taken = 0
     for line in reversed(lines):
         if re.search("[0-9]", line) and not _COMMENT.match(line):
             yield re.split(r"\s[#%]\s", _QUOTED.sub("q", line[:5000]))[0]
-            count += 1
-            if count == _SAMPLE_LINES:
+            taken += 1
+            if taken == _SAMPLE_LINES:
                 return
 
 

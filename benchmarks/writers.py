@@ -18,8 +18,34 @@ import openpyxl
 import scipy.io
 import scipy.sparse
 
+from verified_dso.model.matrices import from_rows
+from verified_dso.model.numbers import Rational
+
 START = datetime(2025, 2, 28, 23, 59, 40)
 STEP = 10
+
+
+def random_plant(seed):
+    """A and C in floats, and the short decimals that they stand for."""
+    random = np.random.default_rng(seed)
+    n, p = random.integers(1, 6), random.integers(1, 4)
+    units = [
+        random.integers(-(10**6), 10**6, shape) * (random.random(shape) < 0.7)
+        for shape in ((n, n), (p, n))
+    ]
+    exact = [
+        from_rows([[Rational(it, 10**4) for it in row] for row in m.tolist()], n) for m in units
+    ]
+    return units[0] / 10**4, units[1] / 10**4, exact
+
+
+def random_stack(seed):
+    """Steps by senders by receivers. The first and the last step link all nodes in a ring."""
+    random = np.random.default_rng(seed)
+    count = random.integers(2, 7)
+    stack = random.random((random.integers(1, 6), count, count)) < 0.3
+    stack[[0, -1]] |= np.roll(np.eye(count, dtype=bool), 1, axis=1)
+    return (stack & ~np.eye(count, dtype=bool)).astype(int)
 
 
 def _text(path, suffix, lines):
