@@ -1,7 +1,7 @@
 """A whole check of a log."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 
 from verified_dso.cases.edits import written_out
@@ -42,9 +42,16 @@ class _Meaning:
     stated: Allowance
     T: Matrix | None
     transposed: bool = False
+    designs: dict[object, OwnDesign] = field(default_factory=dict)
+    """By T. All meanings of one log share it."""
 
     def prepared(self) -> tuple[OwnDesign, Recording, Bounds]:
-        own = own_design(replace(self.plant, T=None), self.log, self.exact, self.T)
+        key = None if self.T is None else tuple(self.T.entries())
+        if key not in self.designs:
+            self.designs[key] = own_design(
+                replace(self.plant, T=None), self.log, self.exact, self.T
+            )
+        own = self.designs[key]
         recording = Recording(own.scenario, own.design, self.log, transposed=self.transposed)
         return own, recording, Bounds(self.plant, own, recording, self.stated)
 

@@ -2,9 +2,11 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, field
 from decimal import Decimal
+from functools import cached_property
 from typing import Literal, NamedTuple, get_args
 
 from verified_dso.model.numbers import ZERO, Rational, from_float
@@ -55,6 +57,12 @@ class Loss:
 NO_LOSS = Loss()
 
 
+class _Shape(NamedTuple):
+    digits: int
+    decimals: int
+    is_plain_integer: bool
+
+
 @dataclass
 class Printing:
     """How the numbers of one file were written."""
@@ -65,16 +73,21 @@ class Printing:
     singles: set[Group] = field(default_factory=set)
     """The groups that were stored as float32."""
 
+    @cached_property
+    def shapes(self) -> dict[Group, Counter[_Shape]]:
+        """Ask only once the file is read."""
+        return {group: _shapes(texts) for group, texts in self.texts.items()}
+
 
 def shared_loss(files: Collection[Printing]) -> Loss:
     """As if all numbers were printed in one format."""
-    return loss_in(text for file in files for texts in file.texts.values() for text in texts)
+    return _loss({shape for file in files for shapes in file.shapes.values() for shape in shapes})
 
 
 def own_loss(files: Collection[Printing], group: Group) -> Loss | None:
     """The coarsest format that one of the files shows for this group alone, if any does."""
-    texts = [file.texts[group] for file in files]
-    shown = [loss_in(some) for some in texts if group == "design" or _shows_a_format(some)]
+    shapes = [file.shapes[group] for file in files]
+    shown = [_loss(some) for some in shapes if group == "design" or _shows_a_format(some)]
     shown = [loss for loss in shown if (loss.digits or _FEWEST_DIGITS) >= _FEWEST_DIGITS]
     single = any(group in file.singles for file in files)
     digits, decimals = _least([x.digits for x in shown]), _least([x.decimals for x in shown])
@@ -86,12 +99,15 @@ def _least(limits: Sequence[int | None]) -> int | None:
 
 
 def loss_in(texts: Iterable[str]) -> Loss:
+    return _loss(_shapes(texts))
+
+
+def _loss(shapes: Collection[_Shape]) -> Loss:
     """The loss if all were printed in one format, be it `%g`, `%e` or `%f`.
 
     The longest number shows the format. The limit on digits binds under `%g`, that on decimals
     under `%f`, and in each case the other limit asks for less. Plain integers have lost nothing.
     """
-    shapes = _shapes(texts)
     digits = max((shape.digits for shape in shapes), default=0)
     if not digits or all(shape.is_plain_integer for shape in shapes):
         return NO_LOSS
@@ -100,21 +116,15 @@ def loss_in(texts: Iterable[str]) -> Loss:
     return Loss(digits if digits < _FULL_DIGITS else None, decimals)
 
 
-def _shows_a_format(texts: Iterable[str]) -> bool:
+def _shows_a_format(counts: Counter[_Shape]) -> bool:
     """Whether most numbers have the full length, as cut ones do and 1, 1.5, 2.25, ... do not."""
-    shapes = [shape for shape in _shapes(texts) if shape.digits]
+    shapes = [shape for shape in counts.elements() if shape.digits]
     lengths = [shape.digits for shape in shapes], [shape.decimals for shape in shapes]
     full = max(kind.count(max(kind, default=0)) for kind in lengths)
     return full >= _FEWEST_WITNESSES and 2 * full >= len(shapes)
 
 
-class _Shape(NamedTuple):
-    digits: int
-    decimals: int
-    is_plain_integer: bool
-
-
-def _shapes(texts: Iterable[str]) -> list[_Shape]:
+def _shapes(texts: Iterable[str]) -> Counter[_Shape]:
     shapes = []
     for parts in filter(None, map(_PARTS.fullmatch, set(texts))):
         whole, fraction, exponent = parts.groups("")
@@ -122,7 +132,7 @@ def _shapes(texts: Iterable[str]) -> list[_Shape]:
         digits = len(shown.rstrip("0") if fraction in ("", "0") else shown)
         is_plain_integer = not exponent and not fraction.strip("0")
         shapes.append(_Shape(digits, len(fraction) - int(exponent or 0), is_plain_integer))
-    return shapes
+    return Counter(shapes)
 
 
 def shortest_digits(values: Iterable[float]) -> int | None:
