@@ -8,6 +8,7 @@ To measure another checkout, run this file from its folder with `PYTHONPATH=. py
 import argparse
 import json
 import pkgutil
+import statistics
 import tempfile
 import time
 from importlib import import_module
@@ -97,6 +98,10 @@ def main():
     for group in ("break", "check", "search") if theirs else ():
         compare(group, ours, theirs)
     print(f"{sum(bool(found['size']) for found in ours.values())} of {len(ours)} caught")
+    for group in ("check", "search"):
+        if seconds := [found["cpu"] for key, found in ours.items() if key.startswith(group)]:
+            middle = statistics.median(seconds)
+            print(f"{group}: median {middle:.1f} s of CPU, slowest {max(seconds):.1f} s")
 
 
 if __name__ == "__main__":

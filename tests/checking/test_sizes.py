@@ -118,6 +118,13 @@ def test_stated_limits_are_reached_and_never_passed(algorithm, limits):
     assert {name: sizes[name] for name in limits} == limits
 
 
+@pytest.mark.parametrize(("algorithm", "nodes"), [("freshness", 2), ("resilient", 4)])
+def test_a_tiny_implementation_can_pass_and_is_told_no_size_that_tested_nothing(algorithm, nodes):
+    limits = {"nodes": nodes, "states": 2, "age": 20}
+    result = verified_dso.check(CORRECT[algorithm], algorithm=algorithm, cases=70, limits=limits)
+    assert (result.verdict, result.sizes["faults"]) == ("holds", nodes // 4)
+
+
 def test_a_deliberate_cap_is_no_failure_and_the_pass_states_its_sizes(cli):
     capped = "verified_dso.checking.gallery.size_mistakes:BufferOf8Neighbours"
     options = ["--cases", 70, "--limit", "neighbours=8", "--limit", "age=200"]

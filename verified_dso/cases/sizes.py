@@ -40,6 +40,9 @@ def read_limits(given: Mapping[str, int] | None) -> dict[str, int]:
 def reach(limits: Mapping[str, int], name: str) -> int:
     """The size that the largest cases are built to."""
     _, usual, most = _RANGES[name]
+    if name == "faults":
+        # A list is tested only if it can be filled.
+        most = min(most, (reach(limits, "nodes") - 2) // 2)
     return min(limits.get(name, usual), most)
 
 

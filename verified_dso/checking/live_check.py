@@ -100,6 +100,8 @@ def _beyond_the_limits(suite: Suite, age_cap: int | None) -> Iterator[str]:
         yield "open-loop"
     if min(neighbours, nodes - 2) <= 1:
         yield "tie"
+    if nodes == 2:
+        yield from ("stale", "equal-age", "eviction")
     if faults == 0:
         yield "heard-again"
         yield from (name for name in BRANCHES["resilient"] if name.startswith("lie"))
@@ -150,7 +152,7 @@ def _explain(
 ) -> None:
     """In a user's own scenario the failure is told as it came, not as it was shrunk."""
     found = failed[0]
-    small = shrunk(runner, found, keep_design=is_users)
+    small = shrunk(runner, found, keep_design=is_users, others=failed[1:])
     evidence.fail(found if is_users or small is None else small)
     if small is None:
         evidence.mistakes = explanations(found, failed)

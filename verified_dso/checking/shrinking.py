@@ -1,9 +1,11 @@
 """From a failing float run to a small scenario that fails in the same way."""
 
+import time
+from collections.abc import Sequence
 from contextlib import suppress
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from verified_dso.cases.edits import written_out
+from verified_dso.cases.edits import graphs_of, written_out
 from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
@@ -14,6 +16,7 @@ from verified_dso.simulation.trace import Trace
 
 MOST_REPLIES = 80_000
 _MOST_SECONDS = 8.0
+_OTHER_STARTS = 2
 
 
 def needed_steps(judgement: Judgement) -> int:
@@ -72,7 +75,7 @@ def _design_of(scenario: Scenario) -> tuple[object, ...]:
     return sensors, list(gains.L.values()), list(gains.poles.values())
 
 
-def _smallest(runner: Runner, found: Judgement, keep_design: bool) -> Scenario:
+def _smallest(runner: Runner, found: Judgement, keep_design: bool, seconds: float) -> Scenario:
     start = written_out(found.exact, found.exact.steps)
     wanted, design = merits(found.exact), _design_of(start)
     if found.broken:
@@ -88,21 +91,33 @@ def _smallest(runner: Runner, found: Judgement, keep_design: bool) -> Scenario:
     start = retry(written_out(found.exact, needed_steps(found))) or start
     kept: list[Part] = ["pattern", "plant", "faults"] if keep_design else ["pattern"]
     shrinker = Shrinker(start, kept, MOST_REPLIES)
-    shrinker.run(retry, _MOST_SECONDS)
+    shrinker.run(retry, seconds)
     return shrinker.best
 
 
-def shrunk(runner: Runner, found: Judgement, *, keep_design: bool) -> Judgement | None:
+def _size(scenario: Scenario) -> tuple[int, ...]:
+    links = sum(map(len, graphs_of(scenario.network)))
+    return len(scenario.nodes), scenario.steps, scenario.n, links
+
+
+def shrunk(
+    runner: Runner, found: Judgement, *, keep_design: bool, others: Sequence[Judgement] = ()
+) -> Judgement | None:
     """The smallest failure that a fresh process repeats. None if it repeats none.
 
     A user's own design is kept, since their implementation may be built for no other.
+    The shrinker can get stuck, so it also starts from some `others` that are as telling.
     """
     if found.after_another_init:
         return found
-    candidates = [found.scenario]
-    with suppress(LimitError):
-        candidates.insert(0, _smallest(runner, found, keep_design))
-    for scenario in candidates:
+    wanted, deadline = merits(found.exact), time.monotonic() + _MOST_SECONDS
+    alike = (run for run in others if _fails_alike(run, found) and wanted <= merits(run.exact))
+    candidates: list[Scenario] = []
+    for start in (found, *islice(alike, _OTHER_STARTS)):
+        if (seconds := deadline - time.monotonic()) > 0:
+            with suppress(LimitError):
+                candidates.append(_smallest(runner, start, keep_design, seconds))
+    for scenario in (*sorted(candidates, key=_size)[:1], found.scenario):
         runner.close()
         try:
             replayed = runner.judge_twice(scenario)

@@ -65,6 +65,8 @@ def _account(evidence: Evidence) -> list[str]:
         lines.append(f"{'Or' if number else 'A known mistake would do the same'} ({name}): {says}")
     if run is None or failure is None or failure.kind not in ("age", "estimate") or run.is_partial:
         return lines
+    if run.waited:
+        return lines
     broken = [(found.name, found.witness) for found in run.broken if found.witness is not None]
     if broken:
         name, witness = min(broken, key=lambda found: found[1].k or 0)

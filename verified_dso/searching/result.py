@@ -162,7 +162,7 @@ def _limits_of_a_pass(target: Target, tally: Tally) -> Iterator[str]:
 def _doubt(target: Target, tally: Tally) -> str | None:
     """Why finding nothing is still no pass."""
     counts, space = tally.counts, target.space
-    if "unfinished" in tally.doubts:
+    if "unfinished" in tally.doubts and (target.own_code or not counts["cases"]):
         hangs = ", or look for a hang in your code" * bool(target.own_code)
         return f"{tally.doubts['unfinished']}; give it a larger --budget{hangs}"
     if counts["cases"] == counts["discarded"]:

@@ -129,8 +129,9 @@ def _many_liars(faults: int | None, choose: Chooser, space: Space) -> Scenario |
     faults = faults or space.reach("faults")
     if space.algorithm != "resilient" or space.draw_faults(faults) != faults or space.nodes:
         return None
-    count = min(3 * faults + 2, space.reach("nodes") - 2)
-    scenario = around(choose, space, scalar_plant(choose, count), 2, faults)
+    count = min(3 * faults + 2, space.reach("nodes") - 1)
+    room = min(2, space.reach("nodes") - count)
+    scenario = around(choose, space, scalar_plant(choose, count), room, faults)
     sources, followers = _sources(scenario)
     turns = {node: choose.sample(sources) * 3 for node in followers}
     graphs = [

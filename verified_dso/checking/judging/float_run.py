@@ -107,6 +107,7 @@ class Judgement:
             (0, n): self.first_states[n] for n in self.exact.regular if n in self.first_states
         }
         states |= {(request.k + 1, request.node): reply for request, reply in self.exchanges}
+        states |= {(1 + self.waited, n): state for (k, n), state in states.items() if k == 1}
         return {place: (state.ages, state.estimate) for place, state in states.items()}
 
     @cached_property

@@ -1,0 +1,41 @@
+from tests.builders import shipped
+from tests.cases.test_edits import eventful
+from verified_dso import make_scenario
+from verified_dso.cases.shrinking.shrinker import Shrinker
+from verified_dso.files.scenarios.writer import scenario_to_data
+from verified_dso.simulation.run import simulate
+
+
+def aged(scenario):
+    """Fails wherever some node holds an age of 3."""
+    assert make_scenario(**scenario_to_data(scenario)) == scenario
+    return scenario if (simulate(scenario).max_age or 0) >= 3 else None
+
+
+def test_all_that_the_failure_does_not_need_goes_and_each_candidate_can_be_saved():
+    shrinker = Shrinker(eventful(probability="9/10"), (), 10**6)
+    assert shrinker.run(aged)
+    small = shrinker.best
+    assert (len(small.nodes), small.steps, small.reboots, small.input) == (2, 3, frozenset(), None)
+
+
+def test_the_parts_that_are_the_users_stay():
+    design = eventful()
+    shrinker = Shrinker(design, ("nodes", "plant", "network", "pattern"), 10**6)
+    shrinker.run(aged)
+    small = shrinker.best
+    assert (small.nodes, small.A, small.input) == (design.nodes, design.A, design.input)
+    assert (small.network, small.delays) == (design.network, design.delays)
+    assert small.steps < design.steps
+
+
+def test_a_sampled_plant_that_is_edited_leaves_its_continuous_one_behind():
+    shrinker = Shrinker(shipped("satellite", steps=8), (), 10**6)
+    shrinker.run(aged)
+    assert (shrinker.best.n, shrinker.best.continuous) == (1, None)
+
+
+def test_it_says_when_its_work_ran_out():
+    shrinker = Shrinker(eventful(), (), 50)
+    assert not shrinker.run(aged)
+    assert aged(shrinker.best)
