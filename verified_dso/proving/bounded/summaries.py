@@ -211,7 +211,7 @@ def inbox_of(reports: Sequence[tuple[Term, Any]], layout: Layout) -> Items:
         key = frame().here()
         try:
             start = layout.flatten(first)
-        except (Refused, AttributeError):
+        except (Refused, Raises, AttributeError):
             return UNSET
 
         def rebuilt(terms: Sequence[Term]) -> Any:
