@@ -35,6 +35,7 @@ _USUAL_STEPS = 32
 _STEPS_TO_SHOW_GROWTH = 48
 _STEPS_FOR_FLOATS = 14
 _LONGEST_WAIT = 10_000
+_MOST_LOOSE_NODES = 12
 _TRIES_TO_FIT = 2000
 _LARGE_TRIES_TO_FIT = 3
 
@@ -90,11 +91,13 @@ def _cut_down(choose: Chooser, space: Space, case: Case) -> Scenario:
 
 
 def _draw(choose: Chooser, space: Space, family: str | None) -> Case:
+    if not _is_small_and_loose(space):
+        family = None
     if family is not None and (scenario := large.FAMILIES[family](choose, space)) is not None:
         design = design_for(scenario)
         if scenario.adversary.messages:
             return Case(scenario, design, adversary="free" * bool(scenario.faults), family=family)
-    elif space.is_loose and not choose.one_in(5):
+    elif _is_small_and_loose(space) and not choose.one_in(5):
         choose = choose.scattered()
         scenario = _with_inputs(choose, loose.draw_loose(choose, space), one_in=3)
         design, family = design_for(scenario), "loose"
@@ -106,6 +109,11 @@ def _draw(choose: Chooser, space: Space, family: str | None) -> Case:
     name, adversary, strategy = draw_adversary(choose, space, scenario)
     scenario = replace(scenario, adversary=adversary, assume=frozenset(), title="", notes=())
     return Case(scenario, design, strategy, name, family)
+
+
+def _is_small_and_loose(space: Space) -> bool:
+    """Dense links among many nodes tie too many reports for every hidden list to be followed."""
+    return space.is_loose and (space.nodes or 0) <= _MOST_LOOSE_NODES and (space.faults or 0) <= 2
 
 
 def _draw_design(choose: Chooser, space: Space) -> tuple[Scenario, Design, str]:

@@ -51,7 +51,7 @@ class Shrinking:
         return [part for part, is_kept in kept.items() if is_kept]
 
     def _fails_alike(self, judge: Judge, case: Case) -> bool:
-        if self._target.space.takes_turns and not _take_turns(case.scenario):
+        if self._target.space.takes_turns and not _take_turns(case.scenario, self.best.scenario):
             return False
         premises = premises_of(case)
         if not case.design.coordinates.substates or not self._target.admits(premises):
@@ -65,7 +65,9 @@ class Shrinking:
         return True
 
 
-def _take_turns(scenario: Scenario) -> bool:
-    """The listed messages are the deviations of liars who are otherwise honest."""
+def _take_turns(scenario: Scenario, before: Scenario) -> bool:
+    """At most f liars deviate at a step, and as many as before get their turn."""
     lying = {(k, sender) for k, sender, _ in scenario.adversary.messages}
-    return max(Counter(k for k, _ in lying).values(), default=0) <= scenario.faults
+    earlier = {sender for _, sender, _ in before.adversary.messages}
+    at_once = max(Counter(k for k, _ in lying).values(), default=0)
+    return at_once <= scenario.faults and len({sender for _, sender in lying}) >= len(earlier)
