@@ -154,3 +154,14 @@ def test_a_page_plots_the_error_against_the_loss():
         ("these links", 90),
         ("the mean square diverges", 25),
     ]
+
+
+@pytest.mark.parametrize("a", ["1e-200", 1, "1e200"])
+@pytest.mark.parametrize("chance", ["1e-12", "1e-3", "0.999999999999999999999999"])
+def test_extreme_numbers_leave_the_bounds_in_order(a, chance):
+    assessment = Assessment(scalar(a, CHAIN | {("a", "t"): chance}))
+    ends = rms.lossy_rms(assessment.lossy).overall
+    assert ends.diverges == (a == "1e200")
+    assert ends.upper is None or 1 <= ends.upper >= ends.lower
+    curve = error_against_loss(assessment)
+    assert curve is None or all(point.low <= point.high for point in curve.points)

@@ -9,11 +9,13 @@ from verified_dso.auditing.loss.stability import LossyDesign
 from verified_dso.model.balls import Ball, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import RandomLinks
-from verified_dso.model.numbers import ONE, Rational, round_down, to_float
+from verified_dso.model.numbers import ONE, ZERO, Rational, round_down, to_float
 from verified_dso.model.signals import WhiteSignal
 
 _POINTS = 10
 _LARGEST_LOSS = Rational(9, 10)
+_NO_LOSS = 1e-30
+_LEAST_CHANCE = Rational(1, 10**9)
 
 
 @dataclass(frozen=True)
@@ -47,14 +49,18 @@ def error_against_loss(assessment: Assessment) -> LossCurve | None:
     if lossy is None or scenario.algorithm != "freshness" or not isinstance(network, RandomLinks):
         return None
     own = 1 - min(lossy.links.chances, default=ONE)
-    if not own or not lossy.sources_are_stable or scenario.reboots:
+    if (
+        not _LEAST_CHANCE <= own <= 1 - _LEAST_CHANCE
+        or not lossy.sources_are_stable
+        or scenario.reboots
+    ):
         return None
     if stands_in := noise_model(lossy) is None:
         scenario = replace(scenario, disturbance=WhiteSignal((ONE,) * scenario.n), noise={})
     edges = [
         _raised(own, -2 * Ball(each.growth.radius).log() / Ball(loss).log())
         for each in lossy.substates
-        if 0 < (loss := each.cuts.worst.loss) < 1 < each.growth.radius
+        if 0 < (loss := each.cuts.worst.loss) < 1 and each.growth.radius > 1 + _LEAST_CHANCE
     ]
     last = min([_LARGEST_LOSS, *(edge * Rational(19, 20) for edge in edges)])
     points = []
@@ -67,7 +73,8 @@ def error_against_loss(assessment: Assessment) -> LossCurve | None:
 
 
 def _raised(loss: Rational, power: Ball) -> Rational:
-    return round_down(upper_end(Ball(loss) ** power), 6)
+    raised = Ball(loss) ** power
+    return ZERO if raised < _NO_LOSS else round_down(upper_end(raised), 6)
 
 
 def _with_worst_loss(network: RandomLinks, own: Rational, loss: Rational) -> RandomLinks:

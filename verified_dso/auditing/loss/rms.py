@@ -46,6 +46,8 @@ def lossy_rms(lossy: LossyDesign) -> ErrorBounds:
             by_node, why = _certified(lossy, model)
         except LimitError as limit:
             why = str(limit)
+        except OverflowError:
+            why = "the numbers are too large for doubles"
     by_node |= dict.fromkeys(diverging, _DIVERGES)
     if diverging:
         return ErrorBounds(_DIVERGES, by_node)

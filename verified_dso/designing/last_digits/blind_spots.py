@@ -60,7 +60,8 @@ class Hautus:
 
         self.A, self.continuous = A, continuous
         # Poor units can make any mode look hidden, so it must be so in balanced units too.
-        balanced = matrix_balance(A.value, permute=False, separate=True)[1][0].astype(np.float64)
+        with np.errstate(invalid="ignore"):
+            balanced = matrix_balance(A.value, permute=False, separate=True)[1][0].astype(float)
         self._units: list[Floats] = [
             np.ones(len(balanced)),
             *([balanced] if np.ptp(balanced) else []),
