@@ -81,7 +81,7 @@ def check_log(
     try:
         own, recording, bounds = meaning.prepared()
     except WrongDesignError as wrong:
-        evidence.undecided = _other_meaning(meaning, from_one)
+        evidence.undecided = _other_meaning(meaning, from_one) or doubts.about_digits_of(T, log)
         evidence.failure = None if evidence.undecided else wrong.failure
         return evidence
     run = bounds.judged(progress)
@@ -103,6 +103,10 @@ def check_log(
         evidence.replay = None
         if own.can_be_saved and not run.is_partial:
             evidence.replay = written_out(run.exact, needed_steps(run))
+    elif unstable is not None and any(
+        "gains" in names for names in run.rounded.allowance.cut().values()
+    ):
+        evidence.undecided = f"as it is printed, {unstable.message}; log it with all its digits"
     elif unstable is not None:
         evidence.failure, evidence.replay = unstable, run.scenario if own.can_be_saved else None
     else:

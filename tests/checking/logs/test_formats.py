@@ -358,3 +358,16 @@ def test_the_shipped_octave_script(cli, tmp_path):
     subprocess.run(["octave", "-q", verified_dso.example("write_log.m")], cwd=tmp_path, timeout=300)
     done = cli("check", "--scenario", verified_dso.example("satellite"), "--log", "satellite.mat")
     assert done.code == 0 and "not exactly deadbeat" in done.out
+
+
+@pytest.mark.parametrize(
+    ("mistake", "verdict"),
+    [(None, "holds"), ("adopted-value-not-advanced", "violated"), ("coupling-left-out", "unknown")],
+)
+def test_plant_coordinates_with_the_T_of_design(judge, mistake, verdict):
+    """Another T could explain a wrong coupling, but nothing in the first sub-state."""
+    scenario = replace(COUPLED, gains=Gains(pole=number("1/2")), initial={1: vector(2, 1)})
+    T = np.array(verified_dso.design(scenario).T.tolist(), float)
+    rows = recorded(scenario, mistake and MISTAKES[mistake].implementation)
+    rows = [row | {"estimate": (T @ row["estimate"]).tolist()} for row in rows]
+    assert judge(as_lines(rows), scenario, coordinates="plant").verdict == verdict

@@ -1,11 +1,14 @@
 """Logs as people write them. The code that writes them shares none with the package."""
 
 import json
+import random
 import shutil
 from dataclasses import replace
 
 import numpy as np
+import openpyxl
 import pytest
+import scipy.io
 import scipy.linalg
 
 import verified_dso
@@ -236,3 +239,75 @@ def test_plant_coordinates_without_T(judge, records):
     design, *rows = records(plant=True)
     result = judge([without(design, "T"), *rows], coordinates="plant")
     assert result.verdict == "unknown" and "put the implementation's T in the log" in result.reason
+
+
+def test_a_design_that_printing_spoiled_is_not_held_against_it(judge, records):
+    design, *rows = records()
+    skew = np.tril(np.ones((5, 5))) @ np.diag([1, 1, 1, 1e-2, 1e-2]) @ np.tril(np.ones((5, 5))).T
+    skew[:3, 3:] = 0
+    setup, _ = logs.varied(SETUP, {}, logs.STYLES["rotated plant"])
+    T = theirs.simulate(setup).T @ skew
+    printed = [[float(f"{entry:.4g}") for entry in row] for row in T]
+    short = json.loads(json.dumps(design), parse_float=lambda text: float(f"{float(text):.4g}"))
+    result = judge([short | {"T": printed}, *rows], setup)
+    assert result.verdict == "unknown" and "all its digits" in result.reason
+
+
+def test_cells_and_files_of_single_nodes(judge, tmp_path):
+    log = arrays()
+    cells = {name: np.empty(3, object) for name in ("estimate", "ages", "y")}
+    parts = [tmp_path / "design.npz"]
+    np.savez(parts[0], **without(log, *cells))
+    for node in range(3):
+        own = {name: log[name][:, node] for name in cells}
+        np.savez(path := tmp_path / f"part_{'abc'[node]}.npz", node=node + 1, **own)
+        parts.append(path)
+        for name, cell in cells.items():
+            cell[node] = np.zeros((0, 0)) if (name, node) == ("y", 1) else own[name].T
+    scipy.io.savemat(tmp_path / "cells.mat", log | cells)
+    assert (
+        judge(parts).to_json()["replies"]
+        == judge([tmp_path / "cells.mat"]).to_json()["replies"]
+        == 48
+    )
+
+
+def test_a_workbook(judge, tmp_path):
+    run = theirs.simulate(SETUP)
+    design = theirs.write_each_node(run, tmp_path)[0]
+    [table] = theirs.write_table(run, tmp_path / "all.csv", design=False)
+    header, *rows = (line.split(",") for line in table.read_text().splitlines())
+    book = openpyxl.Workbook()
+    for row in [header, *([float(cell) if cell else None for cell in row] for row in rows)]:
+        book.active.append(row)
+    book.save(tmp_path / "run.xlsx")
+    assert judge([design, tmp_path / "run.xlsx"])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_arrays_of_any_shape_never_crash(judge, seed):
+    rng, short = random.Random(seed), replace(SETUP, steps=3)
+    names = [
+        *arrays(short),
+        "links",
+        "lies",
+        "u",
+        "B",
+        "sizes",
+        "k",
+        "node",
+        "L",
+        "L2",
+        "adj",
+        "xhat",
+    ]
+    for _ in range(15):
+        log = arrays(short)
+        for name in rng.sample(names, 2):
+            shape = rng.choices((0, 1, 2, 3, 3, 4, 5), k=rng.randint(0, 4))
+            log[name] = np.full(shape, rng.choice((0, 1, 2.5, -1, np.nan, np.inf, 1e308, "a")))
+        try:
+            answer = judge(log, short).to_json()
+        except (InputError, verified_dso.LimitError) as error:
+            answer = str(error)
+        assert json.dumps(answer, allow_nan=False)

@@ -7,15 +7,20 @@ from typing import Any
 
 import numpy as np
 
+from verified_dso.checking.judging.comparison import DepartureError, Move, RangeError, held
+from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.checking.judging.freshness_steps import FreshnessJudge
 from verified_dso.checking.judging.resolution import Part
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import Recording
 from verified_dso.checking.rounding.slack import as_floats
+from verified_dso.files.logs.digits import own_loss
+from verified_dso.files.logs.records import Log
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import listed
-from verified_dso.model.matrices import identity, stack
+from verified_dso.model.matrices import Matrix, identity, norm, stack
 from verified_dso.model.numbers import to_float
 from verified_dso.model.scenario import Scenario
 
@@ -52,6 +57,17 @@ def doubt_about(
             "coordinates; put the implementation's T in the log"
         )
     return None
+
+
+def about_digits_of(T: Matrix | None, log: Log) -> str | None:
+    """A T that is no decomposition may have been one before it was printed."""
+    loss = own_loss(log.printings.values(), "design")
+    if T is None or loss is None or "T" not in log.matrices or T.det() == 0:
+        return None
+    lost = max(loss.of(to_float(entry)) for entry in T.entries())
+    if 1000 * log.n * lost * norm(T.inv()) < 1 or not loss.describe():
+        return None
+    return f"the log's T is no decomposition as it is {loss.describe()}; log it with all its digits"
 
 
 def _suspects(
@@ -149,11 +165,33 @@ def _may_be_its_T(recording: Recording, run: Judgement) -> bool:
             and not failure.is_at_a_source
             and fitted(Part("adoption", failure.substate)) <= size
         )
-    return any(
+    is_confirmed = all(
         min(fitted(Part("adoption", q)), fitted(Part("source-update", q, part.sources[0])))
-        <= len(part.span)
+        > len(part.span)
         for q, part in enumerate(earlier)
     )
+    return not is_confirmed and not _first_substate_departs(recording, run)
+
+
+def _first_substate_departs(recording: Recording, run: Judgement) -> bool:
+    """Its steps are the same under every T, unless they use a gain from the log."""
+    rounded = run.rounded
+    judge = FreshnessJudge(rounded, Coverage())
+    states = {(0, node): state for node, state in run.first_states.items()}
+    for request, reply in run.exchanges:
+        states[request.k + 1, request.node] = reply
+        if (own := states.get((request.k, request.node))) is None:
+            continue
+        inbox = [(sender, held(rounded, said)) for sender, said in request.inbox]
+        try:
+            judge.judge(Move(request, held(rounded, own), inbox, held(rounded, reply)))
+        except DepartureError as departure:
+            failure = departure.failure
+            if failure.substate == 0 and not (failure.is_at_a_source and recording.log.L):
+                return True
+        except RangeError:
+            break
+    return False
 
 
 def assumptions(own: OwnDesign, recording: Recording, failure: Failure) -> Iterator[str]:
