@@ -132,7 +132,10 @@ def test_the_users_own_basis_must_have_the_form_of_the_lemma():
 def test_a_design_that_cannot_converge_is_no_pass():
     unstable = verified_dso.design(shipped("paper", gains=Gains(pole=number(1))))
     starved = verified_dso.design(shipped("satellite-attack", faults=2))
-    assert (unstable.verdict, unstable.notes) == ("violated", ["A - LC is not stable at node 1."])
+    assert (unstable.verdict, unstable.notes) == (
+        "violated",
+        ["The gain of node 1 does not make A - LC stable."],
+    )
     assert starved.verdict == "violated"
     assert "λ ≈ 0.998 ± 0.067i is not stable, and only 4 node(s)" in starved.notes[0]
 

@@ -12,8 +12,8 @@ from verified_dso.model.network import Cycle
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.observers import resilient
+from verified_dso.observers.nodes import tie_rank
 from verified_dso.observers.values import Belief
-from verified_dso.simulation.nodes import tie_rank
 from verified_dso.simulation.run import simulate
 
 

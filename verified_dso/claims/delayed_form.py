@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.setting import Setting
 from verified_dso.model.vectors import LinearMap, Vector
-from verified_dso.observers.values import Belief
 from verified_dso.simulation.trace import Trace
 
 
@@ -22,44 +21,61 @@ class _Links:
         self.diagonal = coordinates.diagonal
         self.coupling = [coordinates.coupling(j) for j in range(len(coordinates.substates))]
         self.A = LinearMap(coordinates.A)
+        self._k = -1
+        # What is known at step `_k`, by the identity of the trace's vectors, which nodes share.
         self._arrived: dict[tuple[int, int], tuple[Vector, ...]] = {}
-        self._arrived_at = -1
-
-    def offer(self, k: int, sender: int, node: int, j: int) -> Belief[Vector]:
-        """What the node has at step k from a sender that it hears then, or from itself."""
-        trace = self.trace
-        delay = trace.scenario.delay_of((sender, node)) if sender != node else 0
-        sent = trace.states[k - delay][sender].beliefs
-        if not delay:
-            return sent[j]
-        if self._arrived_at != k:
-            self._arrived_at, self._arrived = k, {}
-        if (sender, delay) not in self._arrived:
-            coordinates, z = trace.design.coordinates, Vector.join([b.estimate for b in sent])
-            for push in map(trace.push, range(k - delay, k)):
-                z = self.A @ z if push is None else self.A @ z + Vector.join(push)
-            self._arrived[sender, delay] = coordinates.split(z)
-        age = sent[j].age
-        return Belief(None if age is None else age + delay, self._arrived[sender, delay][j])
-
-    def coupling_term(self, k: int, node: int, j: int) -> Vector | None:
-        own = self.trace.states[k][node].beliefs
-        terms = [block @ own[q].estimate for q, block in self.coupling[j]]
-        if (push := self.trace.push(k)) is not None:
-            terms.append(push[j])
-        return sum(terms[1:], terms[0]) if terms else None
+        self._terms: dict[tuple[int, ...], Vector | None] = {}
+        self._explained: set[tuple[int, ...]] = set()
 
     def adopted(self, k: int, node: int, j: int, heard: Sequence[int]) -> int | None:
         """A node one step fresher at k - 1 whose estimate explains this node's at k."""
-        now = self.trace.states[k][node].beliefs[j]
-        term = self.coupling_term(k - 1, node, j)
-        for candidate in (node, *heard):
-            offer = self.offer(k - 1, candidate, node, j)
-            if offer.age is not None and offer.age + 1 == now.age:
-                carried = self.diagonal[j] @ offer.estimate
-                if now.estimate == (carried if term is None else carried + term):
-                    return candidate
+        if self._k != k:
+            self._k, self._arrived, self._terms, self._explained = k, {}, {}, set()
+        states, scenario = self.trace.states, self.trace.scenario
+        now, term = states[k][node].beliefs[j], self._coupling_term(k - 1, node, j)
+        for sender in (node, *heard):
+            is_late = scenario.longest_delay and sender != node
+            delay = scenario.delay_of((sender, node)) if is_late else 0
+            sent = states[k - 1 - delay][sender].beliefs[j]
+            if sent.age is None or sent.age + delay + 1 != now.age:
+                continue
+            # On its way, a coupled block depends on all that its sender held.
+            whose = sender if delay and self.coupling[j] else -1
+            link = j, delay, whose, id(sent.estimate), id(term), id(now.estimate)
+            if link in self._explained:
+                return sender
+            offer = self._on_arrival(k - 1, sender, delay, j) if delay else sent.estimate
+            carried = self.diagonal[j] @ offer
+            if now.estimate == (carried if term is None else carried + term):
+                self._explained.add(link)
+                return sender
         return None
+
+    def _on_arrival(self, k: int, sender: int, delay: int, j: int) -> Vector:
+        """Block j of the message that is heard at step k."""
+        sent = self.trace.states[k - delay][sender].beliefs
+        pushes = map(self.trace.push, range(k - delay, k))
+        if not self.coupling[j]:
+            z = sent[j].estimate
+            for push in pushes:
+                z = self.diagonal[j] @ z if push is None else self.diagonal[j] @ z + push[j]
+            return z
+        if (sender, delay) not in self._arrived:
+            z = Vector.join([belief.estimate for belief in sent])
+            for push in pushes:
+                z = self.A @ z if push is None else self.A @ z + Vector.join(push)
+            self._arrived[sender, delay] = self.trace.design.coordinates.split(z)
+        return self._arrived[sender, delay][j]
+
+    def _coupling_term(self, k: int, node: int, j: int) -> Vector | None:
+        own, coupling = self.trace.states[k][node].beliefs, self.coupling[j]
+        key = (j, *[id(own[q].estimate) for q, _ in coupling]) if coupling else (j,)
+        if key not in self._terms:
+            terms = [block @ own[q].estimate for q, block in coupling]
+            if (push := self.trace.push(k)) is not None:
+                terms.append(push[j])
+            self._terms[key] = sum(terms[1:], terms[0]) if terms else None
+        return self._terms[key]
 
 
 def delayed_form(setting: Setting, trace: Trace) -> Finding:

@@ -31,10 +31,14 @@ def known_input(setting: Setting, trace: Trace) -> Finding:
     twin = without_input(trace)
     for k in range(trace.steps + 1):
         for j, (z, twin_z) in enumerate(zip(trace.plant[k], twin.plant[k], strict=True)):
-            response = z - twin_z
+            response, agreed = z - twin_z, set()
             for node in trace.regular:
                 held, plain = (run.states[k][node].beliefs[j] for run in (trace, twin))
-                if held.age != plain.age or held.estimate != plain.estimate + response:
+                pair = id(held.estimate), id(plain.estimate)
+                if held.age != plain.age or (
+                    pair not in agreed and held.estimate != plain.estimate + response
+                ):
                     message = "its age or error is not that of the same run without the input"
                     return Finding.failure(message, k, node, j)
+                agreed.add(pair)
     return Finding(trace.steps * len(trace.regular))

@@ -15,6 +15,7 @@ from verified_dso.model.numbers import Rational
 
 _CHEAP_CANCELLATIONS = 3
 _MUST_REDUCE = 192
+_ONE = fmpz(1)
 
 
 class Vector:
@@ -91,8 +92,8 @@ class Vector:
         A short quotient is much cheaper than an exact difference of long numbers.
         """
         denominator = self._denominator << max(exponent, 0)
-        scaled = self._numerators if exponent >= 0 else self._numerators * (fmpz(1) << -exponent)
-        return [entry // denominator for entry in scaled.entries()]
+        shift = max(-exponent, 0)
+        return [(entry << shift) // denominator for entry in self._numerators.entries()]
 
     def at_most(self, other: Vector) -> bool:
         """Whether every entry is at most the other's."""
@@ -162,6 +163,15 @@ class Vector:
 
 def _cofactors(left: fmpz, right: fmpz) -> tuple[fmpz, fmpz]:
     """What each must be multiplied by to give their least common multiple."""
+    # In a run one usually divides the other, and a short quotient is far cheaper than a gcd.
+    if left < right:
+        times, rest = divmod(right, left)
+        if not rest:
+            return times, _ONE
+    else:
+        times, rest = divmod(left, right)
+        if not rest:
+            return _ONE, times
     ratio = Rational(right, left)
     return ratio.p, ratio.q
 

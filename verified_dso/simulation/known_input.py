@@ -1,6 +1,8 @@
 """The input that every node knows, as it moves the plant and every estimate."""
 
+from collections.abc import Mapping
 from functools import cached_property
+from itertools import count
 
 from verified_dso.designing.design import Design
 from verified_dso.model.matrices import Matrix
@@ -8,6 +10,7 @@ from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.observers.nodes import NodeState
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.transit import memory_with_input, with_input
+from verified_dso.observers.values import Age, Belief
 
 
 class KnownInput:
@@ -23,12 +26,27 @@ class KnownInput:
         return self._design.coordinates.split(self.push)
 
     def added_to(self, node: int, state: NodeState) -> NodeState:
-        """The node's next state, given the one that its rule reached without the input."""
-        beliefs = tuple(
-            memory_with_input(held, push) if isinstance(held, Memory) else with_input(held, push)
-            for held, push in zip(state.beliefs, self.blocks, strict=True)
-        )
-        if state.local is None:
-            return NodeState(beliefs)
-        view = LinearMap(self._design.views[node].rows)
-        return NodeState(beliefs, state.local + view @ self.push)
+        return self.added_to_all({node: state})[0]
+
+    def added_to_all(self, states: Mapping[int, NodeState]) -> list[NodeState]:
+        """The next states of some nodes, given those that their rule reached without the input."""
+        # Nodes that shared an estimate go on sharing it, and so all its later products.
+        shared: list[dict[tuple[Age, int], Belief[Vector]]] = [{} for _ in self.blocks]
+
+        def moved(j: int, held: Belief[Vector]) -> Belief[Vector]:
+            if isinstance(held, Memory):
+                return memory_with_input(held, self.blocks[j])
+            if (key := (held.age, id(held.estimate))) not in shared[j]:
+                shared[j][key] = with_input(held, self.blocks[j])
+            return shared[j][key]
+
+        return [
+            NodeState(
+                tuple(map(moved, count(), state.beliefs)),
+                None if state.local is None else state.local + self._seen_by(node),
+            )
+            for node, state in states.items()
+        ]
+
+    def _seen_by(self, node: int) -> Vector:
+        return LinearMap(self._design.views[node].rows) @ self.push

@@ -4,8 +4,9 @@ from verified_dso.designing.coordinates import Coordinates
 from verified_dso.model.adversary import Claimed, Message
 from verified_dso.model.numbers import Rational
 from verified_dso.model.vectors import Vector
+from verified_dso.observers.nodes import Beliefs
 from verified_dso.observers.values import Age, Belief
-from verified_dso.simulation.trace import Beliefs, Trace
+from verified_dso.simulation.trace import Trace
 
 
 def honest_message(trace: Trace, k: int, node: int) -> Message:

@@ -9,10 +9,14 @@ from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.observers import consensus, freshness, resilient
-from verified_dso.observers.nodes import FreshnessObserver, NodeState, ResilientObserver, Source
-from verified_dso.observers.nodes import Inbox as Inbox
-from verified_dso.observers.nodes import Observer as Observer
-from verified_dso.observers.nodes import tie_rank as tie_rank
+from verified_dso.observers.nodes import (
+    FreshnessObserver,
+    Inbox,
+    NodeState,
+    Observer,
+    ResilientObserver,
+    Source,
+)
 from verified_dso.observers.values import Belief
 
 

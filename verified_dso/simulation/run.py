@@ -10,11 +10,12 @@ from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.model.wording import counted
+from verified_dso.observers.nodes import Inbox, NodeState, Observer
 from verified_dso.simulation.adversaries import Strategy, Turn, named_strategy
 from verified_dso.simulation.delays import Carrier, Inboxes, Wire
 from verified_dso.simulation.messages import decode
-from verified_dso.simulation.nodes import Inbox, Observer, observer_for
-from verified_dso.simulation.trace import NodeState, Trace
+from verified_dso.simulation.nodes import observer_for
+from verified_dso.simulation.trace import Trace
 
 _STEPS_BETWEEN_SIZE_CHECKS = 8
 _NO_MEASUREMENT = Vector.zeros(0)
@@ -56,14 +57,15 @@ class Simulation:
     def advance(self) -> None:
         trace, k = self.trace, self.trace.steps
         inboxes = self._inboxes(k)
+        step, measured = self._observer.step, {node: self._measure(k, node) for node in self._C}
         states = [
-            self._observer.step(k, node, state, self._measure(k, node), inboxes.get(node, []))
+            step(k, node, state, measured.get(node, _NO_MEASUREMENT), inboxes.get(node, []))
             for node, state in enumerate(trace.states[k])
         ]
         self._z = self._A @ self._z
         if (known := trace.known_input(k)) is not None:
             self._z += known.push
-            states = [known.added_to(node, state) for node, state in enumerate(states)]
+            states = known.added_to_all(dict(enumerate(states)))
         if reboots := trace.scenario.reboots:
             for node, start in enumerate(trace.states[0]):
                 states[node] = start if (k + 1, node) in reboots else states[node]
@@ -78,8 +80,6 @@ class Simulation:
         self.trace.states.append(states)
 
     def _measure(self, k: int, node: int) -> Vector:
-        if node not in self._C:
-            return _NO_MEASUREMENT
         y, noise = self._C[node] @ self._z, self.trace.scenario.noise.get(node)
         return y if noise is None else y + noise.at(k)
 

@@ -10,7 +10,6 @@ from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
-from verified_dso.observers.nodes import Beliefs as Beliefs
 from verified_dso.observers.nodes import NodeState as NodeState
 from verified_dso.observers.nodes import Observer
 from verified_dso.observers.values import Age

@@ -10,8 +10,8 @@ from verified_dso.checking.judging.resolution import Part, Rival, Terms
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import freshness
+from verified_dso.observers.nodes import tie_rank
 from verified_dso.observers.values import Belief
-from verified_dso.simulation.nodes import tie_rank
 
 
 class FreshnessJudge(StepJudge):

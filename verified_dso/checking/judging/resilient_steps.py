@@ -15,8 +15,8 @@ from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numb
 from verified_dso.checking.subjects.messages import State
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import resilient
+from verified_dso.observers.nodes import tie_rank
 from verified_dso.observers.values import Belief, Linear
-from verified_dso.simulation.nodes import tie_rank
 
 
 @dataclass

@@ -20,9 +20,9 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
-from verified_dso.simulation.nodes import Inbox, observer_for
+from verified_dso.observers.nodes import Inbox, NodeState
+from verified_dso.simulation.nodes import observer_for
 from verified_dso.simulation.run import Simulation
-from verified_dso.simulation.trace import NodeState
 
 NO_NETWORK = Recorded(())
 """Of a scenario that leaves its links to the log."""

@@ -15,7 +15,7 @@ from verified_dso.model.adversary import Claimed
 from verified_dso.model.numbers import from_float, readable
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.freshness import BlockRow, apply_row
-from verified_dso.observers.nodes import Beliefs
+from verified_dso.observers.nodes import Beliefs, tie_rank
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
@@ -24,7 +24,6 @@ from verified_dso.report.plain import printable
 from verified_dso.report.shown_run import Exhibit
 from verified_dso.simulation.delays import Carrier
 from verified_dso.simulation.messages import decode, honest_message
-from verified_dso.simulation.nodes import tie_rank
 
 _MOST_MESSAGES = 20
 _LONGEST_REPLIED_AGE = 24

@@ -7,10 +7,9 @@ from typing import Any, NamedTuple
 
 from verified_dso.cases.sizes import Sizes, sizes_as_json
 from verified_dso.model.vectors import Vector
+from verified_dso.observers.nodes import Inbox, NodeState, Observer
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
-from verified_dso.simulation.nodes import Inbox, Observer
-from verified_dso.simulation.trace import NodeState
 
 _GROUPS = ("counts", "claims", "adversaries", "networks", "features", "branches")
 

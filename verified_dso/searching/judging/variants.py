@@ -19,11 +19,10 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.observers import freshness, resilient
-from verified_dso.observers.nodes import FreshnessObserver, Inbox, tie_rank
+from verified_dso.observers.nodes import FreshnessObserver, Inbox, NodeState, tie_rank
 from verified_dso.observers.resilient import Entry, Memory
 from verified_dso.observers.values import Age, Belief
 from verified_dso.simulation.nodes import freshness_observer, resilient_observer
-from verified_dso.simulation.trace import NodeState
 
 
 class VariantObserver:
