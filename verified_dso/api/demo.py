@@ -12,6 +12,7 @@ from verified_dso.api.run import run
 from verified_dso.api.search import search
 from verified_dso.checking.gallery import MISTAKES
 from verified_dso.model.arguments import checks_arguments
+from verified_dso.model.progress import stage
 from verified_dso.model.verdict import Answer, Verdict, weakest
 from verified_dso.report.audit_text import summarise_audit
 from verified_dso.report.check_text import summarise_check
@@ -119,7 +120,8 @@ def demo(*, show: bool = False) -> DemoResult:
     """
     visited = []
     for number, stop in enumerate(TOUR, start=1):
-        summary = stop.visit()
+        with stage(f"stop {number} of {len(TOUR)}"):
+            summary = stop.visit()
         visited.append((stop, summary))
         if show:
             show_stop(f"{number}. {stop.heading}", f"verified-dso {stop.command}", summary)

@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from verified_dso.files.scenarios.reader import read_scenario_file
 from verified_dso.model.errors import InputError
+from verified_dso.model.progress import stage
 from verified_dso.model.scenario import Scenario
 
 ScenarioSource = Scenario | str | os.PathLike[str]
@@ -17,7 +18,8 @@ def opened(source: ScenarioSource, *, links_in_log: bool = False) -> Iterator[Sc
     if isinstance(source, Scenario):
         yield source
         return
-    scenario = read_scenario_file(source, links_in_log=links_in_log)
+    with stage(f"reading {source}"):
+        scenario = read_scenario_file(source, links_in_log=links_in_log)
     try:
         yield scenario
     except InputError as error:

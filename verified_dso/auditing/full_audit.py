@@ -28,6 +28,7 @@ from verified_dso.designing.kalman import central_rms
 from verified_dso.designing.modes import find_modes
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import ONE, Rational
+from verified_dso.model.progress import stage
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import sentence
 from verified_dso.simulation.run import simulate
@@ -59,8 +60,9 @@ class Findings:
     def __init__(self, scenario: Scenario, accuracy: Rational) -> None:
         self.assessment = assessment = Assessment(scenario)
         self.accuracy = accuracy
-        self.errors = Accuracy(assessment)
-        self.verdict, self.reason = self.errors.verdict, self.errors.reason
+        with stage("deciding the assumptions and the accuracy"):
+            self.errors = Accuracy(assessment)
+            self.verdict, self.reason = self.errors.verdict, self.errors.reason
         self.skipped = assessment.limits
         self.central_rms = None
         if "rms" in self.errors.bounds:
@@ -92,7 +94,8 @@ class Findings:
 
     def _optional(self, part: str, find: Callable[[], Found | None]) -> Found | None:
         try:
-            return find()
+            with stage(f"working out the {part}"):
+                return find()
         except LimitError as limit:
             self.skipped[part] = str(limit)
             return None

@@ -9,6 +9,7 @@ from verified_dso.claims.finding import Witness
 from verified_dso.claims.premises import Premise, Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.model.errors import LimitError
+from verified_dso.model.progress import stage
 from verified_dso.model.verdict import Verdict
 from verified_dso.simulation.trace import Trace
 
@@ -56,6 +57,7 @@ def judge_claim(claim: Claim, premises: Premises, trace: Trace) -> Outcome:
     return Outcome(claim, status, finding.detail, finding.cases, None, assumed)
 
 
+@stage("checking the claims")
 def judge(
     trace: Trace, premises: Premises | None = None, names: Iterable[str] | None = None
 ) -> list[Outcome]:

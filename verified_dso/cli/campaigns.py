@@ -1,14 +1,11 @@
 """What the commands that run on many workers share."""
 
 import signal
-import sys
 from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, TypeVar, cast
 
 import typer
-
-from verified_dso.report.plain import printable
 
 R = TypeVar("R")
 
@@ -21,10 +18,6 @@ Scheduler = Annotated[
 ]
 Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="Where counterexamples go.")]
 Resume = Annotated[bool, typer.Option("--resume", help="Go on from where it was interrupted.")]
-
-
-def say(line: str) -> None:
-    print(printable(line), file=sys.stderr, flush=True)
 
 
 def until_interrupted(work: Callable[[], R]) -> R:

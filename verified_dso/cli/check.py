@@ -10,9 +10,10 @@ import typer
 
 import verified_dso
 from verified_dso.cli.options import Details, Json, Limits, Plot, Report, named_sizes
-from verified_dso.cli.output import finish, progress_on_stderr, within_limits
+from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
+from verified_dso.model.progress import counting, stage
 
 
 def check(
@@ -78,7 +79,7 @@ def check(
         if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
             signal.signal(getattr(signal, name), signal.default_int_handler)
     # Whatever a class prints must not get into our answer.
-    with within_limits(as_json, outputs), redirect_stdout(sys.stderr):
+    with within_limits(as_json, outputs), redirect_stdout(sys.stderr), stage("checking"):
         result = verified_dso.check(
             Loaded(python_class, "--class") if python_class else command or None,
             algorithm=algorithm,
@@ -94,7 +95,7 @@ def check(
             digits=digits,
             timeout=timeout,
             out=out,
-            progress=progress_on_stderr("steps" if scenario else "scenarios"),
+            progress=counting("steps" if scenario else "scenarios"),
         )
     finish(
         summarise_check(result),

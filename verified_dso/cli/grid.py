@@ -9,9 +9,10 @@ import typer
 import verified_dso
 from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, until_interrupted
 from verified_dso.cli.options import Details, Json, Report
-from verified_dso.cli.output import finish, progress_on_stderr, within_limits
+from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
+from verified_dso.model.progress import counting, stage
 
 _SIZES = re.compile(r"\s*([0-9]{1,4})(?:\s*(?:-|\.\.)\s*([0-9]{1,4}))?\s*")
 
@@ -55,7 +56,7 @@ def grid(
     from verified_dso.report.prove_text import summarise_proofs
 
     outputs = Outputs(report=report)
-    with within_limits(as_json, outputs):
+    with within_limits(as_json, outputs), stage("checking the grid"):
         result = until_interrupted(
             lambda: verified_dso.prove_grid(
                 *claims,
@@ -71,7 +72,7 @@ def grid(
                 scheduler=scheduler,
                 out=out,
                 resume=resume,
-                progress=progress_on_stderr("instances"),
+                progress=counting("instances"),
             )
         )
     summary = summarise_proofs(result)

@@ -1,5 +1,6 @@
 """The entry point. It imports nothing heavy, so that `--help` is instant."""
 
+import gc
 import sys
 import traceback
 from typing import Annotated
@@ -8,9 +9,13 @@ import typer
 
 from verified_dso.cli import audit, check, demo, design, examples, grid, init, prove, run, search
 from verified_dso.cli.streams import guard_streams
+from verified_dso.cli.watcher import INTERRUPTED, watched
 from verified_dso.model.errors import InputError
 from verified_dso.model.verdict import BAD_INPUT_EXIT_CODE, EXIT_CODES
 from verified_dso.report.plain import printable
+
+_INTERRUPTED_EXIT_CODE = 130
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 app = typer.Typer(
     add_completion=False,
@@ -52,9 +57,21 @@ def _root(
 def main() -> None:
     # Ages and deadlines may be integers of any length.
     sys.set_int_max_str_digits(0)
-    guard_streams()
+    # A run keeps millions of small objects, which the collector would go over again and again.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    with watched() as line:
+        guard_streams(line)
+        _run_command()
+
+
+def _run_command() -> None:
     try:
         app(prog_name="verified-dso")
+    except (KeyboardInterrupt, SystemExit) as end:
+        if isinstance(end, SystemExit) and end.code != _INTERRUPTED_EXIT_CODE:
+            raise
+        print(INTERRUPTED, file=sys.stderr)
+        sys.exit(_INTERRUPTED_EXIT_CODE)
     except InputError as error:
         print("error:", printable(str(error), keep="\n"), file=sys.stderr)
         sys.exit(BAD_INPUT_EXIT_CODE)

@@ -1,9 +1,7 @@
 """How every command ends: its answer on standard output, and its exit code."""
 
 import json
-import sys
-import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from typing import NoReturn
 
@@ -12,10 +10,7 @@ import typer
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import LimitError
 from verified_dso.model.verdict import BAD_INPUT_EXIT_CODE, EXIT_CODES
-from verified_dso.report.plain import printable
 from verified_dso.report.summary import Summary
-
-_SECONDS_BETWEEN_UPDATES = 2
 
 
 def finish(
@@ -54,16 +49,3 @@ def within_limits(as_json: bool, outputs: Outputs | None = None) -> Iterator[Non
         reason = str(limit) or "the memory ran out"
         data = {"verdict": "unknown", "reason": reason}
         finish(Summary("unknown", reason), data if as_json else None, outputs)
-
-
-def progress_on_stderr(unit: str) -> Callable[[int, int], None]:
-    """Quick work stays silent."""
-    last = time.monotonic()
-
-    def update(done: int, total: int) -> None:
-        nonlocal last
-        if time.monotonic() - last >= _SECONDS_BETWEEN_UPDATES:
-            last = time.monotonic()
-            print(printable(f"{done:,} of {total:,} {unit}"), file=sys.stderr, flush=True)
-
-    return update

@@ -7,8 +7,9 @@ import typer
 
 import verified_dso
 from verified_dso.cli.options import Details, Json, Plot, Report
-from verified_dso.cli.output import finish, progress_on_stderr, within_limits
+from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
+from verified_dso.model.progress import counting, stage
 
 
 def _size(metavar: str, meaning: str) -> Any:
@@ -62,7 +63,7 @@ def prove(
     from verified_dso.report.prove_text import summarise_proofs
 
     outputs = Outputs(report=report, plot=plot)
-    with within_limits(as_json, outputs):
+    with within_limits(as_json, outputs), stage("proving"):
         result = verified_dso.prove(
             *claims or (),
             rule=rule,
@@ -80,7 +81,7 @@ def prove(
             out=out or (None if worst else "counterexamples"),
             export=export,
             coq=coq,
-            progress=progress_on_stderr("claims"),
+            progress=counting("claims"),
         )
     summary = summarise_proofs(result)
     finish(summary, result.to_json() if as_json else None, outputs, result, details=details)

@@ -7,9 +7,10 @@ import typer
 
 import verified_dso
 from verified_dso.cli.options import Details, Json, Plot, Report, ScenarioFile
-from verified_dso.cli.output import finish, progress_on_stderr, within_limits
+from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
+from verified_dso.model.progress import counting
 
 
 def run(
@@ -45,7 +46,7 @@ def run(
     )
     with within_limits(as_json, outputs), opened(scenario) as loaded:
         outputs.protect(loaded.files)
-        result = verified_dso.run(loaded, progress=progress_on_stderr("steps"))
+        result = verified_dso.run(loaded, progress=counting("steps"))
     summary = summarise_run(result, trace=trace and not as_json)
     finish(
         summary, result.to_json(trace=trace) if as_json else None, outputs, result, details=details

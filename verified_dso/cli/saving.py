@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.progress import stage
 from verified_dso.report.plain import printable
 from verified_dso.report.summary import Summary
 
@@ -53,7 +54,10 @@ class Outputs:
 
     def write(self, summary: Summary, result: object) -> bool:
         """Write what can be written, and say on standard error what was. False if one failed."""
-        written = [self._write(kind, path, summary, result) for kind, path in self._paths.items()]
+        written = []
+        for kind, path in self._paths.items():
+            with stage(f"writing {path}"):
+                written.append(self._write(kind, path, summary, result))
         return all(written)
 
     def _write(self, kind: "Kind", path: Path, summary: Summary, result: object) -> bool:

@@ -8,16 +8,25 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, say, until_interrupted
+from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, until_interrupted
 from verified_dso.cli.options import Details, Json, Limits, Plot, Report, named_sizes
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
+from verified_dso.model.progress import stage, tell
 
 _BREAKS = (
     "robust, total-faults, liars-take-turns, rooted, slow-growth, detectable or no-disturbance; "
     "also observable, connected or monotone-intervals, which are not needed"
 )
+
+
+def _progress(line: str) -> None:
+    """The seed stays on record, so that a search that crashes can be repeated."""
+    if line.startswith("seed "):
+        print(line, file=sys.stderr, flush=True)
+    else:
+        tell(line)
 
 
 def search(
@@ -89,7 +98,7 @@ def search(
         raise InputError(f"{command[0]} is no program; did you mean --scenario {command[0]}?")
     outputs = Outputs(report=report, plot=plot, inputs=[scenario, replay])
     # Whatever the user's code prints must not get into our answer.
-    with within_limits(as_json, outputs), redirect_stdout(sys.stderr):
+    with within_limits(as_json, outputs), redirect_stdout(sys.stderr), stage("searching"):
         result = until_interrupted(
             lambda: verified_dso.search(
                 Loaded(python_class, "--class") if python_class else command or None,
@@ -115,7 +124,7 @@ def search(
                 limits=named_sizes(limit),
                 out=out,
                 resume=resume,
-                progress=say,
+                progress=_progress,
             )
         )
     finish(

@@ -4,6 +4,8 @@ import io
 import sys
 from typing import Any, TextIO
 
+from verified_dso.cli.watcher import StatusLine
+
 
 class _Pipe(io.FileIO):
     """Its reader may leave, as `head` does. Typer and rich would then exit with 1, "violated"."""
@@ -15,16 +17,30 @@ class _Pipe(io.FileIO):
             return len(data)
 
 
-def _forgiving(stream: TextIO) -> TextIO:
+class _Screen(_Pipe):
+    """A terminal, or a pipe that may lead to it. The status line makes way for what is written."""
+
+    line: StatusLine
+
+    def write(self, data: Any, /) -> int:
+        with self.line.hidden(mid_line=not bytes(data).endswith(b"\n")):
+            return super().write(data)
+
+
+def _guarded(stream: TextIO, line: StatusLine | None) -> TextIO:
     if not isinstance(stream, io.TextIOWrapper):
         return stream
     # ω must not crash a legacy console.
     stream.reconfigure(errors="backslashreplace")
-    if stream.isatty() or stream not in (sys.__stdout__, sys.__stderr__):
+    if stream not in (sys.__stdout__, sys.__stderr__) or (stream.isatty() and line is None):
         return stream
-    pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
-    return io.TextIOWrapper(pipe, stream.encoding, stream.errors, line_buffering=True)
+    raw: io.FileIO = _Pipe(stream.fileno(), "w", closefd=False)
+    if line is not None and (stream.isatty() or not raw.seekable()):
+        raw = _Screen(stream.fileno(), "w", closefd=False)
+        raw.line = line
+    buffered = io.BufferedWriter(raw)
+    return io.TextIOWrapper(buffered, stream.encoding, stream.errors, line_buffering=True)
 
 
-def guard_streams() -> None:
-    sys.stdout, sys.stderr = _forgiving(sys.stdout), _forgiving(sys.stderr)
+def guard_streams(line: StatusLine | None) -> None:
+    sys.stdout, sys.stderr = _guarded(sys.stdout, line), _guarded(sys.stderr, line)

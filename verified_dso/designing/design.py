@@ -15,6 +15,7 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
 from verified_dso.model.matrices import Matrix, identity, norm, take_columns, take_rows
 from verified_dso.model.numbers import Rational
+from verified_dso.model.progress import stage
 from verified_dso.model.scenario import Scenario
 
 
@@ -74,6 +75,7 @@ def hops(scenario: Scenario, coordinates: Coordinates) -> int:
     return max((nodes - len(substate.sources) for substate in coordinates.substates), default=0)
 
 
+@stage("finding the coordinates and the gains")
 def design_for(scenario: Scenario) -> Design:
     resilient = scenario.algorithm == "resilient"
     coordinates = find_coordinates(scenario)

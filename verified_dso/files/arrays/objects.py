@@ -1,6 +1,7 @@
 """The `ss` objects of MATLAB and Octave, as structs with the fields A, B, C, D, Ts and time."""
 
 from collections.abc import Mapping
+from importlib.util import find_spec
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,11 @@ _SAVE = "[A, B, C, D, Ts] = ssdata(sys); save plant.mat A B C D Ts"
 
 def unread_object(kind: str = "") -> Unreadable:
     of_class = f" of class {kind[:40]!r}" if kind else ""
+    if kind in ("", "ss") and find_spec("matio") is None:
+        return Unreadable(
+            f"is a MATLAB object{of_class}. To read `ss` models, add the extra `matlab` with "
+            f"pip install mat-io. Or run: {_SAVE}"
+        )
     return Unreadable(f"is a MATLAB object{of_class}, which is not read. For a model, run: {_SAVE}")
 
 

@@ -6,7 +6,7 @@ import re
 import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -114,9 +114,6 @@ def npz_file(scenario: Scenario, design: Design) -> bytes:
 
 def mat_file(scenario: Scenario, design: Design) -> bytes:
     """Whole numbers are doubles too, as MATLAB's integers would round whatever they meet."""
-    # SciPy writes text in a form of which Octave reads only the ASCII whole.
-    from matio import save_to_mat
-
     arrays = DesignArrays(scenario, design, is_identifier)
     named: dict[str, object] = {
         name: array.item() if array.dtype.kind == "U" else array.astype(np.float64)
@@ -124,6 +121,20 @@ def mat_file(scenario: Scenario, design: Design) -> bytes:
     }
     for name, cells in (("nodes", scenario.nodes), ("keys", arrays.keys)):
         named[name] = np.array([cells], dtype=object)
+    if all(name.isascii() for name in scenario.nodes):
+        from scipy.io import savemat
+
+        content = io.BytesIO()
+        savemat(cast(Any, content), named, do_compression=True)
+        return content.getvalue()
+    # SciPy writes text in a form of which Octave reads only the ASCII whole.
+    try:
+        from matio import save_to_mat
+    except ImportError:
+        raise InputError(
+            "export: a .mat file with node names outside ASCII needs the extra `matlab`; "
+            "pip install mat-io adds it"
+        ) from None
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "design.mat")
         save_to_mat(str(path), named, version="v7", oned_as="row")
