@@ -137,7 +137,7 @@ def test_a_design_that_cannot_converge_is_no_pass():
         ["The gain of node 1 does not make A - LC stable."],
     )
     assert starved.verdict == "violated"
-    assert "λ ≈ 0.998 ± 0.067i is not stable, and only 4 node(s)" in starved.notes[0]
+    assert "λ ≈ 0.998 ± 0.067i is not stable, and only 4 nodes" in starved.notes[0]
 
 
 @pytest.mark.parametrize("outputs", [1, 2, 3])

@@ -92,7 +92,6 @@ LIE = {"k": 0, "from": 0, "to": 1, "ages": [0], "estimate": [1, 2, 3, 4]}
     "keys",
     [
         {"observer": {"split": False}},
-        {"observer": {"gains": {"L": {0: [[2, 0], [1, 0], [0, 2], [0, 1]]}}}},
         {"observer": {"T": np.eye(4)[[0, 2, 1, 3]]}},
         {"adversary": {"nodes": [0], "messages": [LIE]}},
     ],
@@ -104,6 +103,14 @@ def test_what_was_written_for_a_whole_mode_keeps_its_meaning(keys):
     assert "observer.split" in design.notes[0]
     assert verified_dso.audit(scenario).to_json()["repair"]["changes"][0]["split"]
     assert verified_dso.run(scenario).substates == design.substates
+
+
+@pytest.mark.parametrize(("second", "sizes"), [(Y, [2, 2]), ([[1, 0, 1, 0]], [4])])
+def test_a_given_gain_stops_a_split_only_if_that_would_change_its_coordinates(second, sizes):
+    gains = {"gains": {"L": {0: [[2, 0], [1, 0], [0, 2], [0, 1]]}}}
+    design = verified_dso.design(resilient(AXES, [BOTH] + [X] * 3 + [second] * 3, gains))
+    assert [each["size"] for each in design.substates] == sizes
+    assert design.to_json()["sources"]["0"]["settles_in"] == 2
 
 
 def test_a_mode_with_enough_sources_is_split_only_on_request(tmp_path):

@@ -8,7 +8,7 @@ from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.envelope import Bound, Envelope, build_envelope
 from verified_dso.designing.design import Design
 from verified_dso.designing.spectrum import growth_rate, power_bound
-from verified_dso.model.balls import Ball, upper_end
+from verified_dso.model.balls import Ball, largest, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.limits import MAX_EXPONENT
 from verified_dso.model.matrices import norm
@@ -110,10 +110,10 @@ def restarted_envelope(
             Ball(b.constant) * sizes[previous] * Ball(b.rate) ** (k - previous) + Ball(b.floor)
             for b in unit.blocks
         ]
-        sizes[k], previous = _largest([*left, Ball(forgotten) + state.at(k)]), k
+        sizes[k], previous = largest([*left, Ball(forgotten) + state.at(k)]), k
 
     def scaled(bound: Bound) -> Bound:
-        scale = _largest([size / Ball(bound.rate) ** k for k, size in sizes.items()])
+        scale = largest([size / Ball(bound.rate) ** k for k, size in sizes.items()])
         if not scale < Ball(10) ** MAX_EXPONENT:
             raise LimitError("the reboots come too late for an error envelope to be written down")
         return replace(bound, constant=round_up(bound.constant * upper_end(scale), 3))
@@ -130,10 +130,6 @@ def _with_unit_errors(scenario: Scenario, design: Design) -> Scenario:
     starts = {each: design.coordinates.to_plant @ Vector.of(each) for each in set(signs.values())}
     initial = {node: starts[each] for node, each in signs.items()}
     return replace(scenario, x0=Vector.zeros(scenario.n), initial=initial)
-
-
-def _largest(balls: Sequence[Ball]) -> Ball:
-    return max(ball.upper() for ball in balls)
 
 
 class _StateBound:

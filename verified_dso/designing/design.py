@@ -59,14 +59,20 @@ def split_rule(scenario: Scenario, modes: Sequence[Mode]) -> bool | None:
     scripted = [message for message in scenario.adversary.messages.values() if message is not None]
     if scripted:
         return False if len(scripted[0].ages) == len(whole) else None
+    split = mode_coordinates(scenario, modes, None)
+    if scenario.T is not None:
+        fits = all(certify(split, scenario.A, scenario.sensors, by_modes=True).values())
+        if not fits:
+            return False
     sources, given = {node for block in whole for node in block.sources}, scenario.gains.L.keys()
     if given and given <= sources and not scenario.gains.kalman:
-        return False
-    if scenario.T is None:
-        return None
-    split = mode_coordinates(scenario, modes, None)
-    fits = all(certify(split, scenario.A, scenario.sensors, by_modes=True).values())
-    return None if fits else False
+        # An L is for the source's own state, whose coordinates a split may change.
+        both = split, mode_coordinates(scenario, modes, False)
+        for node in given:
+            after, before = (each.seen_alone(node).rows * each.T_inverse for each in both)
+            if after != before:
+                return False
+    return None
 
 
 def hops(scenario: Scenario, coordinates: Coordinates) -> int:

@@ -23,6 +23,7 @@ from verified_dso.model.matrices import (
 )
 from verified_dso.model.numbers import Rational
 from verified_dso.model.subspaces import chain_lengths, chain_rows, primes, uncoupled_groups
+from verified_dso.model.wording import counted
 
 _PRIMES_TO_TRY = 64
 _FEW_STATES = 8
@@ -68,7 +69,9 @@ def place(A: Matrix, C: Matrix, poles: Sequence[Pole]) -> Gain:
     returned only after checking F·B = B·K for an invertible B.
     """
     if len(poles) != A.nrows():
-        raise InputError(f"needs {A.nrows()} pole(s), one a state of the source, not {len(poles)}")
+        raise InputError(
+            f"needs {counted(A.nrows(), 'pole')}, one for each state, not {len(poles)}"
+        )
     factors = _real_factors(poles)
     for _, prime in zip(range(_PRIMES_TO_TRY), primes(), strict=False):
         lengths = chain_lengths(A, C, prime)

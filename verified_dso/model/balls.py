@@ -3,6 +3,8 @@
 A ball is an interval that is proved to hold the true value. Only its rational ends leave here.
 """
 
+from collections.abc import Iterable
+
 from flint import arb
 
 from verified_dso.model.errors import LimitError
@@ -31,3 +33,8 @@ def binary_exponent_below(ball: Ball) -> int | None:
         return None
     mantissa, exponent = ball.lower().man_exp()
     return mantissa.bit_length() - 1 + int(exponent) if mantissa > 0 else None
+
+
+def largest(balls: Iterable[Ball]) -> Ball:
+    """An upper bound on them all. They are not negative, so of none it is zero."""
+    return max((ball.upper() for ball in balls), default=Ball(0))

@@ -12,9 +12,9 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
 from verified_dso.model.limits import MAX_NODES, MAX_STATES, MAX_STEPS
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Graph, Link, Network, Paced, RandomLinks
+from verified_dso.model.network import Graph, Link, Network, Paced
 from verified_dso.model.numbers import Rational
-from verified_dso.model.signals import Signal, WhiteSignal, in_stream
+from verified_dso.model.signals import Signal, in_stream
 from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
@@ -35,7 +35,7 @@ Assumption = Literal[
 ASSUMPTIONS: tuple[Assumption, ...] = get_args(Assumption)
 Assumable = Assumption | Literal["stable-gains"]
 ASSUMABLE: tuple[Assumable, ...] = (*ASSUMPTIONS, "stable-gains")
-Feature = Literal["input", "std", "chances", "delay", "reboots", "target"]
+Feature = Literal["delay", "reboots"]
 
 
 @dataclass(frozen=True)
@@ -151,17 +151,9 @@ class Scenario:
 
     def refuse(self, *features: Feature, by: str) -> None:
         """Raise if the scenario has one of these features, which `by` cannot honour."""
-        signals = (self.disturbance, *self.noise.values())
         has: dict[Feature, tuple[str, object]] = {
-            "input": ("plant.input", self.input),
-            "std": ("std", any(isinstance(signal, WhiteSignal) for signal in signals)),
-            "chances": (
-                "network.chances",
-                isinstance(self.network, RandomLinks) and self.network.chances,
-            ),
             "delay": ("network.delay" if self.delay else "network.delays", self.longest_delay),
             "reboots": ("network.reboots", self.reboots),
-            "target": ("target", self.target),
         }
         for feature in features:
             key, given = has[feature]

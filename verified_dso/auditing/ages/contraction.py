@@ -13,7 +13,7 @@ from flint import arb_mat, ctx
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.placement import Gain
-from verified_dso.model.balls import Ball, upper_end
+from verified_dso.model.balls import Ball, largest, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, norm, submatrix, take_rows
 from verified_dso.model.numbers import Rational, round_up
@@ -68,9 +68,9 @@ class _Bounder:
         ]
 
         def in_plant(errors: Sequence[Ball]) -> Ball:
-            return _largest([_dot(row, errors) for row in weights])
+            return largest([_dot(row, errors) for row in weights])
 
-        peak = _largest([in_plant(errors) for errors in zip(*self.blocks, strict=True)])
+        peak = largest([in_plant(errors) for errors in zip(*self.blocks, strict=True)])
         return Swell(_short(peak), _short(in_plant(finals)))
 
     def _oldest(self, j: int, k: int) -> int:
@@ -96,7 +96,7 @@ class _Bounder:
             dates = range(oldest, cell + 1)
             carried = [carry[cell - date] * sources[date] for date in dates if sources]
             own = powers[cell] * start if oldest == 0 else Ball(0)
-            held = own + self.width * sum(carried, Ball(0)) if boxed else _largest([own, *carried])
+            held = own + self.width * sum(carried, Ball(0)) if boxed else largest([own, *carried])
             return held + self._fed(feed, coupling, dates)
 
         return error
@@ -122,7 +122,7 @@ class _Bounder:
                 found.append(
                     [powers[c] * start + self._fed(feed, drive, range(c + 1)) for c in self.cells]
                 )
-        return [_largest(errors) for errors in zip(*found, strict=True)]
+        return [largest(errors) for errors in zip(*found, strict=True)]
 
     def _drive(self, row: Sequence[Matrix]) -> Series:
         """What the errors in the earlier blocks add in one step. Empty if nothing."""
@@ -141,7 +141,7 @@ class _Bounder:
         width, lags = self.width, []
         for apart in self.cells:
             least, most = (apart - 1) * width + 1 - less, (apart + 1) * width - 1 - less
-            lags.append(_largest(powers[max(least, 0) // width : most // width + 1]))
+            lags.append(largest(powers[max(least, 0) // width : most // width + 1]))
         return lags
 
     def _powers(self, M: Matrix, zero_from: int | None = None) -> Series:
@@ -171,7 +171,7 @@ def _power_norms(base: arb_mat, count: int) -> Series | None:
             # Halving keeps each chain of products short, and so the balls narrow.
             powers[exponent] = powers[exponent // 2] * powers[exponent - exponent // 2]
         sums = [sum(map(abs, row), Ball(0)) for row in powers[exponent].tolist()]
-        size = _largest(sums)
+        size = largest(sums)
         if not (size < _NEGLIGIBLE or max(total.rad() for total in sums) * 1024 < size):
             return None
         norms.append(size)
@@ -182,13 +182,9 @@ def _largest_power(base: arb_mat, below: int) -> Ball | None:
     """Over all exponents below that one: a product of one factor for each digit in base 32."""
     low = _power_norms(base, min(below, _POWERS_A_LEVEL))
     if low is None or below <= _POWERS_A_LEVEL:
-        return None if low is None else _largest(low)
+        return None if low is None else largest(low)
     high = _largest_power(base**_POWERS_A_LEVEL, -(-below // _POWERS_A_LEVEL))
-    return None if high is None else _largest(low) * high
-
-
-def _largest(balls: Sequence[Ball]) -> Ball:
-    return max((ball.upper() for ball in balls), default=Ball(0))
+    return None if high is None else largest(low) * high
 
 
 def _dot(left: Sequence[Ball], right: Sequence[Ball]) -> Ball:
@@ -197,4 +193,4 @@ def _dot(left: Sequence[Ball], right: Sequence[Ball]) -> Ball:
 
 def _short(bound: Ball) -> Rational:
     """Rounded up. What is far below any tolerance needs no more digits."""
-    return round_up(upper_end(_largest([bound, Ball(10) ** -300 * int(bound != 0)])), 4)
+    return round_up(upper_end(largest([bound, Ball(10) ** -300 * int(bound != 0)])), 4)
