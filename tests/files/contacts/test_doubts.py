@@ -18,6 +18,9 @@ def read(tmp_path):
         ("connected", "1", "0"),
         ("Link up", "TRUE", "FALSE"),
         ("status", "ok", "lost"),
+        ("state", "2", "0"),
+        ("active", "+1", "-1"),
+        ("dropped", "0", "17"),
         ("anything", "up", "down"),
         ("is_down", "no", "yes"),
         ("weight", "2.5", "0.0"),
@@ -48,6 +51,7 @@ def test_states_without_a_header(read):
     assert links(read(text, columns="t i j up")) == ["12", ""]
     assert links(read(text, columns="t i j _")) == ["12", "23"]
     assert links(read("t i j up\n" + text, columns="t i j")) == ["12", ""]
+    assert "'n/a' in column 'up'" in refusal(read, "t i j up\n0 1 2 false\n5 1 2 n/a\n")
     assert "'weak' in column 'state' is neither" in refusal(
         read, "t i j state\n0 1 2 down\n5 1 2 weak\n"
     )
@@ -102,6 +106,7 @@ def test_a_unit_on_one_column_only(read):
         ("Mon Feb  3 08:00:00 2025|Mon Feb  3 08:00:20 2025", {}),
         ("Mon, 03 Feb 2025 08:00:00 GMT|03/Feb/2025:09:00:20 +0100", {}),
         ("45691.333333|45691.333565", {}),
+        ("4.5691333333E+04|4.5691333565E+04", {}),
         ("45691,3333333333|45691,3335648148", {"times": "serial days"}),
         ("45691.333|45711.3331", {"times": "as written"}),
         ("01/02/2025 23:59:50|02/02/2025 00:00:10", {"times": "day first"}),
@@ -140,8 +145,19 @@ def test_unsorted_clock_times_of_one_day_keep_working(read):
 def test_two_columns_of_times(read):
     text = "DateTime\ti\tj\tt\n01/02/2019 10:00\t1\t2\t5000\n01/02/2019 10:00\t2\t3\t{}\n"
     assert links(read(text.format(5020))) == ["12", "", "23"]
-    assert 'columns = "t i j" or columns = "_ i j t"' in refusal(read, text.format(5200))
+    assert 'columns = "t i j _" or columns = "_ i j t"' in refusal(read, text.format(5200))
     assert len(links(read(text.format(5200), columns="_ i j t"))) == 21
+
+
+def test_the_answer_to_one_doubt_does_not_hide_a_column_of_states(read):
+    text = "t,i,j,up,date\n0,1,2,0,2025-02-03\n5,2,3,1,2025-02-09\n"
+    assert 'columns = "t i j ? _" or columns = "_ i j ? t"' in refusal(read, text)
+    assert links(read(text, columns="t i j ? _")) == ["23"]
+
+
+@pytest.mark.parametrize("above", ["", "# from to\n", '{"site": "yard"}\n'])
+def test_nodes_may_be_called_as_columns_are(read, above):
+    assert links(read(above + "0 w u\n5 u v\n", columns="t i j")) == ["uv wu"]
 
 
 def test_a_sender_column_stops_only_where_the_direction_matters(tmp_path):

@@ -48,6 +48,8 @@ def graphml(body, keys=""):
         "Source,Target,Type,Id,Weight\n1,2,Undirected,0,1\n2,3,Undirected,1,2\n1,3,Undirected,2,0\n",
         "1 2 {}\n2 3 {'weight': 2}\n1 3 {'weight': 0}\n",
         "0 1 0\n1 0 1\n0 1 0\n",
+        "0;1;0;\n1;0;1;\n0;1;0;\n",
+        "i,j\n1.0,2\n2E+00,3\n",
         "Laplacian\n1,-1,0\n-1,2,-1\n0,-1,1\n",
         ",1,2,3\n3,,1,\n2,1,,1\n1,,1,\n",
         '"1" "2" "3"\n"1" 0 1 0\n"2" 1 0 1\n"3" 0 1 0\n',
@@ -55,10 +57,11 @@ def graphml(body, keys=""):
         '[{"from": 1, "to": 2}, {"from": 2, "to": 3}]',
         '{"nodes": [{"name": "1"}, {"name": "2"}, {"name": "3"}], "links": '
         '[{"source": 0, "target": 1}, {"source": 1, "target": 2}]}',
+        '{"u": 1, "v": 2}\n{"u": 2, "v": 3}\n',
         '{"edges": [[1, 2], [2, 3], [1, 3, 0]]}',
         npz(edges=[[1, 2], [2, 3], [2, 1]], count=3),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_a_fixed_graph_holds_for_all_time(read, text):
     fixed = read(text, sensors=[1])
@@ -98,6 +101,8 @@ def test_a_cube_shows_its_steps_by_its_empty_diagonal(read):
         ("i,j\n1,2\n", {"repeat": False}, "whose links never end"),
         ("t,i,j\n0,1,2\n", {}, "network.step: this key is missing"),
         ("t,i,j\n0,1,2\n", {"step": 1, "probability": 1}, "cannot be combined"),
+        ("0,1,0\n1,0,n/a\n0,1,0\n", {}, "line 2: column 3: 'n/a' is not a number"),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0\n", {}, "must have the names of its rows"),
         ("0 1\n1 0\n", {}, 'a list of two links if columns = "i j"'),
         (npz(G=np.eye(2), H=np.eye(3)), {}, 'variable = "G" or variable = "H"'),
         (npz(G=[[0, np.inf], [1, 0]]), {}, "expected finite real numbers"),
@@ -113,7 +118,7 @@ def test_a_cube_shows_its_steps_by_its_empty_diagonal(read):
         (graphml('<edge source="1" target="2"/>'), {"directed": False}, "links go one way"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]>' + graphml("&a;"), {}, "XML entities are not read"),
     ],
-    ids=range(20),
+    ids=range(22),
 )
 def test_what_is_refused(read, text, keys, message):
     assert message in refusal(read, text, **keys)

@@ -139,6 +139,7 @@ def test_a_trace_can_repeat(read):
         ("t i j\n0 181 826\n5 181 82", "may be cut short"),
         ("i j t\n1 2 500\n1 2 520\n1 2 540\n1 2 56", "may be cut short"),
         ("0 1 2\nt i j\n5 1 2\n", "line 1 is not used"),
+        ("t,i,j\n0,a,#N/A\n", "'#N/A' is unlike the other names"),
         ("t i j\n0 a b\n5 A b\n", "differ in letter case"),
         ("0 CONN 1 2 down\n", "a `down` with no `up`"),
     ],

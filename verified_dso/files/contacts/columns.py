@@ -32,7 +32,10 @@ _UNIT_SUFFIX = re.compile(
 )
 _UNIT_IN_BRACKETS = re.compile(r"[(\[] *(?:in )?([^()\[\]]*?) *[)\]]")
 
-ONE_WAY_NAMES = ("src", "sender", "from", "tx", "srcid", "fromnode", "tail", "transmitter")
+ONE_WAY_NAMES = (
+    *("src", "sender", "from", "tx", "tail", "transmitter"),
+    *("srcid", "senderid", "fromnode", "fromnodeid"),
+)
 SENDERS = (*ONE_WAY_NAMES, "source", "sourceid")
 _NAMES = {
     "t": "t time timestamp datetime date ts",
@@ -50,8 +53,8 @@ _NAMES = {
 # These count only where no column has one of the names above.
 _OTHER_NAMES = {
     "t": "step k timestep epoch unixtime",
-    "i": "tail transmitter senderid sourcenode srcnode",
-    "j": "head recipient receiverid recipientid targetnode dstnode",
+    "i": "tail transmitter senderid sourcenode srcnode fromnodeid",
+    "j": "head recipient receiverid recipientid targetnode dstnode tonodeid",
     "start": "startdate",
     "end": "enddate until finish",
     "duration": "dur contactduration lasts",
@@ -74,12 +77,12 @@ def parse_columns(text: str) -> Columns:
         role = word.partition("(")[0]
         if role == "_":
             columns.skipped.add(index)
-        else:
+        elif role != "?":
             columns.places[role] = index
         if role != word:
             columns.units[index] = unit_of(word)
     roles = {role for role in columns.places if role not in STATE_ROLES}
-    is_repeated = len(columns.places) + len(columns.skipped) != len(words)
+    is_repeated = len(columns.places) + len(columns.skipped) + words.count("?") != len(words)
     if is_repeated or not roles or set(_layout(roles)) != roles:
         raise InputError(f"{quoted(text)} is not a layout such as {EXAMPLES}; `_` skips a column")
     if unknown := set(columns.units.values()) - {*_UNIT_SPELLINGS}:
@@ -104,10 +107,20 @@ def bare_name(title: str) -> str:
 def find_header(table: Table, are_positions: bool = False) -> Header | None:
     """A row that names times too goes before one that names only the two ends of a link."""
 
-    def naming(count: int) -> Header | None:
-        return table.header(_ROLES, lambda it: len(_layout(it, are_positions)) >= count, bare_name)
+    def naming(rows: Table, count: int) -> Header | None:
+        return rows.header(_ROLES, lambda it: len(_layout(it, are_positions)) >= count, bare_name)
 
-    return naming(3) or naming(2)
+    if header := naming(table, 3):
+        return header
+    # Nodes can be called `u` and `v` too, so these two names must lead the table, among words.
+    found = naming(Table(table.name, table.rows[:100], table.comments, table.delimiter, None), 2)
+    if found is None or any(map(looks_numeric, found.row.cells)):
+        return None
+    width = sum(map(bool, table.rows[-1].cells))
+    above = (row for row in table.rows[:_TITLE_ROWS] if row.line < found.row.line)
+    is_first = all(sum(map(bool, row.cells)) != width for row in above)
+    is_wide = len(found.row.cells) >= width or found.row.line >= table.rows[0].line
+    return naming(table, 2) if is_first and is_wide else None
 
 
 def named_by(table: Table, are_positions: bool) -> tuple[Columns, list[int]]:
@@ -129,8 +142,9 @@ def as_given(table: Table, header: Header, given: Columns) -> Columns:
     found = {role: _candidates(table.titles, role) for role in _ROLES}
     found["t"], found["start"] = found["t"] + found["start"], found["start"] + found["t"]
     taken = {index for role in ("i", "j", "node", "t", "end") for index in found[role]}
+    has_gaps = max(given.places.values()) >= len(given.places) or bool(given.skipped)
     if all(
-        index in found.get(role, ()) or (index not in taken and not found.get(role))
+        index in found.get(role, ()) or (index not in taken and (has_gaps or not found.get(role)))
         for role, index in given.places.items()
     ):
         return Columns(given.places, _units(table) | given.units, given.skipped)

@@ -31,8 +31,10 @@ _NOT_READ = {
     r"^\s*(?:strict )?(?:di)?graph\b[^\n{]*\{": "Graphviz's DOT",
     r"^\$node_\([0-9]+\) set ": "an ns-2 movement script",
 }
-# A K7 trace begins with JSON too, but goes on as a table.
-_JSON = re.compile(r"\s*+(?:\[\s*+[\[{]|\{(?!.*\}[\s,;\"]*\n\W*datetime))", re.IGNORECASE)
+# A line of JSON may also be the title of a table.
+_JSON = re.compile(r"\s*+(?:\[\s*+[\[{]|\{(?!.*\}[ \t]*+\n\s*+\w))")
+_JSON_LINES = re.compile(r"\s*+\{.*\}[ \t]*+\n\s*+\{")
+_MISSING = re.compile(r"(?i)nan|#?n/a|null|none|#[A-Z/0]+[!?]")
 _DICT_EDGE = re.compile(r"^[^\s,{]+[ \t,][^\s,{]+[ \t,]\{(?:\}|')", re.MULTILINE)
 
 
@@ -48,7 +50,7 @@ def read_contacts(path: FilePath, reading: Reading) -> ContactTrace:
         trace = _from_text(text, name, suffix, reading)
     if not trace.names:
         raise InputError(f"{name}: the file holds no contacts")
-    _note_alike_names(trace)
+    _note_odd_names(trace)
     return trace
 
 
@@ -63,7 +65,7 @@ def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTr
         return read_graph_xml(text, name, reading)
     if is_matrix_market(head):
         return read_arrays(Variables(name, {"": read_matrix_market(text, name)}), reading)
-    is_script, is_json = suffix in (".m", ".jl"), _JSON.match(head) and suffix != ".k7"
+    is_script, is_json = suffix in (".m", ".jl"), _JSON.match(head) and not k7.has_header(head)
     if not (is_script or is_json or _DICT_EDGE.search(head)):
         return _from_table(parse_table(k7.with_lists_joined(text), name), reading)
     if has_more_cells(text, 3 * MAX_ELEMENTS):
@@ -74,6 +76,8 @@ def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTr
             script_variables(text, name, "julia" if suffix == ".jl" else "matlab"), reading
         )
     if is_json:
+        if _JSON_LINES.match(head):
+            text = "[" + re.sub(r"\}(?=\s*+\{)(?=[ \t]*+\n)", "},", text) + "]"
         return read_graph_json(parse_document(text, name, ".json"), reading)
     return graph_files.dict_edge_list(text, name).trace(reading)
 
@@ -115,7 +119,11 @@ def _from_table(table: Table, reading: Reading) -> ContactTrace:
     return trace
 
 
-def _note_alike_names(trace: ContactTrace) -> None:
+def _note_odd_names(trace: ContactTrace) -> None:
+    words = sorted(name for name in trace.names if not name.isascii() or not name.isdigit())
+    missing = [name for name in words if _MISSING.fullmatch(name)]
+    if odd := missing or words * (len(words) == 1 and len(trace.names) > 3):
+        trace.note(f"{quoted(odd[0])} is unlike the other names, but is taken as a node.")
     spellings = defaultdict(list)
     for name in trace.names:
         spellings[re.sub(r"^[+0]+(?=[0-9])|(?<=[0-9])\.0*$", "", name.casefold())].append(name)

@@ -20,6 +20,10 @@ def is_k7(table: Table) -> bool:
     return {"datetime", "src", "dst", "pdr"} <= set(map(column_name, table.titles))
 
 
+def has_header(text: str) -> bool:
+    return _HEADER.search(text[:20_000]) is not None
+
+
 def with_lists_joined(text: str) -> str:
     """A list such as `[11,12]` is written without quotes, and must not split its row."""
     header = _HEADER.search(text[:20_000])

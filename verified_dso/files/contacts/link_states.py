@@ -12,8 +12,8 @@ from verified_dso.model.numbers import ONE, Rational
 
 _NAMES = {
     "up": "(?:is|link)?(?:up|connected|connection|linked|state|status|active|available|online"
-    "|alive|present|exists|visible|reachable|inrange|success|delivered|received|enabled|valid|ok)"
-    "|link|edge|contact|event|action",
+    "|alive|present|exists|visible|reachable|inrange|success|delivered|received|enabled|valid|ok)",
+    "up or an id": "link|edge|contact|event|action",
     "down": "(?:is|link)?(?:down|lost|failed|dropped|blocked|disconnected|unconnected|outage)",
     "weight": "weight|w|strength|value|count|capacity|bandwidth|throughput|(?:data|bit)?rate",
     "chance": "pdr|prr|prob|probability|chance|confidence|reliability|deliveryratio",
@@ -61,13 +61,13 @@ def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
                 continue
             if not _by_number(table, rows, cells, index, role, states):
                 continue
-        elif (downs := _down_words(words, role, index in given)) is not None:
+        elif (downs := _down_words(words, role)) is not None or index in given:
             for position, cell in enumerate(map(str.lower, cells)):
-                if cell in downs:
+                if cell in (downs or ()):
                     states.down[position] = DOWN
-                elif not _is_state(cell):
+                elif not (_is_state(cell) or looks_numeric(cell)):
                     cause = f"{quoted(cell)} in column {table.title(index)} is neither up nor down"
-                    raise table.error(rows[position], cause)
+                    raise table.error(rows[position], f"{cause}; `_` in `columns` skips a column")
         elif not title and all(map(_is_state, words)) and any(map(_FALSE.fullmatch, words)):
             question = f"{table.name}: column {index + 1} may say whether each link is up"
             raise Doubt(question, "columns", [columns.written(up=index), columns.written(_=index)])
@@ -89,14 +89,16 @@ def _is_state(word: str) -> bool:
     return any(words.fullmatch(word) for words in (_TRUE, _FALSE, _UP_WORDS, _DOWN_WORDS))
 
 
-def _down_words(words: set[str], role: str, is_given: bool) -> set[str] | None:
+def _down_words(words: set[str], role: str) -> set[str] | None:
     """The words that mean no link, or None if this is no column of states."""
     plain = set(filter(_DOWN_WORDS.fullmatch, words))
+    marks = plain | set(filter((_TRUE if role == "down" else _FALSE).fullmatch, words))
     are_states = all(map(_is_state, words))
-    is_named = bool(role) and (bool(plain) or (all(map(_is_state, words - {""})) and words != {""}))
-    if not (is_given or is_named or (plain and are_states)):
-        return None
-    return plain | set(filter((_TRUE if role == "down" else _FALSE).fullmatch, words))
+    if role in ("up", "down"):
+        counts = {word for word in words if looks_numeric(word) and not _FALSE.fullmatch(word)}
+        marks |= counts if role == "down" else words & {"-1"}
+        return marks if marks or are_states else None
+    return marks if (plain and are_states) or (role and (plain or are_states)) else None
 
 
 def _by_number(

@@ -1,6 +1,7 @@
 """Networks as arrays: an adjacency matrix, a stack of them, positions, or a list of links."""
 
-from itertools import dropwhile, groupby, permutations
+from collections.abc import Iterable
+from itertools import dropwhile, groupby, islice, permutations
 from typing import Any
 
 import numpy as np
@@ -46,8 +47,13 @@ def read_arrays(file: Variables, reading: Reading) -> ContactTrace:
 
 def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
     """None unless the table is square, apart from titles and the names of the nodes."""
-    size = len(table.rows[-1].cells)
-    rows = list(dropwhile(lambda row: _is_title(row, size), table.rows))
+    # Every row may end in a separator.
+    is_padded = not any(
+        row.cells[-1] for row in table.rows if len(row.cells) == len(table.rows[-1].cells)
+    )
+    size = len(table.rows[-1].cells) - is_padded
+    trimmed = (Row(row.line, row.cells[: -1 if is_padded else None]) for row in table.rows)
+    rows = list(dropwhile(lambda row: _is_title(row, size), trimmed))
     if size < 2 or len(rows) < size or any(len(row.cells) != size for row in rows[1:]):
         return None
     top, body = rows[0].cells, rows[1:]
@@ -55,11 +61,13 @@ def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
     has_corner = len(top) < size or not looks_numeric(top[0])
     if has_corner and len(set(labels)) == size - 1 and sorted(labels) == sorted(top[1 - size :]):
         names, first = top[1 - size :], 1
-    elif len(top) != size or not all(looks_numeric(it) for row in body[:3] for it in row.cells):
+    elif len(rows) == size > 3 and not any(map(looks_numeric, top + labels)):
+        raise table.error(rows[0], "the columns of a matrix must have the names of its rows")
+    elif len(top) != size or not _are_numbers(row.cells for row in body):
         return None
     elif len(body) == size == len(set(top)) and _are_names(top, reading):
         names, labels, first = top, top, 0
-    elif len(rows) == size and not has_corner and _is_no_list(table, rows, reading):
+    elif len(rows) == size and _are_numbers([top]) and _is_no_list(table, rows, reading):
         names, body, first = [], rows, 0
     else:
         return None
@@ -69,7 +77,7 @@ def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
         (position[labels[index]] if names else index, column - first)
         for index, row in enumerate(body)
         for column in range(first, size)
-        if row.cells[column] not in ("0", "") and table.number(row, column)
+        if row.cells[column] not in (("0", "") if names else ("0",)) and table.number(row, column)
     ]
     table.use(rows)
     return _adjacency(table.name, (size - first,) * 2, links, reading, names)
@@ -78,6 +86,12 @@ def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
 def _is_title(row: Row, size: int) -> bool:
     """A row of names may lack the corner, but not more."""
     return sum(map(bool, row.cells)) < size - 1 or size < len(row.cells)
+
+
+def _are_numbers(rows: Iterable[list[str]]) -> bool:
+    """One odd cell does not make it another kind of table. It is refused when it is read."""
+    cells = [cell for row in islice(rows, 5) for cell in row]
+    return sum(not looks_numeric(cell) for cell in cells) <= (len(cells) > 3)
 
 
 def _are_names(top: list[str], reading: Reading) -> bool:

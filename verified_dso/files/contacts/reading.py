@@ -23,11 +23,11 @@ class Columns:
     skipped: set[int] = field(default_factory=set)
 
     def written(self, **changes: int) -> str:
-        """As the key `columns` takes it. A changed role called `_` skips its column."""
+        """As the key `columns` takes it. `_` skips a column, and `?` leaves it to its title."""
         roles = {index: role for role, index in (self.places | changes).items()}
         roles = dict.fromkeys(self.skipped, "_") | roles
         units = {index: f"({unit})" for index, unit in self.units.items() if index in roles}
-        return " ".join(roles.get(j, "_") + units.get(j, "") for j in range(max(roles) + 1))
+        return " ".join(roles.get(j, "?") + units.get(j, "") for j in range(max(roles) + 1))
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.tables import Header, Row, Table, column_name
 from verified_dso.model.numbers import ONE, readable
 
-_WHOLE_FLOAT = re.compile(r"[0-9]{1,18}\.[0-9]{1,30}(?:e\+[0-9]{1,2})?")
+_WHOLE_FLOAT = re.compile(r"[0-9]{1,18}(?:[.,][0-9]{1,30})?(?:[eE]\+[0-9]{1,2})?")
 _TIME_LIKE = re.compile(
     "time|date|when|start|^end|stop|duration|^sec|^day|^year|^frame|^round|spell"
 )
@@ -217,13 +217,15 @@ def _require_no_events(trace: ContactTrace, events: dict[Pair, list[Event]]) -> 
 def _plain_node_numbers(table: Table, rows: list[Row], columns: Columns) -> None:
     """An array saved as floats writes node 3 as `3.0`, or as `3.000000000000000000e+00`."""
     for column in (columns.places[role] for role in ("i", "j", "node") if role in columns.places):
-        filled = (row for row in rows if row.cells[column])
-        if all(
-            _WHOLE_FLOAT.fullmatch(row.cells[column]) and table.number(row, column).q == 1
-            for row in filled
+        floats = {row.cells[column]: row for row in rows if not row.cells[column].isdigit()}
+        floats.pop("", None)
+        if floats and all(
+            _WHOLE_FLOAT.fullmatch(cell) and table.number(row, column).q == 1
+            for cell, row in floats.items()
         ):
             for row in rows:
-                row.cells[column] = row.cells[column] and str(table.number(row, column))
+                if row.cells[column] in floats:
+                    row.cells[column] = str(table.number(row, column))
 
 
 def _note_a_cut(trace: ContactTrace, table: Table) -> None:

@@ -53,9 +53,10 @@ class TimeColumns:
         best = max(range(len(readings)), key=lambda it: len(set(readings[it][0])))
         for options in readings:
             if not any(_agree(readings[best][0], option) for option in options):
+                others = replace(self._columns, skipped=set(candidates))
                 titles = " and ".join(map(self._table.title, candidates))
                 question = f"{self._table.name}: the columns {titles} give different times"
-                raise Doubt(question, "columns", [self._columns.written(t=it) for it in candidates])
+                raise Doubt(question, "columns", [others.written(t=it) for it in candidates])
         title = self._table.title(candidates[best])
         self._trace.note(f"the columns of times agree, and {title} is used as the finest.")
         return candidates[best]
@@ -83,8 +84,7 @@ class TimeColumns:
         if times.kind != NUMBER:
             return values, "s"
         if not is_length and self._are_serial_days(values, unit):
-            cells = (self._table.with_point(row, column) for row in self._rows)
-            return list(map(_serial_seconds, values, cells)), "s"
+            return _serial_seconds(values), "s"
         return values, unit
 
     def _in_unit(self, values: Column, unit: str, column: int, first: int) -> Column:
@@ -178,12 +178,14 @@ def _agree(fine: Column, coarse: Column) -> bool:
     return bool(max(offsets) - min(offsets) < rounding)
 
 
-def _serial_seconds(days: Rational, cell: str) -> Rational:
-    """A day has no short decimal for a second, so take the roundest time that the digits allow."""
-    seconds = days * DAY
-    slack = Rational(DAY, 2 * 10 ** min(len(cell.partition(".")[2]), 30)) + _FLOAT_ERROR
-    for unit in (ONE, Rational(1, 1000)):
-        nearest = (seconds / unit + ONE / 2).floor() * unit
-        if abs(nearest - seconds) <= slack:
-            return nearest
-    return seconds
+def _serial_seconds(days: Column) -> Column:
+    """A second is no short decimal of a day, so take the roundest times that the digits allow."""
+    sizes = {int(value.q) for value in days}
+    digits = next((count for count in range(15) if not any(10**count % q for q in sizes)), 15)
+    slack = Rational(DAY, 2 * 10**digits) + _FLOAT_ERROR
+
+    def rounded(seconds: Rational) -> Rational:
+        options = ((seconds / unit + ONE / 2).floor() * unit for unit in (ONE, ONE / 1000))
+        return next((it for it in options if abs(it - seconds) <= slack), seconds)
+
+    return [rounded(value * DAY) for value in days]
