@@ -53,51 +53,46 @@ def mat():
     return stream.getvalue()
 
 
-def cases():
-    row = "1," * 12_000_000
-    table = packed(("1," * 3999 + "1\n") * 4000)
+def long_row(form):
+    return lambda: packed(form.format("1," * 12_000_000 + "1"))
+
+
+def table(size, cell="1"):
+    return lambda: packed((",".join([cell] * size) + "\n") * size)
+
+
+def far_cells():
+    row = b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>'
+    return workbook(b"".join(row % (n, n) for n in range(1, 9999)))
+
+
+def entities():
     laughs = "".join(f'<!ENTITY e{n + 1} "{f"&e{n};" * 10}">' for n in range(10))
-    sparse = "# name: A\n# type: sparse matrix\n# nnz: 0\n# rows: 99999\n# columns: 99999\n"
-    far = b"".join(b'<row r="%d"><c r="XFD%d"><v>1</v></c></row>' % (n, n) for n in range(1, 9999))
-    yield "one long row, as a plant", PLANT, "a.csv.gz", packed(row + "1\n")
-    yield "one long row, as a network", NETWORK, "a.csv.gz", packed(row + "1\n")
-    yield "one long row, in JSON", PLANT, "a.json.gz", packed(f"[[{row}1]]")
-    yield "one long row, in a script", PLANT, "a.m.gz", packed(f"A = [{row}1];")
-    yield "one long row, in the scenario", "", "a.toml.gz", packed(f"plant.A = [[{row}1]]")
-    yield "4,000 by 4,000, as a plant", PLANT, "a.csv.gz", table
-    yield "4,000 by 4,000, as a network", NETWORK, "a.csv.gz", table
-    yield "1,400 by 1,400, as a plant", PLANT, "a.csv.gz", packed(("1.5," * 1399 + "1\n") * 1400)
-    yield (
-        "500 by 500 of 1e99999",
-        PLANT,
-        "a.m.gz",
-        packed("A = [" + ("1e99999 " * 500 + ";") * 500 + "];"),
-    )
-    yield "zeros(1e6)", PLANT, "a.m", b"A = zeros(1e6);"
-    yield "5,000 by 5,000 in a .mat file", PLANT, "a.mat", mat()
-    yield "a huge sparse matrix", PLANT, "a.mat", sparse.encode()
-    yield "300 MiB in gzip", NETWORK, "a.gz", gzip.compress(b"1" * 2**20) * 300
-    yield "300 MiB in a zip archive", NETWORK, "a.zip", zipped({"a.csv": bytes(300 * 2**20)})
-    yield "6 million lines", NETWORK, "a.gz", packed("1 2\n" * 6_000_000)
-    yield (
-        "a workbook of 3 million cells",
-        NETWORK,
-        "a.xlsx",
-        workbook(b"<row>" + b'<c t="n"/>' * 3_000_000 + b"</row>"),
-    )
-    yield "a workbook with far cells", PLANT, "a.xlsx", workbook(far)
-    yield (
-        "XML entities",
-        NETWORK,
-        "a.xml",
-        f'<!DOCTYPE g [<!ENTITY e0 "a">{laughs}]><gexf>&e10;</gexf>'.encode(),
-    )
-    yield (
-        "3 million XML elements",
-        NETWORK,
-        "a.gz",
-        packed("<gexf>" + "<a/>" * 3_000_000 + "</gexf>"),
-    )
+    return f'<!DOCTYPE g [<!ENTITY e0 "a">{laughs}]><gexf>&e10;</gexf>'.encode()
+
+
+SPARSE = b"# name: A\n# type: sparse matrix\n# nnz: 0\n# rows: 99999\n# columns: 99999\n"
+CASES = {
+    "one long row, as a plant": (PLANT, "a.csv.gz", long_row("{}\n")),
+    "one long row, as a network": (NETWORK, "a.csv.gz", long_row("{}\n")),
+    "one long row, in JSON": (PLANT, "a.json.gz", long_row("[[{}]]")),
+    "one long row, in a script": (PLANT, "a.m.gz", long_row("A = [{}];")),
+    "one long row, in the scenario": ("", "a.toml.gz", long_row("plant.A = [[{}]]")),
+    "4,000 by 4,000, as a plant": (PLANT, "a.csv.gz", table(4000)),
+    "4,000 by 4,000, as a network": (NETWORK, "a.csv.gz", table(4000)),
+    "1,400 by 1,400, as a plant": (PLANT, "a.csv.gz", table(1400, "1.5")),
+    "500 by 500 of 1e99999": (PLANT, "a.csv.gz", table(500, "1e99999")),
+    "zeros(1e6)": (PLANT, "a.m", lambda: b"A = zeros(1e6);"),
+    "5,000 by 5,000 in a .mat file": (PLANT, "a.mat", mat),
+    "a huge sparse matrix": (PLANT, "a.mat", lambda: SPARSE),
+    "300 MiB in gzip": (NETWORK, "a.gz", lambda: gzip.compress(b"1" * 2**20) * 300),
+    "300 MiB in a zip archive": (NETWORK, "a.zip", lambda: zipped({"a": bytes(300 * 2**20)})),
+    "6 million lines": (NETWORK, "a.gz", lambda: packed("1 2\n" * 6_000_000)),
+    "a workbook of 3 million cells": (NETWORK, "a.xlsx", lambda: workbook(b"<c />" * 3_000_000)),
+    "a workbook with far cells": (PLANT, "a.xlsx", far_cells),
+    "XML entities": (NETWORK, "a.xml", entities),
+    "3 million XML elements": (NETWORK, "a.gz", lambda: packed("<gexf>" + "<a/>" * 3_000_000)),
+}
 
 
 def measured(scenario, checkout):
@@ -115,8 +110,8 @@ def measured(scenario, checkout):
 
 def main(*others):
     with tempfile.TemporaryDirectory() as folder:
-        for title, template, name, content in cases():
-            (path := Path(folder, name)).write_bytes(content)
+        for title, (template, name, make) in CASES.items():
+            (path := Path(folder, name)).write_bytes(content := make())
             if template:
                 (path := Path(folder, "scenario.toml")).write_text(template.format(name))
             results = (measured(path, checkout) for checkout in (".", *others))

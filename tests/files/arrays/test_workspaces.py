@@ -88,6 +88,8 @@ def test_plain_hdf5_is_read_row_by_row_and_julias_by_columns(tmp_path):
     read = scenario(plant=tmp_path / "p.h5")
     assert matrix([1, "1/2"], [0, 1]) == read.A
     assert ["read row by row" in note for note in read.notes] == [True]
+    turned = scenario(plant={"file": tmp_path / "p.h5", "variables": {"A": "A'"}})
+    assert read.A.transpose() == turned.A
     with h5py.File(tmp_path / "p.jld2", "w", userblock_size=512) as file:
         file["A"] = A.T
     with (tmp_path / "p.jld2").open("r+b") as file:

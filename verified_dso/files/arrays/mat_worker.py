@@ -23,7 +23,8 @@ from verified_dso.files.text.limits import MAX_MAT_MEMORY, MAX_NESTING
 _HEADER, _OBJECTS_AT, _COMPRESSED = 128, slice(116, 124), 15
 _ROW_BY_ROW = (
     "no mark says that MATLAB, Octave or Julia wrote this HDF5 file, so its matrices are read row "
-    "by row, as h5py writes them. MATLAB's h5write and HDF5.jl would have stored them transposed."
+    "by row, as h5py writes them. MATLAB's h5write and HDF5.jl would have stored them transposed; "
+    """for a plant, undo that with variables = {A = "A'", C = "C'"}."""
 )
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection
 from itertools import pairwise
 
 from verified_dso.files.contacts.dates import CLOCK, DATE, DAY
-from verified_dso.files.contacts.reading import Columns
+from verified_dso.files.contacts.reading import Columns, Reading
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
 from verified_dso.model.errors import InputError
@@ -104,13 +104,16 @@ def bare_name(title: str) -> str:
     return column_name(_UNIT_SUFFIX.sub("", title[:200]))
 
 
-def find_header(table: Table, are_positions: bool = False) -> Header | None:
+def find_header(table: Table, reading: Reading) -> Header | None:
     """A row that names times too goes before one that names only the two ends of a link."""
+
+    are_positions = reading.range is not None
 
     def naming(rows: Table, count: int) -> Header | None:
         return rows.header(_ROLES, lambda it: len(_layout(it, are_positions)) >= count, bare_name)
 
-    if header := naming(table, 3):
+    header = naming(table, 3)
+    if header or (reading.columns and {"t", "start"} & reading.columns.places.keys()):
         return header
     # Nodes can be called `u` and `v` too, so these two names must lead the table, among words.
     found = naming(Table(table.name, table.rows[:100], table.comments, table.delimiter, None), 2)
@@ -230,10 +233,9 @@ def _is_title(row: Row, below: list[Row], places: dict[str, int]) -> bool:
     width = max(places.values()) + 1
     if len(row.cells) < width:
         return not all(map(looks_numeric, row.cells))
-    is_numeric = {role: looks_numeric(row.cells[index]) for role, index in places.items()}
-    nodes = [is_numeric.pop(role) for role in ("i", "j", "node") if role in places]
-    others = [is_it for role, is_it in is_numeric.items() if role not in STATE_ROLES]
-    if others and not any(others) and not re.search("[0-9]:[0-9]", " ".join(row.cells)):
+    cells = {role: row.cells[index] for role, index in places.items() if role not in STATE_ROLES}
+    nodes = [looks_numeric(cells.pop(role)) for role in ("i", "j", "node") if role in places]
+    if cells and not any(looks_numeric(it) or CLOCK.search(it[:80]) for it in cells.values()):
         return not all(nodes)
     return not any(nodes) and _has_only_numbers(below, width)
 

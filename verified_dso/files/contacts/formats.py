@@ -111,7 +111,7 @@ def _from_table(table: Table, reading: Reading) -> ContactTrace:
     elif is_one(table):
         trace = read_one(table, reading)
     elif reading.axes or not (
-        reading.step or reading.columns or reading.range or find_header(table)
+        reading.step or reading.columns or reading.range or find_header(table, reading)
     ):
         trace = read_matrix_table(table, reading)
     trace = trace or read_contact_table(table, reading)

@@ -32,7 +32,7 @@ def read_contact_table(table: Table, reading: Reading) -> ContactTrace:
     trace = ContactTrace(table.name, "a table", bool(reading.directed), {"columns", "directed"})
     if not table.is_graph:
         layouts.join_dates_and_clocks(table)
-    header = layouts.find_header(table, reading.range is not None)
+    header = layouts.find_header(table, reading)
     columns, rows = _columns_and_rows(trace, table, header, reading)
     if not rows:
         return trace

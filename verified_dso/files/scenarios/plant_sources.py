@@ -166,6 +166,9 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
         elif role == "x0" and role not in fields and (start := choosing.beside(main, A, role)):
             chosen[role] = start
     source.matrices |= {role: readable_entry(main.entry(key)) for role, key in chosen.items()}
+    for role, name in renamed.items():
+        if name.text().endswith("'"):
+            source.matrices[role] = _transposed(source.matrices[role])
     if "B" not in {*fields, *source.matrices} and (B := choosing.twin(main, A, "B")):
         source.input_matrix = main.entry(B) if "input" in fields else main.peek(B)
     source.stated, source.clues = stated_time(main, A), list(time_clues(main, A))
@@ -177,13 +180,19 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
 
 def _named(file: Variables, role: str, renamed: Fields) -> str:
     """Unless the user has named it, a matrix that stands alone will do."""
-    name = renamed.optional(role, role).text()
+    name = renamed.optional(role, role).text().removesuffix("'")
     key = file.resolve(name)
     if key is None and role not in renamed:
         key = file.alone
     if key is None:
         raise choosing.missing(file, role, name, [])
     return key
+
+
+def _transposed(entry: Entry) -> Entry:
+    if not hasattr(entry.value, "T"):
+        raise entry.error("only an array of a binary file can be transposed")
+    return entry.holding(entry.value.T)
 
 
 def _descriptor_notes(file: Variables, A: str, is_named: bool) -> list[str]:

@@ -1,0 +1,18 @@
+"""Input past a limit is refused by that limit, before the work. The benchmark has the times."""
+
+import pytest
+
+from benchmarks import limits
+from tests.files.samples import refusal, saved
+from verified_dso import load_scenario
+
+SLOW = ("300 MiB", "1e99999", "far cells", "1,400")
+
+
+@pytest.mark.parametrize("title", [it for it in limits.CASES if not any(w in it for w in SLOW)])
+def test_the_limit_is_named(tmp_path, title):
+    template, name, content = limits.CASES[title]
+    path = saved(tmp_path, name, content())
+    if template:
+        path = saved(tmp_path, "scenario.toml", template.format(name))
+    assert ("are not read" if title == "XML entities" else "limit") in refusal(load_scenario, path)
