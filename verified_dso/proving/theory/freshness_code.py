@@ -214,7 +214,7 @@ _started, stepped = Code(_start, freshness.follower_step), Code(_step, freshness
 _whole_inbox = stated(
     "step",
     "code",
-    stepped.execution.says,
+    "`simulate`: without an input, what a node's step gives is its next state",
     implies(
         in_run,
         all_of(

@@ -1,7 +1,7 @@
 """A lemma's proof as a Coq term. Its small steps are lemmas too, which all proofs share."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import z3
@@ -81,10 +81,13 @@ class Setting:
     """The run that a proof is about."""
 
     run: str
+    head: Callable[[Term], str]
     cite: Callable[[Statement], str]
     """The Coq term that proves a statement of it."""
-    unfold: Callable[[Term], Term]
-    """Writes out all that Coq would."""
+    unfold: Callable[[Term], Term] = lambda term: term
+    """Writes out what is known of it."""
+    instances: Callable[[Term], Iterable[tuple[Statement, Sequence[Term]]]] = lambda _: ()
+    """What is cited unasked where a term occurs: statements, with values for their variables."""
 
 
 @dataclass(frozen=True)
@@ -121,9 +124,11 @@ def script(
     for v in spare.values():
         lines += [f"pose proof (anything : {vocabulary.type(v.sort)}) as {vocabulary.head(v)}."]
     if statement.assuming and statement.decreasing:
-        printer = Printer(lambda term: vocabulary.head(term, setting.run))
+        printer = Printer(setting.head)
         bound = vocabulary.binders(everything)
-        measures = (f"(fun{bound} => {printer.text(size)})" for size in statement.decreasing)
+        measures = (
+            f"(fun{bound} => {printer.text(setting.unfold(size))})" for size in statement.decreasing
+        )
         principle = steps.induction(len(everything), len(statement.decreasing))
         lines += [
             f"revert {names}. refine ({principle} {' '.join(measures)} _ _).",
@@ -140,9 +145,8 @@ def _premises(
     vocabulary: Vocabulary,
 ) -> list[_Premise]:
     def instance(origin: Statement, arguments: Sequence[Term]) -> _Premise:
-        general = setting.unfold(vocabulary.stated(origin))
-        formula = placed(general, by_name(origin.variables, arguments))
-        return _Premise(formula, setting.cite(origin), arguments)
+        formula = placed(vocabulary.stated(origin), by_name(origin.variables, arguments))
+        return _Premise(setting.unfold(formula), setting.cite(origin), arguments)
 
     premises = [
         instance(origin, [setting.unfold(fact.values.get(v.value, v)) for v in origin.variables])
@@ -157,15 +161,20 @@ def _premises(
             sides = Term("<=", (_ZERO, less), BOOL), Term("<", (less, size), BOOL)
             rest = Term("=", (less, size), BOOL), precedes
             precedes = Term("or", (Term("and", sides, BOOL), Term("and", rest, BOOL)), BOOL)
-        earlier = placed(goal, there)
+        earlier = setting.unfold(placed(goal, there))
         premises.append(_Premise(Term("=>", (precedes, earlier), BOOL), "induction'", arguments))
     unread, seen = [goal, *(premise.formula for premise in premises)], set[int]()
     while unread:
-        found = [x for x in subterms(unread) if x.op in vocabulary.meanings and id(x) not in seen]
+        found = [x for x in subterms(unread) if isinstance(x.op, Symbol) and id(x) not in seen]
         seen.update(map(id, found))
-        meanings = [instance(vocabulary.meanings[term.op], term.args) for term in found]
-        premises += meanings
-        unread = [premise.formula for premise in meanings]
+        more = [
+            instance(vocabulary.meanings[x.op], x.args)
+            for x in found
+            if x.op in vocabulary.meanings
+        ]
+        more += [instance(*cited) for term in found for cited in setting.instances(term)]
+        premises += more
+        unread = [premise.formula for premise in more]
     return list({id(premise.formula): premise for premise in premises}.values())
 
 
@@ -285,7 +294,7 @@ class _Writer:
         arguments = [f"(@{sort} {self._setting.run})" for sort, _ in bound]
         if applied is not None:
             bound.append(("f", " -> ".join(types[term.sort] for term in (*applied.args, applied))))
-            arguments.append(f"({self._vocabulary.head(applied, self._setting.run)})")
+            arguments.append(f"({self._setting.head(applied)})")
         bound += [(named[key], types[term.sort]) for key, term in leaves.items()]
         printer = Printer(lambda _: "f", named)
         hypotheses = [
@@ -307,7 +316,7 @@ class _Writer:
         terms = list(subterms(term for term, _ in self._terms.values()))
         uses = Counter(id(argument) for term in terms for argument in term.args)
         named: dict[int, str] = {}
-        printer = Printer(lambda term: self._vocabulary.head(term, self._setting.run), named)
+        printer = Printer(self._setting.head, named)
         for term in terms:
             if id(term) in self._terms or (uses[id(term)] > 1 and term.args):
                 text = printer.text(term)

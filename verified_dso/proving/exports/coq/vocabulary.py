@@ -26,7 +26,9 @@ _RESERVED = """
     where with Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Prop SProp Set Theorem Type
     Variable If IF Z R True False NNPP conj cons nil list eq_refl w Run Inhabited anything ite some
     witness witnessed for_example recur recur_unfolds equal_iff precedes descend member inside image
-    Collection Region Mapping proj1 proj2 ln exp Rpower Rdiv
+    Collection Region Mapping proj1 proj2
+    run table term form value relation Value Split look clamp Check Var Number Add Sub Mul Div Clamp
+    Look Choose Truth Compare Not And Or Implies Iff Either Less AtMost Equal true false I IZR ln exp Rpower Rdiv
 """
 
 
@@ -81,6 +83,7 @@ class Vocabulary:
         self._exists: dict[Choice, Term] = {}
         self.meanings: dict[object, Statement] = {}
         """For each symbol that says "there is a ...": that it holds if its witness will do."""
+        self._choices: dict[object, Statement] = {}
         self._stated: dict[Statement, Term] = {}
         self.printer = Printer(self.head)
 
@@ -112,7 +115,21 @@ class Vocabulary:
     def run_binder(self, defined: Term) -> str:
         return " {w : Run}" if defined.op in self._worldly else ""
 
-    def learn(self, terms: Iterable[Term]) -> None:
+    def study(self, statement: Statement) -> None:
+        """Name the symbols of the statement and of its proof."""
+        self.define(statement)
+        cited = (value for fact in statement.cites for value in fact.values.values())
+        assumed = (x for at in statement.assuming for x in at.values() if isinstance(x, Term))
+        self._learn([statement.formula, *statement.decreasing, *cited, *assumed])
+
+    def is_definition(self, statement: Statement) -> bool:
+        return statement in self.definitions or statement in self.meanings.values()
+
+    def chosen_by(self, term: Term) -> Statement | None:
+        """The definition by choice, if the term says that it has a witness."""
+        return self._choices.get(term.op)
+
+    def _learn(self, terms: Iterable[Term]) -> None:
         """Name the symbols in the terms, and those in their definitions."""
         for term in subterms(terms):
             if term.sort not in BUILT_IN_SORTS:
@@ -131,7 +148,7 @@ class Vocabulary:
         if definition is None or statement in self.definitions:
             return
         parts = [*definition.parameters, *parts_of(definition)]
-        self.learn(parts)
+        self._learn(parts)
         if isinstance(definition, Choice):
             exists = Term(Symbol(statement.name), tuple(definition.parameters), BOOL)
             defined, self._exists[definition] = [exists, *definition.witnesses], exists
@@ -140,6 +157,7 @@ class Vocabulary:
             same = Term("=", (exists, meaning), BOOL)
             means = Statement(f"{statement.name}-means", "lemma", "by its witness", TRUE, same)
             self.meanings[exists.op], self._stated[means] = means, same
+            self._choices[exists.op] = statement
         else:
             defined = [definition.defined]
         mentioned = list(subterms(parts))
