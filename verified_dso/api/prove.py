@@ -112,7 +112,8 @@ def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> Coq
 
     # A folder that cannot be written is found before the long search for the proofs.
     write_whole(Path(folder, "Prelude.v"), prelude())
-    files, unproved = coq_project(theorems_for(rule))
+    theorems = theorems_for(rule).items()
+    files, unproved = coq_project({f"{name} ({paper_of(name)})": t.results for name, t in theorems})
     for path, text in files.items():
         write_whole(Path(folder, path), text)
     return CoqExport(os.fspath(folder), tuple(unproved))

@@ -4,7 +4,6 @@ import re
 import textwrap
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-
 from functools import partial
 
 from verified_dso.proving.exports.coq.printing import WIDTH, Printer, binders, comment

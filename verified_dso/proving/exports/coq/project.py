@@ -33,14 +33,11 @@ def prelude() -> str:
     return files(__package__).joinpath("Prelude.v").read_text("utf-8")
 
 
-def coq_project(
-    claims: Mapping[str, Sequence[Fact]], *, examples: bool = True
-) -> tuple[dict[str, str], list[str]]:
+def coq_project(claims: Mapping[str, Sequence[Fact]]) -> tuple[dict[str, str], list[str]]:
     """The files by name, and what no proof was found for. `claims` has results under headings."""
     development = Development(claims)
     results = list({fact.origin: fact for facts in claims.values() for fact in facts}.values())
-    runs = examples_for(results) if examples else ()
-    modules = [ExampleModule(*run, development) for run in runs]
+    modules = [ExampleModule(*run, development) for run in examples_for(results)]
     lemmas = list(development.lemmas())
     theorems = [development.theorem(fact.origin) for fact in results]
     bodies: dict[str, Iterable[str]] = {

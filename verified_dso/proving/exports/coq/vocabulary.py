@@ -26,9 +26,9 @@ _RESERVED = """
     where with Axiom CoFixpoint Definition Fixpoint Hypothesis Parameter Prop SProp Set Theorem Type
     Variable If IF Z R True False NNPP conj cons nil list eq_refl w Run Inhabited anything ite some
     witness witnessed for_example recur recur_unfolds equal_iff precedes descend member inside image
-    Collection Region Mapping proj1 proj2
-    run table term form value relation Value Split look clamp Check Var Number Add Sub Mul Div Clamp
-    Look Choose Truth Compare Not And Or Implies Iff Either Less AtMost Equal true false I IZR ln exp Rpower Rdiv
+    Collection Region Mapping proj1 proj2 run table term form value relation Value Split look clamp
+    Check Var Number Add Sub Mul Div Clamp Look Choose Truth Compare Not And Or Implies Iff Either
+    Less AtMost Equal true false I IZR ln exp Rpower Rdiv by_computation
 """
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from verified_dso.proving.exports.coq.vocabulary import Vocabulary, by_name
-from verified_dso.proving.kernel.logic import Choice, Cited, Fact, definition_of, foundations
+from verified_dso.proving.kernel.logic import Choice, Cited, Fact, foundations
 from verified_dso.proving.kernel.terms import Operand, Symbol, Term, function, lift, subterms
 
 
@@ -37,12 +37,6 @@ class Names:
     def fact(self, name: str) -> Fact:
         statement = self._facts[name]
         return Fact(statement, by_name(statement.variables, statement.variables))
-
-    def unfolds(self, term: Term) -> Fact:
-        """The definition of the term's outermost symbol, at its arguments."""
-        fact = definition_of(term)
-        assert fact is not None and fact.origin.defines is not None
-        return fact(**by_name(fact.origin.defines.parameters, term.args))
 
     def choice(self, name: str) -> Choice:
         choice = self._facts[name].defines

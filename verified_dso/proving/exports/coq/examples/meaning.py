@@ -16,6 +16,7 @@ from verified_dso.proving.kernel.logic import (
     APPLICATIONS,
     Abstraction,
     Choice,
+    Definition,
     Recursion,
     Statement,
     definition_of,
@@ -81,16 +82,13 @@ class Meaning:
         if (body := self.body(term)) is not None:
             assert isinstance(term.op, Symbol)
             return placed(body, by_name(term.op.parameters, arguments))
-        if term.op in APPLICATIONS and (fact := definition_of(arguments[0])):
-            if isinstance(made := fact.origin.defines, Abstraction):
-                values = by_name(
-                    [*made.parameters, made.element], [*arguments[0].args, arguments[1]]
-                )
-                return self.of(placed(self._words.readable(made.body), values))
+        if term.op in APPLICATIONS and isinstance(made := _definition(arguments[0]), Abstraction):
+            values = by_name([*made.parameters, made.element], [*arguments[0].args, arguments[1]])
+            return self.of(placed(self._words.readable(made.body), values))
         return Term(term.op, arguments, concrete(term.sort), term.value)
 
     def instances(self, term: Term) -> Iterator[tuple[Statement, Sequence[Term]]]:
-        """What a proof is likely to need about the term: a statement, and values of its variables."""
+        """What a proof may need about the term: statements, with values for their variables."""
         if isinstance(term.op, Symbol) and term.op.name == "quotient":
             yield self._names.fact("quotients").origin, term.args
         elif (statement := self._words.chosen_by(term)) is not None:
@@ -102,10 +100,15 @@ class Meaning:
                 (bound,) = choice.bound
                 there = values | {bound.value: lift(tried, bound.sort)}
                 yield statement, [there[v.value] for v in statement.variables]
-        elif (fact := definition_of(term)) and isinstance(fact.origin.defines, Recursion):
-            if _is_shallow(term.args[-1]):
-                values = by_name(fact.origin.defines.parameters, term.args)
-                yield fact.origin, [values[v.value] for v in fact.origin.variables]
+        elif isinstance(made := _definition(term), Recursion) and _is_shallow(term.args[-1]):
+            fact, values = definition_of(term), by_name(made.parameters, term.args)
+            assert fact is not None
+            yield fact.origin, [values[v.value] for v in fact.origin.variables]
+
+
+def _definition(term: Term) -> Definition | None:
+    fact = definition_of(term)
+    return None if fact is None else fact.origin.defines
 
 
 def _is_shallow(index: Term) -> bool:

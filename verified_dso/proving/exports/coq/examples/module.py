@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
 from verified_dso.proving.exports.coq.development import Development, group_of, halved, joined
 from verified_dso.proving.exports.coq.examples import evaluation
@@ -18,6 +19,7 @@ from verified_dso.proving.exports.coq.scripts import Setting, script
 from verified_dso.proving.kernel.logic import ASSUMED, Fact, Statement, lemma
 from verified_dso.proving.kernel.terms import BOOL, REAL, TRUE, Symbol, Term, all_of, subterms
 
+_IMPORTS = "Import Check(term(..), form(..), relation(..), by_computation)."
 _NEAR = 6
 """How many values Evaluation.v tries one by one, beyond the tables' own range."""
 
@@ -60,7 +62,7 @@ class ExampleModule:
         if not self._tables.solve(self._computed, development.steps.context):
             development.unproved.append(f"the example {name}")
         self.proofs = [
-            f"Module {name}.\nImport Check(term(..), form(..), relation(..), by_computation).",
+            f"Module {name}.\n{_IMPORTS}",
             *self._definitions(),
             *self._lemmas,
             f"End {name}.",
@@ -202,10 +204,9 @@ class ExampleModule:
         for symbol, term in self._tables.symbols.items():
             name, parameters = words.name(symbol), parameters_of(symbol)
             arguments = [words.head(parameter) for parameter in parameters]
-            entry, read = (
-                f"{look} entries'{name} {evaluation.place(self._tables, symbol, arguments, as_data=data)}"
-                for look, data in (("look", False), ("Look", True))
-            )
+            place = partial(evaluation.place, self._tables, symbol, arguments)
+            entry = f"look entries'{name} {place(as_data=False)}"
+            read = f"Look entries'{name} {place(as_data=True)}"
             if term.sort == BOOL:
                 entry, read = f"{entry} = 1", f"Compare false Equal ({read}) (Number 1)"
             entry = f"IZR ({entry})" if term.sort == REAL else entry

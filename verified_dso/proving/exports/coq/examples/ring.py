@@ -17,8 +17,8 @@ from verified_dso.proving.exports.coq.examples.common import (
     shared_values,
 )
 from verified_dso.proving.exports.coq.examples.example import Example, Names
-from verified_dso.proving.kernel.terms import INT, TRUE, Term, below, implies, ite
-from verified_dso.proving.theory.names import i, j, k, node, q
+from verified_dso.proving.kernel.terms import INT, Term, below, implies, ite
+from verified_dso.proving.theory.names import i, j, k, node
 
 _LATE = 3
 """The holder that is a message: node 0 sends it at step 0, and node 1 hears it at step 1."""
@@ -108,7 +108,7 @@ def ring(names: Names) -> Example:
     error = names("estimate", k, i, j) - names("z", k, j)
     held = node(i) & below(j, 2)
     return Example(
-        says="Algorithm 1 on a ring of three nodes, with two coupled sub-states and deadbeat gains.",
+        says="Algorithm 1 on a ring of three nodes, with two coupled sub-states.",
         values=values,
         ranges={"k": (-1, 12), "i": (-1, 4), "s": (0, 0), "j": (0, 1), "": (0, 1)},
         shows=[
@@ -155,7 +155,6 @@ def driven_ring(names: Names) -> Example:
     example = ring(names)
     example.says = "The same ring, with a known input, and a first message that comes a step late."
     names.unknown("counted-age", INT, k, i, j)
-    late = (k == 0) & (i == 1)
 
     def twin(name: str) -> Any:
         return lambda *arguments: names(name, *arguments)
