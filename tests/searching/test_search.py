@@ -73,7 +73,7 @@ def test_a_broken_robust_shrinks_to_3f_sources_and_a_silent_liar():
 
 
 def test_liars_who_take_turns_are_honest_but_for_one_at_a_step():
-    trace = simulate(search(breaking="liars-take-turns", seed=2).scenario)
+    trace = simulate(search(breaking="liars-take-turns", seed=1).scenario)
     lying = {(k, s) for (k, s, _), lie in trace.lies.items() if lie != honest_message(trace, k, s)}
     assert len({k for k, _ in lying}) == len(lying) >= 2
 

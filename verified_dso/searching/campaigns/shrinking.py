@@ -51,8 +51,6 @@ class Shrinking:
         return [part for part, is_kept in kept.items() if is_kept]
 
     def _fails_alike(self, judge: Judge, case: Case) -> bool:
-        if self._target.space.takes_turns and not _take_turns(case.scenario, self.best.scenario):
-            return False
         premises = premises_of(case)
         if not case.design.coordinates.substates or not self._target.admits(premises):
             return False
@@ -60,6 +58,8 @@ class Shrinking:
             return False
         find = judge(case, premises, Tally()).find
         if find is None or (find.claim, find.nature) != (self.best.claim, self.best.nature):
+            return False
+        if self._target.space.takes_turns and not _take_turns(find.scenario, self.best.scenario):
             return False
         self.best = find
         return True
