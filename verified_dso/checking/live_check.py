@@ -18,7 +18,7 @@ from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.result import Evidence
 from verified_dso.checking.shrinking import merits, needed_steps, shrunk
 from verified_dso.checking.subjects.rounded_design import TooLargeError
-from verified_dso.checking.suite import Suite
+from verified_dso.checking.suite import Suite, is_large
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 
@@ -119,9 +119,9 @@ def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> li
     failed = [first]
     deadline = time.monotonic() + _SECONDS_AFTER_A_FAILURE
     for later in range(number + 1, number + 1 + _CASES_AFTER_A_FAILURE):
-        if first.out_of_step or first.waited or time.monotonic() > deadline:
+        if first.out_of_step or is_large(number) or time.monotonic() > deadline:
             break
-        if (judgement := _judged(runner, suite, later)) is None:
+        if is_large(later) or (judgement := _judged(runner, suite, later)) is None:
             continue
         if judgement.out_of_step:
             break

@@ -13,8 +13,13 @@ from verified_dso.model.scenario import Algorithm, Scenario
 
 DEFAULT_CASES = 200
 
-# Each family of large cases comes once in 500 cases, after the quick ones have had their chance.
+# Each family of large cases comes once a round, after the quick ones have had their chance.
+_ROUND = 500
 _LARGE = dict(enumerate(large.FAMILIES, start=60))
+
+
+def is_large(number: int) -> bool:
+    return number % _ROUND in _LARGE
 
 
 @dataclass(frozen=True)
@@ -39,5 +44,5 @@ class Suite:
     def case(self, number: int) -> Scenario:
         """It depends on its number, not on the cases before it."""
         choose = Chooser.seeded(f"{self.algorithm} {self.seed} {number}")
-        scenario = draw_case(choose, self._space, _LARGE.get(number % 500)).written()
+        scenario = draw_case(choose, self._space, _LARGE.get(number % _ROUND)).written()
         return replace(scenario, title=f"case {number} of the suite with seed {self.seed}")

@@ -39,7 +39,7 @@ _PASSES: tuple[tuple[Edits, Part], ...] = (
 )
 _WORK_TO_SET_UP = 20
 # An edit may turn a wait that was skipped into one that has to be played.
-_MOST_GROWTH = 50
+_MOST_GROWTH = 10_000
 
 
 def _work_for(scenario: Scenario) -> int:
@@ -91,7 +91,7 @@ class Shrinker:
             if scenario == self.best or (key := hash(repr(scenario))) in self._tried:
                 return False
             self._tried.add(key)
-            if (work := _work_for(scenario)) > _MOST_GROWTH * _work_for(self.best):
+            if (work := _work_for(scenario)) > _MOST_GROWTH + _work_for(self.best):
                 return False
             self._work_left -= work
             smaller = retry(scenario)

@@ -6,7 +6,6 @@ from itertools import combinations, islice, permutations
 from typing import TypeVar
 
 from verified_dso.cases.edits import Edit, graphs_of, renumbered, with_each_graph, with_graphs
-from verified_dso.cases.sizes import idle_steps
 from verified_dso.model.adversary import Adversary, Claimed, Message
 from verified_dso.model.intervals import ConstantIntervals, GeometricIntervals, SqrtIntervals
 from verified_dso.model.matrices import stack
@@ -43,12 +42,16 @@ def fewer_steps(scenario: Scenario) -> Iterator[Edit]:
 
 
 def shorter_wait(scenario: Scenario) -> Iterator[Edit]:
-    """What is told after an idle start is told sooner, and is that much less old."""
-    network, cut = scenario.network, idle_steps(scenario)
-    while (cut := cut // 2) and isinstance(network, Paced):
+    """What is told after a wait at the start is told sooner, and is that much less old."""
+    network = scenario.network
+    if not isinstance(network, Paced) or scenario.steps > network.intervals.length_at(0):
+        return
+    cut = (network.intervals.length_at(0) - len(network.graphs)) * (network.placement == "end")
+    while (cut := cut // 2) > 0:
         messages = {
             (k - cut, sender, receiver): message and replace(message, ages=_younger(message, cut))
             for (k, sender, receiver), message in scenario.adversary.messages.items()
+            if k >= cut
         }
         shorter = ConstantIntervals(network.intervals.length_at(0) - cut)
         yield {
