@@ -59,7 +59,7 @@ def _csv(path, rows, **dialect):
     return path.with_suffix(".csv")
 
 
-def _workbook(path, **sheets):
+def workbook(path, **sheets):
     book = openpyxl.Workbook()
     for title, rows in sheets.items():
         sheet = book.create_sheet(title)
@@ -126,7 +126,7 @@ PLANTS = {
     "sparse mtx": lambda p, A, C: _each(
         p, ".mtx", scipy.io.mmwrite, *map(scipy.sparse.coo_array, (A, C))
     ),
-    "xlsx": lambda p, A, C: _workbook(p, A=A.tolist(), C=C.tolist()),
+    "xlsx": lambda p, A, C: workbook(p, A=A.tolist(), C=C.tolist()),
     "npy": lambda p, A, C: _each(p, ".npy", np.save, A, C),
     "npz": lambda p, A, C: _saved(p, ".npz", lambda f: np.savez_compressed(f, A=A, C=C)),
 }
@@ -207,7 +207,7 @@ def _node_link(graphs, file):
 
 def _sheet(path, stack):
     rows = [["Time", "From", "To"], *([_date(k), i, j] for k, i, j in _contacts(stack))]
-    return {"contacts": _workbook(path, Links=rows), "step": STEP, "directed": True}
+    return {"contacts": workbook(path, Links=rows), "step": STEP, "directed": True}
 
 
 def _plain(path, stack):
@@ -269,7 +269,7 @@ GRAPHS = {
     "gexf": lambda p, m: _by_networkx(p, ".gexf", nx.write_gexf, _graph(m)),
     "node-link": lambda p, m: _by_networkx(p, ".json", _node_link, _graph(m)),
     "csv": lambda p, m: {"contacts": _csv(p, m.tolist()), "axes": "from to"},
-    "xlsx": lambda p, m: {"contacts": _workbook(p, G=m.tolist()), "axes": "from to"},
+    "xlsx": lambda p, m: {"contacts": workbook(p, G=m.tolist()), "axes": "from to"},
     "matlab": lambda p, m: {"contacts": _text(p, ".m", [f"G = {_literal(m)};"]), "axes": "from to"},
     "npy": lambda p, m: {
         "contacts": _saved(p, ".npy", lambda f: np.save(f, m.T)),

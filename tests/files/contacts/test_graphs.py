@@ -103,7 +103,8 @@ def test_a_cube_shows_its_steps_by_its_empty_diagonal(read):
         ("t,i,j\n0,1,2\n", {"step": 1, "probability": 1}, "cannot be combined"),
         ("0,1,0\n1,0,n/a\n0,1,0\n", {}, "line 2: column 3: 'n/a' is not a number"),
         (",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0\n", {}, "must have the names of its rows"),
-        ("0 1\n1 0\n", {}, 'a list of two links if columns = "i j"'),
+        ("0 1\n1 0\n", {}, "if each row is a link, give `columns`"),
+        ("1 2 1\n2 3 1\n3 4 1\n", {"directed": False}, "if each row is a link, give `columns`"),
         (npz(G=np.eye(2), H=np.eye(3)), {}, 'variable = "G" or variable = "H"'),
         (npz(G=[[0, np.inf], [1, 0]]), {}, "expected finite real numbers"),
         ("node,x,y\n1,0,0\n", {}, "the radio range is needed"),
@@ -118,7 +119,7 @@ def test_a_cube_shows_its_steps_by_its_empty_diagonal(read):
         (graphml('<edge source="1" target="2"/>'), {"directed": False}, "links go one way"),
         ('<!DOCTYPE g [<!ENTITY a "aa">]>' + graphml("&a;"), {}, "XML entities are not read"),
     ],
-    ids=range(22),
+    ids=range(23),
 )
 def test_what_is_refused(read, text, keys, message):
     assert message in refusal(read, text, **keys)

@@ -1,11 +1,11 @@
 """A file that may mean another plant stops with a question, and all that is left is named."""
 
 import control
-import openpyxl
 import pytest
 import scipy.signal
 
 import verified_dso
+from benchmarks import writers
 from tests.files.samples import matrix, refusal, saved, scenario
 
 PAIR = {"graphs": [[(1, 2)]]}
@@ -145,13 +145,7 @@ def test_bad_matrix_market(read, body, message):
 
 
 def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return {"plant": path, "sensors": {1: {"outputs": [1]}}}
+    return {"plant": writers.workbook(path, **sheets), "sensors": {1: {"outputs": [1]}}}
 
 
 @pytest.mark.parametrize(

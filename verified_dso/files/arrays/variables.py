@@ -70,3 +70,15 @@ def readable_entry(entry: Entry) -> Entry:
     if isinstance(entry.value, Unreadable):
         raise entry.error(entry.value.reason)
     return entry
+
+
+def shape_of(entry: Entry) -> tuple[int, ...]:
+    """Rows and columns, or more for a deeper array, found without reading a number."""
+    value = entry.value
+    if isinstance(value, list | tuple):
+        first = entry.holding(value[0] if value else None)
+        return (len(value), max(shape_of(first))) if first.is_list else (1, len(value))
+    if isinstance(value, Unreadable):
+        return ()
+    shape = tuple(getattr(value, "shape", ()))
+    return (1, 1, *shape)[-max(len(shape), 2) :]

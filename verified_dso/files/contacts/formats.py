@@ -7,15 +7,16 @@ from verified_dso.files.arrays.binary import parse_arrays
 from verified_dso.files.arrays.matrix_market import is_matrix_market, read_matrix_market
 from verified_dso.files.arrays.scripts import script_variables
 from verified_dso.files.arrays.variables import Variables
-from verified_dso.files.contacts import graph_files, k7
-from verified_dso.files.contacts.columns import find_header
-from verified_dso.files.contacts.graph_json import read_graph_json
-from verified_dso.files.contacts.graph_xml import read_graph_xml
-from verified_dso.files.contacts.ion import is_ion, read_ion
-from verified_dso.files.contacts.matrices import read_arrays, read_matrix_table
-from verified_dso.files.contacts.one import is_one, read_one
+from verified_dso.files.contacts.graphs.attributes import dict_edge_list
+from verified_dso.files.contacts.graphs.matrices import read_arrays, read_matrix_table
+from verified_dso.files.contacts.graphs.node_link import read_graph_json
+from verified_dso.files.contacts.graphs.xml_formats import read_graph_xml
 from verified_dso.files.contacts.reading import Reading
-from verified_dso.files.contacts.tables import read_contact_table
+from verified_dso.files.contacts.simulators.ion import is_ion, read_ion
+from verified_dso.files.contacts.simulators.one import is_one, read_one
+from verified_dso.files.contacts.tables import k7
+from verified_dso.files.contacts.tables.columns import find_header
+from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.text.decoding import FilePath, decode, quoted, read_content, shown_path
@@ -79,7 +80,7 @@ def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTr
         if _JSON_LINES.match(head):
             text = "[" + re.sub(r"\}(?=\s*+\{)(?=[ \t]*+\n)", "},", text) + "]"
         return read_graph_json(parse_document(text, name, ".json"), reading)
-    return graph_files.dict_edge_list(text, name).trace(reading)
+    return dict_edge_list(text, name).trace(reading)
 
 
 def _from_workbook(name: str, sheets: dict[str, Table], reading: Reading) -> ContactTrace:

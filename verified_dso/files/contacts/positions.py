@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, product
 from typing import NamedTuple
 
-from verified_dso.files.contacts.columns import METRES
 from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, Reading
+from verified_dso.files.contacts.tables.columns import METRES
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt

@@ -3,8 +3,7 @@
 import re
 
 from verified_dso.files.arrays.values import Unreadable
-from verified_dso.files.arrays.variables import Variables
-from verified_dso.files.documents.entries import Entry
+from verified_dso.files.arrays.variables import Variables, shape_of
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt, listed
 from verified_dso.model.errors import InputError
@@ -101,18 +100,6 @@ def choice_notes(file: Variables, chosen: dict[str, str]) -> list[str]:
     if not strangers:
         return []
     return [f"{file.document.name}: A is {quoted(chosen['A'])}, but {listed(strangers)}."]
-
-
-def shape_of(entry: Entry) -> tuple[int, ...]:
-    """Rows and columns, or more for a deeper array, found without reading a number."""
-    value = entry.value
-    if isinstance(value, list | tuple):
-        first = entry.holding(value[0] if value else None)
-        return (len(value), max(shape_of(first))) if first.is_list else (1, len(value))
-    if isinstance(value, Unreadable):
-        return ()
-    shape = tuple(getattr(value, "shape", ()))
-    return (1, 1, *shape)[-max(len(shape), 2) :]
 
 
 def are_equal(file: Variables, key: str, other: str) -> bool:

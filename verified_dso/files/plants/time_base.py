@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from typing import Any, Literal, NamedTuple
 
-from verified_dso.files.arrays.variables import Variables
-from verified_dso.files.plants.choosing import are_equal, beside, other_models, shape_of
+from verified_dso.files.arrays.variables import Variables, shape_of
+from verified_dso.files.plants.choosing import are_equal, beside, other_models
 from verified_dso.files.text.decoding import quoted
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, readable

@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from verified_dso.files.contacts.columns import parse_columns
 from verified_dso.files.contacts.reading import AXES, TIME_WORDS, UNTIL_NEXT, Columns, Reading
 from verified_dso.files.contacts.steps import contact_graphs, count_steps, reached
+from verified_dso.files.contacts.tables.columns import parse_columns
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.documents.entries import Entry, Fields
 from verified_dso.files.scenarios.node_names import (

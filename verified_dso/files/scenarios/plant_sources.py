@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from verified_dso.files.arrays.values import Cells
-from verified_dso.files.arrays.variables import Variables, readable_entry
+from verified_dso.files.arrays.variables import Variables, readable_entry, shape_of
 from verified_dso.files.documents.entries import Entry, Fields
 from verified_dso.files.plants import choosing
 from verified_dso.files.plants.formats import read_plant_file
@@ -52,7 +52,7 @@ def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     source.matrices = found | {role: fields[role] for role in _ROLES if role in fields}
     for role, entry in source.matrices.items():
         _require_small(role, entry)
-    if source.input_matrix and max(choosing.shape_of(source.input_matrix), default=0) > MAX_STATES:
+    if source.input_matrix and max(shape_of(source.input_matrix), default=0) > MAX_STATES:
         source.input_matrix = None
     return source
 
@@ -106,7 +106,7 @@ def _by_clues(source: PlantSource, is_sampled: bool, notes: list[str]) -> Time:
 def _require_small(role: str, entry: Entry) -> None:
     if isinstance(entry.value, Cells):
         raise entry.error("is a cell array, or a field of several structs; save one matrix")
-    shape = choosing.shape_of(entry)
+    shape = shape_of(entry)
     if len(shape) > 2:
         raise entry.error(f"is {' by '.join(map(str, shape))}, but a matrix has two dimensions")
     limits = MAX_NODES if role == "C" else MAX_STATES, MAX_STATES
@@ -202,8 +202,8 @@ def _descriptor_notes(file: Variables, A: str, is_named: bool) -> list[str]:
         if not is_named and re.search(rf"\bdss ?\( *{re.escape(A)}\b", statement):
             question = f"{name}: line {line} makes a descriptor system. {advice}; if it is not"
             raise Doubt(question, "variables", [{"A": A}])
-    key, shape = choosing.beside(file, A, "E"), choosing.shape_of(file.peek(A))
-    if key is None or choosing.shape_of(file.peek(key)) != shape or shape[0] > MAX_STATES:
+    key, shape = choosing.beside(file, A, "E"), shape_of(file.peek(A))
+    if key is None or shape_of(file.peek(key)) != shape or shape[0] > MAX_STATES:
         return []
     try:
         is_identity = file.entry(key).matrix() == identity(shape[0])

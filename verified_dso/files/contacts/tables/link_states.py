@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass, field
 
-from verified_dso.files.contacts.columns import STATE_ROLES, bare_name, unit_of
 from verified_dso.files.contacts.reading import Columns
+from verified_dso.files.contacts.tables.columns import STATE_ROLES, bare_name, unit_of
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.tables import Row, Table, looks_numeric

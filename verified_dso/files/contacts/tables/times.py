@@ -3,9 +3,9 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from verified_dso.files.contacts.columns import SECONDS
-from verified_dso.files.contacts.dates import CLOCK_TIME, DAY, NUMBER, TWO_PARTS, Times
 from verified_dso.files.contacts.reading import Columns, Reading
+from verified_dso.files.contacts.tables.columns import SECONDS
+from verified_dso.files.contacts.tables.dates import CLOCK_TIME, DAY, NUMBER, TWO_PARTS, Times
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import chain
 
-from verified_dso.files.contacts.dates import Times
 from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt

@@ -8,13 +8,12 @@ import numpy as np
 
 from verified_dso.files.arrays.matrix_market import Sparse
 from verified_dso.files.arrays.values import Cells
-from verified_dso.files.arrays.variables import Variables, readable_entry
+from verified_dso.files.arrays.variables import Variables, readable_entry, shape_of
 from verified_dso.files.contacts.positions import Fix, add_positions
 from verified_dso.files.contacts.reading import Reading
-from verified_dso.files.contacts.tables import read_contact_table
+from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.entries import Entry
-from verified_dso.files.plants.choosing import shape_of
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_LINES
@@ -101,14 +100,20 @@ def _are_names(top: list[str], reading: Reading) -> bool:
 
 
 def _is_no_list(table: Table, rows: list[Row], reading: Reading) -> bool:
-    """Two rows of two numbers may also be two links."""
-    if len(rows) > 2 or reading.axes:
+    """A few rows of a few numbers may also be links, as in `i j` or `t i j`."""
+    size = len(rows)
+    if size > 4 or reading.axes:
         return True
-    numbers = [table.number(row, column) for row in rows for column in (0, 1)]
-    if all(number in (0, 1) for number in numbers) or (numbers[0] == numbers[3] == 0):
-        question = f'{table.name}: this is a list of two links if columns = "i j"; for a matrix'
-        raise Doubt(question, "axes", ("from to", "to from"))
-    return any(number.q != 1 for number in numbers)
+    numbers = [[table.number(row, column) for column in range(size)] for row in rows]
+    is_hollow = not any(numbers[i][i] for i in range(size))
+    if any(number.q != 1 for row in numbers for number in row[1:2]):
+        return True
+    if size == 2 and not (is_hollow or all(it in (0, 1) for row in numbers for it in row)):
+        return False
+    if size > 2 and (is_hollow or numbers == list(map(list, zip(*numbers, strict=True)))):
+        return True
+    question = f"{table.name}: if each row is a link, give `columns`; if this is a matrix"
+    raise Doubt(question, "axes", ("from to", "to from"))
 
 
 def _chosen(file: Variables, wanted: str | None) -> str:

@@ -1,136 +1,19 @@
-"""GraphML and GEXF.
+"""A GEXF graph, whose nodes, edges and weights each have their times."""
 
-networkx's readers turn times into floats, drop nested graphs and all graphs but the first, and
-refuse a graph with edges of both kinds, so the elements are walked here.
-"""
+from dataclasses import dataclass, replace
 
-from collections.abc import Iterator
-from dataclasses import dataclass, field, replace
-from xml.parsers import expat
-
-from verified_dso.files.contacts.dates import NUMBER, Times
-from verified_dso.files.contacts.graph_files import GraphFile, joined
+from verified_dso.files.contacts.graphs.attributes import GraphFile, joined
+from verified_dso.files.contacts.graphs.xml_tree import Element
 from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.tables.dates import NUMBER, Times
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.decoding import quoted
-from verified_dso.files.text.inventory import Doubt
-from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_LINKS, MAX_NESTING
+from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, table_of
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
 
 _TIME_KEYS = ("start", "startopen", "end", "endopen", "timestamp", "timestamps", "intervals")
-
-
-@dataclass(slots=True)
-class _Element:
-    tag: str
-    line: int
-    attributes: dict[str, str]
-    children: list["_Element"] = field(default_factory=list)
-    text: list[str] = field(default_factory=list)
-
-    def below(self, tag: str) -> Iterator["_Element"]:
-        for child in self.children:
-            yield from [child] * (child.tag == tag)
-            yield from child.below(tag)
-
-    def own(self, *path: str) -> Iterator["_Element"]:
-        for child in self.children:
-            if child.tag == path[0]:
-                yield from child.own(*path[1:]) if path[1:] else [child]
-
-    def required(self, key: str, name: str) -> str:
-        if not self.attributes.get(key):
-            raise InputError(f"{name}: line {self.line}: this {self.tag} has no {key}")
-        return self.attributes[key]
-
-    def ends(self, name: str) -> tuple[str, str]:
-        return self.required("source", name), self.required("target", name)
-
-
-def read_graph_xml(text: str, name: str, reading: Reading) -> ContactTrace:
-    root = _parsed(text, name)
-    if root.tag not in ("graphml", "gexf"):
-        raise InputError(f"{name}: the file is XML, but {quoted(root.tag)} is not GraphML or GEXF")
-    graphs = {it.attributes.get("id", str(n)): it for n, it in enumerate(root.own("graph"), 1)}
-    if not graphs or len(graphs) < len(list(root.own("graph"))):
-        raise InputError(f"{name}: the file holds no graph, or two with one id")
-    chosen = reading.variable or (next(iter(graphs)) if len(graphs) == 1 else "")
-    if chosen not in graphs:
-        raise Doubt(f"{name}: the graph to read is not named", "variable", list(graphs)[:4])
-    file = GraphFile(name, f"a {'GEXF' if root.tag == 'gexf' else 'GraphML'} graph")
-    file.pass_over("graph", (key for key in graphs if key != chosen))
-    file.nodes.update(node.required("id", name) for node in graphs[chosen].below("node"))
-    if root.tag == "gexf":
-        trace = _Gexf(file, graphs[chosen], reading).trace()
-    else:
-        _read_graphml(file, graphs[chosen], list(root.own("key")))
-        trace = file.trace(reading)
-    trace.takes.add("variable")
-    return trace
-
-
-def _parsed(text: str, name: str) -> _Element:
-    if text.count("<") - text.count("</") > MAX_ELEMENTS:
-        raise InputError(f"{name}: the file has more elements than the limit of {MAX_ELEMENTS:,}")
-    parser, path = expat.ParserCreate(), [_Element("", 0, {})]
-
-    def refuse(cause: str) -> None:
-        raise InputError(f"{name}: line {parser.CurrentLineNumber}: {cause}")
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        if len(path) > MAX_NESTING:
-            refuse(f"nested deeper than the limit of {MAX_NESTING} levels")
-        path.append(_Element(tag.rpartition(":")[2], parser.CurrentLineNumber, attributes))
-        path[-2].children.append(path[-1])
-
-    def characters(data: str) -> None:
-        if not data.isspace():
-            path[-1].text.append(data)
-
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.CharacterDataHandler = start, characters
-    parser.EndElementHandler = lambda tag: path.pop()
-    # An entity can expand without bound, or stand for another file. A default can be as costly.
-    parser.EntityDeclHandler = lambda *_: refuse("XML entities are not read; write their text")
-    parser.AttlistDeclHandler = lambda *_: refuse("XML defaults are not read; write their text")
-    try:
-        parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
-        cut = "; the file may be cut short" if error.lineno >= text.strip().count("\n") else ""
-        cause = f"not valid XML: {expat.ErrorString(error.code)}{cut}"
-        raise InputError(f"{name}: line {error.lineno}: {cause}") from None
-    return path[0].children[0]
-
-
-def _read_graphml(file: GraphFile, graph: _Element, keys: list[_Element]) -> None:
-    titles, defaults = {}, {}
-    for key in keys:
-        identifier = key.required("id", file.name)
-        titles[identifier] = key.attributes.get("attr.name", identifier)
-        for default in (
-            key.own("default") if key.attributes.get("for", "all") in ("edge", "all") else ()
-        ):
-            defaults[titles[identifier]] = "".join(default.text).strip()
-
-    def data_of(element: _Element) -> dict[str, str]:
-        found = ((it.required("key", file.name), "".join(it.text)) for it in element.own("data"))
-        return {titles.get(key, key): value.strip() for key, value in found}
-
-    for hyperedge in graph.below("hyperedge"):
-        raise InputError(f"{file.name}: line {hyperedge.line}: hyperedges are not read; list links")
-    for part in (graph, *graph.below("graph")):
-        file.pass_over("graph attribute", data_of(part))
-        default_kind = {"directed": True, "undirected": False}.get(
-            part.attributes.get("edgedefault", "")
-        )
-        for node in part.own("node"):
-            file.pass_over("node attribute", data_of(node))
-        for edge in part.own("edge"):
-            kind = edge.attributes.get("directed")
-            is_directed = default_kind if kind is None else kind in ("true", "1")
-            file.add_edge(edge.line, edge.ends(file.name), is_directed, defaults | data_of(edge))
 
 
 @dataclass(frozen=True)
@@ -154,8 +37,8 @@ class _Spell:
         return _Spell(start, end, not is_closed)
 
 
-class _Gexf:
-    def __init__(self, file: GraphFile, graph: _Element, reading: Reading) -> None:
+class Gexf:
+    def __init__(self, file: GraphFile, graph: Element, reading: Reading) -> None:
         self._file, self._graph, self._reading = file, graph, reading
         self._table = table_of(file.name, [])
         self._times = Times(self._table, reading)
@@ -180,7 +63,7 @@ class _Gexf:
                 node.attributes.get("label", node.attributes["id"]) != node.attributes["id"]
             )
             file.pass_over("node attribute", (*["label"] * is_labelled, *titles))
-        pieces: list[tuple[_Element, _Spell, dict[str, str]]] = []
+        pieces: list[tuple[Element, _Spell, dict[str, str]]] = []
         for edge in self._graph.below("edge"):
             found = self._values(edge)
             for spells in (
@@ -220,11 +103,11 @@ class _Gexf:
         starts = [inside.start] + [inside.end] * (not inside.is_open and inside.start != inside.end)
         return [{"start": str(start), "end": str(inside.end)} for start in starts]
 
-    def _title(self, kind: str, value: _Element) -> str:
+    def _title(self, kind: str, value: Element) -> str:
         key = value.attributes.get("for") or value.required("id", self._file.name)
         return self._titles.get((kind, key), key)
 
-    def _values(self, edge: _Element) -> list[tuple[_Spell, dict[str, str]]]:
+    def _values(self, edge: Element) -> list[tuple[_Spell, dict[str, str]]]:
         own = ("source", "target", "id", "type", *_TIME_KEYS)
         fixed = self._defaults | {key: it for key, it in edge.attributes.items() if key not in own}
         weights = []
@@ -242,7 +125,7 @@ class _Gexf:
         fixed.pop("networkx_key", None)
         return [(spell, fixed | {"weight": it}) for spell, it in weights] or [(_Spell(), fixed)]
 
-    def _spells(self, element: _Element) -> list[_Spell]:
+    def _spells(self, element: Element) -> list[_Spell]:
         given, line = element.attributes, element.line
         spells = [
             it

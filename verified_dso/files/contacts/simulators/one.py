@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Iterable
 from itertools import pairwise
 
-from verified_dso.files.contacts.dates import Times
 from verified_dso.files.contacts.events import Event, add_events
 from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Row, Table, looks_numeric

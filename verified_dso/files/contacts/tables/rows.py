@@ -4,14 +4,14 @@ import re
 from collections.abc import Iterator
 from itertools import pairwise
 
-from verified_dso.files.contacts import columns as layouts
-from verified_dso.files.contacts import k7
-from verified_dso.files.contacts.dates import CLOCK, DATE
 from verified_dso.files.contacts.events import Event, add_events
-from verified_dso.files.contacts.link_states import DOWN, LinkStates, read_states
 from verified_dso.files.contacts.positions import add_table_positions
 from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, Reading
-from verified_dso.files.contacts.times import TimeColumns
+from verified_dso.files.contacts.tables import columns as layouts
+from verified_dso.files.contacts.tables import k7
+from verified_dso.files.contacts.tables.dates import CLOCK, DATE
+from verified_dso.files.contacts.tables.link_states import DOWN, LinkStates, read_states
+from verified_dso.files.contacts.tables.times import TimeColumns
 from verified_dso.files.contacts.trace import Contact, ContactTrace, Pair
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt

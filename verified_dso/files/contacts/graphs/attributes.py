@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from verified_dso.files.contacts.reading import Reading
-from verified_dso.files.contacts.tables import read_contact_table
+from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Inventory

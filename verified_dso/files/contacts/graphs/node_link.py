@@ -4,16 +4,16 @@ from dataclasses import replace
 
 from verified_dso.files.arrays.values import flattened
 from verified_dso.files.arrays.variables import Variables
-from verified_dso.files.contacts.graph_files import (
+from verified_dso.files.contacts.graphs.attributes import (
     GraphFile,
     Record,
     cell_text,
     joined,
     records_table,
 )
-from verified_dso.files.contacts.matrices import read_arrays
+from verified_dso.files.contacts.graphs.matrices import read_arrays
 from verified_dso.files.contacts.reading import Reading
-from verified_dso.files.contacts.tables import read_contact_table
+from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.entries import Entry
 from verified_dso.files.text.decoding import quoted

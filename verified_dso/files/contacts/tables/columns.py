@@ -4,8 +4,8 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from verified_dso.files.contacts.dates import CLOCK, DATE, DAY
 from verified_dso.files.contacts.reading import Columns, Reading
+from verified_dso.files.contacts.tables.dates import CLOCK, DATE, DAY
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
 from verified_dso.model.errors import InputError

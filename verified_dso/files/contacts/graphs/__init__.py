@@ -1,0 +1,1 @@
+"""Whole graphs: matrices, GraphML, GEXF and JSON."""

@@ -1,0 +1,1 @@
+"""The command files of the ION and ONE network tools."""

@@ -1,0 +1,1 @@
+"""Links in a table: what its columns mean, their times and states, and K7."""
