@@ -1,22 +1,21 @@
-"""How long an audit takes on the public plants and traces, and on cycles of 1,000 nodes.
+"""What an audit costs: on the public plants and traces, and as networks grow.
 
-Each case is the whole command, reading included, beside `design` on the same file: the baseline
-that reads the scenario and finds the gains, and audits nothing.
+Each case is the whole command, reading included. In `cases` the baseline is `design` on the same
+file, which reads it and finds the gains. In the others it is a tenth of the size, or of the steps.
 
-    VERIFIED_DSO_DATA=FOLDER python -m benchmarks.audit [WORD]
+    VERIFIED_DSO_DATA=FOLDER python -m benchmarks.audit [PART | cases WORD]
 """
 
 import json
 import os
 import random
-import resource
-import subprocess
 import sys
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+from benchmarks.commands import against_baseline, cost_of
 
 Keys = dict[str, Any]
 
@@ -45,6 +44,7 @@ ROTATIONS = [
     [0, 0, -0.153, 0.998],
 ]
 NODES, GRAPHS = 1000, 100
+SAME = ("verdict", "window")
 
 
 def public_cases(data: Path) -> Iterator[tuple[str, Keys]]:
@@ -79,57 +79,84 @@ def _resilient(sources: list[int], network: Keys) -> Keys:
     }
 
 
-def large_cases() -> Iterator[tuple[str, Keys]]:
+def large_cases(count: int = NODES) -> Iterator[tuple[str, Keys]]:
     draws = random.Random(1)
-    nodes = list(range(NODES))
+    nodes = list(range(count))
     # Against the order of the steps, information moves one node a step only once in a period.
-    ring = [[[n, (n + 1) % NODES] for n in nodes[k::GRAPHS]] for k in reversed(range(GRAPHS))]
+    ring = [[[n, (n + 1) % count] for n in nodes[k::GRAPHS]] for k in reversed(range(GRAPHS))]
     busy = [[draws.sample(nodes, 2) for _ in nodes] for _ in range(GRAPHS)]
-    lonely = [[link for link in graph if link[1] != NODES - 1] for graph in busy]
-    rare = [[*lonely[0], [1, NODES - 1]], *lonely[1:]]
-    cycles = {"slow ring": ring, "100,000 links": busy, "one rare link": rare, "one cut": lonely}
+    lonely = [[link for link in graph if link[1] != count - 1] for graph in busy]
+    rare = [[*lonely[0], [1, count - 1]], *lonely[1:]]
+    cycles = {"slow ring": ring, "all busy": busy, "one rare link": rare, "one cut": lonely}
     for name, graphs in cycles.items():
         yield (
-            f"1,000 nodes, {name}",
+            f"{count:,} nodes, {name}",
             {
                 "plant": {"A": ROTATIONS},
-                "sensors": {0: [[1, 0, 0, 0]], 500: [[0, 0, 1, 0]]},
+                "sensors": {0: [[1, 0, 0, 0]], count // 2: [[0, 0, 1, 0]]},
                 "network": {"nodes": nodes, "graphs": graphs},
             },
         )
-    yield "1,000 nodes, Algorithm 2", _resilient(nodes[:100], {"nodes": nodes, "graphs": busy})
+    network = {"nodes": nodes, "graphs": busy}
+    yield f"{count:,} nodes, Algorithm 2", _resilient(nodes[:100], network)
 
 
-def timed(command: str, path: Path) -> tuple[float, float, Keys]:
-    """Wall time, CPU time and the answer."""
-    started, before = time.perf_counter(), resource.getrusage(resource.RUSAGE_CHILDREN)
-    arguments = [sys.executable, "-m", "verified_dso", command, str(path), "--json"]
-    process = subprocess.run(arguments, capture_output=True, text=True, check=False)
-    wall, after = time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN)
-    if not process.stdout:
-        sys.exit(process.stderr)
-    cpu = after.ru_utime + after.ru_stime - before.ru_utime - before.ru_stime
-    return wall, cpu, json.loads(process.stdout)
-
-
-def main() -> None:
-    data, word = os.environ.get("VERIFIED_DSO_DATA"), " ".join(sys.argv[1:])
+def cases(*words: str) -> None:
+    data = os.environ.get("VERIFIED_DSO_DATA")
     if not data:
         print("VERIFIED_DSO_DATA is not set, so the public data is left out", file=sys.stderr)
-    cases = [*(public_cases(Path(data).resolve()) if data else ()), *large_cases()]
-    print(f"{'case':36}{'design':>8}{'audit':>8}{'its CPU':>9}  verdict   window  cut short")
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "case.json"
-        for name, keys in cases:
-            if word in name:
-                path.write_text(json.dumps({"steps": 1, **keys}))
-                baseline, (wall, cpu, answer) = timed("design", path)[0], timed("audit", path)
-                print(
-                    f"{name:36}{baseline:7.1f}s{wall:7.1f}s{cpu:8.1f}s  {answer['verdict']:10}"
-                    f"{answer.get('window')!s:8}{', '.join(answer.get('skipped', ['all']))}",
-                    flush=True,
-                )
+    print(f"{'case':36}{'design':>8}{'audit':>8}  verdict   window  cut short")
+    for name, keys in [*(public_cases(Path(data).resolve()) if data else ()), *large_cases()]:
+        if " ".join(words) in name:
+            baseline, cost = (cost_of(command, keys, "--json") for command in ("design", "audit"))
+            answer = json.loads(cost.output)
+            print(
+                f"{name:36}{baseline.seconds:7.1f}s{cost.seconds:7.1f}s  {answer['verdict']:10}"
+                f"{answer.get('window')!s:8}{', '.join(answer.get('skipped', ['all']))}",
+                flush=True,
+            )
 
+
+def _growth(*sizes: tuple[str, Keys]) -> None:
+    small, large = (against_baseline(name, "audit", keys, *SAME) for name, keys in sizes)
+    print(f"ten times the size takes {large.over(small)}")
+    print("cut short:", ", ".join(json.loads(large.output)["skipped"]) or "nothing")
+
+
+def chain() -> None:
+    def of(count: int) -> tuple[str, Keys]:
+        graphs = [[[node, node + 1] for node in range(count - 1)]]
+        keys = {"plant": {"A": [[2]]}, "sensors": {0: [[1]]}, "network": {"graphs": graphs}}
+        return f"a chain of {count:,} nodes", keys
+
+    _growth(of(500), of(5000))
+
+
+def sparse_trace() -> None:
+    """The same 1,000 contacts among ten nodes, spread over more steps."""
+    draws = random.Random(1)
+    times = sorted([0, 89_999, *draws.sample(range(90_000), 998)])
+    contacts = [(time, *draws.sample(range(10), 2)) for time in times]
+    with tempfile.TemporaryDirectory() as folder:
+
+        def of(stretch: int) -> tuple[str, Keys]:
+            path = Path(folder, f"{stretch}.csv")
+            path.write_text("".join(f"{(t + 1) * stretch - 1},{i},{j}\n" for t, i, j in contacts))
+            network = {"contacts": str(path), "step": 1, "columns": "t i j"}
+            keys = {"plant": {"A": [["1.01"]]}, "sensors": {0: [[1]]}, "network": network}
+            return f"a trace of {90_000 * stretch:,} steps", keys
+
+        _growth(of(1), of(10))
+
+
+def cycle() -> None:
+    """Of 100 graphs: the slow ring, and the one with a link for each node in each graph."""
+    for pair in list(zip(large_cases(1000), large_cases(10_000), strict=True))[:2]:
+        _growth(*pair)
+
+
+PARTS = {part.__name__: part for part in (chain, sparse_trace, cycle, cases)}
 
 if __name__ == "__main__":
-    main()
+    for name in sys.argv[1:2] or PARTS:
+        PARTS[name](*sys.argv[2:])

@@ -37,12 +37,6 @@ class Cost(NamedTuple):
         )
 
 
-def earlier_checkout() -> Path | None:
-    """The folder that VERIFIED_DSO_BASELINE names."""
-    folder = os.environ.get("VERIFIED_DSO_BASELINE")
-    return Path(folder) if folder else None
-
-
 def cost_of(command: str, keys: dict[str, Any], *flags: str, checkout: Path = HERE) -> Cost:
     """`keys` are those of the scenario."""
     with tempfile.TemporaryDirectory() as folder:
@@ -56,3 +50,18 @@ def cost_of(command: str, keys: dict[str, Any], *flags: str, checkout: Path = HE
         sys.exit(process.stderr)
     seconds, kilobytes = process.stderr.splitlines()[-1].split()
     return Cost(float(seconds), int(kilobytes) / 1024, process.stdout)
+
+
+def against_baseline(title: str, command: str, keys: dict[str, Any], *same: str) -> Cost:
+    """Print the cost, and that in the checkout VERIFIED_DSO_BASELINE names, if it names one.
+
+    `same` are the keys of the JSON answer that must be equal in both.
+    """
+    ours = cost_of(command, keys, "--json")
+    print(f"{title}: {ours}", flush=True)
+    if folder := os.environ.get("VERIFIED_DSO_BASELINE"):
+        theirs = cost_of(command, keys, "--json", checkout=Path(folder))
+        mine, earlier = json.loads(ours.output), json.loads(theirs.output)
+        assert all(mine[key] == earlier[key] for key in same), "the answers differ"
+        print(f"  the baseline: {theirs}, which is {theirs.over(ours)}", flush=True)
+    return ours
