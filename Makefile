@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint
+.PHONY: demo test lint versions
 
 demo: .venv/installed
 	.venv/bin/verified-dso demo
@@ -13,9 +13,14 @@ lint: .venv-dev/installed
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
 
+versions:
+	PYTHON=$(PYTHON) .ci/versions lowest
+	PYTHON=$(PYTHON) .ci/versions newest
+
+# Compiling every module of every library takes longer than the rest, and few are ever imported.
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	.venv/bin/pip install --quiet --editable .
+	.venv/bin/pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv-dev/installed: pyproject.toml
