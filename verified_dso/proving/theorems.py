@@ -23,8 +23,9 @@ from verified_dso.proving.theory import (
 from verified_dso.proving.user_rule import UserRule
 
 _ALWAYS_TRUSTED = (
-    "the solver's unsat; `--solver cvc5` gives a second opinion",
-    "proving/kernel/logic.py: instances, well-founded induction, conservative definitions",
+    "the solver's unsat, and proving/kernel/: instances, induction and definitions; once Coq has "
+    "checked the files of `--coq`, Coq takes the place of both",
+    "that the lemmas say what the claim says; `--coq` writes them to Theorems.v",
     "proving/kernel/symbolic/: the meaning of the accepted Python, and vectors as one term",
     "simulation/ gives each node its design's matrices and every message sent to it, and "
     "model/vectors.py computes +, -, @, `part` and `coordinatewise` (sampled at large sizes)",
@@ -63,7 +64,8 @@ class Theorem:
 
     @property
     def trusted(self) -> tuple[str, ...]:
-        return _ALWAYS_TRUSTED + self._listed("model") + self.also_trusted
+        code = dict.fromkeys(f"the facts about {s.says}" for s in self.statements("code"))
+        return (*_ALWAYS_TRUSTED, *code, *self._listed("model"), *self.also_trusted)
 
     def _listed(self, kind: str) -> tuple[str, ...]:
         return tuple(dict.fromkeys(f"{s.name}: {s.says}" for s in self.statements(kind)))

@@ -53,7 +53,7 @@ count_minus = lemma(
     assuming=[{"n": n - 1}],
 )
 
-inhabited, (inhabitant,), any_member = choose("some", below(x, n) & member(S, x), x)
+inhabited, (inhabitant,), any_member = choose("inhabited", below(x, n) & member(S, x), x)
 count_positive = lemma(
     "count-positive",
     "a set has a member exactly if its count is positive",

@@ -41,9 +41,11 @@ from verified_dso.proving.theory import tie_order
 from verified_dso.proving.theory.contracts import Code, belief_at, natural
 from verified_dso.proving.theory.names import degree, i, j, k, m, n, node, s, sender
 
-blocks, substates = function("blocks", INT), function("substates", INT)
-source = function("source", INT, j)
-_measures, _own_substate = function("measures", BOOL, i), function("own-substate", INT, i)
+blocks = function("blocks", INT, says="the number of diagonal blocks of A")
+substates = function("substates", INT, says="how many of them have a source")
+source = function("source", INT, j, says="the source of block j")
+_measures = function("measures", BOOL, i, says="node i is a source")
+_own_substate = function("own-substate", INT, i, says="the block that it is the source of")
 is_source = _measures & (_own_substate == j)
 has_source = below(j, substates)
 sources = stated(
@@ -61,7 +63,8 @@ age = function("age", INT, k, i, j, says="that age, if it is not ω")
 estimate = function("estimate", VECTOR, k, i, j, says="node i's estimate of block j at step k")
 measurement = function("measurement", VECTOR, k, i, says="y of node i at step k")
 gain = function("L", MATRIX, j, says="the gain of the source of block j")
-_first_estimate, _span = function("initial", VECTOR, i), function("span", MATRIX, j)
+_first_estimate = function("initial", VECTOR, i, says="node i's first estimate of z")
+_span = function("span", MATRIX, j, says="picks block j out of z")
 initial = times(_span, _first_estimate)
 size, _outputs = function("size", INT, j), function("outputs", INT, j)
 _states = function("states", INT)

@@ -57,7 +57,7 @@ def _coupling_is_exact(row: Row) -> list[Fact]:
 
 
 _exact_coupling = [_coupling_is_exact(row) for row in (A, C)]
-_settling = function("settling", INT, j)
+_settling = function("settling", INT, j, says="n_j: the steps that block j's source needs")
 _deadbeat = stated(
     "deadbeat",
     "premise",
@@ -150,7 +150,7 @@ deadbeat_any_intervals = lemma(
     by=[_all_settle(j=blocks), _any_culprit(j=blocks, d=_deadline, m=j)],
 )
 
-_tau = function("tau", INT, j)
+_tau = function("tau", INT, j, says="the paper's τ̄_j")
 _late_enough = (k >= t(hops)) & (k - 2 * hops * timing.length(timing.interval) >= _tau + _settling)
 _paper_deadlines = stated(
     "paper-deadlines",

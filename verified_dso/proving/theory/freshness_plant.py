@@ -51,7 +51,7 @@ def _corrected(vector: Term) -> Term:
 
 F = function("F", MATRIX, j, says="the error matrix of block j")
 _closed_loop = stated(
-    "F",
+    "closed-loop",
     "model",
     "F is A - LC, or A where there is no source",
     times(F, v) == times(A.diagonal, v) - _corrected(times(C.diagonal, v)),

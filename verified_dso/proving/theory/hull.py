@@ -133,7 +133,7 @@ box = lemma(
     by=[basics, _filters(k=k - 1), _entries_boxed(**_last), network.inbox(k=k - 1)],
 )
 
-_a = function("a", REAL)
+_a = function("a", REAL, says="the plant's a, for one state")
 _scalar = stated(
     "scalar",
     "premise",

@@ -17,12 +17,11 @@ S, R, g = variable("S", SET), variable("R", SET), variable("g", MAP)
 u, v, M = variable("u", VECTOR), variable("v", VECTOR), variable("M", MATRIX)
 low, high, factor = variable("low", REAL), variable("high", REAL), variable("factor", REAL)
 
-N = function("N", INT)
-link = function("link", BOOL, k, s, i)
-"""At step k, s sends to i."""
-degree, sender = function("degree", INT, k, i), function("sender", INT, k, i, n)
-position = function("position", INT, k, i, s)
-"""The inbox of i at step k: its length, who sent report n, and where the report of s is."""
+N = function("N", INT, says="the nodes are 0, ..., N - 1")
+link = function("link", BOOL, k, s, i, says="at step k, s sends to i")
+degree = function("degree", INT, k, i, says="the length of node i's inbox at step k")
+sender = function("sender", INT, k, i, n, says="who sent report n of that inbox")
+position = function("position", INT, k, i, s, says="where the report of s is in it")
 
 
 def node(name: Term) -> Term:

@@ -56,7 +56,8 @@ in_time = stated(
 heard, (when,), _ = choose("heard", (t(q) <= k) & (k < t(q + 1)) & link, k)
 """In interval q, s sends to i; and the step at which it does."""
 
-_walk, _walk_length = function("walk", INT, q, s, i, m), function("walk-length", INT, q, s, i)
+_walk = function("walk", INT, q, s, i, m, says="node m of a walk from s to i in interval q")
+_walk_length = function("walk-length", INT, q, s, i, says="the number of links in that walk")
 _stride = node(_walk) & node(_walk(m=m + 1)) & heard(s=_walk, i=_walk(m=m + 1))
 _broken, _bad_stride, _any_stride = choose("broken-walk", below(m, _walk_length) & ~_stride, m)
 walks = (_walk_length >= 0) & (_walk(m=0) == s) & (_walk(m=_walk_length) == i) & ~_broken

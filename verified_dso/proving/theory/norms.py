@@ -10,7 +10,7 @@ from verified_dso.proving.theory.algebra import power, power_of_step, powers
 from verified_dso.proving.theory.names import M, high, low, m, u, v
 from verified_dso.proving.theory.reals import alike, multiplied, nth, nth_order, unfolds
 
-_norm = function("norm", REAL, v)
+_norm = function("norm", REAL, v, says="the size of a vector")
 
 
 def norm(vector: Operand) -> Term:

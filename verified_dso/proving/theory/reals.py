@@ -120,8 +120,9 @@ nth_order = lemma(
     assuming=[{"k": k - 1}],
 )
 
-_log, _raised = function("logarithm", REAL, a), function("raised", REAL, a, b)
-_quotient = function("quotient", REAL, a, b)
+_log = function("logarithm", REAL, a, says="the natural logarithm")
+_raised = function("raised", REAL, a, b, says="a to the power b")
+_quotient = function("quotient", REAL, a, b, says="a / b")
 
 
 def log(value: Operand) -> Term:

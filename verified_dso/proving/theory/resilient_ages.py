@@ -109,7 +109,7 @@ _allowed = stated(
     "`stale_start` is set, unless the rule refreshes or f = 0",
     timing.stale_start | code.refresh | (f == 0),
 )
-_picked = function("reachable", INT, q, S)
+_picked = function("reachable", INT, q, S, says="a member of S with enough neighbours outside")
 ages = Ages(
     prefix="resilient-",
     exists=TRUE,

@@ -42,26 +42,30 @@ from verified_dso.proving.theory.contracts import Code, belief_at, natural
 from verified_dso.proving.theory.counting import count
 from verified_dso.proving.theory.names import N, degree, i, k, n, node, p, s, sender
 
-f, refresh, liars = function("f", INT), function("refresh", BOOL), function("liars", SET)
+f = function("f", INT, says="the most nodes that may lie")
+refresh = function("refresh", BOOL, says="Case 1 is treated as Case 2")
+liars = function("liars", SET, says="the nodes that do not follow the rule")
 capacity = 2 * f + 1
-is_source = function("is-source", BOOL, i)
+is_source = function("is-source", BOOL, i, says="node i observes the block alone")
 regular = node(i) & ~member(liars, i)
 follows = (k >= 0) & regular & ~is_source
 
-omega, age = function("omega", BOOL, k, i), function("age", INT, k, i)
+omega = function("omega", BOOL, k, i, says="the age of node i at step k is ω")
+age = function("age", INT, k, i, says="that age, if it is not ω")
 estimate = function("estimate", VECTOR, k, i, says="node i's estimate of the block at step k")
-first_estimate, span = function("initial", VECTOR, i), function("span", MATRIX)
+first_estimate = function("initial", VECTOR, i, says="node i's first estimate of z")
+span = function("span", MATRIX, says="picks the block out of z")
 initial = times(span, first_estimate)
 """The block's part of a node's first estimate of z."""
-said_omega, said_age = function("said-omega", BOOL, k, i, n), function("said-age", INT, k, i, n)
-said = function("said", VECTOR, k, i, n)
-rank = function("rank", INT, k, i, s)
-"""Any function at all, so any way to break ties."""
+said_omega = function("said-omega", BOOL, k, i, n, says="report n claims the age ω")
+said_age = function("said-age", INT, k, i, n, says="the age that it claims, if not ω")
+said = function("said", VECTOR, k, i, n, says="the estimate that it claims")
+rank = function("rank", INT, k, i, s, says="any way to break ties among senders")
 
-A = function("A", MATRIX)
+A = function("A", MATRIX, says="the block of the plant")
 own_A, own_C, gain = (function(name, MATRIX, i) for name in ("own-A", "own-C", "L"))
-local, measurement = function("local", VECTOR, k, i), function("measurement", VECTOR, k, i)
-"""The state of a source's own observer, and its y."""
+local = function("local", VECTOR, k, i, says="the state of source i's own observer")
+measurement = function("measurement", VECTOR, k, i, says="y of node i at step k")
 view, part = function("view", MATRIX, i), function("block-part", MATRIX, i)
 """From z to what a source observes alone, and from that to the block."""
 

@@ -80,7 +80,7 @@ exponential = lemma(
     ],
 )
 
-_settling = function("settling", INT)
+_settling = function("settling", INT, says="n: the steps that a source needs")
 _deadbeat = stated(
     "deadbeat",
     "premise",

@@ -66,7 +66,7 @@ _views = stated(
     implies(sensing, (estimate == times(part, local))(k=0) & (state == times(part, _seen))),
 )
 _closed_loop = stated(
-    "F",
+    "closed-loop",
     "model",
     "F is A - LC",
     times(F, v) == times(own_A, v) - times(code.gain, times(own_C, v)),

@@ -18,11 +18,11 @@ from verified_dso.proving.kernel.terms import BOOL, INT, TRUE, Operand, Term, fu
 from verified_dso.proving.theory.names import d, h, k, m, q
 from verified_dso.proving.worst import oldest_age
 
-_t = function("t", INT, q)
-interval = function("interval", INT, k)
-"""The q with t_q ≤ k < t_{q+1}."""
-T = function("T", INT)
-hops, stale_start = function("hops", INT), function("stale-start", BOOL)
+_t = function("t", INT, q, says="the first step of interval q")
+interval = function("interval", INT, k, says="the q with t_q ≤ k < t_{q+1}")
+T = function("T", INT, says="the length of a window")
+hops = function("hops", INT, says="N - 1, or M under Algorithm 2")
+stale_start = function("stale-start", BOOL, says="Case 1 may freeze an entry")
 warm_up = ite(stale_start, 2 * hops, hops)
 
 
@@ -108,8 +108,9 @@ _law = Record.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=stale_
 
 def _formula(name: str, parameter: Term, compute: Callable[[], Any]) -> tuple[Term, Term, Fact]:
     """Whether the function gives a number, that number, and the code's word for both."""
-    none, value = function(f"{name}.none", BOOL, parameter), function(name, INT, parameter)
     says = f"`{name}`, as `run` and `audit` compute it"
+    none = function(f"{name}.none", BOOL, parameter, says=f"`{name}` gives no number")
+    value = function(name, INT, parameter, says=says)
     execution = Execution(name, says, [parameter], TRUE, compute, Maybe(none, value))
     return ~none, value, execution.if_it_returns()
 
