@@ -1,8 +1,9 @@
-"""The assumptions ask no more than their words say."""
+"""The assumptions ask no more than their words say, and each is listed."""
 
 import pytest
 
 from verified_dso.proving.kernel import smtlib
+from verified_dso.proving.kernel.logic import foundations
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.terms import (
     REAL,
@@ -44,6 +45,14 @@ def test_no_assumption_binds_the_initial_state_to_a_step_before_it(solver):
     assumed = {s for theorem in THEOREMS.values() for s in theorem.statements("premise", "model")}
     assert "no-disturbance" in {s.name for s in assumed}
     assert not [s.name for s in assumed for at in "kq" if _binds_the_start(s.formula, at, solver)]
+
+
+@pytest.mark.parametrize("name", THEOREMS)
+def test_all_that_a_claim_assumes_is_listed(name):
+    theorem = THEOREMS[name]
+    listed, proved = "\n".join((*theorem.premises, *theorem.trusted)), set(theorem.obligations)
+    for statement in foundations(theorem.results):
+        assert statement in proved or statement.defines is not None or statement.says in listed
 
 
 def test_a_plant_with_a_past_is_found_out(solver):

@@ -217,7 +217,7 @@ _started, stepped = Code(_start, freshness.follower_step), Code(_step, freshness
 _whole_inbox = stated(
     "step",
     "code",
-    "`simulate`: without an input, what a node's step gives is its next state",
+    "`simulate`, where without an input a step's result is the node's next state",
     implies(
         in_run,
         all_of(
