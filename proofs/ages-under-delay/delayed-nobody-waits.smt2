@@ -8,10 +8,10 @@
 (declare-fun everything () Collection)
 (declare-fun hops () Int)
 (declare-fun i () Int)
+(declare-fun inhabited.x (Collection Int) Int)
 (declare-fun j () Int)
 (declare-fun member (Collection Int) Bool)
 (declare-fun q () Int)
-(declare-fun some.x (Collection Int) Int)
 (declare-fun source (Int) Int)
 (declare-fun substates () Int)
 (declare-fun waiting (Int Int Int) Collection)
@@ -23,9 +23,9 @@
 ; lemma count-range
 (assert (and (<= 0 (count (without everything (source j)) N)) (or (<= (count (without everything (source j)) N) N) (= (count (without everything (source j)) N) 0))))
 ; lemma count-positive
-(define-fun $1 () Bool (and (and (<= 0 (some.x (waiting j q hops) N)) (< (some.x (waiting j q hops) N) N)) (member (waiting j q hops) (some.x (waiting j q hops) N))))
+(define-fun $1 () Bool (and (and (<= 0 (inhabited.x (waiting j q hops) N)) (< (inhabited.x (waiting j q hops) N) N)) (member (waiting j q hops) (inhabited.x (waiting j q hops) N))))
 (assert (= $1 (< 0 (count (waiting j q hops) N))))
-; definition some
+; definition inhabited
 (define-fun $2 () Bool (and (and (<= 0 i) (< i N)) (member (waiting j q hops) i)))
 (assert (=> $2 $1))
 ; what is given

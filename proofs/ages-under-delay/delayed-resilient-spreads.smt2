@@ -10,6 +10,7 @@
 (declare-fun followers () Collection)
 (declare-fun hops () Int)
 (declare-fun i () Int)
+(declare-fun inhabited.x (Collection Int) Int)
 (declare-fun liars () Collection)
 (declare-fun m () Int)
 (declare-fun member (Collection Int) Bool)
@@ -17,7 +18,6 @@
 (declare-fun q () Int)
 (declare-fun reachable (Int Collection) Int)
 (declare-fun refresh () Bool)
-(declare-fun some.x (Collection Int) Int)
 (declare-fun straggler.x (Collection Int Int) Int)
 (declare-fun stray.x (Collection) Int)
 (declare-fun t (Int) Int)
@@ -34,7 +34,7 @@
 ; lemma delayed-resilient-nobody-waits
 (assert (and (<= 0 hops) (not (and (and (<= 0 i) (< i N)) (member (waiting 0 hops) i)))))
 ; lemma delayed-resilient-catches-up
-(define-fun $3 () Bool (and (and (<= 0 (some.x (waiting q (- m 1)) N)) (< (some.x (waiting q (- m 1)) N) N)) (member (waiting q (- m 1)) (some.x (waiting q (- m 1)) N))))
+(define-fun $3 () Bool (and (and (<= 0 (inhabited.x (waiting q (- m 1)) N)) (< (inhabited.x (waiting q (- m 1)) N) N)) (member (waiting q (- m 1)) (inhabited.x (waiting q (- m 1)) N))))
 (define-fun $4 () Bool (and (and (<= 0 (- (+ q m) 1)) $3) (not (and (and (and (<= 0 (stray.x (waiting q (- m 1)))) (< (stray.x (waiting q (- m 1))) N)) $2) (not (member followers (stray.x (waiting q (- m 1)))))))))
 (define-fun $5 () Bool (and (and (<= 0 (reachable (- (+ q m) 1) (waiting q (- m 1)))) (< (reachable (- (+ q m) 1) (waiting q (- m 1))) N)) (not (member liars (reachable (- (+ q m) 1) (waiting q (- m 1)))))))
 (define-fun $6 () Int (straggler.x (waiting q (- m 1)) (t q) (- (+ q m) 1)))
@@ -42,7 +42,7 @@
 (define-fun $8 () Bool (not (and (and $7 (not (and (not (omega (t (- (+ q m) 1)) $6)) (<= (t q) (- (t (- (+ q m) 1)) (age (t (- (+ q m) 1)) $6)))))) (not (member (waiting q (- m 1)) $6)))))
 (define-fun $9 () Bool (and (not (omega (t (+ (- (+ q m) 1) 1)) (reachable (- (+ q m) 1) (waiting q (- m 1))))) (<= (t q) (- (t (+ (- (+ q m) 1) 1)) (age (t (+ (- (+ q m) 1) 1)) (reachable (- (+ q m) 1) (waiting q (- m 1))))))))
 (assert (=> (and (and $4 (and $5 (or (or (or refresh (= f 0)) (<= (t q) 0)) (not (omega (t (- (+ q m) 1)) (reachable (- (+ q m) 1) (waiting q (- m 1)))))))) $8) $9))
-; definition some
+; definition inhabited
 (assert (=> (and (and (<= 0 i) (< i N)) (member (waiting q (- m 1)) i)) $3))
 ; lemma resilient-source-is-fresh
 (define-fun $10 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))

@@ -48,7 +48,7 @@
 ; lemma follower-error
 (define-fun $5 () Real (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))))
 (assert (=> (and $3 (not (and (measures i) (= (own-substate i) j)))) (= (- (estimate (+ k 1) i j) (z (+ k 1) j)) (+ (times (A j) (- (estimate k (holder k i j (degree k i)) j) (z k j))) (- $5 (w k j))))))
-; model F
+; model closed-loop
 (define-fun $6 () Real (times (L j) (times (C j) (- (estimate k i j) (z k j)))))
 (assert (= (times (F j) (- (estimate k i j) (z k j))) (- (times (A j) (- (estimate k i j) (z k j))) (ite (and (<= 0 j) (< j substates)) $6 0.0))))
 ; model linear

@@ -34,7 +34,7 @@
 ; contract resilient-source-step
 (define-fun $2 () Bool (and (and (not (omega (+ k 1) i)) (= (age (+ k 1) i) 0)) (= (local (+ k 1) i) (+ (times (own-A i) (local k i)) (times (L i) (- (measurement k i) (times (own-C i) (local k i))))))))
 (assert (=> $1 (and (and $2 (= (estimate (+ k 1) i) (times (block-part i) (local (+ k 1) i)))) (resilient-step.returns k i))))
-; model F
+; model closed-loop
 (define-fun $3 () Real (times (L i) (times (own-C i) (- (local k i) (seen k i)))))
 (assert (= (times (F i) (- (local k i) (seen k i))) (- (times (own-A i) (- (local k i) (seen k i))) $3)))
 ; model linear

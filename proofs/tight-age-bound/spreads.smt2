@@ -9,12 +9,12 @@
 (declare-fun everything () Collection)
 (declare-fun hops () Int)
 (declare-fun i () Int)
+(declare-fun inhabited.x (Collection Int) Int)
 (declare-fun j () Int)
 (declare-fun m () Int)
 (declare-fun member (Collection Int) Bool)
 (declare-fun omega (Int Int Int) Bool)
 (declare-fun q () Int)
-(declare-fun some.x (Collection Int) Int)
 (declare-fun source (Int) Int)
 (declare-fun straggler.x (Collection Int Int Int) Int)
 (declare-fun stray.x (Collection Int) Int)
@@ -34,12 +34,12 @@
 ; lemma nobody-waits
 (assert (=> (and (<= 0 j) (< j substates)) (and (<= 0 hops) (not (and (and (<= 0 i) (< i N)) (member (waiting j 0 hops) i))))))
 ; lemma catches-up
-(define-fun $4 () Bool (and (and (<= 0 (some.x (waiting j q (- m 1)) N)) (< (some.x (waiting j q (- m 1)) N) N)) (member (waiting j q (- m 1)) (some.x (waiting j q (- m 1)) N))))
+(define-fun $4 () Bool (and (and (<= 0 (inhabited.x (waiting j q (- m 1)) N)) (< (inhabited.x (waiting j q (- m 1)) N) N)) (member (waiting j q (- m 1)) (inhabited.x (waiting j q (- m 1)) N))))
 (define-fun $5 () Bool (and (and (and (and (<= 0 j) (< j substates)) (<= 0 (- (+ q m) 1))) $4) (not (and (and (and (<= 0 (stray.x (waiting j q (- m 1)) j)) (< (stray.x (waiting j q (- m 1)) j) N)) $2) (not $3)))))
 (define-fun $6 () Int (straggler.x (waiting j q (- m 1)) (t q) j (- (+ q m) 1)))
 (define-fun $7 () Bool (and (and (and (<= 0 $6) (< $6 N)) (not (and (not (omega (t (- (+ q m) 1)) $6 j)) (<= (t q) (- (t (- (+ q m) 1)) (age (t (- (+ q m) 1)) $6 j)))))) (not (member (waiting j q (- m 1)) $6))))
 (assert (=> (and (and $5 (and (<= 0 $1) (< $1 N))) (not $7)) (and (not (omega (t (+ (- (+ q m) 1) 1)) $1 j)) (<= (t q) (- (t (+ (- (+ q m) 1) 1)) (age (t (+ (- (+ q m) 1) 1)) $1 j))))))
-; definition some
+; definition inhabited
 (assert (=> (and (and (<= 0 i) (< i N)) (member (waiting j q (- m 1)) i)) $4))
 ; lemma source-is-fresh
 (define-fun $8 () Bool (and (or (omega (t q) i j) (and (<= 0 (age (t q) i j)) (< (age (t q) i j) (+ (t q) 1)))) (or (member (without everything (source j)) i) (and (not (omega (t q) i j)) (= (age (t q) i j) 0)))))

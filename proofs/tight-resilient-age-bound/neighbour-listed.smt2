@@ -14,6 +14,7 @@
 (declare-fun f () Int)
 (declare-fun followers () Collection)
 (declare-fun heard.k (Int Int Int) Int)
+(declare-fun inhabited.x (Collection Int) Int)
 (declare-fun is-source (Int) Bool)
 (declare-fun liars () Collection)
 (declare-fun link (Int Int Int) Bool)
@@ -34,7 +35,6 @@
 (declare-fun said-age (Int Int Int) Int)
 (declare-fun said-omega (Int Int Int) Bool)
 (declare-fun sender (Int Int Int) Int)
-(declare-fun some.x (Collection Int) Int)
 (declare-fun spot.p (Int Int Int Int) Int)
 (declare-fun stored.size (Int Int) Int)
 (declare-fun straggler.x (Collection Int Int) Int)
@@ -42,7 +42,7 @@
 (declare-fun t (Int) Int)
 ; premise robust
 (define-fun $1 () Bool (and (and (and (<= 0 (stray.x S)) (< (stray.x S) N)) (member S (stray.x S))) (not (member followers (stray.x S)))))
-(define-fun $2 () Bool (and (and (<= 0 q) (and (and (<= 0 (some.x S N)) (< (some.x S N) N)) (member S (some.x S N)))) (not $1)))
+(define-fun $2 () Bool (and (and (<= 0 q) (and (and (<= 0 (inhabited.x S N)) (< (inhabited.x S N) N)) (member S (inhabited.x S N)))) (not $1)))
 (define-fun $3 () Bool (and (<= 0 (reachable q S)) (< (reachable q S) N)))
 (assert (=> $2 (and (and $3 (member S (reachable q S))) (<= (+ (* 3 f) 1) (count (neighbours S q) N)))))
 ; definition stray

@@ -13,6 +13,7 @@
 (declare-fun f () Int)
 (declare-fun followers () Collection)
 (declare-fun image (Mapping Int) Int)
+(declare-fun inhabited.x (Collection Int) Int)
 (declare-fun is-source (Int) Bool)
 (declare-fun liars () Collection)
 (declare-fun listed.age (Int Int Int Int) Int)
@@ -29,7 +30,6 @@
 (declare-fun q () Int)
 (declare-fun reachable (Int Collection) Int)
 (declare-fun refresh () Bool)
-(declare-fun some.x (Collection Int) Int)
 (declare-fun spot.p (Int Int Int Int) Int)
 (declare-fun stored.size (Int Int) Int)
 (declare-fun straggler.x (Collection Int Int) Int)
@@ -38,7 +38,7 @@
 (declare-fun without (Collection Int) Collection)
 ; premise robust
 (define-fun $1 () Bool (and (and (and (<= 0 (stray.x S)) (< (stray.x S) N)) (member S (stray.x S))) (not (member followers (stray.x S)))))
-(define-fun $2 () Bool (and (and (<= 0 q) (and (and (<= 0 (some.x S N)) (< (some.x S N) N)) (member S (some.x S N)))) (not $1)))
+(define-fun $2 () Bool (and (and (<= 0 q) (and (and (<= 0 (inhabited.x S N)) (< (inhabited.x S N) N)) (member S (inhabited.x S N)))) (not $1)))
 (define-fun $3 () Bool (and (<= 0 (reachable q S)) (< (reachable q S) N)))
 (assert (=> $2 (and (and $3 (member S (reachable q S))) (<= (+ (* 3 f) 1) (count (neighbours S q) N)))))
 ; model faults

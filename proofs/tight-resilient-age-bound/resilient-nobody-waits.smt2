@@ -8,9 +8,9 @@
 (declare-fun followers () Collection)
 (declare-fun hops () Int)
 (declare-fun i () Int)
+(declare-fun inhabited.x (Collection Int) Int)
 (declare-fun member (Collection Int) Bool)
 (declare-fun q () Int)
-(declare-fun some.x (Collection Int) Int)
 (declare-fun waiting (Int Int) Collection)
 ; model hops
 (assert (<= (count followers N) hops))
@@ -19,9 +19,9 @@
 ; lemma count-range
 (assert (and (<= 0 (count followers N)) (or (<= (count followers N) N) (= (count followers N) 0))))
 ; lemma count-positive
-(define-fun $1 () Bool (and (and (<= 0 (some.x (waiting q hops) N)) (< (some.x (waiting q hops) N) N)) (member (waiting q hops) (some.x (waiting q hops) N))))
+(define-fun $1 () Bool (and (and (<= 0 (inhabited.x (waiting q hops) N)) (< (inhabited.x (waiting q hops) N) N)) (member (waiting q hops) (inhabited.x (waiting q hops) N))))
 (assert (= $1 (< 0 (count (waiting q hops) N))))
-; definition some
+; definition inhabited
 (define-fun $2 () Bool (and (and (<= 0 i) (< i N)) (member (waiting q hops) i)))
 (assert (=> $2 $1))
 ; what is given
