@@ -10,8 +10,9 @@ import verified_dso
 from tests.builders import number
 from tests.report.runs import chain, example
 from verified_dso.claims.finding import Witness
+from verified_dso.model.numbers import log10
 from verified_dso.report.charts.building import charts_of
-from verified_dso.report.charts.measures import Errors, log10
+from verified_dso.report.charts.measures import Errors
 from verified_dso.report.charts.thinning import thinned
 from verified_dso.report.shown_run import exhibit_of
 

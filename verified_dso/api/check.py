@@ -1,6 +1,5 @@
 """`check`."""
 
-import hashlib
 import os
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
@@ -21,7 +20,7 @@ from verified_dso.checking.suite import DEFAULT_CASES, Suite
 from verified_dso.files.logs.digits import NO_LOSS, Loss
 from verified_dso.files.logs.formats import read_log
 from verified_dso.files.logs.records import Basis
-from verified_dso.files.scenarios.writer import save_scenario, scenario_to_toml
+from verified_dso.files.scenarios.writer import save_by_content
 from verified_dso.files.text.decoding import FilePath
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, suggestion
@@ -156,17 +155,12 @@ def _suite(
 
 
 def _save(evidence: Evidence, folder: Path) -> None:
-    """Named by its content, so that no other counterexample is overwritten."""
     if evidence.replay is None:
         return
     kind = "fails" if evidence.failure else "could not be judged"
     title = f"A {evidence.precision} implementation {kind} on this scenario"
     scenario = replace(evidence.replay, title=title)
-    digest = hashlib.sha256(scenario_to_toml(scenario).encode(errors="replace")).hexdigest()
-    path = folder / f"check-{evidence.algorithm}-{digest[:8]}.toml"
     try:
-        save_scenario(scenario, path)
+        evidence.saved = save_by_content(scenario, folder, f"check-{evidence.algorithm}")
     except InputError as error:
         evidence.notes.append(f"The scenario was not saved: {error}.")
-    else:
-        evidence.saved = path

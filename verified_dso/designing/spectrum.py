@@ -1,10 +1,11 @@
 """Eigenvalues without computing them: exact stability, and certified bounds on growth."""
 
+from itertools import islice
 from typing import cast
 
 from flint import acb, arb_mat, ctx
 
-from verified_dso.model.balls import Ball, lower_end, upper_end
+from verified_dso.model.balls import Ball, lower_end, powers_of, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, Polynomial
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable, round_up, scientific
@@ -108,17 +109,12 @@ def _largest_power(base: arb_mat) -> Rational | None:
     """
     product = Ball(1)
     for _ in range(_LEVELS):
-        powers, largest = {1: base}, Ball(1)
-        for exponent in range(1, _POWERS_A_LEVEL + 1):
-            if exponent > 1:
-                # Halving keeps each chain of products short, and so the balls narrow.
-                powers[exponent] = powers[exponent // 2] * powers[exponent - exponent // 2]
-            sums = [sum(map(abs, row), Ball(0)) for row in powers[exponent].tolist()]
-            size = max(total.upper() for total in sums)
-            if size <= 1:
+        largest = Ball(1)
+        for power in islice(powers_of(base), _POWERS_A_LEVEL):
+            if power.norm <= 1:
                 return upper_end(product * largest)
-            if not max(total.rad() for total in sums) * 1024 < size:
+            if not power.is_narrow:
                 return None
-            largest = max(largest, size)
-        product, base = product * largest, powers[_POWERS_A_LEVEL]
+            largest = max(largest, power.norm)
+        product, base = product * largest, power.matrix
     return None

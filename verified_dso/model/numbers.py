@@ -13,6 +13,7 @@ Rational = fmpq
 ZERO = Rational(0)
 ONE = Rational(1)
 
+_LEADING_BITS = 64
 _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)([0-9]+))?")
 
 
@@ -55,6 +56,19 @@ def to_float(value: Rational) -> float:
         return int(value.p) / int(value.q)
     except OverflowError:
         return math.inf if value > 0 else -math.inf
+
+
+def log10_of_ratio(top: fmpz, bottom: fmpz) -> float:
+    """From the leading bits of the integers, so at any magnitude."""
+    if top == 0:
+        return -math.inf
+    up, down = (max(part.bit_length() - _LEADING_BITS, 0) for part in (top, bottom))
+    return math.log10(int(top >> up) / int(bottom >> down)) + (up - down) * math.log10(2)
+
+
+def log10(value: Rational) -> float:
+    """Of |value|. It is -inf for zero, and for nothing else."""
+    return log10_of_ratio(abs(value.p), value.q)
 
 
 def decimal_exponent(value: Rational) -> int:

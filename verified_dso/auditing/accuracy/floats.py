@@ -6,19 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.magnitudes import (
-    as_floats,
-    from_log10,
-    largest_power,
-    log10,
-    power_sizes,
-)
+from verified_dso.auditing.accuracy.magnitudes import from_log10, largest_power, power_sizes
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.designing.design import Design
 from verified_dso.designing.placement import Gain
 from verified_dso.designing.rates import source_radii
 from verified_dso.designing.spectrum import growth_rate, is_stable, radius_bounds
 from verified_dso.model.errors import InputError
+from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import (
     Matrix,
     identity,
@@ -28,7 +23,7 @@ from verified_dso.model.matrices import (
     submatrix,
     take_columns,
 )
-from verified_dso.model.numbers import ONE, ZERO, Rational, from_float
+from verified_dso.model.numbers import ONE, ZERO, Rational, from_float, log10
 
 LOOKS_AHEAD = 1_000_000
 _MOST_SUBSTATES_TRIED = 100

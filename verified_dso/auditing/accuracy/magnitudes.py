@@ -5,30 +5,17 @@ from collections.abc import Iterator
 
 import numpy as np
 from flint import arb_mat, ctx
-from numpy.typing import NDArray
 
-from verified_dso.model.balls import Ball, upper_end
+from verified_dso.model.balls import Ball, row_sums, upper_end
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.limits import MAX_DIGITS
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.numbers import Rational, decimal_exponent, from_float, to_float
-
-Floats = NDArray[np.float64]
+from verified_dso.model.numbers import Rational, from_float, log10
 
 _POWERS_A_STRIDE = 128
 _POWER_WORK = 10**10
 _MOST_PRODUCTS = 5000
-
-
-def as_floats(M: Matrix) -> Floats:
-    return np.array([to_float(entry) for entry in M.entries()]).reshape(M.nrows(), M.ncols())
-
-
-def log10(value: Rational) -> float:
-    if value == 0:
-        return -math.inf
-    exponent = decimal_exponent(value)
-    return exponent + math.log10(to_float(value / Rational(10) ** exponent))
 
 
 def from_log10(size: float) -> Rational:
@@ -86,4 +73,4 @@ def largest_power(A: Matrix, L: Matrix, C: Matrix) -> Rational:
 
 
 def _ball_norm(M: arb_mat) -> Ball:
-    return max(sum(map(abs, row), Ball(0)).mid() for row in M.tolist())
+    return max(total.mid() for total in row_sums(M))

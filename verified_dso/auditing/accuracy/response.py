@@ -12,8 +12,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from verified_dso.auditing.accuracy.adoptions import Adoptions
-from verified_dso.auditing.accuracy.scaling import MARGIN, TINY, Floats, Scaled
+from verified_dso.auditing.accuracy.scaling import MARGIN, TINY, Scaled
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats
 
 _STEP_OVERHEAD = 15_000
 _MOST_HELD = 30_000_000

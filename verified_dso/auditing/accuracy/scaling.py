@@ -18,10 +18,9 @@ from verified_dso.auditing.accuracy.error_model import ErrorModel
 from verified_dso.designing.spectrum import radius_bounds
 from verified_dso.model.balls import Ball
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats
 from verified_dso.model.matrices import Matrix, Polynomial, identity, norm, submatrix
 from verified_dso.model.numbers import ONE, Rational
-
-Floats = NDArray[np.float64]
 
 MARGIN = 1 + 2.0**-26
 """Covers the rounding of any sum or product of up to 10^8 doubles that are not negative."""

@@ -19,13 +19,13 @@ from verified_dso.auditing.accuracy.error_model import (
     Source,
     causes_of,
 )
-from verified_dso.auditing.accuracy.magnitudes import as_floats
 from verified_dso.auditing.accuracy.response import Effort, Response
-from verified_dso.auditing.accuracy.scaling import MARGIN, TINY, Floats, Scaled
+from verified_dso.auditing.accuracy.scaling import MARGIN, TINY, Scaled
 from verified_dso.auditing.ages.waiting import longest_wait
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.designing.design import Design
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.matrices import Matrix, identity, submatrix, take_rows
 from verified_dso.model.network import Recorded
 from verified_dso.model.numbers import ZERO, from_float, to_float

@@ -7,13 +7,14 @@ A, so transients count. A long run is cut into cells of equal length, with one b
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 from flint import arb_mat, ctx
 
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.placement import Gain
-from verified_dso.model.balls import Ball, largest, upper_end
+from verified_dso.model.balls import Ball, largest, powers_of, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, norm, submatrix, take_rows
 from verified_dso.model.numbers import Rational, round_up
@@ -161,20 +162,16 @@ class _Bounder:
 
 def _power_norms(base: arb_mat, count: int) -> Series | None:
     """Bounds on the norms of the first powers, from the 0th. None: too little precision."""
-    powers, norms = {1: base}, [Ball(1)]
-    for exponent in range(1, count):
-        last = len(powers)
-        if exponent > last and norms[last] < _NEGLIGIBLE:
-            norms.append(norms[last] * norms[exponent - last])
-            continue
-        if exponent > 1:
-            # Halving keeps each chain of products short, and so the balls narrow.
-            powers[exponent] = powers[exponent // 2] * powers[exponent - exponent // 2]
-        sums = [sum(map(abs, row), Ball(0)) for row in powers[exponent].tolist()]
-        size = largest(sums)
-        if not (size < _NEGLIGIBLE or max(total.rad() for total in sums) * 1024 < size):
+    norms = [Ball(1)]
+    for power in islice(powers_of(base), count - 1):
+        norms.append(power.norm)
+        if power.norm < _NEGLIGIBLE:
+            break
+        if not power.is_narrow:
             return None
-        norms.append(size)
+    last = len(norms) - 1
+    for exponent in range(last + 1, count):
+        norms.append(norms[last] * norms[exponent - last])
     return norms
 
 

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.magnitudes import Floats, as_floats
 from verified_dso.auditing.assumptions.plant import Observed, observed
 from verified_dso.designing.design import Design
 from verified_dso.designing.last_digits.doubts import Rounding
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.matrices import Matrix, stack, take_rows
 from verified_dso.model.numbers import Rational, decimal_exponent, round_down
 from verified_dso.model.scenario import Scenario

@@ -12,9 +12,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.magnitudes import Floats
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

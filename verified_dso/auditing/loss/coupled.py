@@ -12,10 +12,10 @@ from math import prod
 import numpy as np
 
 from verified_dso.auditing.accuracy.error_model import ErrorModel
-from verified_dso.auditing.accuracy.magnitudes import Floats, as_floats
 from verified_dso.auditing.ages.dates import NEVER
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.numbers import ONE, ZERO, Rational, to_float
 
 _MOST_MOVES = 20_000

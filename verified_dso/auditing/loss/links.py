@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from verified_dso.auditing.accuracy.magnitudes import Floats, log10
+from verified_dso.model.floats import Floats
 from verified_dso.model.network import RandomLinks
-from verified_dso.model.numbers import Rational, to_float
+from verified_dso.model.numbers import Rational, log10, to_float
 from verified_dso.model.scenario import Scenario
 
 Integers = NDArray[np.int64]

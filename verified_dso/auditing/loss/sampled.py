@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from verified_dso.auditing.accuracy.error_model import ErrorModel
-from verified_dso.auditing.accuracy.magnitudes import Floats, as_floats
 from verified_dso.auditing.ages.dates import NEVER
 from verified_dso.auditing.loss.ages import Estimate
 from verified_dso.auditing.loss.coupled import inputs_by_node
@@ -14,6 +13,7 @@ from verified_dso.auditing.loss.links import Links
 from verified_dso.auditing.loss.stability import LossyDesign
 from verified_dso.designing.spectrum import radius_bounds
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.numbers import ZERO, to_float
 
 _WORK = 30_000_000

@@ -10,11 +10,11 @@ import numpy as np
 from flint import arb_mat, ctx
 
 from verified_dso.auditing.accuracy.error_model import ErrorModel
-from verified_dso.auditing.accuracy.magnitudes import Floats
 from verified_dso.auditing.loss.stability import LossyDesign, LossySubstate
 from verified_dso.designing.spectrum import power_bound
 from verified_dso.model.balls import Ball
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats
 from verified_dso.model.matrices import Matrix, is_zero, norm, submatrix, take_columns, take_rows
 from verified_dso.model.numbers import ZERO, from_float, to_float
 

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from verified_dso.auditing.accuracy.bounds import QUICK
-from verified_dso.auditing.accuracy.magnitudes import log10
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.costs import design_work
 from verified_dso.auditing.repairs.mending import Change, Repair, applied, mend
@@ -14,7 +13,7 @@ from verified_dso.cases.edits import with_each_graph, with_first, with_links
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.gains import Gains
 from verified_dso.model.network import Cycle, Graph
-from verified_dso.model.numbers import Rational
+from verified_dso.model.numbers import Rational, log10
 from verified_dso.model.wording import counted, listed
 
 _POLES = (Rational(0), Rational(1, 2), Rational(4, 5), Rational(19, 20))

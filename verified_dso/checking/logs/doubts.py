@@ -15,11 +15,11 @@ from verified_dso.checking.judging.freshness_steps import FreshnessJudge
 from verified_dso.checking.judging.resolution import Part
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import Recording
-from verified_dso.checking.rounding.slack import as_floats
 from verified_dso.files.logs.digits import own_loss
 from verified_dso.files.logs.records import Log
 from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import listed
+from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import Matrix, identity, norm, stack
 from verified_dso.model.numbers import to_float
 from verified_dso.model.scenario import Scenario

@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 
 from verified_dso.checking.rounding.precision import FLOAT64
-from verified_dso.checking.rounding.slack import as_floats
 from verified_dso.checking.subjects.messages import Request, State, plain_age
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.designing.design import Design
 from verified_dso.files.logs.records import Floats, Log, Record
 from verified_dso.model.adversary import Adversary, Claimed, Message
+from verified_dso.model.floats import as_floats
 from verified_dso.model.network import Graph, Recorded
 from verified_dso.model.numbers import from_float, to_float
 from verified_dso.model.scenario import Scenario

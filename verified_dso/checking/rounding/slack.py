@@ -11,6 +11,7 @@ import numpy as np
 from verified_dso.checking.rounding.precision import FLOAT64, Bounds, Precision, Slack
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.files.logs.digits import Loss
+from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import Matrix, identity
 from verified_dso.model.numbers import to_float
 from verified_dso.model.scenario import Scenario
@@ -18,10 +19,6 @@ from verified_dso.model.scenario import Scenario
 _MARGIN = 1.01
 _ORTHOGONAL = 1e-8
 """So close to orthogonal, T's transpose may stand for its inverse."""
-
-
-def as_floats(M: Matrix) -> Any:
-    return np.array(list(map(to_float, M.entries()))).reshape(M.nrows(), M.ncols())
 
 
 def _sizes(M: Matrix) -> Any:

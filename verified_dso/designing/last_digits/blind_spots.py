@@ -12,10 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.numbers import to_float
 
-Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
 _NOISE = 8 * float(np.finfo(np.float64).eps)
@@ -43,7 +42,7 @@ class BlindSpot:
 
 
 def bounded_floats(M: Matrix) -> Floats:
-    values = np.array([to_float(entry) for entry in M.entries()]).reshape(M.nrows(), M.ncols())
+    values = as_floats(M)
     if not np.all(np.abs(values) < _LARGEST_ENTRY):
         raise LimitError(
             "the plant's rounded numbers are too large to tell whether their last digits matter; "

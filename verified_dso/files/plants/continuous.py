@@ -149,8 +149,9 @@ def _aliasing_notes(A: Matrix, period: Rational) -> list[str]:
     """Floats will do here, as they decide no more than a warning."""
     import numpy as np
 
-    entries = np.array([to_float(entry) for entry in (A * period).entries()])
-    modes = [complex(mode) for mode in np.linalg.eigvals(entries.reshape(A.nrows(), A.nrows()))]
+    from verified_dso.model.floats import as_floats
+
+    modes = [complex(mode) for mode in np.linalg.eigvals(as_floats(A * period))]
     for first in modes:
         for second in modes:
             turns = round((first - second).imag / math.tau)

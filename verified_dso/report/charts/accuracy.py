@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from verified_dso.auditing.accuracy.targets import Accuracy, as_decimal
 from verified_dso.auditing.loss.curve import error_against_loss
+from verified_dso.model.numbers import log10
 from verified_dso.report.charts.chart import Chart, Point, Rule, Series, shortened
-from verified_dso.report.charts.measures import log10
 from verified_dso.report.charts.thinning import thinned
 from verified_dso.report.plain import printable
 

@@ -3,10 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from flint import fmpz
-
 from verified_dso.model.matrices import take_columns
-from verified_dso.model.numbers import Rational
+from verified_dso.model.numbers import log10_of_ratio
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.report.shown_run import Exhibit
 from verified_dso.simulation.trace import Trace
@@ -14,23 +12,9 @@ from verified_dso.simulation.trace import Trace
 Row = dict[int, float]
 """A value for each node, at one step."""
 
-_LEADING_BITS = 64
-
-
-def _log10_of_ratio(top: fmpz, bottom: fmpz) -> float:
-    if top == 0:
-        return -math.inf
-    up, down = (max(part.bit_length() - _LEADING_BITS, 0) for part in (top, bottom))
-    return math.log10(int(top >> up) / int(bottom >> down)) + (up - down) * math.log10(2)
-
-
-def log10(value: Rational) -> float:
-    """Of |value|. It is -inf for zero, and for nothing else."""
-    return _log10_of_ratio(abs(value.p), value.q)
-
 
 def log_norm(vector: Vector) -> float:
-    return _log10_of_ratio(*vector.norm_ratio())
+    return log10_of_ratio(*vector.norm_ratio())
 
 
 class Errors:

@@ -5,8 +5,7 @@ import re
 import sys
 from collections.abc import Iterator, Sequence
 
-from verified_dso.model.numbers import Rational, scientific, to_float
-from verified_dso.report.charts.measures import log10
+from verified_dso.model.numbers import Rational, log10, scientific, to_float
 from verified_dso.report.exports.size import gathered
 from verified_dso.report.plain import printable
 from verified_dso.simulation.trace import Trace

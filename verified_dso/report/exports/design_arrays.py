@@ -1,7 +1,6 @@
 """A design as named arrays of doubles, for NumPy and MATLAB."""
 
 import io
-import math
 import re
 import tempfile
 from collections.abc import Callable, Sequence
@@ -13,8 +12,8 @@ from numpy.typing import NDArray
 
 from verified_dso.designing.design import Design
 from verified_dso.model.errors import InputError
+from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import Matrix, from_rows
-from verified_dso.model.numbers import to_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 
@@ -85,10 +84,10 @@ def _own(design: Design, node: int) -> dict[str, Matrix]:
 
 
 def _doubles(name: str, M: Matrix) -> Array:
-    entries = list(map(to_float, M.entries()))
-    if not all(map(math.isfinite, entries)):
+    doubles = as_floats(M)
+    if not np.isfinite(doubles).all():
         raise InputError(f"{name[:60]} has an entry beyond the range of a double")
-    return np.array(entries, dtype=np.float64).reshape(M.nrows(), M.ncols())
+    return doubles
 
 
 def _keys(names: Sequence[str], fits: Callable[[str], bool]) -> list[str]:
