@@ -10,8 +10,7 @@ from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
-from verified_dso.observers.nodes import NodeState as NodeState
-from verified_dso.observers.nodes import Observer
+from verified_dso.observers.nodes import NodeState, Observer
 from verified_dso.observers.values import Age
 from verified_dso.simulation.known_input import KnownInput
 

@@ -29,10 +29,11 @@ from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutE
 from verified_dso.model.errors import LimitError
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
+from verified_dso.observers.nodes import NodeState
 from verified_dso.observers.values import Belief
 from verified_dso.simulation.messages import decode
 from verified_dso.simulation.run import Simulation
-from verified_dso.simulation.trace import NodeState, Trace
+from verified_dso.simulation.trace import Trace
 
 Progress = Callable[[int, int], None]
 
