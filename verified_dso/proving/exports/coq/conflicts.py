@@ -69,9 +69,13 @@ class Reading:
         self._switches: dict[tuple[int, bool], Any] = {}
 
     def conflict(self, literals: Sequence[Literal], kept: Sequence[Literal] = ()) -> list[Literal]:
-        """Some of `literals` that contradict each other and `kept`, with none to spare, or none."""
+        """Some of `literals` that contradict each other and `kept`, or none."""
         core = self._core(literals, kept)
-        for literal in reversed(core or []):
+        splits = sum(atom.op == "=" and not holds for atom, holds in core)
+        # Spare literals are worth the time to drop only where they would slow Coq down.
+        if not kept and not self.nonlinear and (self._congruent or splits <= 1):
+            return core
+        for literal in reversed(core):
             rest = [other for other in core if other is not literal]
             if rest and len(rest) < len(core):
                 core = self._core(rest, kept) or core

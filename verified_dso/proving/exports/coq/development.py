@@ -31,7 +31,7 @@ class Development:
         self._claims = claims
         results = (fact for results in claims.values() for fact in results)
         self._statements = foundations(sorted(results, key=_is_resilient))
-        self._known = set(self._statements)
+        self._rests_on: dict[Statement, set[object]] = defaultdict(set)
         self.words, self.steps = Vocabulary(), Steps()
         self.unproved: list[str] = []
         """The lemmas for which no proof was found. Coq stops at the first."""
@@ -40,10 +40,13 @@ class Development:
             self.words.study(statement)
             if statement.kind in ASSUMED:
                 self.groups[group_of(statement)].append(statement)
+                self._rests_on[statement].add(group_of(statement))
+            for fact in statement.cites:
+                self._rests_on[statement] |= self._rests_on[fact.origin]
 
     def has(self, statement: Statement) -> bool:
         """Whether `lemmas` proves it."""
-        return statement in self._known or self.words.is_definition(statement)
+        return statement in self._statements or self.words.is_definition(statement)
 
     def or_failure(self, proof: str | None, what: str) -> str:
         if proof is None:
@@ -116,8 +119,8 @@ class Development:
         return self.words.name(group, f"Code_{quoted[1] if quoted else first.name}")
 
     def hypotheses(self, statement: Statement) -> list[object]:
-        found = {group_of(s) for s in foundations([Fact(statement, {})]) if s.kind in ASSUMED}
-        groups = (group for group in self.groups if group in found)
+        """The groups of assumptions that it rests on."""
+        groups = (group for group in self.groups if group in self._rests_on[statement])
         return sorted(groups, key=lambda group: _ORDER.index(self.groups[group][0].kind))
 
     def assumptions(self) -> Iterator[str]:
