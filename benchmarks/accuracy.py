@@ -6,6 +6,7 @@ VERIFIED_DSO_BASELINE names, or else of the design without its signals in this o
 
 import json
 import os
+import sys
 from fractions import Fraction
 from pathlib import Path
 
@@ -28,6 +29,8 @@ def with_signals(keys, kind):
 def main() -> None:
     data, earlier = Path(os.environ["VERIFIED_DSO_DATA"]).resolve(), earlier_checkout()
     for name, (file, outputs, sampling) in (PLANTS | OBJECTS).items():
+        if " ".join(sys.argv[1:]) not in name:
+            continue
         keys = {
             "plant": {"file": str(data / "plants" / file), **sampling},
             "sensors": {row: {"outputs": [row + 1]} for row in range(outputs)},

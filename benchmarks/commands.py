@@ -43,8 +43,10 @@ def cost_of(command: str, keys: dict[str, Any], *flags: str, checkout: Path = HE
         path = Path(folder) / "case.json"
         path.write_text(json.dumps({"steps": 1, **keys}))
         arguments = [sys.executable, "-c", _MEASURED, command, str(path), *flags]
+        # Its own child processes must find that checkout too.
+        settings = os.environ | {"PYTHONPATH": str(checkout)}
         process = subprocess.run(
-            arguments, cwd=checkout, capture_output=True, text=True, check=False
+            arguments, cwd=checkout, env=settings, capture_output=True, text=True, check=False
         )
     if not process.stdout:
         sys.exit(process.stderr)
