@@ -19,7 +19,7 @@ from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.auditing.assumptions.plant import hidden_modes, indispensable_sensors
 from verified_dso.auditing.costs import run_work
 from verified_dso.auditing.harm import find_harm, harmless
-from verified_dso.auditing.loss.findings import divergence, find_loss
+from verified_dso.auditing.loss.findings import find_loss
 from verified_dso.auditing.repairs.for_target import find_repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
 from verified_dso.cases.harm import Harm
@@ -83,12 +83,11 @@ class Findings:
         self.recipe = floats.recipe_range(assessment)
         self.harmless = harmless(assessment)
         self.harm = self._optional("harm scenario", self._harm)
-        if self.verdict == "unknown" and self.harm and self.harm.divergence:
+        undecided = self.verdict == self.errors.judged.verdict == "unknown"
+        if undecided and self.harm and self.harm.divergence:
             self.verdict = "violated"
             self.reason = f"the gains are too slow here: {self.harm.witness.message}"
         self.loss = find_loss(assessment, self.errors.bounds.get("rms"))
-        if (diverges := divergence(assessment)) is not None:
-            self.reason = f"{diverges}. Apart from that, {self.reason}"
         self.repair = self._optional("repair", lambda: find_repair(self.errors))
         self.order = self._optional("sensor order", self._order)
 
@@ -165,7 +164,7 @@ class Findings:
         verdict = self.errors.judged.verdict
         open_question = verdict == "unknown" and self.assessment.gains_too_slow
         if self.harmless is None and (verdict == "violated" or open_question):
-            return find_harm(self.assessment)
+            return find_harm(self.errors.judged)
         return None
 
     def _order(self) -> BetterOrder | None:

@@ -59,6 +59,45 @@ def test_a_generous_target_does_not_hold_where_errors_may_stay_or_grow(network, 
     assert audit(paper({"error": 1000}, network, a)).verdict != "holds"
 
 
+def with_unused_noise(network, key="rms", kind="std"):
+    """Node 2 is no source, so from an exact start every error stays zero."""
+    keys = {"noise": {2: {kind: 1}}, "network": network, "target": {key: 1}}
+    return make_scenario(plant={"A": 2}, sensors={1: 1, 2: 1}, **keys)
+
+
+@pytest.mark.parametrize(("key", "kind"), [("error", "bound"), ("rms", "std")])
+@pytest.mark.parametrize(("chance", "verdict"), [("3/4", "unknown"), ("4/5", "holds")])
+def test_a_target_holds_only_where_the_mean_square_is_stable(key, kind, chance, verdict):
+    result = audit(with_unused_noise({"graphs": [[[1, 2]]], "probability": chance}, key, kind))
+    assert result.verdict == verdict
+    assert result.reason.startswith("the mean square error diverges") == (verdict == "unknown")
+
+
+def test_a_met_target_on_a_cut_network_does_not_blame_the_gains(tmp_path):
+    result = audit(with_unused_noise({"graphs": [[[2, 1]]]}), out=tmp_path)
+    assert (result.verdict, "does not hear from the source 1" in result.reason) == ("unknown", True)
+    assert audit(tmp_path / "harm.toml").to_json()["failures"] == ["rooted"]
+
+
+def test_the_worst_case_can_be_audited_though_it_drops_the_signals_with_a_std(tmp_path):
+    plant, target = {"A": 2, "disturbance": {"bound": 1}}, {"error": 10, "rms": 10}
+    keys = {"noise": {1: {"std": 1}}, "network": PAPER, "target": target}
+    audit(make_scenario(plant=plant, sensors={1: 1}, **keys), out=tmp_path)
+    worst = audit(tmp_path / "worst.toml").to_json()["accuracy"]["worst"]
+    assert Fraction(worst["lower"]) <= 7 <= Fraction(worst["upper"]) < 7.1
+
+
+@pytest.mark.parametrize(("noise", "is_said"), [({}, True), ({1: {"bound": "1/10"}}, False)])
+def test_a_repair_says_so_if_its_new_sensor_has_no_noise(noise, is_said):
+    plant = {"A": [[2, 0], [0, 2]], "disturbance": {"bound": "1/100"}}
+    keys = {"noise": noise, "network": PAPER, "target": {"error": 10}}
+    repair = audit(make_scenario(plant=plant, sensors={1: [1, 0]}, **keys)).to_json()["repair"]
+    assert (repair["verdict"], "free of noise" in repair["changes"][0]["text"]) == (
+        "holds",
+        is_said,
+    )
+
+
 @pytest.mark.parametrize(("key", "kind"), [("error", "std"), ("rms", "bound")])
 def test_a_target_that_no_signal_bears_on_is_refused(key, kind):
     with pytest.raises(InputError, match=f"target.{key}: it is about signals with a"):

@@ -165,3 +165,22 @@ def test_extreme_numbers_leave_the_bounds_in_order(a, chance):
     assert ends.upper is None or 1 <= ends.upper >= ends.lower
     curve = error_against_loss(assessment)
     assert curve is None or all(point.low <= point.high for point in curve.points)
+
+
+def test_a_link_that_is_never_up_is_no_link_and_carries_no_noise():
+    chances = {("s", "a"): "9/10", ("a", "t"): 0}
+    answer = verified_dso.audit(scalar(2, chances, disturbance=None, noise={"s": UNIT})).to_json()
+    assert answer["failures"] == ["rooted", "no-disturbance"]
+    assert Fraction(answer["accuracy"]["details"]["rms"]["by_node"]["t"]["lower"]) == 0
+    disturbed = verified_dso.audit(scalar(2, chances)).to_json()
+    assert disturbed["accuracy"]["details"]["rms"]["by_node"]["t"]["lower"] == "Infinity"
+
+
+def test_a_repair_says_in_its_reason_that_the_mean_square_diverges():
+    network = {"graphs": [[[2, 1]]], "probability": "1/2"}
+    result = verified_dso.audit(
+        verified_dso.make_scenario(plant={"A": 2}, sensors={1: 1}, network=network)
+    )
+    reason = result.to_json()["repair"]["reason"]
+    assert reason == verified_dso.audit(result.repaired).reason
+    assert reason.startswith("the mean square error diverges")

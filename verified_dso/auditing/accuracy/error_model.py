@@ -120,6 +120,7 @@ def driven_by(
         with_gains_kept(scenario, design),
         title="signals that cause a large error, from an exact start",
         steps=steps,
+        target=None,
         initial=dict.fromkeys(range(len(scenario.nodes)), scenario.x0),
         disturbance=signals.get(None),
         noise={node: signal for node, signal in signals.items() if node is not None},

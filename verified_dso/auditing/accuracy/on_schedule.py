@@ -75,8 +75,11 @@ def freshness_bounds(assessment: Assessment, measure: Measure, effort: Effort) -
 def _from_norms(assessment: Assessment, model: ErrorModel, measure: Measure) -> Rational | None:
     links = assessment.links
     horizon = len(links.graphs) if isinstance(links, Recorded) else None
+    if (wait := longest_wait(assessment)) is not None:
+        # A message on its way runs open loop too, and couples its older estimates into later ones.
+        wait += assessment.scenario.longest_delay
     try:
-        scaled = Scaled(model, longest_wait(assessment), horizon)
+        scaled = Scaled(model, wait, horizon)
     except LimitError:
         return None
     bound = scaled.coarse_bound(POWERS[measure])

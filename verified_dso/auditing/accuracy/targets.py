@@ -8,6 +8,7 @@ from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.error_model import POWERS, Measure, causes_of
 from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.loss.findings import divergence
 from verified_dso.model.errors import InputError
 from verified_dso.model.network import Recorded
 from verified_dso.model.numbers import Rational, readable, round_down, scientific
@@ -84,16 +85,26 @@ class Accuracy:
         return next(each for each in _GRAVEST_FIRST if each in statuses)
 
     @property
+    def _fades_over_all_draws(self) -> bool:
+        """A target is for all draws of random links, so one lucky seed will not do."""
+        return self.assessment.lossy is None or bool(self.assessment.lossy.is_stable)
+
+    @property
     def verdict(self) -> Verdict:
         converges = self.judged.verdict
         if not self.limits or self.judged.doubt is not None:
             return converges
         if self.target_verdict == "holds":
-            return "holds" if converges == "holds" else "unknown"
+            return "holds" if converges == "holds" and self._fades_over_all_draws else "unknown"
         return "violated" if "violated" in (converges, self.target_verdict) else "unknown"
 
     @property
     def reason(self) -> str:
+        diverges = divergence(self.assessment)
+        return f"{diverges}. Apart from that, {self._grounds}" if diverges else self._grounds
+
+    @property
+    def _grounds(self) -> str:
         judged = self.judged
         if not self.limits or judged.doubt is not None:
             return judged.reason
@@ -111,6 +122,8 @@ class Accuracy:
             return f"the target {outcome}: {figures}"
         if judged.verdict != "holds":
             return f"the target is met from an exact start, but {judged.reason}"
+        if not self._fades_over_all_draws:
+            return "the target is met from an exact start, but a wrong start may not fade"
         span = "for all time"
         if isinstance(links, Recorded):
             span = f"for these {counted(len(links.graphs), 'step')} only"

@@ -93,7 +93,7 @@ class Assessment:
             network, nodes = self.links, len(self.scenario.nodes)
             if isinstance(network, RandomLinks):
                 coverage = Coverage(network, nodes, self.requirements_of(premise))
-                if coverage.gap_in(network.candidates, 0, None) is None:
+                if coverage.gap_in([*filter(network.chance, network.candidates)], 0, None) is None:
                     return "unknown"
         return "violated"
 

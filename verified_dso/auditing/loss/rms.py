@@ -86,23 +86,29 @@ def _diverging_nodes(lossy: LossyDesign) -> set[int]:
     """Those behind a cut that is too lossy for a mode which the signals are sure to excite."""
     diverging = set()
     for j, substate in enumerate(lossy.substates):
-        if substate.is_stable is False:
+        for hears in (True, False) if substate.is_stable is False else ():
             A = substate.growth.A.transpose()
-            space = observable_space(A, _own_inputs(lossy, j).transpose())
+            space = observable_space(A, _own_inputs(lossy, j, hears=hears).transpose())
             excited = Growth(take_columns(space.rows * A, space.pivots))
-            cuts = substate.cuts.found
-            diverging |= {node for node in cuts if not excited.is_outweighed(cuts[node].loss)}
+            diverging |= {
+                node
+                for node, cut in substate.cuts.found.items()
+                if (cut.loss < 1) == hears and not excited.is_outweighed(cut.loss)
+            }
     return diverging
 
 
-def _own_inputs(lossy: LossyDesign, j: int) -> Matrix:
-    """The directions in which signals move block j's error, and no block that feeds it."""
+def _own_inputs(lossy: LossyDesign, j: int, *, hears: bool) -> Matrix:
+    """The directions in which signals move block j's error, and no block that feeds it.
+
+    The source's noise moves it only at a node that ever `hears` of the source.
+    """
     coordinates, causes = lossy.design.coordinates, causes_of(lossy.scenario, "rms")
     span, sources = coordinates.spans[j], coordinates.substates[j].sources
     pushes = take_columns(coordinates.T_inverse, [c.entry for c in causes if c.node is None])
     if lossy.scenario.algorithm != "freshness":
         return take_rows(pushes, span)
     alone = kernel(take_rows(pushes, range(span.start))) if j else identity(pushes.ncols())
-    outputs = [cause.entry for cause in causes if cause.node in sources]
+    outputs = [cause.entry for cause in causes if hears and cause.node in sources]
     noises = take_columns(lossy.design.gains[sources[0]].L, outputs)
     return side_by_side([take_rows(pushes, span) * alone, noises], len(span))

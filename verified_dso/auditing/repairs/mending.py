@@ -29,6 +29,7 @@ from verified_dso.model.errors import LimitError
 from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import identity
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.signals import RandomSignal, WhiteSignal
 from verified_dso.model.subspaces import substate_sizes
 from verified_dso.model.wording import listed
 
@@ -86,6 +87,10 @@ def _more_sensors(assessment: Assessment) -> Change | None:
         return None
     pairs = [(scenario.nodes[node], state + 1) for node in sorted(added) for state in added[node]]
     text = f"measure {listed([f'x{state} at node {name}' for name, state in pairs])}"
+    if scenario.target and not all(
+        isinstance(scenario.noise.get(node), RandomSignal | WhiteSignal) for node in added
+    ):
+        text += ", taken to be free of noise"
     data = {"sensors": [{"node": name, "state": state} for name, state in pairs]}
     return Change(text, data, with_sensors(scenario, added))
 
