@@ -201,7 +201,7 @@ def _prove(mutant: Mutant, solver: Solver) -> Outcome:
     """In a process that has the mutant's package."""
     from verified_dso.proving.diagnosis import diagnose
     from verified_dso.proving.kernel.logic import Fact, foundations
-    from verified_dso.proving.witnesses.finding import Subject
+    from verified_dso.proving.witnesses.failing_step import Subject
     from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
 
     for name in _theories(mutant):

@@ -17,7 +17,7 @@ from verified_dso.proving.kernel.symbolic.values import ZERO
 from verified_dso.proving.kernel.terms import INT, Symbol, all_of, subterms, variable
 from verified_dso.proving.result import Line
 from verified_dso.proving.theory.instances import instances
-from verified_dso.proving.witnesses.finding import Subject, find_witness, thresholds_in
+from verified_dso.proving.witnesses.failing_step import Subject, find_witness, thresholds_in
 from verified_dso.proving.witnesses.witness import StepWitness
 
 _SIZES = {

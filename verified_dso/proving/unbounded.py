@@ -12,7 +12,7 @@ from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.result import ClaimProof, Query
 from verified_dso.proving.theorems import theorems_for
 from verified_dso.proving.user_rule import UserRule
-from verified_dso.proving.witnesses.finding import Subject
+from verified_dso.proving.witnesses.failing_step import Subject
 from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
 from verified_dso.proving.witnesses.witness import StepWitness
 

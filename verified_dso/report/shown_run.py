@@ -18,7 +18,7 @@ Replies = Mapping[tuple[int, int], tuple[Sequence[object], Sequence[float]]]
 
 
 @dataclass(frozen=True)
-class Exhibit:
+class ShownRun:
     trace: Trace
     premises: Premises
     witness: Witness | None = None
@@ -51,15 +51,15 @@ class Exhibit:
         return Vector.of(map(from_float, estimate))
 
 
-def exhibit_of(result: object) -> Exhibit | None:
+def run_to_show(result: object) -> ShownRun | None:
     """A result offers `_trace`, and may add `_witness`, `_replies` and `_deadlines`."""
     if isinstance(result, RunResult):
         witness = next((outcome.witness for outcome in result._outcomes if outcome.witness), None)
-        return Exhibit(result._trace, result._premises, witness)
+        return ShownRun(result._trace, result._premises, witness)
     trace: Trace | None = getattr(result, "_trace", None)
     if trace is None:
         return None
     premises = Premises(Setting(trace.scenario, trace.design, trace.steps))
     replies = getattr(result, "_replies", None) or {}
     witness, deadlines = (getattr(result, name, None) for name in ("_witness", "_deadlines"))
-    return Exhibit(trace, premises, witness, replies, deadlines)
+    return ShownRun(trace, premises, witness, replies, deadlines)

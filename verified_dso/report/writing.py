@@ -7,7 +7,7 @@ from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.destinations import Kind, require_writable
-from verified_dso.report.shown_run import Exhibit, exhibit_of
+from verified_dso.report.shown_run import ShownRun, run_to_show
 from verified_dso.report.summary import Summary
 
 
@@ -18,12 +18,12 @@ class NothingToShowError(InputError):
 def write_report(path: FilePath, summary: Summary, result: object) -> None:
     from verified_dso.report.page.document import page
 
-    exhibit = _exhibit_for(path, result)
-    write_whole(path, page(summary, charts_of(result, exhibit), exhibit))
+    run = _run_for(path, result)
+    write_whole(path, page(summary, charts_of(result, run), run))
 
 
 def write_plot(path: FilePath, result: object) -> None:
-    charts = charts_of(result, _exhibit_for(path, result))
+    charts = charts_of(result, _run_for(path, result))
     if not charts:
         raise NothingToShowError(f"{shown_path(path)}: not written: this answer has no run to draw")
     from verified_dso.report.charts.image_file import draw
@@ -35,10 +35,10 @@ def write_export(path: FilePath, kind: Kind, result: object, *, rounded: bool) -
     from verified_dso.report.exports.csv_table import csv_table
     from verified_dso.report.exports.itf import itf_trace
 
-    exhibit = _exhibit_for(path, result)
-    if exhibit is None:
+    run = _run_for(path, result)
+    if run is None:
         raise NothingToShowError(f"{shown_path(path)}: not written: this answer has no run")
-    trace = exhibit.trace
+    trace = run.trace
     try:
         content = csv_table(trace, exact=not rounded) if kind == "csv" else itf_trace(trace)
     except LimitError as limit:
@@ -62,8 +62,8 @@ def write_design(path: FilePath, result: object) -> None:
     write_whole(path, content)
 
 
-def _exhibit_for(path: FilePath, result: object) -> Exhibit | None:
+def _run_for(path: FilePath, result: object) -> ShownRun | None:
     """The result's run, once it is clear that `path` is none of the files behind it."""
-    exhibit = exhibit_of(result)
-    require_writable(path, () if exhibit is None else exhibit.trace.scenario.files)
-    return exhibit
+    run = run_to_show(result)
+    require_writable(path, () if run is None else run.trace.scenario.files)
+    return run

@@ -6,7 +6,7 @@ import pytest
 import verified_dso
 from tests.auditing.assumptions.test_plant import audited, diagonal
 from tests.builders import matrix, shipped
-from verified_dso.auditing.accuracy.magnitudes import largest_power, power_sizes
+from verified_dso.auditing.accuracy.powers import largest_power, power_sizes
 from verified_dso.model.matrices import identity, norm
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from verified_dso.observers import resilient
 from verified_dso.proving.witnesses.drawing import Sizes, drawn_step
-from verified_dso.proving.witnesses.finding import Subject, find_witness
+from verified_dso.proving.witnesses.failing_step import Subject, find_witness
 from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.magnitudes import from_log10, largest_power, power_sizes
+from verified_dso.auditing.accuracy.powers import from_log10, largest_power, power_sizes
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.designing.design import Design
 from verified_dso.designing.placement import Gain

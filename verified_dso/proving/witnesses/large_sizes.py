@@ -17,7 +17,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.proving.bounded.replay import run_with
 from verified_dso.proving.witnesses.drawing import Sizes, drawn_step
-from verified_dso.proving.witnesses.finding import Subject, shrunk
+from verified_dso.proving.witnesses.failing_step import Subject, shrunk
 from verified_dso.proving.witnesses.listing import Held, Sensing, State, Step, allowed, column
 from verified_dso.proving.witnesses.real_node import state_of
 from verified_dso.proving.witnesses.witness import StepWitness

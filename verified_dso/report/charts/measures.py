@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from verified_dso.model.matrices import take_columns
 from verified_dso.model.numbers import log10_of_ratio
 from verified_dso.model.vectors import LinearMap, Vector
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 from verified_dso.simulation.trace import Trace
 
 Row = dict[int, float]
@@ -58,29 +58,26 @@ def oldest_ages(trace: Trace, k: int, substates: Sequence[int]) -> Row:
     return row
 
 
-def replying(exhibit: Exhibit, k: int) -> list[int]:
-    return [node for node in exhibit.trace.regular if (k, node) in exhibit.replies]
+def replying(run: ShownRun, k: int) -> list[int]:
+    return [node for node in run.trace.regular if (k, node) in run.replies]
 
 
-def replied_errors(exhibit: Exhibit, k: int) -> Row:
-    truth = exhibit.trace.state(k)
-    return {node: _distance(exhibit, k, node, truth) for node in replying(exhibit, k)}
+def replied_errors(run: ShownRun, k: int) -> Row:
+    truth = run.trace.state(k)
+    return {node: _distance(run, k, node, truth) for node in replying(run, k)}
 
 
-def replied_gaps(exhibit: Exhibit, k: int) -> Row:
+def replied_gaps(run: ShownRun, k: int) -> Row:
     """How far the implementation's estimates are from the exact ones."""
-    return {
-        node: _distance(exhibit, k, node, exhibit.trace.estimate(k, node))
-        for node in replying(exhibit, k)
-    }
+    return {node: _distance(run, k, node, run.trace.estimate(k, node)) for node in replying(run, k)}
 
 
-def _distance(exhibit: Exhibit, k: int, node: int, x: Vector) -> float:
-    z = exhibit.replied_estimate(k, node)
-    return math.inf if z is None else log_norm(exhibit.trace.design.coordinates.to_plant @ z - x)
+def _distance(run: ShownRun, k: int, node: int, x: Vector) -> float:
+    z = run.replied_estimate(k, node)
+    return math.inf if z is None else log_norm(run.trace.design.coordinates.to_plant @ z - x)
 
 
-def replied_ages(exhibit: Exhibit, k: int, substates: Sequence[int]) -> Row:
+def replied_ages(run: ShownRun, k: int, substates: Sequence[int]) -> Row:
     """An age that no axis could hold counts as ω here; the step-by-step view has it as sent."""
 
     def placed(ages: Sequence[object], j: int) -> float:
@@ -88,6 +85,6 @@ def replied_ages(exhibit: Exhibit, k: int, substates: Sequence[int]) -> Row:
         return age if isinstance(age, int | float) and abs(age) < 2**53 else math.inf
 
     return {
-        node: max(placed(exhibit.replies[k, node][0], j) for j in substates)
-        for node in replying(exhibit, k)
+        node: max(placed(run.replies[k, node][0], j) for j in substates)
+        for node in replying(run, k)
     }

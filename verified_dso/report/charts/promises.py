@@ -16,7 +16,7 @@ from verified_dso.model.numbers import Rational, log10, readable
 from verified_dso.report.charts.chart import Rule, Series
 from verified_dso.report.charts.inks import Ink
 from verified_dso.report.charts.thinning import thinned
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 
 _LONGEST_AGE_DRAWN = 2**53
 _DEADLINES: dict[str, tuple[str, Ink]] = {
@@ -33,20 +33,20 @@ class Promises:
     notes: list[str] = field(default_factory=list)
 
 
-def error_promises(exhibit: Exhibit) -> Promises:
-    if exhibit.deadlines is None:
-        return _gathered(exhibit.premises, [_envelope, _deadlines])
+def error_promises(run: ShownRun) -> Promises:
+    if run.deadlines is None:
+        return _gathered(run.premises, [_envelope, _deadlines])
     promises = Promises()
-    for whose, k in exhibit.deadlines.items():
-        _add_deadline(promises, whose, k, exhibit.trace.steps, lambda label: label)
+    for whose, k in run.deadlines.items():
+        _add_deadline(promises, whose, k, run.trace.steps, lambda label: label)
     return promises
 
 
-def age_promises(exhibit: Exhibit, substates: Sequence[int]) -> Promises:
+def age_promises(run: ShownRun, substates: Sequence[int]) -> Promises:
     """For the oldest age among these sub-states."""
-    if exhibit.deadlines is not None:
+    if run.deadlines is not None:
         return Promises()
-    return _gathered(exhibit.premises, [lambda known, into: _age_bounds(known, substates, into)])
+    return _gathered(run.premises, [lambda known, into: _age_bounds(known, substates, into)])
 
 
 def _gathered(

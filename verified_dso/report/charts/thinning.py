@@ -8,7 +8,7 @@ from statistics import median_high
 from verified_dso.report.charts.chart import Point, Series, shortened
 from verified_dso.report.charts.inks import NODE_INKS
 from verified_dso.report.charts.measures import Row
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 
 _STRETCHES = 500
 _UNTHINNED_POINTS = 3 * _STRETCHES
@@ -28,9 +28,9 @@ def thinned(points: Sequence[Point]) -> list[Point]:
     return sorted(kept)
 
 
-def node_series(exhibit: Exhibit, row_at: Callable[[int], Row]) -> list[Series]:
+def node_series(run: ShownRun, row_at: Callable[[int], Row]) -> list[Series]:
     """A line for each node; in a large network, for their extremes and their median."""
-    regular, marked = exhibit.trace.regular, exhibit.marked_node
+    regular, marked = run.trace.regular, run.marked_node
     picks: list[tuple[str, Callable[[Row], float | None]]] = []
     if len(regular) > len(NODE_INKS):
         picks = [
@@ -39,9 +39,9 @@ def node_series(exhibit: Exhibit, row_at: Callable[[int], Row]) -> list[Series]:
             ("smallest", lambda row: min(row.values())),
         ]
         regular = [node for node in regular if node == marked]
-    picks += [(f"node {shortened(exhibit.name(node))}", _value_of(node)) for node in regular]
+    picks += [(f"node {shortened(run.name(node))}", _value_of(node)) for node in regular]
     lines: list[list[Point]] = [[] for _ in picks]
-    for k in range(exhibit.trace.steps + 1):
+    for k in range(run.trace.steps + 1):
         if row := row_at(k):
             for line, (_, pick) in zip(lines, picks, strict=True):
                 if (value := pick(row)) is not None:
@@ -57,8 +57,8 @@ def _value_of(node: int) -> Callable[[Row], float | None]:
     return lambda row: row.get(node)
 
 
-def thinning_notes(exhibit: Exhibit) -> list[str]:
-    nodes, notes = len(exhibit.trace.regular), step_notes(exhibit.trace.steps + 1)
+def thinning_notes(run: ShownRun) -> list[str]:
+    nodes, notes = len(run.trace.regular), step_notes(run.trace.steps + 1)
     if nodes > len(NODE_INKS):
         notes.append(f"The lines summarise all {nodes:,} regular nodes at each step.")
     return notes

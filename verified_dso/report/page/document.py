@@ -11,9 +11,9 @@ from verified_dso.model.wording import counted
 from verified_dso.report.charts.chart import Chart
 from verified_dso.report.page.chart_svg import chart_figure, ink_styles, marker_shapes
 from verified_dso.report.page.markup import Markup, tag
-from verified_dso.report.page.step_data import story_of
+from verified_dso.report.page.step_data import step_data_of
 from verified_dso.report.run_text import ALGORITHM_NAMES
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 from verified_dso.report.summary import Paragraph, Summary, Table
 
 _SCRIPTS = ("elements.js", "graph.js", "panels.js", "charts.js", "stepper.js")
@@ -21,17 +21,17 @@ _SIGNS = {"holds": "✓", "violated": "✗", "unknown": "?"}
 _MOST_ROWS = 500
 
 
-def page(summary: Summary, charts: Sequence[Chart], exhibit: Exhibit | None) -> str:
+def page(summary: Summary, charts: Sequence[Chart], run: ShownRun | None) -> str:
     style = _asset("page.css") + _asset("run.css") + ink_styles()
     script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
     maker = f"verified-dso {version('verified-dso')}"
     parts = map(_part, (*summary.parts, *summary.details))
-    sections = [_verdict(summary, exhibit), tag("section", parts, id="summary")]
+    sections = [_verdict(summary, run), tag("section", parts, id="summary")]
     pictures = [_charts(charts)] if charts else []
-    if exhibit is not None:
-        sections.append(tag("p", _caption(summary, exhibit), id="caption", class_="quiet"))
+    if run is not None:
+        sections.append(tag("p", _caption(summary, run), id="caption", class_="quiet"))
         # A counterexample is best understood at its failing step, so that comes first.
-        pictures.insert(len(pictures) if exhibit.marked_step is None else 0, _steps(exhibit))
+        pictures.insert(len(pictures) if run.marked_step is None else 0, _steps(run))
         pictures.append(tag("script", Markup(script)))
     body = tag("body", tag("main", sections, pictures), tag("footer", f"Written by {maker}."))
     head = _head(f"{summary.verdict}: {summary.title or summary.headline}", maker, style, script)
@@ -64,15 +64,15 @@ def _digest(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def _verdict(summary: Summary, exhibit: Exhibit | None) -> Markup:
+def _verdict(summary: Summary, run: ShownRun | None) -> Markup:
     word = tag("span", summary.verdict, id="verdict", data_sign=_SIGNS[summary.verdict])
     parts = [tag("h1", word, " ", tag("span", summary.headline, class_="headline"))]
     if summary.verdict == "unknown":
         parts.append(tag("p", "This is not a pass."))
     if summary.title:
         parts.append(tag("p", summary.title, class_="title"))
-    if exhibit is not None:
-        k = exhibit.marked_step
+    if run is not None:
+        k = run.marked_step
         stepping = "Step through the run" if k is None else f"Step through it from k = {k:,}"
         links = tag("a", "Charts", href="#charts"), tag("a", stepping, href="#steps")
         parts.append(tag("nav", links))
@@ -106,14 +106,14 @@ def _cells(table: Table, row: Sequence[str]) -> Iterator[Markup]:
             yield tag("td", text, class_="short" if len(text) <= 28 and "\n" not in text else None)
 
 
-def _caption(summary: Summary, exhibit: Exhibit) -> str:
+def _caption(summary: Summary, run: ShownRun) -> str:
     """The run on show may be one that the command made up, and not the user's own."""
-    scenario = exhibit.trace.scenario
+    scenario = run.trace.scenario
     title = f" ({scenario.title})" if scenario.title not in ("", summary.title) else ""
     return (
         f"The errors and ages by step are those of one exact run of "
         f"{ALGORITHM_NAMES[scenario.algorithm]}{title}, "
-        f"on {counted(len(scenario.nodes), 'node')} for {counted(exhibit.trace.steps, 'step')}."
+        f"on {counted(len(scenario.nodes), 'node')} for {counted(run.trace.steps, 'step')}."
     )
 
 
@@ -122,13 +122,13 @@ def _charts(charts: Sequence[Chart]) -> Markup:
     return tag("section", tag("h2", "Charts"), marker_shapes(), figures, id="charts")
 
 
-def _steps(exhibit: Exhibit) -> Markup:
+def _steps(run: ShownRun) -> Markup:
     # With `<` escaped, no text inside can end the element.
-    story = json.dumps(story_of(exhibit), separators=(",", ":")).replace("<", "\\u003c")
+    step_data = json.dumps(step_data_of(run), separators=(",", ":")).replace("<", "\\u003c")
     return tag(
         "section",
         tag("h2", "Step by step"),
         tag("noscript", "This view needs JavaScript."),
-        tag("script", Markup(story), type="application/json", id="story"),
+        tag("script", Markup(step_data), type="application/json", id="step-data"),
         id="steps",
     )

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from verified_dso.claims.hull import Hulls
 from verified_dso.model.numbers import ZERO, from_float
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 
 MOST_NODES = 16
 MOST_BLOCKS = 6
@@ -26,19 +26,19 @@ class Focus:
     """For each block shown, the positions shown within it."""
 
 
-def focus_of(exhibit: Exhibit) -> Focus:
-    trace = exhibit.trace
+def focus_of(run: ShownRun) -> Focus:
+    trace = run.trace
     spans = trace.design.coordinates.spans
-    k = min(1, trace.steps) if exhibit.marked_step is None else exhibit.marked_step
-    block = exhibit.marked_substate
+    k = min(1, trace.steps) if run.marked_step is None else run.marked_step
+    block = run.marked_substate
     if block is None or block >= len(spans):
-        block = _telling_block(exhibit, k)
-    node = exhibit.marked_node
+        block = _telling_block(run, k)
+    node = run.marked_node
     if node is None or node not in trace.regular:
-        node = _first_listener(exhibit, k, block)
-    nodes = chain(_nearest(exhibit, k, node, block), range(len(trace.scenario.nodes)))
+        node = _first_listener(run, k, block)
+    nodes = chain(_nearest(run, k, node, block), range(len(trace.scenario.nodes)))
     coordinates = {
-        j: _first(MOST_COORDINATES, chain(_telling(exhibit, k, node, j), range(len(spans[j]))))
+        j: _first(MOST_COORDINATES, chain(_telling(run, k, node, j), range(len(spans[j]))))
         for j in _first(MOST_BLOCKS, [block, *range(len(spans))])
     }
     return Focus(k, node, block, _first(MOST_NODES, nodes), coordinates)
@@ -53,23 +53,23 @@ def _first(count: int, candidates: Iterable[int]) -> list[int]:
     return sorted(chosen)
 
 
-def _telling_block(exhibit: Exhibit, k: int) -> int:
+def _telling_block(run: ShownRun, k: int) -> int:
     """Where the witness names no sub-state: the one in which its node errs most."""
-    trace, node = exhibit.trace, exhibit.marked_node
+    trace, node = run.trace, run.marked_node
     if node is None:
         return 0
     beliefs, truth = trace.states[k][node].beliefs, trace.plant[k]
     return max(range(len(truth)), key=lambda j: (beliefs[j].estimate - truth[j]).norm())
 
 
-def _sources(exhibit: Exhibit, block: int) -> tuple[int, ...]:
-    substates = exhibit.trace.design.coordinates.substates
+def _sources(run: ShownRun, block: int) -> tuple[int, ...]:
+    substates = run.trace.design.coordinates.substates
     return substates[block].sources if block < len(substates) else ()
 
 
-def _first_listener(exhibit: Exhibit, k: int, block: int) -> int:
+def _first_listener(run: ShownRun, k: int, block: int) -> int:
     """A node with something to show: best of all, a follower that hears a source."""
-    trace, sources = exhibit.trace, set(_sources(exhibit, block))
+    trace, sources = run.trace, set(_sources(run, block))
     heard = trace.senders(k - 1) if k else {}
     return min(
         trace.regular,
@@ -77,12 +77,12 @@ def _first_listener(exhibit: Exhibit, k: int, block: int) -> int:
     )
 
 
-def _nearest(exhibit: Exhibit, k: int, node: int, block: int) -> Iterator[int]:
+def _nearest(run: ShownRun, k: int, node: int, block: int) -> Iterator[int]:
     """The node, some sources and liars, and then whoever could have reached it, latest first."""
-    trace = exhibit.trace
+    trace = run.trace
     yield node
     yield from trace.senders(k - 1).get(node, [])[: MOST_NODES // 2] if k else []
-    yield from _sources(exhibit, block)[: MOST_NODES // 4]
+    yield from _sources(run, block)[: MOST_NODES // 4]
     yield from sorted(trace.scenario.adversary.nodes)[: MOST_NODES // 8]
     reached = {node}
     for step in islice(range(k - 1, -1, -1), _STEPS_OF_ANCESTRY):
@@ -98,22 +98,22 @@ def _nearest(exhibit: Exhibit, k: int, node: int, block: int) -> Iterator[int]:
         reached.update(later)
 
 
-def _telling(exhibit: Exhibit, k: int, node: int, j: int) -> Iterator[int]:
+def _telling(run: ShownRun, k: int, node: int, j: int) -> Iterator[int]:
     """The coordinates that must not be cut: outside the hull, or with the largest errors."""
-    trace = exhibit.trace
+    trace = run.trace
     belief, span = trace.states[k][node].beliefs[j], trace.design.coordinates.spans[j]
-    if exhibit.witness is None or len(span) <= MOST_COORDINATES:
+    if run.witness is None or len(span) <= MOST_COORDINATES:
         return
     held = belief.estimate.entries()
-    if (k, node) in exhibit.replies:
-        replied = exhibit.replies[k, node][1][span.start : span.stop]
+    if (k, node) in run.replies:
+        replied = run.replies[k, node][1][span.start : span.stop]
         gaps = [
             abs(from_float(x) - own) if math.isfinite(x) else None
             for x, own in zip(replied, held, strict=False)
         ]
         yield from (i for i, gap in enumerate(gaps) if gap is None)
         yield max(range(len(gaps)), key=lambda i: gaps[i] or ZERO, default=0)
-    if trace.scenario.algorithm == "resilient" and belief.age and _sources(exhibit, j):
+    if trace.scenario.algorithm == "resilient" and belief.age and _sources(run, j):
         box = Hulls(trace, j).allowed(k, belief.age)
         if box is not None:
             low, high = (corner.entries() for corner in box)

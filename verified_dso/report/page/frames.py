@@ -21,7 +21,7 @@ from verified_dso.observers.values import Belief
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
 from verified_dso.report.page.value_pool import ValuePool
 from verified_dso.report.plain import printable
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 from verified_dso.simulation.delays import Carrier
 from verified_dso.simulation.messages import decode, honest_message
 
@@ -30,14 +30,14 @@ _LONGEST_REPLIED_AGE = 24
 
 
 class Frames:
-    def __init__(self, exhibit: Exhibit, focus: Focus) -> None:
+    def __init__(self, run: ShownRun, focus: Focus) -> None:
         self.mentioned = set(focus.nodes)
         """Every node that a frame has named."""
-        self._exhibit, self._focus = exhibit, focus
-        self._blocks = [_Block(exhibit, j, self.mentioned) for j in focus.coordinates]
+        self._run, self._focus = run, focus
+        self._blocks = [_Block(run, j, self.mentioned) for j in focus.coordinates]
 
     def at(self, k: int) -> dict[str, Any]:
-        trace, shown = self._exhibit.trace, self._focus.nodes
+        trace, shown = self._run.trace, self._focus.nodes
         senders = trace.senders(k - 1) if k else {}
         regular = [node for node in shown if node not in trace.scenario.adversary.nodes]
         return {
@@ -50,16 +50,16 @@ class Frames:
 
 
 class _Block:
-    def __init__(self, exhibit: Exhibit, j: int, mentioned: set[int]) -> None:
+    def __init__(self, run: ShownRun, j: int, mentioned: set[int]) -> None:
         self.j = j
-        self._exhibit, self._trace, self._mentioned = exhibit, exhibit.trace, mentioned
-        self._coordinates = coordinates = exhibit.trace.design.coordinates
+        self._run, self._trace, self._mentioned = run, run.trace, mentioned
+        self._coordinates = coordinates = run.trace.design.coordinates
         self._indexed = j < len(coordinates.substates)
         self._sources = coordinates.substates[j].sources if self._indexed else ()
         self._row = BlockRow(coordinates.diagonal[j], coordinates.coupling(j))
-        self._carrier = Carrier(coordinates, exhibit.trace.push)
-        hulled = self._indexed and exhibit.trace.scenario.algorithm == "resilient"
-        self._hulls = Hulls(exhibit.trace, j) if hulled else None
+        self._carrier = Carrier(coordinates, run.trace.push)
+        hulled = self._indexed and run.trace.scenario.algorithm == "resilient"
+        self._hulls = Hulls(run.trace, j) if hulled else None
 
     def at(
         self, k: int, nodes: Sequence[int], senders: dict[int, list[int]], shown: Sequence[int]
@@ -74,7 +74,7 @@ class _Block:
                 states[node] |= self._inbox(k, node, senders.get(node, []), sent)
             if (k, node) in self._trace.scenario.reboots:
                 states[node]["rebooted"] = True
-            if (k, node) in self._exhibit.replies:
+            if (k, node) in self._run.replies:
                 states[node]["reply"] = self._reply(k, node, shown)
         return {
             "truth": now.add(truth),
@@ -180,7 +180,7 @@ class _Block:
         return set()
 
     def _reply(self, k: int, node: int, shown: Sequence[int]) -> dict[str, Any]:
-        ages, estimate = self._exhibit.replies[k, node]
+        ages, estimate = self._run.replies[k, node]
         span = self._coordinates.spans[self.j]
         age = ages[self.j] if self.j < len(ages) else None
         truth = self._trace.plant[k][self.j].entries()

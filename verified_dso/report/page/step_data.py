@@ -13,7 +13,7 @@ from verified_dso.report.page.focus import MOST_COORDINATES, Focus, focus_of
 from verified_dso.report.page.frames import Frames
 from verified_dso.report.plain import printable
 from verified_dso.report.run_text import describe_witness
-from verified_dso.report.shown_run import Exhibit
+from verified_dso.report.shown_run import ShownRun
 
 _MOST_BYTES = 600_000
 _MOST_BITS = 100_000_000
@@ -21,11 +21,11 @@ _MOST_FRAMES = 500
 _LEAST_FRAMES = 3
 
 
-def story_of(exhibit: Exhibit) -> dict[str, Any]:
-    trace, focus = exhibit.trace, focus_of(exhibit)
-    scenario, witness = trace.scenario, exhibit.witness
-    maker = Frames(exhibit, focus)
-    frames = _within_budget(exhibit, focus, maker)
+def step_data_of(run: ShownRun) -> dict[str, Any]:
+    trace, focus = run.trace, focus_of(run)
+    scenario, witness = trace.scenario, run.witness
+    maker = Frames(run, focus)
+    frames = _within_budget(run, focus, maker)
     return {
         "algorithm": scenario.algorithm,
         "faults": scenario.faults,
@@ -33,9 +33,9 @@ def story_of(exhibit: Exhibit) -> dict[str, Any]:
         "first": min(frames),
         "frames": [frames[k] for k in sorted(frames)],
         "nodes": focus.nodes,
-        "names": {node: exhibit.name(node) for node in sorted(maker.mentioned)},
+        "names": {node: run.name(node) for node in sorted(maker.mentioned)},
         "liars": sorted(scenario.adversary.nodes & maker.mentioned),
-        "blocks": [_block(exhibit, j, shown) for j, shown in focus.coordinates.items()],
+        "blocks": [_block(run, j, shown) for j, shown in focus.coordinates.items()],
         "opening": {
             "k": focus.k,
             "node": focus.node,
@@ -43,18 +43,18 @@ def story_of(exhibit: Exhibit) -> dict[str, Any]:
         },
         "witness": witness
         and {
-            "k": exhibit.marked_step,
+            "k": run.marked_step,
             "node": witness.node,
             "text": printable(describe_witness(scenario, witness)),
         },
-        "implementation": bool(exhibit.replies),
-        "notes": list(_notes(exhibit, focus, range(min(frames), max(frames) + 1))),
+        "implementation": bool(run.replies),
+        "notes": list(_notes(run, focus, range(min(frames), max(frames) + 1))),
     }
 
 
-def _within_budget(exhibit: Exhibit, focus: Focus, maker: Frames) -> dict[int, dict[str, Any]]:
+def _within_budget(run: ShownRun, focus: Focus, maker: Frames) -> dict[int, dict[str, Any]]:
     """Bytes make a page slow to open, and long numbers make it slow to write."""
-    trace = exhibit.trace
+    trace = run.trace
     frames: dict[int, dict[str, Any]] = {}
     size = bits = 0
     for k in islice(_outward(focus.k, trace.steps), _MOST_FRAMES):
@@ -81,38 +81,36 @@ def _outward(k: int, last: int) -> Iterator[int]:
         before, after = before - 3, after + 1
 
 
-def _block(exhibit: Exhibit, j: int, shown: list[int]) -> dict[str, Any]:
-    coordinates = exhibit.trace.design.coordinates
+def _block(run: ShownRun, j: int, shown: list[int]) -> dict[str, Any]:
+    coordinates = run.trace.design.coordinates
     indexed, span = j < len(coordinates.substates), coordinates.spans[j]
-    letter = "x" if _in_plant_coordinates(exhibit) else "z"
+    letter = "x" if _in_plant_coordinates(run) else "z"
     return {
         "label": f"sub-state {j + 1}" if indexed else "open-loop part",
-        "aged": indexed and exhibit.trace.scenario.algorithm != "consensus",
+        "aged": indexed and run.trace.scenario.algorithm != "consensus",
         "sources": coordinates.substates[j].sources if indexed else [],
         "size": len(span),
         "coordinates": [f"{letter}{span[i] + 1}" for i in shown],
     }
 
 
-def _in_plant_coordinates(exhibit: Exhibit) -> bool:
-    return bool(identity(exhibit.trace.scenario.n) == exhibit.trace.design.coordinates.T)
+def _in_plant_coordinates(run: ShownRun) -> bool:
+    return bool(identity(run.trace.scenario.n) == run.trace.design.coordinates.T)
 
 
-def _notes(exhibit: Exhibit, focus: Focus, steps: range) -> Iterator[str]:
-    trace = exhibit.trace
+def _notes(run: ShownRun, focus: Focus, steps: range) -> Iterator[str]:
+    trace = run.trace
     spans, nodes = trace.design.coordinates.spans, len(trace.scenario.nodes)
     cuts = []
     if len(steps) <= trace.steps:
         cuts.append(f"k = {steps[0]:,} to {steps[-1]:,} of {trace.steps:,} steps")
     if len(focus.nodes) < nodes:
-        cuts.append(
-            f"{len(focus.nodes)} of {nodes:,} nodes, around node {exhibit.name(focus.node)}"
-        )
+        cuts.append(f"{len(focus.nodes)} of {nodes:,} nodes, around node {run.name(focus.node)}")
     if len(focus.coordinates) < len(spans):
         cuts.append(f"{len(focus.coordinates)} of {len(spans)} blocks of the state")
     if any(len(spans[j]) > MOST_COORDINATES for j in focus.coordinates):
         cuts.append(f"at most {MOST_COORDINATES} coordinates of a block")
     if cuts:
         yield f"Thinned, and showing {'; '.join(cuts)}. The charts cover the whole run."
-    if not _in_plant_coordinates(exhibit):
+    if not _in_plant_coordinates(run):
         yield "Values are in the decomposed coordinates z, where x = Tz."

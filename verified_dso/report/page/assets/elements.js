@@ -1,6 +1,6 @@
 // The page is built from nodes and text, never from HTML strings, so a name is always just text.
 
-const story = JSON.parse(document.getElementById("story").textContent);
+const stepData = JSON.parse(document.getElementById("step-data").textContent);
 
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
@@ -44,17 +44,17 @@ const words = (...content) => html("td", { class: "words" }, content);
 const remark = (...content) => html("p", { class: "quiet" }, content);
 const lines = (texts) => texts.map((text) => html("div", {}, text));
 const inline = (texts) => texts.map((text) => html("span", { class: "entry" }, text));
-const isWitness = (view, node) => story.witness?.k === view.k && story.witness.node === node;
-const isLiar = (node) => story.liars.includes(node);
+const isWitness = (view, node) => stepData.witness?.k === view.k && stepData.witness.node === node;
+const isLiar = (node) => stepData.liars.includes(node);
 
 function shortName(node, length = 24) {
-  const letters = [...story.names[node]];
-  if (letters.length <= length) return story.names[node];
+  const letters = [...stepData.names[node]];
+  if (letters.length <= length) return stepData.names[node];
   const half = Math.floor(length / 2);
   return `${letters.slice(0, half).join("")}…${letters.slice(1 - half).join("")}`;
 }
 
 // Isolated, so that a name in a right-to-left script cannot reorder what stands beside it.
 function nameOf(node) {
-  return html("bdi", { title: story.names[node] }, shortName(node));
+  return html("bdi", { title: stepData.names[node] }, shortName(node));
 }

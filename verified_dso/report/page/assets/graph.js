@@ -1,15 +1,15 @@
 // The links of one step, on a circle of nodes that never moves.
 
-const CROWDED = story.nodes.length > 8;
+const CROWDED = stepData.nodes.length > 8;
 const RADIUS = CROWDED ? 150 : 120;
 // A worst case has a witness too, though nothing fails there.
 const WITNESS_SIGN = document.querySelector("header.holds") ? "★" : "✗";
 const BODY = 19;
 
 function placeOf(node, radius = RADIUS) {
-  const count = story.nodes.length;
+  const count = stepData.nodes.length;
   const angle =
-    (2 * Math.PI * story.nodes.indexOf(node)) / count - (count === 2 ? Math.PI : Math.PI / 2);
+    (2 * Math.PI * stepData.nodes.indexOf(node)) / count - (count === 2 ? Math.PI : Math.PI / 2);
   return { x: radius * Math.cos(angle), y: radius * Math.sin(angle) };
 }
 
@@ -41,7 +41,7 @@ function drawLink(view, [sender, receiver]) {
   return svg(
     "g",
     { class: classes({ link: true, used: message.used, [message.deceit]: message.deceit, aside }) },
-    svg("title", {}, `${story.names[sender]} → ${story.names[receiver]}`),
+    svg("title", {}, `${stepData.names[sender]} → ${stepData.names[receiver]}`),
     svg("path", {
       class: "shaft",
       d: `M${start.x} ${start.y}Q${bend.x} ${bend.y} ${neck.x} ${neck.y}`,
@@ -77,7 +77,7 @@ function drawNode(view, node) {
     id: `graph-node-${node}`,
     tabindex: 0,
     role: "button",
-    "aria-label": `node ${story.names[node]}`,
+    "aria-label": `node ${stepData.names[node]}`,
     click: () => view.choose(node),
     keydown: (event) => {
       if (event.key !== "Enter" && event.key !== " ") return;
@@ -92,7 +92,7 @@ function drawNode(view, node) {
       transform: `translate(${x} ${y})`,
       ...choosing,
     },
-    svg("title", {}, story.names[node]),
+    svg("title", {}, stepData.names[node]),
     node === view.node && svg("circle", { class: "ring", r: BODY + 6 }),
     drawBody(view, node),
     state &&
@@ -111,7 +111,7 @@ function drawNode(view, node) {
 // On a crowded circle there is no room above or below a node, so its name goes outward.
 function moveNamesOutward(graph) {
   graph.querySelectorAll(".name").forEach((name, place) => {
-    const node = story.nodes[place];
+    const node = stepData.nodes[place];
     const { x, y } = placeOf(node, BODY + 18);
     filled(name, { x, y }, []).textContent = shortName(node, 8);
     if (Math.abs(x) > BODY) name.style.textAnchor = x > 0 ? "start" : "end";
@@ -119,25 +119,25 @@ function moveNamesOutward(graph) {
 }
 
 function graphPanel(view) {
-  const places = story.nodes.map((node) => placeOf(node).y);
+  const places = stepData.nodes.map((node) => placeOf(node).y);
   const [top, bottom] = [Math.min(...places) - 48, Math.max(...places) + 48];
   const half = RADIUS + (CROWDED ? 95 : 65);
   const graph = svg(
     "svg",
     { id: "graph", viewBox: `${-half} ${top} ${2 * half} ${bottom - top}` },
     view.frame.links.map((link) => drawLink(view, link)),
-    story.nodes.map((node) => drawNode(view, node)),
+    stepData.nodes.map((node) => drawNode(view, node)),
   );
   if (CROWDED) moveNamesOutward(graph);
   const key = [
     "□ source",
-    story.liars.length > 0 && "◇ liar",
+    stepData.liars.length > 0 && "◇ liar",
     view.block.aged && "τ age",
     "✓ no error",
     view.block.aged && "thick: message used",
-    story.liars.length > 0 && "dashed: lie",
-    story.liars.length > 0 && "dotted: silence",
-    Number.isInteger(story.witness?.node) && `${WITNESS_SIGN} witness`,
+    stepData.liars.length > 0 && "dashed: lie",
+    stepData.liars.length > 0 && "dotted: silence",
+    Number.isInteger(stepData.witness?.node) && `${WITNESS_SIGN} witness`,
   ];
   const title = view.k
     ? `Links of step ${view.k - 1}, leading to k = ${view.k}`

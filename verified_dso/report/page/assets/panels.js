@@ -56,7 +56,7 @@ function nodesPanel(view) {
 }
 
 function replyPanel(view, state) {
-  if (!story.implementation) return null;
+  if (!stepData.implementation) return null;
   const row = (label, age, value) =>
     html(
       "tr",
@@ -87,9 +87,9 @@ function replyPanel(view, state) {
 }
 
 function fateOf(view, node, message) {
-  if (story.algorithm === "consensus" || ["silent", "malformed"].includes(message.deceit))
+  if (stepData.algorithm === "consensus" || ["silent", "malformed"].includes(message.deceit))
     return "";
-  if (message.used) return story.algorithm === "resilient" ? "listed" : "adopted";
+  if (message.used) return stepData.algorithm === "resilient" ? "listed" : "adopted";
   if (view.block.sources.includes(node)) return "ignored by a source";
   return message.age === "ω" ? "nothing to offer" : "not used";
 }
@@ -139,7 +139,7 @@ function inboxPanel(view, state) {
 }
 
 function liesPanel(view) {
-  if (story.liars.length === 0 || view.k === 0 || !view.block.aged) return null;
+  if (stepData.liars.length === 0 || view.k === 0 || !view.block.aged) return null;
   const rows = Object.entries(view.data.nodes).map(([key, state]) =>
     state.inbox
       .filter((message) => message.deceit)
@@ -156,13 +156,13 @@ function liesPanel(view) {
 
 // Back along the adoptions, for as long as the frames and the nodes are on this page.
 function pathPanel(view, state) {
-  if (story.algorithm !== "freshness" || !view.block.aged || ["0", "ω"].includes(state.age))
+  if (stepData.algorithm !== "freshness" || !view.block.aged || ["0", "ω"].includes(state.age))
     return null;
   const hops = [];
   let holder = view.node;
   let known = false;
-  for (let k = view.k; k >= story.first; k--) {
-    const held = story.frames[k - story.first].blocks[view.place].nodes[holder];
+  for (let k = view.k; k >= stepData.first; k--) {
+    const held = stepData.frames[k - stepData.first].blocks[view.place].nodes[holder];
     const message = held?.inbox?.find((row) => row.used);
     known = isLiar(holder) || held?.age === "0";
     if (known || !(message || held?.kept)) break;
@@ -230,7 +230,7 @@ function hullVerdict(state) {
     return html(
       "p",
       { class: "good" },
-      `✓ The ${story.implementation ? "exact run's " : ""}estimate is inside the hull.`,
+      `✓ The ${stepData.implementation ? "exact run's " : ""}estimate is inside the hull.`,
     );
   const fault =
     state.hull.length > 0
@@ -241,7 +241,7 @@ function hullVerdict(state) {
 
 function listPanel(view, state) {
   if (!state.list) return null;
-  const [places, f] = [2 * story.faults + 1, story.faults];
+  const [places, f] = [2 * stepData.faults + 1, stepData.faults];
   const rule =
     view.block.size > 1
       ? "The list was trimmed in each coordinate before A carried it to this step."

@@ -1,14 +1,15 @@
 // The controls, and the step that they choose.
 
-const lastStep = story.first + story.frames.length - 1;
-const shown = { ...story.opening };
+const lastStep = stepData.first + stepData.frames.length - 1;
+const shown = { ...stepData.opening };
 const stage = html("div", { id: "stage" });
 const readout = html("output", { id: "k", "aria-live": "polite" });
-const witness = story.witness && html("p", { id: "witness" }, `Witness: ${story.witness.text}`);
+const witness =
+  stepData.witness && html("p", { id: "witness" }, `Witness: ${stepData.witness.text}`);
 const slider = html("input", {
   id: "slider",
   type: "range",
-  min: story.first,
+  min: stepData.first,
   max: lastStep,
   "aria-label": "Step",
   input: () => show({ k: Number(slider.value) }),
@@ -20,10 +21,10 @@ const blockChoice = html(
     "aria-label": "Part of the state",
     change: () => show({ block: blockChoice.selectedIndex }),
   },
-  story.blocks.map((block) => html("option", {}, block.label)),
+  stepData.blocks.map((block) => html("option", {}, block.label)),
 );
 const moves = [
-  { id: "first", sign: "⇤", key: "Home", label: "First step", target: () => story.first },
+  { id: "first", sign: "⇤", key: "Home", label: "First step", target: () => stepData.first },
   {
     id: "previous",
     sign: "←",
@@ -36,17 +37,17 @@ const moves = [
 ];
 const moveCursors = wireCharts((k) => show({ k }));
 
-const onPage = (k) => Math.min(Math.max(k, story.first), lastStep);
+const onPage = (k) => Math.min(Math.max(k, stepData.first), lastStep);
 
 function show(change) {
   Object.assign(shown, change);
   shown.k = onPage(shown.k);
-  const frame = story.frames[shown.k - story.first];
+  const frame = stepData.frames[shown.k - stepData.first];
   const view = {
     k: shown.k,
     node: shown.node,
     place: shown.block,
-    block: story.blocks[shown.block],
+    block: stepData.blocks[shown.block],
     frame,
     data: frame.blocks[shown.block],
     choose: (node) => show({ node }),
@@ -73,7 +74,7 @@ function showControls() {
   readout.textContent = `k = ${shown.k}`;
   slider.value = shown.k;
   blockChoice.selectedIndex = shown.block;
-  witness?.classList.toggle("here", story.witness.k === shown.k);
+  witness?.classList.toggle("here", stepData.witness.k === shown.k);
   for (const { id, target } of moves) {
     document.getElementById(id).setAttribute("aria-disabled", onPage(target()) === shown.k);
   }
@@ -105,7 +106,7 @@ filled(document.getElementById("steps"), {}, [
   remark(
     [
       "Step with the buttons, the slider or the ← and → keys. Choose a node to see what it heard.",
-      ...story.notes,
+      ...stepData.notes,
     ].join(" "),
   ),
   html(
@@ -114,11 +115,11 @@ filled(document.getElementById("steps"), {}, [
     moves.map(moveButton),
     readout,
     slider,
-    story.blocks.length > 1 && blockChoice,
-    Number.isInteger(story.witness?.k) &&
+    stepData.blocks.length > 1 && blockChoice,
+    Number.isInteger(stepData.witness?.k) &&
       html(
         "button",
-        { id: "to-witness", type: "button", click: () => show(story.opening) },
+        { id: "to-witness", type: "button", click: () => show(stepData.opening) },
         "Witness",
       ),
   ),

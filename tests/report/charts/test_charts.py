@@ -14,13 +14,13 @@ from verified_dso.model.numbers import log10
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.charts.measures import Errors
 from verified_dso.report.charts.thinning import thinned
-from verified_dso.report.shown_run import exhibit_of
+from verified_dso.report.shown_run import run_to_show
 
 ZERO, OMEGA = -math.inf, math.inf
 
 
 def charts(result):
-    return charts_of(result, exhibit_of(result))
+    return charts_of(result, run_to_show(result))
 
 
 def values(series):

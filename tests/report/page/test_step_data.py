@@ -8,12 +8,12 @@ from tests.builders import shipped, vector
 from tests.report.runs import chain, example
 from verified_dso.claims.finding import Witness
 from verified_dso.model.adversary import Adversary
-from verified_dso.report.page.step_data import story_of
-from verified_dso.report.shown_run import exhibit_of
+from verified_dso.report.page.step_data import step_data_of
+from verified_dso.report.shown_run import run_to_show
 
 
-def story(result):
-    return story_of(exhibit_of(result))
+def step_data(result):
+    return step_data_of(run_to_show(result))
 
 
 def states(told, k, block=0):
@@ -23,7 +23,7 @@ def states(told, k, block=0):
 @pytest.mark.parametrize("name", ["satellite", "ammonia-reactor", "random-links"])
 def test_the_adopted_message_is_the_last_hop_of_the_adoption_path(name):
     result = example(name, steps=14)
-    told, names, hops = story(result), result._trace.scenario.nodes, 0
+    told, names, hops = step_data(result), result._trace.scenario.nodes, 0
     for k in range(1, 15):
         for j in range(len(result.substates)):
             for node, state in states(told, k, j).items():
@@ -37,11 +37,11 @@ def test_the_adopted_message_is_the_last_hop_of_the_adoption_path(name):
 def test_a_miss_too_small_to_print_is_still_outside_the_hull():
     trace = example("lying-source")._trace
     k, node = trace.steps, trace.regular[-1]
-    assert states(story(SimpleNamespace(_trace=trace)), k)[node]["inside"]
+    assert states(step_data(SimpleNamespace(_trace=trace)), k)[node]["inside"]
     (belief,) = trace.states[k][node].beliefs
     nudged = replace(belief, estimate=belief.estimate + vector("1e-5000"))
     trace.states[k][node] = replace(trace.states[k][node], beliefs=(nudged,))
-    block = story(SimpleNamespace(_trace=trace))["frames"][k]["blocks"][0]
+    block = step_data(SimpleNamespace(_trace=trace))["frames"][k]["blocks"][0]
     state = block["nodes"][node]
     estimate, top = block["values"][state["value"]], block["values"][state["hull"][1]]
     assert (state["inside"], estimate["exact"], estimate["off"]) == (False, False, ["1e-5000"])
@@ -53,7 +53,9 @@ def test_a_miss_too_small_to_print_is_still_outside_the_hull():
     [("silent", "silent"), ("honest", "honest"), ("colluding", "lie"), ("malformed", "malformed")],
 )
 def test_what_a_liar_did_is_named(strategy, deceit):
-    told = story(example("lying-source", adversary=Adversary(frozenset({0}), strategy), steps=12))
+    told = step_data(
+        example("lying-source", adversary=Adversary(frozenset({0}), strategy), steps=12)
+    )
     rows = [
         row for k in range(1, 13) for state in states(told, k).values() for row in state["inbox"]
     ]
@@ -66,7 +68,7 @@ def test_what_a_liar_did_is_named(strategy, deceit):
 
 def test_a_large_run_is_cut_down_around_its_witness():
     trace = chain(60, 700, a=1)._trace
-    told = story(SimpleNamespace(_trace=trace, _witness=Witness("wrong", 650, 50, 0)))
+    told = step_data(SimpleNamespace(_trace=trace, _witness=Witness("wrong", 650, 50, 0)))
     assert told["opening"] == {"k": 650, "node": 50, "block": 0}
     assert {0, 48, 49, 50} <= set(told["nodes"])
     assert 0 < told["first"] < 640
@@ -83,7 +85,7 @@ def test_the_coordinate_at_fault_is_never_cut():
     found = SimpleNamespace(
         _trace=result._trace, _witness=Witness("", 1, 1, 0), _replies={(1, 1): ([1], estimate)}
     )
-    assert states(story(found), 1)[1]["reply"]["text"][-1] == "nan"
+    assert states(step_data(found), 1)[1]["reply"]["text"][-1] == "nan"
 
 
 @pytest.mark.parametrize(
@@ -98,7 +100,7 @@ def test_every_shipped_scenario_gets_a_page(path, tmp_path):
 
 def test_very_long_numbers_mean_fewer_steps(monkeypatch):
     monkeypatch.setattr("verified_dso.report.page.step_data._MOST_BITS", 10_000)
-    assert len(story(chain(2, 30))["frames"]) == 31
-    told = story(chain(2, 30, x0="1e5000"))
+    assert len(step_data(chain(2, 30))["frames"]) == 31
+    told = step_data(chain(2, 30, x0="1e5000"))
     assert len(told["frames"]) == 3
     assert "k = 0 to 2 of 30 steps" in told["notes"][0]
