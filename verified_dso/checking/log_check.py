@@ -22,12 +22,11 @@ from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
 from verified_dso.checking.shrinking import needed_steps
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.files.logs.records import Log
-from verified_dso.files.text.inventory import listed
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.numbers import Rational, scientific
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import and_list, counted
 
 _SAME_PLANT = Rational(1, 10**4)
 
@@ -145,7 +144,7 @@ def _other_meaning(meaning: _Meaning, from_one: bool) -> str | None:
             other = changes[change](other)
         if other.fits():
             conditions, remedies = zip(*chosen, strict=True)
-            return f"the log fits only if {listed(conditions)}; {listed(remedies)}"
+            return f"the log fits only if {and_list(conditions)}; {and_list(remedies)}"
     return None
 
 
@@ -199,7 +198,9 @@ def _notes(plant: Scenario, own: OwnDesign, recording: Recording, run: Judgement
             f"From step {recording.other_plant_from} the log's measurements are not those of the "
             "scenario's plant. The steps were judged on the log's own."
         )
-    lost = [f"the {listed(names)} are {how}" for how, names in run.rounded.allowance.cut().items()]
+    lost = [
+        f"the {and_list(names)} are {how}" for how, names in run.rounded.allowance.cut().items()
+    ]
     if lost:
         notes.append(f"The bound was widened by what was lost: {'; '.join(lost)}.")
     return [*notes, own.note] if own.note else notes

@@ -11,7 +11,7 @@ import typer
 
 import verified_dso
 from verified_dso.cli.options import Json
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 
 
 def init(

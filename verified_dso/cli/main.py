@@ -12,7 +12,7 @@ from verified_dso.cli.streams import guard_streams
 from verified_dso.cli.watcher import INTERRUPTED, watched
 from verified_dso.model.errors import InputError
 from verified_dso.model.verdict import BAD_INPUT_EXIT_CODE, EXIT_CODES
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 
 _INTERRUPTED_EXIT_CODE = 130
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.progress import stage
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 from verified_dso.report.summary import Summary
 
 if TYPE_CHECKING:

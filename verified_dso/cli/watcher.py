@@ -17,7 +17,7 @@ from typing import NoReturn
 
 from verified_dso.model import progress
 from verified_dso.model.verdict import EXIT_CODES
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 
 _QUIET_SECONDS = 2
 _SECONDS_A_FRAME = 0.2

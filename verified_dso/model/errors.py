@@ -3,6 +3,8 @@
 import difflib
 from collections.abc import Iterable
 
+from verified_dso.model.wording import first_few
+
 
 class InputError(ValueError):
     """The input is wrong. The message names the place and the cause."""
@@ -19,5 +21,4 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     nearest = difflib.get_close_matches(word.casefold(), by_folded, n=1)
     if nearest:
         return f"did you mean {by_folded[nearest[0]]!r}?"
-    listed = ", ".join(map(repr, names[:12]))
-    return f"expected one of {listed}{', ...' if len(names) > 12 else ''}"
+    return f"expected one of {first_few(list(map(repr, names)), 12)}"

@@ -7,6 +7,7 @@ from flint import fmpq, fmpz
 
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_DIGITS, MAX_EXPONENT
+from verified_dso.model.wording import quoted
 
 Rational = fmpq
 
@@ -19,7 +20,7 @@ _DECIMAL = re.compile(r"([+-]?)([0-9]*)(?:\.([0-9]*))?(?:[eEdD]([+-]?)([0-9]+))?
 
 def parse_rational(text: str) -> Rational:
     """Read an integer, a decimal or a quotient of them as exactly what is written."""
-    shown = repr(text if len(text) <= 40 else f"{text[:37]}...")
+    shown = quoted(text)
     if len(text) > 2 * MAX_DIGITS:
         raise InputError(f"{shown} is longer than the limit of {MAX_DIGITS:,} digits")
     top, slash, bottom = text.replace("\N{MINUS SIGN}", "-").partition("/")

@@ -17,7 +17,7 @@ from verified_dso.model.numbers import Rational
 from verified_dso.model.signals import Signal, in_stream
 from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import counted, listed
 
 Algorithm = Literal["freshness", "resilient", "consensus"]
 Weights = Literal["uniform", "tree"]
@@ -162,9 +162,7 @@ class Scenario:
 
     def names(self, nodes: Iterable[int]) -> str:
         """Some nodes by name, for a message; a long list is cut short."""
-        chosen = sorted(nodes)
-        more = f" and {len(chosen) - 8} more" if len(chosen) > 8 else ""
-        return ", ".join(self.nodes[node] for node in chosen[:8]) + more
+        return listed([self.nodes[node] for node in sorted(nodes)])
 
     def _check_sizes(self) -> None:
         for place, size, least, limit in (

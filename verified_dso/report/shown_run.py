@@ -10,7 +10,7 @@ from verified_dso.claims.run_result import RunResult
 from verified_dso.claims.setting import Setting
 from verified_dso.model.numbers import from_float
 from verified_dso.model.vectors import Vector
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 from verified_dso.simulation.trace import Trace
 
 Replies = Mapping[tuple[int, int], tuple[Sequence[object], Sequence[float]]]

@@ -7,7 +7,7 @@ import rich.table
 from rich.console import Console
 from rich.text import Text
 
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 from verified_dso.report.summary import Paragraph, Summary, Table
 
 _STATUS_STYLES = {"holds": "green", "violated": "red", "unknown": "yellow"}

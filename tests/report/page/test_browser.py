@@ -7,7 +7,7 @@ import pytest
 import verified_dso
 from tests.report.runs import ODD_NAMES, chain, example, odd_names
 from verified_dso.checking.gallery import MISTAKES
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 
 FLAGS = [
     "--disable-gpu",

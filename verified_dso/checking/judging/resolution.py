@@ -15,8 +15,8 @@ from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.rounding.precision import FLOAT64, Allowance
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.files.logs.digits import NO_LOSS
-from verified_dso.files.text.inventory import listed
 from verified_dso.model.numbers import Rational, to_float
+from verified_dso.model.wording import and_list
 
 Branch = Literal["source-update", "adoption", "open-loop"]
 """For Algorithm 2, to adopt is to trim a full list."""
@@ -216,7 +216,7 @@ _SMALLER_TERMS = "use a run with smaller gains or shorter silences"
 def _advice(allowance: Allowance) -> str | None:
     """What would narrow the bound."""
     if cut := [name for names in allowance.cut().values() for name in names]:
-        return f"write the {listed(cut)} with all their digits (%.17g, or as doubles)"
+        return f"write the {and_list(cut)} with all their digits (%.17g, or as doubles)"
     if allowance.precision.quantum:
         return "use a run whose states fill more of the word, or more fractional bits"
     if allowance.precision == FLOAT64:

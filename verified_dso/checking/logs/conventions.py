@@ -9,9 +9,8 @@ from verified_dso.checking.logs.own_design import exact_matrix, sources_shown
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.design import find_coordinates
 from verified_dso.files.logs.records import Log, Record
-from verified_dso.files.text.inventory import listed
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import and_list, counted
 
 
 def settle(scenario: Scenario, log: Log) -> tuple[Scenario, Coordinates]:
@@ -96,14 +95,16 @@ def _name_gains(scenario: Scenario, log: Log, ours: Coordinates) -> None:
     nodes = next((nodes for nodes in options if len(nodes) == len(numbers)), None)
     if nodes is None or log.L.keys() & set(nodes):
         log.unread |= {f"L{number}": gain for number, gain in log.numbered_gains.items()}
-        names = listed([f"L{number}" for number in numbers])
+        names = and_list([f"L{number}" for number in numbers])
         log.note(f"{log.name}: {names}: not used, since the numbers fit no sources.")
         return
     for number, node in zip(numbers, nodes, strict=True):
         log.L[cast("int", node)] = log.numbered_gains[number]
     if nodes != by_name:
         pairs = zip(numbers, cast("list[int]", nodes), strict=True)
-        owners = listed([f"L{number} as that of node {log.nodes[node]}" for number, node in pairs])
+        owners = and_list(
+            [f"L{number} as that of node {log.nodes[node]}" for number, node in pairs]
+        )
         log.note(f"The gains are read in order: {owners}.")
 
 

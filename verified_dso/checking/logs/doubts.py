@@ -17,12 +17,11 @@ from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import Recording
 from verified_dso.files.logs.digits import own_loss
 from verified_dso.files.logs.records import Log
-from verified_dso.files.text.decoding import quoted
-from verified_dso.files.text.inventory import listed
 from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import Matrix, identity, norm, stack
 from verified_dso.model.numbers import to_float
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import and_list, quoted
 
 _LINKS = re.compile(r"(?i)adj|graph|link|edge|neigh|nbr|heard|topolog|schedule|sender|from|inbox")
 _GAIN = re.compile(r"(?:^|\.)(?:[LK](?:$|[^a-z]|[a-z]$)|l(?:$|[_0-9]))|(?i:gain)")
@@ -43,7 +42,7 @@ def doubt_about(
         return f"{record.place} does not fit, but the file may be cut short there; delete that line"
     for names, meaning, remedy in _suspects(plant, own, recording, failure):
         if names:
-            which = listed(list(map(quoted, names)))
+            which = and_list(list(map(quoted, names)))
             return (
                 f"the log does not fit, but {which} in it was not read and may be {meaning}; "
                 f"{remedy}, or else leave it out of the log"

@@ -6,11 +6,11 @@ from itertools import chain
 from typing import Literal, NoReturn
 
 from verified_dso.files.arrays.values import Budget
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS, has_more_cells
 from verified_dso.files.text.scalars import Numeral
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, parse_rational
+from verified_dso.model.wording import quoted
 
 Rows = list[list[Numeral]]
 Dialect = Literal["matlab", "julia", "any"]

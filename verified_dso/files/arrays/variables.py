@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from verified_dso.files.arrays.values import Unreadable
 from verified_dso.files.documents.entries import Document, Entry
-from verified_dso.files.text.decoding import quoted
-from verified_dso.files.text.inventory import Inventory, listed
+from verified_dso.files.text.inventory import Inventory
+from verified_dso.model.wording import and_list, quoted
 
 
 class Variables:
@@ -63,7 +63,7 @@ class Variables:
         names = [quoted(name) if name else "one unnamed matrix" for name in self.values]
         reasons = (getattr(value, "reason", "") for value in self.values.values())
         objects = [f"{it} {why}" for it, why in zip(names, reasons, strict=True) if "object" in why]
-        return (listed(names) or "nothing") + "".join(f" ({it})" for it in objects[:1])
+        return (and_list(names) or "nothing") + "".join(f" ({it})" for it in objects[:1])
 
 
 def readable_entry(entry: Entry) -> Entry:

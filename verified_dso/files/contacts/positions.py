@@ -8,12 +8,12 @@ from typing import NamedTuple
 from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, Reading
 from verified_dso.files.contacts.tables.columns import METRES
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, Rational
+from verified_dso.model.wording import quoted
 
 Point = tuple[Rational, ...]
 

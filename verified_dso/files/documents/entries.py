@@ -14,13 +14,13 @@ from typing import Any, TypeVar
 
 from verified_dso.files.arrays.literals import split_matrix
 from verified_dso.files.documents.positions import KeyPath, line_of
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.limits import MAX_ENTRIES
 from verified_dso.files.text.scalars import DigitCount, Floats, Numeral, describe, to_rational
 from verified_dso.model.errors import InputError, LimitError, suggestion
 from verified_dso.model.matrices import Matrix, from_rows
 from verified_dso.model.numbers import Rational, readable
 from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import quoted
 
 Choice = TypeVar("Choice", bound=str)
 

@@ -6,10 +6,11 @@ import tomllib
 
 from verified_dso.files.documents.entries import Document, Entry
 from verified_dso.files.documents.positions import STRING_OR_COMMENT, line_at
-from verified_dso.files.text.decoding import FilePath, quoted, read_text, shown_path, suffix_of
+from verified_dso.files.text.decoding import FilePath, read_text, shown_path, suffix_of
 from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS
 from verified_dso.files.text.scalars import Numeral
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import quoted
 
 # int() refuses some thousands of digits, and is slow before that.
 _LONG = 600

@@ -14,8 +14,8 @@ from verified_dso.files.logs.axes import Numeric, Order, agreeing, arrangements,
 from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import Role, role_of
 from verified_dso.files.logs.records import Log, Record, Rows, age_of
-from verified_dso.files.text.decoding import quoted
 from verified_dso.model.limits import MAX_STEPS
+from verified_dso.model.wording import quoted
 
 _ANY = range(1, 2**62)
 _IN_A_STRUCT = re.compile(r"(?:.*\.)?(L\.[^.]+)|(?:.*\.)?([^.]+)")

@@ -10,10 +10,10 @@ from verified_dso.files.logs.lines import read_lines
 from verified_dso.files.logs.records import Basis, Log
 from verified_dso.files.logs.table import read_comments, read_table
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
-from verified_dso.files.text.inventory import listed
 from verified_dso.files.text.tables import parse_table
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import and_list
 
 _JSON_LINE = re.compile(r"^[ \t]*\[?[ \t]*\{", re.MULTILINE)
 
@@ -25,7 +25,7 @@ def read_log(paths: Sequence[FilePath], scenario: Scenario, basis: Basis | None 
         log.name = shown_path(path)
         log.printings.setdefault(log.name, Printing())
         _read_part(path, log)
-    log.name = listed(list(log.printings))
+    log.name = and_list(list(log.printings))
     if not any(record.estimate for record in log.states.values()):
         raise log.error("it records no state")
     return log

@@ -6,10 +6,10 @@ from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import role_of
 from verified_dso.files.logs.records import Log, Record, Rows
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.scalars import Numeral, describe
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import quoted
 
 Fields = dict[str, object]
 

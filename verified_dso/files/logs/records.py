@@ -8,9 +8,9 @@ from typing import Any, Literal
 
 from verified_dso.files.logs.digits import Group, Printing
 from verified_dso.files.logs.names import node_in_file_name
-from verified_dso.files.text.decoding import quoted
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.limits import MAX_STEPS
+from verified_dso.model.wording import quoted
 
 Floats = tuple[float, ...]
 Rows = list[list[float]]

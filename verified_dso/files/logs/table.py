@@ -7,10 +7,10 @@ from verified_dso.files.arrays.literals import split_matrix
 from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import NAMES, Role, role_of
 from verified_dso.files.logs.records import Floats, Log, Record, Rows
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.tables import Row, Table, column_name
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import quoted
 
 _SINGLE: dict[str, tuple[str, ...]] = {role: NAMES[role] for role in ("k", "node", "to", "heard")}
 _NUMBERED: tuple[Role, ...] = ("ages", "estimate", "xhat", "y", "u", "local")

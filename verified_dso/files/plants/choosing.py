@@ -4,10 +4,10 @@ import re
 
 from verified_dso.files.arrays.values import Unreadable
 from verified_dso.files.arrays.variables import Variables, shape_of
-from verified_dso.files.text.decoding import quoted
-from verified_dso.files.text.inventory import Doubt, listed
+from verified_dso.files.text.inventory import Doubt
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES
+from verified_dso.model.wording import and_list, quoted
 
 _ENDING = r"_?(?:[dckz]|[dc]t|dis\w*|cont\w*|mat\w*|sys|lin|[0-9]+)?"
 _FAMILIES = {
@@ -99,7 +99,7 @@ def choice_notes(file: Variables, chosen: dict[str, str]) -> list[str]:
     strangers = [f"{role} is {quoted(key)}" for role, key in chosen.items() if _struct(key) != home]
     if not strangers:
         return []
-    return [f"{file.document.name}: A is {quoted(chosen['A'])}, but {listed(strangers)}."]
+    return [f"{file.document.name}: A is {quoted(chosen['A'])}, but {and_list(strangers)}."]
 
 
 def are_equal(file: Variables, key: str, other: str) -> bool:

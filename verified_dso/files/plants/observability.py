@@ -4,10 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.matrices import Matrix, stack
 from verified_dso.model.subspaces import observable_rows, substate_sizes
+from verified_dso.model.wording import quoted
 
 _READINGS = {"decimal": "shortest decimals", "exact": "exact binary values"}
 _SENSORS_SHOWN = 12

@@ -4,11 +4,11 @@ import re
 from dataclasses import dataclass, field
 
 from verified_dso.files.arrays.values import Unreadable
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.scalars import non_finite
 from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_NODES, MAX_STATES
+from verified_dso.model.wording import quoted
 
 _LABEL = re.compile(r"(?:matrix )?([^\W\d]\w*)(?: matrix)? ?[=:]?", re.IGNORECASE)
 ROLE_NAMES = ("a", "b", "c", "x0")

@@ -7,9 +7,9 @@ from typing import Any, Literal, NamedTuple
 
 from verified_dso.files.arrays.variables import Variables, shape_of
 from verified_dso.files.plants.choosing import are_equal, beside, other_models
-from verified_dso.files.text.decoding import quoted
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, readable
+from verified_dso.model.wording import quoted
 
 Time = Literal["continuous", "discrete"]
 TIMES: tuple[Time, ...] = ("continuous", "discrete")

@@ -16,12 +16,11 @@ from verified_dso.files.scenarios.node_names import (
     natural_order,
     nearest_name,
 )
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.model.limits import MAX_DELAY, MAX_NODES, MAX_STEPS
 from verified_dso.model.network import Graph, Link, require_probability, union
 from verified_dso.model.numbers import ONE, Rational, readable
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import counted, quoted
 
 Value = TypeVar("Value")
 

@@ -16,11 +16,11 @@ from verified_dso.files.scenarios.network import NETWORK_KEYS
 from verified_dso.files.scenarios.node_names import natural_order
 from verified_dso.files.scenarios.plant import plant_fields
 from verified_dso.files.scenarios.plant_sources import PlantSource, plant_source, time_base
-from verified_dso.files.text.decoding import FilePath, quoted, shown_path
-from verified_dso.files.text.inventory import Doubt, listed
+from verified_dso.files.text.decoding import FilePath, shown_path
+from verified_dso.files.text.inventory import Doubt
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable, round_up
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import and_list, counted, quoted
 
 Found = TypeVar("Found")
 
@@ -128,9 +128,8 @@ def _plant(draft: Draft, path: FilePath) -> PlantSource:
     ]
     period = f", with a period of {readable(source.period)}" if source.period else ""
     kind = f"{time} plant" if is_said else "plant"
-    draft.found.append(
-        f"{shown_path(path)}: a {kind} of {counted(A.nrows(), 'state')}{period} ({listed(names)})."
-    )
+    states = counted(A.nrows(), "state")
+    draft.found.append(f"{shown_path(path)}: a {kind} of {states}{period} ({and_list(names)}).")
     draft.note(source.notes)
     source.period = source.period if time == "discrete" else None
     return source
@@ -163,7 +162,7 @@ def _network(draft: Draft, path: FilePath, outputs: int, period: Rational | None
         draft.assume(assumption, toml_pair("step", written))
     notes = draft.settled(keys, lambda: read(nodes))
     ways = "one way" if trace.directed else "both ways"
-    shown = listed(list(map(quoted, nodes[:6])), len(nodes))
+    shown = and_list(list(map(quoted, nodes[:6])), len(nodes))
     draft.found.append(
         f"{trace.name}: {trace.format}, read as {span} of {counted(len(nodes), 'node')} ({shown}), "
         f"with links that go {ways}."

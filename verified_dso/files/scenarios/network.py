@@ -14,7 +14,6 @@ from verified_dso.files.scenarios.node_names import (
     natural_order,
     require_distinct,
 )
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.model.intervals import (
@@ -40,7 +39,7 @@ from verified_dso.model.network import (
     union,
 )
 from verified_dso.model.numbers import Rational
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import counted, quoted
 
 NETWORK_KEYS = (
     *("nodes", "graphs", "prefix", "repeat", "directed", "window"),

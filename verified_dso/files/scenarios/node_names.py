@@ -6,9 +6,9 @@ from typing import Final
 from unicodedata import normalize
 
 from verified_dso.files.documents.entries import Entry
-from verified_dso.files.text.decoding import quoted
 from verified_dso.model.errors import suggestion
 from verified_dso.model.limits import MAX_NODES
+from verified_dso.model.wording import quoted
 
 # An accent is part of its letter or follows it, by the system that saved the file.
 _ACCENT_FORMS: Final = ("NFC", "NFD")

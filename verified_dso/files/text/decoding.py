@@ -43,11 +43,6 @@ def shown_path(path: FilePath) -> str:
     return name if name.isprintable() and name else repr(name)
 
 
-def quoted(text: str) -> str:
-    """A user's text for a message, cut short if it is long."""
-    return repr(text if len(text) <= 40 else f"{text[:37]}...")
-
-
 def suffix_of(path: FilePath) -> str:
     """The suffix in lower case, not counting `.gz`."""
     return Path(Path(path).name.lower().removesuffix(".gz")).suffix

@@ -7,11 +7,8 @@ did not foresee is named too.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
-from verified_dso.files.text.decoding import quoted
 from verified_dso.model.errors import InputError
-from verified_dso.model.wording import counted
-
-_MOST_NAMED = 12
+from verified_dso.model.wording import and_list, quoted
 
 
 class Doubt(InputError):
@@ -53,23 +50,15 @@ def unused_notes(file: str, noun: str, shown: Sequence[str]) -> list[str]:
     if not shown:
         return []
     plural, verb = ("", "is") if len(shown) == 1 else ("s", "are")
-    return [f"{file}: the {noun}{plural} {listed(shown)} {verb} not used."]
+    return [f"{file}: the {noun}{plural} {and_list(shown)} {verb} not used."]
 
 
 def skipped_note(file: str, lines: Sequence[int], reason: str, noun: str = "line") -> str:
     """As in `a.csv: lines 3 and 5 are not used: marked as down.`"""
     lines = sorted(set(lines))
-    numbers = listed([str(line) for line in lines[:4]], len(lines))
+    numbers = and_list([str(line) for line in lines[:4]], len(lines))
     which = f"{noun} {numbers} is" if len(lines) == 1 else f"{noun}s {numbers} are"
     return f"{file}: {which} not used{reason and ': '}{reason}."
-
-
-def listed(shown: Sequence[str], total: int | None = None) -> str:
-    """`a, b and c`, cut short if it is long. `total` counts also those that are not given."""
-    first = list(shown[:_MOST_NAMED])
-    if more := (total or len(shown)) - len(first):
-        first.append(counted(more, "other"))
-    return " and ".join(filter(None, (", ".join(first[:-1]), *first[-1:])))
 
 
 def as_toml(value: object) -> str:

@@ -10,13 +10,13 @@ from typing import Any, Literal
 
 from flint import fmpz
 
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.limits import MAX_TOTAL_DIGITS
 from verified_dso.model.adversary import NonFinite
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS
 from verified_dso.model.numbers import ONE, ZERO, Rational, parse_rational
+from verified_dso.model.wording import quoted
 
 Floats = Literal["decimal", "exact"]
 """How a binary float is read: as the shortest decimal that gives it back, or as its exact value."""

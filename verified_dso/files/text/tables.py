@@ -9,12 +9,12 @@ from functools import cached_property
 from itertools import chain, compress, count
 from typing import NamedTuple
 
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import skipped_note, unused_notes
 from verified_dso.files.text.limits import MAX_COLUMNS, MAX_ENTRIES, MAX_LINES, has_more_cells
 from verified_dso.files.text.scalars import DigitCount, to_rational
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import quoted
 
 # A spreadsheet's error value, such as #DIV/0!, is a cell and not a comment.
 _COMMENT = re.compile(r'[ \t"]*+(?:%|//|#(?!N/A|[A-Z/0]++[!?]))')

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from verified_dso.files.text.limits import MAX_FILE_BYTES
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import first_few
 
 SIZE_LIMIT = f"the limit of {MAX_FILE_BYTES // 2**20} MiB"
 ZIP = b"PK\x03\x04"
@@ -98,9 +99,9 @@ def _member(data: bytes, wanted: str | None) -> tuple[bytes, str]:
                 return data, ""
             wanted = next(iter(files)) if len(files) == 1 else None
         if wanted not in files:
-            names = ", ".join(cause(name) for name in list(files)[:8])
+            names = first_few(list(map(cause, files)), 8)
             raise InputError(
-                f"the archive holds {names}{', ...' * (len(files) > 8)}; choose one by adding its "
+                f"the archive holds {names}; choose one by adding its "
                 "name to the path, as in traces.zip/monday.csv"
             )
         return read_member(archive, files[wanted]), wanted

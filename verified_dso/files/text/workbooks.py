@@ -9,11 +9,11 @@ from datetime import timedelta
 from itertools import repeat
 from typing import Any
 
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_ENTRIES, MAX_LINES
 from verified_dso.files.text.tables import Row, Table, table_of
 from verified_dso.files.text.unpacking import ZIP, damage_named, open_archive, read_member
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import quoted
 
 _FORMULA_WITHOUT_VALUE = re.compile(rb"</f>(?!<v>[^<])")
 _TAGS_A_CELL = 6

@@ -6,9 +6,9 @@ from collections.abc import Iterable, Iterator
 from verified_dso.auditing.accuracy.targets import Accuracy, as_decimal
 from verified_dso.auditing.loss.curve import error_against_loss
 from verified_dso.model.numbers import log10
+from verified_dso.model.wording import printable
 from verified_dso.report.charts.chart import Chart, Point, Rule, Series, shortened
 from verified_dso.report.charts.thinning import thinned
-from verified_dso.report.plain import printable
 
 _TITLES = {"worst": "Worst error by node", "rms": "RMS error by node"}
 _LONGEST_TICK = 9

@@ -13,9 +13,9 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Rectangle
 from matplotlib.path import Path
 
+from verified_dso.model.wording import printable
 from verified_dso.report.charts.chart import Chart, Stroke, Tick
 from verified_dso.report.charts.inks import STYLES
-from verified_dso.report.plain import printable
 
 _WIDTH_INCHES = 7.0
 _PANEL_INCHES = 2.7

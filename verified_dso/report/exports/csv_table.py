@@ -6,8 +6,8 @@ import sys
 from collections.abc import Iterator, Sequence
 
 from verified_dso.model.numbers import Rational, log10, scientific, to_float
+from verified_dso.model.wording import printable
 from verified_dso.report.exports.size import gathered
-from verified_dso.report.plain import printable
 from verified_dso.simulation.trace import Trace
 
 FORMAT = 1

@@ -14,13 +14,13 @@ from verified_dso.claims.hull import Hulls
 from verified_dso.model.adversary import Claimed
 from verified_dso.model.numbers import from_float, readable
 from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import printable
 from verified_dso.observers.freshness import BlockRow, apply_row
 from verified_dso.observers.nodes import Beliefs, tie_rank
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
 from verified_dso.report.page.value_pool import ValuePool
-from verified_dso.report.plain import printable
 from verified_dso.report.shown_run import ShownRun
 from verified_dso.simulation.delays import Carrier
 from verified_dso.simulation.messages import decode, honest_message

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from html import escape
 
-from verified_dso.report.plain import printable
+from verified_dso.model.wording import printable
 
 
 class Markup(str):

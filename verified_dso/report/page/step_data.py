@@ -9,9 +9,9 @@ from itertools import islice
 from typing import Any
 
 from verified_dso.model.matrices import identity
+from verified_dso.model.wording import printable
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus, focus_of
 from verified_dso.report.page.frames import Frames
-from verified_dso.report.plain import printable
 from verified_dso.report.run_text import describe_witness
 from verified_dso.report.shown_run import ShownRun
 

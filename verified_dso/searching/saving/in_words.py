@@ -12,7 +12,7 @@ from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import Cycle, Graph, Paced
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import counted, first_few
 from verified_dso.searching.judging.counterexample import DEPARTURE, Counterexample
 from verified_dso.simulation.trace import Trace
 
@@ -56,7 +56,7 @@ def _number(value: Claimed) -> str:
 
 
 def _numbers(values: Sequence[Claimed]) -> str:
-    shown = ", ".join(map(_number, values[:8])) + ", ..." * (len(values) > 8)
+    shown = first_few(list(map(_number, values)), 8)
     return shown if len(values) == 1 else f"[{shown}]"
 
 
@@ -96,10 +96,10 @@ def _estimates(scenario: Scenario) -> Iterator[str]:
         for node, x in sorted(scenario.initial.items())
     ]
     if told:
-        yield f"The estimates start at zero, except for {_first_few(told)}."
+        yield f"The estimates start at zero, except for {_clauses(told)}."
 
 
-def _first_few(told: Sequence[str]) -> str:
+def _clauses(told: Sequence[str]) -> str:
     more = f"; and {len(told) - _MOST_TOLD:,} more" * (len(told) > _MOST_TOLD)
     return "; ".join(told[:_MOST_TOLD]) + more
 
@@ -128,7 +128,7 @@ def _network(scenario: Scenario) -> str:
             return f"The links are {first}{_graphs(scenario, network.graphs)}, again and again."
     steps = filter(network.links, range(idle_steps(scenario), scenario.steps))
     told = [f"{_graph(scenario, network.links(k))} at k = {k:,}" for k in steps]
-    return f"The links are {_first_few(told)}." if told else "No link is up during the run."
+    return f"The links are {_clauses(told)}." if told else "No link is up during the run."
 
 
 def _mishaps(scenario: Scenario) -> Iterator[str]:

@@ -8,13 +8,13 @@ from typing import Any
 from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Inventory
 from verified_dso.files.text.limits import MAX_ENTRIES
 from verified_dso.files.text.scalars import Numeral
 from verified_dso.files.text.tables import Row, Table, table_of
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import quoted
 
 Record = tuple[int, Mapping[str, str]]
 """The line of an edge, and its attributes."""

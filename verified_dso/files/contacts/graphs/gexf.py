@@ -7,11 +7,11 @@ from verified_dso.files.contacts.graphs.xml_tree import Element
 from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.tables.dates import NUMBER, Times
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, table_of
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import quoted
 
 _TIME_KEYS = ("start", "startopen", "end", "endopen", "timestamp", "timestamps", "intervals")
 

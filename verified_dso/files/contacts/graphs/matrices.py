@@ -14,7 +14,6 @@ from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.entries import Entry
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_LINES
 from verified_dso.files.text.scalars import to_rational
@@ -22,6 +21,7 @@ from verified_dso.files.text.tables import Row, Table, looks_numeric, table_of
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_NODES
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import quoted
 
 
 def read_arrays(file: Variables, reading: Reading) -> ContactTrace:

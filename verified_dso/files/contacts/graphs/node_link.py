@@ -16,8 +16,8 @@ from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.entries import Entry
-from verified_dso.files.text.decoding import quoted
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import quoted
 
 
 def read_graph_json(root: Entry, reading: Reading) -> ContactTrace:

@@ -9,9 +9,9 @@ from verified_dso.files.contacts.graphs.gexf import Gexf
 from verified_dso.files.contacts.graphs.xml_tree import Element, parse_xml
 from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import quoted
 
 
 def read_graph_xml(text: str, name: str, reading: Reading) -> ContactTrace:

@@ -8,12 +8,12 @@ from itertools import chain
 from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.tables import Row, Table, table_of
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable
 from verified_dso.model.seeded import draw
+from verified_dso.model.wording import quoted
 
 _COMMANDS = frozenset("abcdehilmnqrstvwx1@^!?")
 _WIDTHS = {("a", "contact"): 7, ("a", "range"): 7, ("c", "contact"): 6}

@@ -9,8 +9,8 @@ from verified_dso.files.contacts.events import Event, add_events
 from verified_dso.files.contacts.reading import Reading
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Row, Table, looks_numeric
+from verified_dso.model.wording import quoted
 
 _MESSAGE_EVENTS = ("c", "s", "de", "a", "dr", "r")
 _MOST_INTERFACES = 32

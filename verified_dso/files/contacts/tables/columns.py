@@ -6,10 +6,10 @@ from itertools import pairwise
 
 from verified_dso.files.contacts.reading import Columns, Reading
 from verified_dso.files.contacts.tables.dates import CLOCK, DATE, DAY
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
+from verified_dso.model.wording import quoted
 
 SECONDS = {"ns": Rational(1, 10**9), "us": Rational(1, 10**6), "ms": Rational(1, 1000)}
 SECONDS |= {"s": Rational(1), "min": Rational(60), "h": Rational(3600), "d": Rational(DAY)}

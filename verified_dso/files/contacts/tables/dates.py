@@ -4,9 +4,9 @@ import re
 from datetime import date
 
 from verified_dso.files.contacts.reading import Reading
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.numbers import Rational, parse_rational
+from verified_dso.model.wording import quoted
 
 DAY = 86_400
 NUMBER, CLOCK_TIME = "a number", "a clock time"

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 from verified_dso.files.contacts.reading import Columns
 from verified_dso.files.contacts.tables.columns import STATE_ROLES, bare_name, unit_of
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.numbers import ONE, Rational
+from verified_dso.model.wording import quoted
 
 _NAMES = {
     "up": "(?:is|link)?(?:up|connected|connection|linked|state|status|active|available|online"

@@ -13,10 +13,10 @@ from verified_dso.files.contacts.tables.dates import CLOCK, DATE
 from verified_dso.files.contacts.tables.link_states import DOWN, LinkStates, read_states
 from verified_dso.files.contacts.tables.times import TimeColumns
 from verified_dso.files.contacts.trace import Contact, ContactTrace, Pair
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.tables import Header, Row, Table, column_name
 from verified_dso.model.numbers import ONE, readable
+from verified_dso.model.wording import quoted
 
 _WHOLE_FLOAT = re.compile(r"[0-9]{1,18}(?:[.,][0-9]{1,30})?(?:[eE]\+[0-9]{1,2})?")
 _TIME_LIKE = re.compile(

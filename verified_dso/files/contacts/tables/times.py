@@ -7,11 +7,11 @@ from verified_dso.files.contacts.reading import Columns, Reading
 from verified_dso.files.contacts.tables.columns import SECONDS
 from verified_dso.files.contacts.tables.dates import CLOCK_TIME, DAY, NUMBER, TWO_PARTS, Times
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.decoding import quoted
 from verified_dso.files.text.inventory import Doubt
 from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational
+from verified_dso.model.wording import quoted
 
 Column = list[Rational]
 
