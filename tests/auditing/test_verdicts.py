@@ -168,7 +168,7 @@ def test_a_disturbance_leaves_a_bounded_error_only_under_bounded_intervals():
 
 @pytest.mark.parametrize("name", ["constant-intervals", "ammonia-reactor", "sqrt-intervals"])
 def test_the_envelope_bounds_an_exact_run(name):
-    bound = verified_dso.audit(shipped(name))._findings.guarantees.error
+    bound = verified_dso.audit(shipped(name))._audit.guarantees.error
     trace = verified_dso.run(shipped(name))._trace
     for k in range(trace.steps + 1):
         assert max(trace.error(k, node) for node in trace.regular) <= bound.at(k)

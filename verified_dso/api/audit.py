@@ -5,7 +5,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
-from verified_dso.auditing.full_audit import Findings
+from verified_dso.auditing.full_audit import FullAudit
 from verified_dso.auditing.result import AuditResult
 from verified_dso.files.scenarios.writer import save_scenario
 from verified_dso.model.arguments import checks_arguments
@@ -39,7 +39,7 @@ def audit(
     if out is not None:
         require_writable(Path(out) / "harm.toml")
     with opened(scenario) as loaded:
-        result = AuditResult(Findings(loaded, wanted))
+        result = AuditResult(FullAudit(loaded, wanted))
     if out is not None:
         _save(result, Path(out), loaded.files)
     return result

@@ -18,8 +18,8 @@ from verified_dso.auditing.assumptions.fragility import (
 from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.auditing.assumptions.plant import hidden_modes, indispensable_sensors
 from verified_dso.auditing.costs import run_work
-from verified_dso.auditing.harm import find_harm, harmless
-from verified_dso.auditing.loss.findings import find_loss
+from verified_dso.auditing.harmful_runs import find_harm, harmless
+from verified_dso.auditing.loss.result import find_loss
 from verified_dso.auditing.repairs.for_target import find_repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
 from verified_dso.cases.harm import Harm
@@ -41,22 +41,22 @@ RUN_WORK = 1_000_000
 
 @dataclass(frozen=True)
 class Guarantees:
-    triggered_by: guarantees.Figure
-    max_age: guarantees.Figure
-    deadline: guarantees.Figure | None
+    triggered_by: guarantees.UpperBounds
+    max_age: guarantees.UpperBounds
+    deadline: guarantees.UpperBounds | None
     error: Bound | None
     swell: Swell | None
 
 
 @dataclass(frozen=True)
-class FloatFigures:
+class FloatEffects:
     gain: Rational
     transient: Rational | None
     noise_growth: Rational | None
     formats: dict[str, floats.InFormat]
 
 
-class Findings:
+class FullAudit:
     def __init__(self, scenario: Scenario, accuracy: Rational) -> None:
         self.assessment = assessment = Assessment(scenario)
         self.accuracy = accuracy
@@ -136,7 +136,7 @@ class Findings:
             raise LimitError(f"{deadline.schedule:,} exact steps of this design cost too much")
         return simulate(scenario, self.assessment.design)
 
-    def _floats(self) -> FloatFigures | None:
+    def _floats(self) -> FloatEffects | None:
         assessment, design = self.assessment, self.assessment.design
         if assessment.no_gains is not None:
             return None
@@ -158,7 +158,7 @@ class Findings:
         if assessment.scenario.faults and any(len(span) > 1 for span in design.coordinates.spans):
             # Liars can swell a vector's error far more, so this would only mislead.
             transient = None
-        return FloatFigures(gain, transient, growth, formats)
+        return FloatEffects(gain, transient, growth, formats)
 
     def _harm(self) -> Harm | None:
         verdict = self.errors.judged.verdict

@@ -5,13 +5,13 @@ from dataclasses import asdict
 from functools import cached_property
 from typing import Any
 
-from verified_dso.auditing.accuracy.bounds import FINE
+from verified_dso.auditing.accuracy.bounding import FINE
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.error_model import POWERS
 from verified_dso.auditing.ages.guarantees import AgesAt, ages_against_bounds
 from verified_dso.auditing.citations import citations
 from verified_dso.auditing.costs import run_work
-from verified_dso.auditing.full_audit import RUN_WORK, Findings
+from verified_dso.auditing.full_audit import RUN_WORK, FullAudit
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.restarts import reboot_notes
 from verified_dso.designing.design_result import design_notes, radius_text, substates_json
@@ -35,62 +35,62 @@ class AuditResult(Answer):
     are scenarios, where they were found. `to_json()` has the figures.
     """
 
-    def __init__(self, findings: Findings) -> None:
-        assessment = findings.assessment
-        self._findings, self._assessment = findings, assessment
+    def __init__(self, audit: FullAudit) -> None:
+        assessment = audit.assessment
+        self._audit, self._assessment = audit, assessment
         self._saved: dict[str, str] = {}
-        self._accuracy = findings.errors
-        self._witness: Witness | None = findings.harm.witness if findings.harm else None
-        judged = findings.errors.judged
+        self._accuracy = audit.errors
+        self._witness: Witness | None = audit.harm.witness if audit.harm else None
+        judged = audit.errors.judged
         self._failures = [name for name in judged.failures if name not in judged.doubted]
-        self.verdict: Verdict = findings.verdict
-        self.reason: str = findings.reason
+        self.verdict: Verdict = audit.verdict
+        self.reason: str = audit.reason
         claim = judged.claim if self.verdict == "holds" else None
         self.claim: str | None = claim.name if claim else None
         self.horizon: int | None = assessment.setting.pacing.horizon
-        self.window: int | None = findings.window
-        self.max_faults: int | None = findings.max_faults
+        self.window: int | None = audit.window
+        self.max_faults: int | None = audit.max_faults
         self.assumptions: dict[str, dict[str, Any]] = {
             name: self._assumption_json(name) for name in ASSUMPTIONS
         }
-        self.harm: Scenario | None = findings.harm.trace.scenario if findings.harm else None
-        repair = findings.repair
+        self.harm: Scenario | None = audit.harm.trace.scenario if audit.harm else None
+        repair = audit.repair
         self.repaired: Scenario | None = repair.after.assessment.scenario if repair else None
         self.notes: list[str] = [
             *assessment.scenario.notes,
             *design_notes(assessment.scenario, assessment.design),
             *reboot_notes(assessment.scenario, assessment.design),
-            *findings.warnings,
+            *audit.warnings,
         ]
 
     @cached_property
     def _worst_case(self) -> Scenario | None:
-        worst = self._findings.errors.bounds.get("worst")
+        worst = self._audit.errors.bounds.get("worst")
         return worst.replay() if worst and worst.replay and worst.overall.lower else None
 
     @cached_property
     def _trace(self) -> Trace | None:
         """The run that a page shows."""
-        findings, design = self._findings, self._assessment.design
-        if findings.harm is not None:
-            return findings.harm.trace
+        audit, design = self._audit, self._assessment.design
+        if audit.harm is not None:
+            return audit.harm.trace
         if self._worst_case is not None and run_work(self._worst_case, design) <= RUN_WORK:
             return simulate(self._worst_case, design)
-        return findings.exact_run
+        return audit.exact_run
 
     @property
     def _deadlines(self) -> dict[str, int | None] | None:
-        guarantees = self._findings.guarantees
+        guarantees = self._audit.guarantees
         if guarantees is None:
             return None
-        deadline = guarantees.deadline if self._trace is self._findings.exact_run else None
+        deadline = guarantees.deadline if self._trace is self._audit.exact_run else None
         return {whose: getattr(deadline, whose, None) for whose in ("schedule", "ours", "paper")}
 
     def _ages(self) -> list[AgesAt]:
-        return ages_against_bounds(self._assessment) if self._findings.guarantees else []
+        return ages_against_bounds(self._assessment) if self._audit.guarantees else []
 
     def _scenarios(self) -> dict[str, Scenario]:
-        order = self._findings.order
+        order = self._audit.order
         found = {
             "harm": self.harm,
             "worst": self._worst_case,
@@ -100,7 +100,7 @@ class AuditResult(Answer):
         return {name: scenario for name, scenario in found.items() if scenario is not None}
 
     def to_json(self) -> dict[str, Any]:
-        findings, assessment = self._findings, self._assessment
+        audit, assessment = self._audit, self._assessment
         scenario = assessment.scenario
         return {
             "verdict": self.verdict,
@@ -119,13 +119,13 @@ class AuditResult(Answer):
             "plant": self._plant_json(),
             "guarantees": self._guarantees_json(),
             "accuracy": self._accuracy_json(),
-            "loss": findings.loss and findings.loss.to_json(),
+            "loss": audit.loss and audit.loss.to_json(),
             "floats": self._floats_json(),
-            "harmless": findings.harmless,
+            "harmless": audit.harmless,
             "harm": self._harm_json(),
             "repair": self._repair_json(),
             "sensor_order": self._order_json(),
-            "skipped": dict(findings.skipped),
+            "skipped": dict(audit.skipped),
             "notes": self.notes,
         }
 
@@ -134,7 +134,7 @@ class AuditResult(Answer):
             return None
         first = next(iter(self._failures), None)
         details = {} if first is None else self._assessment.premises[first].witness
-        missed = "target" if self._findings.errors.limits else None
+        missed = "target" if self._audit.errors.limits else None
         return {"fails": first or missed, "message": self.reason, **details}
 
     def _assumption_json(self, name: Assumption) -> dict[str, Any]:
@@ -163,7 +163,7 @@ class AuditResult(Answer):
         return {"kind": pacing.intervals.describe(), "delta": str(setting.delta), "found": found}
 
     def _plant_json(self) -> dict[str, Any]:
-        findings, names = self._findings, self._assessment.scenario.nodes
+        audit, names = self._audit, self._assessment.scenario.nodes
         return {
             "modes": [
                 {
@@ -172,7 +172,7 @@ class AuditResult(Answer):
                     "stable": is_stable(mode.factor),
                     "sources": [names[node] for node in mode.sources],
                 }
-                for mode in findings.modes
+                for mode in audit.modes
             ],
             "hidden": [
                 {
@@ -181,18 +181,18 @@ class AuditResult(Answer):
                     "stable": mode.stable,
                     "states": [state + 1 for state in mode.states],
                 }
-                for mode in findings.hidden
+                for mode in audit.hidden
             ],
-            "indispensable": [names[node] for node in findings.indispensable],
+            "indispensable": [names[node] for node in audit.indispensable],
             "indispensable_to_detect": [
-                names[node] for node, unstable in findings.indispensable.items() if unstable
+                names[node] for node, unstable in audit.indispensable.items() if unstable
             ],
-            "margin": findings.margin,
+            "margin": audit.margin,
             "open_loop_rate": radius_text(self._assessment.design.coordinates.open_loop_polynomial),
         }
 
     def _guarantees_json(self) -> dict[str, Any] | None:
-        guarantees, schedule = self._findings.guarantees, self._assessment.schedule
+        guarantees, schedule = self._audit.guarantees, self._assessment.schedule
         if guarantees is None:
             return None
         error, swell = guarantees.error, guarantees.swell
@@ -203,7 +203,7 @@ class AuditResult(Answer):
             "stalest": self._stalest_json(),
             "swell": swell and {"peak": _rounded(swell.peak), "final": _rounded(swell.final)},
             "schedule_horizon": schedule and schedule.horizon,
-            "converged_at": self._findings.exact_run and self._findings.exact_run.converged_at,
+            "converged_at": self._audit.exact_run and self._audit.exact_run.converged_at,
             "envelope": error and {key: str(value) for key, value in vars(error).items()},
         }
 
@@ -214,23 +214,23 @@ class AuditResult(Answer):
         return {"node": names[schedule.stalest[0]], "substate": schedule.stalest[1]}
 
     def _accuracy_json(self) -> dict[str, Any]:
-        findings, names = self._findings, self._assessment.scenario.nodes
-        bounds = findings.errors.bounds
+        audit, names = self._audit, self._assessment.scenario.nodes
+        bounds = audit.errors.bounds
         return {
             **{
                 measure: _ends(bounds[measure].overall) if measure in bounds else None
                 for measure in POWERS
             },
             "details": {measure: _details(found, names) for measure, found in bounds.items()},
-            "central_rms": _rounded(findings.central_rms),
+            "central_rms": _rounded(audit.central_rms),
             "scenario": self._saved.get("worst"),
         }
 
     def _floats_json(self) -> dict[str, Any]:
-        findings = self._findings
-        figures, recipe = findings.floats, findings.recipe
+        audit = self._audit
+        figures, recipe = audit.floats, audit.recipe
         return {
-            "accuracy": str(findings.accuracy),
+            "accuracy": str(audit.accuracy),
             "condition": _rounded(self._assessment.design.coordinates.condition),
             "gain": figures and _rounded(figures.gain),
             "transient": figures and _rounded(figures.transient),
@@ -245,7 +245,7 @@ class AuditResult(Answer):
         }
 
     def _harm_json(self) -> dict[str, Any] | None:
-        harm = self._findings.harm
+        harm = self._audit.harm
         if harm is None:
             return None
         return {
@@ -259,7 +259,7 @@ class AuditResult(Answer):
         }
 
     def _repair_json(self) -> dict[str, Any] | None:
-        repair = self._findings.repair
+        repair = self._audit.repair
         if repair is None:
             return None
         return {
@@ -270,7 +270,7 @@ class AuditResult(Answer):
         }
 
     def _order_json(self) -> dict[str, Any] | None:
-        order = self._findings.order
+        order = self._audit.order
         if order is None:
             return None
         return {

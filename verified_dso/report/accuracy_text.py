@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.error_model import Measure
 from verified_dso.auditing.accuracy.targets import NAMES, describe
-from verified_dso.auditing.full_audit import Findings
+from verified_dso.auditing.full_audit import FullAudit
 from verified_dso.model.numbers import scientific
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import sentence
@@ -15,8 +15,8 @@ from verified_dso.report.summary import Paragraph, Table
 _SIGNALS: dict[Measure, str] = {"worst": "signals with a bound", "rms": "signals with a std"}
 
 
-def accuracy_parts(findings: Findings, saved: str) -> Iterator[Paragraph]:
-    accuracy, scenario = findings.errors, findings.assessment.scenario
+def accuracy_parts(audit: FullAudit, saved: str) -> Iterator[Paragraph]:
+    accuracy, scenario = audit.errors, audit.assessment.scenario
     for measure, found in accuracy.bounds.items():
         text = f"From an exact start, the {NAMES[measure]} is {describe(found.overall)}"
         if len(accuracy.bounds) > 1:
@@ -25,8 +25,8 @@ def accuracy_parts(findings: Findings, saved: str) -> Iterator[Paragraph]:
         yield Paragraph(" ".join([text, *_peak(scenario, measure, found, saved)]))
         if accuracy.limits and measure not in accuracy.limits:
             yield Paragraph(f"The target does not cover the {_SIGNALS[measure]}.", "warning")
-    if findings.central_rms is not None:
-        floor = f"about {scientific(findings.central_rms, 3)}"
+    if audit.central_rms is not None:
+        floor = f"about {scientific(audit.central_rms, 3)}"
         yield Paragraph(
             f"A central Kalman filter that hears every sensor has an RMS error of {floor}. "
             "In the long run no network does better."
@@ -52,8 +52,8 @@ def _peak(scenario: Scenario, measure: Measure, found: ErrorBounds, saved: str) 
         yield f"A run of {peak.k:,} steps reaches the lower figure. {saved}"
 
 
-def accuracy_table(findings: Findings) -> Iterator[Table]:
-    bounds, names = findings.errors.bounds, findings.assessment.scenario.nodes
+def accuracy_table(audit: FullAudit) -> Iterator[Table]:
+    bounds, names = audit.errors.bounds, audit.assessment.scenario.nodes
     shown = {measure: found.by_node for measure, found in bounds.items() if found.by_node}
     if shown:
         rows = [

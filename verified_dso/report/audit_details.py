@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 
 from verified_dso.auditing.accuracy.floats import FORMATS, LOOKS_AHEAD, InFormat, RecipeRange
-from verified_dso.auditing.ages.guarantees import Figure
+from verified_dso.auditing.ages.guarantees import UpperBounds
 from verified_dso.auditing.citations import citations
-from verified_dso.auditing.full_audit import Findings, FloatFigures, Guarantees
+from verified_dso.auditing.full_audit import FloatEffects, FullAudit, Guarantees
 from verified_dso.auditing.result import AuditResult
 from verified_dso.designing.spectrum import describe_mode
 from verified_dso.model.numbers import Rational, scientific
@@ -23,16 +23,16 @@ _MOST_HIDDEN_SHOWN = 6
 
 
 def audit_details(result: AuditResult) -> list[Part]:
-    findings = result._findings
+    audit = result._audit
     return [
-        *accuracy_table(findings),
+        *accuracy_table(audit),
         _assumptions(result),
-        *map(Paragraph, citations(findings.assessment).sentences()),
-        *_plant(findings),
+        *map(Paragraph, citations(audit.assessment).sentences()),
+        *_plant(audit),
         *_network(result),
-        *(_guarantees(findings, findings.guarantees) if findings.guarantees else ()),
-        *(_floats(findings, findings.floats) if findings.floats else ()),
-        *(_recipe(findings.recipe) if findings.recipe else ()),
+        *(_guarantees(audit, audit.guarantees) if audit.guarantees else ()),
+        *(_floats(audit, audit.floats) if audit.floats else ()),
+        *(_recipe(audit.recipe) if audit.recipe else ()),
     ]
 
 
@@ -40,8 +40,8 @@ def short(value: Rational) -> str:
     return scientific(value, 3)
 
 
-def scope(findings: Findings) -> str:
-    horizon = findings.assessment.setting.pacing.horizon
+def scope(audit: FullAudit) -> str:
+    horizon = audit.assessment.setting.pacing.horizon
     return "" if horizon is None else f" over these {counted(horizon, 'step')}"
 
 
@@ -51,28 +51,28 @@ def _assumptions(result: AuditResult) -> Table:
     rows = []
     for name, entry in result.assumptions.items():
         detail = entry["reason"]
-        if entry["verdict"] == "violated" and name not in result._findings.errors.judged.failures:
+        if entry["verdict"] == "violated" and name not in result._audit.errors.judged.failures:
             detail += "; not needed here"
         if name != unused:
             rows.append((name + _LABELS.get(name, ""), entry["verdict"], detail))
     return Table(("assumption", "verdict", "why"), rows, status_column=1)
 
 
-def _plant(findings: Findings) -> Iterator[Part]:
-    scenario = findings.assessment.scenario
+def _plant(audit: FullAudit) -> Iterator[Part]:
+    scenario = audit.assessment.scenario
     facts = [counted(scenario.n, "state")]
-    for hidden in findings.hidden[:_MOST_HIDDEN_SHOWN]:
+    for hidden in audit.hidden[:_MOST_HIDDEN_SHOWN]:
         states = listed([f"x{state + 1}" for state in hidden.states])
         facts.append(f"{describe_mode(hidden.factor)} is hidden, in {states}")
-    if findings.margin is not None:
-        facts.append(f"a change of about {findings.margin:.2g} to A and C would hide a mode")
-    needed = scenario.names(findings.indispensable)
+    if audit.margin is not None:
+        facts.append(f"a change of about {audit.margin:.2g} to A and C would hide a mode")
+    needed = scenario.names(audit.indispensable)
     facts.append(f"indispensable sensors: {needed}" if needed else "no sensor is indispensable")
     yield Paragraph(f"Plant: {'; '.join(facts)}.")
     modes = [
         f"{describe_mode(mode.factor)}{'' if mode.stable else ', not stable,'} at "
         + (scenario.names(mode.sources) or "no single node")
-        for mode in sorted(findings.modes, key=lambda mode: mode.stable)
+        for mode in sorted(audit.modes, key=lambda mode: mode.stable)
     ]
     yield Paragraph(f"The nodes that observe all of each mode: {listed(modes, '; ')}.")
 
@@ -90,7 +90,9 @@ def _network(result: AuditResult) -> Iterator[Part]:
     yield Paragraph(f"Network: {'; '.join(facts)}.")
 
 
-def _figure_row(label: str, figure: Figure, horizon: int | None, missing: str) -> tuple[str, ...]:
+def _figure_row(
+    label: str, figure: UpperBounds, horizon: int | None, missing: str
+) -> tuple[str, ...]:
     def bound(k: int | None) -> str:
         return "none" if k is None else f"{k}{' *' if horizon is not None and k > horizon else ''}"
 
@@ -107,8 +109,8 @@ def _figure_row(label: str, figure: Figure, horizon: int | None, missing: str) -
     )
 
 
-def _guarantees(findings: Findings, guarantees: Guarantees) -> Iterator[Part]:
-    assessment = findings.assessment
+def _guarantees(audit: FullAudit, guarantees: Guarantees) -> Iterator[Part]:
+    assessment = audit.assessment
     setting, schedule = assessment.setting, assessment.schedule
     looked_at = schedule and schedule.horizon
     missing = "not worked out" if schedule is None else f"not by k = {looked_at}"
@@ -129,16 +131,16 @@ def _guarantees(findings: Findings, guarantees: Guarantees) -> Iterator[Part]:
     yield Table((heading, "paper's bound", "our bound", own), rows)
     if any(cell.endswith("*") for row in rows for cell in row):
         yield Paragraph("* Past the end, so only if such windows go on.", "quiet")
-    if findings.exact_run is not None:
-        k = findings.exact_run.converged_at
+    if audit.exact_run is not None:
+        k = audit.exact_run.converged_at
         yield Paragraph(f"In an exact run from this start, every error is zero from k = {k}.")
     if guarantees.error is not None:
         bound = guarantees.error.describe()
-        yield Paragraph(f"From this start, every error{scope(findings)} is at most {bound}.")
+        yield Paragraph(f"From this start, every error{scope(audit)} is at most {bound}.")
 
 
-def _floats(findings: Findings, figures: FloatFigures) -> Iterator[Part]:
-    condition = findings.assessment.design.coordinates.condition
+def _floats(audit: FullAudit, figures: FloatEffects) -> Iterator[Part]:
+    condition = audit.assessment.design.coordinates.condition
     facts = [f"the largest gain is {short(figures.gain)}", f"T has condition {short(condition)}"]
     if figures.transient is not None:
         facts.append(f"a source's own error swells about {short(figures.transient)}×")
@@ -146,7 +148,7 @@ def _floats(findings: Findings, figures: FloatFigures) -> Iterator[Part]:
         facts.append(f"noise grows about {short(figures.noise_growth)}× over the longest age")
     yield Paragraph(f"Floats: {'; '.join(facts)}. The factors are estimates, not bounds.")
     for name, form in figures.formats.items():
-        text = f"In {name}, {_in_format(form, findings.accuracy)}."
+        text = f"In {name}, {_in_format(form, audit.accuracy)}."
         yield Paragraph(text, "plain" if form.stable else "warning")
 
 

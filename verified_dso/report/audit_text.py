@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from verified_dso.auditing.loss.findings import divergence
+from verified_dso.auditing.loss.result import divergence
 from verified_dso.auditing.result import AuditResult
 from verified_dso.cases.harm import Harm
 from verified_dso.model.numbers import Rational, readable, round_up
@@ -14,23 +14,20 @@ from verified_dso.report.summary import Paragraph, Summary
 
 
 def summarise_audit(result: AuditResult) -> Summary:
-    findings = result._findings
+    audit = result._audit
     parts: list[Part] = [
-        *(loss_parts(findings.loss) if findings.loss else ()),
+        *(loss_parts(audit.loss) if audit.loss else ()),
         *_caveats(result),
         *_promises(result),
-        *accuracy_parts(findings, _saved(result, "worst")),
+        *accuracy_parts(audit, _saved(result, "worst")),
         *_harm(result),
         *_repair(result),
         *_order(result),
         *(Paragraph(note, "warning") for note in result.notes if note[1:-1] not in result.reason),
-        *(
-            Paragraph(f"Cut short, {part}: {why}.", "quiet")
-            for part, why in findings.skipped.items()
-        ),
+        *(Paragraph(f"Cut short, {part}: {why}.", "quiet") for part, why in audit.skipped.items()),
         *_next_step(result),
     ]
-    title = findings.assessment.scenario.title
+    title = audit.assessment.scenario.title
     return Summary(result.verdict, result.reason, parts, title, audit_details(result))
 
 
@@ -41,11 +38,11 @@ def _saved(result: AuditResult, name: str) -> str:
 
 def _caveats(result: AuditResult) -> Iterator[Part]:
     """What a reader who stops at `holds` must not miss."""
-    findings = result._findings
-    figures = findings.floats
+    audit = result._audit
+    figures = audit.floats
     if result.horizon is not None:
         steps = counted(result.horizon, "step")
-        if findings.loss is None:
+        if audit.loss is None:
             yield Paragraph(f"Nothing is known of the network after these {steps}.")
         else:
             yield Paragraph(f"The ages and deadlines below are for {steps} of this one seed.")
@@ -56,7 +53,7 @@ def _caveats(result: AuditResult) -> Iterator[Part]:
 
 
 def _promises(result: AuditResult) -> Iterator[Part]:
-    assessment, guarantees = result._assessment, result._findings.guarantees
+    assessment, guarantees = result._assessment, result._audit.guarantees
     scenario, schedule = assessment.scenario, assessment.schedule
     if guarantees is not None and schedule is not None and schedule.stalest is not None:
         node, j = schedule.stalest
@@ -102,23 +99,23 @@ def _next_step(result: AuditResult) -> Iterator[Part]:
             "Give the plant in short exact numbers, or as a continuous one with `sample_time`. "
             "If these digits are meant exactly, set `rounded = false` under [plant]."
         )
-    elif result._findings.errors.judged.too_short:
+    elif result._audit.errors.judged.too_short:
         yield Paragraph("A longer trace, or `repeat = true` if it recurs, may settle it.")
     elif result.verdict == "holds" and not divergence(assessment):
         yield Paragraph("Next, `verified-dso check` tests your own implementation.", "quiet")
 
 
 def _harm(result: AuditResult) -> Iterator[Part]:
-    findings = result._findings
-    harm, broken = findings.harm, findings.errors.judged.verdict == "violated"
-    if findings.harmless is not None:
-        yield Paragraph(f"This does no harm here: {findings.harmless}.")
+    audit = result._audit
+    harm, broken = audit.harm, audit.errors.judged.verdict == "violated"
+    if audit.harmless is not None:
+        yield Paragraph(f"This does no harm here: {audit.harmless}.")
     elif harm is not None:
         yield Paragraph(f"Harm: {_describe_harm(harm)} {_saved(result, 'harm')}")
-    elif broken and findings.floats and "harm scenario" not in findings.skipped:
+    elif broken and audit.floats and "harm scenario" not in audit.skipped:
         yield Paragraph("The few runs that were tried show no harm, which does not rule it out.")
-    if findings.assessment.setting.disturbed and findings.assessment.applies("bounded-error"):
-        yield Paragraph(f"The error stays bounded{scope(findings)}, by bounded-error (Remark 4).")
+    if audit.assessment.setting.disturbed and audit.assessment.applies("bounded-error"):
+        yield Paragraph(f"The error stays bounded{scope(audit)}, by bounded-error (Remark 4).")
 
 
 def _describe_harm(harm: Harm) -> str:
@@ -133,7 +130,7 @@ def _describe_harm(harm: Harm) -> str:
 
 
 def _repair(result: AuditResult) -> Iterator[Part]:
-    repair = result._findings.repair
+    repair = result._audit.repair
     if repair is None:
         return
     changes = "; ".join(change.text for change in repair.changes)
@@ -150,7 +147,7 @@ def _repair(result: AuditResult) -> Iterator[Part]:
 
 
 def _order(result: AuditResult) -> Iterator[Part]:
-    order = result._findings.order
+    order = result._audit.order
     if order is None:
         return
     scenario = order.after.scenario

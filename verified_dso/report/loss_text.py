@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from verified_dso.auditing.loss.findings import Loss, describe_cut
+from verified_dso.auditing.loss.result import LossResult, describe_cut
 from verified_dso.model.numbers import round_down, scientific
 from verified_dso.report.summary import Paragraph
 
 
-def loss_parts(loss: Loss) -> Iterator[Paragraph]:
+def loss_parts(loss: LossResult) -> Iterator[Paragraph]:
     substate, names = loss.lossy.substates[loss.index], loss.lossy.scenario.nodes
     if substate.cuts.worst.loss == 1:
         return

@@ -8,7 +8,7 @@ import verified_dso
 from tests.auditing.accuracy.oracle import largest_errors
 from tests.auditing.accuracy.rings import KINDS, noisy, oscillators, public, ring
 from verified_dso import make_scenario
-from verified_dso.auditing.accuracy.bounds import USUAL, bound_errors
+from verified_dso.auditing.accuracy.bounding import USUAL, bound_errors
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.model.numbers import to_float
 

@@ -8,7 +8,7 @@ import pytest
 
 import verified_dso
 from tests.builders import shipped
-from verified_dso.auditing import harm
+from verified_dso.auditing import harmful_runs
 from verified_dso.auditing.repairs import additions, ordering
 
 
@@ -169,7 +169,7 @@ def test_every_random_design_holds_or_is_repaired(seed):
 
 
 def test_optional_work_past_its_limit_is_named(monkeypatch):
-    monkeypatch.setattr(harm, "_WORK", 0)
+    monkeypatch.setattr(harmful_runs, "_WORK", 0)
     monkeypatch.setattr(additions, "_MOST_LINKS", 1)
     answer = verified_dso.audit(scenario([[2]], ONE, [[]])).to_json()
     assert (answer["verdict"], list(answer["skipped"])) == ("violated", ["harm scenario", "repair"])

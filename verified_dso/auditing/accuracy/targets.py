@@ -3,12 +3,12 @@
 from dataclasses import replace
 from functools import cached_property
 
-from verified_dso.auditing.accuracy.bounds import FINE, USUAL, bound_errors
+from verified_dso.auditing.accuracy.bounding import FINE, USUAL, bound_errors
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.error_model import POWERS, Measure, causes_of
 from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.assumptions.assessment import Assessment
-from verified_dso.auditing.loss.findings import divergence
+from verified_dso.auditing.loss.result import divergence
 from verified_dso.model.errors import InputError
 from verified_dso.model.network import Recorded
 from verified_dso.model.numbers import Rational, readable, round_down, scientific

@@ -18,7 +18,7 @@ _SMALL_PLANT = 12
 
 
 @dataclass(frozen=True)
-class Figure:
+class UpperBounds:
     """Three rigorous upper bounds on one quantity. None: that source gives none here."""
 
     paper: int | None
@@ -42,9 +42,9 @@ def _paper_applies(assessment: Assessment) -> bool:
     return assessment.setting.as_in_paper and assessment.premises["monotone-intervals"].holds
 
 
-def triggered_by(assessment: Assessment) -> Figure:
+def triggered_by(assessment: Assessment) -> UpperBounds:
     schedule, bound = assessment.schedule, assessment.setting.age_law().triggered_by
-    return Figure(
+    return UpperBounds(
         bound if _paper_applies(assessment) else None,
         bound,
         schedule.triggered_by if schedule else None,
@@ -52,7 +52,7 @@ def triggered_by(assessment: Assessment) -> Figure:
     )
 
 
-def max_age(assessment: Assessment) -> Figure:
+def max_age(assessment: Assessment) -> UpperBounds:
     """Where intervals grow without bound, these are for the steps that were looked at."""
     schedule, law = assessment.schedule, assessment.setting.age_law()
     longest = law.intervals.longest
@@ -63,7 +63,7 @@ def max_age(assessment: Assessment) -> Figure:
 
     paper = largest(law.paper_bound) if longest is None else 2 * law.hops * longest
     ours = largest(law.tight_bound) if longest is None else int(law.linear_bound()[1].floor())
-    return Figure(
+    return UpperBounds(
         paper if _paper_applies(assessment) else None,
         # While a node recovers from a reboot, the law bounds no age.
         None if assessment.scenario.reboots else ours,
@@ -72,7 +72,7 @@ def max_age(assessment: Assessment) -> Figure:
     )
 
 
-def deadline(assessment: Assessment) -> Figure | None:
+def deadline(assessment: Assessment) -> UpperBounds | None:
     """When every error is zero from any start, where the gains are deadbeat."""
     if not assessment.applies("deadbeat-any-intervals"):
         return None
@@ -81,7 +81,7 @@ def deadline(assessment: Assessment) -> Figure | None:
     ours, horizon = setting.tight_deadline, setting.pacing.horizon
     if ours is not None and horizon is not None and ours > horizon:
         ours = _continued(setting).tight_deadline
-    return Figure(
+    return UpperBounds(
         min(papers, default=None) if _paper_applies(assessment) else None,
         ours,
         schedule.deadline if schedule else None,

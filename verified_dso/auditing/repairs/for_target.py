@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from verified_dso.auditing.accuracy.bounds import QUICK
+from verified_dso.auditing.accuracy.bounding import QUICK
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.costs import design_work
 from verified_dso.auditing.repairs.mending import Change, Repair, applied, mend

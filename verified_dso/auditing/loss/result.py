@@ -15,7 +15,7 @@ from verified_dso.model.numbers import readable, round_up, scientific
 
 
 @dataclass(frozen=True)
-class Loss:
+class LossResult:
     """For the worst sub-state."""
 
     lossy: LossyDesign
@@ -70,7 +70,7 @@ def divergence(assessment: Assessment) -> str | None:
     return f"the mean square error diverges on these links: {cut}, which is not below 1"
 
 
-def find_loss(assessment: Assessment, rms: ErrorBounds | None) -> Loss | None:
+def find_loss(assessment: Assessment, rms: ErrorBounds | None) -> LossResult | None:
     """`rms` is what is certified. Work that is cut short is noted in the assessment's limits."""
     lossy = assessment.lossy
     if lossy is None or lossy.worst is None:
@@ -88,4 +88,4 @@ def find_loss(assessment: Assessment, rms: ErrorBounds | None) -> Loss | None:
             sampled = sample_rms(lossy, model)
         except LimitError as limit:
             assessment.limits["sampled RMS"] = str(limit)
-    return Loss(lossy, lossy.worst, is_stable, ages, sampled)
+    return LossResult(lossy, lossy.worst, is_stable, ages, sampled)
