@@ -113,10 +113,10 @@ def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> Coq
     # A folder that cannot be written is found before the long search for the proofs.
     write_whole(Path(folder, "Prelude.v"), prelude())
     theorems = theorems_for(rule).items()
-    files, unproved = coq_project({f"{name} ({paper_of(name)})": t.results for name, t in theorems})
-    for path, text in files.items():
+    project = coq_project({f"{name} ({paper_of(name)})": t.results for name, t in theorems})
+    for path, text in project.files.items():
         write_whole(Path(folder, path), text)
-    return CoqExport(os.fspath(folder), tuple(unproved))
+    return CoqExport(os.fspath(folder), project.unproved, project.without_example)
 
 
 def _instance(

@@ -95,6 +95,12 @@ class CoqExport:
 
     folder: str
     unproved: tuple[str, ...]
+    without_example: tuple[str, ...]
+    """The theorems whose hypotheses are not shown to hold together."""
+
+    def to_json(self) -> dict[str, Any]:
+        lists = {"unproved": list(self.unproved), "without_example": list(self.without_example)}
+        return {"folder": self.folder, **lists}
 
 
 class ProveResult(Answer):
@@ -126,7 +132,7 @@ class ProveResult(Answer):
             "claims": [claim.to_json() for claim in self.claims],
             "worst_age": self.worst_age,
             "rule": self.rule,
-            "coq": self.coq and {"folder": self.coq.folder, "unproved": list(self.coq.unproved)},
+            "coq": self.coq and self.coq.to_json(),
         }
 
     @property

@@ -108,6 +108,10 @@ def _coq(export: CoqExport) -> Iterator[Paragraph]:
             "The proofs are written as Coq source; read Theorems.v first. Have Coq check them: "
             f"cd {folder} && coq_makefile -f _CoqProject -o Makefile && make"
         )
+        if export.without_example:
+            which = listed(list(export.without_example), most=4)
+            text = f"The source has no run that shows that the hypotheses of {which} can hold."
+            yield Paragraph(text, "warning")
 
 
 def _details(claim: ClaimProof) -> Table:

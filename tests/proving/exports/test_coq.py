@@ -83,7 +83,11 @@ def complaint(tmp_path):
 @needs_coq
 def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
     result = verified_dso.prove("source-preferred", coq=tmp_path, timeout=600)
-    assert result.to_json()["coq"] == {"folder": str(tmp_path), "unproved": []}
+    assert result.to_json()["coq"] == {
+        "folder": str(tmp_path),
+        "unproved": [],
+        "without_example": [],
+    }
     command = re.search(r"cd \S+ && .* make", str(summarise_proofs(result)))[0]
     done = subprocess.run(command, shell=True, capture_output=True, text=True)
     assert done.returncode == 0, done.stderr[-3000:]
@@ -114,12 +118,12 @@ def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
 
 @needs_coq
 def test_coq_rejects_a_false_lemma(export, complaint):
-    files, unproved = export(_doubling(2 * n + 1))
-    assert unproved == ["doubling"]
+    files, unproved, _ = export(_doubling(2 * n + 1))
+    assert unproved == ("doubling",)
     assert "no proof" in complaint(files)
 
-    files, unproved = export(_doubling(2 * n))
-    assert (unproved, complaint(files)) == ([], "")
+    files, unproved, _ = export(_doubling(2 * n))
+    assert (unproved, complaint(files)) == ((), "")
     forged = {name: text.replace("n = 2 * n.", "n = 2 * n + 1.") for name, text in files.items()}
     assert forged != files
     assert "expected to have type" in complaint(forged)
@@ -148,8 +152,8 @@ def test_coq_accepts_a_rewritten_rule_and_rejects_a_broken_one(export, complaint
         rule = user_rule(f"{path}:step", "freshness")
         return export(*theorems_for(rule)["source-preferred"].results)
 
-    (right, none), (broken, unproved) = exported(1), exported(2)
-    assert (none, complaint(right)) == ([], "")
+    (right, none, _), (broken, unproved, _) = exported(1), exported(2)
+    assert (none, complaint(right)) == ((), "")
     assert unproved and "no proof" in complaint(broken)
     # Coq itself sees that the right rule's proofs do not fit the broken code.
     assert "expected to have type" in complaint(right | {"Code.v": broken["Code.v"]})
@@ -166,7 +170,7 @@ def test_each_rule_of_the_kernel_is_replayed(export, complaint):
         "falls", "model", "", weight == ite(n > 0, weight(n=n - 1), weight(m=m - 1, n=9))
     )
     bottom = stated("bottom", "premise", 'says *) "anything" (*', implies(m <= 0, weight == 0))
-    files, unproved = export(
+    files, unproved, _ = export(
         lemma(
             "parity",
             "",
@@ -190,7 +194,7 @@ def test_each_rule_of_the_kernel_is_replayed(export, complaint):
             assuming=[{"n": n - 1}, {"m": m - 1, "n": 9}],
         ),
     )
-    assert (unproved, complaint(files)) == ([], "")
+    assert (unproved, complaint(files)) == ((), "")
 
 
 @needs_coq
@@ -206,9 +210,11 @@ def test_an_example_run_must_meet_the_hypotheses_at_every_step(export, complaint
         )
 
     alternates = state(k=k + 1) == 1 - state
-    files, unproved = exported(alternates)
-    assert (unproved, complaint(files)) == ([], "")
-    assert exported(alternates & (state == state(k=k + 1)))[1] == ["the example Tiny"]
+    files, _, lacking = exported(alternates)
+    assert (lacking, complaint(files)) == ((), "")
+    assert "theorem_result_applies" in files["Examples.v"]
+    files, _, lacking = exported(alternates & (state == state(k=k + 1)))
+    assert lacking == ("result",) and "Examples.v" not in files
     # The solver looks no further than the table. Coq does.
     assert '"true = true"' in complaint(exported(alternates & (k < 1000))[0])
 
@@ -219,6 +225,9 @@ def test_a_missing_proof_is_named(export, monkeypatch, tmp_path):
     result = verified_dso.prove("age-bound", nodes=2, coq=tmp_path)
     assert result.coq.unproved == ("doubling",)
     assert "has no proof of doubling" in str(summarise_proofs(result))
+    written = written._replace(unproved=(), without_example=("true",))
+    again = verified_dso.prove("age-bound", nodes=2, coq=tmp_path)
+    assert "no run that shows that the hypotheses of true" in str(summarise_proofs(again))
     listed = (tmp_path / "_CoqProject").read_text("utf-8").split()[3:]
     assert sorted(listed) == sorted(path.name for path in tmp_path.glob("*.v"))
 

@@ -48,11 +48,6 @@ class Development:
         """Whether `lemmas` proves it."""
         return statement in self._statements or self.words.is_definition(statement)
 
-    def or_failure(self, proof: str | None, what: str) -> str:
-        if proof is None:
-            self.unproved.append(what)
-        return proof or 'fail "no proof of this was found".'
-
     def run(self) -> Iterator[str]:
         words = self.words
         fields = [f"  {sort} : Type;\n  any_{sort} :> Inhabited {sort};" for sort in words.sorts]
@@ -168,10 +163,11 @@ class Development:
             given = "".join(f"\n  (given'{name} : {name})" for name in names)
             if words.is_definition(statement):
                 proof = self._by_definition(statement)
+            elif (found := script(statement, setting, words, self.steps)) is not None:
+                proof = found
             else:
-                proof = self.or_failure(
-                    script(statement, setting, words, self.steps), statement.name
-                )
+                self.unproved.append(statement.name)
+                proof = 'fail "no proof of this was found".'
             yield (
                 f"{comment(statement.says or statement.name)}\n"
                 f"Lemma {self.name(statement)} {{w : Run}}{given} :\n"

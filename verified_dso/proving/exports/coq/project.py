@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from importlib.resources import files
+from typing import NamedTuple
 
 from verified_dso.proving.exports.coq.development import Development
 from verified_dso.proving.exports.coq.examples.module import ExampleModule
@@ -23,8 +24,8 @@ _TITLES = {
     "line its premises, all from Assumptions.v and Code.v. Run.v explains the symbols. To check "
     "all: coq_makefile -f _CoqProject -o Makefile && make",
     "Tables": "The example runs, and the proofs about them.",
-    "Examples": "No theorem is empty: for each there is a run that goes on for ever and meets all "
-    "its hypotheses, the facts about the code included. Tables.v defines the runs.",
+    "Examples": "These theorems are not empty: for each there is a run that goes on for ever and "
+    "meets all its hypotheses, the facts about the code included. Tables.v defines the runs.",
     "Axioms": "Prints every axiom that the theorems and the examples rest on.",
 }
 
@@ -33,11 +34,21 @@ def prelude() -> str:
     return files(__package__).joinpath("Prelude.v").read_text("utf-8")
 
 
-def coq_project(claims: Mapping[str, Sequence[Fact]]) -> tuple[dict[str, str], list[str]]:
-    """The files by name, and what no proof was found for. `claims` has results under headings."""
+class Project(NamedTuple):
+    files: dict[str, str]
+    unproved: tuple[str, ...]
+    """The lemmas for which no proof was found."""
+    without_example: tuple[str, ...]
+    """The theorems for which no run was found that meets their hypotheses."""
+
+
+def coq_project(claims: Mapping[str, Sequence[Fact]]) -> Project:
+    """`claims` has the results that state each claim, under a heading."""
     development = Development(claims)
     results = list({fact.origin: fact for facts in claims.values() for fact in facts}.values())
-    modules = [ExampleModule(*run, development) for run in examples_for(results)]
+    tried = [ExampleModule(*run, development) for run in examples_for(results)]
+    modules = [module for module in tried if module.complete]
+    lacking = (x.name for module in tried if not module.complete for x in module.results)
     lemmas = list(development.lemmas())
     theorems = [development.theorem(fact.origin) for fact in results]
     bodies: dict[str, Iterable[str]] = {
@@ -63,7 +74,7 @@ def coq_project(claims: Mapping[str, Sequence[Fact]]) -> tuple[dict[str, str], l
         opening = f"{comment(_TITLES[name])}\nFrom DSO Require Import\n  {imports}."
         written[f"{name}.v"] = "\n\n".join([opening, *body]) + "\n"
     project = "\n".join(["-Q . DSO", *written, ""])
-    return written | {"_CoqProject": project}, development.unproved
+    return Project(written | {"_CoqProject": project}, tuple(development.unproved), tuple(lacking))
 
 
 def _axioms(theorems: Iterable[str]) -> str:

@@ -25,7 +25,7 @@ _NEAR = 6
 
 
 class ExampleModule:
-    """`proofs` is the module. `summary` says what it shows, in terms of the theorems."""
+    """`proofs` is the module, and `summary` says what it shows. Both need it to be `complete`."""
 
     def __init__(
         self,
@@ -36,6 +36,7 @@ class ExampleModule:
         development: Development,
     ) -> None:
         self._name, self._example, self._names = name, example, names
+        self.results, self.complete = results, True
         self._development, self._words = development, development.words
         self._meaning, self._tables = Meaning(example, names, self._words), Tables(example.ranges)
         self._setting = Setting(
@@ -59,8 +60,7 @@ class ExampleModule:
         for result in results:
             self._meets(result)
         self.summary.append(f"End {name}.")
-        if not self._tables.solve(self._computed, development.steps.context):
-            development.unproved.append(f"the example {name}")
+        self.complete &= self._tables.solve(self._computed, development.steps.context)
         self.proofs = [
             f"Module {name}.\n{_IMPORTS}",
             *self._definitions(),
@@ -138,7 +138,8 @@ class ExampleModule:
             statement = replace(statement, kind="lemma", cites=cites)
             self._words.study(statement)
         proof = script(statement, self._setting, self._words, self._development.steps)
-        return self._development.or_failure(proof, f"{statement.name} in {self._name}")
+        self.complete &= proof is not None
+        return proof or ""
 
     def _shown_about(self, statement: Statement) -> list[Fact]:
         """Those of the shown facts that speak of one of its tables."""
