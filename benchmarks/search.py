@@ -21,6 +21,7 @@ from verified_dso.checking.judging.runner import Runner
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for
+from verified_dso.model.wording import counted
 from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Campaign, Position
 from verified_dso.searching.judging.judges import Target
@@ -65,7 +66,7 @@ def breaks(seeds) -> None:
             nodes = max((len(result.scenario.nodes) for result in found), default=0)
             print(
                 f"{dropped.name:17} {algorithm:10} {len(found)} of {len(seeds)} seeds; "
-                f"{spread([seconds for _, seconds in runs])}; at most {nodes} node(s)"
+                f"{spread([seconds for _, seconds in runs])}; at most {counted(nodes, 'node')}"
             )
 
 

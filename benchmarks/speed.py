@@ -29,6 +29,7 @@ from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import counted
 from verified_dso.observers.freshness import BlockRow, Sensor
 from verified_dso.simulation.nodes import freshness_observer
 from verified_dso.simulation.run import simulate
@@ -225,8 +226,8 @@ def decomposition():
         assert [len(span) for span in coordinates.spans] == sizes
         _, with_gains = timed(design_for, scenario)
         print(
-            f"120 states in {len(sizes)} block(s): decomposed and certified in {seconds:.1f} s, "
-            f"with deadbeat gains in {with_gains:.1f} s"
+            f"120 states in {counted(len(sizes), 'block')}: decomposed and certified in "
+            f"{seconds:.1f} s, with deadbeat gains in {with_gains:.1f} s"
         )
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.claims.catalogue import tight_age_claim
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Citations:
 
 def citations(assessment: Assessment) -> Citations:
     scenario, resilient = assessment.scenario, assessment.setting.resilient
-    ages = "tight-resilient-age-bound" if resilient else "tight-age-bound"
+    ages = tight_age_claim(resilient)
     designed = assessment.no_gains is None and all(assessment.design.certificate.values())
     if scenario.algorithm == "consensus" or not designed or not assessment.applies(ages):
         return Citations()

@@ -23,6 +23,7 @@ from verified_dso.auditing.loss.result import find_loss
 from verified_dso.auditing.repairs.for_target import find_repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
 from verified_dso.cases.harm import Harm
+from verified_dso.claims.catalogue import tight_age_claim
 from verified_dso.claims.envelope import Bound
 from verified_dso.designing.kalman import central_rms
 from verified_dso.designing.modes import find_modes
@@ -115,7 +116,7 @@ class FullAudit:
 
     def _guarantees(self) -> Guarantees | None:
         assessment = self.assessment
-        bound = "tight-resilient-age-bound" if assessment.setting.resilient else "tight-age-bound"
+        bound = tight_age_claim(assessment.setting.resilient)
         if assessment.baseline is not None or not assessment.applies(bound):
             return None
         return Guarantees(

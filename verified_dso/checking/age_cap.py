@@ -1,7 +1,7 @@
 """What saturating ages do to the guarantees."""
 
 from verified_dso.checking.judging.float_run import Judgement
-from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.catalogue import CLAIMS, tight_age_claim
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
@@ -36,11 +36,10 @@ def effect_of_cap(cap: int, run: Judgement | None) -> str:
 
 def _age_bound(run: Judgement) -> int | None:
     setting = Setting(run.scenario, run.rounded.design, run.scenario.steps)
-    claim = CLAIMS["tight-resilient-age-bound" if setting.resilient else "tight-age-bound"]
+    claim = CLAIMS[tight_age_claim(setting.resilient)]
     try:
         if unmet_premise(claim, Premises(setting), trusting=False) is not None:
             return None
-        slope, offset = setting.age_law().linear_bound()
+        return setting.age_law().constant_bound()
     except LimitError:
         return None
-    return None if slope else int(offset.ceil())

@@ -57,6 +57,11 @@ class AgeLaw:
         slope = 1 - (1 + s) ** -spanned
         return slope, slope * intervals.intercept(s) / s
 
+    def constant_bound(self) -> int | None:
+        """On every age at every step, counting ω as age k. None: the ages may grow for ever."""
+        slope, offset = self.linear_bound()
+        return None if slope else int(offset.ceil())
+
     def paper_deadline(self, settling: Sequence[int]) -> int:
         """τ̄_N of Proposition 1, given each source's nilpotency index. Needs (C1) and (C2)."""
         deadline = 0

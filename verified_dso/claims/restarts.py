@@ -11,7 +11,7 @@ from verified_dso.designing.spectrum import growth_rate, power_bound
 from verified_dso.model.balls import Ball, largest, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.limits import MAX_EXPONENT
-from verified_dso.model.matrices import norm
+from verified_dso.model.matrices import norm, worst_signs
 from verified_dso.model.numbers import ONE, ZERO, Rational, round_up
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
@@ -125,8 +125,7 @@ def _with_unit_errors(scenario: Scenario, design: Design) -> Scenario:
     """Every entry of z starts wrong by 1, with the signs that a source's own view feels most."""
     signs = dict.fromkeys(range(len(scenario.nodes)), (1,) * scenario.n)
     for node, view in design.views.items():
-        heaviest = max(view.rows.tolist(), key=lambda row: sum(map(abs, row)))
-        signs[node] = tuple(-1 if entry < 0 else 1 for entry in heaviest)
+        signs[node] = worst_signs(view.rows)
     starts = {each: design.coordinates.to_plant @ Vector.of(each) for each in set(signs.values())}
     initial = {node: starts[each] for node, each in signs.items()}
     return replace(scenario, x0=Vector.zeros(scenario.n), initial=initial)

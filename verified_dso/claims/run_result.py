@@ -3,7 +3,7 @@
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.catalogue import CLAIMS, envelope_claim
 from verified_dso.claims.delayed_form import adoption_path
 from verified_dso.claims.envelope import Envelope
 from verified_dso.claims.judging import Outcome, judge, unmet_premise, verdict_of
@@ -160,7 +160,7 @@ class RunResult(Answer):
         setting = self._premises.setting
         if setting.scenario.algorithm == "consensus":
             return None
-        claim = CLAIMS["resilient-convergence" if setting.resilient else "exponential"]
+        claim = CLAIMS[envelope_claim(setting.resilient)]
         try:
             unmet = unmet_premise(claim, self._premises, trusting=False)
         except LimitError as limit:

@@ -13,7 +13,7 @@ from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.balls import Ball, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, from_rows, identity, stack
-from verified_dso.model.numbers import ONE, ZERO, Rational, decimal_exponent
+from verified_dso.model.numbers import ONE, ZERO, Rational, round_nearest
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import Signal, WhiteSignal, entry_sizes
 
@@ -68,10 +68,7 @@ def _error_covariance(A: Matrix, C: Matrix, Q: Matrix) -> arb_mat | None:
 
 def _decimal(ball: Ball, digits: int, least: Rational) -> Rational:
     value = upper_end(ball.mid())
-    if abs(value) <= least:
-        return ZERO
-    unit = Rational(10) ** (decimal_exponent(value) - digits + 1)
-    return (value / unit + Rational(1, 2)).floor() * unit
+    return ZERO if abs(value) <= least else round_nearest(value, digits)
 
 
 def kalman_gain(scenario: Scenario, node: int, A: Matrix, C: Matrix, from_plant: Matrix) -> Gain:

@@ -63,6 +63,12 @@ def norm(M: Matrix) -> Rational:
     return max((sum(map(abs, row), ZERO) for row in rows), default=ZERO)
 
 
+def worst_signs(M: Matrix) -> tuple[int, ...]:
+    """The x of entries ±1 for which M x has the ∞-norm of M."""
+    heaviest = max(M.tolist(), key=lambda row: sum(map(abs, row)))
+    return tuple(-1 if entry < 0 else 1 for entry in heaviest)
+
+
 def pivot_columns(M: Matrix) -> list[int]:
     """The columns that are independent of those to their left."""
     echelon, rank = M.rref()

@@ -83,11 +83,21 @@ def decimal_exponent(value: Rational) -> int:
     return exponent
 
 
+def _last_place(value: Rational, digits: int) -> Rational:
+    return Rational(10) ** (decimal_exponent(value) - digits + 1)
+
+
+def round_nearest(value: Rational, digits: int) -> Rational:
+    """To that many significant digits, for a value other than zero. A tie goes up."""
+    unit = _last_place(value, digits)
+    return (value / unit + Rational(1, 2)).floor() * unit
+
+
 def round_down(value: Rational, digits: int) -> Rational:
     """The largest decimal of that many significant digits that is at most `value`."""
     if value == 0:
         return value
-    unit = Rational(10) ** (decimal_exponent(value) - digits + 1)
+    unit = _last_place(value, digits)
     return (value / unit).floor() * unit
 
 

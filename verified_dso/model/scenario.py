@@ -257,3 +257,7 @@ class Scenario:
             for node, signal in self.noise.items()
         }
         object.__setattr__(self, "noise", noise)
+
+
+def measuring_nodes(scenario: Scenario) -> list[int]:
+    return [node for node, C in enumerate(scenario.sensors) if C.nrows()]

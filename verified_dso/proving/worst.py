@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.catalogue import CLAIMS, tight_age_claim
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
@@ -86,7 +86,7 @@ def worst_case(size: Size) -> tuple[int, Scenario, Witness]:
         title=f"The worst age for {size.describe()} is {age}",
     )
     trace = simulate(scenario)
-    claim = CLAIMS["tight-resilient-age-bound" if size.resilient else "tight-age-bound"]
+    claim = CLAIMS[tight_age_claim(size.resilient)]
     unmet = unmet_premise(claim, Premises(Setting(scenario, trace.design, trace.steps)))
     if unmet is not None or trace.max_age != age:
         found = f"breaks {unmet}" if unmet else f"reaches {trace.max_age}"

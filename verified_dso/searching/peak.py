@@ -12,6 +12,7 @@ from itertools import combinations, count, islice, product
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.designing.design import Design
 from verified_dso.model.adversary import Adversary
+from verified_dso.model.matrices import worst_signs
 from verified_dso.model.numbers import ZERO, Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.seeded import draw
@@ -79,8 +80,7 @@ class _Climb:
     def openings(self) -> Iterator[Scenario]:
         """The sources err in opposite ways, which is what gives a liar room, or all alike."""
         scenario, nodes = self._scenario, range(len(self._scenario.nodes))
-        row = max(scenario.A.tolist(), key=lambda row: sum(map(abs, row)))
-        corners = dict.fromkeys([(1,) * scenario.n, tuple(-1 if a < 0 else 1 for a in row)])
+        corners = dict.fromkeys([(1,) * scenario.n, worst_signs(scenario.A)])
         placements = self._placements[:_FIRST_PLACEMENTS]
         for liars, corner, split in product(placements, corners, (True, False)):
             sources = [node for node in self._design.gains if node not in liars]

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from verified_dso.auditing.ages.contraction import Swell
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
+from verified_dso.claims.catalogue import envelope_claim
 from verified_dso.claims.envelope import Bound, NoEnvelopeError
 from verified_dso.claims.setting import Setting
 from verified_dso.model.errors import LimitError
@@ -99,7 +100,7 @@ def _continued(setting: Setting) -> Setting:
 def error_bound(assessment: Assessment) -> Bound | None:
     """On every regular error from the scenario's start, where they do not reach zero."""
     setting, schedule = assessment.setting, assessment.whole_schedule
-    name = "resilient-convergence" if setting.resilient else "exponential"
+    name = envelope_claim(setting.resilient)
     if setting.disturbed:
         name = "bounded-error"
     elif assessment.premises["deadbeat"].holds:

@@ -14,5 +14,4 @@ def longest_wait(assessment: Assessment) -> int | None:
         return max(schedule.max_age, schedule.triggered_by - 1)
     if length is not None:
         return length
-    slope, offset = assessment.setting.age_law().linear_bound()
-    return None if slope else int(offset.ceil())
+    return assessment.setting.age_law().constant_bound()

@@ -11,7 +11,7 @@ from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.matrices import Matrix, stack, take_rows
 from verified_dso.model.numbers import Rational, decimal_exponent, round_down
-from verified_dso.model.scenario import Scenario
+from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.seeded import draw
 from verified_dso.model.subspaces import substate_sizes
 from verified_dso.model.wording import counted
@@ -27,7 +27,7 @@ _NUDGE_WORK = 1_000_000
 def float_rank_warning(scenario: Scenario) -> str | None:
     """Whether NumPy's rank of each growing observability matrix gives the same sub-state sizes."""
     A, n = as_floats(scenario.A), scenario.n
-    measuring = [node for node, C in enumerate(scenario.sensors) if C.nrows()]
+    measuring = measuring_nodes(scenario)
     exact = substate_sizes(scenario.A, [scenario.sensors[node] for node in measuring])
     # Sensors after the last that adds something leave an observable plant as it is.
     if sum(exact) == n:

@@ -28,7 +28,7 @@ from verified_dso.files.plants.continuous import resampled
 from verified_dso.model.errors import LimitError
 from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import identity
-from verified_dso.model.scenario import Scenario
+from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.signals import RandomSignal, WhiteSignal
 from verified_dso.model.subspaces import substate_sizes
 from verified_dso.model.wording import listed
@@ -136,7 +136,7 @@ def _roots_first(assessment: Assessment) -> Change | None:
     if "rooted" not in assessment.failures or has_own_design(scenario):
         return None
     nodes, links = len(scenario.nodes), lasting_links(scenario.network)
-    measuring = [node for node, C in enumerate(scenario.sensors) if C.nrows()]
+    measuring = measuring_nodes(scenario)
     roots = [
         node
         for node in measuring[:_MOST_ROOTS_TRIED]

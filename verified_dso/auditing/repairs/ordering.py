@@ -13,6 +13,7 @@ from verified_dso.files.plants.continuous import resampled
 from verified_dso.model.errors import InputError
 from verified_dso.model.network import NO_LINKS, Cycle, Paced
 from verified_dso.model.numbers import Rational
+from verified_dso.model.scenario import measuring_nodes
 from verified_dso.model.wording import counted
 
 _ALL_ORDERS_UP_TO = 4
@@ -33,7 +34,7 @@ class OrderSearch:
     def __init__(self, assessment: Assessment) -> None:
         scenario = assessment.scenario
         self._assessment = assessment
-        self._sensors = [node for node, C in enumerate(scenario.sensors) if C.nrows()]
+        self._sensors = measuring_nodes(scenario)
         applies = scenario.algorithm == "freshness" and not has_own_design(scenario)
         self.orders = list(self._other_orders()) if applies and self._sensors else []
         self._affordable = _WORK // design_work(scenario, assessment.design)

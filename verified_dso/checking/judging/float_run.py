@@ -330,7 +330,9 @@ class FloatRun:
         if all(age is None or (isinstance(age, int) and age >= 0) for age in ages):
             return True
         if self._result.is_partial:
-            self._result.undecided = f"an age at k = {k} is no count; log the step before it"
+            self._result.undecided = (
+                f"an age at k = {k} is negative or not a whole number; log the step before it"
+            )
         return False
 
     def _plant_is_huge(self, k: int) -> bool:

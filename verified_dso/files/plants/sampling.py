@@ -4,7 +4,7 @@ from flint import arb, arb_mat, ctx
 
 from verified_dso.model.errors import InputError
 from verified_dso.model.matrices import Matrix, norm, side_by_side, stack, submatrix
-from verified_dso.model.numbers import ZERO, Rational, decimal_exponent
+from verified_dso.model.numbers import ZERO, Rational, round_nearest
 
 DEFAULT_DIGITS = 17
 # About the range of a double. Smaller entries become zero, and larger ones are refused.
@@ -71,6 +71,4 @@ def _rounded(ball: arb, digits: int, wanted_bits: int) -> Rational | None:
     if ball.rel_accuracy_bits() < wanted_bits:
         return None
     mantissa, exponent = ball.mid().man_exp()
-    middle = mantissa * Rational(2) ** int(exponent)
-    unit = Rational(10) ** (decimal_exponent(middle) - digits + 1)
-    return Rational((middle / unit + Rational(1, 2)).floor()) * unit
+    return round_nearest(mantissa * Rational(2) ** int(exponent), digits)

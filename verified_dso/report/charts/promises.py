@@ -7,7 +7,7 @@ from functools import partial
 from itertools import dropwhile
 
 from verified_dso.claims.age_law import AgeLaw
-from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.catalogue import CLAIMS, envelope_claim
 from verified_dso.claims.envelope import Bound
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
@@ -75,7 +75,7 @@ def _labelled(premises: Premises, claim: str, label: str) -> str:
 
 def _envelope(premises: Premises, into: Promises) -> None:
     setting = premises.setting
-    claim = "resilient-convergence" if setting.resilient else "exponential"
+    claim = envelope_claim(setting.resilient)
     bounded = setting.disturbed and _obstacle(premises, claim) is not None
     if bounded:
         claim = "bounded-error"

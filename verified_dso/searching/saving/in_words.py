@@ -11,7 +11,7 @@ from verified_dso.model.adversary import Claimed, Message
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import Cycle, Graph, Paced
 from verified_dso.model.numbers import readable
-from verified_dso.model.scenario import Scenario
+from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.wording import counted, first_few
 from verified_dso.searching.judging.counterexample import DEPARTURE, Counterexample
 from verified_dso.simulation.trace import Trace
@@ -72,7 +72,7 @@ def _dynamics(A: Matrix) -> str:
 
 
 def _plant(scenario: Scenario) -> str:
-    sensing = [node for node, C in enumerate(scenario.sensors) if C.nrows()]
+    sensing = measuring_nodes(scenario)
     gains = scenario.gains
     told = "deadbeat gains"
     if gains.L or gains.poles or gains.kalman or gains.rate is not None:
