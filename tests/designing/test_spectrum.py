@@ -51,6 +51,17 @@ def test_the_power_bound_holds_for_every_power(A):
         power = power * A / rate
 
 
+@pytest.mark.parametrize(
+    ("centre", "unit", "stable"),
+    [("1e400", 1, False), (1, "1e-400", False), ("0.9", "1e-400", True)],
+)
+def test_roots_that_share_hundreds_of_digits_are_found(centre, unit, stable):
+    A = identity(3) * number(centre) + matrix([[0, 1, 0], [0, 0, 1], [2, 0, 0]]) * number(unit)
+    low, high = (end / number(centre) for end in radius_bounds(A.charpoly()))
+    assert 1 - number("1e-12") < low <= 1 < high < 1 + number("1e-12")
+    assert is_stable(A.charpoly()) == stable
+
+
 def test_a_jordan_block_needs_its_transient():
     assert power_bound(matrix([[1, 1], [0, 1]]), number("1.01")) > 37
 

@@ -13,6 +13,7 @@ from verified_dso.model.numbers import ONE, ZERO, Rational, readable, round_up, 
 _POWERS_A_LEVEL = 32
 _LEVELS = 10
 _MAX_POWER_WORK = 2**28
+_CLUSTER = Rational(2) ** -64
 
 
 def irreducible_factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
@@ -22,8 +23,14 @@ def irreducible_factors(p: Polynomial) -> list[tuple[Polynomial, int]]:
 
 def roots(factor: Polynomial) -> list[acb]:
     """A ball around each root."""
-    with_multiplicity = cast("list[tuple[acb, int]]", factor.numer().complex_roots())
-    return [root for root, _ in with_multiplicity]
+    degree = factor.degree()
+    centre = -factor[degree - 1] / (degree * factor[degree])
+    # FLINT stalls on roots that share hundreds of digits, so those digits are taken out first.
+    if abs(factor(centre) / factor[degree]) > abs(centre * _CLUSTER) ** degree:
+        centre = ZERO
+    moved = factor(Polynomial([centre, 1])) if centre else factor
+    with_multiplicity = cast("list[tuple[acb, int]]", moved.numer().complex_roots())
+    return [root + Ball(centre) if centre else root for root, _ in with_multiplicity]
 
 
 def radius_bounds(p: Polynomial) -> tuple[Rational, Rational]:

@@ -30,7 +30,7 @@ from verified_dso.model.matrices import Matrix, identity, submatrix, take_rows
 from verified_dso.model.network import Recorded
 from verified_dso.model.numbers import ZERO, from_float, to_float
 
-_MOST_TERMS = 10**7
+_LEAST_TERMS, _MOST_TERMS = 500, 10**7
 _NUMBERS_A_MICROSECOND_OF_ATTACKS = 1000
 
 
@@ -138,6 +138,9 @@ class _Sizes:
         growth, held = _above(coordinates.A), fresh
         growth[indexed:] = 0
         affordable = _MOST_TERMS // (n * n + 300)
+        if wait is None and np.isfinite(growth).all() and max(abs(np.linalg.eigvals(growth))) >= 1:
+            # Unless the signals miss that growth, there is no bound to find.
+            affordable = _LEAST_TERMS + n
         for _ in range(affordable if wait is None else min(wait, affordable)):
             held, before = self._larger(np.array([fresh, growth @ held + pushed])), held
             if not np.isfinite(held).all():
