@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.audit import PLANTS
-from benchmarks.commands import cost_of, earlier_checkout
+from benchmarks.commands import cost_of
 
 RING = {"graphs": [[[node, (node + 1) % 12]] for node in range(12)]}
 OBJECTS = {
@@ -27,7 +27,10 @@ def with_signals(keys, kind):
 
 
 def main() -> None:
-    data, earlier = Path(os.environ["VERIFIED_DSO_DATA"]).resolve(), earlier_checkout()
+    data, earlier = (
+        Path(os.environ["VERIFIED_DSO_DATA"]).resolve(),
+        os.environ.get("VERIFIED_DSO_BASELINE"),
+    )
     for name, (file, outputs, sampling) in (PLANTS | OBJECTS).items():
         if " ".join(sys.argv[1:]) not in name:
             continue
@@ -39,7 +42,7 @@ def main() -> None:
         if earlier is None or name in OBJECTS:
             baseline = cost_of("audit", keys)
         else:
-            baseline = cost_of("audit", with_signals(keys, "bound"), checkout=earlier)
+            baseline = cost_of("audit", with_signals(keys, "bound"), checkout=Path(earlier))
         print(f"{name}: the baseline takes {baseline}")
         for gains, kind, measure in CASES:
             noisy = {**with_signals(keys, kind), "observer": {"gains": gains}}
