@@ -1,6 +1,6 @@
 """What saturating ages do to the guarantees."""
 
-from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.claims.catalogue import CLAIMS, tight_age_claim
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises

@@ -13,7 +13,8 @@ from verified_dso.checking.judging.coverage import (
     branches_for,
     untested,
 )
-from verified_dso.checking.judging.float_run import Judgement, Progress
+from verified_dso.checking.judging.float_run import Progress
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.result import Evidence
 from verified_dso.checking.shrinking import merits, needed_steps, shrunk

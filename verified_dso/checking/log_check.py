@@ -6,7 +6,8 @@ from itertools import combinations
 
 from verified_dso.cases.edits import written_out
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.float_run import Judgement, Progress
+from verified_dso.checking.judging.float_run import Progress
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.logs import conventions, doubts
 from verified_dso.checking.logs.bounds import Bounds
 from verified_dso.checking.logs.own_design import (

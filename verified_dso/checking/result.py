@@ -8,8 +8,8 @@ from typing import Any, Literal
 from verified_dso.cases.sizes import Sizes, sizes_as_json
 from verified_dso.checking.judging.coverage import EXTENSION_BRANCHES, Coverage, branches_for
 from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.float_run import Judgement
 from verified_dso.checking.judging.invariants import Invariant
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.rounding.drift import Drift
 from verified_dso.claims.finding import Witness
 from verified_dso.model.exchange import json_float

@@ -8,7 +8,7 @@ from itertools import islice, pairwise
 from verified_dso.cases.edits import graphs_of, written_out
 from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.judging.runner import Runner
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
+from verified_dso.auditing import json_parts
 from verified_dso.auditing.accuracy.floats import FORMATS, LOOKS_AHEAD, InFormat, RecipeRange
 from verified_dso.auditing.ages.guarantees import UpperBounds
 from verified_dso.auditing.citations import citations
@@ -83,7 +84,7 @@ def _network(result: AuditResult) -> Iterator[Part]:
     facts = [f"{counted(len(scenario.nodes), 'node')} under {ALGORITHM_NAMES[scenario.algorithm]}"]
     if result.window is not None:
         facts.append(f"the least window is T = {result.window}")
-    found = (result._intervals_json() or {}).get("found")
+    found = (json_parts.intervals(result._audit) or {}).get("found")
     if found:
         spans = [f"[{start}, {end})" for start, end in pairwise(found)]
         facts.append(f"it falls into {counted(len(spans), 'shortest interval')}: {listed(spans)}")

@@ -1,8 +1,8 @@
 import pickle
 
 from verified_dso.files.arrays.variables import Variables
+from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.inventory import Doubt
-from verified_dso.files.text.tables import parse_table
 
 
 def test_variables_that_nobody_asks_for_are_named():

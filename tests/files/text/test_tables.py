@@ -1,7 +1,7 @@
 import pytest
 
 from tests.files.samples import refusal
-from verified_dso.files.text.tables import parse_table
+from verified_dso.files.text.delimiters import parse_table
 
 
 def numbers(text):

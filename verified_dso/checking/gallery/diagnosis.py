@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.gallery.plain import Plain
 from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.float_run import Judgement
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
 from verified_dso.checking.subjects.messages import Json, State
 from verified_dso.checking.subjects.rounded_design import INPUT, VECTOR

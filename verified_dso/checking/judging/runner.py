@@ -7,7 +7,8 @@ from typing import Self
 
 from verified_dso.cases.sizes import idle_steps
 from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
+from verified_dso.checking.judging.float_run import FloatRun, Progress
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.rounding.precision import Allowance, precision_named
 from verified_dso.checking.subjects.messages import Request, ShapeError, State, read_reply
 from verified_dso.checking.subjects.process import CommandSubject, command_words

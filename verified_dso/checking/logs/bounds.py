@@ -8,7 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from verified_dso.checking.judging.float_run import FloatRun, Judgement, Progress
+from verified_dso.checking.judging.float_run import FloatRun, Progress
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import LogPlayer, Recording
 from verified_dso.checking.rounding.precision import FLOAT64, Allowance, Precision

@@ -10,8 +10,8 @@ import numpy as np
 from verified_dso.checking.judging.comparison import DepartureError, Move, RangeError, held
 from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.float_run import Judgement
 from verified_dso.checking.judging.freshness_steps import FreshnessJudge
+from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.judging.resolution import Part
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import Recording

@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.limits import MAX_ENTRIES
-from verified_dso.files.text.tables import Row, Table, parse_table
+from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational
 from verified_dso.model.wording import quoted

@@ -20,9 +20,10 @@ from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
+from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.inventory import Doubt, unused_notes
 from verified_dso.files.text.limits import MAX_ELEMENTS, has_more_cells
-from verified_dso.files.text.tables import Table, parse_table
+from verified_dso.files.text.tables import Table
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.errors import InputError
 from verified_dso.model.wording import quoted

@@ -10,7 +10,7 @@ from verified_dso.files.logs.lines import read_lines
 from verified_dso.files.logs.records import Basis, Log
 from verified_dso.files.logs.table import read_comments, read_table
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
-from verified_dso.files.text.tables import parse_table
+from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import and_list

@@ -11,8 +11,9 @@ from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.plants.tables import ROLE_NAMES, table_variables
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
+from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.limits import MAX_PLANT_CELLS, has_more_cells
-from verified_dso.files.text.tables import Table, parse_table
+from verified_dso.files.text.tables import Table
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES

@@ -1,31 +1,24 @@
-"""Delimited tables as spreadsheets and scripts save them."""
+"""A table as spreadsheets and scripts save it: its header, and the numbers in its cells."""
 
-import csv
 import re
-import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import chain, compress, count
 from typing import NamedTuple
 
 from verified_dso.files.text.inventory import skipped_note, unused_notes
-from verified_dso.files.text.limits import MAX_COLUMNS, MAX_ENTRIES, MAX_LINES, has_more_cells
 from verified_dso.files.text.scalars import DigitCount, to_rational
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
 # A spreadsheet's error value, such as #DIV/0!, is a cell and not a comment.
-_COMMENT = re.compile(r'[ \t"]*+(?:%|//|#(?!N/A|[A-Z/0]++[!?]))')
-_SAMPLE_LINES = 50
-_HEADER_WITHIN = 50
-_WIDE = 1000
-_QUOTED = re.compile(r'"[^"]*"')
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
+COMMENT = re.compile(r'[ \t"]*+(?:%|//|#(?!N/A|[A-Z/0]++[!?]))')
+HEADER_WITHIN = 50
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
-_NUMBER = re.compile(r"[+\-−]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eEdD][+-]?[0-9]++)?")
-_GROUPED = re.compile(
+NUMBER = re.compile(r"[+\-−]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eEdD][+-]?[0-9]++)?")
+GROUPED = re.compile(
     r"[+\-−]?[1-9][0-9]{0,2}(?P<mark>[.,'’ \u202f])[0-9]{3}(?P<more>(?:(?P=mark)[0-9]{3})*+)"
     r"(?P<decimals>(?!(?P=mark))[.,][0-9]++)?"
 )
@@ -122,7 +115,7 @@ class Table:
     def with_point(self, row: Row, column: int) -> str:
         """The cell with a decimal point for a decimal comma, and without thousands marks."""
         cell = row.cells[column]
-        if grouped := _GROUPED.fullmatch(cell):
+        if grouped := GROUPED.fullmatch(cell):
             mark = grouped["mark"]
             if grouped["more"] or grouped["decimals"] or mark not in ".,":
                 return cell.replace(mark, "").replace(",", ".")
@@ -133,7 +126,7 @@ class Table:
                     f"column {column + 1}: the {mark!r} in {quoted(cell)} may mark decimals or "
                     "thousands; save the numbers without thousands marks, or with a fourth decimal",
                 )
-        return cell.replace(",", ".") if "," in cell and _NUMBER.fullmatch(cell) else cell
+        return cell.replace(",", ".") if "," in cell and NUMBER.fullmatch(cell) else cell
 
     def header(
         self,
@@ -148,7 +141,7 @@ class Table:
         among columns of one role, which are otherwise an error.
         """
         role_of = {name: role for role, names in roles.items() for name in names}
-        top = self.rows[:_HEADER_WITHIN]
+        top = self.rows[:HEADER_WITHIN]
         above = [row for row in self.comments if top and row.line < top[0].line]
         for row in (*top, *reversed(above)):
             named = [role_of.get((spelling or column_name)(cell)) for cell in row.cells]
@@ -169,7 +162,7 @@ class Table:
 
     def _fits_rows_below(self, row: Row) -> bool:
         """A sentence can hold the names of columns, but seldom one word for each."""
-        below = [other for other in self.rows[: 2 * _HEADER_WITHIN] if other.line > row.line]
+        below = [other for other in self.rows[: 2 * HEADER_WITHIN] if other.line > row.line]
         return not below or any(len(other.cells) == len(row.cells) for other in below)
 
     @cached_property
@@ -177,9 +170,9 @@ class Table:
         """The marks that some number uses in a way that no thousands mark is used."""
         marks = set()
         for cell in {cell for row in self.rows for cell in row.cells}:
-            if grouped := _GROUPED.fullmatch(cell):
+            if grouped := GROUPED.fullmatch(cell):
                 marks.add((grouped["decimals"] or "")[:1])
-            elif _NUMBER.fullmatch(cell):
+            elif NUMBER.fullmatch(cell):
                 marks.update(mark for mark in ".," if mark in cell)
         return "".join(marks)
 
@@ -198,118 +191,8 @@ def table_of(name: str, rows: Iterable[Row]) -> Table:
     """A table of cells that are already apart, as a workbook's are."""
     table = Table(name, [], [], "\t", None)
     for row in filter(lambda row: any(row.cells), rows):
-        if _COMMENT.match(row.cells[0]):
+        if COMMENT.match(row.cells[0]):
             table.comments.append(Row(row.line, [row.cells[0].lstrip("#%/ "), *row.cells[1:]]))
         else:
             table.rows.append(row)
     return table
-
-
-def parse_table(text: str, name: str) -> Table:
-    """Split at tabs, semicolons, commas, bars or white space, whichever the rows use."""
-    text = unicodedata.normalize("NFC", text).replace("\xa0", " ").removesuffix("\x1a")
-    if (height := text.count("\n")) > MAX_LINES:
-        raise InputError(f"{name}: the file has more lines than the limit of {MAX_LINES:,}")
-    if has_more_cells(text, max(MAX_ENTRIES, _WIDE * height)):
-        raise InputError(f"{name}: the table has more cells than the limit of {MAX_ENTRIES:,}")
-    lines = text.split("\n")
-    open_line = len(lines) if lines[-1].strip() else None
-    if announced := re.fullmatch(r'"?sep=([,;|\t])"?[ ,;]*', lines[0], re.IGNORECASE):
-        lines[0] = ""
-    delimiter = announced[1] if announced else _delimiter_of(lines)
-    table = Table(name, [], [], delimiter, open_line)
-    for number, line in _joined_in_quotes(lines, delimiter, name):
-        if len(line) > MAX_COLUMNS and has_more_cells(line, MAX_COLUMNS):
-            limit = f"the limit of {MAX_COLUMNS:,}"
-            raise InputError(f"{name}: line {number}: the row has more columns than {limit}")
-        if _COMMENT.match(line):
-            if len(table.comments) < _HEADER_WITHIN:
-                words = line.lstrip(' \t"#%/')
-                table.comments.append(Row(number, _cells(words, _delimiter_of([words]))))
-        elif any(cells := _cells(line, delimiter)):
-            table.rows.append(Row(number, cells))
-    return table
-
-
-def _joined_in_quotes(
-    lines: list[str], delimiter: str | None, name: str
-) -> Iterator[tuple[int, str]]:
-    """The lines and their numbers, where a quoted cell may go on over several."""
-    opening = re.compile(rf'(?:^|{re.escape(delimiter or " ")}) {{0,20}}"(?:[^"]|"")*+$')
-    numbered = enumerate(lines, start=1)
-    for number, line in numbered:
-        parts = [line]
-        if line.count('"') % 2 and opening.search(line) and not _COMMENT.match(line):
-            for _, more in numbered:
-                parts.append(more)
-                if more.count('"') % 2:
-                    break
-            else:
-                raise InputError(
-                    f"{name}: line {number}: a quote is left open, or the file is cut short"
-                )
-        yield number, " ".join(parts)
-
-
-def _cells(line: str, delimiter: str | None) -> list[str]:
-    if '"' in line:
-        if delimiter is None:
-            return [(inside or bare).strip() for inside, bare in _SPACED_CELL.findall(line)]
-        try:
-            cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        except csv.Error:  # a cell past the module's limit on length
-            cells = [cell.strip().strip('"') for cell in line.split(delimiter)]
-    else:
-        if "#" in line or "%" in line:
-            # Where cells may hold spaces, the mark may be part of a name.
-            remark = r"\s[#%](?:\s|$)" if delimiter is None else r"(?<=[0-9])\s+[#%](?:\s|$)"
-            line = re.split(remark, line, maxsplit=1)[0]
-        cells = line.split(delimiter)
-    return list(map(str.strip, cells))
-
-
-def _sample(lines: list[str]) -> Iterator[str]:
-    """Lines from the end, where titles are not, with quoted text blanked."""
-    taken = 0
-    for line in reversed(lines):
-        if re.search("[0-9]", line) and not _COMMENT.match(line):
-            yield re.split(r"\s[#%]\s", _QUOTED.sub("q", line[:5000]))[0]
-            taken += 1
-            if taken == _SAMPLE_LINES:
-                return
-
-
-def _delimiter_of(lines: list[str]) -> str | None:
-    sample = list(_sample(lines)) or [lines[0][:5000]]
-    for delimiter in "\t;,|":
-        using = [line for line in sample if delimiter in line]
-        # In a tie the last line decides, unless it was cut before any delimiter.
-        is_last = delimiter in sample[0] or not re.search(r"\S[\s,;|]", sample[0])
-        is_usual = 2 * len(using) + is_last > len(sample)
-        if is_usual and not _is_spaced(using, delimiter):
-            return delimiter
-    return None
-
-
-def _is_spaced(lines: list[str], delimiter: str) -> bool:
-    """Whether the delimiter only seems to be one, in rows that white space divides."""
-    words = [line.split() for line in lines]
-    if delimiter == ",":
-        commas = (word for line in words for word in line if "," in word)
-        return all(len(line) > 1 for line in words) and all(
-            _GROUPED.fullmatch(word) or (_NUMBER.fullmatch(word) and "," not in (word[0], word[-1]))
-            for word in commas
-        )
-    if delimiter != "\t":
-        return False
-    if all(re.search(r"[;,] *\t", line) for line in lines):
-        return True
-    cells = [line.split("\t") for line in lines]
-    is_uneven = len(set(map(len, cells))) > 1 == len(set(map(len, words)))
-    return is_uneven or any(
-        len(parts := cell.split()) > 1
-        and all(map(_NUMBER.fullmatch, parts))
-        and not _GROUPED.fullmatch(cell.strip())
-        for line in cells
-        for cell in line
-    )
