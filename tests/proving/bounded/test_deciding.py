@@ -9,7 +9,7 @@ import verified_dso
 from verified_dso.claims.judging import judge
 from verified_dso.observers import resilient
 from verified_dso.proving import worst
-from verified_dso.proving.bounded import deciding
+from verified_dso.proving.bounded import deciding, replay
 from verified_dso.proving.bounded.checks import CHECKS
 from verified_dso.proving.bounded.deciding import decide_instance
 from verified_dso.proving.bounded.instance import Instance
@@ -162,7 +162,7 @@ def test_an_empty_or_oversized_check_is_unknown(claim, sizes, reason):
 
 def test_a_model_that_does_not_replay_is_unknown(monkeypatch):
     monkeypatch.setattr(
-        deciding, "simulate", lambda s: simulate(replace(s, x0=s.x0 + s.x0.of([1])))
+        replay, "simulate", lambda s, design: simulate(replace(s, x0=s.x0 + s.x0.of([1])), design)
     )
     (proof,) = prove("age-bound", variant="stronger").claims
     assert (proof.verdict, proof.scenario) == ("unknown", None)
