@@ -137,15 +137,17 @@ def _from_text(text: str) -> Rational:
 
 
 def _from_sympy_float(value: Any, floats: Floats) -> Rational:
+    import sympy
+
     double = float(value)
-    if math.isfinite(double) and value - double == 0 and value._prec <= 53:
+    # A product has the higher precision of the two, and Floats of unlike precision are unequal.
+    if math.isfinite(double) and value * sympy.Float(1.0) == sympy.Float(double):
         return to_rational(double, floats)
     written = parse_rational(str(value))
     if floats == "decimal":
         return written
-    is_negative, mantissa, exponent, _ = value._mpf_
-    size = int(mantissa) * Rational(2) ** int(exponent)
-    return -size if is_negative else size
+    exact = sympy.Rational(value)
+    return Rational(int(exact.p), int(exact.q))
 
 
 def _within_limit(value: Rational) -> Rational:
