@@ -9,6 +9,7 @@ from verified_dso.model.balls import Ball, lower_end, powers_of, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, Polynomial
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable, round_up, scientific
+from verified_dso.model.wording import first_few
 
 _POWERS_A_LEVEL = 32
 _LEVELS = 10
@@ -82,7 +83,7 @@ def describe_mode(factor: Polynomial, symbol: str = "λ") -> str:
         real, imaginary = upper_end(root.real.mid()), upper_end(root.imag.mid())
         if imaginary >= 0:
             shown.append(scientific(real) + (f" ± {scientific(imaginary)}i" if imaginary else ""))
-    return f"{symbol} ≈ {', '.join(shown[:3])}{', ...' if len(shown) > 3 else ''}"
+    return f"{symbol} ≈ {first_few(shown, 3)}"
 
 
 def growth_rate(A: Matrix, steps: int = 100) -> Rational:
