@@ -102,17 +102,16 @@ def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
     results = {fact.origin for theorem in THEOREMS.values() for fact in theorem.results}
     theorems = re.findall(r"^Theorem (\w+)", sources["Theorems"], re.M)
     assert len(theorems) == len(results)
+    hypotheses = set(
+        re.findall(r"^Definition (\w+)", sources["Assumptions"] + sources["Code"], re.M)
+    )
+
+    def named_in(file, name):
+        statement = sources[file].split(f"Theorem {name} ")[1].split("Proof.")[0]
+        return hypotheses & set(re.findall(r"\w+", statement))
+
     for theorem in theorems:
-        assumed, met = (
-            set(
-                re.findall(
-                    r"\b[A-Z]\w+(?= [-/])",
-                    sources[file].split(f"Theorem {name} ")[1].split("Proof.")[0],
-                )
-            )
-            for file, name in (("Theorems", theorem), ("Examples", f"{theorem}_applies"))
-        )
-        assert assumed <= met
+        assert named_in("Theorems", theorem) == named_in("Examples", f"{theorem}_applies") != set()
         assert f"@{theorem} " in sources["Axioms"] and f"@{theorem}_applies " in sources["Axioms"]
 
 
