@@ -91,20 +91,22 @@ class Development:
                     lines.append(define(witness, f"{value}{show.block(placed(body, chosen), 2)})"))
                 yield "\n".join(lines)
 
-    def proposition(self, statement: Statement, indent: int = 2) -> str:
+    def proposition(self, statement: Statement, indent: int = 2, *, short: bool = False) -> str:
+        """If it is to be `short`, as a fact about code always is, repeated parts get names."""
         words, formula = self.words, self.words.stated(statement)
         lines = [words.for_all(statement.variables)] if statement.variables else []
-        if statement.kind != "code":
-            return f"\n{' ' * indent}".join([*lines, words.printer.block(formula, indent)])
         terms, named = list(subterms([formula])), dict[int, str]()
         uses = Counter(id(argument) for term in terms for argument in term.args)
+        code = statement.kind == "code"
         # In a long formula, Coq is slow to find the run by itself.
-        printer = Printer(partial(words.head, run="w" if len(terms) > _LONG else None), named)
-        for term in terms:
-            if uses[id(term)] > 1 and len(text := printer.text(term)) > 40:
+        run = "w" if code and len(terms) > _LONG else None
+        printer = Printer(partial(words.head, run=run), named)
+        show = printer.text if code else partial(printer.block, indent=indent)
+        for term in terms if code or short else ():
+            if uses[id(term)] > 1 and len(printer.text(term)) > 40:
+                lines.append(f"let part'{len(named)} := {show(term)} in")
                 named[id(term)] = f"part'{len(named)}"
-                lines.append(f"let {named[id(term)]} := {text} in")
-        return f"\n{' ' * indent}".join([*lines, printer.text(formula)])
+        return f"\n{' ' * indent}".join([*lines, show(formula)])
 
     def hypothesis(self, group: object) -> str:
         first = self.groups[group][0]
@@ -202,7 +204,9 @@ class Development:
         return f"{opening} reflexivity."
 
     def theorem(self, result: Statement) -> str:
-        return self.words.name(("theorem", result), f"theorem_{result.name}")
+        return self.words.name(
+            ("theorem", result), f"theorem_{result.name.removeprefix('theorem')}"
+        )
 
     def _results(self) -> Iterator[tuple[str, Statement, str]]:
         for heading, results in self._claims.items():
@@ -229,7 +233,7 @@ class Development:
                 [
                     f"{comment(statement.says)}\nTheorem {name} {{w : Run}} :",
                     *lines,
-                    f"{self.proposition(statement)}.\n"
+                    f"{self.proposition(statement, short=True)}.\n"
                     f"Proof. exact (@{self.name(statement)} w). Qed.",
                 ]
             )
