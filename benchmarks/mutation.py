@@ -4,8 +4,8 @@ Most mutants are one small edit to a function of observers/freshness.py, resilie
 Those of large_mutants.py show only at large sizes. Each is made in a copy of the package.
 consensus.py is left out: it is a baseline, and nothing is proved about it.
 
-A mutant is caught at the first contract about its code that fails, since every claim that rests on
-that contract then fails. One that meets them all gets the rest of `prove`. The baseline has no
+A mutant is caught at the first part of `prove` that fails: a contract about its code, or the
+sample at large sizes. One that passes those gets the rest of `prove`. The baseline has no
 edit, and must hold.
 
     python -m benchmarks.mutation [WORD]
@@ -204,6 +204,12 @@ def _prove(mutant: Mutant, solver: Solver) -> Outcome:
     from verified_dso.proving.witnesses.failing_step import Subject
     from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
 
+    def departs() -> bool:
+        return any(departure_at_large_sizes(Subject(resilient)) for resilient in (True, False))
+
+    # A slip in the wiring shows far sooner in the sample than in both algorithms' contracts.
+    if mutant.label.startswith("nodes.py") and departs():
+        return Outcome("large-sizes", witness=True)
     for name in _theories(mutant):
         theory = vars(importlib.import_module(f"verified_dso.proving.theory.{name}"))
         for lemma in foundations(fact for fact in theory.values() if isinstance(fact, Fact)):
@@ -211,7 +217,7 @@ def _prove(mutant: Mutant, solver: Solver) -> Outcome:
             if is_proved and solver.ask(lemma.proof_query()).status != "unsat":
                 found = diagnose(lemma, Subject, solver)
                 return Outcome(lemma.name, bool(found["witness"]), _reason(found["line"]))
-    if any(departure_at_large_sizes(Subject(resilient)) for resilient in (False, True)):
+    if departs():
         return Outcome("large-sizes", witness=True)
     from verified_dso.proving.unbounded import Prover
 

@@ -74,7 +74,7 @@ class Prover:
         queries = (*proof.queries, Query("large-sizes", "guard", witness is None, _SAMPLED))
         if witness is None:
             return replace(proof, queries=queries)
-        detail = "a run at large sizes departs from the paper"
+        detail = "a sampled step of the real node departs from the paper's listing"
         return replace(proof, verdict="unknown", detail=detail, queries=queries, witness=witness)
 
     def _sampled(self, resilient: bool) -> StepWitness | None:

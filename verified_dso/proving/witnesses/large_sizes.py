@@ -29,6 +29,8 @@ _ONE_STEP = (
     Sizes(10**9, faults=70, dimension=3, reports=300, ages=(0, 10**6), first_node=1_000),
     Sizes(10**9, faults=2, dimension=70, reports=12, ages=(10**6,), value=10**30),
 )
+_TIED = Sizes(2, faults=1, reports=5)
+"""The proofs allow any order of ties, so only a sample shows that it is the scenario's."""
 
 
 def _scenario(resilient: bool, scale: int, draw: Random) -> Scenario:
@@ -106,7 +108,7 @@ def _run(subject: Subject, scenario: Scenario, design: Design) -> Iterator[StepW
 
 def departure_at_large_sizes(subject: Subject, scale: int = SCALE) -> StepWitness | None:
     draw = Random(0)
-    for sizes in _ONE_STEP * 3:
+    for sizes in (*[_TIED] * 200, *_ONE_STEP * 3):
         if (witness := subject.departs(drawn_step(subject.resilient, sizes, draw))) is not None:
             return shrunk(subject, witness)
     scenario = _scenario(subject.resilient, scale, draw)
