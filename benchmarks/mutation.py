@@ -24,11 +24,13 @@ import traceback
 import warnings
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 import verified_dso
 from benchmarks.large_mutants import FIRST, LARGE_MUTANTS, LAW, NODES, SECOND
+from verified_dso.model.errors import LimitError
 from verified_dso.proving.kernel.solvers import Solver
 
 RULES = (FIRST, SECOND, NODES)
@@ -205,7 +207,10 @@ def _prove(mutant: Mutant, solver: Solver) -> Outcome:
     from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
 
     def departs() -> bool:
-        return any(departure_at_large_sizes(Subject(resilient)) for resilient in (True, False))
+        """A run that raises is left to what follows, which may have a witness."""
+        with suppress(LimitError):
+            return any(departure_at_large_sizes(Subject(resilient)) for resilient in (True, False))
+        return False
 
     # A slip in the wiring shows far sooner in the sample than in both algorithms' contracts.
     if mutant.label.startswith("nodes.py") and departs():

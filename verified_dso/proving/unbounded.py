@@ -4,6 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.model.errors import LimitError
 from verified_dso.proving.bounded.checks import CHECKS, catalogued_as
 from verified_dso.proving.bounded.deciding import decide, paper_of, sized
 from verified_dso.proving.diagnosis import diagnose
@@ -70,7 +71,10 @@ class Prover:
             return proof
         algorithms = CLAIMS[catalogued_as(name)].algorithms
         sampled = (one == "resilient" for one in algorithms if one != "consensus")
-        witness = next(filter(None, map(self._sampled, sampled)), None)
+        try:
+            witness = next(filter(None, map(self._sampled, sampled)), None)
+        except LimitError as limit:
+            return replace(proof, verdict="unknown", detail=str(limit))
         queries = (*proof.queries, Query("large-sizes", "guard", witness is None, _SAMPLED))
         if witness is None:
             return replace(proof, queries=queries)

@@ -4,6 +4,8 @@ from random import Random
 
 import pytest
 
+import verified_dso
+from verified_dso.designing.coordinates import Coordinates
 from verified_dso.observers import resilient
 from verified_dso.proving.witnesses.drawing import Sizes, drawn_step
 from verified_dso.proving.witnesses.failing_step import Subject, find_witness
@@ -32,3 +34,11 @@ def test_a_witness_takes_its_size_from_the_model_and_is_shrunk():
     witness = find_witness(Subject(True, capped), {"reports": [90]}, []).to_json()
     assert 40 < len(witness["inbox"]) < 50
     assert departure_at_large_sizes(Subject(True, capped)) is not None
+
+
+def test_a_run_that_raises_at_large_sizes_leaves_the_claim_unknown(monkeypatch):
+    whole = Coordinates.coupling
+    monkeypatch.setattr(Coordinates, "coupling", lambda self, j: whole(self, range(30)[j]))
+    (claim,) = verified_dso.prove("age-growth", timeout=600).claims
+    assert claim.verdict == "unknown"
+    assert claim.detail.startswith("a run at large sizes raises IndexError")

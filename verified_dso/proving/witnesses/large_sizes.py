@@ -9,6 +9,7 @@ from dataclasses import replace
 from random import Random
 
 from verified_dso.designing.design import Design, design_for
+from verified_dso.model.errors import LimitError
 from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import Matrix, from_rows, identity, take_rows
 from verified_dso.model.network import Cycle
@@ -78,7 +79,10 @@ def _sensing(design: Design, node: int) -> Sensing | None:
 
 
 def _run(subject: Subject, scenario: Scenario, design: Design) -> Iterator[StepWitness]:
-    trace, coordinates = run_with(scenario, subject.rule, design), design.coordinates
+    try:
+        trace, coordinates = run_with(scenario, subject.rule, design), design.coordinates
+    except Exception as error:
+        raise LimitError(f"a run at large sizes raises {error!r}") from error
     states = [[state_of(state) for state in row] for row in trace.states]
     z = coordinates.T_inverse * column(scenario.x0.entries())
     for k in (None, *range(_STEPS)):
