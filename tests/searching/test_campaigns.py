@@ -14,7 +14,9 @@ import pytest
 import verified_dso
 from verified_dso import InputError
 from verified_dso.checking.gallery import CORRECT
+from verified_dso.model.alarms import OutOfTime
 from verified_dso.model.errors import LimitError
+from verified_dso.searching.campaigns import batches
 from verified_dso.searching.running import workers
 from verified_dso.searching.running.apart import run_apart
 
@@ -74,13 +76,13 @@ def test_after_ctrl_c_a_search_resumes_to_the_same_result(cli, tmp_path):
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
     default_handler = {"preexec_fn": lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)}
 
-    def batches():
+    def saved_batches():
         saved = list(tmp_path.glob("counterexamples/*.campaign.json"))
         return json.loads(saved[0].read_text())["batches"] if saved else 0
 
     with subprocess.Popen(command, cwd=tmp_path, **pipes, **default_handler) as process:
         try:
-            wait_for(lambda: batches() >= 1)
+            wait_for(lambda: saved_batches() >= 1)
             process.send_signal(signal.SIGINT)
             out, err = process.communicate(timeout=300)
         finally:
@@ -89,7 +91,7 @@ def test_after_ctrl_c_a_search_resumes_to_the_same_result(cli, tmp_path):
     assert (process.returncode, stopped["verdict"], stopped["resumable"]) == (3, "unknown", True)
     assert f"seed {stopped['seed']}" in err
     assert "Traceback" not in err
-    cases = batches() * 250 + 20
+    cases = saved_batches() * 250 + 20
     assert cli(*options, "--window", "2", "--resume").code == 2
     resumed = cli(*options, "--cases", cases, "--resume")
     assert resumed.json == cli(*options, "--cases", cases, "--seed", stopped["seed"]).json
@@ -188,6 +190,19 @@ def test_a_case_that_outlasts_the_budget_is_cut_off_and_is_no_pass():
 
     result = verified_dso.search(rule=endless, algorithm="freshness", budget=1, workers=1, **SMALL)
     assert (result.verdict, "when the budget ran out" in result.reason) == ("unknown", True)
+
+
+def test_a_case_that_is_cut_off_among_its_choices_is_no_error(monkeypatch):
+    draw_case, calls = batches.draw_case, []
+
+    def cut_off(choose, space, family):
+        calls.append(family)
+        if len(calls) == 5:
+            raise OutOfTime
+        return draw_case(choose, space, family)
+
+    monkeypatch.setattr(batches, "draw_case", cut_off)
+    assert 1 <= verified_dso.search(cases=20, workers=1, **SMALL).cases <= 4
 
 
 def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):

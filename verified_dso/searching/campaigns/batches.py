@@ -82,8 +82,11 @@ def run_batch(
                 sampler.attempt(Chooser.seeded(f"{seed} {index} {family}"), family)
             for turn in count():
                 sampler.run(draw(2**64, "search", seed, index, turn), size * 3 // 5, turn > 0)
-        except (_Stop, Flaky) as stop:
-            error = stop.__cause__ if isinstance(stop, _Stop) else stop
+        except _Stop as stop:
+            error = stop.__cause__
+        except Exception as fault:
+            # A case that is cut off has made fewer choices, which hypothesis takes for chance.
+            error = None if sampler.is_cut_off else fault
     if isinstance(error, Flaky):
         raise InputError(
             "an adversary chose differently on the same case; use turn.choose in place of "
@@ -105,7 +108,7 @@ class _Sampler:
         at_least: int,
     ) -> None:
         self.batch, self._patience, self._slowest = Batch(), patience, 0.0
-        self._at_least = at_least
+        self._at_least, self.is_cut_off = at_least, False
         self._target, self._judge, self._cases, self._deadline = target, judge, cases, deadline
         self._scores: dict[str, dict[str, float]] = {}
 
@@ -138,7 +141,7 @@ class _Sampler:
             with interrupted_after(seconds):
                 scores = self._scores_of(draw_case(choose, self._target.space, family), one)
         except OutOfTime:
-            spent = time.monotonic() - began
+            spent, self.is_cut_off = time.monotonic() - began, True
             if spent > self._patience or spent > _TIMES_SLOWER * self._slowest > 0:
                 says = f"one case was still running after {spent:.0f} s, when the budget ran out"
                 self.batch.tally.doubts["unfinished"] = says
