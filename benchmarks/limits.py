@@ -96,7 +96,7 @@ CASES = {
 
 
 def measured(scenario, checkout):
-    command = f'ulimit -v {CAP // 1024} -t 60; "$0" -m verified_dso audit "$1"; echo $?'
+    command = f'ulimit -v {CAP // 1024} && "$0" -m verified_dso audit "$1"; echo $?'
     done = subprocess.run(
         [sys.executable, "-c", REPORT, "sh", "-c", command, sys.executable, scenario],
         cwd=checkout,

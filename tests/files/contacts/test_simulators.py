@@ -47,6 +47,10 @@ def test_ion_names_each_line_that_it_passes_over(read):
     ]
 
 
+def test_a_reference_that_no_time_follows_is_named(read):
+    assert noted(read("@ +5; a contact +0 +9 1 2 9; @ +7"), "line 3 is not used")
+
+
 def test_ion_dates_beside_relative_times_need_the_moment_of_plus_0(read):
     plan = f"a contact +0 +10 1 2 9; a contact {DAY}00:20 {DAY}00:30 2 3 9"
     assert f'say which with reference = "{DAY}00:20"' in refusal(read, plan)

@@ -77,6 +77,8 @@ class _Plan:
             given = Row(1, [reading.reference])
             self._launch = Times(table_of("`reference`", [given]), reading).read(given, 0)
         self._anchor, self._offset = self._launch, ZERO
+        self._references: list[Row] = []
+        """The `@` lines that no relative time has followed yet."""
         self._first: dict[bool, tuple[Row, int]] = {}
         """The first time of a contact that is tied to a date, and the first that is not."""
 
@@ -88,7 +90,7 @@ class _Plan:
             (self._add if words[0] == "a" else self._change)(row, words[1])
         elif words[0] == "@":
             table.require_width(row, 2)
-            table.use([row], range(2))
+            self._references.append(row)
             self._move_reference(row)
         elif self._trace.names and _is_no_command(words, row.line == table.open_line):
             raise table.error(row, f"{quoted(' '.join(row.cells))} is not an ION command")
@@ -122,6 +124,9 @@ class _Plan:
             )
         if is_date:
             return self._dates.read(row, column)
+        if self._references:
+            self._table.use(self._references, range(2))
+            self._references.clear()
         return self._seconds.read(row, column) + self._offset + (self._anchor or 0)
 
     def _add(self, row: Row, kind: str) -> None:
