@@ -106,7 +106,7 @@ class _Free:
 
 
 def _without_arithmetic(scenario, design):
-    """The interpreter's share of a run, which no faster arithmetic can remove."""
+    """The rules' own share of a run. The rest is arithmetic."""
     free, real = _Free(), freshness_observer(scenario, design)
 
     def row_like(row):
