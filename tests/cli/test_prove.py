@@ -56,11 +56,11 @@ def test_each_algorithm_gets_its_own_options():
     "claims, options, message",
     [
         (["age-bund"], {}, "did you mean 'age-bound'"),
-        ([["age-bound"]], {}, "no proof of a claim"),
+        ([["age-bound"]], {}, "claims: expected text, not list"),
         ([], {"window": 2}, "window: describes an instance"),
         ([], {"refresh": True}, "refresh: describes an instance"),
         ([], {"nodes": 0}, "nodes: must be an integer from 1"),
-        ([], {"nodes": 2.5}, "nodes: must be an integer"),
+        ([], {"nodes": 2.5}, "nodes: expected an integer"),
         ([], {"nodes": 3, "sources": 4}, "sources: must be an integer from 1 to 3"),
         ([], {"nodes": 3, "faults": -1}, "faults: must be"),
         (["age-bound"], {"nodes": 3, "faults": 1}, "faults: only Algorithm 2"),
