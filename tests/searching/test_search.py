@@ -203,7 +203,7 @@ def test_a_pass_says_where_it_is_less_than_convergence(name, options, says):
 
 
 def test_the_find_is_on_disk_before_shrinking_and_survives_an_interruption(monkeypatch, tmp_path):
-    def interrupted(self, retry):
+    def interrupted(self, retry, seconds):
         assert len(list(tmp_path.glob("unshrunk-*.toml"))) == 1
         raise KeyboardInterrupt
 
