@@ -136,6 +136,23 @@ class Reading:
         return {INT: z3.IntSort, BOOL: z3.BoolSort}.get(term.sort, z3.RealSort)(self._context)
 
 
+class OpenProducts(Reading):
+    """Reads a product as any function of its two factors, and so is quick to find a conflict."""
+
+    def __init__(self, polynomials: Polynomials, context: Any) -> None:
+        super().__init__(polynomials, context, congruent=True, nonlinear=True)
+
+    def _translate(self, term: Term) -> Any:
+        if term.op not in ("+", "-", "*"):
+            return super()._translate(term)
+        left, right = map(self._of, term.args)
+        if term.op != "*":
+            return left + right if term.op == "+" else left - right
+        if any(self._polynomials.of(factor).keys() <= {()} for factor in term.args):
+            return left * right
+        return self._unknown(("*", term.sort), term, term.args)(left, right)
+
+
 _CONNECTIVES: dict[object, Any] = {
     "and": z3.And,
     "or": z3.Or,

@@ -8,7 +8,7 @@ from functools import partial
 from itertools import combinations, product
 from typing import Any
 
-from verified_dso.proving.exports.coq.conflicts import Literal, Polynomials, Reading
+from verified_dso.proving.exports.coq.conflicts import Literal, OpenProducts, Polynomials, Reading
 from verified_dso.proving.exports.coq.products import linearising
 from verified_dso.proving.exports.coq.search import Nogood, Search
 from verified_dso.proving.kernel.terms import (
@@ -85,7 +85,8 @@ def _within(terms: Iterable[Term]) -> list[Term]:
 class Refuter:
     """Looks for truth values that make the formulas true, and learns why each attempt fails."""
 
-    def __init__(self, formulas: Sequence[Literal], context: Any) -> None:
+    def __init__(self, formulas: Sequence[Literal], context: Any, *, linear: bool) -> None:
+        """`linear` says that the proof needs nothing of products, but that they are functions."""
         self.search: Search[Reason] = Search()
         self.propositions: dict[int, Term] = {}
         self._numbers: dict[int, int] = {}
@@ -104,6 +105,7 @@ class Refuter:
             [self._reading(congruent=congruent, nonlinear=nonlinear) for congruent in (False, True)]
             for nonlinear in (False, True)
         ]
+        self._open_products = OpenProducts(self._polynomials, context) if linear else None
         self._roots = [self._literal(literal) for literal in formulas]
         self._pending += [Nogood((-root,), place) for place, root in enumerate(self._roots)]
 
@@ -246,19 +248,23 @@ class Refuter:
         """Add a reason why the atoms cannot all hold, if there is one."""
         atoms = sorted(atoms, key=lambda literal: self.search.held[literal].time)
         literals = [(self.propositions[abs(number)], number > 0) for number in atoms]
+        if self._object_by(literals, *self._readings[0]):
+            return True
+        # Nonlinear reasoning is slow and erratic on many literals, so it first gets a few.
+        few = self._open_products.conflict(literals) if self._open_products else []
+        return any(self._object_by(some, *self._readings[1]) for some in (few, literals) if some)
+
+    def _object_by(self, literals: list[Literal], plain: Reading, congruent: Reading) -> bool:
         by_sort = defaultdict(list)
         for literal in literals:
             if literal[0].op in ("=", "<", "<="):
                 by_sort[literal[0].args[0].sort].append(literal)
-        for plain, congruent in self._readings:
-            for sort, comparisons in by_sort.items():
-                if core := plain.conflict(comparisons):
-                    self._forbid(core, self._arithmetic(core, sort, plain))
-            if not self._pending and (core := congruent.conflict(literals)):
-                self._add_congruences(core, plain)
-            if self._pending:
-                return True
-        return False
+        for sort, comparisons in by_sort.items():
+            if core := plain.conflict(comparisons):
+                self._forbid(core, self._arithmetic(core, sort, plain))
+        if not self._pending and (core := congruent.conflict(literals)):
+            self._add_congruences(core, plain)
+        return bool(self._pending)
 
     def _arithmetic(self, core: list[Literal], sort: str, reading: Reading) -> Rule:
         if not reading.nonlinear:

@@ -114,7 +114,7 @@ def script(
     premises = _premises(statement, goal, everything, setting, vocabulary)
     goal = _narrow(goal)
     literals = [(goal, False), *((_narrow(premise.formula), True) for premise in premises)]
-    refuter = Refuter(literals, steps.context)
+    refuter = Refuter(literals, steps.context, linear=statement.linear)
     if (refutation := refuter.refute()) is None:
         return None
     writer = _Writer(refuter, premises, setting, vocabulary, steps)
