@@ -7,8 +7,10 @@ from tests.builders import shipped
 from verified_dso.model.verdict import Answer
 
 
+# `init` judges nothing, so its result has no verdict.
 @pytest.mark.parametrize(
-    "name", [n for n in verified_dso.__all__ if n.endswith(("Result", "Proof"))]
+    "name",
+    [n for n in verified_dso.__all__ if n.endswith(("Result", "Proof")) and n != "InitResult"],
 )
 def test_every_public_result_has_the_truth_of_its_verdict(name):
     assert getattr(verified_dso, name).__bool__ is Answer.__bool__

@@ -175,7 +175,8 @@ def test_a_hidden_rotation_on_the_unit_circle_is_not_detectable(corner, verdict)
     c, s = sympy.Rational(3, 5) * sympy.Rational(corner), sympy.Rational(4, 5)
     scenario = verified_dso.make_scenario(
         steps=3,
-        plant={"A": sympy.Matrix([[2, 0, 0], [1, c, s], [0, -s, c]])},
+        # Otherwise so many digits are taken to be rounded, and the last of them decide.
+        plant={"A": sympy.Matrix([[2, 0, 0], [1, c, s], [0, -s, c]]), "rounded": False},
         sensors={"1": [[1, 0, 0]]},
         network={"nodes": ["1"], "graphs": [[]]},
     )
