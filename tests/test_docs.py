@@ -1,7 +1,9 @@
 """The manual's commands and examples run, and print what the pages say they print."""
 
 import doctest
+import inspect
 import os
+import pkgutil
 import re
 import subprocess
 import sys
@@ -83,11 +85,11 @@ def test_every_claim_is_in_the_manual():
     assert [name for name in CLAIMS if f"| `{name}` |" not in page] == []
 
 
-@pytest.mark.parametrize("name", verified_dso.__all__)
+@pytest.mark.parametrize("name", [*verified_dso.__all__, "strategies", "rules"])
 def test_each_public_name_is_documented_by_examples_that_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    public = getattr(verified_dso, name)
-    assert public.__doc__
+    public = pkgutil.resolve_name(f"verified_dso.{name}")
+    assert ">>>" in public.__doc__ if inspect.isfunction(public) else public.__doc__
     runner = doctest.DocTestRunner()
     for example in doctest.DocTestFinder().find(public, name):
         assert runner.run(example).failed == 0

@@ -37,7 +37,12 @@ def scenarios(
     window: int | None = None,
     faults: int | None = None,
 ) -> SearchStrategy[Scenario]:
-    """The scenarios that `search` draws with the same arguments."""
+    """The scenarios that `search` draws with the same arguments.
+
+    >>> from hypothesis import find
+    >>> find(scenarios(algorithm="resilient"), bool).algorithm
+    'resilient'
+    """
     space = read_space(
         algorithm=algorithm, breaking=breaking, nodes=nodes, window=window, faults=faults
     )
@@ -45,7 +50,12 @@ def scenarios(
 
 
 def plants(*, max_states: int = 3) -> SearchStrategy[Table]:
-    """`A` and `x0`, with real, complex, irrational and repeated eigenvalues."""
+    """`A` and `x0`, with real, complex, irrational and repeated eigenvalues.
+
+    >>> from hypothesis import find
+    >>> sorted(find(plants(max_states=2), bool))
+    ['A', 'x0']
+    """
     return from_choices(tables.plant_drawer(max_states))
 
 
@@ -55,6 +65,10 @@ def sensors(
     """A matrix for each of the nodes "1", "2", ...; it is `[]` where a node measures nothing.
 
     Together they observe the plant. For "resilient", 3f + 1 nodes observe each mode.
+
+    >>> from hypothesis import find
+    >>> sorted(find(sensors({"A": [[2]]}, nodes=2), bool))
+    ['1', '2']
     """
     return from_choices(tables.sensors_drawer(plant, nodes, algorithm, faults))
 
@@ -70,10 +84,19 @@ def networks(
     """A cycle of graphs on the nodes that `sensors` lists.
 
     Every window is rooted at each source or, for "resilient", strongly (3f + 1)-robust.
+
+    >>> from hypothesis import find
+    >>> "graphs" in find(networks({"A": [[2]]}, {"1": [[1]], "2": []}), bool)
+    True
     """
     return from_choices(tables.network_drawer(plant, sensors, algorithm, faults, window))
 
 
 def adversaries(nodes: Iterable[str], *, faults: int = 1) -> SearchStrategy[Table]:
-    """f of the nodes as liars, with a named strategy and its options."""
+    """f of the nodes as liars, with a named strategy and its options.
+
+    >>> from hypothesis import find
+    >>> len(find(adversaries(["1", "2", "3"], faults=2), bool)["nodes"])
+    2
+    """
     return from_choices(tables.adversary_drawer(nodes, faults))

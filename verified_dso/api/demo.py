@@ -116,7 +116,10 @@ def _as_expected(stop: Stop, summary: Summary) -> Verdict:
 def demo(*, show: bool = False) -> DemoResult:
     """A short tour of the whole product on shipped examples. `show` prints each stop as it ends.
 
-    It writes no files.
+    It writes no files, and takes under a minute.
+
+    >>> import verified_dso
+    >>> assert verified_dso.demo(show=True)  # doctest: +SKIP
     """
     visited = []
     for number, stop in enumerate(TOUR, start=1):

@@ -41,6 +41,10 @@ def load_scenario(path: FilePath) -> Scenario:
     """Read a scenario from a TOML or JSON file. Files that it names are relative to it.
 
     Bad input raises `InputError`, whose message names the file, the key and the cause.
+
+    >>> import verified_dso
+    >>> verified_dso.load_scenario(verified_dso.example("paper")).nodes
+    ('1', '2', '3')
     """
     return read_scenario_file(path)
 

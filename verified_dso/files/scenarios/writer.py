@@ -39,6 +39,13 @@ def save_scenario(scenario: Scenario, path: FilePath) -> None:
     """Write a scenario that needs no other file, as JSON for a `.json` path and else as TOML.
 
     `load_scenario(path)` gives it back. The file is written whole or not at all.
+
+    >>> import tempfile, verified_dso
+    >>> scenario = verified_dso.load_scenario(verified_dso.example("paper"))
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     verified_dso.save_scenario(scenario, f"{folder}/copy.json")
+    ...     verified_dso.load_scenario(f"{folder}/copy.json") == scenario
+    True
     """
     if str(path).lower().endswith(".gz"):
         raise InputError(f"{shown_path(path)}: a scenario is saved as .toml or .json")
