@@ -1,5 +1,6 @@
 """Logs as people write them. The code that writes them shares none with the package."""
 
+import csv
 import json
 import random
 import shutil
@@ -149,6 +150,68 @@ def test_what_was_not_read_is_never_held_against_the_implementation(judge):
         assert result.verdict == "unknown" and f"'{name}'" in result.reason
     assert judge(arrays(other)).verdict == judge(arrays(driven)).verdict == "violated"
     assert judge(arrays(driven) | {"B": driven.B, "u": inputs})
+
+
+def as_table(rows, path):
+    """The design goes into comments, and a list of numbers into numbered columns."""
+    design, *rows = rows
+    matrices = without(design, "L") | {f"L_{node}": L for node, L in design.get("L", {}).items()}
+    cells = [
+        {"k": row["k"], "node": row["node"]}
+        | {f"{key}{i + 1}": x for key in ("ages", "estimate", "y") for i, x in enumerate(row[key])}
+        | without(row, "ages", "estimate", "y")
+        for row in rows
+    ]
+    with path.open("w", newline="") as file:
+        file.writelines(f"# {name} = {M}\n" for name, M in matrices.items())
+        writer = csv.DictWriter(file, list(cells[0]))
+        writer.writeheader()
+        writer.writerows(cells)
+    return [path]
+
+
+@pytest.mark.parametrize("is_table", [False, True])
+def test_what_was_not_read_is_known_by_its_content_under_any_name(
+    judge, records, tmp_path, is_table
+):
+    other = replace(SETUP, graphs=SETUP.graphs[1:])
+    driven = replace(SETUP, B=np.ones((5, 1)))
+
+    def verdict(rows):
+        result = judge(as_table(rows, tmp_path / "run.csv") if is_table else rows)
+        return result.verdict, result.reason.partition(" but ")[2].partition(";")[0]
+
+    def valve(k, node):
+        return {"valve": float(np.sin(k))}
+
+    def senders(k, node):
+        return {"rx": [str(sender + 1) for sender in other.senders(k, node)]}
+
+    design, *rows = records()
+    unread = "in it was not read and may be"
+    assert verdict(records(setup=driven, extra=valve)) == (
+        "unknown",
+        f"'valve' {unread} a known input",
+    )
+    assert verdict(records(setup=other, extra=senders)) == ("unknown", f"'rx' {unread} the links")
+    assert verdict(
+        [{"T": design["T"], "L": {"1": design["L"]["1"]}, "M": design["L"]["3"]}, *rows]
+    ) == (
+        "unknown",
+        f"'M' {unread} the gain of node 3",
+    )
+    # An input would move every node alike, which none of these mistakes does.
+    for bug in theirs.BUGS:
+        assert verdict(records(bug, extra=valve))[0] == "violated"
+    assert verdict(records(setup=driven, extra=lambda k, node: {"time": k / 2}))[0] == "violated"
+
+
+def test_an_array_under_any_name_may_be_the_input(judge):
+    driven = replace(SETUP, B=np.ones((5, 1)))
+    valve = {"valve": np.array(theirs.simulate(driven).u)}
+    result = judge(arrays(driven) | valve)
+    assert result.verdict == "unknown" and "'valve'" in result.reason
+    assert judge(arrays(bug="A off by 0.1%") | valve).verdict == "violated"
 
 
 def test_what_plainly_is_the_scenarios_excuses_nothing(judge):

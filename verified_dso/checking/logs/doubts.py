@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from itertools import permutations
+from itertools import permutations, takewhile
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,13 @@ from verified_dso.checking.judging.coverage import Coverage
 from verified_dso.checking.judging.failure import Failure
 from verified_dso.checking.judging.freshness_steps import FreshnessJudge
 from verified_dso.checking.judging.judgement import Judgement
+from verified_dso.checking.judging.resilient_steps import ResilientJudge
 from verified_dso.checking.judging.resolution import Part
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import Recording
 from verified_dso.files.logs.digits import own_loss
 from verified_dso.files.logs.records import Log
+from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import Matrix, identity, norm, stack
 from verified_dso.model.numbers import to_float
@@ -28,6 +30,9 @@ _GAIN = re.compile(r"(?:^|\.)(?:[LK](?:$|[^a-z]|[a-z]$)|l(?:$|[_0-9]))|(?i:gain)
 _T = re.compile(r"(?:^|\.)T(?:inv|_|[0-9])|(?i:basis|transform)")
 _INPUT = re.compile(r"(?i)(?:^|\.)(?:bd?|u)(?:$|[_0-9])|input|control|command|force|torque")
 _LIES = re.compile(r"(?i)(?<![a-z])lie|liar|attack|advers|byzant|msg|message|inbox")
+_NO_INPUT = re.compile(r"(?i)^(?:t|x_?[0-9]*)$|time|stamp|date|true|truth|err")
+_CLEARLY = 1000
+"""A departure of this many times its bound would show at any node."""
 
 
 def doubt_about(
@@ -40,7 +45,7 @@ def doubt_about(
     record = recording.held.get((failure.k, failure.node or 0))
     if recording.is_partial and record is not None and record.place in recording.log.open_lines:
         return f"{record.place} does not fit, but the file may be cut short there; delete that line"
-    for names, meaning, remedy in _suspects(plant, own, recording, failure):
+    for names, meaning, remedy in _suspects(plant, own, recording, run, failure):
         if names:
             which = and_list(list(map(quoted, names)))
             return (
@@ -70,7 +75,7 @@ def about_digits_of(T: Matrix | None, log: Log) -> str | None:
 
 
 def _suspects(
-    plant: Scenario, own: OwnDesign, recording: Recording, failure: Failure
+    plant: Scenario, own: OwnDesign, recording: Recording, run: Judgement, failure: Failure
 ) -> Iterator[tuple[list[str], str, str]]:
     log, nodes, n = recording.log, len(plant.nodes), plant.n
     unread = {
@@ -92,6 +97,11 @@ def _suspects(
     if not failure.is_at_a_source and not recording.has_links:
         names = like(_LINKS, lambda a: a.shape.count(nodes) > 1 and (a >= 0).all() and np.ptp(a))
         names = [name for name in names if not _are_the_links(plant, recording, unread[name])]
+        names += [
+            name
+            for name, words in log.unread_words.items()
+            if name not in names and words and None not in map(log.find_node, words)
+        ]
         yield names, "the links", "call them `heard`, or links[k, sender, receiver] in an array"
     if not failure.is_at_a_source and plant.adversary.nodes and not log.messages:
         yield like(_LIES, lambda a: a.ndim == 4), "the lies", "give them as records with `to`"
@@ -106,9 +116,18 @@ def _suspects(
         yield names, "its T", "call that T, with x = T z"
     if not log.u:
         steps = recording.scenario.steps
-        names = like(_INPUT, lambda a: plant.B is not None and {steps, steps + 1} & {*a.shape})
         lengths = {n, steps, steps + 1}
+        names = [x for x in unread if _INPUT.search(x)]
         names = [x for x in names if (a := unread[x]) is None or lengths & {*a.shape}]
+        by_step = [
+            name
+            for name, a in unread.items()
+            if not _NO_INPUT.search(name)
+            if (name in shaped and a is not None and {steps, steps + 1} & {*a.shape})
+            or any(re.search("[1-9]", word) for word in log.unread_words.get(name, ()))
+        ]
+        if not names and by_step and _all_depart_alike(run, failure):
+            names = by_step
         yield names, "a known input", "give the scenario plant.B, and the log `u` for each step"
 
 
@@ -174,8 +193,35 @@ def _may_be_its_T(recording: Recording, run: Judgement) -> bool:
 
 def _first_substate_departs(recording: Recording, run: Judgement) -> bool:
     """Its steps are the same under every T, unless they use a gain from the log."""
+    return any(
+        failure and failure.substate == 0 and not (failure.is_at_a_source and recording.log.L)
+        for _, failure in _each_step(run)
+    )
+
+
+def _all_depart_alike(run: Judgement, first: Failure) -> bool:
+    """An input that we do not know moves every node by the same amount in the same step."""
+
+    def offsets(failure: Failure) -> list[tuple[float, float]]:
+        return [((failure.seen or 0) - it.value, it.bound) for it in failure.values]
+
+    def is_faint(failure: Failure) -> bool:
+        return any(abs(offset) < _CLEARLY * bound for offset, bound in offsets(failure))
+
+    def agrees(other: Failure) -> bool:
+        return (other.substate, other.coordinate) == (first.substate, first.coordinate) and any(
+            abs(a - b) <= _CLEARLY * (r + s) for a, r in offsets(first) for b, s in offsets(other)
+        )
+
+    until = takewhile(lambda step: step[0] <= (first.k or 0), _each_step(run))
+    same_step = (found for k, found in until if k == first.k)
+    return is_faint(first) or all(it and (is_faint(it) or agrees(it)) for it in same_step)
+
+
+def _each_step(run: Judgement) -> Iterator[tuple[int, Failure | None]]:
+    """Each reply's k and its first departure, also past the first failure."""
     rounded = run.rounded
-    judge = FreshnessJudge(rounded, Coverage())
+    judge = (ResilientJudge if rounded.resilient else FreshnessJudge)(rounded, Coverage())
     states = {(0, node): state for node, state in run.first_states.items()}
     for request, reply in run.exchanges:
         states[request.k + 1, request.node] = reply
@@ -185,12 +231,11 @@ def _first_substate_departs(recording: Recording, run: Judgement) -> bool:
         try:
             judge.judge(Move(request, held(rounded, own), inbox, held(rounded, reply)))
         except DepartureError as departure:
-            failure = departure.failure
-            if failure.substate == 0 and not (failure.is_at_a_source and recording.log.L):
-                return True
-        except RangeError:
-            break
-    return False
+            yield request.k + 1, departure.failure
+        except (RangeError, LimitError):
+            return
+        else:
+            yield request.k + 1, None
 
 
 def assumptions(own: OwnDesign, recording: Recording, failure: Failure) -> Iterator[str]:

@@ -24,7 +24,6 @@ def read_lines(text: str, log: Log) -> None:
             unused |= dict.fromkeys(_read_record(fields, log, place))
         else:
             unused |= dict.fromkeys(_read_design(fields, log, place))
-    log.unread |= unused
     log.notes += unused_notes(log.name, "key", list(map(quoted, unused)))
 
 
@@ -64,7 +63,7 @@ def _flat(value: object) -> list[object]:
     return [item[0] if isinstance(item, list) and len(item) == 1 else item for item in value]
 
 
-def _numbers(value: object, group: Group, log: Log, place: str) -> tuple[float, ...]:
+def _numbers(value: object, group: Group | None, log: Log, place: str) -> tuple[float, ...]:
     """MATLAB writes NaN as null."""
     texts = ["nan" if item is None else _text(item, log, place) for item in _flat(value)]
     return tuple(log.number(text, group, place) for text in texts)
@@ -113,7 +112,7 @@ def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
     k, (ages, estimate) = log.step(keys.text("k"), place), keys.said()
     log.add_input(k, keys.numbers("u", "measurements"), place)
     if not estimate and not any(role in keys for role in ("node", "y", "heard", "inbox")):
-        return list(keys.left)
+        return _left(keys.left, log)
     node = None if "node" in keys else log.node_of_file()
     node = log.node(keys.text("node"), place) if node is None else node
     heard, left = None, []
@@ -126,7 +125,7 @@ def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
             sender = log.node(message.text("from"), place)
             log.add(k, sender, Record(place, *message.said()), log.nodes[node])
             heard |= {sender}
-            left += [f"inbox.{key}" for key in message.left]
+            left += _left({f"inbox.{key}": value for key, value in message.left.items()}, log)
     y, local = keys.numbers("y", "measurements"), keys.numbers("local", "estimates")
     to = keys.take("to")
     receiver = None if to is None else _text(to, log, f"{place}: to")
@@ -136,10 +135,16 @@ def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
         key: keys.left[key] for key in ("T", "L") if isinstance(keys.left.get(key), list | dict)
     }
     return [
-        *(key for key in keys.left if key not in design),
+        *_left({key: value for key, value in keys.left.items() if key not in design}, log),
         *_read_design(design, log, place),
         *left,
     ]
+
+
+def _left(fields: Fields, log: Log) -> list[str]:
+    for key, value in fields.items():
+        log.leave(key, (x.text if isinstance(x, Numeral) else str(x) for x in _flat(value)))
+    return list(fields)
 
 
 def _read_design(fields: Fields, log: Log, place: str) -> list[str]:
@@ -151,13 +156,15 @@ def _read_design(fields: Fields, log: Log, place: str) -> list[str]:
             parts |= {f"L{number}": gain for number, gain in enumerate(value, start=1) if gain}
         else:
             parts[_SPELLED.get(key, key)] = value
-    return [
-        name
-        for name, value in parts.items()
-        if not log.add_design(name, partial(_matrix, value, log, f"{place}: {name}"), place)
-    ]
+    unused = []
+    for name, value in parts.items():
+        read = partial(_matrix, value, log, f"{place}: {name}")
+        if not log.add_design(name, read, place):
+            unused.append(name)
+            log.leave_matrix(name, partial(read, None))
+    return unused
 
 
-def _matrix(value: object, log: Log, place: str) -> Rows:
+def _matrix(value: object, log: Log, place: str, group: Group | None = "design") -> Rows:
     rows = value if isinstance(value, list) else [value]
-    return [list(_numbers(row, "design", log, place)) for row in rows]
+    return [list(_numbers(row, group, log, place)) for row in rows]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -62,6 +62,8 @@ class Log:
     """`L1` or `L{1}`, where the number may be that of a node or of a sub-state."""
     unread: dict[str, Any] = field(default_factory=dict)
     """By name, with the numbers where they are at hand."""
+    unread_words: dict[str, set[str]] = field(default_factory=dict)
+    """All that stands in each column, or under each key of a record, that is in `unread`."""
     open_lines: set[str] = field(default_factory=set)
     """The places of last lines that no line end follows."""
     notes: list[str] = field(default_factory=list)
@@ -104,6 +106,16 @@ class Log:
                 f"{self.name} names no node inside, so it is read as node {self.nodes[node]}."
             )
         return node
+
+    def leave(self, name: str, words: Iterable[str]) -> None:
+        self.unread.setdefault(name, None)
+        self.unread_words.setdefault(name, set()).update(words)
+
+    def leave_matrix(self, name: str, read: Callable[[], Rows]) -> None:
+        try:
+            self.unread[name] = read()
+        except InputError:
+            self.unread[name] = None
 
     def note(self, text: str) -> None:
         if text not in self.notes:

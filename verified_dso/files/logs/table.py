@@ -14,6 +14,7 @@ from verified_dso.model.wording import quoted
 
 _SINGLE: dict[str, tuple[str, ...]] = {role: NAMES[role] for role in ("k", "node", "to", "heard")}
 _NUMBERED: tuple[Role, ...] = ("ages", "estimate", "xhat", "y", "u", "local")
+_WORD = re.compile(r"""[^\s,;|\[\]'"]+""")
 _MATRIX = re.compile(r"""[\s"]*[#%]\s*(\w[^=]{0,100}?)\s*=\s*([\[0-9+.-].*?)[\s",;]*""")
 
 
@@ -46,7 +47,10 @@ def read_table(table: Table, log: Log) -> None:
     log.open_lines.add(log.place(f"line {table.open_line}"))
     table.use(header.body, used)
     log.notes += table.notes()
-    log.unread |= {title: None for column, title in enumerate(table.titles) if column not in used}
+    for column, title in enumerate(table.titles):
+        if column not in used:
+            cells = (row.cells[column] for row in header.body if column < len(row.cells))
+            log.leave(title, (word for cell in cells for word in _WORD.findall(cell)))
 
 
 def _numbered(header: Row, role: Role, table: Table) -> list[int]:
@@ -98,7 +102,7 @@ def _read_row(
         return
     heard = None
     if "heard" in single:
-        names = re.findall(r"""[^\s,;|\[\]'"]+""", cell := row.cells[single["heard"]])
+        names = _WORD.findall(cell := row.cells[single["heard"]])
         heard = frozenset(
             log.node(name, place) for name in ([cell] if cell in log.nodes else names)
         )
@@ -119,18 +123,19 @@ def read_comments(text: str, log: Log) -> None:
             name, place = "T" if found[1] == "t" else found[1], f"line {number}"
             # MATLAB writes a 1 by 1 matrix as a bare number. So is a horizon T written.
             is_bare = not found[2].startswith("[")
-            read = partial(_matrix, f"[{found[2]}]" if is_bare else found[2], log, place)
+            literal = f"[{found[2]}]" if is_bare else found[2]
+            read = partial(_matrix, literal, log, place)
             if (is_bare and name in ("T", "B") and log.n > 1) or not log.add_design(
                 name, read, place
             ):
                 unused.append(name)
-    log.unread |= dict.fromkeys(unused)
+                log.leave_matrix(name, partial(read, None))
     log.notes += unused_notes(log.name, "comment", list(map(quoted, unused)))
 
 
-def _matrix(literal: str, log: Log, place: str) -> Rows:
+def _matrix(literal: str, log: Log, place: str, group: Group | None = "design") -> Rows:
     try:
         written = split_matrix(literal)
     except InputError as error:
         raise log.error(str(error), place) from None
-    return [[log.number(entry.text, "design", place) for entry in row] for row in written]
+    return [[log.number(entry.text, group, place) for entry in row] for row in written]
