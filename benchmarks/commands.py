@@ -45,6 +45,8 @@ def cost_of(command: str, keys: dict[str, Any], *flags: str, checkout: Path = HE
         arguments = [sys.executable, "-c", _MEASURED, command, str(path), *flags]
         # Its own child processes must find that checkout too.
         settings = os.environ | {"PYTHONPATH": str(checkout)}
+        # Idle BLAS threads spin, which would count as CPU time.
+        settings["OPENBLAS_NUM_THREADS"] = "1"
         process = subprocess.run(
             arguments, cwd=checkout, env=settings, capture_output=True, text=True, check=False
         )

@@ -7,7 +7,8 @@ With delays, a link counts for a span of steps when its message is both sent and
 """
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import count
 from math import gcd
@@ -46,26 +47,36 @@ class Spread:
         self.requirement = requirement
         self.unreached = set(range(nodes)) - requirement.sources
         self._heard: dict[int, set[int]] = {}
-        self._waiting: dict[int, set[int]] = {}
+        self._waiting: dict[int, list[int]] = {}
 
     def add(self, links: Iterable[Link]) -> None:
-        unreached = self.unreached
-        if self.requirement.backwards:
-            pending = [(b, a) for a, b in links if a in unreached]
-        else:
-            pending = [link for link in links if link[1] in unreached]
-        while pending and unreached:
-            sender, receiver = pending.pop()
-            if receiver not in unreached:
-                continue
+        self.pass_on(_by_sender(links, self.requirement.backwards))
+
+    def pass_on(self, by_sender: Mapping[int, list[int]]) -> None:
+        """Several spreads can share one grouping of the links."""
+        unreached, waiting, r, pending = self.unreached, self._waiting, self.requirement.r, []
+        for sender, receivers in by_sender.items():
             if sender in unreached:
-                self._waiting.setdefault(sender, set()).add(receiver)
-                continue
-            heard = self._heard.setdefault(receiver, set())
-            heard.add(sender)
-            if len(heard) >= self.requirement.r:
+                waiting.setdefault(sender, []).extend(receivers)
+            else:
+                pending.append((sender, receivers))
+        while pending and unreached:
+            sender, receivers = pending.pop()
+            for receiver in unreached.intersection(receivers):
+                if r > 1:
+                    (heard := self._heard.setdefault(receiver, set())).add(sender)
+                    if len(heard) < r:
+                        continue
                 unreached.remove(receiver)
-                pending += [(receiver, later) for later in self._waiting.pop(receiver, ())]
+                if receiver in waiting:
+                    pending.append((receiver, waiting.pop(receiver)))
+
+
+def _by_sender(links: Iterable[Link], backwards: bool) -> dict[int, list[int]]:
+    grouped = defaultdict(list)
+    for sender, receiver in ((b, a) for a, b in links) if backwards else links:
+        grouped[sender].append(receiver)
+    return grouped
 
 
 @dataclass(frozen=True)
@@ -145,8 +156,10 @@ class Coverage:
                     due.setdefault(k + self._delays.delay_of(link), set()).add(link)
                 links = due.pop(k, ())
             if links or k == start:
+                ways = {spread.requirement.backwards for spread in spreads}
+                grouped = {way: _by_sender(links, way) for way in ways}
                 for spread in spreads:
-                    spread.add(links)
+                    spread.pass_on(grouped[spread.requirement.backwards])
                 spreads = [spread for spread in spreads if spread.unreached]
                 if not spreads:
                     return k + 1

@@ -6,6 +6,7 @@ each step and cause. Rounding, and the pulses that are dropped once they have fa
 further disturbances, whose effect `Scaled.weights` bounds.
 """
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
@@ -28,6 +29,7 @@ class _Pulses:
         n, causes = scaled.into_x.values.shape
         self.x: Floats = np.zeros((0, causes, adoptions.nodes + len(adoptions.under_way), n))
         self.y: Floats = np.zeros((0, causes, n))
+        self._rooms: dict[object, Floats] = {}
         self.k = self.first = 0
         """The time, and the step of the oldest live pulse."""
         model = scaled.model
@@ -40,7 +42,8 @@ class _Pulses:
         scaled, adoptions, x, live = self._scaled, self._adoptions, self.x, len(self.x)
         # After one period of the repeating part, a pulse only does what an earlier one did.
         count = live + (self.k < len(adoptions.steps))
-        new_x, new_y = np.empty((count, *x.shape[1:])), np.empty((count, *self.y.shape[1:]))
+        new_x = self.room(self.k % 2, (count, *x.shape[1:]))
+        new_y = np.empty((count, *self.y.shape[1:]))
         new_x[live:], new_y[live:] = scaled.into_x.values.T[:, None], scaled.into_y.values.T
         carried = (
             x[:, :, [*range(adoptions.nodes), *adoptions.under_way]] if adoptions.under_way else x
@@ -61,14 +64,23 @@ class _Pulses:
         self.x, self.y, self.k = new_x, new_y, self.k + 1
 
     def outputs(self) -> Floats:
-        return _times(self._scaled.outputs.values, self.x[:, :, : self._adoptions.nodes])
+        """They last until the room for scratch is used again."""
+        M, x = self._scaled.outputs.values, self.x[:, :, : self._adoptions.nodes]
+        return _times(M, x, self.room("scratch", (*x.shape[:-1], len(M))))
+
+    def room(self, purpose: object, shape: tuple[int, ...]) -> Floats:
+        """Fresh memory at every step would cost more than the arithmetic."""
+        if len(self._rooms.get(purpose, ())) <= (size := math.prod(shape)):
+            self._rooms[purpose] = np.empty(size + size // 4 + 1)
+        return self._rooms[purpose][:size].reshape(shape)
 
     def drop(self, count: int) -> None:
         self.x, self.y, self.first = self.x[count:], self.y[count:], self.first + count
 
 
-def _times(M: Floats, vectors: Floats) -> Floats:
-    product = vectors.reshape(-1, M.shape[1]) @ M.T
+def _times(M: Floats, vectors: Floats, room: Floats | None = None) -> Floats:
+    out = None if room is None else room.reshape(-1, M.shape[0])
+    product = np.matmul(vectors.reshape(-1, M.shape[1]), M.T, out=out)
     return product.reshape(*vectors.shape[:-1], M.shape[0])
 
 
@@ -107,6 +119,7 @@ class Response:
 
     def __init__(self, scaled: Scaled, adoptions: Adoptions, power: int, effort: Effort) -> None:
         self._scaled, self._adoptions, self._power = scaled, adoptions, power
+        self._raised = np.abs if power == 1 else np.square
         self._tolerance, self._work = effort.tolerance, effort.work
         (n, causes), outputs = scaled.into_x.values.shape, scaled.outputs.values.shape[0]
         self._pulse_size = causes * (adoptions.nodes + len(adoptions.under_way)) * max(n, outputs)
@@ -134,12 +147,10 @@ class Response:
     def _root(self, sums: Floats) -> Floats:
         return sums if self._power == 1 else np.sqrt(sums)
 
-    def _raised(self, values: Floats) -> Floats:
-        return np.abs(values) if self._power == 1 else np.square(values)
-
-    def _size_of(self, x: Floats, y: Floats) -> Floats:
+    def _size_of(self, pulses: _Pulses, which: slice) -> Floats:
         """Of some pulses together: each entry of x at its worst holder, then each of y."""
-        in_x = self._raised(x).sum(axis=(0, 1)).max(axis=0)
+        x, y = pulses.x[which], pulses.y[which]
+        in_x = self._raised(x, pulses.room("scratch", x.shape)).sum(axis=(0, 1)).max(axis=0)
         return np.concatenate([in_x, self._raised(y).sum(axis=(0, 1))])
 
     def _follow(self) -> None:
@@ -147,14 +158,15 @@ class Response:
         errors, sizes, dropped = _Totals(), _Totals(), _Totals()
         while pulses.k < len(adoptions.steps) or (adoptions.period and len(pulses.x)):
             pulses.advance()
-            x, y, phase = pulses.x, pulses.y, pulses.k % (adoptions.period or 1)
+            x, phase = pulses.x, pulses.k % (adoptions.period or 1)
             self._work -= _STEP_OVERHEAD + len(x) * self._pulse_size
             once = max(adoptions.repeat_from - pulses.first, 0)
-            repeats, shown = once < len(x), self._raised(pulses.outputs())
+            repeats, shown = once < len(x), pulses.outputs()
+            self._raised(shown, out=shown)
             parts = shown[:once].sum(axis=0), shown[once:].sum(axis=0) if repeats else None
             self._record(pulses.k, errors.add(phase, *parts))
-            later = self._size_of(x[once:], y[once:]) if repeats else None
-            size = sizes.add(phase, self._size_of(x[:once], y[:once]), later)
+            later = self._size_of(pulses, slice(once, None)) if repeats else None
+            size = sizes.add(phase, self._size_of(pulses, slice(once)), later)
             self._sizes = np.maximum(self._sizes, size)
             self._drops.append(self._drop(pulses, once, phase, dropped))
 
@@ -175,7 +187,7 @@ class Response:
         forced = len(pulses.x) - (0 if is_spent else self._most_live)
         count, now = 0, np.zeros(len(weights))
         while count < len(pulses.x):
-            size = self._size_of(pulses.x[count : count + 1], pulses.y[count : count + 1])
+            size = self._size_of(pulses, slice(count, count + 1))
             total = dropped.add(phase, now + size, None)
             # Half of the allowance at a time, so that some is always left for later pulses.
             faded = weights @ self._root(np.maximum(self._dropped, total)) <= allowed

@@ -94,14 +94,17 @@ class _Followers:
         self, k: int, heard: Iterable[tuple[Link, int]], rebooting: Collection[int]
     ) -> list[int]:
         """Gives the nodes whose dates move on. `rebooting` are those that are reset at k + 1."""
-        dates, touched = self.dates, set()
+        dates, needs = self.dates, self.relay.needs
+        # By node that has heard news: no later report matters unless it beats this date.
+        touched: dict[int, int] = {}
         for (sender, receiver), date in heard:
-            if date > dates.get(receiver, k):
+            if date > touched.get(receiver, NEVER) and date > dates.get(receiver, k):
                 later = self._later.setdefault(receiver, {})
                 later[sender] = max(date, later.get(sender, date))
-                touched.add(receiver)
-        needs = self.relay.needs
-        moving = [node for node in touched.difference(rebooting) if len(self._later[node]) >= needs]
+                touched[receiver] = date if needs == 1 else NEVER
+        moving = [
+            node for node in touched if node not in rebooting and len(self._later[node]) >= needs
+        ]
         for node in moving:
             self._move_on(k, node)
         for node in dates.keys() & rebooting if rebooting else ():
