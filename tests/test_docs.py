@@ -7,6 +7,7 @@ import pkgutil
 import re
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 import pytest
@@ -52,7 +53,8 @@ def run_console(block, folder):
 
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_a_page_runs_as_written(page, tmp_path, monkeypatch):
-    if page.name == "tutorial.md":
+    installed = Path(sysconfig.get_path("purelib"), "verified_dso")
+    if page.name == "tutorial.md" and not installed.is_dir():
         # A newcomer follows it with an installed package, which holds only what the wheel does.
         monkeypatch.setenv("PYTHONPATH", str(unpacked_wheel(tmp_path / "wheel")))
     monkeypatch.chdir(tmp_path)
@@ -76,8 +78,12 @@ def test_the_runner_notices_wrong_output_and_wrong_exit_codes(tmp_path):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_between_pages_lead_somewhere(page):
     prose = BLOCK.sub("", page.read_text("utf-8"))
-    targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, section in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", prose):
+        target = page.parent / (file or page.name)
+        assert target.exists(), file
+        if section:
+            titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
+            assert section in [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in titles], file
 
 
 def test_every_claim_is_in_the_manual():
