@@ -23,8 +23,6 @@ def accuracy_parts(audit: FullAudit, saved: str) -> Iterator[Paragraph]:
             text += f" under the {_SIGNALS[measure]}"
         text += f": {found.why_apart}." if found.why_apart else "."
         yield Paragraph(" ".join([text, *_peak(scenario, measure, found, saved)]))
-        if accuracy.limits and measure not in accuracy.limits:
-            yield Paragraph(f"The target does not cover the {_SIGNALS[measure]}.", "warning")
     if audit.central_rms is not None:
         floor = f"about {scientific(audit.central_rms, 3)}"
         yield Paragraph(

@@ -44,7 +44,8 @@ def summarise_search(result: SearchResult) -> Summary:
 
 def _peak(peak: Peak) -> str:
     scenario, adversary = peak.trace.scenario, peak.trace.scenario.adversary
-    lying = f", with {scenario.names(adversary.nodes)} lying ({adversary.strategy})"
+    who = "node" if len(adversary.nodes) == 1 else "nodes"
+    lying = f", with {who} {scenario.names(adversary.nodes)} lying ({adversary.strategy})"
     reached = (
         f"The largest error reached is {readable(peak.error)} times the largest initial one, at "
         f"node {scenario.nodes[peak.node]} and k = {peak.k}{lying if adversary.nodes else ''}."

@@ -30,6 +30,18 @@ def test_the_verdict_says_whether_the_target_is_met(error, verdict):
     assert (answer["witness"] or {}).get("fails") == ("target" if verdict == "violated" else None)
 
 
+def test_the_first_line_names_the_signals_that_a_target_leaves_out():
+    mixed = make_scenario(
+        plant={"A": 2, "disturbance": {"bound": 1}},
+        sensors={1: 1},
+        noise={1: {"std": 100}},
+        network=PAPER,
+        target={"error": 16},
+    )
+    assert "met for all time, but it leaves out the signals with a std:" in audit(mixed).reason
+    assert "met for all time:" in audit(paper({"error": 16})).reason
+
+
 def test_without_a_target_noise_is_still_violated_and_gets_its_figures():
     answer = audit(paper(None, kind="std")).to_json()
     assert (answer["verdict"], answer["failures"]) == ("violated", ["no-disturbance"])

@@ -118,7 +118,7 @@ class Accuracy:
             if self.status(measure) == verdict
         )
         if verdict != "holds":
-            outcome = "is missed" if verdict == "violated" else "lies between the bounds"
+            outcome = "is missed" if verdict == "violated" else "may or may not be met"
             return f"the target {outcome}: {figures}"
         if judged.verdict != "holds":
             return f"the target is met from an exact start, but {judged.reason}"
@@ -127,4 +127,6 @@ class Accuracy:
         span = "for all time"
         if isinstance(links, Recorded):
             span = f"for these {counted(len(links.graphs), 'step')} only"
+        for measure in self.bounds.keys() - self.limits.keys():
+            span += f", but it leaves out the signals with a {_KEYS[measure][1]}"
         return f"the target is met {span}: {figures}"
