@@ -113,7 +113,10 @@ def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> Coq
     # A folder that cannot be written is found before the long search for the proofs.
     write_whole(Path(folder, "Prelude.v"), prelude())
     theorems = theorems_for(rule).items()
-    project = coq_project({f"{name} ({paper_of(name)})": t.results for name, t in theorems})
+    project = coq_project(
+        {f"{name} ({paper_of(name)})": it.results for name, it in theorems},
+        [fact for _, it in theorems for fact in it.results[: it.headlines]],
+    )
     for path, text in project.files.items():
         write_whole(Path(folder, path), text)
     return CoqExport(os.fspath(folder), project.unproved, project.without_example)

@@ -25,7 +25,7 @@ from verified_dso.proving.user_rule import UserRule
 _ALWAYS_TRUSTED = (
     "the solver's unsat, and proving/kernel/: instances, induction and definitions; once Coq has "
     "checked the files of `--coq`, Coq takes the place of both",
-    "that the lemmas say what the claim says; `--coq` writes them to Theorems.v",
+    "that the lemmas say what the claim says; `--coq` writes them for reading",
     "proving/kernel/symbolic/: the meaning of the accepted Python, and vectors as one term",
     "simulation/ gives each node its design's matrices and every message sent to it, and "
     "model/vectors.py computes +, -, @, `part` and `coordinatewise` (sampled at large sizes)",
@@ -50,6 +50,8 @@ class Theorem:
     covers: str
     argument: str
     also_trusted: tuple[str, ...] = ()
+    headlines: int = 0
+    """So many of the first results are main statements of the paper."""
 
     def statements(self, *kinds: str) -> list[Statement]:
         return [statement for statement in foundations(self.results) if statement.kind in kinds]
@@ -106,6 +108,7 @@ THEOREMS = {
         step, so after m steps it is 0, and the holder is the source.
         """,
         also_trusted=(_NO_LIARS,),
+        headlines=1,
     ),
     "tight-age-bound": Theorem(
         (_first.tight_bound, _first.worst_age),
@@ -128,6 +131,7 @@ THEOREMS = {
         them is longer than g(k), and N is at most 2(N-1) where there is a follower.
         """,
         also_trusted=(_NO_LIARS,),
+        headlines=1,
     ),
     "exponential": Theorem(
         (any_rate.theorem, freshness_envelope.exponential),
@@ -151,6 +155,7 @@ THEOREMS = {
         poles are checked exactly, and α and β are certified in ball arithmetic.
         """,
         also_trusted=(_NO_LIARS, _BUILDER, _RECIPE_LOOP),
+        headlines=1,
     ),
     "rooted-suffices": Theorem(
         (freshness_ages.connected_is_rooted, _first.tight_bound),
@@ -195,6 +200,7 @@ THEOREMS = {
         By `tight-resilient-age-bound`, from t_M on an age spans at most 2M intervals. Under (C1)
         none of them is longer than g(k), which is T in the paper's lemma.
         """,
+        headlines=1,
     ),
     "convex-hull": Theorem(
         (hull.convex_hull, hull.box),
@@ -210,6 +216,7 @@ THEOREMS = {
         sign of a. So its ends are points a^r·x̂_s[k-r], which is the paper's hull. For several
         states it is the box of claims/hull.py, taken anew at each step.
         """,
+        headlines=1,
     ),
     "resilient-convergence": Theorem(
         (
@@ -235,6 +242,7 @@ THEOREMS = {
         triggered, so it runs open loop, and `driven` bounds it.
         """,
         also_trusted=(_BUILDER,),
+        headlines=3,
     ),
     "deadbeat-any-intervals": Theorem(
         (freshness_errors.deadbeat_any_intervals, resilient_errors.deadbeat_any_intervals),
@@ -260,6 +268,7 @@ THEOREMS = {
         d + 2(N-1)T. Induction over the blocks adds these up.
         """,
         also_trusted=(_NO_LIARS, _DEADLINE_LOOP, _PAPER_DEADLINE),
+        headlines=2,
     ),
     "bounded-error": Theorem(
         (freshness_envelope.bounded_error, resilient_envelope.bounded_error),

@@ -100,6 +100,8 @@ def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
     for source in sources.values():
         assert not re.search(unproved, re.sub(r"\(\*.*?\*\)", "", source, flags=re.S))
     results = {fact.origin for theorem in THEOREMS.values() for fact in theorem.results}
+    assert "Theorem theorem_1 " in sources["Theorems"] and sources["Theorems"].count("\n") < 200
+    sources["Theorems"] += sources["Further"]
     theorems = re.findall(r"^Theorem (\w+)", sources["Theorems"], re.M)
     assert len(theorems) == len(results)
     hypotheses = set(
@@ -220,7 +222,7 @@ def test_an_example_run_must_meet_the_hypotheses_at_every_step(export, complaint
 
 def test_a_missing_proof_is_named(export, monkeypatch, tmp_path):
     written = export(_doubling(n), lemma("true", "", claim=TRUE))
-    monkeypatch.setattr(project, "coq_project", lambda _: written)
+    monkeypatch.setattr(project, "coq_project", lambda *_: written)
     result = verified_dso.prove("age-bound", nodes=2, coq=tmp_path)
     assert result.coq.unproved == ("doubling",)
     assert "has no proof of doubling" in str(summarise_proofs(result))

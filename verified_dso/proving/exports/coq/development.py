@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from verified_dso.proving.exports.coq.printing import WIDTH, Printer, binders, comment
@@ -208,13 +208,11 @@ class Development:
             ("theorem", result), f"theorem_{result.name.removeprefix('theorem')}"
         )
 
-    def _results(self) -> Iterator[tuple[str, Statement, str]]:
-        for heading, results in self._claims.items():
-            yield from ((heading, fact.origin, self.theorem(fact.origin)) for fact in results)
-
-    def theorems(self) -> Iterator[str]:
+    def theorems(self, chosen: Collection[Statement]) -> Iterator[str]:
         done, last = set[Statement](), None
-        for heading, statement, name in self._results():
+        results = ((head, fact.origin) for head, facts in self._claims.items() for fact in facts)
+        for heading, statement in (result for result in results if result[1] in chosen):
+            name = self.theorem(statement)
             if heading != last:
                 yield comment(f"---- {heading} ----")
             last = heading

@@ -20,9 +20,10 @@ _TITLES = {
     "too. Coq cannot check that they are true of the code.",
     "Steps": "The small steps of the proofs.",
     "Lemmas": "The proofs. No one needs to read them.",
-    "Theorems": "The theorems. Each lists the model and the code that it is about, and on a new "
-    "line its premises, all from Assumptions.v and Code.v. Run.v explains the symbols. To check "
-    "all: coq_makefile -f _CoqProject -o Makefile && make",
+    "Theorems": "The paper's main results. Each lists the model and the code that it is about, and "
+    "on a new line its premises, all from Assumptions.v and Code.v. Run.v explains the symbols. To "
+    "check all: coq_makefile -f _CoqProject -o Makefile && make",
+    "Further": "The paper's smaller lemmas, the bounds that are printed, and our own results.",
     "Tables": "The example runs, and the proofs about them.",
     "Examples": "These theorems are not empty: for each there is a run that goes on for ever and "
     "meets all its hypotheses, the facts about the code included. Tables.v defines the runs.",
@@ -42,8 +43,8 @@ class Project(NamedTuple):
     """The theorems for which no run was found that meets their hypotheses."""
 
 
-def coq_project(claims: Mapping[str, Sequence[Fact]]) -> Project:
-    """`claims` has the results that state each claim, under a heading."""
+def coq_project(claims: Mapping[str, Sequence[Fact]], headlines: Iterable[Fact] = ()) -> Project:
+    """`claims` has the results that state each claim, by heading. Some are `headlines`."""
     development = Development(claims)
     results = list({fact.origin: fact for facts in claims.values() for fact in facts}.values())
     tried = [ExampleModule(*run, development) for run in examples_for(results)]
@@ -51,6 +52,7 @@ def coq_project(claims: Mapping[str, Sequence[Fact]]) -> Project:
     lacking = (x.name for module in tried if not module.complete for x in module.results)
     lemmas = list(development.lemmas())
     theorems = [development.theorem(fact.origin) for fact in results]
+    main = {fact.origin for fact in headlines}
     bodies: dict[str, Iterable[str]] = {
         "Run": development.run(),
         "Definitions": development.definitions(),
@@ -58,7 +60,8 @@ def coq_project(claims: Mapping[str, Sequence[Fact]]) -> Project:
         "Code": development.code(),
         "Steps": development.steps.lines(),
         "Lemmas": lemmas,
-        "Theorems": development.theorems(),
+        "Theorems": development.theorems(main),
+        "Further": development.theorems({fact.origin for fact in results} - main),
     }
     if modules:
         bodies["Tables"] = (part for module in modules for part in module.proofs)
