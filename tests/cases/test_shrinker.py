@@ -39,3 +39,23 @@ def test_it_says_when_its_work_ran_out():
     shrinker = Shrinker(eventful(), (), 50)
     assert not shrinker.run(aged)
     assert aged(shrinker.best)
+
+
+def test_an_inbox_that_can_only_go_whole_goes():
+    graphs = [[[sender, receiver] for sender in "123"] for receiver in "456"]
+    start = make_scenario(
+        steps=3, plant={"A": [[2]]}, sensors={"1": [[1]]}, network={"graphs": graphs}
+    )
+
+    def played(scenario):
+        return [set(scenario.network.links(k)) for k in range(scenario.steps)]
+
+    first, middle, last = played(start)
+
+    def fails(scenario):
+        alike = played(scenario) in ([first, middle, last], [first, set(), last])
+        return scenario if alike else None
+
+    shrinker = Shrinker(start, ("run", "nodes"), 10**6)
+    shrinker.run(fails)
+    assert played(shrinker.best) == [first, set(), last]

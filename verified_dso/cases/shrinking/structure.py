@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from itertools import combinations, islice, permutations
+from itertools import chain, combinations, islice, permutations
 from typing import TypeVar
 
 from verified_dso.cases.edits import Edit, graphs_of, renumbered, with_each_graph, with_graphs
@@ -176,12 +176,17 @@ def merged_steps(scenario: Scenario) -> Iterator[Edit]:
 
 
 def fewer_links(scenario: Scenario) -> Iterator[Edit]:
-    """Sorted by receiver, since most receivers have no part in a failure."""
+    """Sorted by receiver, since most receivers have no part in a failure.
+
+    An inbox may have to go whole: under Algorithm 2, a part of one leaves a list half filled.
+    """
     network, graphs = scenario.network, graphs_of(scenario.network)
     for kept in remainders(sorted(union(graphs), key=lambda link: link[::-1])):
         yield {"network": with_each_graph(network, frozenset(kept).intersection)}
     timed = sorted((b, k, a) for k, graph in enumerate(graphs) for a, b in graph)
-    for left in remainders(timed):
+    inboxes = dict.fromkeys(link[:2] for link in timed)
+    emptied = ([link for link in timed if link[:2] != inbox] for inbox in inboxes)
+    for left in chain(remainders(timed), emptied):
         thinner: list[set[tuple[int, int]]] = [set() for _ in graphs]
         for receiver, k, sender in left:
             thinner[k].add((sender, receiver))
