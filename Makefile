@@ -1,12 +1,15 @@
 PYTHON ?= python3
 
-.PHONY: demo test lint versions
+.PHONY: demo test quick lint versions
 
 demo: .venv/installed
 	.venv/bin/verified-dso demo
 
 test: .venv-dev/installed
 	.venv-dev/bin/pytest -n auto
+
+quick: .venv-dev/installed
+	.venv-dev/bin/pytest -n auto -m "not slow"
 
 lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
