@@ -1,23 +1,12 @@
 """`save_report`, `save_plot` and `export_run`."""
 
 import os
-from collections.abc import Callable
-from importlib import import_module
 
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.report.destinations import kind_of
-from verified_dso.report.summary import Summary
+from verified_dso.report.screens import summarise
 from verified_dso.report.writing import write_export, write_plot, write_report
-
-# By name, so that the report of a run loads no solver.
-_SUMMARIES = {
-    "RunResult": ("run_text", "summarise_run"),
-    "CheckResult": ("check_text", "summarise_check"),
-    "SearchResult": ("search_text", "summarise_search"),
-    "ProveResult": ("prove_text", "summarise_proofs"),
-    "AuditResult": ("audit_text", "summarise_audit"),
-}
 
 
 @checks_arguments
@@ -34,7 +23,7 @@ def save_report(result: object, path: str | os.PathLike[str]) -> None:
     ...     "<title>holds: " in pathlib.Path(folder, "paper.html").read_text(encoding="utf-8")
     True
     """
-    summarise = _summariser(result)
+    _require_result(result)
     kind_of(path, "report")
     write_report(path, summarise(result), result)
 
@@ -52,7 +41,7 @@ def save_plot(result: object, path: str | os.PathLike[str]) -> None:
     ...     pathlib.Path(folder, "paper.pdf").read_bytes()[:4]
     b'%PDF'
     """
-    _summariser(result)
+    _require_result(result)
     kind_of(path, "plot")
     write_plot(path, result)
 
@@ -71,22 +60,16 @@ def export_run(result: object, path: str | os.PathLike[str], *, rounded: bool = 
     ...     pathlib.Path(folder, "paper.csv").read_text().splitlines()[:2]
     ['node,k,age_1,log10_error,error,estimate_1,x_1,format', '1,0,0,0.0,1,0,1,1']
     """
-    _summariser(result)
+    _require_result(result)
     kind = kind_of(path, "csv", "itf")
     if rounded and kind != "csv":
         raise InputError("rounded: only CSV can be rounded; ITF has no decimals")
     write_export(path, kind, result, rounded=rounded)
 
 
-def _summariser(result: object) -> Callable[[object], Summary]:
-    """Also refuses what is no result."""
+def _require_result(result: object) -> None:
     name = type(result).__name__
-    if name not in _SUMMARIES:
+    if name not in ("RunResult", "CheckResult", "SearchResult", "ProveResult", "AuditResult"):
         raise InputError(
             f"result: expected what run, check, search, prove or audit returns, not {name}"
         )
-    module, function = _SUMMARIES[name]
-    summarise: Callable[[object], Summary] = getattr(
-        import_module(f"verified_dso.report.{module}"), function
-    )
-    return summarise

@@ -3,54 +3,69 @@
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
-from verified_dso.claims.catalogue import CLAIMS, envelope_claim
+from verified_dso.claims.checked_run import CheckedRun, RunGuarantees
 from verified_dso.claims.delayed_form import adoption_path
-from verified_dso.claims.envelope import Envelope
-from verified_dso.claims.judging import Outcome, judge, unmet_premise, verdict_of
-from verified_dso.claims.last_digits import find_doubt
-from verified_dso.claims.premises import Premises
+from verified_dso.claims.judging import Outcome, Status
 from verified_dso.claims.restarts import reboot_notes
-from verified_dso.claims.setting import Setting
+from verified_dso.claims.shown_run import ShownRun, run_to_show
 from verified_dso.designing.design_result import design_notes, substates_json
-from verified_dso.model.errors import InputError, LimitError, suggestion
+from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.exchange import sympy_matrix, sympy_number
-from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.model.records import Record, as_json
+from verified_dso.model.verdict import Answer, qualified
 from verified_dso.model.wording import sentence
-from verified_dso.simulation.trace import Trace
 
 if TYPE_CHECKING:
     import sympy
 
-_ABOUT_ERRORS = [name for name, claim in CLAIMS.items() if "detectable" in claim.premises]
+
+class FailurePlace(Record):
+    k: int | None
+    node: str | None
+    substate: int | None
+
+
+class ClaimOutcome(Record):
+    """How one claim fared on a run. `assumed` are its premises that fail but are taken on trust."""
+
+    name: str
+    paper: str
+    verdict: Status
+    detail: str
+    cases: int
+    assumed: tuple[str, ...]
+    witness: FailurePlace | None
 
 
 class RunResult(Answer):
     """An exact run, with each claim checked on it. It speaks of this run, and proves nothing else.
 
     `claims` maps each claim's name to `holds`, `violated`, `not-applicable` (a premise fails),
-    `untested` (the run gave it nothing to say) or `unknown` (a limit ran out).
+    `untested` (the run gave it nothing to say) or `unknown` (a limit ran out). `outcomes` has the
+    details, which the JSON lists under `claims`.
     """
 
-    def __init__(self, trace: Trace) -> None:
-        scenario = trace.scenario
-        self._trace = trace
-        self._premises = Premises(Setting(scenario, trace.design, trace.steps))
-        self._outcomes = judge(trace, self._premises)
-        self.verdict: Verdict = verdict_of(self._outcomes)
-        self.claims: dict[str, str] = {o.claim.name: o.status for o in self._outcomes}
-        self.substates: list[dict[str, Any]] = substates_json(scenario, trace.design.coordinates)
+    scope = "run"
+
+    def __init__(self, checked: CheckedRun, *, strict: bool = False) -> None:
+        trace, scenario = checked.trace, checked.trace.scenario
+        self._checked, self._trace = checked, trace
+        self.verdict, self.caveats = qualified(checked.verdict, checked.caveats(), strict=strict)
+        self.algorithm: str = scenario.algorithm
+        self.steps: int = trace.steps
+        self.outcomes: list[ClaimOutcome] = list(map(self._described, checked.outcomes))
+        self.claims: dict[str, str] = {each.name: each.verdict for each in self.outcomes}
+        self.substates = substates_json(scenario, trace.design.coordinates)
         self.max_age: int | None = trace.max_age
         self.converged_at: int | None = trace.converged_at
         self.notes: list[str] = [*scenario.notes, *design_notes(scenario, trace.design)]
         self.notes += reboot_notes(scenario, trace.design)
-        self._doubt = None
-        if self.verdict == "holds":
-            self._doubt = find_doubt(self._premises.setting, converges=self._earned(*_ABOUT_ERRORS))
-        if self._doubt is not None:
-            self.verdict = "unknown"
-            self.notes.append(sentence(self._doubt.reason))
-        if scenario.target is not None:
-            self.notes.append("One run cannot show that the target is met: `audit` decides that.")
+        if checked.doubt is not None:
+            self.notes.append(sentence(checked.doubt.reason))
+
+    @property
+    def guarantees(self) -> RunGuarantees:
+        return self._checked.guarantees()
 
     def ages(self, k: int, node: str | int) -> list[int | None]:
         """The node's freshness index for each sub-state; None is ω."""
@@ -86,14 +101,15 @@ class RunResult(Answer):
         scenario = self._trace.scenario
         data = {
             "verdict": self.verdict,
-            "scope": "run",
-            "algorithm": scenario.algorithm,
-            "steps": self._trace.steps,
-            "substates": self.substates,
+            "caveats": as_json(self.caveats),
+            "scope": self.scope,
+            "algorithm": self.algorithm,
+            "steps": self.steps,
+            "substates": as_json(self.substates),
             "max_age": self.max_age,
             "converged_at": self.converged_at,
-            "claims": [self._outcome_json(outcome) for outcome in self._outcomes],
-            "guarantees": self._guarantees(),
+            "claims": as_json(self.outcomes),
+            "guarantees": self.guarantees.to_json(),
             "notes": self.notes,
         }
         if trace:
@@ -107,65 +123,20 @@ class RunResult(Answer):
         estimate = [str(entry) for entry in self._trace.estimate(k, node).entries()]
         return {"ages": self._trace.ages(k, node), "estimate": estimate}
 
-    def _outcome_json(self, outcome: Outcome) -> dict[str, Any]:
-        witness, names = outcome.witness, self._trace.scenario.nodes
-        return {
-            "name": outcome.claim.name,
-            "paper": outcome.claim.source_for(self._premises.setting),
-            "verdict": outcome.status,
-            "detail": outcome.detail,
-            "cases": outcome.cases,
-            "assumed": list(outcome.assumed),
-            "witness": witness
-            and {
-                "k": witness.k,
-                "node": None if witness.node is None else names[witness.node],
-                "substate": witness.substate,
-            },
-        }
-
-    def _earned(self, *names: str) -> bool:
-        """Whether one of these claims applies with no premise merely assumed."""
-        return any(
-            outcome.claim.name in names
-            and outcome.status in ("holds", "untested")
-            and not outcome.assumed
-            for outcome in self._outcomes
+    def _described(self, outcome: Outcome) -> ClaimOutcome:
+        place = None
+        if (witness := outcome.witness) is not None:
+            node = None if witness.node is None else self._trace.scenario.nodes[witness.node]
+            place = FailurePlace(witness.k, node, witness.substate)
+        return ClaimOutcome(
+            outcome.claim.name,
+            outcome.claim.source_for(self._checked.premises.setting),
+            outcome.status,
+            outcome.detail,
+            outcome.cases,
+            outcome.assumed,
+            place,
         )
-
-    def _guarantees(self) -> dict[str, Any]:
-        setting = self._premises.setting
-        paper = self._earned("finite-time", "resilient-convergence")
-        paper = paper and setting.as_in_paper and self._premises["monotone-intervals"].holds
-        envelope: Envelope | str = ""
-        if self._earned("exponential", "resilient-convergence"):
-            envelope = setting.envelope
-        elif self._earned("bounded-error"):
-            envelope = setting.disturbed_envelope
-        paced = self._earned("tight-age-bound", "tight-resilient-age-bound")
-        return {
-            "horizon": setting.pacing.horizon,
-            "window": setting.pacing.window if paced else None,
-            "delta": str(setting.delta) if paced else None,
-            "paper_deadline": setting.paper_deadline if paper else None,
-            "corollary_deadline": setting.corollary_deadline if paper else None,
-            "deadline": setting.tight_deadline if self._earned("deadbeat-any-intervals") else None,
-            "envelope": None
-            if isinstance(envelope, str)
-            else {key: str(value) for key, value in vars(envelope.overall).items()},
-        }
-
-    def _obstacle(self) -> str | None:
-        """Why convergence is not guaranteed, if it is not."""
-        setting = self._premises.setting
-        if setting.scenario.algorithm == "consensus":
-            return None
-        claim = CLAIMS[envelope_claim(setting.resilient)]
-        try:
-            unmet = unmet_premise(claim, self._premises, trusting=False)
-        except LimitError as limit:
-            return f"a premise is undecided, as {limit}"
-        return None if unmet is None else self._premises[unmet].reason
 
     def _step(self, k: int) -> int:
         if not isinstance(k, Integral):
@@ -181,3 +152,15 @@ class RunResult(Answer):
         if scenario.nodes.index(name) in scenario.adversary.nodes:
             raise InputError(f"node {name!r} is a liar, and has no state to show")
         return scenario.nodes.index(name)
+
+
+def checked_run_of(result: RunResult) -> CheckedRun:
+    """For report/. It is no part of the public surface."""
+    return result._checked
+
+
+@run_to_show.register
+def _shown(result: RunResult) -> ShownRun:
+    checked = result._checked
+    witness = next((outcome.witness for outcome in checked.outcomes if outcome.witness), None)
+    return ShownRun(checked.trace, checked.premises, witness)

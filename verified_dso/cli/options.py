@@ -12,6 +12,9 @@ ScenarioFile = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object instead of text.")]
 Details = Annotated[bool, typer.Option("--details", help="Also show the tables behind the answer.")]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Answer unknown where a pass would have a caveat.")
+]
 Report = Annotated[
     Path | None,
     typer.Option("--report", metavar="FILE.html", help="Also write a self-contained web page."),

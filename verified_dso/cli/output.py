@@ -47,5 +47,5 @@ def within_limits(as_json: bool, outputs: Outputs | None = None) -> Iterator[Non
         yield
     except (LimitError, MemoryError) as limit:
         reason = str(limit) or "the memory ran out"
-        data = {"verdict": "unknown", "reason": reason}
+        data = {"verdict": "unknown", "reason": reason, "caveats": []}
         finish(Summary("unknown", reason), data if as_json else None, outputs)

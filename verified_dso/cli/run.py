@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Details, Json, Plot, Report, ScenarioFile
+from verified_dso.cli.options import Details, Json, Plot, Report, ScenarioFile, Strict
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -32,6 +32,7 @@ def run(
             metavar="FILE.itf.json", help="Also export the run in the Informal Trace Format."
         ),
     ] = None,
+    strict: Strict = False,
     details: Details = False,
     as_json: Json = False,
 ) -> None:
@@ -46,7 +47,7 @@ def run(
     )
     with within_limits(as_json, outputs), opened(scenario) as loaded:
         outputs.protect(loaded.files)
-        result = verified_dso.run(loaded, progress=counting("steps"))
+        result = verified_dso.run(loaded, progress=counting("steps"), strict=strict)
     summary = summarise_run(result, trace=trace and not as_json)
     finish(
         summary, result.to_json(trace=trace) if as_json else None, outputs, result, details=details

@@ -1,7 +1,10 @@
 """What every command answers."""
 
 from collections.abc import Iterable
+from importlib import import_module
 from typing import Literal
+
+from verified_dso.model.records import Record
 
 Verdict = Literal["holds", "violated", "unknown"]
 
@@ -17,13 +20,40 @@ def weakest(verdicts: Iterable[Verdict]) -> Verdict:
     return "holds" if seen == {"holds"} else "unknown"
 
 
+class Caveat(Record):
+    """Something that a `holds` leaves out, and that its user might not expect.
+
+    `kind` is a stable name for scripts. `message` is a short clause for the first line.
+    """
+
+    kind: str
+    message: str
+
+
+def qualified(
+    verdict: Verdict, caveats: Iterable[Caveat], *, strict: bool
+) -> tuple[Verdict, list[Caveat]]:
+    """A result's verdict and caveats. Only a pass has caveats, and `strict` makes it unknown."""
+    kept = list(dict.fromkeys(caveats)) if verdict == "holds" else []
+    return "unknown" if strict and kept else verdict, kept
+
+
 class Answer:
-    """A result. It is true only when its verdict is `holds`, so `assert result` is a real test."""
+    """A result. It is true only when its verdict is `holds`, so `assert result` is a real test.
+
+    `caveats` lists what a `holds` leaves out. `print(result)` shows the command's first screen.
+    """
 
     verdict: Verdict
+    caveats: list[Caveat]
 
     def __bool__(self) -> bool:
         return self.verdict == "holds"
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.verdict}>"
+
+    def __str__(self) -> str:
+        # By name, since report/ is built on the results, and is slow to load.
+        screen: str = import_module("verified_dso.report.screens").first_screen(self)
+        return screen

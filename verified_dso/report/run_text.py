@@ -1,8 +1,9 @@
 """What `run` says."""
 
+from verified_dso.claims.checked_run import CheckedRun
 from verified_dso.claims.finding import Witness, show_age
 from verified_dso.claims.judging import Outcome
-from verified_dso.claims.run_result import RunResult
+from verified_dso.claims.run_result import RunResult, checked_run_of
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
@@ -28,24 +29,28 @@ def describe_witness(scenario: Scenario, witness: Witness) -> str:
 
 
 def summarise_run(result: RunResult, *, trace: bool = False) -> Summary:
-    scenario = result._trace.scenario
-    headline = _headline(result)
-    failure = next((outcome for outcome in result._outcomes if outcome.witness), None)
-    parts: list[Paragraph | Table] = [] if failure is None else _explanation(result, failure)
-    parts += [Paragraph(_facts(result)), Paragraph(_convergence(result))]
-    if (obstacle := result._obstacle()) is not None:
-        parts.append(Paragraph(f"Convergence is not guaranteed: {obstacle}.", "warning"))
-    parts += [Paragraph(note, "warning") for note in result.notes if note[1:-1] not in headline]
-    parts += [Paragraph(line) for line in _advice(result)]
-    rows = [_claim_row(result, outcome) for outcome in result._outcomes]
+    run = checked_run_of(result)
+    headline = _headline(run)
+    failure = next((outcome for outcome in run.outcomes if outcome.witness), None)
+    parts: list[Paragraph | Table] = [] if failure is None else _explanation(run, failure)
+    parts += [Paragraph(_facts(run)), Paragraph(_convergence(run))]
+    if run.obstacle is not None:
+        parts.append(Paragraph(f"Convergence is not guaranteed: {run.obstacle}.", "warning"))
+    # A doubt is the headline, and also the last of the notes.
+    notes = result.notes if run.doubt is None else result.notes[:-1]
+    parts += [Paragraph(note, "warning") for note in notes]
+    parts += [Paragraph(line) for line in _advice(run)]
+    rows = [_claim_row(run, outcome) for outcome in run.outcomes]
     claims = Table(("claim", "from", "on this run", "detail"), rows, status_column=2)
     if trace:
-        parts.append(_trace_table(result._trace))
-    return Summary(result.verdict, headline, parts, scenario.title, [claims])
+        parts.append(_trace_table(run.trace))
+    return Summary(
+        result.verdict, headline, parts, run.trace.scenario.title, [claims], result.caveats
+    )
 
 
-def _explanation(result: RunResult, failure: Outcome) -> list[Paragraph | Table]:
-    claim, premises = failure.claim, result._premises
+def _explanation(run: CheckedRun, failure: Outcome) -> list[Paragraph | Table]:
+    claim, premises = failure.claim, run.premises
     said = f"The claim {claim.name} ({claim.source_for(premises.setting)}) is that {claim.says}."
     assumed = [
         f"The scenario assumes {premise}, which is false here: {premises[premise].reason}."
@@ -54,45 +59,43 @@ def _explanation(result: RunResult, failure: Outcome) -> list[Paragraph | Table]
     return [Paragraph(line) for line in (said, *assumed)]
 
 
-def _advice(result: RunResult) -> list[str]:
-    if result.verdict == "violated":
+def _advice(run: CheckedRun) -> list[str]:
+    if run.verdict == "violated":
         return ["To step through the run, add --report run.html."]
-    if result.verdict == "holds":
-        held = ", ".join(name for name, status in result.claims.items() if status == "holds")
+    if run.verdict == "holds":
+        held = ", ".join(each.claim.name for each in run.outcomes if each.status == "holds")
         return [f"Checked: {held}.", "For what holds in every run, use `verified-dso audit`."]
-    if result._doubt is not None:
+    if run.doubt is not None:
         return [
             "Every claim holds for the numbers as written. `verified-dso audit` finds a repair."
         ]
     for status, advice in (("unknown", ""), ("untested", " More `steps` may help.")):
-        for outcome in result._outcomes:
+        for outcome in run.outcomes:
             if outcome.status == status and (outcome.claim.headline or status == "unknown"):
                 return [f"{outcome.claim.name} is {status}: {outcome.detail}.{advice}"]
     return ["`verified-dso audit` says which assumption fails, and how to mend it."]
 
 
-def _headline(result: RunResult) -> str:
-    if result._doubt is not None:
-        return result._doubt.reason
-    for outcome in result._outcomes:
+def _headline(run: CheckedRun) -> str:
+    if run.doubt is not None:
+        return run.doubt.reason
+    for outcome in run.outcomes:
         if outcome.witness is not None:
-            return (
-                f"{outcome.claim.name}: {describe_witness(result._trace.scenario, outcome.witness)}"
-            )
-    if result.verdict == "holds":
+            return f"{outcome.claim.name}: {describe_witness(run.trace.scenario, outcome.witness)}"
+    if run.verdict == "holds":
         return "every claim that applies, checked exactly on this one run"
-    if "unknown" in result.claims.values():
+    if any(outcome.status == "unknown" for outcome in run.outcomes):
         return "a limit ran out before every claim was checked"
     return "this run put no claim about the estimates to the test"
 
 
-def _facts(result: RunResult) -> str:
-    scenario = result._trace.scenario
-    sizes = ", ".join(str(substate["size"]) for substate in result.substates) or "none"
+def _facts(run: CheckedRun) -> str:
+    scenario = run.trace.scenario
+    sizes = ", ".join(str(len(each.span)) for each in run.trace.design.coordinates.substates)
     liars = scenario.adversary.nodes
-    facts = [f"sub-state sizes: {sizes}"]
+    facts = [f"sub-state sizes: {sizes or 'none'}"]
     if liars:
-        messages = counted(len(result._trace.lies), "message")
+        messages = counted(len(run.trace.lies), "message")
         facts.append(f"lying: {scenario.names(liars)} ({messages})")
     if scenario.input is not None:
         facts.append("with a known input")
@@ -100,26 +103,26 @@ def _facts(result: RunResult) -> str:
         facts.append(f"delays of up to {counted(scenario.longest_delay, 'step')}")
     return (
         f"Ran {ALGORITHM_NAMES[scenario.algorithm]} on {counted(len(scenario.nodes), 'node')} for "
-        f"{counted(result._trace.steps, 'step')}; {'; '.join(facts)}."
+        f"{counted(run.trace.steps, 'step')}; {'; '.join(facts)}."
     )
 
 
-def _convergence(result: RunResult) -> str:
-    trace = result._trace
-    if result.converged_at is not None:
-        errors = f"Every error is exactly zero from k = {result.converged_at}."
+def _convergence(run: CheckedRun) -> str:
+    trace = run.trace
+    if trace.converged_at is not None:
+        errors = f"Every error is exactly zero from k = {trace.converged_at}."
     else:
         worst = max(trace.error(trace.steps, node) for node in trace.regular)
         errors = f"The largest error at k = {trace.steps} is {readable(worst)}."
-    if trace.scenario.algorithm == "consensus" or result.max_age is None:
+    if trace.scenario.algorithm == "consensus" or trace.max_age is None:
         return errors
     waiting = [node for node in trace.regular if None in trace.ages(trace.steps, node)]
     never = f" Still at age ω: {trace.scenario.names(waiting)}. (ω means not informed yet.)"
-    return f"{errors} The largest age is {result.max_age}.{never if waiting else ''}"
+    return f"{errors} The largest age is {trace.max_age}.{never if waiting else ''}"
 
 
-def _claim_row(result: RunResult, outcome: Outcome) -> tuple[str, ...]:
-    detail, setting = outcome.detail, result._premises.setting
+def _claim_row(run: CheckedRun, outcome: Outcome) -> tuple[str, ...]:
+    detail, setting = outcome.detail, run.premises.setting
     if outcome.witness is not None:
         detail = describe_witness(setting.scenario, outcome.witness)
     elif not detail:

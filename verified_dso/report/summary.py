@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from verified_dso.model.verdict import Verdict
+from verified_dso.model.verdict import Caveat, Verdict
 
 
 @dataclass(frozen=True)
@@ -35,3 +35,14 @@ class Summary:
     title: str = ""
     details: Sequence[Paragraph | Table] = ()
     """The rest. A page always shows it, and a terminal with `--details`."""
+    caveats: Sequence[Caveat] = ()
+
+    @property
+    def first_line(self) -> str:
+        """What follows the verdict: the headline, and every caveat."""
+        if not self.caveats:
+            return self.headline
+        left_out = "; ".join(caveat.message for caveat in self.caveats)
+        if self.verdict == "holds":
+            return f"{self.headline}; but {left_out}"
+        return f"--strict allows no caveat, and {left_out}. Apart from that: {self.headline}"

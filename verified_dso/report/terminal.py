@@ -1,5 +1,6 @@
 """A summary on a terminal."""
 
+import io
 from dataclasses import replace
 
 import rich.box
@@ -22,12 +23,20 @@ def terminal() -> Console:
     return console
 
 
-def show(summary: Summary, *, details: bool = False) -> None:
-    console = terminal()
+def as_text(summary: Summary) -> str:
+    """The first screen, without colours."""
+    text = io.StringIO()
+    console = Console(file=text, width=_WIDTH_OF_A_PIPE, color_system=None, force_jupyter=False)
+    show(replace(summary, details=()), console=console)
+    return text.getvalue().rstrip("\n")
+
+
+def show(summary: Summary, *, details: bool = False, console: Console | None = None) -> None:
+    console = console or terminal()
     if summary.title:
         console.print(Text(printable(summary.title), "bold"), soft_wrap=True)
     verdict = Text(summary.verdict, f"bold {_STATUS_STYLES[summary.verdict]}")
-    console.print(Text.assemble(verdict, f": {printable(summary.headline)}"), soft_wrap=True)
+    console.print(Text.assemble(verdict, f": {printable(summary.first_line)}"), soft_wrap=True)
     after_table = False
     hint = [Paragraph("--details shows more.", "quiet")] if summary.details else []
     for part in (*summary.parts, *(summary.details if details else hint)):

@@ -2,12 +2,12 @@
 
 import os
 
+from verified_dso.claims.shown_run import ShownRun, run_to_show
 from verified_dso.files.output import write_whole
 from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.destinations import Kind, require_writable
-from verified_dso.report.shown_run import ShownRun, run_to_show
 from verified_dso.report.summary import Summary
 
 

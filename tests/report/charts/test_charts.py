@@ -10,11 +10,11 @@ import verified_dso
 from tests.builders import number
 from tests.report.runs import chain, example
 from verified_dso.claims.finding import Witness
+from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.numbers import log10
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.charts.measures import Errors
 from verified_dso.report.charts.thinning import thinned
-from verified_dso.report.shown_run import run_to_show
 
 ZERO, OMEGA = -math.inf, math.inf
 

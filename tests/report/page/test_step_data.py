@@ -7,9 +7,9 @@ import verified_dso
 from tests.builders import shipped, vector
 from tests.report.runs import chain, example
 from verified_dso.claims.finding import Witness
+from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.adversary import Adversary
 from verified_dso.report.page.step_data import step_data_of
-from verified_dso.report.shown_run import run_to_show
 
 
 def step_data(result):

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.wording import printable
 from verified_dso.report.charts.chart import Chart, Rule, Series, shortened
 from verified_dso.report.charts.measures import (
@@ -16,7 +17,6 @@ from verified_dso.report.charts.measures import (
 )
 from verified_dso.report.charts.promises import age_bound, age_promises, error_promises
 from verified_dso.report.charts.thinning import node_series, step_notes, thinned, thinning_notes
-from verified_dso.report.shown_run import ShownRun
 
 if TYPE_CHECKING:
     from verified_dso.auditing.ages.guarantees import AgesAt

@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.matrices import take_columns
 from verified_dso.model.numbers import log10_of_ratio
 from verified_dso.model.vectors import LinearMap, Vector
-from verified_dso.report.shown_run import ShownRun
 from verified_dso.simulation.trace import Trace
 
 Row = dict[int, float]

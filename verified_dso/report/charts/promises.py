@@ -11,12 +11,12 @@ from verified_dso.claims.catalogue import CLAIMS, envelope_claim
 from verified_dso.claims.envelope import Bound
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import Rational, log10, readable
 from verified_dso.report.charts.chart import Rule, Series
 from verified_dso.report.charts.inks import Ink
 from verified_dso.report.charts.thinning import thinned
-from verified_dso.report.shown_run import ShownRun
 
 _LONGEST_AGE_DRAWN = 2**53
 _DEADLINES: dict[str, tuple[str, Ink]] = {

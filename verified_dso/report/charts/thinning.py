@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 from operator import itemgetter
 from statistics import median_high
 
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.report.charts.chart import Point, Series, shortened
 from verified_dso.report.charts.inks import NODE_INKS
 from verified_dso.report.charts.measures import Row
-from verified_dso.report.shown_run import ShownRun
 
 _STRETCHES = 500
 _UNTHINNED_POINTS = 3 * _STRETCHES

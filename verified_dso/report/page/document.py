@@ -7,13 +7,13 @@ from collections.abc import Iterator, Sequence
 from importlib.metadata import version
 from importlib.resources import files
 
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.wording import counted
 from verified_dso.report.charts.chart import Chart
 from verified_dso.report.page.chart_svg import chart_figure, ink_styles, marker_shapes
 from verified_dso.report.page.markup import Markup, tag
 from verified_dso.report.page.step_data import step_data_of
 from verified_dso.report.run_text import ALGORITHM_NAMES
-from verified_dso.report.shown_run import ShownRun
 from verified_dso.report.summary import Paragraph, Summary, Table
 
 _SCRIPTS = ("elements.js", "graph.js", "panels.js", "charts.js", "stepper.js")
@@ -34,7 +34,7 @@ def page(summary: Summary, charts: Sequence[Chart], run: ShownRun | None) -> str
         pictures.insert(len(pictures) if run.marked_step is None else 0, _steps(run))
         pictures.append(tag("script", Markup(script)))
     body = tag("body", tag("main", sections, pictures), tag("footer", f"Written by {maker}."))
-    head = _head(f"{summary.verdict}: {summary.title or summary.headline}", maker, style, script)
+    head = _head(f"{summary.verdict}: {summary.title or summary.first_line}", maker, style, script)
     return f"<!DOCTYPE html>\n{tag('html', head, body, lang='en')}\n"
 
 
@@ -66,7 +66,7 @@ def _digest(text: str) -> str:
 
 def _verdict(summary: Summary, run: ShownRun | None) -> Markup:
     word = tag("span", summary.verdict, id="verdict", data_sign=_SIGNS[summary.verdict])
-    parts = [tag("h1", word, " ", tag("span", summary.headline, class_="headline"))]
+    parts = [tag("h1", word, " ", tag("span", summary.first_line, class_="headline"))]
     if summary.verdict == "unknown":
         parts.append(tag("p", "This is not a pass."))
     if summary.title:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import chain, islice
 
 from verified_dso.claims.hull import Hulls
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.numbers import ZERO, from_float
-from verified_dso.report.shown_run import ShownRun
 
 MOST_NODES = 16
 MOST_BLOCKS = 6

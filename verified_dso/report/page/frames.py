@@ -11,6 +11,7 @@ from typing import Any
 
 from verified_dso.claims.finding import show_age
 from verified_dso.claims.hull import Hulls
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.adversary import Claimed
 from verified_dso.model.numbers import from_float, readable
 from verified_dso.model.vectors import Vector
@@ -21,7 +22,6 @@ from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
 from verified_dso.report.page.value_pool import ValuePool
-from verified_dso.report.shown_run import ShownRun
 from verified_dso.simulation.delays import Carrier
 from verified_dso.simulation.messages import decode, honest_message
 

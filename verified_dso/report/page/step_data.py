@@ -8,12 +8,12 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.matrices import identity
 from verified_dso.model.wording import printable
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus, focus_of
 from verified_dso.report.page.frames import Frames
 from verified_dso.report.run_text import describe_witness
-from verified_dso.report.shown_run import ShownRun
 
 _MOST_BYTES = 600_000
 _MOST_BITS = 100_000_000

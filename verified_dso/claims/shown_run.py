@@ -3,10 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import singledispatch
 
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.premises import Premises
-from verified_dso.claims.run_result import RunResult
 from verified_dso.claims.setting import Setting
 from verified_dso.model.numbers import from_float
 from verified_dso.model.vectors import Vector
@@ -51,15 +51,16 @@ class ShownRun:
         return Vector.of(map(from_float, estimate))
 
 
+@singledispatch
 def run_to_show(result: object) -> ShownRun | None:
-    """A result offers `_trace`, and may add `_witness`, `_replies` and `_deadlines`."""
-    if isinstance(result, RunResult):
-        witness = next((outcome.witness for outcome in result._outcomes if outcome.witness), None)
-        return ShownRun(result._trace, result._premises, witness)
+    """What pages, plots and exports draw. Each kind of result registers its own."""
     trace: Trace | None = getattr(result, "_trace", None)
     if trace is None:
         return None
-    premises = Premises(Setting(trace.scenario, trace.design, trace.steps))
     replies = getattr(result, "_replies", None) or {}
     witness, deadlines = (getattr(result, name, None) for name in ("_witness", "_deadlines"))
-    return ShownRun(trace, premises, witness, replies, deadlines)
+    return ShownRun(trace, premises_of(trace), witness, replies, deadlines)
+
+
+def premises_of(trace: Trace) -> Premises:
+    return Premises(Setting(trace.scenario, trace.design, trace.steps))
