@@ -4,7 +4,7 @@ import os
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, dataclass_transform
+from typing import TYPE_CHECKING, Any, Self, dataclass_transform
 
 if TYPE_CHECKING:
     from verified_dso.model.numbers import Rational
@@ -29,6 +29,39 @@ class Record(dict[str, Any]):
         return {name: as_json(getattr(self, name)) for name in names}
 
 
+class SparseRecord(Record):
+    """A record whose JSON leaves out the fields that are None."""
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in super().to_json().items() if value is not None}
+
+
+class Figure(float):
+    """A short decimal, such as one end of a certified bound. Use it as a float.
+
+    Its JSON and its `str` are the decimal's text, and `exact` is its value. Those stay right
+    outside the range of floats.
+    """
+
+    _text: str
+
+    def __new__(cls, text: str) -> Self:
+        figure = super().__new__(cls, text)
+        figure._text = text
+        return figure
+
+    def __getnewargs__(self) -> tuple[str]:  # type: ignore[override]
+        return (self._text,)
+
+    def __repr__(self) -> str:
+        return self._text
+
+    @property
+    def exact(self) -> Fraction | None:
+        """None for "Infinity"."""
+        return None if self._text == "Infinity" else Fraction(self._text)
+
+
 def as_json(value: object) -> Any:
     """Exact numbers become text such as "1/3", as do paths and floats that are not finite."""
     if isinstance(value, Record):
@@ -39,6 +72,8 @@ def as_json(value: object) -> Any:
         return [as_json(each) for each in value]
     if value is None or isinstance(value, str | int):
         return value
+    if isinstance(value, Figure):
+        return str(value)
     # Every command imports this module, and `--help` should not wait for flint.
     from verified_dso.model.exchange import json_float
     from verified_dso.model.numbers import Rational
@@ -54,3 +89,10 @@ def as_json(value: object) -> Any:
 def fraction(value: "Rational") -> Fraction:
     """An exact figure as a result gives it."""
     return Fraction(int(value.p), int(value.q))
+
+
+def rational(value: Fraction) -> "Rational":
+    """The reverse of `fraction`."""
+    from verified_dso.model.numbers import Rational
+
+    return Rational(value.numerator, value.denominator)
