@@ -14,7 +14,7 @@ from verified_dso.claims.age_law import AgeLaw
 from verified_dso.model.intervals import ListedIntervals
 from verified_dso.proving import theory
 from verified_dso.proving.bounded.checks import CHECKS
-from verified_dso.proving.exports.pages import proof_files
+from verified_dso.proving.exports.pages import preface_in, proof_files
 from verified_dso.proving.kernel.logic import Fact, foundations
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.theorems import THEOREMS
@@ -39,11 +39,18 @@ def test_the_stored_proofs_are_not_stale():
     stored = {
         path.relative_to(PROOFS).as_posix(): path.read_text(encoding="utf-8")
         for path in PROOFS.rglob("*")
-        if path.is_file()
+        if path.suffix in (".md", ".smt2")
     }
-    fresh = proof_files()
+    fresh = proof_files(preface=preface_in(PROOFS))
     stale = [path for path in stored | fresh if stored.get(path) != fresh.get(path)]
-    assert not stale, "run: rm -r proofs && verified-dso prove --export proofs"
+    assert not stale, "run: rm proofs/*/*.{md,smt2} && verified-dso prove --export proofs"
+
+
+def test_an_export_keeps_what_is_written_above_its_index(tmp_path):
+    index, readme = proof_files()["README.md"], tmp_path / "README.md"
+    readme.write_text(f"Read this first.\n\n{index}| a claim that is gone |\n", encoding="utf-8")
+    verified_dso.prove("age-bound", nodes=2, export=tmp_path)
+    assert readme.read_text(encoding="utf-8") == f"Read this first.\n\n{index}"
 
 
 def test_cvc5_confirms_every_stored_query():

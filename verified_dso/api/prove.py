@@ -99,10 +99,10 @@ def prove(
 
 
 def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
-    from verified_dso.proving.exports.pages import proof_files
+    from verified_dso.proving.exports.pages import preface_in, proof_files
     from verified_dso.proving.theorems import theorems_for
 
-    for path, text in proof_files(theorems_for(rule)).items():
+    for path, text in proof_files(theorems_for(rule), preface_in(Path(folder))).items():
         write_whole(Path(folder, path), text)
 
 

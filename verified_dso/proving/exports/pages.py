@@ -2,17 +2,17 @@
 
 import textwrap
 from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
 
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.proving.bounded.checks import CHECKS
 from verified_dso.proving.bounded.deciding import paper_of
 from verified_dso.proving.theorems import THEOREMS, Theorem
 
-_INDEX = """\
-# Proofs
-
-`verified-dso prove --export proofs` writes this folder from the rules in `verified_dso/observers/`
-and the lemmas in `verified_dso/proving/theory/`. Do not edit it.
+_HEADING = "# Generated proofs\n"
+_INDEX = f"""{_HEADING}
+`verified-dso prove --export proofs` writes this section and a folder for each claim, from the rules
+in `verified_dso/observers/` and the lemmas in `verified_dso/proving/theory/`. Do not edit them.
 
 Each `.smt2` file is one lemma: instances of earlier facts, the induction hypothesis and the negated
 conclusion. It has no quantifier, and any SMT-LIB solver should answer `unsat`. A lemma that several
@@ -23,9 +23,19 @@ claims need is stored with the first of them. `verified-dso prove --solver cvc5`
 """
 
 
-def proof_files(theorems: Mapping[str, Theorem] = THEOREMS) -> dict[str, str]:
+def preface_in(folder: Path) -> str:
+    """What the folder's README says above the generated index. An export keeps that."""
+    try:
+        text = (folder / "README.md").read_text("utf-8")
+    except (OSError, UnicodeDecodeError):
+        return ""
+    preface, heading, _ = text.partition(_HEADING)
+    return preface if heading else ""
+
+
+def proof_files(theorems: Mapping[str, Theorem] = THEOREMS, preface: str = "") -> dict[str, str]:
     """By path within the folder."""
-    files, homes = {"README.md": _INDEX}, dict[str, str]()
+    files, homes = {"README.md": preface + _INDEX}, dict[str, str]()
     for name, theorem in theorems.items():
         files["README.md"] += f"| [`{name}`]({name}/README.md) | {paper_of(name)} | unbounded |\n"
         for statement in theorem.obligations:
