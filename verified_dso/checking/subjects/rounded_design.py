@@ -23,10 +23,20 @@ MAX_REPLIES = 1_000_000
 VECTOR = "vector"
 OPEN_LOOP = "open-loop"
 INPUT = "input"
+MISSING = "missing"
+REBOOTS = "reboots"
+DELAYS = "delays"
+REPEATS = "repeats"
+PLANT = "plant"
 EXTENSIONS = {
     VECTOR: "Algorithm 2 with more than one state",
     OPEN_LOOP: "a part of the state that runs open loop",
     INPUT: "a known input",
+    MISSING: "a missed measurement",
+    REBOOTS: "a reboot",
+    DELAYS: "a delayed message",
+    REPEATS: "a sender that is heard twice in one step",
+    PLANT: "estimates in the plant's coordinates",
 }
 
 
