@@ -29,6 +29,8 @@ def test_no_folder_imports_from_below():
     upward = [
         f"{path.relative_to(package)} imports {imported}"
         for depth, layer in enumerate(LAYERS)
+        # An algorithm's object hands out its part in each layer, so it alone names them all.
+        if layer != "algorithms"
         for path in (package / layer).rglob("*.py")
         for imported in imported_layers(path.read_text("utf-8"))
         if LAYERS.index(imported) > depth

@@ -55,7 +55,7 @@ class Node:
     @checks_arguments
     def __init__(self, scenario: ScenarioSource, name: str | int) -> None:
         with opened(scenario) as loaded:
-            if loaded.algorithm == "consensus":
+            if not loaded.scheme.keeps_ages:
                 raise InputError("algorithm: a Node follows Algorithm 1 or 2, not a baseline")
             self._scenario, self._design = loaded, _design(loaded)
         self._names = NodeNames(loaded.nodes)
@@ -160,7 +160,7 @@ class Node:
         said = decode(message, self._coordinates, sent, in_z=True)
         is_whole = said is not None and message.ages == tuple(b.age for b in said[:substates])
         # Only Algorithm 2 expects bad reports. Elsewhere they are the caller's slip.
-        if not (is_whole or scenario.algorithm == "resilient" or scenario.adversary.nodes):
+        if not (is_whole or scenario.scheme.tolerates_liars or scenario.adversary.nodes):
             raise item.error(f"ages are None or whole numbers up to {sent}, and estimates finite")
         return said and self._carrier.carried(said, sent, self.k)
 

@@ -76,14 +76,14 @@ def named_break(name: str) -> Break:
 
 def broken_assumptions(premises: Premises) -> frozenset[Assumption]:
     """Those that fail, of the ones made for the scenario's algorithm."""
-    own: Assumption = "robust" if premises.setting.resilient else "connected"
+    own = premises.setting.scheme.paper_spreading
     return frozenset(name for name in (*_SHARED, own) if not premises[name].holds)
 
 
 def breaks_only(dropped: Break, premises: Premises) -> bool:
     """Whether that assumption fails, by as little as it can, and every other one holds."""
     setting, allowed = premises.setting, {dropped.assumption, *dropped.implies}
-    if setting.resilient and dropped.assumption == "detectable":
+    if not setting.scheme.is_cascade and dropped.assumption == "detectable":
         # A mode that nobody observes has no source for the network to be rooted at.
         allowed |= {"rooted", "robust"}
     if premises[dropped.assumption].holds or not broken_assumptions(premises) <= allowed:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from functools import cache
 from typing import Any, TypeVar
 
 from verified_dso.cases.sizes import idle_steps
@@ -15,9 +14,6 @@ from verified_dso.model.network import (
     Graph,
     Link,
     Network,
-    Paced,
-    RandomLinks,
-    Recorded,
 )
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal, WhiteSignal
@@ -62,38 +58,19 @@ def _only_of(links: Graph, by_link: Mapping[Link, V]) -> dict[Link, V]:
 
 
 def graphs_of(network: Network) -> tuple[Graph, ...]:
-    if isinstance(network, RandomLinks):
-        return (network.candidates,)
-    return network.prefix + network.graphs if isinstance(network, Cycle) else network.graphs
+    return network.listed
 
 
 def with_graphs(network: Network, graphs: Sequence[Graph]) -> Network:
-    """The same network, with others in the places of `graphs_of`."""
-    if isinstance(network, RandomLinks):
-        return replace(network, candidates=graphs[0], chances=_only_of(graphs[0], network.chances))
-    if isinstance(network, Paced | Recorded):
-        return replace(network, graphs=tuple(graphs))
-    once = len(network.prefix)
-    return Cycle(tuple(graphs[once:]), tuple(graphs[:once]))
+    return network.with_listed(graphs)
 
 
 def with_each_graph(network: Network, change: Callable[[Graph], Graph]) -> Network:
-    return with_graphs(network, list(map(cache(change), graphs_of(network))))
+    return network.with_each_graph(change)
 
 
 def with_links(network: Network, links: Graph) -> tuple[Network, str]:
-    """The network with these links too, and when they are up."""
-    match network:
-        case Cycle(graphs):
-            when = f"in graph {len(graphs)} of the cycle"
-            return replace(network, graphs=(*graphs[:-1], graphs[-1] | links)), when
-        case Paced(graphs):
-            graphs = (*graphs[:-1], links.union(*graphs[-1:]))
-            return replace(network, graphs=graphs), "once in every interval"
-        case RandomLinks():
-            return with_each_graph(network, links.union), f"with probability {network.probability}"
-        case Recorded():
-            return with_each_graph(network, links.union), "at every step"
+    return network.with_links(links)
 
 
 def renumbered(
@@ -111,9 +88,9 @@ def renumbered(
         return {(ends[a], ends[b]): values[a, b] for a, b in kept}
 
     adversary, gains = scenario.adversary, scenario.gains
-    network = with_each_graph(scenario.network, lambda g: frozenset(by_link(dict.fromkeys(g))))
-    if isinstance(network, RandomLinks) and isinstance(scenario.network, RandomLinks):
-        network = replace(network, chances=by_link(scenario.network.chances))
+    kept = ((a, b) for a, b in scenario.network.possible_links() if a in ends and b in ends)
+    new_links = {(a, b): (ends[a], ends[b]) for a, b in kept if ends[a] != ends[b]}
+    network = scenario.network.relinked(new_links)
     messages = {
         (k, ends[a], ends[b]): message
         for (k, a, b), message in adversary.messages.items()

@@ -30,7 +30,6 @@ _NEEDED: tuple[Assumable, ...] = (
     "no-disturbance",
     "stable-gains",
 )
-_ERROR_CLAIMS = ("deadbeat-any-intervals", "exponential")
 
 
 @dataclass(frozen=True)
@@ -55,7 +54,7 @@ class Harm:
 
 def missing_assumptions(premises: Premises) -> frozenset[Assumable]:
     """The ones that fail, of those that some claim of convergence needs."""
-    needed = (*_NEEDED, "robust") if premises.setting.resilient else _NEEDED
+    needed = (*_NEEDED, premises.setting.scheme.spreading)
     return frozenset(name for name in needed if not premises[name].holds)
 
 
@@ -94,7 +93,7 @@ def _late_peak(trace: Trace, nodes: Sequence[int]) -> tuple[Rational, int, int]:
 
 
 def _certified(trace: Trace, premises: Premises) -> Harm | None:
-    claim = "no-divergence" if trace.scenario.algorithm != "consensus" else "consensus-convergence"
+    claim = trace.scenario.scheme.claim_name("divergence")
     if unmet_premise(CLAIMS[claim], premises) is not None:
         return None
     if (divergence := certify_divergence(premises.setting, trace)) is None:
@@ -117,7 +116,7 @@ def _lasting(trace: Trace, premises: Premises, suspects: Sequence[int]) -> Harm 
 def _misled(trace: Trace, premises: Premises) -> Harm | None:
     if "total-faults" not in trace.scenario.assume:
         return None
-    for name in ("convex-hull",) if premises.setting.resilient else _ERROR_CLAIMS:
+    for name in premises.setting.scheme.misled_claims:
         witness = judge_claim(CLAIMS[name], premises, trace).witness
         if witness is not None and witness.k is not None and witness.node is not None:
             harm = Harm(trace, name, witness, witness.node, witness.k)

@@ -1,8 +1,8 @@
 """The options that say where to search, as users give them."""
 
 from collections.abc import Iterable
-from typing import get_args
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.breaks import Break, named_break
 from verified_dso.cases.own_code import UserAdversary
 from verified_dso.cases.space import NAMED_ADVERSARIES, Space
@@ -11,7 +11,6 @@ from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.scenario import Algorithm, Scenario
 
 _LARGEST_COUNT = 2**64
-_ALGORITHMS: dict[str, Algorithm] = {name: name for name in get_args(Algorithm)}
 
 
 def require_count(name: str, value: object, least: int) -> None:
@@ -20,10 +19,7 @@ def require_count(name: str, value: object, least: int) -> None:
 
 
 def named_algorithm(name: str) -> Algorithm:
-    if name not in _ALGORITHMS:
-        hint = suggestion(str(name), _ALGORITHMS)
-        raise InputError(f"algorithm: unknown algorithm {name!r}; {hint}")
-    return _ALGORITHMS[name]
+    return scheme_named(name).name
 
 
 def read_space(
@@ -56,8 +52,7 @@ def read_space(
         adversaries=_adversaries(NAMED_ADVERSARIES if adversaries is None else adversaries),
         refresh=refresh,
     )
-    f = int(space.algorithm == "resilient") if space.fixed_faults is None else space.fixed_faults
-    if adversaries is not None and not space.liars_for(f):
+    if adversaries is not None and not space.liars_for(space.usual_faults):
         raise InputError("adversaries: with f = 0 nobody lies, unless total-faults is broken")
     return space
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from verified_dso.designing.design import Design
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.matrices import identity
-from verified_dso.model.network import Paced, senders_by_receiver
+from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 
@@ -51,10 +51,7 @@ def idle_steps(scenario: Scenario) -> int:
 
     The plant stands still, its sensors' estimates are exact, and no link is up.
     """
-    network, sensors = scenario.network, enumerate(scenario.sensors)
-    if not isinstance(network, Paced) or network.placement != "end":
-        return 0
-    wait = min(network.intervals.length_at(0) - len(network.graphs), scenario.steps)
+    sensors, wait = enumerate(scenario.sensors), min(scenario.network.first_wait, scenario.steps)
     is_still = (
         wait > _LONGEST_WAIT_PLAYED
         and identity(scenario.n) == scenario.A

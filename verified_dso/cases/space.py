@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+from verified_dso.algorithms.scheme import Scheme, only_for, scheme_named
 from verified_dso.cases import sizes
 from verified_dso.cases.breaks import Break
 from verified_dso.cases.harm import gatekeepers
@@ -69,6 +70,10 @@ class Space:
             )
         self._check_sizes()
 
+    @property
+    def scheme(self) -> Scheme:
+        return scheme_named(self.algorithm)
+
     def breaks(self, *assumptions: Assumption) -> bool:
         return self.dropped is not None and self.dropped.assumption in assumptions
 
@@ -88,7 +93,7 @@ class Space:
 
     def draw_faults(self, drawn: int) -> int:
         """f: the one that was drawn, unless it is fixed or has to leave room for other things."""
-        if self.algorithm != "resilient" or self.faults is not None:
+        if not self.scheme.tolerates_liars or self.faults is not None:
             return self.faults or 0
         is_free = self.dropped is None and self.nodes is None
         return min(drawn if is_free else 1, self.reach("faults"))
@@ -105,8 +110,26 @@ class Space:
     @property
     def can_hide(self) -> bool:
         """Whether the subject takes a plant with a part that no sensor observes."""
-        needed = {"open-loop", "vector"} if self.algorithm == "resilient" else {"open-loop"}
-        return needed <= self.extensions
+        return "open-loop" in self.extensions and self.takes_vectors
+
+    @property
+    def takes_vectors(self) -> bool:
+        """The paper gives Algorithm 2 for a scalar plant, so code has to ask for more."""
+        return self.scheme.is_cascade or "vector" in self.extensions
+
+    @property
+    def goes_beyond_paper(self) -> bool:
+        """Whether a case may go beyond the paper's own assumptions, as far as our claims do."""
+        return self.dropped is None and self.scheme.keeps_ages
+
+    @property
+    def may_hide(self) -> bool:
+        return self.goes_beyond_paper and self.can_hide
+
+    @property
+    def usual_faults(self) -> int:
+        """f, or its usual value where it is drawn."""
+        return int(self.scheme.tolerates_liars) if self.fixed_faults is None else self.fixed_faults
 
     @property
     def takes_turns(self) -> bool:
@@ -160,18 +183,15 @@ class Space:
             raise InputError("break: with f + 1 liars this scenario has no regular node")
 
     def _check_sizes(self) -> None:
-        if self.faults and self.algorithm != "resilient":
-            raise InputError("faults: only algorithm 'resilient' takes it")
-        if self.refresh and self.algorithm != "resilient":
-            raise InputError("refresh: only algorithm 'resilient' takes it")
+        for key, given in (("faults", self.faults), ("refresh", self.refresh)):
+            if given and key not in self.scheme.options:
+                raise InputError(f"{key}: {only_for(key)}")
         if self.window is not None and self.breaks(
             "slow-growth", "monotone-intervals", "no-disturbance"
         ):
             raise InputError("window: this break needs intervals that change in length")
         needs_faults = self.breaks("robust") or self.takes_turns
-        faults = self.fixed_faults
-        if faults is None:
-            faults = int(self.algorithm == "resilient")
+        faults = self.usual_faults
         for name, size, least, most in (
             ("faults", faults, int(needs_faults), faults or 1 if self.held else _MOST_FAULTS),
             ("nodes", self.nodes, self.fewest_nodes(faults), _MOST_NODES),

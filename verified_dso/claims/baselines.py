@@ -59,8 +59,8 @@ def describe_radius(polynomial: Polynomial) -> str:
 
 
 def consensus_convergence(setting: Setting, trace: Trace) -> Finding:
-    network, blocks = setting.scenario.network, range(len(setting.design.coordinates.substates))
-    if not isinstance(network, Cycle):
+    blocks = range(len(setting.design.coordinates.substates))
+    if (network := setting.scenario.network.repeating) is None:
         return Finding(0, "it is decided only for a cycle of graphs")
     radii = [_period_radius(*_period_factors(setting, network, j)) for j in blocks]
     unstable, _, radius = max(radii, default=(False, ZERO, "0"))

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.claims import ages, baselines, convergence, delayed_form, hull, known_input
 from verified_dso.claims.divergence import certificates
 from verified_dso.claims.finding import Finding
@@ -36,9 +37,8 @@ class Claim:
         return f"{OURS}, after {self.paper}"
 
     def premises_for(self, algorithm: Algorithm) -> tuple[Premise, ...]:
-        if algorithm != "resilient":
-            return self.premises
-        return tuple("robust" if premise == "rooted" else premise for premise in self.premises)
+        spreading = scheme_named(algorithm).spreading
+        return tuple(spreading if premise == "rooted" else premise for premise in self.premises)
 
 
 def _decomposition(setting: Setting, trace: Trace) -> Finding:

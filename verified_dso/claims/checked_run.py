@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 
-from verified_dso.claims.catalogue import CLAIMS, envelope_claim
+from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.envelope import Envelope
 from verified_dso.claims.judging import judge, unmet_premise, verdict_of
 from verified_dso.claims.last_digits import find_doubt
@@ -54,9 +54,9 @@ class CheckedRun:
     def obstacle(self) -> str | None:
         """Why convergence is not guaranteed, if it is not."""
         setting = self.premises.setting
-        if setting.scenario.algorithm == "consensus":
+        if "envelope" not in setting.scheme.claim_names:
             return None
-        claim = CLAIMS[envelope_claim(setting.resilient)]
+        claim = CLAIMS[setting.scheme.claim_name("envelope")]
         try:
             unmet = unmet_premise(claim, self.premises, trusting=False)
         except LimitError as limit:

@@ -15,7 +15,7 @@ from math import gcd
 from typing import Protocol
 
 from verified_dso.model.intervals import ConstantIntervals, Intervals, ListedIntervals, stretched
-from verified_dso.model.network import Cycle, Link, Network, Paced, busy_steps, union
+from verified_dso.model.network import Link, Network, busy_steps, union
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Coverage:
         requirements: Sequence[Requirement],
         delays: Delays | None = None,
     ) -> None:
-        self.network, self.nodes = network, nodes
+        self.network, self.nodes, self._cycle = network, nodes, network.repeating
         self._longest_delay = delays.longest_delay if delays else 0
         self._delays = delays if self._longest_delay else None
         self.requirements = list(dict.fromkeys(requirements))
@@ -169,12 +169,11 @@ class Coverage:
 
     def find_gap(self, horizon: int, window: int | None) -> Gap | None:
         """Why no windows work, or why those of the given length do not."""
-        network = self.network
-        if isinstance(network, Paced):
-            return self.gap_in(network.possible_links(), 0, None)
-        known_for = None if isinstance(network, Cycle) else max(horizon, 1)
-        if isinstance(network, Cycle):
-            gap = self.gap_in(union(set(network.graphs)), len(network.prefix), None)
+        if self.network.own_intervals is not None:
+            return self.gap_in(self.network.possible_links(), 0, None)
+        known_for = None if self._cycle else max(horizon, 1)
+        if self._cycle:
+            gap = self.gap_in(union(set(self._cycle.graphs)), len(self._cycle.prefix), None)
         else:
             gap = self.gap(0, max(horizon, 1))
         if gap is not None or window is None:
@@ -215,10 +214,10 @@ class Coverage:
 
     def _window_starts(self, length: int, horizon: int | None) -> list[range]:
         """Where windows of that length start. In a cycle, the steps of one period that they hit."""
-        if not isinstance(self.network, Cycle):
+        if self._cycle is None:
             assert horizon is not None
             return [range(0, horizon - length + 1, length)]
-        prefix, period = len(self.network.prefix), len(self.network.graphs)
+        prefix, period = len(self._cycle.prefix), len(self._cycle.graphs)
         stride = gcd(length, period)
         return [range(0, prefix, length), range(prefix + -prefix % stride, prefix + period, stride)]
 
@@ -243,26 +242,26 @@ class Coverage:
         window = -(-span.start // length)
         if (window + 1) * length <= span.stop:
             return max(span.stop // (window + 1), len(span) // 2) + 1
-        if isinstance(self.network, Cycle):
+        if self._cycle:
             # A span past the prefix comes again in every period.
-            recurring = max(span.start, len(self.network.prefix))
-            first = recurring + -recurring % gcd(length, len(self.network.graphs))
+            recurring = max(span.start, len(self._cycle.prefix))
+            first = recurring + -recurring % gcd(length, len(self._cycle.graphs))
             if first + length <= span.stop:
                 return length + 1
         return None
 
     def _phase(self, k: int) -> int:
         """The first step from which the network goes on as it does from k."""
-        network = self.network
-        if not isinstance(network, Cycle) or k < len(network.prefix):
+        cycle = self._cycle
+        if cycle is None or k < len(cycle.prefix):
             return k
-        return len(network.prefix) + (k - len(network.prefix)) % len(network.graphs)
+        return len(cycle.prefix) + (k - len(cycle.prefix)) % len(cycle.graphs)
 
     def _end(self, start: int, horizon: int | None) -> int:
         phase = self._phase(start)
         if phase not in self._ends:
-            if isinstance(self.network, Cycle):
-                all_sent = max(phase, len(self.network.prefix)) + len(self.network.graphs)
+            if self._cycle:
+                all_sent = max(phase, len(self._cycle.prefix)) + len(self._cycle.graphs)
                 horizon = all_sent + self._longest_delay
             assert horizon is not None
             self._ends[phase] = self.earliest_end(phase, horizon)
@@ -280,15 +279,13 @@ def find_pacing(
     """A cycle and a paced network are decided for all time, the others for `horizon` steps."""
     coverage = Coverage(network, nodes, requirements, delays)
     gap = coverage.find_gap(horizon, window)
-    if isinstance(network, Paced):
-        own = network.intervals
+    if (own := network.own_intervals) is not None:
         if delays is not None and delays.longest_delay:
-            busy = len(network.graphs) if network.placement == "start" else None
-            own = stretched(own, delays.longest_delay, busy)
+            own = stretched(own, delays.longest_delay, network.busy_at_start)
         return Pacing(own, own, None, gap)
     known_for: int | None
-    if isinstance(network, Cycle):
-        known_for, tried = None, len(network.prefix) + len(network.graphs)
+    if (cycle := network.repeating) is not None:
+        known_for, tried = None, len(cycle.listed)
     else:
         known_for = tried = max(horizon, 1)
     if gap is None and window is None:

@@ -4,6 +4,7 @@ It holds from k = 0, and uses nothing of the run but its initial errors. This mo
 and certifies a design's norms and powers. The formulas, which are proved, are in `error_bounds.py`.
 """
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import reduce
@@ -47,14 +48,15 @@ def _through(row: Sequence[Matrix], earlier: Sequence[Bound]) -> Bound:
     return total
 
 
-class _Builder:
+class EnvelopeBuilder(ABC):
+    """Bounds the blocks in order: first at the sources, then as carried to the other nodes."""
+
     def __init__(
         self, scenario: Scenario, design: Design, ages: tuple[Rational, Rational], disturbed: bool
     ) -> None:
         self.scenario, self.design, self.coordinates = scenario, design, design.coordinates
         self.slope, self.offset = ages
         self.disturbed = disturbed
-        self.resilient = scenario.algorithm == "resilient"
         starts = {scenario.initial.get(node, Vector.zeros(scenario.n)) for node in scenario.regular}
         self.initial_errors = [self.coordinates.from_plant @ (x - scenario.x0) for x in starts]
         self.disturbance = ZERO
@@ -62,7 +64,25 @@ class _Builder:
             self.disturbance = scenario.disturbance.bound * norm(self.coordinates.T_inverse)
         blocks = [self.coordinates.A_block(j, j) for j in range(len(self.coordinates.substates))]
         steps = max(100, int(self.offset.ceil()))
-        self.gammas = [norm(A) if self.resilient else growth_rate(A, steps) for A in blocks]
+        self.gammas = [self._growth(A, steps) for A in blocks]
+
+    @abstractmethod
+    def _growth(self, A: Matrix, steps: int) -> Rational:
+        """γ: the factor by which an error that is carried open loop grows in a step."""
+
+    @abstractmethod
+    def _overshoot(self, A: Matrix, gamma: Rational) -> Rational:
+        """β: after m steps it has grown by at most β·γᵐ."""
+
+    @abstractmethod
+    def _chain_length(self) -> int:
+        """The most sub-states that drive one another in turn."""
+
+    @abstractmethod
+    def _at_sources(
+        self, j: int, initial: Rational, row: list[Matrix], blocks: list[Bound], above: Rational
+    ) -> Bound:
+        """`row` couples block j to the earlier `blocks`, whose errors shrink at rate `above`."""
 
     def build(self) -> Envelope:
         coordinates = self.coordinates
@@ -75,34 +95,11 @@ class _Builder:
             if j == len(coordinates.substates):
                 powers = self._powers(A, A.charpoly(), coupling.rate)
                 blocks.append(driven(powers, initial, coupling, self.disturbance))
-            elif self.resilient:
-                blocks.append(self._carried(j, self._resilient_sources(j, initial), coupling))
             else:
-                source = self._freshness_source(j, initial, row, blocks, coupling.rate)
+                source = self._at_sources(j, initial, row, blocks, coupling.rate)
                 blocks.append(self._carried(j, source, coupling))
         largest = reduce(larger, blocks, Bound())
         return Envelope(tuple(blocks), rounded(largest, norm(coordinates.T)))
-
-    def _freshness_source(
-        self, j: int, initial: Rational, row: list[Matrix], blocks: list[Bound], above: Rational
-    ) -> Bound:
-        (node,) = self.coordinates.substates[j].sources
-        gain = self.design.gains[node]
-        G = [A - gain.L * self.coordinates.C_block(node, q) for q, A in enumerate(row)]
-        drive = _through(G, blocks)
-        powers = self._powers(gain.F, gain.polynomial, max(drive.rate, above))
-        return driven(powers, initial, drive, self.disturbance + self._noise(node, gain))
-
-    def _resilient_sources(self, j: int, initial: Rational) -> Bound:
-        bounds = [Bound(initial)]
-        for node in set(self.coordinates.substates[j].sources) - self.scenario.adversary.nodes:
-            gain, rows = self.design.gains[node], self.design.views[node].rows
-            local = max((LinearMap(rows) @ error).norm() for error in self.initial_errors)
-            steady = self.disturbance * norm(rows) + self._noise(node, gain)
-            bounds.append(driven(self._powers(gain.F, gain.polynomial), local, Bound(), steady))
-        if len(bounds) == 1:
-            raise NoEnvelopeError(f"sub-state {j + 1} has no regular source")
-        return rounded(reduce(larger, bounds), ONE)
 
     def _noise(self, node: int, gain: Gain) -> Rational:
         noise = self.scenario.noise.get(node)
@@ -124,23 +121,70 @@ class _Builder:
         """Any rate bounds a nilpotent F.
 
         Under bounded ages a slow one keeps the constant small. Under growing ages it must be fast
-        enough to leave room for the blocks that it drives, and Algorithm 2's drive none.
+        enough to leave room for the blocks that it drives.
         """
         if not self.slope:
             return round_rate_up(1 - 1 / (self.offset + 2))
         rate, slope = Ball(1) / 2, Ball(self.slope)
         gamma = Ball(max([ONE, *self.gammas]))
-        for _ in range(1 if self.resilient else len(self.gammas)):
+        for _ in range(self._chain_length()):
             rate = (rate / gamma**slope) ** (1 / (1 - slope)) / 2
         return round_up(lower_end(rate), 1)
 
     def _carried(self, j: int, source: Bound, coupling: Bound) -> Bound:
         """A bound on the sources' error carried forward open loop for as long as an age can be."""
         gamma = max(self.gammas[j], source.rate)
-        # Trimming can reshape an error at any step, so Algorithm 2's γ is a norm and needs no β.
-        beta = ONE if self.resilient else power_bound(self.coordinates.A_block(j, j), gamma)
-        A = Powers(beta, gamma)
+        A = Powers(self._overshoot(self.coordinates.A_block(j, j), gamma), gamma)
         return carried(A, source, coupling, self.disturbance, self.slope, self.offset)
+
+
+class CascadeEnvelope(EnvelopeBuilder):
+    """Theorem 1."""
+
+    def _growth(self, A: Matrix, steps: int) -> Rational:
+        return growth_rate(A, steps)
+
+    def _overshoot(self, A: Matrix, gamma: Rational) -> Rational:
+        return power_bound(A, gamma)
+
+    def _chain_length(self) -> int:
+        return len(self.gammas)
+
+    def _at_sources(
+        self, j: int, initial: Rational, row: list[Matrix], blocks: list[Bound], above: Rational
+    ) -> Bound:
+        (node,) = self.coordinates.substates[j].sources
+        gain = self.design.gains[node]
+        G = [A - gain.L * self.coordinates.C_block(node, q) for q, A in enumerate(row)]
+        drive = _through(G, blocks)
+        powers = self._powers(gain.F, gain.polynomial, max(drive.rate, above))
+        return driven(powers, initial, drive, self.disturbance + self._noise(node, gain))
+
+
+class TrimmedEnvelope(EnvelopeBuilder):
+    """Theorem 2. Trimming can reshape an error at any step, so γ is a norm and needs no β."""
+
+    def _growth(self, A: Matrix, steps: int) -> Rational:
+        return norm(A)
+
+    def _overshoot(self, A: Matrix, gamma: Rational) -> Rational:
+        return ONE
+
+    def _chain_length(self) -> int:
+        return 1
+
+    def _at_sources(
+        self, j: int, initial: Rational, row: list[Matrix], blocks: list[Bound], above: Rational
+    ) -> Bound:
+        bounds = [Bound(initial)]
+        for node in set(self.coordinates.substates[j].sources) - self.scenario.adversary.nodes:
+            gain, rows = self.design.gains[node], self.design.views[node].rows
+            local = max((LinearMap(rows) @ error).norm() for error in self.initial_errors)
+            steady = self.disturbance * norm(rows) + self._noise(node, gain)
+            bounds.append(driven(self._powers(gain.F, gain.polynomial), local, Bound(), steady))
+        if len(bounds) == 1:
+            raise NoEnvelopeError(f"sub-state {j + 1} has no regular source")
+        return rounded(reduce(larger, bounds), ONE)
 
 
 def build_envelope(
@@ -149,4 +193,4 @@ def build_envelope(
     """`ages` is `AgeLaw.linear_bound`. Disturbances count only if asked, and need its slope 0."""
     if disturbed and ages[0]:
         raise NoEnvelopeError("the intervals grow without bound")
-    return _Builder(scenario, design, ages, disturbed).build()
+    return scenario.scheme.envelope_builder()(scenario, design, ages, disturbed).build()

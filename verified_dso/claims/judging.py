@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from verified_dso.claims.catalogue import CLAIMS, Claim
+from verified_dso.claims.catalogue import Claim
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.premises import Premise, Premises
 from verified_dso.claims.setting import Setting
@@ -29,8 +29,7 @@ class Outcome:
 
 
 def claims_for(setting: Setting) -> list[Claim]:
-    algorithm = setting.scenario.algorithm
-    return [c for c in CLAIMS.values() if algorithm in c.algorithms and c.concerns(setting)]
+    return [claim for claim in setting.scheme.claims() if claim.concerns(setting)]
 
 
 def unmet_premise(claim: Claim, premises: Premises, *, trusting: bool = True) -> Premise | None:
@@ -63,8 +62,10 @@ def judge(
 ) -> list[Outcome]:
     """The outcome of each claim about the run's algorithm, or of the named ones among them."""
     premises = premises or Premises(Setting(trace.scenario, trace.design, trace.steps))
-    wanted = set(CLAIMS if names is None else names)
-    claims = [claim for claim in claims_for(premises.setting) if claim.name in wanted]
+    claims = claims_for(premises.setting)
+    if names is not None:
+        wanted = set(names)
+        claims = [claim for claim in claims if claim.name in wanted]
     return [judge_claim(claim, premises, trace) for claim in claims]
 
 

@@ -116,7 +116,9 @@ def _total_faults(setting: Setting) -> Decision:
     lying = counted(len(liars), "liar")
     if len(liars) <= f:
         return Decision(True, f"the scenario has {lying}, and f = {f}")
-    allowed = f"f = {f}" if setting.resilient else "Algorithm 1 tolerates none"
+    allowed = (
+        f"f = {f}" if setting.scheme.tolerates_liars else f"{setting.scheme.title} tolerates none"
+    )
     witness = {"liars": [scenario.nodes[node] for node in sorted(liars)], "faults": f}
     return Decision(False, f"the scenario has {lying}, but {allowed}", witness)
 

@@ -65,7 +65,7 @@ class RebootedAgeLaw(AgeLaw):
 def reboot_notes(scenario: Scenario, design: Design) -> list[str]:
     """What the scenario's reboots do, for a reader of a verdict."""
     rebooting = {node for _, node in scenario.reboots} - scenario.adversary.nodes
-    if not rebooting or scenario.algorithm == "consensus":
+    if not rebooting or not scenario.scheme.keeps_ages:
         return []
     sources, followers = rebooting & design.gains.keys(), rebooting - design.gains.keys()
     notes = [

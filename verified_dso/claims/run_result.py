@@ -90,7 +90,7 @@ class RunResult(Answer):
         A delayed message counts as its sender's while it is on its way.
         """
         scenario = self._trace.scenario
-        if scenario.algorithm != "freshness":
+        if "delayed-form" not in self.claims:
             raise InputError(f"only Algorithm 1 has adoption paths, not {scenario.algorithm!r}")
         if not isinstance(substate, Integral) or not 0 <= substate < len(self.substates):
             raise InputError(f"substate={substate!r}, but there are {len(self.substates)}, from 0")

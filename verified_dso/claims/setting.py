@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from verified_dso.algorithms.scheme import Scheme
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.connectivity import STRONGLY_CONNECTED, Pacing, Requirement, find_pacing
 from verified_dso.claims.envelope import Envelope, NoEnvelopeError, build_envelope
@@ -29,7 +30,11 @@ class Setting:
 
     @property
     def resilient(self) -> bool:
-        return self.scenario.algorithm == "resilient"
+        return self.scheme.tolerates_liars
+
+    @property
+    def scheme(self) -> Scheme:
+        return self.scenario.scheme
 
     @property
     def disturbed(self) -> bool:
@@ -102,7 +107,11 @@ class Setting:
         if self.settling.sources is None or self.settling.open_loop is None:
             return None
         steps = list(self.settling.sources.values())
-        return ([max(steps, default=1)] if self.resilient else steps), self.settling.open_loop
+        return self.in_turn(steps), self.settling.open_loop
+
+    def in_turn(self, steps: list[int]) -> list[int]:
+        """In a cascade each source waits for the one before. Otherwise all settle at once."""
+        return steps if self.scheme.is_cascade else [max(steps, default=1)]
 
     @property
     def deadbeat(self) -> bool:
@@ -120,7 +129,7 @@ class Setting:
     def corollary_deadline(self) -> int | None:
         """Corollary 1's n + 2N(N-1)T, for Algorithm 1 under bounded intervals."""
         longest, nodes = self.pacing.intervals.longest, len(self.scenario.nodes)
-        if self.resilient or longest is None or not self.deadbeat or not self.as_in_paper:
+        if longest is None or not (self.scheme.is_cascade and self.deadbeat and self.as_in_paper):
             return None
         return self.scenario.n + 2 * nodes * (nodes - 1) * longest
 
@@ -138,8 +147,8 @@ class Setting:
         return self._after_open_loop(deadline, open_loop, (0, *self.scenario.reboot_steps)[reboots])
 
     def _after_open_loop(self, deadline: int, open_loop: int, start: int = 0) -> int:
-        # Algorithm 2's blocks are not coupled, so its open-loop part settles alongside the rest.
-        return max(deadline, start + open_loop) if self.resilient else deadline + open_loop
+        # Where the blocks are not coupled, the open-loop part settles alongside the rest.
+        return deadline + open_loop if self.scheme.is_cascade else max(deadline, start + open_loop)
 
     @cached_property
     def envelope(self) -> Envelope | str:

@@ -1,19 +1,18 @@
 """A scenario's whole design: coordinates, their certificate, and a gain for every source."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
-from verified_dso.designing.decomposition import decompose
 from verified_dso.designing.kalman import kalman_gain
-from verified_dso.designing.modes import Mode, find_modes, indexed_blocks, mode_coordinates
+from verified_dso.designing.modes import Mode, indexed_blocks, mode_coordinates
 from verified_dso.designing.placement import Gain, given_gain, place
-from verified_dso.designing.rates import SLACK, delta, distinct_poles, own_intervals, source_radii
-from verified_dso.designing.spectrum import growth_rate
+from verified_dso.designing.rates import distinct_poles
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
-from verified_dso.model.matrices import Matrix, identity, norm, take_columns, take_rows
+from verified_dso.model.matrices import Matrix, identity, take_rows
 from verified_dso.model.numbers import Rational
 from verified_dso.model.progress import stage
 from verified_dso.model.scenario import Scenario
@@ -40,11 +39,31 @@ class Design:
     views: Mapping[int, LocalView] = field(default_factory=dict)
 
 
+Pairs = dict[int, tuple[Matrix, Matrix]]
+"""By source: the (A, C) of its own observer."""
+
+
+class Designer(ABC):
+    """The steps of a design that depend on the algorithm."""
+
+    @abstractmethod
+    def coordinates(self, scenario: Scenario) -> Coordinates: ...
+
+    @abstractmethod
+    def certificate(self, scenario: Scenario, coordinates: Coordinates) -> Certificate: ...
+
+    @abstractmethod
+    def sources(self, coordinates: Coordinates) -> tuple[Pairs, dict[int, LocalView]]: ...
+
+    @abstractmethod
+    def radii(
+        self, scenario: Scenario, coordinates: Coordinates, pairs: Pairs, rate: Rational
+    ) -> dict[int, Rational]:
+        """For each source, a bound on its poles under which every error shrinks at `rate`."""
+
+
 def find_coordinates(scenario: Scenario) -> Coordinates:
-    if scenario.algorithm != "resilient":
-        return decompose(scenario.A, scenario.sensors, scenario.T)
-    modes = find_modes(scenario.A, scenario.sensors)
-    return mode_coordinates(scenario, modes, split_rule(scenario, modes))
+    return scenario.scheme.designer().coordinates(scenario)
 
 
 def split_rule(scenario: Scenario, modes: Sequence[Mode]) -> bool | None:
@@ -83,39 +102,20 @@ def hops(scenario: Scenario, coordinates: Coordinates) -> int:
 
 @stage("finding the coordinates and the gains")
 def design_for(scenario: Scenario) -> Design:
-    resilient = scenario.algorithm == "resilient"
-    coordinates = find_coordinates(scenario)
-    certificate = certify(coordinates, scenario.A, scenario.sensors, by_modes=resilient)
+    designer = scenario.scheme.designer()
+    coordinates = designer.coordinates(scenario)
+    certificate = designer.certificate(scenario, coordinates)
     for statement, is_true in certificate.items():
         if not is_true and scenario.T is not None:
             raise InputError(f"observer.T: with this T it is not exactly true that {statement}")
-    views: dict[int, LocalView] = {}
-    pairs: dict[int, tuple[Matrix, Matrix]] = {}
-    for j, substate in enumerate(coordinates.substates):
-        for source in substate.sources:
-            if not resilient:
-                pairs[source] = coordinates.A_block(j, j), coordinates.C_block(source, j)
-            elif source not in views:
-                views[source], pairs[source] = _local_view(coordinates, source)
+    pairs, views = designer.sources(coordinates)
     return Design(coordinates, certificate, _gains(scenario, coordinates, pairs, views), views)
-
-
-def _local_view(coordinates: Coordinates, node: int) -> tuple[LocalView, tuple[Matrix, Matrix]]:
-    space = coordinates.seen_alone(node)
-    pivots, spans = space.pivots, {}
-    for j, substate in enumerate(coordinates.substates):
-        if node in substate.sources:
-            start = pivots.index(substate.span.start)
-            spans[j] = range(start, start + len(substate.span))
-    view = LocalView(space.rows, spans)
-    A, C = view.rows * coordinates.A, coordinates.C[node]
-    return view, (take_columns(A, pivots), take_columns(C, pivots))
 
 
 def _gains(
     scenario: Scenario,
     coordinates: Coordinates,
-    pairs: Mapping[int, tuple[Matrix, Matrix]],
+    pairs: Pairs,
     views: Mapping[int, LocalView],
 ) -> dict[int, Gain]:
     asked = scenario.gains
@@ -126,9 +126,9 @@ def _gains(
                 f"sub-state, so it has no gain; the sources are {scenario.names(pairs) or 'none'}"
             )
     radii = {}
-    if asked.rate is not None:
+    if asked.rate is not None and pairs:
         try:
-            radii = _recipe_radii(scenario, coordinates, pairs, asked.rate)
+            radii = scenario.scheme.designer().radii(scenario, coordinates, pairs, asked.rate)
         except InputError as error:
             raise InputError(f"observer.gains.rate: {error}") from None
     gains = {}
@@ -165,24 +165,3 @@ def with_gains_kept(scenario: Scenario, design: Design) -> Scenario:
         return scenario
     listed = {node: gain.L for node, gain in design.gains.items()}
     return replace(scenario, gains=replace(scenario.gains, L=listed))
-
-
-def _recipe_radii(
-    scenario: Scenario,
-    coordinates: Coordinates,
-    pairs: Mapping[int, tuple[Matrix, Matrix]],
-    rate: Rational,
-) -> dict[int, Rational]:
-    if not pairs:
-        return {}
-    intervals = own_intervals(scenario.network)
-    growth = delta(intervals, hops(scenario, coordinates))
-    blocks = [coordinates.A_block(j, j) for j in range(len(coordinates.substates))]
-    if scenario.algorithm != "resilient":
-        radii = source_radii(rate, max(map(growth_rate, blocks)), growth, len(blocks))
-        return dict(zip(pairs, radii, strict=True))
-    if intervals is None or intervals.longest is not None:
-        # Theorem 2: under bounded intervals every node inherits the sources' own rate.
-        return {node: rate if A.nrows() == 1 else SLACK * rate for node, (A, _) in pairs.items()}
-    # Trimming boxes the estimate in at every step, so errors may grow by ‖A‖, not by its radius.
-    return dict.fromkeys(pairs, source_radii(rate, max(map(norm, blocks)), growth, 1)[0])

@@ -4,7 +4,6 @@ from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Pole
 from verified_dso.model.intervals import Intervals
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS
-from verified_dso.model.network import Network, Paced
 from verified_dso.model.numbers import ONE, ZERO, Rational, decimal_exponent, round_down
 from verified_dso.model.wording import counted
 
@@ -15,10 +14,6 @@ SLACK = Rational(9, 10)
 def delta(intervals: Intervals | None, hops: int) -> Rational:
     """The δ of (C2). `hops` is N - 1 for Algorithm 1 and N - |S| for Algorithm 2."""
     return ZERO if intervals is None else 2 * hops * intervals.growth
-
-
-def own_intervals(network: Network) -> Intervals | None:
-    return network.intervals if isinstance(network, Paced) else None
 
 
 def delta_bar(delta: Rational) -> Rational:

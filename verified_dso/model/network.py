@@ -1,9 +1,10 @@
 """Sequences of directed graphs. A node is its position in the scenario's list of names."""
 
+from abc import ABC, abstractmethod
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass, field
-from functools import cached_property
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cache, cached_property
 from itertools import compress, count
 from typing import Literal
 
@@ -33,8 +34,93 @@ def senders_by_receiver(graph: Graph) -> dict[int, list[int]]:
     return senders
 
 
+class Network(ABC):
+    """Which links are up at each step, and what is known of the steps to come.
+
+    The defaults promise nothing, so a new kind is judged only on the steps that are run. What
+    cannot be answered that way is an error that names the kind.
+    """
+
+    @abstractmethod
+    def links(self, k: int) -> Graph: ...
+
+    @abstractmethod
+    def possible_links(self) -> Graph:
+        """Every link that is up at some step, or may be."""
+
+    def next_busy(self, k: int) -> int | None:
+        """The first step from k on that may have a link."""
+        return k
+
+    def links_from(self, k: int) -> Graph | None:
+        """Every link that may be up at step k or later. None where the future is not known."""
+        return self.possible_links()
+
+    @property
+    def repeating(self) -> "Cycle | None":
+        """Its prefix and period, if it is given as a schedule that repeats for ever."""
+        return None
+
+    @property
+    def own_intervals(self) -> Intervals | None:
+        """The intervals in each of which every possible link is up once, if it has such."""
+        return None
+
+    @property
+    def busy_at_start(self) -> int | None:
+        """The steps at the start of each of those intervals after which no link is up in it."""
+        return None
+
+    @property
+    def silences(self) -> int | None:
+        """The most silences that the links cut one of those intervals into, once they are long."""
+        return None
+
+    @property
+    def first_wait(self) -> int:
+        """The steps that one of those intervals is silent for before the very first link."""
+        return 0
+
+    @property
+    def recorded_steps(self) -> int | None:
+        """The length of a finite trace."""
+        return None
+
+    @property
+    def is_random(self) -> bool:
+        """Whether `links` is one seeded draw from many that the user means."""
+        return False
+
+    @property
+    def is_known_for_ever(self) -> bool:
+        return self.repeating is not None or self.own_intervals is not None
+
+    def lacks(self, part: str) -> InputError:
+        return InputError(f"network: a network of the kind {type(self).__name__} has no {part}")
+
+    @property
+    def listed(self) -> tuple[Graph, ...]:
+        """The graphs that it is written with."""
+        raise self.lacks("list of graphs")
+
+    def with_listed(self, graphs: Sequence[Graph]) -> "Network":
+        """The same network, with these in the places of `listed`."""
+        raise self.lacks("list of graphs")
+
+    def with_each_graph(self, change: Callable[[Graph], Graph]) -> "Network":
+        return self.with_listed(list(map(cache(change), self.listed)))
+
+    def relinked(self, new: Mapping[Link, Link]) -> "Network":
+        """Each link replaced by its entry, and left out if it has none."""
+        return self.with_each_graph(lambda g: frozenset(new[link] for link in g if link in new))
+
+    def with_links(self, links: Graph) -> tuple["Network", str]:
+        """The network with these links too, and when they are up."""
+        return self.with_each_graph(links.union), "at every step"
+
+
 @dataclass(frozen=True)
-class Cycle:
+class Cycle(Network):
     """The prefix once, then the graphs again and again."""
 
     graphs: tuple[Graph, ...]
@@ -57,16 +143,33 @@ class Cycle:
         return list(compress(count(), self.prefix + self.graphs))
 
     def next_busy(self, k: int) -> int | None:
-        """The first step from k on that may have a link. Every network has this."""
         prefix, period, busy = len(self.prefix), len(self.graphs), self._busy
         shift = max(k - prefix, 0) // period * period
         if (place := bisect_left(busy, k - shift)) == len(busy):
             place, shift = bisect_left(busy, prefix), shift + period
         return busy[place] + shift if place < len(busy) else None
 
+    def links_from(self, k: int) -> Graph:
+        return union(self.prefix[k:] + self.graphs)
+
+    @property
+    def repeating(self) -> "Cycle":
+        return self
+
+    @property
+    def listed(self) -> tuple[Graph, ...]:
+        return self.prefix + self.graphs
+
+    def with_listed(self, graphs: Sequence[Graph]) -> "Cycle":
+        return Cycle(tuple(graphs[len(self.prefix) :]), tuple(graphs[: len(self.prefix)]))
+
+    def with_links(self, links: Graph) -> tuple["Cycle", str]:
+        graphs = (*self.graphs[:-1], self.graphs[-1] | links)
+        return replace(self, graphs=graphs), f"in graph {len(graphs)} of the cycle"
+
 
 @dataclass(frozen=True)
-class Recorded:
+class Recorded(Network):
     """A finite trace. Nothing is known after it, and a longer run has no links there."""
 
     graphs: tuple[Graph, ...]
@@ -85,9 +188,23 @@ class Recorded:
         place = bisect_left(self._busy, k)
         return self._busy[place] if place < len(self._busy) else None
 
+    def links_from(self, k: int) -> None:
+        return None
+
+    @property
+    def recorded_steps(self) -> int:
+        return len(self.graphs)
+
+    @property
+    def listed(self) -> tuple[Graph, ...]:
+        return self.graphs
+
+    def with_listed(self, graphs: Sequence[Graph]) -> "Recorded":
+        return Recorded(tuple(graphs))
+
 
 @dataclass(frozen=True)
-class Paced:
+class Paced(Network):
     """The graphs once in every interval, and silence for the rest of it.
 
     They come in order at the interval's start or end, and those that do not fit share a step.
@@ -114,8 +231,33 @@ class Paced:
     def possible_links(self) -> Graph:
         return self._all_links
 
-    def next_busy(self, k: int) -> int:
-        return k
+    @property
+    def own_intervals(self) -> Intervals:
+        return self.intervals
+
+    @property
+    def busy_at_start(self) -> int | None:
+        return len(self.graphs) if self.placement == "start" else None
+
+    @property
+    def silences(self) -> int:
+        return len(self._all_links) + 1 if self.placement == "random" else 1
+
+    @property
+    def first_wait(self) -> int:
+        wait = self.intervals.length_at(0) - len(self.graphs)
+        return max(wait, 0) if self.placement == "end" else 0
+
+    @property
+    def listed(self) -> tuple[Graph, ...]:
+        return self.graphs
+
+    def with_listed(self, graphs: Sequence[Graph]) -> "Paced":
+        return replace(self, graphs=tuple(graphs))
+
+    def with_links(self, links: Graph) -> tuple["Paced", str]:
+        graphs = (*self.graphs[:-1], links.union(*self.graphs[-1:]))
+        return replace(self, graphs=graphs), "once in every interval"
 
     @cached_property
     def _all_links(self) -> Graph:
@@ -129,7 +271,7 @@ def require_probability(chance: Rational) -> Rational:
 
 
 @dataclass(frozen=True)
-class RandomLinks:
+class RandomLinks(Network):
     """Each candidate link is up at each step with its own chance, by a seed."""
 
     candidates: Graph
@@ -156,8 +298,25 @@ class RandomLinks:
     def possible_links(self) -> Graph:
         return self.candidates
 
-    def next_busy(self, k: int) -> int:
-        return k
+    @property
+    def is_random(self) -> bool:
+        return True
+
+    @property
+    def listed(self) -> tuple[Graph, ...]:
+        return (self.candidates,)
+
+    def with_listed(self, graphs: Sequence[Graph]) -> "RandomLinks":
+        chances = {link: chance for link, chance in self.chances.items() if link in graphs[0]}
+        return replace(self, candidates=graphs[0], chances=chances)
+
+    def relinked(self, new: Mapping[Link, Link]) -> "RandomLinks":
+        candidates = frozenset(new[link] for link in self.candidates if link in new)
+        chances = {new[link]: chance for link, chance in self.chances.items() if link in new}
+        return replace(self, candidates=candidates, chances=chances)
+
+    def with_links(self, links: Graph) -> tuple[Network, str]:
+        return self.with_each_graph(links.union), f"with probability {self.probability}"
 
     @cached_property
     def _odds(self) -> list[tuple[Link, int, int]]:
@@ -167,9 +326,6 @@ class RandomLinks:
     @cached_property
     def _drawn(self) -> dict[int, Graph]:
         return {}
-
-
-Network = Cycle | Recorded | Paced | RandomLinks
 
 
 def busy_steps(network: Network, start: int, end: int) -> Iterator[int]:

@@ -7,19 +7,21 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, get_args
 
+from verified_dso.algorithms.scheme import Scheme, only_for, scheme_named
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
 from verified_dso.model.limits import MAX_NODES, MAX_STATES, MAX_STEPS
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Graph, Link, Network, Paced
+from verified_dso.model.network import Graph, Link, Network
 from verified_dso.model.numbers import Rational
 from verified_dso.model.signals import Signal, in_stream
 from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted, listed
 
-Algorithm = Literal["freshness", "resilient", "consensus"]
+Algorithm = str
+"""The name of a `Scheme`."""
 Weights = Literal["uniform", "tree"]
 Assumption = Literal[
     "observable",
@@ -113,6 +115,10 @@ class Scenario:
         self._separate_streams()
         if self.continuous is not None and self.continuous.sampled != self.A:
             object.__setattr__(self, "continuous", None)
+
+    @property
+    def scheme(self) -> Scheme:
+        return scheme_named(self.algorithm)
 
     @property
     def n(self) -> int:
@@ -209,19 +215,21 @@ class Scenario:
                 )
 
     def _check_observer(self) -> None:
-        if self.algorithm != "resilient":
-            for key, given in (("faults", self.faults), ("refresh", self.refresh)):
-                if given:
-                    raise InputError(f'observer.{key}: only algorithm = "resilient" takes it')
-        if self.algorithm != "consensus" and self.weights != "uniform":
-            raise InputError('observer.weights: only algorithm = "consensus" takes it')
-        if self.algorithm == "consensus" and self.adversary.nodes:
-            raise InputError("adversary: the consensus baselines are run without liars")
+        given = {
+            "faults": self.faults,
+            "refresh": self.refresh,
+            "weights": self.weights != "uniform",
+        }
+        for key, is_given in given.items():
+            if is_given and key not in self.scheme.options:
+                raise InputError(f"observer.{key}: {only_for(key)}")
+        if self.adversary.nodes and not self.scheme.keeps_ages:
+            raise InputError(f"adversary: {self.scheme.title} is run without liars")
         if not self.regular:
             raise InputError("adversary.nodes: every node lies, so there is nothing to observe")
 
     def _check_links(self) -> None:
-        if self.window is not None and isinstance(self.network, Paced):
+        if self.window is not None and self.network.own_intervals is not None:
             raise InputError("network.window: a network with intervals of its own takes no window")
         for k, sender, receiver in self.adversary.messages:
             link = f"{self.nodes[sender]} → {self.nodes[receiver]}"
@@ -245,8 +253,8 @@ class Scenario:
             raise InputError("network.delay: a delay is at least 0")
         if any(k < 1 or not 0 <= node < len(self.nodes) for k, node in self.reboots):
             raise InputError("network.reboots: each needs a node of the network, and k ≥ 1")
-        if self.algorithm == "consensus":
-            self.refuse("delay", by="the consensus baselines, whose messages have no ages,")
+        if not self.scheme.keeps_ages:
+            self.refuse("delay", by=f"{self.scheme.title}, whose messages have no ages,")
 
     def _separate_streams(self) -> None:
         for key in ("input", "disturbance"):

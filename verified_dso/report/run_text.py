@@ -1,5 +1,6 @@
 """What `run` says."""
 
+from verified_dso.algorithms.scheme import SHIPPED, scheme_named
 from verified_dso.claims.checked_run import CheckedRun
 from verified_dso.claims.finding import Witness, show_age
 from verified_dso.claims.judging import Outcome
@@ -10,11 +11,7 @@ from verified_dso.model.wording import counted
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.simulation.trace import Trace
 
-ALGORITHM_NAMES = {
-    "freshness": "Algorithm 1",
-    "resilient": "Algorithm 2",
-    "consensus": "the consensus baseline",
-}
+ALGORITHM_NAMES = {name: scheme_named(name).title for name in SHIPPED}
 
 
 def describe_witness(scenario: Scenario, witness: Witness) -> str:
@@ -102,7 +99,7 @@ def _facts(run: CheckedRun) -> str:
     if scenario.longest_delay:
         facts.append(f"delays of up to {counted(scenario.longest_delay, 'step')}")
     return (
-        f"Ran {ALGORITHM_NAMES[scenario.algorithm]} on {counted(len(scenario.nodes), 'node')} for "
+        f"Ran {scenario.scheme.title} on {counted(len(scenario.nodes), 'node')} for "
         f"{counted(run.trace.steps, 'step')}; {'; '.join(facts)}."
     )
 
@@ -114,7 +111,7 @@ def _convergence(run: CheckedRun) -> str:
     else:
         worst = max(trace.error(trace.steps, node) for node in trace.regular)
         errors = f"The largest error at k = {trace.steps} is {readable(worst)}."
-    if trace.scenario.algorithm == "consensus" or trace.max_age is None:
+    if not trace.scenario.scheme.keeps_ages or trace.max_age is None:
         return errors
     waiting = [node for node in trace.regular if None in trace.ages(trace.steps, node)]
     never = f" Still at age ω: {trace.scenario.names(waiting)}. (ω means not informed yet.)"

@@ -3,7 +3,6 @@
 import shlex
 from collections.abc import Iterator
 
-from verified_dso.cases.edits import graphs_of
 from verified_dso.cases.sizes import sizes_in_words
 from verified_dso.checking.judging.coverage import BRANCHES
 from verified_dso.checking.subjects.process import command_words
@@ -11,7 +10,6 @@ from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
-from verified_dso.report.run_text import ALGORITHM_NAMES
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.searching.judging.counterexample import DEPARTURE
 from verified_dso.searching.judging.judges import Target
@@ -60,7 +58,7 @@ def _peak(peak: Peak) -> str:
 
 
 def _subject(target: Target) -> str:
-    algorithm = ALGORITHM_NAMES[target.space.algorithm]
+    algorithm = target.space.scheme.title
     if target.implementation is not None:
         return f"your {target.precision} implementation of {algorithm}"
     return (
@@ -97,7 +95,7 @@ def _facts(result: SearchResult) -> str:
 
 
 def _size(scenario: Scenario) -> str:
-    links = counted(sum(map(len, graphs_of(scenario.network))), "link")
+    links = counted(sum(map(len, scenario.network.listed)), "link")
     lies = counted(len(scenario.adversary.messages), "listed message")
     return f"{size_in_words(scenario)}, with {links} and {lies}"
 

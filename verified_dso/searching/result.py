@@ -8,7 +8,6 @@ from typing import Any
 from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.judging.coverage import untested
 from verified_dso.files.scenarios.writer import scenario_to_data
-from verified_dso.model.network import RandomLinks, Recorded
 from verified_dso.model.numbers import round_down
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, Verdict
@@ -150,7 +149,7 @@ def _limits_of_a_pass(target: Target, tally: Tally) -> Iterator[str]:
     held = target.space.held
     if held is None or target.implementation is not None:
         return
-    if target.space.holds_network and isinstance(held.network, Recorded | RandomLinks):
+    if target.space.holds_network and not held.network.is_known_for_ever:
         yield f"Your network does not repeat, and only its first {held.steps:,} steps were tested."
     if tally.claims["bounded-error"]:
         yield (
@@ -185,6 +184,6 @@ def _doubt(target: Target, tally: Tally) -> str | None:
     if not counts["tested"]:
         asked = "the claims asked for" if target.claims else "a claim of convergence"
         return f"no case put {asked} to the test; try more cases, or more steps"
-    if space.algorithm == "resilient" and faults != 0 and not counts["attacked"]:
+    if space.scheme.tolerates_liars and faults != 0 and not counts["attacked"]:
         return "no liar ever had a link to a regular node"
     return None

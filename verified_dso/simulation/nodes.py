@@ -94,8 +94,4 @@ class ConsensusObserver:
 
 
 def observer_for(scenario: Scenario, design: Design) -> Observer:
-    if scenario.algorithm == "resilient":
-        return resilient_observer(scenario, design)
-    if scenario.algorithm == "consensus":
-        return ConsensusObserver(scenario, design)
-    return freshness_observer(scenario, design)
+    return scenario.scheme.observer(scenario, design)

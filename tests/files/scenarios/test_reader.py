@@ -212,7 +212,7 @@ def lie(**changes):
         ({"observer": {"gains": {"rate": 1}}}, "observer.gains.rate: a rate lies strictly"),
         ({"observer": {"gains": {"L": {2: 1}}}}, "observer.gains.L.2: this node has no sensor"),
         ({"observer": {"weights": "uniform"}}, "observer.weights: only algorithm"),
-        ({"algorithm": "consensus", "observer": {"ties": []}}, "observer.ties: the consensus"),
+        ({"algorithm": "consensus", "observer": {"ties": []}}, "observer.ties: only algorithm"),
         ({"assume": ["robsut"]}, "assume[0]: 'robsut' is unknown; did you mean 'robust'?"),
         ({"adversary": {"strategy": "silent"}}, "adversary.nodes: this key is missing"),
         ({"adversary": {"nodes": [2], "messages": [lie()]}}, "adversary.messages[0].from: '1' is"),

@@ -7,7 +7,6 @@ from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Cycle, Paced
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal
 
@@ -17,9 +16,8 @@ _MOST_STEPS = 80
 def with_dynamics(choose: Chooser, scenario: Scenario) -> Scenario:
     """Now and then some of them. Links that repeat in bounded time can take any delay."""
     network = scenario.network
-    repeats = isinstance(network, Cycle) or (
-        isinstance(network, Paced) and network.intervals.longest is not None
-    )
+    intervals = network.own_intervals
+    repeats = network.repeating or (intervals is not None and intervals.longest is not None)
     if not repeats or not choose.one_in(5):
         return scenario
     kinds, n = 1 + choose.below(7), scenario.n

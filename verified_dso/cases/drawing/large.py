@@ -10,9 +10,7 @@ from itertools import product
 
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.loose import (
-    Plant,
     around,
-    coupled_plant,
     dense,
     draw_graph,
     scalar_plant,
@@ -103,22 +101,15 @@ def _crowd(choose: Chooser, space: Space) -> Scenario | None:
 def _wide(choose: Chooser, space: Space, *, one_block: bool) -> Scenario | None:
     """Many sub-states, or one large one with many outputs. The run is too short to need stability,
     so the gains are as arbitrary as the plant."""
-    resilient, faults = space.algorithm == "resilient", space.draw_faults(1)
+    faults = space.draw_faults(1)
     n = min(space.reach("block" if one_block else "substates"), space.reach("states"))
     outputs = space.reach("outputs") if one_block else 1
-    if space.nodes is not None or (resilient and "vector" not in space.extensions):
+    if space.nodes is not None or not space.takes_vectors:
         return None
-    plant: Plant
-    if resilient:
-        A = dense(choose, n, n, range(n)) if one_block else Matrix(n, n)
-        for state in () if one_block else range(n):
-            A[state, state] = Rational((-1) ** state * (state + 3), 10)
-        plant = A, [dense(choose, outputs, n, range(n)) for _ in range(3 * faults + 1)]
-    else:
-        sizes = [n] if one_block else [1] * min(n, space.reach("nodes") - 1)
-        plant = coupled_plant(choose, sizes, [outputs] * len(sizes))
+    style = space.scheme.plant_style()
+    plant, size = style.wide_plant(choose, space, faults, n, outputs, one_block=one_block)
     scenario = around(choose, space, plant, min(2, space.reach("nodes") - len(plant[1])), faults)
-    size, nodes = n if resilient or one_block else 1, len(scenario.nodes)
+    nodes = len(scenario.nodes)
     L = {node: dense(choose, size, outputs, range(outputs)) for node in _sources(scenario)[0]}
     graphs = [draw_graph(choose, nodes, percent) for percent in (40, 100, 20, 50)]
     return _played_once(replace(scenario, gains=Gains(L=L)), graphs)
@@ -127,7 +118,7 @@ def _wide(choose: Chooser, space: Space, *, one_block: bool) -> Scenario | None:
 def _many_liars(faults: int | None, choose: Chooser, space: Space) -> Scenario | None:
     """Reports come three at a time, since a long list of equal ages has too many tie-breaks."""
     faults = faults or space.reach("faults")
-    if space.algorithm != "resilient" or space.draw_faults(faults) != faults or space.nodes:
+    if not space.scheme.tolerates_liars or space.draw_faults(faults) != faults or space.nodes:
         return None
     count = min(3 * faults + 2, space.reach("nodes") - 1)
     room = min(2, space.reach("nodes") - count)

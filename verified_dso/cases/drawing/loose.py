@@ -56,7 +56,7 @@ def scalar_plant(choose: Chooser, sources: int, a: Rational | None = None) -> Pl
     return A, [dense(choose, 1, 1, [0]) for _ in range(sources)]
 
 
-def _modal_plant(choose: Chooser, sources: int, hidden: bool) -> Plant:
+def modal_plant(choose: Chooser, sources: int, hidden: bool) -> Plant:
     """A rotation or a Jordan block, a real mode, and perhaps a stable mode that nobody sees.
 
     Some sensors mix the modes, and some of those see only half of the Jordan block.
@@ -118,19 +118,9 @@ def around(choose: Chooser, space: Space, plant: Plant, followers: int, faults: 
 
 
 def draw_loose(choose: Chooser, space: Space) -> Scenario:
-    room, hidden = space.nodes or space.reach("nodes"), space.can_hide and choose.one_in(4)
+    hidden = space.can_hide and choose.one_in(4)
     faults = space.draw_faults(choose.among((1, 1, 1, 1, 1, 2, 2, 2, 0)))
-    if space.algorithm == "freshness":
-        sizes = choose.several((1, 1, 1, 2, 2, 3), min(choose.among((1, 2, 2, 2, 3)), room))
-        A, sensors = coupled_plant(choose, sizes, choose.several((1, 1, 2), len(sizes)), hidden)
-        if len(sensors) < room and choose.one_in(5):
-            sensors.insert(1, sensors[0] * tenths(choose, 20))
-    elif "vector" in space.extensions and faults == 1 and room > 8 and choose.one_in(4):
-        A, sensors = _modal_plant(choose, 4, hidden)
-    else:
-        A, sensors = scalar_plant(choose, min(3 * faults + choose.among((1, 1, 2)), room - 1) or 1)
-        if len(sensors) < room and choose.one_in(10):
-            sensors.append(Matrix(1, 1))
+    A, sensors = space.scheme.plant_style().loose_plant(choose, space, faults, hidden)
     followers = 1 if len(sensors) > 7 else choose.between(1, 4 if faults == 0 else 3)
     scenario = around(choose, space, (A, sensors), followers, faults)
     network = _network(choose, len(scenario.nodes))

@@ -44,7 +44,7 @@ class Timing:
 
 
 def families(space: Space) -> tuple[str, ...]:
-    if space.window is not None or space.algorithm == "consensus":
+    if space.window is not None or not space.scheme.keeps_ages:
         return _CYCLES
     if space.dropped is not None:
         return _FAMILIES_TO_BREAK.get(space.dropped.assumption, (*_CYCLES, "constant"))

@@ -13,17 +13,17 @@ from verified_dso.cases.drawing.networks import (
     draw_timing,
     families,
 )
-from verified_dso.cases.edits import edited, with_each_graph, with_lies_listed
+from verified_dso.cases.edits import edited, with_lies_listed
 from verified_dso.cases.sizes import sizes_of
 from verified_dso.cases.space import Space
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.connectivity import Coverage, Requirement
+from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for, hops, with_gains_kept
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
-from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Cycle, Graph, Paced, RandomLinks, senders_by_receiver
+from verified_dso.model.network import Cycle, Graph, Paced, senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal
@@ -87,7 +87,7 @@ def _cut_down(choose: Chooser, space: Space, case: Case) -> Scenario:
     steps = scenario.steps
     if case.family != large.OLD_NEWS:
         steps = min(steps, space.reach("age"))
-    return edited(scenario, {"steps": steps, "network": with_each_graph(scenario.network, thinned)})
+    return edited(scenario, {"steps": steps, "network": scenario.network.with_each_graph(thinned)})
 
 
 def _draw(choose: Chooser, space: Space, family: str | None) -> Case:
@@ -135,12 +135,12 @@ def _draw_design(choose: Chooser, space: Space) -> tuple[Scenario, Design, str]:
     wiring = _draw_wiring(choose, space, scenario, design)
     steps = _draw_steps(choose, space, scenario, design, timing)
     network = draw_network(choose, timing, wiring, steps)
-    if isinstance(network, RandomLinks):
+    if network.is_random:
         needs = [Requirement(frozenset(group), wiring.r) for group in wiring.groups]
         enough = Coverage(network, wiring.nodes, needs).earliest_end(0, _LONGEST_WAIT)
         steps = steps if enough > _LONGEST_WAIT else max(steps, enough)
     scenario = replace(scenario, network=network, steps=steps, window=space.window)
-    if space.held is None and timing.intervals.longest is not None and _goes_beyond(space):
+    if space.held is None and timing.intervals.longest is not None and space.goes_beyond_paper:
         scenario = _with_inputs(choose, scenario, one_in=6)
         if space.dynamics and space.window is None:
             scenario = with_dynamics(choose, scenario)
@@ -148,17 +148,15 @@ def _draw_design(choose: Chooser, space: Space) -> tuple[Scenario, Design, str]:
 
 
 def _draw_plant(choose: Chooser, space: Space) -> Scenario:
-    resilient = space.algorithm == "resilient"
-    faults = space.draw_faults(choose.among((1, 1, 1, 1, 1, 1, 0, 2)) if resilient else 0)
-    followers = choose.among((1, 2, 2, 3) if resilient else (1, 2, 3, 4))
+    style, options = space.scheme.plant_style(), space.scheme.options
+    faults, followers, n = style.sizes(choose, space)
     nodes = space.nodes or 3 * faults + 1 + followers
-    n = 1 if resilient and "vector" not in space.extensions else choose.among((1, 1, 1, 2, 2, 3))
     harmful = space.dropped is not None and not space.dropped.not_needed
     A = plants.draw_dynamics(choose, n, unstable=harmful)
-    sensors = _draw_sensors(choose, space, A, nodes, faults)
+    sensors = style.sensors_in(choose, space, A, nodes, faults)
     if space.breaks("detectable"):
         A, sensors = plants.with_hidden_state(choose, A, sensors, plants.UNSTABLE)
-    elif space.breaks("observable") or (_may_hide(space) and choose.one_in(8)):
+    elif space.breaks("observable") or (space.may_hide and choose.one_in(8)):
         A, sensors = plants.with_hidden_state(choose, A, sensors, plants.STABLE)
     mixing = plants.draw_mixing(choose, A.nrows())
     unmixing = mixing.inv()
@@ -171,33 +169,9 @@ def _draw_plant(choose: Chooser, space: Space) -> Scenario:
         sensors=tuple(C * unmixing for C in sensors),
         network=Cycle((frozenset(),)),
         faults=faults,
-        refresh=resilient and (choose.one_in(4) if space.refresh is None else space.refresh),
-        weights="tree" if space.algorithm == "consensus" and choose.one_in(2) else "uniform",
-    )
-
-
-def _goes_beyond(space: Space) -> bool:
-    """Whether the case may go beyond the paper's own assumptions, as far as our claims do."""
-    return space.dropped is None and space.algorithm != "consensus"
-
-
-def _may_hide(space: Space) -> bool:
-    return _goes_beyond(space) and space.can_hide
-
-
-def _draw_sensors(choose: Chooser, space: Space, A: Matrix, nodes: int, f: int) -> list[Matrix]:
-    # An assumption can be missed only by a node that has to rely on the others.
-    candidates = range(nodes - (space.dropped is not None))
-    if space.algorithm != "resilient":
-        return plants.draw_joint_sensors(choose, A, nodes, candidates)
-    if space.breaks("robust"):
-        sources = min(3 * f + choose.below(2), len(candidates))
-        return plants.draw_redundant_sensors(
-            choose, A, nodes, candidates, sources, same_sources=True
-        )
-    sources = 3 * f + 1 + (nodes > 3 * f + 2 and choose.one_in(5))
-    return plants.draw_redundant_sensors(
-        choose, A, nodes, candidates, sources, spare_stable=_may_hide(space)
+        refresh="refresh" in options
+        and (choose.one_in(4) if space.refresh is None else space.refresh),
+        weights="tree" if "weights" in options and choose.one_in(2) else "uniform",
     )
 
 
@@ -225,8 +199,8 @@ def _draw_wiring(choose: Chooser, space: Space, scenario: Scenario, design: Desi
     if space.breaks("rooted"):
         followers = [node for node in range(nodes) if node not in groups[0]]
         return replace(wiring, cut_off=frozenset(choose.sample(followers, 1 + choose.below(2))))
-    paper_only = space.dropped is not None or space.algorithm == "consensus"
-    return replace(wiring, both_ways=paper_only and space.algorithm != "resilient")
+    both_ways = not space.goes_beyond_paper and space.scheme.paper_spreading == "connected"
+    return replace(wiring, both_ways=both_ways)
 
 
 def _draw_steps(
@@ -238,11 +212,12 @@ def _draw_steps(
         return choose.between(6, _STEPS_FOR_FLOATS)
     if space.breaks("slow-growth", "no-disturbance"):
         return _STEPS_TO_SHOW_GROWTH
-    resilient = scenario.algorithm == "resilient"
-    law = AgeLaw(intervals, count, resilient)
+    keeps_lists = scenario.scheme.tolerates_liars
+    law = AgeLaw(intervals, count, keeps_lists)
     settling = [gain.A.nrows() for gain in design.gains.values()]
-    deadline = law.tight_deadline([max(settling, default=1)] if resilient else settling)
-    ages_apply = 0 if intervals.longest is None else intervals.boundary(count * (1 + resilient) + 1)
+    deadline = law.tight_deadline(Setting(scenario, design, 0).in_turn(settling))
+    warm_up = count * (1 + keeps_lists)
+    ages_apply = 0 if intervals.longest is None else intervals.boundary(warm_up + 1)
     wanted = deadline + choose.among((2, 4, 4, deadline))
     return max(min(wanted, _USUAL_STEPS), ages_apply + 1)
 
@@ -276,7 +251,7 @@ def _with_start_and_ties(choose: Chooser, space: Space, scenario: Scenario) -> S
     if space.breaks("no-disturbance"):
         disturbance = CyclicSignal((plants.draw_vector(choose, n),))
     ties: dict[tuple[int, int], tuple[int, ...]] = {}
-    if space.dropped is None and scenario.algorithm != "consensus" and choose.one_in(4):
+    if space.dropped is None and "ties" in scenario.scheme.options and choose.one_in(4):
         order = tuple(choose.sample(nodes[::-1]))
         for k in range(scenario.steps):
             heard = senders_by_receiver(scenario.network.links(k))

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.drawing import plants
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.liars import draw_named
@@ -53,10 +54,7 @@ def sensors_drawer(plant: Mapping[str, Any], nodes: int, algorithm: str, faults:
     A = _unlinked(plant, {"1": []}, algorithm, faults).A
 
     def draw(choose: Chooser) -> dict[str, Any]:
-        if algorithm == "resilient":
-            drawn = plants.draw_redundant_sensors(choose, A, nodes, range(nodes), 3 * faults + 1)
-        else:
-            drawn = plants.draw_joint_sensors(choose, A, nodes, range(nodes))
+        drawn = scheme_named(algorithm).plant_style().sensors(choose, A, nodes, faults)
         return {str(node + 1): exact_rows(C) for node, C in enumerate(drawn)}
 
     return draw

@@ -5,7 +5,7 @@ from dataclasses import replace
 from itertools import chain, combinations, islice, permutations
 from typing import TypeVar
 
-from verified_dso.cases.edits import Edit, graphs_of, renumbered, with_each_graph, with_graphs
+from verified_dso.cases.edits import Edit, renumbered
 from verified_dso.model.adversary import Adversary, Claimed, Message
 from verified_dso.model.intervals import ConstantIntervals, GeometricIntervals, SqrtIntervals
 from verified_dso.model.matrices import stack
@@ -46,7 +46,7 @@ def shorter_wait(scenario: Scenario) -> Iterator[Edit]:
     network = scenario.network
     if not isinstance(network, Paced) or scenario.steps > network.intervals.length_at(0):
         return
-    cut = (network.intervals.length_at(0) - len(network.graphs)) * (network.placement == "end")
+    cut = network.first_wait
     while (cut := cut // 2) > 0:
         messages = {
             (k - cut, sender, receiver): message and replace(message, ages=_younger(message, cut))
@@ -86,7 +86,7 @@ def merged_nodes(scenario: Scenario) -> Iterator[Edit]:
     for gone, heir in permutations(nodes[::-1], 2) if len(nodes) <= _MOST_TO_MERGE else ():
         kept = [node for node in nodes if node != gone]
         edit, sensors = renumbered(scenario, kept, {gone: heir}), list(scenario.sensors)
-        if not (scenario.algorithm == "resilient" and sensors[heir].nrows()):
+        if scenario.scheme.is_cascade or not sensors[heir].nrows():
             sensors[heir] = stack([sensors[heir], sensors[gone]], scenario.n)
             yield edit | {"sensors": tuple(sensors[node] for node in kept)}
         yield edit
@@ -120,16 +120,16 @@ def fewer_mishaps(scenario: Scenario) -> Iterator[Edit]:
 def plainer_network(scenario: Scenario) -> Iterator[Edit]:
     network = scenario.network
     yield {"window": None}
-    everything = union(graphs_of(network))
+    everything = union(network.listed)
     if scenario.steps > _MOST_STEPS_LISTED:
         return
     played = tuple(network.links(k) for k in range(max(scenario.steps, 1)))
     yield {"network": Cycle((everything,))}
-    if not isinstance(network, Cycle) or len(played) + 1 < len(graphs_of(network)):
+    if network.repeating is None or len(played) + 1 < len(network.listed):
         yield {"network": Cycle(played)}
         yield {"network": Cycle((everything,), played)}
-    if isinstance(network, Cycle) and network.prefix:
-        yield {"network": Cycle(network.prefix + network.graphs)}
+    if network.repeating and network.repeating.prefix:
+        yield {"network": Cycle(network.listed)}
     if isinstance(network, Paced):
         yield {"network": replace(network, placement="start", seed=0)}
         yield {"network": replace(network, graphs=(everything,))}
@@ -150,10 +150,9 @@ def _moved(adversary: Adversary, new_steps: Mapping[int, int], listed: int) -> A
 
 def shorter_cycle(scenario: Scenario) -> Iterator[Edit]:
     """Later messages move up with their links, or else stay where they are."""
-    network = scenario.network
-    if not isinstance(network, Cycle):
+    if (network := scenario.network.repeating) is None:
         return
-    graphs, once = graphs_of(network), len(network.prefix)
+    graphs, once = network.listed, len(network.prefix)
     for left in remainders(range(len(graphs))):
         if cycle := tuple(graphs[place] for place in left if place >= once):
             shorter = Cycle(cycle, tuple(graphs[place] for place in left if place < once))
@@ -168,7 +167,7 @@ def shorter_cycle(scenario: Scenario) -> Iterator[Edit]:
 def merged_steps(scenario: Scenario) -> Iterator[Edit]:
     """The links of one step come a step earlier."""
     network, steps = scenario.network, scenario.steps
-    for k in range(1, steps) if isinstance(network, Cycle) and steps <= _MOST_TO_MERGE else ():
+    for k in range(1, steps) if network.repeating and steps <= _MOST_TO_MERGE else ():
         graphs = [network.links(t) for t in range(steps)]
         graphs[k - 1 : k + 1] = [graphs[k - 1] | graphs[k]]
         moved = _moved(scenario.adversary, {t: t - (t >= k) for t in range(steps)}, steps)
@@ -180,9 +179,9 @@ def fewer_links(scenario: Scenario) -> Iterator[Edit]:
 
     An inbox may have to go whole: under Algorithm 2, a part of one leaves a list half filled.
     """
-    network, graphs = scenario.network, graphs_of(scenario.network)
+    network, graphs = scenario.network, scenario.network.listed
     for kept in remainders(sorted(union(graphs), key=lambda link: link[::-1])):
-        yield {"network": with_each_graph(network, frozenset(kept).intersection)}
+        yield {"network": network.with_each_graph(frozenset(kept).intersection)}
     timed = sorted((b, k, a) for k, graph in enumerate(graphs) for a, b in graph)
     inboxes = dict.fromkeys(link[:2] for link in timed)
     emptied = ([link for link in timed if link[:2] != inbox] for inbox in inboxes)
@@ -190,4 +189,4 @@ def fewer_links(scenario: Scenario) -> Iterator[Edit]:
         thinner: list[set[tuple[int, int]]] = [set() for _ in graphs]
         for receiver, k, sender in left:
             thinner[k].add((sender, receiver))
-        yield {"network": with_graphs(network, list(map(frozenset, thinner)))}
+        yield {"network": network.with_listed(list(map(frozenset, thinner)))}

@@ -18,8 +18,8 @@ from verified_dso.claims.divergence.evidence import (
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.spectrum import describe_mode, is_stable, radius_bounds
 from verified_dso.model.balls import Ball
+from verified_dso.model.intervals import Intervals
 from verified_dso.model.matrices import Matrix, Polynomial, identity
-from verified_dso.model.network import Paced
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable
 from verified_dso.model.signals import CyclicSignal, Signal
 from verified_dso.simulation.trace import Trace
@@ -27,10 +27,10 @@ from verified_dso.simulation.trace import Trace
 
 def in_long_silences(setting: Setting, trace: Trace) -> Divergence | None:
     scenario = trace.scenario
-    network = scenario.network
-    if not isinstance(network, Paced) or network.intervals.longest is not None:
+    intervals, silences = scenario.network.own_intervals, scenario.network.silences
+    if intervals is None or silences is None or intervals.longest is not None:
         return None
-    if scenario.algorithm == "consensus" or len(scenario.adversary.nodes) > scenario.faults:
+    if not scenario.scheme.keeps_ages or len(scenario.adversary.nodes) > scenario.faults:
         return None
     if setting.pacing.gap is not None:
         return None
@@ -38,27 +38,26 @@ def in_long_silences(setting: Setting, trace: Trace) -> Divergence | None:
         if setting.disturbed:
             cause = _disturbance_builds_up(trace, j, sources)
         else:
-            cause = _outgrows_gains(trace, network, j, sources)
+            cause = _outgrows_gains(trace, intervals.growth, silences, j, sources)
         if cause is not None:
-            return Divergence(node, j, cause, True, last_errors(trace, node, _peaks(trace, node)))
+            peaks = _peaks(trace, intervals, node)
+            return Divergence(node, j, cause, True, last_errors(trace, node, peaks))
     return None
 
 
 def _traceable_blocks(trace: Trace) -> Iterator[tuple[int, list[int], int]]:
     """Each block for which the lemmas give a lower bound, its regular sources, and a follower."""
-    resilient = trace.scenario.algorithm == "resilient"
+    is_cascade = trace.scenario.scheme.is_cascade
     for j, substate in enumerate(trace.design.coordinates.substates):
         sources = [node for node in trace.regular if node in substate.sources]
         followers = [node for node in trace.regular if node not in substate.sources]
         scalar = all(trace.design.gains[node].A.nrows() == 1 for node in sources)
-        if sources and followers and (scalar if resilient else j == 0):
+        if sources and followers and (j == 0 if is_cascade else scalar):
             yield j, sources, followers[0]
 
 
-def _peaks(trace: Trace, node: int) -> Iterator[int]:
+def _peaks(trace: Trace, intervals: Intervals, node: int) -> Iterator[int]:
     """In each whole interval that is the longest so far, the step with the node's largest error."""
-    assert isinstance(trace.scenario.network, Paced)
-    intervals = trace.scenario.network.intervals
     for q in range(intervals.index(trace.steps)):
         if q == 0 or len(intervals.span(q)) > len(intervals.span(q - 1)):
             yield max((k + 1 for k in intervals.span(q)), key=lambda k: trace.error(k, node))
@@ -69,7 +68,9 @@ def _least_modulus(p: Polynomial) -> Rational:
     return ZERO if p[0] == 0 else 1 / radius_bounds(Polynomial(p.coeffs()[::-1]))[1]
 
 
-def _outgrows_gains(trace: Trace, network: Paced, j: int, sources: list[int]) -> str | None:
+def _outgrows_gains(
+    trace: Trace, growth: Rational, silences: int, j: int, sources: list[int]
+) -> str | None:
     """A silence of m steps that starts at k leaves an error of at least about a^m·p^k."""
     A = trace.design.coordinates.A_block(j, j)
     gains = [trace.design.gains[source] for source in sources]
@@ -78,14 +79,12 @@ def _outgrows_gains(trace: Trace, network: Paced, j: int, sources: list[int]) ->
     p = min(ONE, *(_least_modulus(gain.polynomial) for gain in gains))
     if a <= 1 or p == 0 or any(error.is_zero() for error in errors):
         return None
-    if trace.scenario.algorithm == "resilient":
+    if trace.scenario.scheme.tolerates_liars:
         one_sign = len({error.entries()[0] > 0 for error in errors}) == 1
         if not one_sign or any(gain.F[0, 0] * A[0, 0] < 0 for gain in gains):
             return None
     # As shares of t_q. Links at random steps cut an interval up, and the longest piece counts.
-    growth = network.intervals.growth
-    pieces = len(network.possible_links()) + 1 if network.placement == "random" else 1
-    silence = growth / pieces
+    silence = growth / silences
     before = 1 + growth - silence
     if not Ball(a).log() * Ball(silence) + Ball(p).log() * Ball(before) > 0:
         return None
@@ -129,7 +128,7 @@ def _disturbance_builds_up(trace: Trace, j: int, sources: list[int]) -> str | No
     mode = lasting_mode(A, drifts[0])
     if mode is None or not expands(mode):
         return None
-    if scenario.algorithm == "resilient" and (
+    if scenario.scheme.tolerates_liars and (
         A[0, 0] < 0 or any(drift[0, 0] * drifts[0][0, 0] <= 0 for drift in drifts)
     ):
         return None

@@ -17,7 +17,7 @@ from verified_dso.claims.divergence.evidence import (
 )
 from verified_dso.designing.spectrum import describe_mode
 from verified_dso.model.matrices import Matrix, Polynomial, from_rows, is_zero, pivot_columns
-from verified_dso.model.network import Cycle, Graph, Recorded, senders_by_receiver, union
+from verified_dso.model.network import Cycle, senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import counted
 from verified_dso.simulation.trace import Trace
@@ -54,19 +54,10 @@ def _undriven_blocks(trace: Trace) -> Iterator[int]:
         settled += exact
 
 
-def _links_to_come(trace: Trace) -> Graph | None:
-    network = trace.scenario.network
-    if isinstance(network, Recorded):
-        return None
-    if isinstance(network, Cycle):
-        return union(network.prefix[trace.steps :] + network.graphs)
-    return network.possible_links()
-
-
 def _never_triggered(trace: Trace, j: int) -> list[int]:
     """The regular nodes that can never hear of block j from 2f+1 senders."""
-    scenario, links = trace.scenario, _links_to_come(trace)
-    if links is None or scenario.algorithm == "consensus":
+    scenario, links = trace.scenario, trace.scenario.network.links_from(trace.steps)
+    if links is None or not scenario.scheme.keeps_ages:
         return []
     adversary, senders = scenario.adversary, senders_by_receiver(links)
     beliefs = {node: trace.states[-1][node].beliefs[j] for node in trace.regular}
@@ -93,10 +84,10 @@ def over_periods(trace: Trace) -> Divergence | None:
     the first linear relation among e, Me, M²e, ... in the run holds for ever, and its roots decide.
     """
     scenario = trace.scenario
-    network = scenario.network
-    if scenario.algorithm == "resilient" or scenario.adversary.nodes:
+    network = scenario.network.repeating
+    if scenario.scheme.tolerates_liars or scenario.adversary.nodes:
         return None
-    if not isinstance(network, Cycle) or (start := _settled_from(trace, network)) is None:
+    if network is None or (start := _settled_from(trace, network)) is None:
         return None
     steps = range(start, trace.steps + 1, len(network.graphs))
     rows = [_all_errors(trace, k) for k in steps[: _LONGEST_RECURRENCE + 1]]

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import get_args
 
+from verified_dso.algorithms.scheme import only_for, scheme_named, scheme_names
 from verified_dso.files.documents.entries import Document, Entry, Fields, PlacedError
 from verified_dso.files.documents.parsing import read_document
 from verified_dso.files.scenarios.adversary import read_adversary
@@ -21,9 +22,9 @@ from verified_dso.files.text.scalars import Floats
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_DELAY, MAX_NODES, MAX_STEPS
-from verified_dso.model.network import Network, Recorded
+from verified_dso.model.network import Network
 from verified_dso.model.numbers import readable
-from verified_dso.model.scenario import ASSUMABLE, Algorithm, Scenario, Weights
+from verified_dso.model.scenario import ASSUMABLE, Scenario, Weights
 from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal, WhiteSignal
 from verified_dso.model.target import Target
 from verified_dso.model.wording import counted
@@ -128,16 +129,12 @@ def _check_format(root: Entry) -> None:
 
 def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
     notes: list[str] = []
-    algorithm = fields.optional("algorithm", "freshness").choice(get_args(Algorithm))
+    algorithm = fields.optional("algorithm", "freshness").choice(scheme_names())
     steps = fields["steps"].integer(0, MAX_STEPS) if "steps" in fields else None
     links = fields["network"].fields(*NETWORK_KEYS)
     observer = fields.optional("observer", {}).fields(*OBSERVER_KEYS)
-    if algorithm != "resilient":
-        observer.refuse("split", because='only algorithm = "resilient" takes it')
-    if algorithm == "consensus":
-        observer.refuse("ties", because="the consensus baselines have no ties to break")
-    else:
-        observer.refuse("weights", because='only algorithm = "consensus" takes it')
+    for key in {"split", "ties", "weights"} - scheme_named(algorithm).options:
+        observer.refuse(key, because=only_for(key))
     sources = [name for name, _ in fields["sensors"].pairs()]
     nodes, network, light = read_network(links, folder, steps, sources, notes, links_in_log)
     delay = links.optional("delay", 0).integer(0, MAX_DELAY)
@@ -195,9 +192,8 @@ def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
 
 
 def _run_length(fields: Fields, network: Network, notes: list[str]) -> int:
-    if not isinstance(network, Recorded):
+    if (recorded := network.recorded_steps) is None:
         return fields.optional("steps", _DEFAULT_STEPS).integer(0, MAX_STEPS)
-    recorded = len(network.graphs)
     steps = fields.optional("steps", recorded).integer(0, MAX_STEPS)
     if steps > recorded > 0:
         notes.append(

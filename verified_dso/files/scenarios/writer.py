@@ -182,6 +182,7 @@ def _network(network: Network, names: Sequence[str]) -> Table:
             ):
                 return table
             return table | {"graphs": _graphs([candidates], names)}
+    raise network.lacks("form in a scenario file")
 
 
 def _intervals(intervals: Intervals) -> Table:
@@ -202,10 +203,11 @@ def _intervals(intervals: Intervals) -> Table:
 def _observer(scenario: Scenario) -> Table:
     names = scenario.nodes
     table: Table = {"gains": _gains(scenario.gains, names)}
-    if scenario.algorithm == "resilient":
+    options = scenario.scheme.options
+    if "faults" in options:
         table["faults"] = scenario.faults
-        if scenario.split is not None:
-            table["split"] = scenario.split
+    if "split" in options and scenario.split is not None:
+        table["split"] = scenario.split
     ties = [
         {"k": k, "node": names[node], "prefer": [names[sender] for sender in senders]}
         for (k, node), senders in sorted(scenario.ties.items())
@@ -213,10 +215,10 @@ def _observer(scenario: Scenario) -> Table:
     initial = sorted(scenario.initial.items())
     return table | _given(
         refresh=scenario.refresh,
-        weights=scenario.algorithm == "consensus" and scenario.weights,
+        weights="weights" in options and scenario.weights,
         T=scenario.T is not None and _matrix(scenario.T),
         initial={names[node]: _numbers(estimate.entries()) for node, estimate in initial},
-        ties=scenario.algorithm != "consensus" and ties,
+        ties="ties" in options and ties,
     )
 
 

@@ -136,7 +136,7 @@ class _ExactJudge:
         scenario, setting, space = case.scenario, premises.setting, self._target.space
         if case.family == "replay" or (space.held, space.nodes) == (None, None):
             return 0
-        if scenario.steps < _FEWEST_STEPS_TO_RUN_ON or scenario.algorithm == "consensus":
+        if scenario.steps < _FEWEST_STEPS_TO_RUN_ON or not scenario.scheme.keeps_ages:
             return 0
         if (
             unmet_premise(CLAIMS["no-divergence"], premises)
@@ -188,7 +188,7 @@ class _ExactJudge:
         if target.claims or any(outcome.status != "not-applicable" for outcome in asked):
             return None
         tally.doubt("unguaranteed", asked[-1 if premises.setting.disturbed else 0].detail)
-        if trace.scenario.algorithm == "consensus":
+        if "no-divergence" not in trace.scenario.scheme.claim_names.values():
             return None
         drawn = target.space.held is None
         # Among drawn cases, one liar too many is to show by a lie, not by mere silence.

@@ -2,14 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
-from verified_dso.cases.edits import graphs_of
 from verified_dso.cases.sizes import idle_steps
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.model.adversary import Claimed, Message
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Cycle, Graph, Paced
+from verified_dso.model.network import Graph
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.wording import counted, first_few
@@ -82,7 +81,7 @@ def _plant(scenario: Scenario) -> str:
     disturbed = ""
     if scenario.disturbance is not None:
         disturbed = f", and is disturbed by up to {readable(scenario.disturbance.bound)}"
-    faults = f" and f = {scenario.faults}" if scenario.algorithm == "resilient" else ""
+    faults = f" and f = {scenario.faults}" if scenario.scheme.tolerates_liars else ""
     return (
         f"The plant has {_dynamics(scenario.A)} and x[0] = {_numbers(scenario.x0.entries())}"
         f"{disturbed}. It is measured by {_nodes(scenario, sensing)}"
@@ -113,19 +112,19 @@ def _graphs(scenario: Scenario, graphs: Sequence[Graph]) -> str:
 
 
 def _network(scenario: Scenario) -> str:
-    network, graphs = scenario.network, graphs_of(scenario.network)
+    network, graphs = scenario.network, scenario.network.listed
     links = sum(map(len, graphs))
     if links == 0:
         return "No link is ever up."
     if links > _MOST_LINKS_TOLD:
         return f"The network lists {counted(links, 'link')} over {counted(len(graphs), 'step')}."
     if len(graphs) <= _MOST_TOLD and not idle_steps(scenario):
-        if isinstance(network, Paced):
-            once = f"once in each of the {network.intervals.describe()}"
+        if network.own_intervals is not None:
+            once = f"once in each of the {network.own_intervals.describe()}"
             return f"The links are {_graphs(scenario, graphs)}, {once}."
-        if isinstance(network, Cycle) and scenario.steps > len(graphs):
-            first = f"first {_graphs(scenario, network.prefix)}; after that " * bool(network.prefix)
-            return f"The links are {first}{_graphs(scenario, network.graphs)}, again and again."
+        if (cycle := network.repeating) and scenario.steps > len(graphs):
+            first = f"first {_graphs(scenario, cycle.prefix)}; after that " * bool(cycle.prefix)
+            return f"The links are {first}{_graphs(scenario, cycle.graphs)}, again and again."
     steps = filter(network.links, range(idle_steps(scenario), scenario.steps))
     told = [f"{_graph(scenario, network.links(k))} at k = {k:,}" for k in steps]
     return f"The links are {_clauses(told)}." if told else "No link is up during the run."

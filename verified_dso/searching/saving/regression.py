@@ -48,7 +48,7 @@ def _test(target: Target, find: Counterexample) -> tuple[list[str], str, str, li
         check = 'assert result.verdict != "violated", result.account'
         return imports, fixture, fails_now, [call, check]
     status = f"verified_dso.run(SCENARIO).claims[{find.claim!r}]"
-    if find.scenario.assume or find.scenario.algorithm == "consensus":
+    if find.scenario.assume or find.claim == find.scenario.scheme.claim_name("divergence"):
         return (
             [],
             "",

@@ -1,0 +1,1 @@
+"""One object for each algorithm, which supplies whatever depends on it."""

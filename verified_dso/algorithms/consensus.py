@@ -1,0 +1,38 @@
+"""The baselines of Section III: a weighted mean of the neighbours."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, ClassVar
+
+from verified_dso.algorithms.scheme import Scheme
+
+if TYPE_CHECKING:
+    from verified_dso.cases.drawing.styles import PlantStyle
+    from verified_dso.designing.design import Design, Designer
+    from verified_dso.model.scenario import Scenario
+    from verified_dso.observers.nodes import Observer
+
+
+class ConsensusScheme(Scheme):
+    name = "consensus"
+    title = "the consensus baseline"
+    options = frozenset({"weights"})
+    keeps_ages = False
+    tolerates_liars = False
+    is_cascade = True
+    claim_names: ClassVar = {"divergence": "consensus-convergence"}
+
+    def designer(self) -> Designer:
+        from verified_dso.designing.cascade import CascadeDesigner
+
+        return CascadeDesigner()
+
+    def observer(self, scenario: Scenario, design: Design) -> Observer:
+        from verified_dso.simulation.nodes import ConsensusObserver
+
+        return ConsensusObserver(scenario, design)
+
+    def plant_style(self) -> PlantStyle:
+        from verified_dso.cases.drawing.styles import JointSensors
+
+        return JointSensors()
