@@ -9,11 +9,12 @@ from hypothesis import strategies as st
 import verified_dso
 from tests.builders import matrix, number, shipped
 from tests.plants import plants, sparse_numbers
+from verified_dso.designing import placement
 from verified_dso.designing.decomposition import decompose
 from verified_dso.designing.design import design_for
 from verified_dso.designing.placement import given_gain, nilpotency_index, place
 from verified_dso.designing.rates import delta_bar, source_radii
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.exchange import sympy_matrix, sympy_number
 from verified_dso.model.gains import Gains, Pole
 from verified_dso.model.intervals import GeometricIntervals
@@ -156,3 +157,34 @@ def test_a_large_sparse_plant_gets_the_poles_asked_for(outputs):
         vector = shifted * vector
     assert not any(vector.entries())
     assert norm(gain.L) == max(sum(map(abs, row)) for row in gain.L.tolist())
+
+
+def dense(rows, columns, seed):
+    draws = random.Random(seed)
+    entries = [Rational(draws.randint(-(10**16), 10**16), 10**17) for _ in range(rows * columns)]
+    return Matrix(rows, columns, entries)
+
+
+@pytest.mark.parametrize(("n", "outputs"), [(12, 1), (11, 3), (12, 4)])
+def test_a_gain_that_is_put_off_is_the_same_gain(monkeypatch, n, outputs):
+    A, C, poles = dense(n, n, 1), dense(outputs, n, 2), [Pole(Rational(1, 3))] * n
+    at_once = place(A, C, poles)
+    monkeypatch.setattr(placement, "FOR_A_REMARK", 0)
+    later = place(A, C, poles)
+    assert (at_once.work, later.work > 0, later.polynomial) == (0, True, at_once.polynomial)
+    assert 0 < norm(later.near_L - at_once.L) < Rational(2) ** -250
+    assert "L" not in vars(later)
+    assert (later.L, later.F.charpoly()) == (at_once.L, later.polynomial)
+
+
+def test_a_gain_whose_chains_a_prime_may_have_shortened_is_checked_at_once(monkeypatch):
+    monkeypatch.setattr(placement, "FOR_A_REMARK", 0)
+    repeated = stack([dense(1, 6, 2)] * 2, 6)
+    assert place(dense(6, 6, 1), repeated, [Pole(Rational(0))] * 6).work == 0
+
+
+def test_a_gain_of_millions_of_digits_has_its_poles_and_is_refused_when_read():
+    gain = place(dense(220, 220, 1), dense(1, 220, 2), [Pole(Rational(0))] * 220)
+    assert gain.settles_in == 220
+    with pytest.raises(LimitError):
+        _ = gain.L

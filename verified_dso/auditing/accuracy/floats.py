@@ -77,20 +77,20 @@ def distinct_gains(design: Design) -> list[Gain]:
 
 
 def gain_size(design: Design) -> Rational:
-    return max((norm(gain.L) for gain in design.gains.values()), default=ZERO)
+    return max((norm(gain.near_L) for gain in design.gains.values()), default=ZERO)
 
 
 def transient(assessment: Assessment) -> Rational:
     """An estimate of how far an error in z swells at the sources, with no delay between them."""
     design = assessment.design
     if assessment.setting.resilient or not design.gains:
-        peaks = (largest_power(gain.A, gain.L, gain.C) for gain in distinct_gains(design))
+        peaks = (largest_power(gain.A, gain.near_L, gain.C) for gain in distinct_gains(design))
         return max(peaks, default=ONE)
     coordinates, indexed = design.coordinates, range(design.coordinates.open_loop.start)
     sources = [substate.sources[0] for substate in coordinates.substates]
     unit = identity(len(indexed))
     columns = (
-        take_columns(unit, substate.span) * design.gains[source].L
+        take_columns(unit, substate.span) * design.gains[source].near_L
         for substate, source in zip(coordinates.substates, sources, strict=True)
     )
     C = stack((take_columns(coordinates.C[source], indexed) for source in sources), len(indexed))
@@ -119,7 +119,7 @@ class RoundingModel:
     @cached_property
     def _swell(self) -> Rational:
         design = self.assessment.design
-        terms = (norm(g.A) + norm(g.L) * norm(g.C) for g in distinct_gains(design))
+        terms = (norm(g.A) + norm(g.near_L) * norm(g.C) for g in distinct_gains(design))
         return (self.transient * max(terms, default=ONE) + self.age) * norm(design.coordinates.T)
 
     def fails_at(self, roundoff: Rational, accuracy: Rational) -> int | None:
@@ -138,7 +138,7 @@ class RoundingModel:
 def in_format(design: Design, form: Format, fails_at: int | None) -> InFormat:
     polynomials = []
     for gain in distinct_gains(design):
-        A, L, C = (form.rounded(M) for M in (gain.A, gain.L, gain.C))
+        A, L, C = (form.rounded(M) for M in (gain.A, gain.near_L, gain.C))
         if A is None or L is None or C is None:
             return InFormat(True, False, None, 0)
         polynomials.append((A - L * C).charpoly())

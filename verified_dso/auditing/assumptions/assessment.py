@@ -74,8 +74,9 @@ class Assessment:
         designed = _design(scenario) if like is None else (like.design, like.no_gains)
         self.design: Design = designed[0]
         self.no_gains: str | None = designed[1]
-        # Its constructor refuses the adversaries that `run` would refuse.
-        Simulation(scenario, self.design)
+        if scenario.adversary != Adversary():
+            # Its constructor refuses the adversaries that `run` would refuse.
+            Simulation(scenario, self.design)
         honest = replace(scenario, adversary=Adversary())
         self.setting = Setting(honest, self.design, horizon_of(scenario))
         self.premises: Premises = _AnyLiars(self.setting, scenario, self.no_gains)
