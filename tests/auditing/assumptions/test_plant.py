@@ -1,7 +1,5 @@
 from fractions import Fraction
 
-import pytest
-
 import verified_dso
 
 
@@ -52,22 +50,6 @@ def test_indispensable_sensors_and_the_sources_of_each_mode():
     plant = audited(diagonal(2, 3, "1/2"), sensors)["plant"]
     assert (plant["indispensable"], plant["indispensable_to_detect"]) == (["b", "c"], ["b"])
     assert [mode["sources"] for mode in plant["modes"]] == [["a", "b"], ["b"], ["c"]]
-
-
-@pytest.mark.parametrize(
-    ("A", "C", "warning"),
-    [
-        (diagonal(1, "1.0001"), [1, 1], "observe 1 dimension, not 2"),
-        (diagonal("1.25", "1.25"), [1, 1], "observe 2 dimensions, not 1"),
-        (diagonal(2, "0.9999"), [1, 0], "a hidden mode turns unstable"),
-        (diagonal("0.5", "0.6"), [1, 1], None),
-        (diagonal(2, 2), [1, 1], None),
-        (diagonal("1/3", "1/3"), [1, 1], None),
-    ],
-)
-def test_an_answer_that_hangs_on_the_last_digit_is_flagged(A, C, warning):
-    flagged = [note for note in audited(A, {1: [C]})["notes"] if "last digit" in note]
-    assert [warning in note for note in flagged] == [True] * (warning is not None)
 
 
 def test_a_float_rank_that_disagrees_is_flagged():

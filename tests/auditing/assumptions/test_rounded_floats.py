@@ -1,6 +1,7 @@
 """A verdict that the last digits of a float plant would overturn is unknown."""
 
 import math
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -8,12 +9,14 @@ from scipy.linalg import block_diag, expm
 
 import verified_dso
 from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.assumptions.fragility import short_decimal_warning
 
 CHAIN = [[[1, 2], [2, 3]]]
 # Two machines. The common angle is a mode that their difference does not show.
 SWING = expm(
     0.05 * np.array([[0, 0, 1, 0], [0, 0, 0, 1], [-3, 3, -0.4, 0], [2, -2, 0, -0.3]], dtype=float)
 )
+SCALED = np.diag([1, 0.7, 1, 1]) @ SWING @ np.diag([1, 1 / 0.7, 1, 1])
 
 
 def scenario(A, sensors, graphs=CHAIN, plant=(), **keys):
@@ -74,6 +77,11 @@ def test_a_hidden_rotation_is_unknown_whichever_way_it_was_rounded(angle):
         (block_diag(0.999999999, 2), [0, 1], "holds"),
         (block_diag(0.999999999, rotation(0.3)), [0, 1, 0], "holds"),
         (block_diag(0.9999999999999999, 2), [0, 1], "unknown"),
+        ([["0.99999999999999999999", 0], [0, 2]], [0, 1], "holds"),
+        ([["1.00000000000000000001", 0], [0, 2]], [0, 1], "violated"),
+        ([["1.00000000000000000001", 0], [0, 1]], [1, 1], "holds"),
+        ([["9.999999999999998890e-01", 0], [0, 2]], [0, 1], "unknown"),
+        ([["0.99999999999999999999999999999987", 0], [0, 2]], [0, 1], "unknown"),
         (block_diag(1, 1.000001), [1, 1], "holds"),
         (block_diag(1, 1.0000000000000002), [1, 1], "unknown"),
         (block_diag(2, 3), [1, math.cos(math.pi / 2)], "unknown"),
@@ -126,3 +134,54 @@ def test_max_faults_counts_no_source_that_rounding_made(true_sources, verdict, m
     assert (result.verdict, result.max_faults) == (verdict, most)
     assert Assessment(result.repaired).verdict == "holds" if result.repaired else most == 1
     assert any("as bad as a liar" in note for note in result.notes) == (verdict == "holds")
+
+
+def relative_orbit(axes, rate=0.0011067834463349406):
+    """Clohessy and Wiltshire's model. Its two oscillations differ only in their last digits."""
+    A = np.eye(6, k=3)
+    A[3, 0], A[3, 4], A[4, 3], A[5, 2] = 3 * rate**2, 2 * rate, -2 * rate, -(rate**2)
+    sensors = {node: [np.eye(6)[axis]] for node, axis in enumerate(axes, 1)}
+    return scenario(A, sensors, [[[1, 2], [2, 3], [3, 1]]], {"sample_time": 10})
+
+
+@pytest.mark.parametrize("axes", [*permutations(range(3)), (1, 2), (2, 1)])
+def test_a_search_from_an_observed_mode_does_not_slide_to_another(axes):
+    assert Assessment(relative_orbit(axes)).verdict == "holds"
+
+
+@pytest.mark.parametrize("axes", [(0, 1), (0, 2), (2,)])
+def test_an_orbit_with_an_axis_unseen_does_not_hold(axes):
+    assert Assessment(relative_orbit(axes)).verdict != "holds"
+
+
+def test_a_sensor_more_never_raises_a_doubt_and_a_missed_mode_never_holds():
+    draws, ring = np.random.default_rng(3), [[[1, 2], [2, 3], [3, 4], [4, 1]]]
+    for case in range(25):
+        angle = 10.0 ** draws.uniform(-3, -0.5)
+        blocks = [[[1, angle], [0, 1]], rotation(angle), rotation(angle * (1 + case % 2))]
+        S = block_diag(*draws.normal(size=(3, 2, 2)))
+        A, rows = S @ block_diag(*blocks) @ np.linalg.inv(S), np.linalg.inv(S)[::2]
+        order = draws.permutation(3)
+        sensors = {node: [rows[block]] for node, block in enumerate(order, 1)}
+        assert Assessment(scenario(A, sensors, ring)).verdict == "holds", case
+        del sensors[1]
+        assert Assessment(scenario(A, sensors, ring)).verdict != "holds", case
+
+
+@pytest.mark.parametrize(
+    ("A", "C", "plant", "warns"),
+    [
+        (SCALED.round(4), [0.7, -1, 0, 0], {}, True),
+        (SCALED.round(5), [0.7, -1, 0, 0], {}, True),
+        (SCALED.round(4), [0.7, -1, 0, 0], {"rounded": False}, False),
+        (SWING.round(4), [1, 0, 0, 0], {}, False),
+        (block_diag(1, 1.0001), [1, 1], {}, False),
+        (block_diag(2, 0.9999), [1, 0], {}, False),
+        (block_diag(0.25, 0.25), [1, 1], {}, False),
+        (block_diag([[1, 0.1], [0, 1]], 0.9512), [1, 0, 0], {}, False),
+    ],
+)
+def test_only_decimals_that_look_displayed_are_warned_of(A, C, plant, warns):
+    short = scenario(A, {1: [C]}, plant=plant)
+    assert Assessment(short).verdict == "holds"
+    assert (short_decimal_warning(short) is not None) == warns

@@ -1,27 +1,20 @@
 """Warnings that the exact answer about the plant is hard to reproduce, or to rely on."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from verified_dso.auditing.assumptions.plant import Observed, observed
+from verified_dso.auditing.assumptions.plant import hidden_modes
 from verified_dso.designing.design import Design
 from verified_dso.designing.last_digits.doubts import Rounding
+from verified_dso.designing.last_digits.rounded import display_slack, relative_slack
 from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats, as_floats
-from verified_dso.model.matrices import Matrix, stack, take_rows
-from verified_dso.model.numbers import Rational, decimal_exponent, round_down
+from verified_dso.model.matrices import is_zero, stack
 from verified_dso.model.scenario import Scenario, measuring_nodes
-from verified_dso.model.seeded import draw
 from verified_dso.model.subspaces import substate_sizes
-from verified_dso.model.wording import counted
 
-_LEAST_DIGITS = 3
-_MOST_DIGITS = 40
 _MOST_ROWS = 100
 _MOST_STATES = 100
 _LARGEST_ENTRY = 1e150
-_NUDGE_WORK = 1_000_000
 
 
 def float_rank_warning(scenario: Scenario) -> str | None:
@@ -87,81 +80,32 @@ def observability_margin(scenario: Scenario) -> float:
     return min(float(np.linalg.svd(pencil, compute_uv=False)[-1]) for pencil in pencils)
 
 
-class LastDigit:
-    """Whether one unit in the last digit of the decimals changes what the sensors observe.
+def short_decimal_warning(scenario: Scenario) -> str | None:
+    """Whether decimals that look copied from a display may stand for an undetectable plant.
 
-    Integers and fractions such as 1/3 are taken to be meant exactly. Trailing zeros are not kept,
-    so each decimal counts as written to as many digits as the longest, and to at least three.
-    A sampled plant's decimals are not the user's, and are left alone.
+    They are taken to be meant exactly, so this changes no verdict.
     """
+    A = scenario.continuous.A if scenario.continuous else scenario.A
+    given = [A, *scenario.sensors]
+    if all(relative_slack(M) or is_zero(display_slack(M, square=False)) for M in given):
+        return None
+    if any(not mode.stable for mode in hidden_modes(scenario)):
+        return None
+    need = Rounding(scenario, displayed=True).hidden()
+    return need and (
+        f"If the plant's short decimals are rounded, the mode {need.mode} (mostly in "
+        f"x{need.state + 1}) may be one that is not stable and that no sensor observes. Give more "
+        "digits, or set `rounded = false` under [plant] if they are exact."
+    )
+
+
+class LastDigit:
+    """`short_decimal_warning`, in the form that the audit calls."""
+
+    left_out = None
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
-        self._system = stack([scenario.A, *scenario.sensors], scenario.n)
-        lengths = {
-            divmod(place, scenario.n): digits
-            for place, entry in enumerate(self._system.entries())
-            if entry.q != 1 and (digits := _significant_digits(entry)) is not None
-        }
-        self._places = [] if scenario.continuous else list(lengths)
-        self._digits = max([_LEAST_DIGITS, *lengths.values()])
-        self._affordable = _NUDGE_WORK // (scenario.n**2 * self._system.nrows() + 1000)
-
-    @property
-    def left_out(self) -> str | None:
-        if 2 * len(self._places) <= self._affordable:
-            return None
-        return (
-            f"all {len(self._places):,} decimals were nudged together, and "
-            f"{self._affordable // 2:,} of them one by one"
-        )
 
     def warning(self) -> str | None:
-        if not self._places:
-            return None
-        before = self._observed({})
-        for what, moves in self._nudges():
-            if (after := self._observed(moves)) != before:
-                return (
-                    f"The answer hangs on the last digit: move {what} by one unit in significant "
-                    f"digit {self._digits}, and {_difference(before, after)}."
-                )
-        return None
-
-    def _nudges(self) -> Iterator[tuple[str, dict[tuple[int, int], int]]]:
-        for place in self._places[: self._affordable // 2]:
-            yield f"{self._name(*place)} up", {place: 1}
-            yield f"{self._name(*place)} down", {place: -1}
-        yield "every decimal", {place: 2 * draw(2, *place) - 1 for place in self._places}
-
-    def _observed(self, moves: dict[tuple[int, int], int]) -> Observed:
-        system, n = Matrix(self._system), self._scenario.n
-        for place, sign in moves.items():
-            unit = Rational(10) ** (decimal_exponent(system[place]) - self._digits + 1)
-            system[place] += sign * unit
-        return observed(take_rows(system, range(n)), take_rows(system, range(n, system.nrows())))
-
-    def _name(self, row: int, column: int) -> str:
-        scenario = self._scenario
-        names = ["A", *(f"node {name}'s C" for name in scenario.nodes)]
-        for name, M in zip(names, [scenario.A, *scenario.sensors], strict=True):
-            if row < M.nrows():
-                return f"{name}[{row + 1}, {column + 1}]"
-            row -= M.nrows()
-        raise AssertionError("the row is one of the system's")
-
-
-def _significant_digits(value: Rational) -> int | None:
-    if round_down(value, _MOST_DIGITS) != value:
-        return None
-    scaled = abs(value) * Rational(10) ** (_MOST_DIGITS - decimal_exponent(value))
-    return len(str(scaled).rstrip("0"))
-
-
-def _difference(before: Observed, after: Observed) -> str:
-    if before.dimension != after.dimension:
-        return (
-            f"the sensors observe {counted(after.dimension, 'dimension')}, not {before.dimension}"
-        )
-    calmer = after.unstable_hidden < before.unstable_hidden
-    return f"a hidden mode turns {'stable' if calmer else 'unstable'}"
+        return short_decimal_warning(self._scenario)

@@ -20,6 +20,9 @@ Complexes = NDArray[np.complex128]
 _NOISE = 8 * float(np.finfo(np.float64).eps)
 _MOST_NEWTON_STEPS = 80
 _LARGEST_ENTRY = 1e100
+_GENEROUS = 100
+_SHARES_OF_THE_WAY = (0.382, 0.707)
+"""No simple fractions, which would land on other modes where those are evenly spaced."""
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,38 @@ class Hautus:
             np.ones(len(balanced)),
             *([balanced] if np.ptp(balanced) else []),
         ]
-        starts = {mode for mode in list(modes) or np.linalg.eigvals(A.value) if mode.imag >= 0}
-        found = (self.blind_spot([], start) for start in sorted(starts, key=self._stability))
+        starts = {mode for mode in list(modes) or self._may_last() if mode.imag >= 0}
+        found = (self._spot_from([], start) for start in sorted(starts, key=self._stability))
         self.lasting = [spot for spot in found if spot is not None]
         """The modes that are not stable, or might not be."""
+
+    def _reach(self, units: Floats) -> float:
+        """A generous bound on the 2-norm of any change to A that counts as rounding."""
+        A, slack = (M * units / units[:, None] for M in (self.A.value, self.A.slack))
+        return _GENEROUS * float(np.linalg.norm(slack) + _NOISE * np.linalg.norm(A, np.inf))
+
+    def _may_last(self) -> list[complex]:
+        """The eigenvalues, less those that are stable by more than rounding can move them.
+
+        By Bauer and Fike, each stays within n times its condition number times the change.
+        """
+        from scipy.linalg import eig
+
+        units = self._units[-1]
+        modes, left, right = eig(self.A.value * units / units[:, None], left=True)
+        inverse_conditions = np.abs(np.sum(left.conj() * right, axis=0))
+        margins = -modes.real if self.continuous else 1 - np.abs(modes)
+        return list(modes[~(margins * inverse_conditions > len(modes) * self._reach(units))])
+
+    def _is_one_mode(self, one: complex, other: complex) -> bool:
+        """Whether the points between them are eigenvalues too, within rounding."""
+        for units in self._units:
+            A, reach = self.A.value * units / units[:, None], self._reach(units)
+            for share in _SHARES_OF_THE_WAY if abs(other - one) > reach else ():
+                between = A - (one + share * (other - one)) * np.eye(len(A))
+                if np.linalg.svd(between, compute_uv=False)[-1] > reach:
+                    return False
+        return True
 
     def _stability(self, mode: complex) -> tuple[float, float]:
         return -(mode.real if self.continuous else abs(mode)), mode.imag
@@ -80,16 +111,24 @@ class Hautus:
         return complex(mode / min(abs(mode), 1)) if mode else 1
 
     def blind_spot(self, sensors: Sequence[Loose], near: complex) -> BlindSpot | None:
-        """A mode near that one which these sensors together may miss."""
+        """What these sensors together may miss of that mode, which is one of `lasting`."""
+        return self._spot_from(sensors, near, may_leave=False)
+
+    def _spot_from(
+        self, sensors: Sequence[Loose], near: complex, *, may_leave: bool = True
+    ) -> BlindSpot | None:
         spots = []
         for units in self._units:
-            spots.append(self._search(sensors, self._unstable(near), units))
-            if not spots[-1].directions.size:
+            spot = self._search(sensors, self._unstable(near), units, may_leave)
+            if not spot.directions.size:
                 return None
+            spots.append(spot)
         return min(spots, key=lambda spot: spot.directions.size)
 
-    def _search(self, sensors: Sequence[Loose], mode: complex, units: Floats) -> BlindSpot:
-        n = len(units)
+    def _search(
+        self, sensors: Sequence[Loose], start: complex, units: Floats, may_leave: bool
+    ) -> BlindSpot:
+        n, mode = len(units), start
         rows, slacks = ([M * units / units[:, None]] for M in (self.A.value, self.A.slack))
         size = float(np.linalg.norm(rows[0], np.inf)) or 1.0
         for C in sensors:
@@ -107,6 +146,9 @@ class Hautus:
             better = self._unstable(mode + sigma[-1] / slope)
             tried = np.linalg.svd(pencil - better * shift, full_matrices=False)
             if tried.S[-1] > 0.9 * sigma[-1]:
+                break
+            # From a mode that is observed, the search may slide down to another that is not.
+            if not (may_leave or self._is_one_mode(start, better)):
                 break
             mode, (U, sigma, V) = better, tried
         allowed = np.linalg.norm(np.vstack(slacks) @ np.abs(V.T), axis=0) + _NOISE * size

@@ -10,7 +10,7 @@ import numpy as np
 
 from verified_dso.designing.design import Design, split_rule
 from verified_dso.designing.last_digits.blind_spots import BlindSpot, Hautus, Loose, bounded_floats
-from verified_dso.designing.last_digits.rounded import nudged, relative_slack, slack
+from verified_dso.designing.last_digits.rounded import display_slack, nudged, relative_slack, slack
 from verified_dso.designing.modes import Block, Mode, find_modes, indexed_blocks
 from verified_dso.designing.spectrum import (
     describe_mode,
@@ -52,18 +52,23 @@ class Doubt:
 
 
 class Rounding:
-    """A sampled plant is judged by its continuous matrix, as that is what the user rounded."""
+    """What the rounding of a scenario's plant and sensors leaves open.
 
-    def __init__(self, scenario: Scenario) -> None:
+    A sampled plant is judged by its continuous matrix, as that is what the user rounded. With
+    `displayed`, short decimals such as 0.9512 count as rounded too.
+    """
+
+    def __init__(self, scenario: Scenario, *, displayed: bool = False) -> None:
+        slack_of = display_slack if displayed else slack
         self._scenario, self._origin = scenario, scenario.continuous
         self._A = self._origin.A if self._origin else scenario.A
-        self._slack = slack(self._A, square=True)
+        self._slack = slack_of(self._A, square=True)
         keys = {node: tuple(C.entries()) for node, C in enumerate(scenario.sensors) if C.nrows()}
         first = {key: node for node, key in reversed(keys.items())}
         self._twin = {node: first[key] for node, key in keys.items()}
         """For each node that measures, the first one with the same sensor."""
         self._sensor_slacks = {
-            node: slack(scenario.sensors[node], square=False) for node in sorted(first.values())
+            node: slack_of(scenario.sensors[node], square=False) for node in sorted(first.values())
         }
         self._needs: dict[tuple[int, ...], list[Need]] = {}
 
@@ -122,6 +127,14 @@ class Rounding:
         if key not in self._needs:
             self._needs[key] = list(self._each_alone(blocks))
         return self._needs[key]
+
+    def hidden(self) -> Need | None:
+        """A mode that within rounding is not stable, and that all sensors together miss."""
+        for test, start in self._lasting:
+            spot = test.blind_spot(list(self._sensors.values()), start.mode)
+            if spot is not None and self._is_moved(test, spot):
+                return self._need(test, spot, set())
+        return None
 
     @cached_property
     def _split(self) -> bool | None:
