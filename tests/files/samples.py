@@ -44,9 +44,29 @@ def scenario(**changes):
 
 
 def refusal(function, *arguments, **keys):
+    return str(refused(function, *arguments, **keys))
+
+
+def refused(function, *arguments, **keys):
+    """The error, with its kind and its place."""
     with pytest.raises(InputError) as caught:
         function(*arguments, **keys)
-    return str(caught.value)
+    return caught.value
+
+
+def asked(function, *arguments, **keys):
+    """The key of the question that is raised, and then its choices."""
+    error = refused(function, *arguments, **keys)
+    assert error.kind == "question", error
+    return error.key, *error.choices
+
+
+def remarks(read):
+    """What each kind of note is about."""
+    found = {}
+    for note in read.notes:
+        found.setdefault(getattr(note, "kind", ""), []).extend(getattr(note, "about", ()))
+    return found
 
 
 def saved(folder, name, content):

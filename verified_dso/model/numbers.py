@@ -22,25 +22,29 @@ def parse_rational(text: str) -> Rational:
     """Read an integer, a decimal or a quotient of them as exactly what is written."""
     shown = quoted(text)
     if len(text) > 2 * MAX_DIGITS:
-        raise InputError(f"{shown} is longer than the limit of {MAX_DIGITS:,} digits")
+        raise InputError(f"{shown} is longer than the limit of {MAX_DIGITS:,} digits", kind="limit")
     top, slash, bottom = text.replace("\N{MINUS SIGN}", "-").partition("/")
     value = _parse_decimal(top, shown)
     if not slash:
         return value
     divisor = _parse_decimal(bottom, shown)
     if divisor == 0:
-        raise InputError(f"{shown} divides by zero")
+        raise InputError(f"{shown} divides by zero", kind="not-a-number")
     return value / divisor
 
 
 def _parse_decimal(text: str, shown: str) -> Rational:
     match = _DECIMAL.fullmatch(text.strip())
     if not match or not (match[2] or match[3]):
-        raise InputError(f"{shown} is not a number; write an integer, a decimal or '1/3'")
+        raise InputError(
+            f"{shown} is not a number; write an integer, a decimal or '1/3'", kind="not-a-number"
+        )
     sign, whole, fraction, exponent_sign, exponent = match.groups("")
     exponent = exponent.lstrip("0") or "0"
     if len(exponent) > 9 or int(exponent) > MAX_EXPONENT:
-        raise InputError(f"{shown} has an exponent past the limit of ±{MAX_EXPONENT:,}")
+        raise InputError(
+            f"{shown} has an exponent past the limit of ±{MAX_EXPONENT:,}", kind="limit"
+        )
     # fmpz reads digits past the length at which int() refuses them.
     value = fmpz(whole + fraction) * Rational(10) ** (int(exponent_sign + exponent) - len(fraction))
     return -value if sign == "-" else value

@@ -2,7 +2,7 @@ import pickle
 
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.text.delimiters import parse_table
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 
 
 def test_variables_that_nobody_asks_for_are_named():
@@ -31,5 +31,5 @@ def test_a_long_list_is_cut_short_and_counted():
 
 
 def test_a_doubt_names_its_key_and_crosses_processes():
-    doubt = pickle.loads(pickle.dumps(Doubt("one way or two", "directed", [True, False])))
+    doubt = pickle.loads(pickle.dumps(Question("one way or two", "directed", [True, False])))
     assert str(doubt) == "one way or two; say which with directed = true or directed = false"

@@ -11,12 +11,13 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-from verified_dso.files.arrays.values import Budget, Cells, Unreadable, flattened
+from verified_dso.files.arrays.values import Cells, SizeBudget, Unreadable, flattened
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.text.decoding import decode
 from verified_dso.files.text.limits import MAX_MAT_SECONDS
 from verified_dso.files.text.unpacking import ZIP, cause, damage_named, open_archive, read_member
 from verified_dso.model.errors import InputError
+from verified_dso.model.remarks import Remark
 
 _NPY = b"\x93NUMPY"
 _MAT = re.compile(rb"MATLAB [0-9]\.[0-9] MAT-file|(?:.{512})?\x89HDF", re.DOTALL)
@@ -47,9 +48,9 @@ def parse_arrays(content: bytes, name: str, suffix: str) -> Variables | None:
         else:
             return None
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise error.in_file(name) from None
     variables = Variables(name, flattened(values))
-    variables.remarks += [f"{name}: {remark}" for remark in remarks]
+    variables.remarks += [Remark(f"{name}: {remark}", "row-major") for remark in remarks]
     return variables
 
 
@@ -64,14 +65,16 @@ def _array(content: bytes) -> object:
             read_header = npy.read_array_header_1_0 if is_first else npy.read_array_header_2_0
             shape, _, dtype = read_header(stream)
             if dtype.hasobject:
-                return Unreadable("holds pickled objects, which are not loaded; save plain arrays")
-            if refusal := Budget().refusal(shape):
+                return Unreadable(
+                    "holds pickled objects, which are not loaded; save plain arrays", "pickled"
+                )
+            if refusal := SizeBudget().refusal(shape):
                 return refusal
             if math.prod(shape) * dtype.itemsize > len(content) - stream.tell():
-                return Unreadable("the array is cut short")
+                return Unreadable("the array is cut short", "damaged")
             return np.load(io.BytesIO(content), allow_pickle=False)
     except Exception as error:  # the header is parsed as Python, which fails in many ways
-        return Unreadable(f"the array is damaged or cut short: {cause(str(error))}")
+        return Unreadable(f"the array is damaged or cut short: {cause(str(error))}", "damaged")
 
 
 def _archive(content: bytes) -> dict[str, object]:
@@ -96,11 +99,14 @@ def _mat(content: bytes) -> tuple[dict[str, object], list[str]]:
             check=False,
         )
     except subprocess.TimeoutExpired:
-        raise InputError(f"not read within the limit of {MAX_MAT_SECONDS} s") from None
+        raise InputError(
+            f"not read within the limit of {MAX_MAT_SECONDS} s", kind="limit"
+        ) from None
     if worker.returncode:
         said = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
         raise InputError(
-            f"the .mat file is damaged or cut short: {cause(said or 'its reader crashed')}"
+            f"the .mat file is damaged or cut short: {cause(said or 'its reader crashed')}",
+            kind="damaged",
         )
     answer = io.BytesIO(worker.stdout)
     description, remarks = json.loads(answer.readline())
@@ -119,4 +125,4 @@ def _rebuilt(description: list[Any], arrays: io.BytesIO) -> Any:
             return np.ndarray(
                 shape, dtype, arrays.read(math.prod(shape) * np.dtype(dtype).itemsize)
             )
-    return Unreadable(description[1])
+    return Unreadable(*description[1:])

@@ -8,13 +8,13 @@ import h5py
 import numpy as np
 
 from verified_dso.files.arrays.objects import unread_object
-from verified_dso.files.arrays.values import Budget, Cells, Unreadable
+from verified_dso.files.arrays.values import Cells, SizeBudget, Unreadable
 from verified_dso.files.text.limits import MAX_NESTING
 
 
 class Hdf5Reader:
     def __init__(self, content: bytes) -> None:
-        self._content, self._budget = content, Budget()
+        self._content, self._budget = content, SizeBudget()
         # MATLAB and Julia store columns first, and sign their own formats in the first block.
         self._is_signed = content.startswith((b"MATLAB", b"Julia", b"HDF5-based Julia"))
         self.unsigned_matrices = 0
@@ -81,7 +81,7 @@ class Hdf5Reader:
                 return refusal
         values, rows, starts = (part.ravel() for part in parts)
         if starts[-1] > len(values):
-            return Unreadable("the sparse matrix is damaged")
+            return Unreadable("the sparse matrix is damaged", "damaged")
         dense = np.zeros(shape, values.dtype)
         columns = np.repeat(np.arange(shape[1]), np.diff(starts.astype(np.int64)))
         dense[rows[: len(columns)].astype(np.int64), columns] = values[: len(columns)]

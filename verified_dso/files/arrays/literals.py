@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import chain
 from typing import Literal, NoReturn
 
-from verified_dso.files.arrays.values import Budget
+from verified_dso.files.arrays.values import SizeBudget
 from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS, has_more_cells
 from verified_dso.files.text.scalars import Numeral
 from verified_dso.model.errors import InputError
@@ -31,22 +31,27 @@ _TRANSPOSES = re.compile(r"(?:[ \t]*+\.?'(?=[ \t]*+$)|\.?')*+")
 _UNCHANGED = ("sparse", "full", "double", "Matrix", "array", "matrix")
 
 
-def split_matrix(text: str, dialect: Dialect = "any", budget: Budget | None = None) -> Rows:
+def split_matrix(text: str, dialect: Dialect = "any", budget: SizeBudget | None = None) -> Rows:
     """Brackets, ranges, a sign, a transpose, and `zeros`, `ones`, `eye` and `diag` of literals."""
     if has_more_cells(text, MAX_PLANT_CELLS):
-        raise InputError(f"the matrix has more entries than the limit of {MAX_PLANT_CELLS:,}")
+        raise InputError(
+            f"the matrix has more entries than the limit of {MAX_PLANT_CELLS:,}", kind="limit"
+        )
     real = _IMAGINARY.sub(_dropped_if_zero, text.strip().replace("//", "/"))
-    return _Parser(real, dialect, budget or Budget()).whole()
+    return _Parser(real, dialect, budget or SizeBudget()).whole()
 
 
 def _dropped_if_zero(part: re.Match[str]) -> str:
     if parse_rational(part["size"]):
-        raise InputError(f"expected real numbers, but one has the part {quoted(part[0].strip())}")
+        raise InputError(
+            f"expected real numbers, but one has the part {quoted(part[0].strip())}",
+            kind="not-real",
+        )
     return ""
 
 
 class _Parser:
-    def __init__(self, text: str, dialect: Dialect, budget: Budget) -> None:
+    def __init__(self, text: str, dialect: Dialect, budget: SizeBudget) -> None:
         self.text, self.at, self.dialect, self.budget = text, 0, dialect, budget
 
     def whole(self) -> Rows:
@@ -60,7 +65,8 @@ class _Parser:
         place = f" at {quoted(rest[:12])}" if rest and self.at else ""
         raise InputError(
             f"{quoted(self.text)} is not a plain matrix such as [1 2; 3 4]{place}; "
-            "nothing is evaluated"
+            "nothing is evaluated",
+            kind="not-a-literal",
         )
 
     def _take(self, pattern: re.Pattern[str]) -> re.Match[str] | None:
@@ -75,7 +81,7 @@ class _Parser:
 
     def _reserve(self, height: int, width: int) -> None:
         if refusal := self.budget.refusal((height, width)):
-            raise InputError(refusal.reason)
+            raise InputError(refusal.reason, kind="limit")
 
     def _range(self, depth: int) -> Rows:
         parts = [self._value(depth)]
@@ -94,7 +100,7 @@ class _Parser:
         if number := self._take(_NUMBER):
             return [[Numeral(number[0])]]
         if depth > MAX_NESTING:
-            raise InputError(f"nested deeper than the limit of {MAX_NESTING} levels")
+            raise InputError(f"nested deeper than the limit of {MAX_NESTING} levels", kind="limit")
         is_negative = self._next_is("-")
         name = self._take(_NAME)
         if (name is None or _ELEMENT_TYPE.fullmatch(name[1])) and self._next_is("["):
@@ -128,7 +134,9 @@ class _Parser:
         parts = [part for block in blocks for row in block for part in row]
         if set(marks) == {","} and is_nested:
             if self.dialect == "julia":
-                raise InputError("in Julia this is a list of vectors; write [1 2; 3 4]")
+                raise InputError(
+                    "in Julia this is a list of vectors; write [1 2; 3 4]", kind="wrong-size"
+                )
             if self.dialect == "any" and all(len(part) == 1 for part in parts):
                 return _stacked(parts)
         return _beside([_stacked(list(map(_beside, block))) for block in blocks])
@@ -156,7 +164,7 @@ class _Parser:
     def _filled(self, name: str, arguments: list[Rows]) -> Rows:
         sizes = [self._integer([[size]]) for size in chain(*chain(*arguments))]
         if len(sizes) not in (1, 2) or min(sizes) < 0:
-            raise InputError(f"{name} takes one size or two")
+            raise InputError(f"{name} takes one size or two", kind="wrong-size")
         is_vector = self.dialect == "julia" and len(sizes) == 1 and name in ("zeros", "ones")
         height, width = sizes[0], 1 if is_vector else sizes[-1]
         self._reserve(height, width + 8)
@@ -167,7 +175,9 @@ class _Parser:
 
     def _diagonal(self, vector: Rows, shift: int = 0) -> Rows:
         if len(vector) > 1 and len(vector[0]) > 1:
-            raise InputError("diag is read only of a list of numbers; nothing is evaluated")
+            raise InputError(
+                "diag is read only of a list of numbers; nothing is evaluated", kind="not-a-literal"
+            )
         entries = list(chain(*vector))
         size = len(entries) + abs(shift)
         self._reserve(size, size)
@@ -184,7 +194,9 @@ class _Parser:
     def _integer(self, rows: Rows) -> int:
         number = self._scalar(rows)
         if number.q != 1:
-            raise InputError(f"a size is a whole number, not {quoted(rows[0][0].text)}")
+            raise InputError(
+                f"a size is a whole number, not {quoted(rows[0][0].text)}", kind="not-whole"
+            )
         return int(number.p)
 
 
@@ -201,12 +213,18 @@ def _stacked(parts: Sequence[Rows]) -> Rows:
     rows = list(chain(*parts))
     for number, row in enumerate(rows, start=1):
         if len(row) != len(rows[0]):
-            raise InputError(f"row {number} has length {len(row)}, but row 1 has {len(rows[0])}")
+            raise InputError(
+                f"row {number} has length {len(row)}, but row 1 has {len(rows[0])}",
+                kind="wrong-size",
+            )
     return rows
 
 
 def _beside(parts: Sequence[Rows]) -> Rows:
     filled = [part for part in parts if part]
     if len(heights := sorted(set(map(len, filled)))) > 1:
-        raise InputError(f"blocks of {heights[0]} and {heights[1]} rows cannot stand side by side")
+        raise InputError(
+            f"blocks of {heights[0]} and {heights[1]} rows cannot stand side by side",
+            kind="wrong-size",
+        )
     return [list(chain(*pieces)) for pieces in zip(*filled, strict=True)]

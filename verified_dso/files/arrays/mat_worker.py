@@ -17,7 +17,7 @@ from typing import Any, cast
 import numpy as np
 
 from verified_dso.files.arrays.objects import PARTS, object_value, struct_value, unread_object
-from verified_dso.files.arrays.values import Budget, Cells, Unreadable
+from verified_dso.files.arrays.values import Cells, SizeBudget, Unreadable
 from verified_dso.files.text.limits import MAX_MAT_MEMORY, MAX_NESTING
 
 _HEADER, _OBJECTS_AT, _COMPRESSED = 128, slice(116, 124), 15
@@ -28,14 +28,14 @@ _ROW_BY_ROW = (
 )
 
 
-def _value(value: Any, budget: Budget, depth: int = 0) -> object:
+def _value(value: Any, budget: SizeBudget, depth: int = 0) -> object:
     """What SciPy or mat-io has loaded, as arrays, structs and cells."""
 
     def inner(item: Any) -> object:
         return _value(item, budget, depth + 1)
 
     if depth > MAX_NESTING:
-        return Unreadable(f"is nested deeper than the limit of {MAX_NESTING} levels")
+        return Unreadable(f"is nested deeper than the limit of {MAX_NESTING} levels", "limit")
     kind = getattr(value, "classname", None)
     if isinstance(properties := getattr(value, "properties", None), dict):
         is_model = kind in ("ss", *PARTS)
@@ -64,7 +64,7 @@ def _value(value: Any, budget: Budget, depth: int = 0) -> object:
 def _without_huge(content: bytes) -> tuple[bytes, dict[str, object]]:
     """A version 5 file less the variables that would unpack past the limits, and their names."""
     order = "<" if content[126:128] == b"IM" else ">"
-    kept, left_out, budget = bytearray(content[:_HEADER]), {}, Budget()
+    kept, left_out, budget = bytearray(content[:_HEADER]), {}, SizeBudget()
     at = _HEADER
     while at + 8 <= len(content):
         kind, length = struct.unpack_from(f"{order}II", content, at)
@@ -95,7 +95,7 @@ def _classic(content: bytes) -> dict[str, object]:
     variables: dict[str, object] = {}
     if 0 not in content[:4]:
         content, variables = _without_huge(content)
-    loaded, budget = loadmat(cast(Any, io.BytesIO(content))), Budget()
+    loaded, budget = loadmat(cast(Any, io.BytesIO(content))), SizeBudget()
     for name, value in loaded.items():
         if type(value).__name__ == "MatlabOpaque" and "s0" in (value.dtype.names or ()):
             name = value["s0"].item().decode(errors="replace")
@@ -128,7 +128,7 @@ def _with_objects(content: bytes, names: list[str] | None) -> dict[str, object]:
         from matio import load_from_mat
 
         (path := Path(folder, "objects.mat")).write_bytes(content)
-        loaded, budget = load_from_mat(str(path), variable_names=names, raw_data=True), Budget()
+        loaded, budget = load_from_mat(str(path), variable_names=names, raw_data=True), SizeBudget()
         return {key: _value(it, budget) for key, it in loaded.items() if not key.startswith("__")}
     return {}
 
@@ -141,7 +141,9 @@ def _described(value: object, arrays: list[Any]) -> object:
     if isinstance(value, np.ndarray) and value.dtype.kind in "biufcU":
         arrays.append(value)
         return ["array", value.dtype.str, value.shape]
-    return ["unreadable", getattr(value, "reason", "is not a matrix of numbers")]
+    if isinstance(value, Unreadable):
+        return ["unreadable", value.reason, value.kind]
+    return ["unreadable", "is not a matrix of numbers"]
 
 
 def main() -> None:

@@ -18,9 +18,12 @@ def unread_object(kind: str = "") -> Unreadable:
     if kind in ("", "ss") and find_spec("matio") is None:
         return Unreadable(
             f"is a MATLAB object{of_class}. To read `ss` models, add the extra `matlab` with "
-            f"pip install mat-io. Or run: {_SAVE}"
+            f"pip install mat-io. Or run: {_SAVE}",
+            "object",
         )
-    return Unreadable(f"is a MATLAB object{of_class}, which is not read. For a model, run: {_SAVE}")
+    return Unreadable(
+        f"is a MATLAB object{of_class}, which is not read. For a model, run: {_SAVE}", "object"
+    )
 
 
 def object_value(kind: str, properties: Mapping[str, object]) -> object:
@@ -43,14 +46,17 @@ def object_value(kind: str, properties: Mapping[str, object]) -> object:
         system["TimeUnit"] = unit
     E = found.get("e", ())
     if np.size(E) and not np.array_equal(E, np.eye(len(found["a"]))):
-        system["A"] = Unreadable(f"belongs to a descriptor system E x' = A x. Run: {_SAVE}")
+        system["A"] = Unreadable(
+            f"belongs to a descriptor system E x' = A x. Run: {_SAVE}", "descriptor"
+        )
     for key, delays in (
         ("A", ("internal", "output", "outputdelay")),
         ("B", ("input", "inputdelay")),
     ):
         if any(_is_numbers(found.get(delay)) and np.any(found[delay]) for delay in delays):
             system[key] = Unreadable(
-                "belongs to a model with delays; make them states with absorbDelay or pade"
+                "belongs to a model with delays; make them states with absorbDelay or pade",
+                "delays",
             )
     return system
 

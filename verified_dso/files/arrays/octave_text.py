@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from verified_dso.files.arrays.objects import object_value, struct_value
-from verified_dso.files.arrays.values import Budget, Cells, Unreadable
+from verified_dso.files.arrays.values import Cells, SizeBudget, Unreadable
 from verified_dso.files.text.limits import MAX_NESTING
 from verified_dso.model.errors import InputError
 
@@ -23,27 +23,31 @@ _NUMERIC = re.compile(
 
 def octave_variables(text: str) -> dict[str, object]:
     if not text.endswith("\n"):
-        raise InputError("the file is cut short")
-    reader = _Reader(text.encode())
+        raise InputError("the file is cut short", kind="damaged")
+    reader = _OctaveReader(text.encode())
     variables: dict[str, object] = {}
     while _START.search(reader.data, reader.at):
         name, value = reader.variable(0)
-        variables[name] = Unreadable("it is saved twice") if name in variables else value
+        variables[name] = (
+            Unreadable("it is saved twice", "given-twice") if name in variables else value
+        )
     return variables
 
 
-class _Reader:
+class _OctaveReader:
     """The fields of a struct look just like variables: only its count tells where they end."""
 
     def __init__(self, data: bytes) -> None:
-        self.data, self.at, self.budget = data, 0, Budget()
+        self.data, self.at, self.budget = data, 0, SizeBudget()
 
     def variable(self, depth: int) -> tuple[str, object]:
         start = _START.search(self.data, self.at)
         if start is None:
-            raise InputError("the file is cut short")
+            raise InputError("the file is cut short", kind="damaged")
         if depth > MAX_NESTING:
-            raise InputError(f"it is nested deeper than the limit of {MAX_NESTING} levels")
+            raise InputError(
+                f"it is nested deeper than the limit of {MAX_NESTING} levels", kind="limit"
+            )
         self.at = start.end()
         name, kind = (part.decode(errors="replace").strip() for part in start.groups())
         try:
@@ -52,8 +56,12 @@ class _Reader:
             raise
         except (ValueError, KeyError, IndexError, OverflowError, DeprecationWarning):
             if "struct" in kind or kind in ("cell", "class"):
-                raise InputError(f"the {kind[:40]!r} {name[:40]!r} is damaged") from None
-            return name, Unreadable("its numbers do not match its size; the file may be cut short")
+                raise InputError(
+                    f"the {kind[:40]!r} {name[:40]!r} is damaged", kind="damaged"
+                ) from None
+            return name, Unreadable(
+                "its numbers do not match its size; the file may be cut short", "damaged"
+            )
 
     def _value(self, kind: str, depth: int) -> object:
         if kind.endswith("string"):

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from verified_dso.files.arrays.literals import Dialect, split_matrix
-from verified_dso.files.arrays.values import Budget, Unreadable
+from verified_dso.files.arrays.values import SizeBudget, Unreadable
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.text.inventory import skipped_note
 from verified_dso.model.errors import InputError
@@ -21,7 +21,7 @@ def script_variables(text: str, name: str, dialect: Dialect) -> Variables:
     values: dict[str, object] = {}
     code: list[tuple[int, str]] = []
     fields: dict[str, list[str]] = {}
-    budget, idle = Budget(), set()
+    budget, idle = SizeBudget(), set()
 
     def spoil(names: list[str], reason: str) -> None:
         for spoilt in names:
@@ -74,7 +74,7 @@ def _without_indices(target: str) -> str:
     return re.sub(r"\b(?:if|else|elseif|for|while)\b", "", target)
 
 
-def _value(written: str, line: int, dialect: Dialect, budget: Budget) -> object:
+def _value(written: str, line: int, dialect: Dialect, budget: SizeBudget) -> object:
     if re.fullmatch(_STRING, written):
         return written[1:-1]
     try:

@@ -13,6 +13,9 @@ class Unreadable:
     """A variable that a file holds in a form that is not read. Only asking for it is an error."""
 
     reason: str
+    kind: str = "unreadable"
+    """That of the error, as is `line`."""
+    line: int | None = None
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Cells:
 
 
 @dataclass
-class Budget:
+class SizeBudget:
     """A size takes a few bytes to declare, so sizes are counted before anything is made."""
 
     left: int = MAX_FILE_BYTES // 8
@@ -40,9 +43,11 @@ class Budget:
     def refusal(self, shape: Sequence[int]) -> Unreadable | None:
         size = math.prod(max(int(length), 1) for length in shape)
         if size > MAX_ENTRIES:
-            return Unreadable(f"holds more than the limit of {MAX_ENTRIES:,} entries")
+            return Unreadable(f"holds more than the limit of {MAX_ENTRIES:,} entries", "limit")
         if size > self.left:
-            return Unreadable("the variables up to this one pass the size limit; save it alone")
+            return Unreadable(
+                "the variables up to this one pass the size limit; save it alone", "limit"
+            )
         self.left -= size
         return None
 
@@ -58,6 +63,8 @@ def flattened(struct: Mapping[str, object], prefix: str = "") -> dict[str, objec
         ).items():
             if item is not None:
                 values[name] = (
-                    Unreadable("several values have this name") if name in values else item
+                    Unreadable("several values have this name", "given-twice")
+                    if name in values
+                    else item
                 )
     return values

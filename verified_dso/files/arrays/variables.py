@@ -41,7 +41,9 @@ class Variables:
         ):
             if len(matches) > 1:
                 options = " or ".join(map(quoted, matches[:4]))
-                raise self.document.error(f"the variable {quoted(name)} could be {options}")
+                raise self.document.error(
+                    f"the variable {quoted(name)} could be {options}", kind="given-twice"
+                )
             if matches:
                 return matches[0]
         return None
@@ -61,14 +63,19 @@ class Variables:
     def listing(self) -> str:
         """What the file holds, for a message about a variable that it lacks."""
         names = [quoted(name) if name else "one unnamed matrix" for name in self.values]
-        reasons = (getattr(value, "reason", "") for value in self.values.values())
-        objects = [f"{it} {why}" for it, why in zip(names, reasons, strict=True) if "object" in why]
+        objects = [
+            f"{name} {value.reason}"
+            for name, value in zip(names, self.values.values(), strict=True)
+            if isinstance(value, Unreadable) and value.kind in ("object", "uncomputed")
+        ]
         return (and_list(names) or "nothing") + "".join(f" ({it})" for it in objects[:1])
 
 
 def readable_entry(entry: Entry) -> Entry:
     if isinstance(entry.value, Unreadable):
-        raise entry.error(entry.value.reason)
+        error = entry.error(entry.value.reason, entry.value.kind)
+        error.line = entry.value.line or error.line
+        raise error
     return entry
 
 

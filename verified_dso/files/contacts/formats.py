@@ -11,7 +11,7 @@ from verified_dso.files.contacts.graphs.attributes import dict_edge_list
 from verified_dso.files.contacts.graphs.matrices import read_arrays, read_matrix_table
 from verified_dso.files.contacts.graphs.node_link import read_graph_json
 from verified_dso.files.contacts.graphs.xml_formats import read_graph_xml
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.simulators.ion import is_ion, read_ion
 from verified_dso.files.contacts.simulators.one import is_one, read_one
 from verified_dso.files.contacts.tables import k7
@@ -21,11 +21,11 @@ from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
 from verified_dso.files.text.delimiters import parse_table
-from verified_dso.files.text.inventory import Doubt, unused_notes
+from verified_dso.files.text.inventory import Question, unused_notes
 from verified_dso.files.text.limits import MAX_ELEMENTS, has_more_cells
 from verified_dso.files.text.tables import Table
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 from verified_dso.model.wording import quoted
 
 _NOT_READ = {
@@ -41,7 +41,7 @@ _MISSING = re.compile(r"(?i)nan|#?n/a|null|none|#[A-Z/0]+[!?]")
 _DICT_EDGE = re.compile(r"^[^\s,{]+[ \t,][^\s,{]+[ \t,]\{(?:\}|')", re.MULTILINE)
 
 
-def read_contacts(path: FilePath, reading: Reading) -> ContactTrace:
+def read_contacts(path: FilePath, reading: NetworkKeys) -> ContactTrace:
     name, (content, suffix) = shown_path(path), read_content(path)
     if is_workbook(content):
         trace = _from_workbook(name, read_sheets(content, name), reading)
@@ -52,17 +52,19 @@ def read_contacts(path: FilePath, reading: Reading) -> ContactTrace:
         del content
         trace = _from_text(text, name, suffix, reading)
     if not trace.names:
-        raise InputError(f"{name}: the file holds no contacts")
+        raise file_error(name, "the file holds no contacts", "empty")
     _note_odd_names(trace)
     return trace
 
 
-def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTrace:
+def _from_text(text: str, name: str, suffix: str, reading: NetworkKeys) -> ContactTrace:
     head = text[:20_000]
     for mark, what in _NOT_READ.items():
         if re.search(mark, head[:2000], re.MULTILINE):
-            raise InputError(
-                f"{name}: the file is {what}, which is not read; save it as GraphML or CSV"
+            raise file_error(
+                name,
+                f"the file is {what}, which is not read; save it as GraphML or CSV",
+                "other-format",
             )
     if re.match(r"\s*+<[?!\w]", head) and re.search(r"<\?xml|</|/>", head):
         return read_graph_xml(text, name, reading)
@@ -73,7 +75,7 @@ def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTr
         return _from_table(parse_table(k7.with_lists_joined(text), name), reading)
     if has_more_cells(text, 3 * MAX_ELEMENTS):
         limit = f"the limit of {3 * MAX_ELEMENTS:,}"
-        raise InputError(f"{name}: the file has more values than {limit}; save it as CSV")
+        raise file_error(name, f"the file has more values than {limit}; save it as CSV", "limit")
     if is_script:
         return read_arrays(
             script_variables(text, name, "julia" if suffix == ".jl" else "matlab"), reading
@@ -85,11 +87,11 @@ def _from_text(text: str, name: str, suffix: str, reading: Reading) -> ContactTr
     return dict_edge_list(text, name).trace(reading)
 
 
-def _from_workbook(name: str, sheets: dict[str, Table], reading: Reading) -> ContactTrace:
+def _from_workbook(name: str, sheets: dict[str, Table], reading: NetworkKeys) -> ContactTrace:
     tables = [title for title, table in sheets.items() if len(table.rows[-1].cells) > 1]
     chosen = reading.variable or (tables[0] if len(tables) == 1 else "")
     if chosen not in sheets:
-        raise Doubt(
+        raise Question(
             f"{name}: the sheet to read is not named", "variable", (tables or list(sheets))[:4]
         )
     table = sheets[chosen]
@@ -105,9 +107,9 @@ def _from_workbook(name: str, sheets: dict[str, Table], reading: Reading) -> Con
     return trace
 
 
-def _from_table(table: Table, reading: Reading) -> ContactTrace:
+def _from_table(table: Table, reading: NetworkKeys) -> ContactTrace:
     if not table.rows:
-        raise InputError(f"{table.name}: the file holds no contacts")
+        raise file_error(table.name, "the file holds no contacts", "empty")
     trace = None
     if is_ion(table):
         trace = read_ion(table, reading)
@@ -126,12 +128,15 @@ def _note_odd_names(trace: ContactTrace) -> None:
     words = sorted(name for name in trace.names if not name.isascii() or not name.isdigit())
     missing = [name for name in words if _MISSING.fullmatch(name)]
     if odd := missing or words * (len(words) == 1 and len(trace.names) > 3):
-        trace.note(f"{quoted(odd[0])} is unlike the other names, but is taken as a node.")
+        trace.note(
+            f"{quoted(odd[0])} is unlike the other names, but is taken as a node.", "odd-name"
+        )
     spellings = defaultdict(list)
     for name in trace.names:
         spellings[re.sub(r"^[+0]+(?=[0-9])|(?<=[0-9])\.0*$", "", name.casefold())].append(name)
     if alike := min((sorted(names) for names in spellings.values() if len(names) > 1), default=[]):
         trace.note(
             f"names that differ in letter case or in zeros, such as {quoted(alike[0])} and "
-            f"{quoted(alike[1])}, are different nodes."
+            f"{quoted(alike[1])}, are different nodes.",
+            "similar-names",
         )

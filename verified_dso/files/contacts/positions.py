@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, product
 from typing import NamedTuple
 
-from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, Reading
+from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, NetworkKeys
 from verified_dso.files.contacts.tables.columns import METRES
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, Table
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.wording import quoted
 
@@ -30,7 +30,7 @@ def add_table_positions(
     rows: list[Row],
     columns: Columns,
     times: Sequence[Rational],
-    reading: Reading,
+    reading: NetworkKeys,
 ) -> None:
     axes = [columns.places[axis] for axis in "xyz" if axis in columns.places]
     units = [columns.units.get(axis, "") for axis in axes]
@@ -38,25 +38,31 @@ def add_table_positions(
     if all(unit in METRES for unit in units):
         scales = [METRES[unit] / METRES[units[0]] for unit in units]
     elif len(set(units)) > 1 or units[0].startswith(("deg", "°")):
-        raise InputError(
-            f"{table.name}: the coordinates must be lengths in one unit; give the units in "
-            '`columns`, as in "t node x(km) y(km) z(m)"'
+        raise file_error(
+            table.name,
+            "the coordinates must be lengths in one unit; give the units in "
+            '`columns`, as in "t node x(km) y(km) z(m)"',
+            "units",
         )
     fixes: dict[tuple[Rational, str], Fix] = {}
     for row, time in zip(rows, times, strict=True):
         point = tuple(table.number(row, axis) * it for axis, it in zip(axes, scales, strict=True))
         fix = Fix(time, row.cells[columns.places["node"]], point)
         if not fix.node:
-            raise table.error(row, "a node has no name")
+            raise table.error(row, "a node has no name", "no-name")
         if fixes.setdefault(fix[:2], fix) != fix:
-            raise table.error(row, f"node {quoted(fix.node)} is in two places at once")
+            raise table.error(
+                row, f"node {quoted(fix.node)} is in two places at once", "given-twice"
+            )
     add_positions(trace, fixes.values(), reading)
 
 
-def add_positions(trace: ContactTrace, fixes: Iterable[Fix], reading: Reading) -> None:
+def add_positions(trace: ContactTrace, fixes: Iterable[Fix], reading: NetworkKeys) -> None:
     """A node stays where a fix puts it until its next one, and is gone after its last."""
     if reading.range is None:
-        raise Doubt(f"{trace.name} holds positions, so the radio range is needed", "range", [100])
+        raise Question(
+            f"{trace.name} holds positions, so the radio range is needed", "range", [100]
+        )
     trace.format, trace.directed = "a list of positions", False
     trace.takes |= {"range", "covers"} if reading.covers == UNTIL_NEXT else {"range"}
     ordered = sorted(fixes, key=lambda fix: fix.time)
@@ -67,7 +73,8 @@ def add_positions(trace: ContactTrace, fixes: Iterable[Fix], reading: Reading) -
     elif early := [node for node, time in last.items() if time < ordered[-1].time]:
         trace.note(
             f"a node has no link after its last row, and that of {quoted(early[0])} comes before "
-            f'the end; to keep such nodes where they were, add covers = "{UNTIL_NEXT}".'
+            f'the end; to keep such nodes where they were, add covers = "{UNTIL_NEXT}".',
+            "node-leaves",
         )
     leaving = defaultdict(list)
     for node, time in last.items():
@@ -99,7 +106,9 @@ class _Field:
         nearby = [self._nearby(fix.point) for fix in moved]
         if sum(len(square) for squares in nearby for square in squares) > MAX_LINKS:
             limit = f"the limit of {MAX_LINKS:,}"
-            raise InputError(f"{self._trace.name}: more pairs of nodes are near than {limit}")
+            raise file_error(
+                self._trace.name, f"more pairs of nodes are near than {limit}", "limit"
+            )
         square_of_reach = self._reach**2
         for (time, node, point), squares in zip(moved, nearby, strict=True):
             near = {

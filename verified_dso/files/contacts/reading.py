@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Final, Literal
 
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.model.numbers import Rational
 
 UNTIL_NEXT: Final = "until next"
@@ -31,7 +31,7 @@ class Columns:
 
 
 @dataclass(frozen=True)
-class Reading:
+class NetworkKeys:
     """The keys of `[network]` that bear on how its file is read."""
 
     step: Rational | None = None
@@ -46,5 +46,7 @@ class Reading:
     least_chance: Rational | None = None
     seed: int | None = None
 
-    def time_doubt(self, question: str, *words: str) -> Doubt:
-        return Doubt(question, "times", [[*self.times, it] if self.times else it for it in words])
+    def time_doubt(self, question: str, *words: str) -> Question:
+        return Question(
+            question, "times", [[*self.times, it] if self.times else it for it in words]
+        )

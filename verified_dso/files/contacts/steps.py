@@ -35,7 +35,8 @@ def contact_graphs(
         if held > MAX_LINKS:
             raise InputError(
                 f"the graphs hold more links than the limit of {MAX_LINKS:,}; "
-                "take a longer step or fewer nodes"
+                "take a longer step or fewer nodes",
+                kind="limit",
             )
     return tuple(graphs + [graph] * (length - len(graphs)))
 

@@ -5,8 +5,9 @@ from typing import Literal
 
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, Table
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ZERO, Rational
+from verified_dso.model.remarks import Remark
 
 Contact = tuple[Rational, Rational, str, str]
 """(start, end, sender, receiver): the interval [start, end), or an instant if they are equal."""
@@ -22,7 +23,7 @@ class ContactTrace:
     """As in `an ION plan`."""
     directed: bool
     takes: set[str]
-    """The keys of `Reading` that had a bearing. To give another is an error."""
+    """The keys of `NetworkKeys` that had a bearing. To give another is an error."""
     clock: Literal["time", "steps", "none"] = "time"
     """A stack of graphs counts steps. The contacts of a fixed graph are instants at 0."""
     unit: str = ""
@@ -52,7 +53,7 @@ class ContactTrace:
 
     def link(self, contact: Contact) -> None:
         if len(self.contacts) == MAX_LINKS:
-            raise InputError(f"{self.name}: more contacts than the limit of {MAX_LINKS:,}")
+            raise file_error(self.name, f"more contacts than the limit of {MAX_LINKS:,}", "limit")
         self.span(contact[0], contact[1])
         self.contacts.append(contact)
 
@@ -67,15 +68,15 @@ class ContactTrace:
         """Take in the times and the names of a row, and say whether it gives a link."""
         start, end, sender, receiver = contact
         if not (sender and receiver):
-            raise table.error(row, "a node has no name")
+            raise table.error(row, "a node has no name", "no-name")
         if end < start:
-            raise table.error(row, "the contact ends before it starts")
+            raise table.error(row, "the contact ends before it starts", "ends-before-start")
         self.span(start, end)
         self.names.update((sender, receiver))
         if reason := "a link from a node to itself" if sender == receiver else no_link_because:
             table.skip(row, reason)
         return not reason
 
-    def note(self, remark: str) -> None:
-        if (note := f"{self.name}: {remark}") not in self.notes:
+    def note(self, clause: str, kind: str) -> None:
+        if (note := Remark(f"{self.name}: {clause}", kind)) not in self.notes:
             self.notes.append(note)

@@ -43,11 +43,12 @@ class Document:
     files: list[Path] = field(default_factory=list)
     """The files that its entries have named so far."""
 
-    def error(self, message: str, path: KeyPath = ()) -> PlacedError:
-        line = line_of(self.text, path)
-        message = _LONG_DIGITS.sub(r"\1...", message)
+    def error(self, message: str, path: KeyPath = (), kind: str = "invalid") -> PlacedError:
+        line = line_of(self.text, path) or None
+        cause = _LONG_DIGITS.sub(r"\1...", message)
         where = f"{self.name}: " if self.name else ""
-        return PlacedError(f"{where}{message}" + (f" (line {line})" if line else ""))
+        message = f"{where}{cause}" + (f" (line {line})" if line else "")
+        return PlacedError(message, kind=kind, cause=cause, file=self.name, line=line)
 
 
 @dataclass(slots=True)
@@ -72,14 +73,16 @@ class Entry:
         """The path as in `network.graphs[0][2]`."""
         return "".join(map(_shown_step, self.path)).removeprefix(".")
 
-    def error(self, cause: str) -> PlacedError:
-        return self.document.error(self._placed(cause), self.path)
+    def error(self, cause: str, kind: str = "invalid") -> PlacedError:
+        error = self.document.error(self._placed(cause), self.path, kind)
+        error.cause, error.key = cause, self.place
+        return error
 
     def _placed(self, cause: str) -> str:
         return f"{self.place}: {cause}" if self.path else cause
 
     def expected(self, what: str) -> PlacedError:
-        return self.error(f"expected {what}, not {describe(self.value)}")
+        return self.error(f"expected {what}, not {describe(self.value)}", "wrong-type")
 
     @contextmanager
     def blamed(self, *, with_line: bool = True) -> Iterator[None]:
@@ -92,8 +95,14 @@ class Entry:
         except PlacedError:
             raise
         except (InputError, LimitError) as error:
+            inner = error if isinstance(error, InputError) else InputError(error, kind="limit")
             path = self.path if with_line else ()
-            raise self.document.error(self._placed(str(error)), path) from None
+            placed = self.document.error(self._placed(str(error)), path, inner.kind)
+            placed.cause, placed.choices = inner.cause, inner.choices
+            placed.key = inner.key or self.place
+            if inner.file:
+                placed.file, placed.line = inner.file, inner.line
+            raise placed from None
 
     @property
     def is_table(self) -> bool:
@@ -120,9 +129,9 @@ class Entry:
         for written, entry in self.pairs():
             key = by_folded.get(written.strip().casefold())
             if key is None:
-                raise entry.error(f"unknown key; {suggestion(written[:100], known)}")
+                raise entry.error(f"unknown key; {suggestion(written[:100], known)}", "unknown-key")
             if key in fields:
-                raise entry.error(f"the key {key!r} is given twice")
+                raise entry.error(f"the key {key!r} is given twice", "given-twice")
             if entry.value is not None:
                 fields[key] = entry
         return fields
@@ -158,7 +167,7 @@ class Entry:
             return value.tolist()
         size = len(value[: MAX_ENTRIES + 1]) if isinstance(value, range) else math.prod(value.shape)
         if max(size, *getattr(value, "shape", [0])) > MAX_ENTRIES:
-            raise self.error(f"holds more than the limit of {MAX_ENTRIES:,} entries")
+            raise self.error(f"holds more than the limit of {MAX_ENTRIES:,} entries", "limit")
         if hasattr(value, "toarray"):
             value = value.toarray()
         elif hasattr(value, "is_Matrix"):
@@ -203,7 +212,9 @@ class Entry:
         for option in options:
             if option == word:
                 return option
-        raise self.error(f"{quoted(self.value)} is unknown; {suggestion(word[:100], options)}")
+        raise self.error(
+            f"{quoted(self.value)} is unknown; {suggestion(word[:100], options)}", "unknown-word"
+        )
 
     def flag(self) -> bool:
         if type(self.value).__name__ != "bool":  # NumPy's goes by the same name
@@ -217,21 +228,21 @@ class Entry:
         try:
             return self.document.digits.add(to_rational(value, self.floats))
         except InputError as error:
-            raise self.error(str(error)) from None
+            raise self.error(str(error), error.kind) from None
 
     def positive(self) -> Rational:
         number = self.number()
         if number <= 0:
-            raise self.error(f"must be above 0, not {readable(number)}")
+            raise self.error(f"must be above 0, not {readable(number)}", "out-of-range")
         return number
 
     def integer(self, least: int, most: int) -> int:
         number = self.number()
         if number.q != 1:
-            raise self.error(f"expected a whole number, not {readable(number)}")
+            raise self.error(f"expected a whole number, not {readable(number)}", "not-whole")
         if not least <= number <= most:
             found, low, high = (_grouped(Rational(value)) for value in (number, least, most))
-            raise self.error(f"{found} is outside the limits, {low} to {high}")
+            raise self.error(f"{found} is outside the limits, {low} to {high}", "out-of-range")
         return int(number.p)
 
     def flattened(self) -> list[Entry]:
@@ -241,13 +252,13 @@ class Entry:
             return items[0].one_or_more()
         rows = [item.one_or_more() for item in items]
         if any(len(row) != 1 for row in rows):
-            raise self.error("expected one list of numbers, not a matrix")
+            raise self.error("expected one list of numbers, not a matrix", "wrong-size")
         return [row[0] for row in rows]
 
     def vector(self, size: int, because: str) -> Vector:
         items = self.flattened()
         if len(items) != size:
-            raise self.error(f"has length {len(items)}, but {because}")
+            raise self.error(f"has length {len(items)}, but {because}", "wrong-size")
         return Vector.of([item.number() for item in items])
 
     def height(self) -> int:
@@ -263,7 +274,9 @@ class Entry:
         rows = [item.items() for item in items] if items[0].is_list else [items]
         for item, row in zip(items, rows, strict=False):
             if len(row) != len(rows[0]):
-                raise item.error(f"has length {len(row)}, but the first row has {len(rows[0])}")
+                raise item.error(
+                    f"has length {len(row)}, but the first row has {len(rows[0])}", "wrong-size"
+                )
         return from_rows([[entry.number() for entry in row] for row in rows], len(rows[0]))
 
 
@@ -275,7 +288,7 @@ class Fields(dict[str, Entry]):
         self.table = table
 
     def __missing__(self, key: str) -> Entry:
-        raise self.table.child(key, None).error("this key is missing")
+        raise self.table.child(key, None).error("this key is missing", "missing-key")
 
     def optional(self, key: str, default: object) -> Entry:
         return self.get(key) or self.table.child(key, default)
@@ -283,13 +296,13 @@ class Fields(dict[str, Entry]):
     def refuse(self, *keys: str, because: str) -> None:
         for key in keys:
             if key in self:
-                raise self[key].error(because)
+                raise self[key].error(because, "misplaced-key")
 
     def one_of(self, *keys: str) -> str | None:
         """The key that is given, of several that exclude each other."""
         given = [key for key in keys if key in self]
         if len(given) > 1:
-            raise self[given[1]].error(f"cannot be combined with {given[0]!r}")
+            raise self[given[1]].error(f"cannot be combined with {given[0]!r}", "misplaced-key")
         return given[0] if given else None
 
     def seed(self) -> int:

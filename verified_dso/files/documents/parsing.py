@@ -9,7 +9,7 @@ from verified_dso.files.documents.positions import STRING_OR_COMMENT, line_at
 from verified_dso.files.text.decoding import FilePath, read_text, shown_path, suffix_of
 from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS
 from verified_dso.files.text.scalars import Numeral
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.wording import quoted
 
 # int() refuses some thousands of digits, and is slow before that.
@@ -40,13 +40,13 @@ def read_document(path: FilePath) -> Entry:
 def parse_document(text: str, name: str, suffix: str) -> Entry:
     """JSON if the name or the first character says so, and TOML otherwise."""
     if not text.strip():
-        raise InputError(f"{name}: the file is empty")
+        raise file_error(name, "the file is empty", "empty")
     is_json = suffix == ".json" or text.lstrip().startswith("{")
     try:
         _check_limits(text)
         data = _parse_json(text) if is_json else _parse_toml(text)
     except InputError as error:
-        raise InputError(f"{name}: {error}") from None
+        raise error.in_file(name) from None
     return Entry(data, Document(name, text))
 
 
@@ -61,14 +61,22 @@ def _check_limits(text: str) -> None:
             and bare.count(",", start, position) > MAX_PLANT_CELLS
         ):
             line = line_at(bare, start)
-            raise InputError(f"line {line}: a list is longer than the limit of {MAX_PLANT_CELLS:,}")
+            raise InputError(
+                f"line {line}: a list is longer than the limit of {MAX_PLANT_CELLS:,}",
+                kind="limit",
+                line=line,
+            )
         depth = depth + 1 if bracket[0] in "[{" else max(depth - 1, 0)
         if depth > MAX_NESTING:
             too_deep = bracket
             break
     if too_deep:
         line = line_at(bare, too_deep.start())
-        raise InputError(f"line {line}: nested deeper than the limit of {MAX_NESTING} levels")
+        raise InputError(
+            f"line {line}: nested deeper than the limit of {MAX_NESTING} levels",
+            kind="limit",
+            line=line,
+        )
 
 
 def _parse_json(text: str) -> object:
@@ -91,7 +99,9 @@ def _without_repeats(pairs: list[tuple[str, object]]) -> dict[str, object]:
     table: dict[str, object] = {}
     for key, value in pairs:
         if key in table:
-            raise InputError(f"the key {quoted(key)} is given twice in one object")
+            raise InputError(
+                f"the key {quoted(key)} is given twice in one object", kind="given-twice"
+            )
         table[key] = value
     return table
 
@@ -125,5 +135,7 @@ def _syntax_error(language: str, text: str, cause: str, line: int, cut: bool) ->
     cause = cause[:1].lower() + cause[1:200].removesuffix(" at").removesuffix(" starting")
     return InputError(
         f"line {line}: not valid {language}: {cause}, in {quoted(written)}"
-        + (f"; {hint}" if hint else "")
+        + (f"; {hint}" if hint else ""),
+        kind="damaged" if cut else "syntax",
+        line=line,
     )

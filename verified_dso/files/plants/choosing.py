@@ -4,7 +4,7 @@ import re
 
 from verified_dso.files.arrays.values import Unreadable
 from verified_dso.files.arrays.variables import Variables, shape_of
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES
 from verified_dso.model.wording import and_list, quoted
@@ -41,7 +41,7 @@ def state_matrix(file: Variables) -> str:
     if rivals:
         options = sorted([key, *rivals], key=lambda it: -_size(file, it))[:_MOST_CHOICES]
         question = f"{file.document.name}: A could be {' or '.join(map(quoted, options))}"
-        raise Doubt(question, "variables", [_pair(file, option) for option in options])
+        raise Question(question, "variables", [_pair(file, option) for option in options])
     return key
 
 
@@ -62,15 +62,17 @@ def output_matrix(file: Variables, A: str) -> str:
     others = [key for key in dict.fromkeys(options[1:]) if not are_equal(file, first, key)]
     if others := [key for key in others if key != first][:_MOST_CHOICES]:
         question = f"{file.document.name}: C could be {' or '.join(map(quoted, (first, *others)))}"
-        raise Doubt(question, "variables", [{"C": key} for key in (first, *others)])
+        raise Question(question, "variables", [{"C": key} for key in (first, *others)])
     return first
 
 
 def missing(file: Variables, role: str, name: str, choices: list[dict[str, str]]) -> InputError:
     lack = f"{file.document.name} has no variable {quoted(name)}; it holds {file.listing()}"
     if choices:
-        return Doubt(lack, "variables", choices[:_MOST_CHOICES])
-    return InputError(f'{lack}; choose one with variables = {{{role} = "NAME"}}')
+        return Question(lack, "variables", choices[:_MOST_CHOICES])
+    return InputError(
+        f'{lack}; choose one with variables = {{{role} = "NAME"}}', kind="no-variable"
+    )
 
 
 def twin(file: Variables, A: str, role: str) -> str | None:

@@ -109,7 +109,8 @@ def _by_modes(
             return sampled
         working += working // 2 + 1
     raise InputError(
-        f"e^(A·sample_time) does not keep the modes of A apart, even to {_MOST_DIGITS:,} digits"
+        f"e^(A·sample_time) does not keep the modes of A apart, even to {_MOST_DIGITS:,} digits",
+        kind="limit",
     )
 
 

@@ -15,7 +15,7 @@ from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.limits import MAX_PLANT_CELLS, has_more_cells
 from verified_dso.files.text.tables import Table
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.limits import MAX_STATES
 
 # A semicolon, or a space between numbers, makes nested brackets MATLAB's or NumPy's.
@@ -37,9 +37,11 @@ def read_plant_file(path: FilePath) -> Variables:
     text = decode(content, name)
     del content
     if has_more_cells(text, MAX_PLANT_CELLS):
-        raise InputError(
-            f"{name}: the file has more numbers than the limit of {MAX_PLANT_CELLS:,}; "
-            f"a plant has at most {MAX_STATES} states"
+        raise file_error(
+            name,
+            f"the file has more numbers than the limit of {MAX_PLANT_CELLS:,}; "
+            f"a plant has at most {MAX_STATES} states",
+            "limit",
         )
     variables = _from_text(text, name, suffix)
     if (said := _CONTINUOUS.search(text)) and "discret" not in text.lower():
@@ -51,7 +53,9 @@ def _from_text(text: str, name: str, suffix: str) -> Variables:
     if is_matrix_market(text):
         return Variables(name, {"": read_matrix_market(text, name)})
     if re.match(r"\s*+<[?!\w]", text):
-        raise InputError(f"{name}: the file is XML or HTML, which is not read as a plant")
+        raise file_error(
+            name, "the file is XML or HTML, which is not read as a plant", "other-format"
+        )
     if suffix in (".json", ".toml") or (suffix not in _DIALECTS and _JSON.match(text)):
         data = parse_document(text, name, suffix if suffix == ".toml" else ".json").value
         return Variables(name, flattened(data) if isinstance(data, dict) else {"": data}, text)
@@ -70,7 +74,7 @@ def _from_tables(name: str, sheets: dict[str, Table]) -> Variables:
         except InputError as error:
             if len(sheets) == 1:
                 raise
-            found[title] = Unreadable(str(error).removeprefix(f"{table.name}: "))
+            found[title] = Unreadable(error.cause, error.kind, error.line)
             continue
         remarks += table.notes()
         only = _lone_matrix(named)

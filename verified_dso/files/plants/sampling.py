@@ -21,7 +21,7 @@ def sample(A: Matrix, period: Rational, digits: int) -> Matrix:
     """
     scaled = A * period
     if norm(scaled) > _LARGEST_NORM:
-        raise InputError("A times sample_time has a norm past the limit of 1e30")
+        raise InputError("A times sample_time has a norm past the limit of 1e30", kind="limit")
     n, wanted = A.nrows(), digits * 10 // 3 + _GUARD_BITS
     reached = _reachable(A)
     for attempt in range(_ATTEMPTS):
@@ -36,7 +36,8 @@ def sample(A: Matrix, period: Rational, digits: int) -> Matrix:
         if len(settled) == len(entries):
             return Matrix(n, n, settled)
     raise InputError(
-        f"e^(A·sample_time) could not be fixed to {digits} digits; take a shorter time"
+        f"e^(A·sample_time) could not be fixed to {digits} digits; take a shorter time",
+        kind="limit",
     )
 
 
@@ -66,7 +67,8 @@ def _rounded(ball: arb, digits: int, wanted_bits: int) -> Rational | None:
     if ball.abs_lower() > largest:
         raise InputError(
             f"e^(A·sample_time) has an entry past the limit of 1e{EXPONENT_RANGE}; "
-            "take a shorter time"
+            "take a shorter time",
+            kind="limit",
         )
     if ball.rel_accuracy_bits() < wanted_bits:
         return None

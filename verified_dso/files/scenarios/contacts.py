@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeVar
 
-from verified_dso.files.contacts.reading import AXES, TIME_WORDS, UNTIL_NEXT, Columns, Reading
+from verified_dso.files.contacts.reading import AXES, TIME_WORDS, UNTIL_NEXT, Columns, NetworkKeys
 from verified_dso.files.contacts.steps import contact_graphs, count_steps, reached
 from verified_dso.files.contacts.tables.columns import parse_columns
 from verified_dso.files.contacts.trace import ContactTrace, Pair
@@ -16,10 +16,11 @@ from verified_dso.files.scenarios.node_names import (
     natural_order,
     nearest_name,
 )
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.model.limits import MAX_DELAY, MAX_NODES, MAX_STEPS
 from verified_dso.model.network import Graph, Link, require_probability, union
 from verified_dso.model.numbers import ONE, Rational, readable
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import counted, quoted
 
 Value = TypeVar("Value")
@@ -53,14 +54,22 @@ def file_network(
     length = count_steps(trace, step)
     repeats = fields.optional("repeat", trace.clock == "none").flag()
     if trace.clock == "none" and not repeats:
-        raise fields["repeat"].error(f"{trace.name} is a fixed graph, whose links never end")
+        raise fields["repeat"].error(
+            f"{trace.name} is a fixed graph, whose links never end", "contradiction"
+        )
     if length > MAX_STEPS:
         span = f"{trace.name} spans {readable(trace.end - trace.start)} time units"
         if steps is None or repeats:
             raise fields["step"].error(
-                f"{span}, which is more than the limit of {MAX_STEPS:,} steps; take a longer step"
+                f"{span}, which is more than the limit of {MAX_STEPS:,} steps; take a longer step",
+                "limit",
             )
-        notes.append(f"{span}, past the limit on steps; only the first {steps:,} steps are read.")
+        notes.append(
+            Remark(
+                f"{span}, past the limit on steps; only the first {steps:,} steps are read.",
+                "first-steps-only",
+            )
+        )
         length = steps
     with (fields.get("step") or fields["contacts"]).blamed():
         graphs = contact_graphs(trace, step, length, positions)
@@ -74,10 +83,15 @@ def file_network(
                 "those the sensors reach fewer nodes"
             )
             with fields["contacts"].blamed(with_line=False):
-                raise Doubt(question, "directed", (True, False))
+                raise Question(question, "directed", (True, False))
     chances = {link: it for link, it in _by_link(trace, trace.chances, positions).items() if it < 1}
     if chances:
-        notes.append(f"{trace.name}: each link is up at each step with its chance, independently.")
+        notes.append(
+            Remark(
+                f"{trace.name}: each link is up at each step with its chance, independently.",
+                "random-links",
+            )
+        )
     delays = _delays(fields, trace, positions, graphs, notes)
     return FileNetwork(nodes, graphs, trace.clock == "none", chances, delays, "seed" in trace.takes)
 
@@ -92,7 +106,7 @@ def named_trace(fields: Fields, folder: Path) -> ContactTrace:
         with fields[key].blamed():
             return read(fields[key])
 
-    reading = Reading(
+    reading = NetworkKeys(
         step=given("step", Entry.positive),
         columns=given("columns", _columns),
         directed=given("directed", Entry.flag),
@@ -120,7 +134,7 @@ def named_trace(fields: Fields, folder: Path) -> ContactTrace:
     )
     if reading.directed not in (None, trace.directed):
         ways = "one way" if trace.directed else "both ways"
-        raise fields["directed"].error(f"{what}, whose links go {ways}")
+        raise fields["directed"].error(f"{what}, whose links go {ways}", "contradiction")
     return trace
 
 
@@ -138,7 +152,7 @@ def _covers(entry: Entry) -> tuple[Rational, Rational] | Literal["until next"]:
         return UNTIL_NEXT
     start, end = entry.vector(2, "[-20, 0] is the 20 time units before a row's time").entries()
     if end < start:
-        raise entry.error("ends before it starts")
+        raise entry.error("ends before it starts", "ends-before-start")
     return start, end
 
 
@@ -151,11 +165,15 @@ def _kept_nodes(
         if count > MAX_NODES:
             raise fields["contacts"].error(
                 f"{trace.name} has {count:,} nodes, past the limit of {MAX_NODES:,}; "
-                "check its columns, or keep some with `nodes`"
+                "check its columns, or keep some with `nodes`",
+                "limit",
             )
         if trace.is_numbered:
             notes.append(
-                f"{trace.name} names no node, so they are 1 to {count}; `nodes` renames them."
+                Remark(
+                    f"{trace.name} names no node, so they are 1 to {count}; `nodes` renames them.",
+                    "numbered-nodes",
+                )
             )
         nodes = NodeNames(natural_order(trace.names))
         return nodes, nodes.positions
@@ -166,10 +184,17 @@ def _kept_nodes(
     for name, entry in kept.items():
         if name not in trace.names:
             nearest = nearest_name(name, natural_order(trace.names))
-            raise entry.error(f"node {quoted(name)} is not in {trace.name}; {nearest}")
+            raise entry.error(
+                f"node {quoted(name)} is not in {trace.name}; {nearest}", "unknown-node"
+            )
     if count > len(kept):
         others = counted(count - len(kept), "other node")
-        notes.append(f"{trace.name}: `nodes` leaves out {others}, with all their links.")
+        notes.append(
+            Remark(
+                f"{trace.name}: `nodes` leaves out {others}, with all their links.",
+                "nodes-left-out",
+            )
+        )
     return nodes, nodes.positions
 
 
@@ -199,12 +224,15 @@ def _delays(
     delays = {link: int((time / step).floor()) for link, time in times.items() if link in links}
     if (longest := max(delays.values(), default=0)) > MAX_DELAY:
         raise fields["step"].error(
-            f"a light time of {trace.name} is more than the limit of {MAX_DELAY:,} steps"
+            f"a light time of {trace.name} is more than the limit of {MAX_DELAY:,} steps", "limit"
         )
     notes.append(
-        f"{trace.name}: each link is delayed by its longest light time, up to "
-        f"{counted(longest, 'step')}. Earlier releases passed over ranges."
-        if longest
-        else f"{trace.name}: every light time is shorter than a step, so no link is delayed."
+        Remark(
+            f"{trace.name}: each link is delayed by its longest light time, up to "
+            f"{counted(longest, 'step')}. Earlier releases passed over ranges."
+            if longest
+            else f"{trace.name}: every light time is shorter than a step, so no link is delayed.",
+            "light-times",
+        )
     )
     return {link: delay for link, delay in delays.items() if delay}

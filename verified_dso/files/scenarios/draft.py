@@ -17,7 +17,7 @@ from verified_dso.files.scenarios.node_names import natural_order
 from verified_dso.files.scenarios.plant import plant_fields
 from verified_dso.files.scenarios.plant_sources import PlantSource, plant_source, time_base
 from verified_dso.files.text.decoding import FilePath, shown_path
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable, round_up
 from verified_dso.model.wording import and_list, counted, quoted
@@ -68,11 +68,11 @@ class Draft:
                     raise
                 keys[doubt.key] = choices[0]
                 settings = [toml_pair(doubt.key, choice) for choice in choices]
-                if len(choices) == 1 and " has no variable " in doubt.question:
-                    self.assume(doubt.question, *settings)
+                if len(choices) == 1 and " has no variable " in doubt.cause:
+                    self.assume(doubt.cause, *settings)
                 else:
                     again = "; this replaces the earlier setting" * (before is not None)
-                    self.ask(doubt.question + again, *settings)
+                    self.ask(doubt.cause + again, *settings)
         return read()
 
 
@@ -104,7 +104,7 @@ def _plant(draft: Draft, path: FilePath) -> PlantSource:
         try:
             return plant_source(fields(), Path(), needs_C=True)
         except InputError as error:
-            if isinstance(error.__context__, Doubt) or "no variable 'C'" not in str(error):
+            if isinstance(error.__context__, Question) or "no variable 'C'" not in str(error):
                 raise
             return plant_source(fields(), Path(), needs_C=False)
 
@@ -203,10 +203,10 @@ def _sensors(draft: Draft, nodes: list[str], outputs: int, n: int) -> None:
     )
 
 
-def _doubt_behind(error: InputError) -> Doubt:
+def _doubt_behind(error: InputError) -> Question:
     """An error that is given its place is raised anew, with the first as its context."""
     for cause in (error, error.__context__):
-        if isinstance(cause, Doubt):
+        if isinstance(cause, Question):
             return cause
     raise error
 

@@ -10,12 +10,13 @@ from verified_dso.files.documents.entries import Entry, Fields
 from verified_dso.files.plants import choosing
 from verified_dso.files.plants.formats import read_plant_file
 from verified_dso.files.plants.time_base import TIMES, Clue, Time, periods, stated_time, time_clues
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.scalars import describe
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_NODES, MAX_STATES
 from verified_dso.model.matrices import identity
 from verified_dso.model.numbers import Rational
+from verified_dso.model.remarks import Remark
 
 _ROLES = ("A", "B", "C", "x0")
 _WAYS = "a continuous plant also needs a `sample_time`"
@@ -40,7 +41,7 @@ class PlantSource:
 def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     kind = fields.one_of("file", "system", "A")
     if kind is None:
-        raise fields.table.error("give `A`, or a `file` that holds it")
+        raise fields.table.error("give `A`, or a `file` that holds it", "missing-key")
     if kind != "file":
         fields.refuse("variables", because="only a plant from a `file` takes it")
     if kind == "file":
@@ -63,14 +64,18 @@ def is_continuous(fields: Fields, source: PlantSource, notes: list[str]) -> bool
         fields.refuse("sample_time", because=f"the plant is already discrete{why}")
         return False
     if "sample_time" not in fields:
-        raise fields.table.error("the plant is continuous, so it needs a `sample_time`")
+        raise fields.table.error(
+            "the plant is continuous, so it needs a `sample_time`", "needs-sample-time"
+        )
     return True
 
 
 def time_base(fields: Fields, source: PlantSource, notes: list[str]) -> Time:
     chosen = fields["time"].choice(TIMES) if "time" in fields else None
     if chosen and source.stated and chosen != source.stated:
-        raise fields["time"].error(f"{source.name or 'the system'} says that it is {source.stated}")
+        raise fields["time"].error(
+            f"{source.name or 'the system'} says that it is {source.stated}", "contradiction"
+        )
     with fields.table.blamed(with_line=False):
         return chosen or source.stated or _by_clues(source, "sample_time" in fields, notes)
 
@@ -80,39 +85,53 @@ def _by_clues(source: PlantSource, is_sampled: bool, notes: list[str]) -> Time:
     if is_sampled and discrete and not continuous:
         raise InputError(
             f"the plant is already discrete by what {source.name} says: {discrete[0].reason}; "
-            'if it is not, add time = "continuous"'
+            'if it is not, add time = "continuous"',
+            kind="contradiction",
         )
     if is_sampled or (continuous and continuous[0].is_plain and not discrete):
         return "continuous"
     if source.lacks_time_base:
-        raise Doubt(f"the system has dt=None, which states no time base ({_WAYS})", "time", TIMES)
+        raise Question(
+            f"the system has dt=None, which states no time base ({_WAYS})", "time", TIMES
+        )
     if continuous:
         but = f", although {discrete[0].reason}" if discrete else ""
         question = f"{source.name}: A may be continuous, as {continuous[0].reason}{but} ({_WAYS})"
-        raise Doubt(question, "time", TIMES)
+        raise Question(question, "time", TIMES)
     if discrete:
         notes.append(
-            f"{source.name}: A is taken to be discrete already, as {discrete[0].reason}. Confirm "
-            'that with time = "discrete", or give time = "continuous" and a sample_time.'
+            Remark(
+                f"{source.name}: A is taken to be discrete already, as {discrete[0].reason}. "
+                'Confirm that with time = "discrete", or give time = "continuous" and a '
+                "sample_time.",
+                "discrete-by-period",
+            )
         )
     elif source.name:
         notes.append(
-            f"{source.name} does not say whether its plant is discrete, and is taken to be. "
-            'Confirm that with time = "discrete", or give a sample_time if it is continuous.'
+            Remark(
+                f"{source.name} does not say whether its plant is discrete, and is taken to be. "
+                'Confirm that with time = "discrete", or give a sample_time if it is continuous.',
+                "discrete-by-default",
+            )
         )
     return "discrete"
 
 
 def _require_small(role: str, entry: Entry) -> None:
     if isinstance(entry.value, Cells):
-        raise entry.error("is a cell array, or a field of several structs; save one matrix")
+        raise entry.error(
+            "is a cell array, or a field of several structs; save one matrix", "wrong-size"
+        )
     shape = shape_of(entry)
     if len(shape) > 2:
-        raise entry.error(f"is {' by '.join(map(str, shape))}, but a matrix has two dimensions")
+        raise entry.error(
+            f"is {' by '.join(map(str, shape))}, but a matrix has two dimensions", "wrong-size"
+        )
     limits = MAX_NODES if role == "C" else MAX_STATES, MAX_STATES
     for size, noun, limit in zip(shape, ("rows", "columns"), limits, strict=True):
         if size > limit:
-            raise entry.error(f"has {size:,} {noun}, outside the limits of 1 to {limit:,}")
+            raise entry.error(f"has {size:,} {noun}, outside the limits of 1 to {limit:,}", "limit")
 
 
 def _from_system(fields: Fields) -> PlantSource:
@@ -120,15 +139,20 @@ def _from_system(fields: Fields) -> PlantSource:
     system = entry.value
     if not (hasattr(system, "A") and hasattr(system, "C")):
         raise entry.error(
-            f"expected a state-space system with attributes A and C, not {describe(system)}"
+            f"expected a state-space system with attributes A and C, not {describe(system)}",
+            "wrong-type",
         )
     source = PlantSource({role: entry.child(role, getattr(system, role)) for role in "AC"})
     if hasattr(system, "B"):
         source.input_matrix = entry.child("B", system.B)
     if _has_entries(system, "B") and "input" not in fields:
-        source.notes.append("The system's B is not used, since the plant has no `input`.")
+        source.notes.append(
+            Remark("The system's B is not used, since the plant has no `input`.", "unused-B")
+        )
     if _has_entries(system, "D"):
-        source.notes.append("The system's D is not used: measurements are taken less D u.")
+        source.notes.append(
+            Remark("The system's D is not used: measurements are taken less D u.", "unused-D")
+        )
     # None is "either" to python-control, and "continuous" to SciPy.
     dt = getattr(system, "dt", None)
     if dt is not None:
@@ -191,7 +215,7 @@ def _named(file: Variables, role: str, renamed: Fields) -> str:
 
 def _transposed(entry: Entry) -> Entry:
     if not hasattr(entry.value, "T"):
-        raise entry.error("only an array of a binary file can be transposed")
+        raise entry.error("only an array of a binary file can be transposed", "wrong-type")
     return entry.holding(entry.value.T)
 
 
@@ -201,7 +225,7 @@ def _descriptor_notes(file: Variables, A: str, is_named: bool) -> list[str]:
     for line, statement in file.unread:
         if not is_named and re.search(rf"\bdss ?\( *{re.escape(A)}\b", statement):
             question = f"{name}: line {line} makes a descriptor system. {advice}; if it is not"
-            raise Doubt(question, "variables", [{"A": A}])
+            raise Question(question, "variables", [{"A": A}])
     key, shape = choosing.beside(file, A, "E"), shape_of(file.peek(A))
     if key is None or shape_of(file.peek(key)) != shape or shape[0] > MAX_STATES:
         return []

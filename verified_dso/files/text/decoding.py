@@ -7,7 +7,7 @@ import re
 from pathlib import Path
 
 from verified_dso.files.text.unpacking import Content, unpacked
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, file_error
 
 FilePath = str | os.PathLike[str]
 
@@ -53,14 +53,14 @@ def read_content(path: FilePath) -> Content:
     try:
         return unpacked(Path(path))
     except InputError as error:
-        cause = str(error)
+        raise error.in_file(shown_path(path)) from None
     except FileNotFoundError:
         cause = "no such file"
     except OSError as error:
         cause = f"cannot be read: {error.strerror}"
     except ValueError:
         cause = "not a valid file name"
-    raise InputError(f"{shown_path(path)}: {cause}")
+    raise file_error(shown_path(path), cause, "no-file")
 
 
 def read_bytes(path: FilePath) -> bytes:
@@ -75,17 +75,19 @@ def read_text(path: FilePath) -> str:
 def decode(content: bytes, name: str) -> str:
     for start, what in _NOT_TEXT.items():
         if re.match(start, content[:300], re.DOTALL):
-            raise InputError(f"{name}: the file is {what}")
+            raise file_error(name, f"the file is {what}", "other-format")
     encoding = _encoding_of(content)
     try:
         text = content.decode(encoding or "utf-8")
     except UnicodeDecodeError as error:
         if encoding:
             cut = "; the file is cut short" if error.end == len(content) else ""
-            raise InputError(f"{name}: byte {error.start} is not {encoding.upper()}{cut}") from None
+            raise file_error(
+                name, f"byte {error.start} is not {encoding.upper()}{cut}", "damaged"
+            ) from None
         text = _decode_windows(content, name, error.start)
     if "\0" in text:
-        raise InputError(f"{name}: the file is not text: it holds zero bytes")
+        raise file_error(name, "the file is not text: it holds zero bytes", "other-format")
     return text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -108,4 +110,4 @@ def _decode_windows(content: bytes, name: str, first_bad: int) -> str:
         with contextlib.suppress(UnicodeDecodeError):
             return content.decode("cp1252")
     line = content.count(b"\n", 0, first_bad) + 1
-    raise InputError(f"{name}: line {line}: the encoding is unclear; save the file as UTF-8 text")
+    raise file_error(name, "the encoding is unclear; save the file as UTF-8 text", "encoding", line)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 from verified_dso.files.text.limits import MAX_COLUMNS, MAX_ENTRIES, MAX_LINES, has_more_cells
 from verified_dso.files.text.tables import COMMENT, GROUPED, HEADER_WITHIN, NUMBER, Row, Table
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 
 _SAMPLE_LINES = 50
 _WIDE = 1000
@@ -19,9 +19,11 @@ def parse_table(text: str, name: str) -> Table:
     """Split at tabs, semicolons, commas, bars or white space, whichever the rows use."""
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ").removesuffix("\x1a")
     if (height := text.count("\n")) > MAX_LINES:
-        raise InputError(f"{name}: the file has more lines than the limit of {MAX_LINES:,}")
+        raise file_error(name, f"the file has more lines than the limit of {MAX_LINES:,}", "limit")
     if has_more_cells(text, max(MAX_ENTRIES, _WIDE * height)):
-        raise InputError(f"{name}: the table has more cells than the limit of {MAX_ENTRIES:,}")
+        raise file_error(
+            name, f"the table has more cells than the limit of {MAX_ENTRIES:,}", "limit"
+        )
     lines = text.split("\n")
     open_line = len(lines) if lines[-1].strip() else None
     if announced := re.fullmatch(r'"?sep=([,;|\t])"?[ ,;]*', lines[0], re.IGNORECASE):
@@ -31,7 +33,7 @@ def parse_table(text: str, name: str) -> Table:
     for number, line in _joined_in_quotes(lines, delimiter, name):
         if len(line) > MAX_COLUMNS and has_more_cells(line, MAX_COLUMNS):
             limit = f"the limit of {MAX_COLUMNS:,}"
-            raise InputError(f"{name}: line {number}: the row has more columns than {limit}")
+            raise file_error(name, f"the row has more columns than {limit}", "limit", number)
         if COMMENT.match(line):
             if len(table.comments) < HEADER_WITHIN:
                 words = line.lstrip(' \t"#%/')
@@ -55,8 +57,8 @@ def _joined_in_quotes(
                 if more.count('"') % 2:
                     break
             else:
-                raise InputError(
-                    f"{name}: line {number}: a quote is left open, or the file is cut short"
+                raise file_error(
+                    name, "a quote is left open, or the file is cut short", "damaged", number
                 )
         yield number, " ".join(parts)
 

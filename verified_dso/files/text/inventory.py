@@ -8,22 +8,20 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from verified_dso.model.errors import InputError
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import and_list, quoted
 
 
-class Doubt(InputError):
+class Question(InputError):
     """The file can mean several things, and each of `choices` is a value of `key` that says which.
 
-    The first choice is the likeliest.
+    The first choice is the likeliest. Without any, `question` must say how to answer.
     """
 
     def __init__(self, question: str, key: str, choices: Sequence[object]) -> None:
-        self.question, self.key, self.choices = question, key, choices
         settings = " or ".join(f"{key} = {as_toml(choice)}" for choice in choices)
-        super().__init__(f"{question}; say which with {settings}")
-
-    def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
-        return InputError, (str(self),)
+        message = f"{question}; say which with {settings}" if choices else question
+        super().__init__(message, kind="question", cause=question, key=key, choices=choices)
 
 
 @dataclass
@@ -50,7 +48,8 @@ def unused_notes(file: str, noun: str, shown: Sequence[str]) -> list[str]:
     if not shown:
         return []
     plural, verb = ("", "is") if len(shown) == 1 else ("s", "are")
-    return [f"{file}: the {noun}{plural} {and_list(shown)} {verb} not used."]
+    sentence = f"{file}: the {noun}{plural} {and_list(shown)} {verb} not used."
+    return [Remark(sentence, f"unused-{noun.replace(' ', '-')}", shown)]
 
 
 def skipped_note(file: str, lines: Sequence[int], reason: str, noun: str = "line") -> str:
@@ -58,7 +57,7 @@ def skipped_note(file: str, lines: Sequence[int], reason: str, noun: str = "line
     lines = sorted(set(lines))
     numbers = and_list([str(line) for line in lines[:4]], len(lines))
     which = f"{noun} {numbers} is" if len(lines) == 1 else f"{noun}s {numbers} are"
-    return f"{file}: {which} not used{reason and ': '}{reason}."
+    return Remark(f"{file}: {which} not used{reason and ': '}{reason}.", "unused-line", lines)
 
 
 def as_toml(value: object) -> str:

@@ -48,7 +48,9 @@ class DigitCount:
     def add(self, number: Rational) -> Rational:
         self.bits += number.height_bits()
         if self.bits > MAX_TOTAL_DIGITS * 10 // 3:
-            raise InputError(f"the numbers so far pass the limit of {MAX_TOTAL_DIGITS:,} digits")
+            raise InputError(
+                f"the numbers so far pass the limit of {MAX_TOTAL_DIGITS:,} digits", kind="limit"
+            )
         return number
 
 
@@ -82,7 +84,7 @@ def non_finite(value: object) -> NonFinite | None:
 
 def to_rational(value: Any, floats: Floats = "decimal") -> Rational:
     if special := non_finite(value):
-        raise InputError(f"expected a finite number, not {special}")
+        raise InputError(f"expected a finite number, not {special}", kind="not-finite")
     if isinstance(value, Numeral):
         return parse_rational(value.text)
     if isinstance(value, str | Decimal):
@@ -99,11 +101,13 @@ def to_rational(value: Any, floats: Floats = "decimal") -> Rational:
             return Rational(*value.as_integer_ratio()) if is_exact else parse_rational(str(value))
     elif isinstance(value, numbers.Complex):
         if value.imag != 0:
-            raise InputError(f"expected a real number, not {value}")
+            raise InputError(f"expected a real number, not {value}", kind="not-real")
         return to_rational(value.real, floats)
     elif hasattr(value, "is_Rational"):
-        raise InputError(f"{quoted(str(value))} is not rational; round it with .evalf()")
-    raise InputError(f"expected a number, not {describe(value)}")
+        raise InputError(
+            f"{quoted(str(value))} is not rational; round it with .evalf()", kind="not-a-number"
+        )
+    raise InputError(f"expected a number, not {describe(value)}", kind="not-a-number")
 
 
 def to_pole(value: Any, floats: Floats) -> Pole:
@@ -125,13 +129,16 @@ def _complex_from_text(text: str) -> Pole:
     try:
         return Pole(parse_rational(real) if real else ZERO, unit or parse_rational(imaginary))
     except InputError as error:
-        raise InputError(f"{quoted(text)} is not a pole such as '0.1+0.2j': {error}") from None
+        raise InputError(
+            f"{quoted(text)} is not a pole such as '0.1+0.2j': {error}", kind="not-a-number"
+        ) from None
 
 
 def _from_text(text: str) -> Rational:
     if re.fullmatch(r"[+-]?[0-9]+,[0-9]+", text.strip()):
         raise InputError(
-            f"the comma in {quoted(text)} may mark decimals or thousands; write a decimal point"
+            f"the comma in {quoted(text)} may mark decimals or thousands; write a decimal point",
+            kind="decimal-mark",
         )
     return parse_rational(text)
 
@@ -152,5 +159,7 @@ def _from_sympy_float(value: Any, floats: Floats) -> Rational:
 
 def _within_limit(value: Rational) -> Rational:
     if value.height_bits() > MAX_BITS:
-        raise InputError(f"the number is longer than the limit of {MAX_DIGITS:,} digits")
+        raise InputError(
+            f"the number is longer than the limit of {MAX_DIGITS:,} digits", kind="limit"
+        )
     return value

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from verified_dso.files.text.inventory import skipped_note, unused_notes
 from verified_dso.files.text.scalars import DigitCount, to_rational
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
@@ -89,16 +89,19 @@ class Table:
         written = "".join(self.titles[column : column + 1])
         return quoted(written) if written else str(column + 1)
 
-    def error(self, row: Row, cause: str) -> InputError:
+    def error(self, row: Row, cause: str, kind: str = "invalid") -> InputError:
         cut = "; the file may be cut short" if row.line == self.open_line else ""
-        return InputError(f"{self.name}: {self.noun} {row.line}: {cause}{cut}")
+        cause = f"{self.noun} {row.line}: {cause}{cut}"
+        error = file_error(self.name, cause, kind)
+        error.line = row.line
+        return error
 
     def require_width(self, row: Row, width: int) -> None:
         if len(row.cells) < width:
             cause = f"the row has {len(row.cells)} of {width} columns"
             if row is self.rows[-1]:
                 cause += f"; the file {'is' if row.line == self.open_line else 'may be'} cut short"
-            raise InputError(f"{self.name}: line {row.line}: {cause}")
+            raise file_error(self.name, cause, "wrong-size", row.line)
 
     def number(self, row: Row, column: int) -> Rational:
         """The cell as exactly what is written."""
@@ -109,7 +112,7 @@ class Table:
                 self._numbers[cell] = self._digits.add(to_rational(plain))
             except InputError as error:
                 cause = f": {error}" if cell else " is empty"
-                raise self.error(row, f"column {column + 1}{cause}") from None
+                raise self.error(row, f"column {column + 1}{cause}", error.kind) from None
         return self._numbers[cell]
 
     def with_point(self, row: Row, column: int) -> str:
@@ -125,6 +128,7 @@ class Table:
                     row,
                     f"column {column + 1}: the {mark!r} in {quoted(cell)} may mark decimals or "
                     "thousands; save the numbers without thousands marks, or with a fourth decimal",
+                    "decimal-mark",
                 )
         return cell.replace(",", ".") if "," in cell and NUMBER.fullmatch(cell) else cell
 
@@ -152,7 +156,9 @@ class Table:
             for role, last in columns.items():
                 if (first := named.index(role)) != last and spelling is None:
                     both = f"{quoted(row.cells[first])} and {quoted(row.cells[last])}"
-                    raise self.error(row, f"the columns {both} mean the same; rename one")
+                    raise self.error(
+                        row, f"the columns {both} mean the same; rename one", "given-twice"
+                    )
             # Files that were joined end to end repeat their header.
             body = [item for item in self.rows if item.line > row.line and item.cells != row.cells]
             self.titles = row.cells

@@ -53,18 +53,21 @@ def open_archive(data: bytes) -> zipfile.ZipFile:
     """An archive that is read whole. A member never gives more than the size that it declares."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-        raise InputError(f"the file unpacks to more than {SIZE_LIMIT}")
+        raise InputError(f"the file unpacks to more than {SIZE_LIMIT}", kind="limit")
     return archive
 
 
 def read_member(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
     if member.flag_bits & 1:
-        raise InputError("the archive needs a password; unpack it first")
+        raise InputError("the archive needs a password; unpack it first", kind="other-format")
     if member.file_size > MAX_FILE_BYTES:
-        raise InputError(f"the file unpacks to more than {SIZE_LIMIT}")
+        raise InputError(f"the file unpacks to more than {SIZE_LIMIT}", kind="limit")
     # With the other methods, zipfile unpacks a whole block whatever the declared size.
     if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("the archive is packed by another method than deflate; unpack it first")
+        raise InputError(
+            "the archive is packed by another method than deflate; unpack it first",
+            kind="other-format",
+        )
     with archive.open(member) as file:
         return _read_to_limit(file, "unpacks to more than")
 
@@ -77,9 +80,11 @@ def damage_named(what: str) -> Iterator[None]:
     except (InputError, MemoryError):
         raise
     except EOFError:
-        raise InputError(f"the {what} is cut short") from None
+        raise InputError(f"the {what} is cut short", kind="damaged") from None
     except Exception as error:
-        raise InputError(f"the {what} is damaged or cut short: {cause(str(error))}") from None
+        raise InputError(
+            f"the {what} is damaged or cut short: {cause(str(error))}", kind="damaged"
+        ) from None
 
 
 def cause(text: str) -> str:
@@ -102,7 +107,8 @@ def _member(data: bytes, wanted: str | None) -> tuple[bytes, str]:
             names = first_few(list(map(cause, files)), 8)
             raise InputError(
                 f"the archive holds {names}; choose one by adding its "
-                "name to the path, as in traces.zip/monday.csv"
+                "name to the path, as in traces.zip/monday.csv",
+                kind="several-files",
             )
         return read_member(archive, files[wanted]), wanted
 
@@ -111,6 +117,6 @@ def _read_to_limit(file: Any, excess: str) -> bytes:
     content = io.BytesIO()
     while chunk := file.read(2**20):
         if content.tell() + len(chunk) > MAX_FILE_BYTES:
-            raise InputError(f"the file {excess} {SIZE_LIMIT}")
+            raise InputError(f"the file {excess} {SIZE_LIMIT}", kind="limit")
         content.write(chunk)
     return content.getvalue()

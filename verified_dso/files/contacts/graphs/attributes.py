@@ -5,14 +5,14 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.inventory import Inventory
 from verified_dso.files.text.limits import MAX_ENTRIES
 from verified_dso.files.text.scalars import Numeral
 from verified_dso.files.text.tables import Row, Table, table_of
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
@@ -43,7 +43,7 @@ class GraphFile:
     def pass_over(self, noun: str, names: Iterable[str]) -> None:
         self.unused.setdefault(noun, Inventory(self.name, noun)).offer(names)
 
-    def trace(self, reading: Reading) -> ContactTrace:
+    def trace(self, reading: NetworkKeys) -> ContactTrace:
         if self.edges:
             table = records_table(self.name, self.edges, self.noun)
             table.is_graph = True
@@ -66,7 +66,7 @@ def joined(own: Mapping[str, str], more: Mapping[str, str]) -> dict[str, str]:
 def records_table(name: str, records: list[Record], noun: str) -> Table:
     titles = list(dict.fromkeys(key for _, record in records for key in record))
     if len(titles) * len(records) > 2 * MAX_ENTRIES:
-        raise InputError(f"{name}: more attributes than the limit of {2 * MAX_ENTRIES:,}")
+        raise file_error(name, f"more attributes than the limit of {2 * MAX_ENTRIES:,}", "limit")
     table = table_of(name, [])
     table.rows += [
         Row(0, titles),
@@ -89,7 +89,7 @@ def dict_edge_list(text: str, name: str) -> GraphFile:
             more = {str(key): cell_text(value) for key, value in data.items()}
         except (ValueError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError):
             cause = f"expected two nodes and their attributes, not {quoted(written)}"
-            raise InputError(f"{name}: line {line}: {cause}") from None
+            raise file_error(name, cause, "syntax", line) from None
         graph.add_edge(line, (sender, receiver), None, more)
     return graph
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass, replace
 
 from verified_dso.files.contacts.graphs.attributes import GraphFile, joined
 from verified_dso.files.contacts.graphs.xml_tree import Element
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import NUMBER, Times
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.limits import MAX_LINKS
 from verified_dso.files.text.tables import Row, table_of
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
@@ -38,7 +38,7 @@ class _Spell:
 
 
 class Gexf:
-    def __init__(self, file: GraphFile, graph: Element, reading: Reading) -> None:
+    def __init__(self, file: GraphFile, graph: Element, reading: NetworkKeys) -> None:
         self._file, self._graph, self._reading = file, graph, reading
         self._table = table_of(file.name, [])
         self._times = Times(self._table, reading)
@@ -71,7 +71,9 @@ class Gexf:
                 *(lives.get(it, [_Spell()]) for it in edge.ends(file.name)),
             ):
                 if len(pieces) + len(found) * len(spells) > MAX_LINKS:
-                    raise InputError(f"{file.name}: more spells than the limit of {MAX_LINKS:,}")
+                    raise file_error(
+                        file.name, f"more spells than the limit of {MAX_LINKS:,}", "limit"
+                    )
                 found = [(both, it) for a, it in found for b in spells if (both := a.within(b))]
             if not found:
                 self._table.skip(
@@ -93,7 +95,9 @@ class Gexf:
         if whole and whole.start is not None and whole.end is not None and file.edges:
             trace.span(whole.start, whole.end)
             trace.unit = "" if self._times.kind == NUMBER else "s"
-            trace.note("in GEXF an edge is still there at the moment of its `end`.")
+            trace.note(
+                "in GEXF an edge is still there at the moment of its `end`.", "inclusive-end"
+            )
         return trace
 
     def _columns(self, spell: _Spell, whole: _Spell | None) -> list[dict[str, str]]:
@@ -119,7 +123,7 @@ class Gexf:
                 weights += [(spell, text) for spell in self._spells(value)]
             elif text.lower() in ("0", "0.0", "false", "down"):
                 cause = f"{quoted(title)} changes over time and may mean down; use spells instead"
-                raise InputError(f"{self._file.name}: line {value.line}: {cause}")
+                raise file_error(self._file.name, cause, "syntax", value.line)
             else:
                 self._file.pass_over("changing attribute", [title])
         fixed.pop("networkx_key", None)
@@ -144,7 +148,7 @@ class Gexf:
         bounds = (given.get(key, given.get(f"{key}open", "")) for key in ("start", "end"))
         first, last = (self._time(line, text) for text in bounds)
         if first is not None and last is not None and last < first:
-            raise InputError(f"{self._file.name}: line {line}: it ends before it starts")
+            raise file_error(self._file.name, "it ends before it starts", "ends-before-start", line)
         if (
             first is not None
             and "start" not in given

@@ -10,21 +10,21 @@ from verified_dso.files.arrays.matrix_market import Sparse
 from verified_dso.files.arrays.values import Cells
 from verified_dso.files.arrays.variables import Variables, readable_entry, shape_of
 from verified_dso.files.contacts.positions import Fix, add_positions
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.entries import Entry
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_LINES
 from verified_dso.files.text.scalars import to_rational
 from verified_dso.files.text.tables import Row, Table, looks_numeric, table_of
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.limits import MAX_NODES
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
 
-def read_arrays(file: Variables, reading: Reading) -> ContactTrace:
+def read_arrays(file: Variables, reading: NetworkKeys) -> ContactTrace:
     entry = readable_entry(file.entry(_chosen(file, reading.variable)))
     name = file.document.name
     if isinstance(entry.value, Sparse):
@@ -44,7 +44,7 @@ def read_arrays(file: Variables, reading: Reading) -> ContactTrace:
     return trace
 
 
-def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
+def read_matrix_table(table: Table, reading: NetworkKeys) -> ContactTrace | None:
     """None unless the table is square, apart from titles and the names of the nodes."""
     # Every row may end in a separator.
     is_padded = not any(
@@ -61,7 +61,9 @@ def read_matrix_table(table: Table, reading: Reading) -> ContactTrace | None:
     if has_corner and len(set(labels)) == size - 1 and sorted(labels) == sorted(top[1 - size :]):
         names, first = top[1 - size :], 1
     elif len(rows) == size > 3 and not any(map(looks_numeric, top + labels)):
-        raise table.error(rows[0], "the columns of a matrix must have the names of its rows")
+        raise table.error(
+            rows[0], "the columns of a matrix must have the names of its rows", "labels-differ"
+        )
     elif len(top) != size or not _are_numbers(row.cells for row in body):
         return None
     elif len(body) == size == len(set(top)) and _are_names(top, reading):
@@ -93,13 +95,13 @@ def _are_numbers(rows: Iterable[list[str]]) -> bool:
     return sum(not looks_numeric(cell) for cell in cells) <= (len(cells) > 3)
 
 
-def _are_names(top: list[str], reading: Reading) -> bool:
+def _are_names(top: list[str], reading: NetworkKeys) -> bool:
     """A short table below a row of words is more likely a list of links with its header."""
     is_index = top == list(map(str, range(len(top))))
     return (is_index or not looks_numeric(top[0])) and (len(top) > 3 or reading.axes is not None)
 
 
-def _is_no_list(table: Table, rows: list[Row], reading: Reading) -> bool:
+def _is_no_list(table: Table, rows: list[Row], reading: NetworkKeys) -> bool:
     """A few rows of a few numbers may also be links, as in `i j` or `t i j`."""
     size = len(rows)
     if size > 4 or reading.axes:
@@ -113,14 +115,17 @@ def _is_no_list(table: Table, rows: list[Row], reading: Reading) -> bool:
     if size > 2 and (is_hollow or numbers == list(map(list, zip(*numbers, strict=True)))):
         return True
     question = f"{table.name}: if each row is a link, give `columns`; if this is a matrix"
-    raise Doubt(question, "axes", ("from to", "to from"))
+    raise Question(question, "axes", ("from to", "to from"))
 
 
 def _chosen(file: Variables, wanted: str | None) -> str:
     if wanted is not None:
         if (key := file.resolve(wanted)) is None:
             name = file.document.name
-            raise InputError(f"{name} has no variable {quoted(wanted)}; it holds {file.listing()}")
+            raise InputError(
+                f"{name} has no variable {quoted(wanted)}; it holds {file.listing()}",
+                kind="no-variable",
+            )
         return key
     arrays = [
         key
@@ -130,9 +135,9 @@ def _chosen(file: Variables, wanted: str | None) -> str:
     if len(arrays := arrays or list(file.values)) == 1:
         return arrays[0]
     if not arrays:
-        raise InputError(f"{file.document.name}: the file holds no variable")
+        raise file_error(file.document.name, "the file holds no variable", "empty")
     question = f"{file.document.name} holds {file.listing()}, and any could be the network"
-    raise Doubt(question, "variable", arrays[:4])
+    raise Question(question, "variable", arrays[:4])
 
 
 def _numbers(entry: Entry) -> Any:
@@ -140,7 +145,7 @@ def _numbers(entry: Entry) -> Any:
         try:
             array = np.array(entry.value, object)
         except ValueError:
-            raise entry.error("its matrices differ in size") from None
+            raise entry.error("its matrices differ in size", "wrong-size") from None
         exact = np.frompyfunc(
             lambda it: it if isinstance(it, bool) else entry.holding(it).number(), 1, 1
         )
@@ -148,9 +153,11 @@ def _numbers(entry: Entry) -> Any:
     else:
         array = np.asarray(entry.value)
         if array.dtype.kind not in "biuf" or not np.isfinite(array).all():
-            raise entry.error("expected finite real numbers, in matrices of one size")
+            raise entry.error(
+                "expected finite real numbers, in matrices of one size", "not-a-number"
+            )
     if array.ndim not in (2, 3) or not array.size:
-        raise entry.error("expected a matrix, or a stack of matrices")
+        raise entry.error("expected a matrix, or a stack of matrices", "wrong-size")
     return array
 
 
@@ -162,14 +169,18 @@ def _nonzero(name: str, array: Any) -> Any:
 
 def _require_few_links(name: str, count: int) -> None:
     if count > MAX_LINES:
-        raise InputError(f"{name}: the matrix has more links than the limit of {MAX_LINES:,}")
+        raise file_error(
+            name, f"the matrix has more links than the limit of {MAX_LINES:,}", "limit"
+        )
 
 
-def _orders(name: str, roles: tuple[str, ...], reading: Reading) -> list[tuple[str, ...]]:
+def _orders(name: str, roles: tuple[str, ...], reading: NetworkKeys) -> list[tuple[str, ...]]:
     if reading.axes is None:
         return list(permutations(roles))
     if sorted(reading.axes) != sorted(roles):
-        raise InputError(f"{name}: `axes` must give {', '.join(roles)} in the order of the array")
+        raise file_error(
+            name, f"`axes` must give {', '.join(roles)} in the order of the array", "wrong-size"
+        )
     return [reading.axes]
 
 
@@ -177,7 +188,7 @@ def _adjacency(
     name: str,
     shape: tuple[int, ...],
     links: Any,
-    reading: Reading,
+    reading: NetworkKeys,
     names: list[str] | None = None,
 ) -> ContactTrace:
     """Graph libraries put the sender in the row, and control papers the receiver."""
@@ -189,8 +200,8 @@ def _adjacency(
     ]
     if not orders:
         size = " by ".join(f"{length:,}" for length in shape)
-        raise InputError(
-            f"{name}: {size} is not square, or is past the limit of {MAX_NODES:,} nodes"
+        raise file_error(
+            name, f"{size} is not square, or is past the limit of {MAX_NODES:,} nodes", "wrong-size"
         )
     places = np.array(links, np.int64).reshape(-1, len(shape))
     # The diagonal of an adjacency matrix is all 0 or all full, which shows the axis of the steps.
@@ -202,7 +213,7 @@ def _adjacency(
     codes = _coded(order, places, is_two_way)
     if any(not np.array_equal(_coded(other, places, is_two_way), codes) for other in even[1:]):
         question = f"{name}: the array does not say which way its links go, or which axis is which"
-        raise Doubt(question, "axes", [" ".join(it) for it in even])
+        raise Question(question, "axes", [" ".join(it) for it in even])
     trace = ContactTrace(name, "a matrix", reading.directed is not False, {"axes", "directed"})
     labels = _name_nodes(trace, shape[order.index("to")], names)
     trace.clock = "steps" if "step" in order else "none"
@@ -231,16 +242,18 @@ def _name_nodes(trace: ContactTrace, count: int, names: list[str] | None = None)
     return labels
 
 
-def _positions(name: str, array: Any, reading: Reading) -> ContactTrace:
+def _positions(name: str, array: Any, reading: NetworkKeys) -> ContactTrace:
     roles = ("step", "node", "xy")[-array.ndim :]
     orders = [it for it in _orders(name, roles, reading) if array.shape[it.index("xy")] in (2, 3)]
     if not orders or array.size > MAX_ELEMENTS * 3:
-        raise InputError(
-            f"{name}: expected 2 or 3 coordinates, for at most {MAX_ELEMENTS:,} positions"
+        raise file_error(
+            name,
+            f"expected 2 or 3 coordinates, for at most {MAX_ELEMENTS:,} positions",
+            "wrong-size",
         )
     if len(orders) > 1:
         question = f"{name}: the array does not say which axis is which"
-        raise Doubt(question, "axes", [" ".join(order) for order in orders])
+        raise Question(question, "axes", [" ".join(order) for order in orders])
     frames = array.transpose([orders[0].index(role) for role in roles])
     trace = ContactTrace(name, "", False, {"axes"}, "steps" if array.ndim == 3 else "none")
     labels = _name_nodes(trace, frames.shape[-2])
@@ -253,9 +266,9 @@ def _positions(name: str, array: Any, reading: Reading) -> ContactTrace:
     return trace
 
 
-def _listed(entry: Entry, array: Any, reading: Reading) -> ContactTrace:
+def _listed(entry: Entry, array: Any, reading: NetworkKeys) -> ContactTrace:
     if array.ndim != 2:
-        raise entry.error("`columns` is for a table, but this is a stack of matrices")
+        raise entry.error("`columns` is for a table, but this is a stack of matrices", "wrong-size")
     rows = (Row(line, [str(it + 0) for it in row]) for line, row in enumerate(array, start=1))
     table = table_of(entry.document.name, rows)
     table.noun = "row"

@@ -12,7 +12,7 @@ from verified_dso.files.contacts.graphs.attributes import (
     records_table,
 )
 from verified_dso.files.contacts.graphs.matrices import read_arrays
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.entries import Entry
@@ -20,7 +20,7 @@ from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
 
-def read_graph_json(root: Entry, reading: Reading) -> ContactTrace:
+def read_graph_json(root: Entry, reading: NetworkKeys) -> ContactTrace:
     name, value = root.document.name, root.value
     first = value[0] if isinstance(value, list) and value else value
     if isinstance(first, dict) and {"links", "edges"} & first.keys():
@@ -42,7 +42,7 @@ class _NodeLink:
         self._file = GraphFile(name, "a node-link graph", "link")
         self._kinds: dict[str, type] = {}
 
-    def trace(self, root: Entry, reading: Reading) -> ContactTrace:
+    def trace(self, root: Entry, reading: NetworkKeys) -> ContactTrace:
         """A list of graphs has one for each step."""
         if not root.is_list:
             self._add_graph(root, {})
@@ -91,14 +91,16 @@ class _NodeLink:
             names.append(self._name(own))
             self._file.pass_over("node attribute", fields)
         if len(set(names)) < len(names):
-            raise listed.error("two nodes have one name")
+            raise listed.error("two nodes have one name", "given-twice")
         self._file.nodes.update(names)
         return names, have_ids
 
     def _name(self, entry: Entry) -> str:
         name = entry.holding(_as_tuple(entry.value)).name()
         if self._kinds.setdefault(name, type(entry.value)) is not type(entry.value):
-            raise entry.error(f"{quoted(name)} is both a number and text; rename one of the nodes")
+            raise entry.error(
+                f"{quoted(name)} is both a number and text; rename one of the nodes", "given-twice"
+            )
         return name
 
 

@@ -7,23 +7,25 @@ refuse a graph with edges of both kinds, so the elements are walked here.
 from verified_dso.files.contacts.graphs.attributes import GraphFile
 from verified_dso.files.contacts.graphs.gexf import Gexf
 from verified_dso.files.contacts.graphs.xml_tree import Element, parse_xml
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.inventory import Doubt
-from verified_dso.model.errors import InputError
+from verified_dso.files.text.inventory import Question
+from verified_dso.model.errors import file_error
 from verified_dso.model.wording import quoted
 
 
-def read_graph_xml(text: str, name: str, reading: Reading) -> ContactTrace:
+def read_graph_xml(text: str, name: str, reading: NetworkKeys) -> ContactTrace:
     root = parse_xml(text, name)
     if root.tag not in ("graphml", "gexf"):
-        raise InputError(f"{name}: the file is XML, but {quoted(root.tag)} is not GraphML or GEXF")
+        raise file_error(
+            name, f"the file is XML, but {quoted(root.tag)} is not GraphML or GEXF", "other-format"
+        )
     graphs = {it.attributes.get("id", str(n)): it for n, it in enumerate(root.own("graph"), 1)}
     if not graphs or len(graphs) < len(list(root.own("graph"))):
-        raise InputError(f"{name}: the file holds no graph, or two with one id")
+        raise file_error(name, "the file holds no graph, or two with one id", "empty")
     chosen = reading.variable or (next(iter(graphs)) if len(graphs) == 1 else "")
     if chosen not in graphs:
-        raise Doubt(f"{name}: the graph to read is not named", "variable", list(graphs)[:4])
+        raise Question(f"{name}: the graph to read is not named", "variable", list(graphs)[:4])
     file = GraphFile(name, f"a {'GEXF' if root.tag == 'gexf' else 'GraphML'} graph")
     file.pass_over("graph", (key for key in graphs if key != chosen))
     file.nodes.update(node.required("id", name) for node in graphs[chosen].below("node"))
@@ -51,7 +53,9 @@ def _read_graphml(file: GraphFile, graph: Element, keys: list[Element]) -> None:
         return {titles.get(key, key): value.strip() for key, value in found}
 
     for hyperedge in graph.below("hyperedge"):
-        raise InputError(f"{file.name}: line {hyperedge.line}: hyperedges are not read; list links")
+        raise file_error(
+            file.name, "hyperedges are not read; list links", "other-format", hyperedge.line
+        )
     for part in (graph, *graph.below("graph")):
         file.pass_over("graph attribute", data_of(part))
         default_kind = {"directed": True, "undirected": False}.get(

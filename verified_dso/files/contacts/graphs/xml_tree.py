@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_NESTING
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 
 
 @dataclass(slots=True)
@@ -28,7 +28,7 @@ class Element:
 
     def required(self, key: str, name: str) -> str:
         if not self.attributes.get(key):
-            raise InputError(f"{name}: line {self.line}: this {self.tag} has no {key}")
+            raise file_error(name, f"this {self.tag} has no {key}", "syntax", self.line)
         return self.attributes[key]
 
     def ends(self, name: str) -> tuple[str, str]:
@@ -37,11 +37,13 @@ class Element:
 
 def parse_xml(text: str, name: str) -> Element:
     if text.count("<") - text.count("</") > MAX_ELEMENTS:
-        raise InputError(f"{name}: the file has more elements than the limit of {MAX_ELEMENTS:,}")
+        raise file_error(
+            name, f"the file has more elements than the limit of {MAX_ELEMENTS:,}", "limit"
+        )
     parser, path = expat.ParserCreate(), [Element("", 0, {})]
 
     def refuse(cause: str) -> None:
-        raise InputError(f"{name}: line {parser.CurrentLineNumber}: {cause}")
+        raise file_error(name, cause, "other-format", parser.CurrentLineNumber)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         if len(path) > MAX_NESTING:
@@ -64,5 +66,5 @@ def parse_xml(text: str, name: str) -> Element:
     except expat.ExpatError as error:
         cut = "; the file may be cut short" if error.lineno >= text.strip().count("\n") else ""
         cause = f"not valid XML: {expat.ErrorString(error.code)}{cut}"
-        raise InputError(f"{name}: line {error.lineno}: {cause}") from None
+        raise file_error(name, cause, "damaged", error.lineno) from None
     return path[0].children[0]

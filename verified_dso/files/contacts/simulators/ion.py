@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from itertools import chain
 
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.tables import Row, Table, table_of
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable
 from verified_dso.model.seeded import draw
 from verified_dso.model.wording import quoted
@@ -38,7 +38,7 @@ def is_ion(table: Table) -> bool:
     )
 
 
-def read_ion(table: Table, reading: Reading) -> ContactTrace:
+def read_ion(table: Table, reading: NetworkKeys) -> ContactTrace:
     takes = {"step", "reference", "least_chance"}
     trace = ContactTrace(table.name, "an ION plan", True, takes, unit="s")
     plan = _Plan(trace, table, reading)
@@ -65,7 +65,7 @@ def _words(row: Row) -> tuple[str, ...]:
 class _Plan:
     """The contacts and ranges that stand after the commands so far."""
 
-    def __init__(self, trace: ContactTrace, table: Table, reading: Reading) -> None:
+    def __init__(self, trace: ContactTrace, table: Table, reading: NetworkKeys) -> None:
         self._trace, self._table = trace, table
         self._periods: dict[str, dict[Pair, dict[str, list[_Period]]]] = {
             kind: defaultdict(dict) for kind in ("contact", "range")
@@ -93,7 +93,7 @@ class _Plan:
             self._references.append(row)
             self._move_reference(row)
         elif self._trace.names and _is_no_command(words, row.line == table.open_line):
-            raise table.error(row, f"{quoted(' '.join(row.cells))} is not an ION command")
+            raise table.error(row, f"{quoted(' '.join(row.cells))} is not an ION command", "syntax")
         else:
             table.skip(row, "no contact or range")
 
@@ -105,7 +105,7 @@ class _Plan:
             row, column = self._first[True]
             later = max(self._first.values())[0]
             cause = "dates and relative times are mixed, and no `@ DATE` line says when +0 is"
-            raise Doubt(str(self._table.error(later, cause)), "reference", [row.cells[column]])
+            raise Question(str(self._table.error(later, cause)), "reference", [row.cells[column]])
 
     def _move_reference(self, row: Row) -> None:
         if ":" in row.cells[1]:
@@ -114,7 +114,10 @@ class _Plan:
             self._anchor, self._offset = self._launch, ZERO
         elif offset := self._seconds.read(row, 1):
             self._offset += offset
-            self._trace.note("`@ +N` moves later times by N seconds; earlier releases missed that.")
+            self._trace.note(
+                "`@ +N` moves later times by N seconds; earlier releases missed that.",
+                "moved-reference",
+            )
 
     def _time(self, row: Row, column: int, kind: str) -> Rational:
         is_date = ":" in row.cells[column]
@@ -160,11 +163,11 @@ class _Plan:
     def _set_amounts(self, period: _Period, row: Row, column: int, kind: str) -> None:
         period.amount = self._table.number(row, column)
         if kind == "range" and period.amount < 0:
-            raise self._table.error(row, "a light time cannot be below 0")
+            raise self._table.error(row, "a light time cannot be below 0", "out-of-range")
         if kind == "contact" and any(row.cells[column + 1 : column + 2]):
             period.confidence = self._table.number(row, column + 1)
             if not 0 <= period.confidence <= 1:
-                raise self._table.error(row, "a confidence lies between 0 and 1")
+                raise self._table.error(row, "a confidence lies between 0 and 1", "out-of-range")
 
 
 def _is_no_command(words: tuple[str, ...], is_open: bool) -> bool:
@@ -179,11 +182,11 @@ def _is_no_command(words: tuple[str, ...], is_open: bool) -> bool:
 
 
 def _add_contacts(
-    trace: ContactTrace, table: Table, periods: dict[Pair, list[_Period]], reading: Reading
+    trace: ContactTrace, table: Table, periods: dict[Pair, list[_Period]], reading: NetworkKeys
 ) -> None:
     contacts = [(link, period) for link, listed in periods.items() for period in listed]
     if not contacts:
-        raise InputError(f"{trace.name}: the plan schedules no contact")
+        raise file_error(trace.name, "the plan schedules no contact", "empty")
     for _, period in contacts:
         if period.end is not None:
             trace.span(period.start, period.end)
@@ -200,7 +203,7 @@ def _add_contacts(
                 trace.chances[link] = period.confidence
 
 
-def _by_confidence(trace: ContactTrace, period: _Period, reading: Reading) -> str:
+def _by_confidence(trace: ContactTrace, period: _Period, reading: NetworkKeys) -> str:
     """Why an uncertain contact is left out, if it is. No verdict should rest on luck."""
     chance = period.confidence
     if chance == 0:
@@ -214,6 +217,8 @@ def _by_confidence(trace: ContactTrace, period: _Period, reading: Reading) -> st
     trace.takes.add("seed")
     if reading.seed is None:
         return "uncertain contacts; count them with `least_chance`, or draw them with `seed`"
-    trace.note("uncertain contacts are drawn by `seed`, so the results are for that one draw.")
+    trace.note(
+        "uncertain contacts are drawn by `seed`, so the results are for that one draw.", "one-draw"
+    )
     is_up = draw(int(chance.q), reading.seed, period.row.line) < chance.p
     return "" if is_up else "the draw went against it"

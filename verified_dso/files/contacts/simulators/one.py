@@ -6,7 +6,7 @@ from collections.abc import Iterable
 from itertools import pairwise
 
 from verified_dso.files.contacts.events import Event, add_events
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.text.tables import Row, Table, looks_numeric
@@ -25,7 +25,7 @@ def is_one(table: Table) -> bool:
     )
 
 
-def read_one(table: Table, reading: Reading) -> ContactTrace:
+def read_one(table: Table, reading: NetworkKeys) -> ContactTrace:
     trace = ContactTrace(table.name, "a ONE trace", False, {"step", "times"}, unit="s")
     times = Times(table, reading)
     rows, messages = _connections_and_messages(table)
@@ -44,7 +44,7 @@ def read_one(table: Table, reading: Reading) -> ContactTrace:
     for link, interfaces in events.items():
         if len(interfaces) > _MOST_INTERFACES:
             cause = f"more interfaces between two hosts than the limit of {_MOST_INTERFACES}"
-            raise table.error(list(interfaces.values())[-1][0].row, cause)
+            raise table.error(list(interfaces.values())[-1][0].row, cause, "limit")
         idle = [
             {row.line: row for row in add_events(trace, link, changes, last, in_order=in_order)}
             for changes in _by_interface(interfaces)
@@ -56,7 +56,10 @@ def read_one(table: Table, reading: Reading) -> ContactTrace:
                     table, event.row, (event.time, event.time, *link), "a `down` with no `up`"
                 )
     if trace.end > max(moments):
-        trace.note("links that never go down last to the last event, not only to the last CONN.")
+        trace.note(
+            "links that never go down last to the last event, not only to the last CONN.",
+            "open-ended",
+        )
     table.use(rows, range(6))
     return trace
 
@@ -73,13 +76,15 @@ def _connections_and_messages(table: Table) -> tuple[list[Row], list[Row]]:
             messages.append(row)
             continue
         if row.cells[1].lower() != "conn":
-            raise table.error(row, f"{quoted(row.cells[1])} is not a ONE event such as CONN")
+            raise table.error(
+                row, f"{quoted(row.cells[1])} is not a ONE event such as CONN", "syntax"
+            )
         table.require_width(row, 5)
         if _state(row) is None:
-            raise table.error(row, f"expected `up` or `down`, not {quoted(row.cells[4])}")
+            raise table.error(row, f"expected `up` or `down`, not {quoted(row.cells[4])}", "syntax")
         rows.append(row)
     if not rows:
-        raise table.error(table.rows[0], "expected a time, then CONN")
+        raise table.error(table.rows[0], "expected a time, then CONN", "syntax")
     return rows, messages
 
 
@@ -96,7 +101,8 @@ def _host_names(trace: ContactTrace, cells: Iterable[str]) -> dict[str, str]:
         number, names = mixed[0]
         trace.note(
             f"{quoted(names[0])} and {quoted(names[1])} are one host to ONE, so each such host is "
-            f"named by its number, here {quoted(number)}. Earlier releases kept them apart."
+            f"named by its number, here {quoted(number)}. Earlier releases kept them apart.",
+            "same-host",
         )
     return {
         name: number if len(names) > 1 else name

@@ -4,10 +4,10 @@ import re
 from collections.abc import Collection
 from itertools import pairwise
 
-from verified_dso.files.contacts.reading import Columns, Reading
+from verified_dso.files.contacts.reading import Columns, NetworkKeys
 from verified_dso.files.contacts.tables.dates import CLOCK, DATE, DAY
 from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
-from verified_dso.model.errors import InputError
+from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
@@ -84,10 +84,14 @@ def parse_columns(text: str) -> Columns:
     roles = {role for role in columns.places if role not in STATE_ROLES}
     is_repeated = len(columns.places) + len(columns.skipped) + words.count("?") != len(words)
     if is_repeated or not roles or set(_layout(roles)) != roles:
-        raise InputError(f"{quoted(text)} is not a layout such as {EXAMPLES}; `_` skips a column")
+        raise InputError(
+            f"{quoted(text)} is not a layout such as {EXAMPLES}; `_` skips a column",
+            kind="not-a-layout",
+        )
     if unknown := set(columns.units.values()) - {*_UNIT_SPELLINGS}:
         raise InputError(
-            f"{quoted(min(unknown))} is none of the units {', '.join(_UNIT_SPELLINGS)}"
+            f"{quoted(min(unknown))} is none of the units {', '.join(_UNIT_SPELLINGS)}",
+            kind="units",
         )
     return columns
 
@@ -104,7 +108,7 @@ def bare_name(title: str) -> str:
     return column_name(_UNIT_SUFFIX.sub("", title[:200]))
 
 
-def find_header(table: Table, reading: Reading) -> Header | None:
+def find_header(table: Table, reading: NetworkKeys) -> Header | None:
     """A row that names times too goes before one that names only the two ends of a link."""
 
     are_positions = reading.range is not None
@@ -135,7 +139,9 @@ def named_by(table: Table, are_positions: bool) -> tuple[Columns, list[int]]:
     for role in layout:
         if len(found[role]) > 1 and role != "t":
             both = " and ".join(map(table.title, found[role][:2]))
-            raise InputError(f"{table.name}: the columns {both} mean the same; give `columns`")
+            raise file_error(
+                table.name, f"the columns {both} mean the same; give `columns`", "given-twice"
+            )
     columns = Columns({role: found[role][0] for role in layout if found[role]}, _units(table))
     return columns, found["t"] if "t" in layout else []
 
@@ -158,7 +164,9 @@ def as_given(table: Table, header: Header, given: Columns) -> Columns:
         }
         return Columns(places, _units(table) | units)
     meant = " ".join(sorted(header.columns, key=header.columns.__getitem__))
-    raise table.error(header.row, f"this header means {meant!r}, but `columns` differs")
+    raise table.error(
+        header.row, f"this header means {meant!r}, but `columns` differs", "header-differs"
+    )
 
 
 def join_dates_and_clocks(table: Table) -> None:
@@ -204,7 +212,9 @@ def check_widths(table: Table, body: list[Row], columns: Columns, header: Header
     if header and table.delimiter == ",":
         wide = next((row for row in body if any(row.cells[len(header.row.cells) :])), None)
         if wide:
-            raise table.error(wide, "more columns than the header has; is a comma a decimal mark?")
+            raise table.error(
+                wide, "more columns than the header has; is a comma a decimal mark?", "wrong-size"
+            )
 
 
 def _layout(roles: Collection[str], are_positions: bool = False) -> tuple[str, ...]:

@@ -3,7 +3,7 @@
 import re
 from datetime import date
 
-from verified_dso.files.contacts.reading import Reading
+from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.numbers import Rational, parse_rational
 from verified_dso.model.wording import quoted
@@ -29,7 +29,7 @@ _EPOCH = date(1970, 1, 1)
 class Times:
     """Reads times of one table, which must all be of one kind."""
 
-    def __init__(self, table: Table, reading: Reading) -> None:
+    def __init__(self, table: Table, reading: NetworkKeys) -> None:
         self._table, self._reading = table, reading
         self._known: dict[str, Rational] = {}
         self._first: Row | None = None
@@ -47,7 +47,9 @@ class Times:
                 self.kind, self._first = kind, row
             if kind != self.kind:
                 other = f"{self._table.noun} {self._first.line} has {self.kind}"
-                raise self._table.error(row, f"{quoted(cell)} is {kind}, but {other}")
+                raise self._table.error(
+                    row, f"{quoted(cell)} is {kind}, but {other}", "mixed-times"
+                )
         return self._known[cell]
 
     def _parse(self, row: Row, column: int) -> tuple[str, Rational]:
@@ -64,7 +66,9 @@ class Times:
         rest = cell[day.end() :].lstrip("Tt _-,") if day else cell
         clock = CLOCK.fullmatch(rest or "0:00")
         if clock is None or int(clock[1]) > (12 if clock[4] else 24 if day else 10**6):
-            raise self._table.error(row, f"{quoted(cell)} is not a time like 2024-01-31T16:30:00")
+            raise self._table.error(
+                row, f"{quoted(cell)} is not a time like 2024-01-31T16:30:00", "not-a-time"
+            )
         seconds = _seconds(clock) + (self._days(day, row) * DAY if day else 0)
         return ("a date" if day else CLOCK_TIME) + " with a zone" * bool(clock[5]), seconds
 
@@ -73,7 +77,9 @@ class Times:
         if len(day[1]) == 4:
             parts = first, middle, last
         elif len(day[4]) != 4:
-            raise self._table.error(row, f"write the year of {quoted(day[0])} with four digits")
+            raise self._table.error(
+                row, f"write the year of {quoted(day[0])} with four digits", "not-a-time"
+            )
         elif (day[2] == "." and self._day_first is None) or self._is_day_first(day, row):
             parts = last, middle, first
         else:
@@ -81,7 +87,9 @@ class Times:
         try:
             return (date(*parts) - _EPOCH).days
         except ValueError as error:
-            raise self._table.error(row, f"{quoted(day[0])} is not a date: {error}") from None
+            raise self._table.error(
+                row, f"{quoted(day[0])} is not a date: {error}", "not-a-time"
+            ) from None
 
     def _is_day_first(self, day: re.Match[str], row: Row) -> bool:
         """A number above 12 anywhere in the file tells the day from the month."""

@@ -36,7 +36,8 @@ def with_lists_joined(text: str) -> str:
 def default_covers(trace: ContactTrace) -> Literal["until next"]:
     trace.note(
         "each row holds until the next for its link, on any channel. Earlier releases took it "
-        "for its own moment only, as covers = [0, 0] does."
+        "for its own moment only, as covers = [0, 0] does.",
+        "holds-until-next",
     )
     return UNTIL_NEXT
 
@@ -53,7 +54,9 @@ def expanded(
     count = 0
     for row, (senders, receivers) in zip(rows, named, strict=True):
         if (count := count + len(senders) * len(receivers)) > MAX_LINKS:
-            raise table.error(row, f"the rows name more links than the limit of {MAX_LINKS:,}")
+            raise table.error(
+                row, f"the rows name more links than the limit of {MAX_LINKS:,}", "limit"
+            )
         for link in product(senders, receivers):
             for wild in ((link[0], ""), ("", link[1]), ("", "")) if all(link) else ():
                 known.setdefault(wild, {})[link] = None
@@ -61,11 +64,16 @@ def expanded(
         for pattern in product(*ends):
             links = [pattern] if all(pattern) else list(known.get((pattern[0], pattern[1]), ()))
             if not all(pattern):
-                trace.note("an empty src or dst stands for the neighbours that other rows name.")
+                trace.note(
+                    "an empty src or dst stands for the neighbours that other rows name.",
+                    "empty-end",
+                )
                 trace.span(start, end)
                 trace.names.update(filter(None, pattern))
                 if (count := count + len(links)) > MAX_LINKS:
-                    raise table.error(rows[position], f"more links than the limit of {MAX_LINKS:,}")
+                    raise table.error(
+                        rows[position], f"more links than the limit of {MAX_LINKS:,}", "limit"
+                    )
             if not links:
                 table.skip(rows[position], "no other row names a neighbour")
             yield from ((position, (start, end, link[0], link[1])) for link in links)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from verified_dso.files.contacts.reading import Columns
 from verified_dso.files.contacts.tables.columns import STATE_ROLES, bare_name, unit_of
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.tables import Row, Table, looks_numeric
 from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.wording import quoted
@@ -67,10 +67,14 @@ def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
                     states.down[position] = DOWN
                 elif not (_is_state(cell) or looks_numeric(cell)):
                     cause = f"{quoted(cell)} in column {table.title(index)} is neither up nor down"
-                    raise table.error(rows[position], f"{cause}; `_` in `columns` skips a column")
+                    raise table.error(
+                        rows[position], f"{cause}; `_` in `columns` skips a column", "not-a-state"
+                    )
         elif not title and all(map(_is_state, words)) and any(map(_FALSE.fullmatch, words)):
             question = f"{table.name}: column {index + 1} may say whether each link is up"
-            raise Doubt(question, "columns", [columns.written(up=index), columns.written(_=index)])
+            raise Question(
+                question, "columns", [columns.written(up=index), columns.written(_=index)]
+            )
         else:
             continue
         states.columns.add(index)
@@ -108,7 +112,7 @@ def _by_number(
     examples = dict(zip(reversed(cells), reversed(rows), strict=True))
     values = {cell: table.number(row, index) for cell, row in examples.items() if cell}
     if "" in examples and role != "weight" and not table.is_graph:
-        raise table.error(examples[""], f"column {table.title(index)} is empty")
+        raise table.error(examples[""], f"column {table.title(index)} is empty", "not-a-number")
     if role != "weight":
         is_percent = unit_of("".join(table.titles[index : index + 1])) == "%"
         most = max(values.values(), default=ONE)

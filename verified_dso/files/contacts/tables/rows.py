@@ -6,16 +6,17 @@ from itertools import pairwise
 
 from verified_dso.files.contacts.events import Event, add_events
 from verified_dso.files.contacts.positions import add_table_positions
-from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, Reading
+from verified_dso.files.contacts.reading import UNTIL_NEXT, Columns, NetworkKeys
 from verified_dso.files.contacts.tables import columns as layouts
 from verified_dso.files.contacts.tables import k7
 from verified_dso.files.contacts.tables.dates import CLOCK, DATE
 from verified_dso.files.contacts.tables.link_states import DOWN, LinkStates, read_states
 from verified_dso.files.contacts.tables.times import TimeColumns
 from verified_dso.files.contacts.trace import Contact, ContactTrace, Pair
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.tables import Header, Row, Table, column_name
 from verified_dso.model.numbers import ONE, readable
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import quoted
 
 _WHOLE_FLOAT = re.compile(r"[0-9]{1,18}(?:[.,][0-9]{1,30})?(?:[eE]\+[0-9]{1,2})?")
@@ -28,7 +29,7 @@ _GUESSES = {
 }
 
 
-def read_contact_table(table: Table, reading: Reading) -> ContactTrace:
+def read_contact_table(table: Table, reading: NetworkKeys) -> ContactTrace:
     trace = ContactTrace(table.name, "a table", bool(reading.directed), {"columns", "directed"})
     if not table.is_graph:
         layouts.join_dates_and_clocks(table)
@@ -61,7 +62,7 @@ def read_contact_table(table: Table, reading: Reading) -> ContactTrace:
 
 
 def _columns_and_rows(
-    trace: ContactTrace, table: Table, header: Header | None, reading: Reading
+    trace: ContactTrace, table: Table, header: Header | None, reading: NetworkKeys
 ) -> tuple[Columns, list[Row]]:
     times: list[int] = []
     if header and reading.columns:
@@ -78,22 +79,26 @@ def _columns_and_rows(
     return columns, rows
 
 
-def _only_layout(table: Table, reading: Reading) -> Columns:
+def _only_layout(table: Table, reading: NetworkKeys) -> Columns:
     """Two columns can only be the ends of links. More need `columns`."""
     first, width = table.rows[0], len(list(filter(None, table.rows[-1].cells)))
     if first.cells[0].startswith(("{", "[")):
-        raise table.error(first, "K7 has a header datetime,src,dst,... after its JSON line")
+        raise table.error(
+            first, "K7 has a header datetime,src,dst,... after its JSON line", "damaged"
+        )
     if width == 2 and reading.range is None and all(not any(it.cells[2:]) for it in table.rows[5:]):
         return Columns({"i": 0, "j": 1})
     example = quoted(" ".join(table.rows[-1].cells))
     question = f"{table.name}: no header names the columns of rows such as {example}"
     if reading.range is not None:
-        raise Doubt(question, "columns", ("t node x y", "node t x y", "node x y", "t node x y z"))
-    raise Doubt(question, "columns", _GUESSES.get(width, ("t i j", "i j t", "i j start end")))
+        raise Question(
+            question, "columns", ("t node x y", "node t x y", "node x y", "t node x y z")
+        )
+    raise Question(question, "columns", _GUESSES.get(width, ("t i j", "i j t", "i j start end")))
 
 
 def _require_no_times(
-    table: Table, rows: list[Row], columns: Columns, used: set[int], reading: Reading
+    table: Table, rows: list[Row], columns: Columns, used: set[int], reading: NetworkKeys
 ) -> None:
     """A fixed graph has every link at every step, so no column of times may be overlooked."""
     pairs = {(row.cells[columns.places["i"]], row.cells[columns.places["j"]]) for row in rows}
@@ -104,11 +109,13 @@ def _require_no_times(
         is_open = index not in used | columns.skipped and not (reading.columns and title)
         if is_open and (is_time or (is_hinted and title != "id" and cell[:1].isdigit())):
             question = f"{table.name}: column {table.title(index)} may hold the links' times"
-            raise Doubt(question, "columns", [columns.written(t=index), columns.written(_=index)])
+            raise Question(
+                question, "columns", [columns.written(t=index), columns.written(_=index)]
+            )
 
 
 def _settle_direction(
-    trace: ContactTrace, table: Table, columns: Columns, states: LinkStates, reading: Reading
+    trace: ContactTrace, table: Table, columns: Columns, states: LinkStates, reading: NetworkKeys
 ) -> None:
     names = list(map(column_name, table.titles))
     sender = "".join(names[columns.places["i"] :][:1])
@@ -121,10 +128,13 @@ def _settle_direction(
         trace.sender_column = table.title(columns.places["i"]) * (sender in layouts.ONE_WAY_NAMES)
         trace.note(
             "the header names a sender, but each link is taken to work both ways; "
-            "say which with directed = true or false."
+            "say which with directed = true or false.",
+            "both-ways",
         )
     elif reading.directed is None and trace.clock == "none":
-        trace.note("each link is taken to work both ways; if not, add directed = true.")
+        trace.note(
+            "each link is taken to work both ways; if not, add directed = true.", "both-ways"
+        )
 
 
 def _add_links(
@@ -134,7 +144,7 @@ def _add_links(
     contacts: list[Contact],
     states: LinkStates,
     are_instants: bool,
-    reading: Reading,
+    reading: NetworkKeys,
 ) -> None:
     _apply_least_chance(trace, states, reading)
     covers = reading.covers
@@ -186,7 +196,7 @@ def _directions(trace: ContactTrace, ends: list[str], is_both: object) -> Iterat
         yield receiver, sender
 
 
-def _apply_least_chance(trace: ContactTrace, states: LinkStates, reading: Reading) -> None:
+def _apply_least_chance(trace: ContactTrace, states: LinkStates, reading: NetworkKeys) -> None:
     """A fixed graph keeps its chances. On a schedule a link is either up or not."""
     least = reading.least_chance
     trace.takes.add("least_chance")
@@ -197,7 +207,8 @@ def _apply_least_chance(trace: ContactTrace, states: LinkStates, reading: Readin
     elif states.chances and trace.clock == "time":
         trace.note(
             f"a link counts as up however low its chance, here down to "
-            f"{readable(min(states.chances.values()))}; set a floor with `least_chance`."
+            f"{readable(min(states.chances.values()))}; set a floor with `least_chance`.",
+            "low-chance",
         )
 
 
@@ -209,9 +220,12 @@ def _require_no_events(trace: ContactTrace, events: dict[Pair, list[Event]]) -> 
     turns = [pair for link in states for pair in pairwise(link)]
     if (True, False) in turns and all(before != after for before, after in turns):
         question = f"{trace.name}: a link may stay up until the row that marks it as down"
-        raise Doubt(question, "covers", (UNTIL_NEXT, [0, 0]))
+        raise Question(question, "covers", (UNTIL_NEXT, [0, 0]))
     if turns:
-        trace.note(f'each row counts for its own moment only; if not, add covers = "{UNTIL_NEXT}".')
+        trace.note(
+            f'each row counts for its own moment only; if not, add covers = "{UNTIL_NEXT}".',
+            "instants",
+        )
 
 
 def _plain_node_numbers(table: Table, rows: list[Row], columns: Columns) -> None:
@@ -241,6 +255,9 @@ def _note_a_cut(trace: ContactTrace, table: Table) -> None:
         is_odd = len(above) > 2 and all(len(row.cells[-1]) > len(cell) for row in above[-3:])
     if is_odd:
         trace.notes.append(
-            f"{trace.name} may be cut short: it stops without a line end, at {quoted(cell)}, "
-            "which is unlike the rows before."
+            Remark(
+                f"{trace.name} may be cut short: it stops without a line end, at {quoted(cell)}, "
+                "which is unlike the rows before.",
+                "maybe-cut",
+            )
         )

@@ -3,11 +3,11 @@
 from dataclasses import replace
 from itertools import pairwise
 
-from verified_dso.files.contacts.reading import Columns, Reading
+from verified_dso.files.contacts.reading import Columns, NetworkKeys
 from verified_dso.files.contacts.tables.columns import SECONDS
 from verified_dso.files.contacts.tables.dates import CLOCK_TIME, DAY, NUMBER, TWO_PARTS, Times
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.text.inventory import Doubt
+from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.tables import Row, Table
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational
@@ -22,7 +22,12 @@ _FLOAT_ERROR = Rational(1, 10**5)
 
 class TimeColumns:
     def __init__(
-        self, trace: ContactTrace, table: Table, rows: list[Row], columns: Columns, reading: Reading
+        self,
+        trace: ContactTrace,
+        table: Table,
+        rows: list[Row],
+        columns: Columns,
+        reading: NetworkKeys,
     ) -> None:
         self._trace, self._table, self._rows = trace, table, rows
         self._columns, self._reading = columns, reading
@@ -56,9 +61,11 @@ class TimeColumns:
                 others = replace(self._columns, skipped=set(candidates))
                 titles = " and ".join(map(self._table.title, candidates))
                 question = f"{self._table.name}: the columns {titles} give different times"
-                raise Doubt(question, "columns", [others.written(t=it) for it in candidates])
+                raise Question(question, "columns", [others.written(t=it) for it in candidates])
         title = self._table.title(candidates[best])
-        self._trace.note(f"the columns of times agree, and {title} is used as the finest.")
+        self._trace.note(
+            f"the columns of times agree, and {title} is used as the finest.", "finest-times"
+        )
         return candidates[best]
 
     def _in_seconds(self, column: int) -> list[Column]:
@@ -98,9 +105,11 @@ class TimeColumns:
                 for it, own in (("s", unit if unit in SECONDS else "s"), ("s", "s"))
             ]
             question = f"{self._table.name}: the unit of {titles[0]} may differ from that of"
-            raise Doubt(f"{question} {titles[1]}", "columns", list(dict.fromkeys(choices)))
+            raise Question(f"{question} {titles[1]}", "columns", list(dict.fromkeys(choices)))
         if unit != wanted:
-            self._trace.note(f"{titles[0]} and {titles[1]} are both taken in {unit or wanted}.")
+            self._trace.note(
+                f"{titles[0]} and {titles[1]} are both taken in {unit or wanted}.", "one-unit"
+            )
         return values
 
     def _has_minutes_first(self, column: int, unit: str, is_length: bool) -> bool:
@@ -115,7 +124,9 @@ class TimeColumns:
         if is_length or not is_time_of_day or step is None or (step / 60).q != 1:
             question = f"{self._table.name}: {example} may be minutes and seconds, or hours and"
             raise self._reading.time_doubt(f"{question} minutes", "mm:ss", "hh:mm")
-        self._trace.note(f'{example} is taken as hours and minutes; if not, add times = "mm:ss".')
+        self._trace.note(
+            f'{example} is taken as hours and minutes; if not, add times = "mm:ss".', "hours-first"
+        )
         return False
 
     def _are_serial_days(self, values: Column, unit: str) -> bool:
@@ -133,12 +144,14 @@ class TimeColumns:
         if high - low < step >= 1:
             self._trace.note(
                 "the times are taken as a spreadsheet's serial days, and `step` in seconds; "
-                'if they are not, add times = "as written".'
+                'if they are not, add times = "as written".',
+                "serial-days",
             )
             return True
         self._trace.note(
             'the times may be a spreadsheet\'s serial days; add times = "serial days" to have '
-            '`step` in seconds, or times = "as written".'
+            '`step` in seconds, or times = "as written".',
+            "maybe-serial-days",
         )
         return False
 
@@ -165,7 +178,9 @@ class TimeColumns:
             question = f"{self._table.name}: the clock goes back, so it may have passed {turn}"
             raise self._reading.time_doubt(question, "rolls over", "as written")
         if falls:
-            self._trace.note("the clock times have no date, and are all taken to be of one day.")
+            self._trace.note(
+                "the clock times have no date, and are all taken to be of one day.", "one-day"
+            )
         return starts, ends
 
 
