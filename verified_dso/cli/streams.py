@@ -1,19 +1,28 @@
-"""Standard output and error, made unable to change a command's exit code."""
+"""Standard output and error, made unable to turn a command's exit code into another verdict."""
 
 import io
 import sys
+from contextlib import suppress
 from typing import Any, TextIO
 
 from verified_dso.cli.watcher import StatusLine
 
 
 class _Pipe(io.FileIO):
-    """Its reader may leave, as `head` does. Typer and rich would then exit with 1, "violated"."""
+    """Its reader may leave, as `head` does. Typer and rich would then exit with 1, "violated".
+
+    Any other failure, such as a full disk, is kept for `lost_output`.
+    """
+
+    failure: OSError | None = None
 
     def write(self, data: Any, /) -> int:
         try:
-            return super().write(data)
+            return len(data) if self.failure else super().write(data)
         except BrokenPipeError:
+            return len(data)
+        except OSError as error:
+            self.failure = error
             return len(data)
 
 
@@ -44,3 +53,11 @@ def _guarded(stream: TextIO, line: StatusLine | None) -> TextIO:
 
 def guard_streams(line: StatusLine | None) -> None:
     sys.stdout, sys.stderr = _guarded(sys.stdout, line), _guarded(sys.stderr, line)
+
+
+def lost_output() -> str | None:
+    """Why not all of standard output was written, if so."""
+    with suppress(OSError, ValueError, AttributeError):
+        sys.stdout.flush()
+    raw = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+    return raw.failure.strerror if isinstance(raw, _Pipe) and raw.failure else None

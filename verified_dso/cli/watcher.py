@@ -1,6 +1,6 @@
-"""A second process that shows progress and sees that Ctrl-C is obeyed.
+"""A second process that shows progress, sees that Ctrl-C is obeyed, and watches the memory.
 
-flint keeps the interpreter to itself for a whole call, so no thread or handler could do either.
+flint keeps the interpreter to itself for a whole call, so no thread or handler could do these.
 """
 
 import mmap
@@ -15,13 +15,16 @@ from contextlib import contextmanager, nullcontext, suppress
 from itertools import cycle
 from typing import NoReturn
 
+from verified_dso.cli.crashes import say_unknown
 from verified_dso.model import progress
+from verified_dso.model.memory import OUT_OF_MEMORY, room_on_the_machine
 from verified_dso.model.verdict import EXIT_CODES
 from verified_dso.model.wording import printable
 
 _QUIET_SECONDS = 2
 _SECONDS_A_FRAME = 0.2
 _SECONDS_TO_OBEY = 1.5
+_LEAST_BYTES_LEFT = 64 * 2**20
 _OBEYED = b"\0"
 _ERASE = b"\r\x1b[K"
 _STDERR = 2
@@ -117,6 +120,7 @@ def watched() -> Iterator[StatusLine | None]:
         _watch(command, heard, line)
     os.close(heard)
     if watcher is not None:
+        _leave_on_quit()
         _report_interrupts(told)
         if line is not None:
             progress.listen(line.set)
@@ -134,7 +138,6 @@ def _report_interrupts(pipe: int) -> None:
     """The pipe gets the signal's number at once, and `_OBEYED` when Python is able to act on it."""
     if signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
         return
-    import ctypes
 
     def obey(number: int, frame: object) -> NoReturn:
         with suppress(OSError):
@@ -144,7 +147,12 @@ def _report_interrupts(pipe: int) -> None:
     os.set_blocking(pipe, False)
     signal.set_wakeup_fd(pipe, warn_on_full_buffer=False)
     signal.signal(signal.SIGINT, obey)
-    # The C library's _exit needs no interpreter, and takes the signal's number as the exit code.
+
+
+def _leave_on_quit() -> None:
+    """The C library's _exit needs no interpreter, and takes the signal's number as exit code."""
+    import ctypes
+
     assert EXIT_CODES["unknown"] == signal.SIGQUIT
     libc = ctypes.CDLL(None)
     libc.signal(signal.SIGQUIT, libc["_exit"])
@@ -154,23 +162,42 @@ def _watch(command: int, pipe: int, line: StatusLine | None) -> NoReturn:
     try:
         for number in (signal.SIGINT, signal.SIGQUIT):
             signal.signal(number, signal.SIG_IGN)
-        deadline = None
-        while deadline is None or time.monotonic() < deadline:
-            if select.select([pipe], [], [], _SECONDS_A_FRAME)[0]:
-                if not (news := os.read(pipe, 4096)):
-                    os._exit(0)
-                for byte in news:
-                    if byte == signal.SIGINT:
-                        deadline = deadline or time.monotonic() + _SECONDS_TO_OBEY
-                    elif byte == _OBEYED[0]:
-                        deadline = None
-            elif os.getppid() != command:
-                os._exit(0)
-            if line is not None:
-                line.draw()
-        with line.hidden(mid_line=True) if line else nullcontext():
-            _write(f"{INTERRUPTED}\n".encode())
-            if os.getppid() == command:
+        trouble = _await_trouble(command, pipe, line)
+        if trouble is not None and os.getppid() == command:
+            with line.hidden(mid_line=True) if line else nullcontext():
+                if trouble is INTERRUPTED:
+                    _write(f"{INTERRUPTED}\n".encode())
+                else:
+                    say_unknown(trouble)
                 os.kill(command, signal.SIGQUIT)
     finally:
         os._exit(0)
+
+
+def _await_trouble(command: int, pipe: int, line: StatusLine | None) -> str | None:
+    """Why the command must be ended. None: it has ended by itself."""
+    deadline = None
+    while deadline is None or time.monotonic() < deadline:
+        if select.select([pipe], [], [], _SECONDS_A_FRAME)[0]:
+            if not (news := os.read(pipe, 4096)):
+                return None
+            for byte in news:
+                if byte == signal.SIGINT:
+                    deadline = deadline or time.monotonic() + _SECONDS_TO_OBEY
+                elif byte == _OBEYED[0]:
+                    deadline = None
+        elif os.getppid() != command:
+            return None
+        elif _is_about_to_be_killed(command):
+            return OUT_OF_MEMORY
+        if line is not None:
+            line.draw()
+    return INTERRUPTED
+
+
+def _is_about_to_be_killed(command: int) -> bool:
+    """A small command is left alone: the kernel would pick another."""
+    room = room_on_the_machine(command)
+    if room is None or room.used < 4 * _LEAST_BYTES_LEFT:
+        return False
+    return room.left < max(_LEAST_BYTES_LEFT, room.used // 32)

@@ -4,6 +4,8 @@ import contextlib
 import os
 import secrets
 import shutil
+import tempfile
+from collections.abc import Iterator
 from pathlib import Path
 
 from verified_dso.files.text.decoding import FilePath, shown_path
@@ -40,3 +42,16 @@ def _replace(target: Path, payload: bytes) -> None:
         os.replace(draft, target)
     finally:
         draft.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """For a library that needs files of its own. Trouble with them is a plain error."""
+    try:
+        with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            yield Path(folder)
+    except OSError as error:
+        raise InputError(
+            f"a temporary file cannot be written: {error.strerror or error}; "
+            "TMPDIR can name another folder"
+        ) from None
