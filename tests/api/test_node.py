@@ -76,7 +76,6 @@ SAID = {"from": "2", "ages": [None], "estimate": [0]}
     ("y", "inbox", "u", "message"),
     [
         ([1, 2], [], None, "y: has length 2, but node '1' has 1 output"),
-        (None, [], None, "y: expected a number, not null"),
         ([float("inf")], [], None, "y[0]: expected a finite number"),
         ([1], SAID, None, "inbox: expected a list, not a table"),
         ([1], [SAID, SAID], None, "inbox[1]: a second message from this sender"),
@@ -106,3 +105,10 @@ def test_a_bad_step_is_refused_and_changes_nothing(y, inbox, u, message):
 def test_only_a_regular_node_of_either_algorithm_can_be_had(example, name, message):
     with pytest.raises(InputError, match=message):
         Node(verified_dso.example(example), name)
+
+
+def test_a_source_without_a_measurement_runs_open_loop():
+    source = verified_dso.Node(verified_dso.example("paper"), "1")
+    source.step([3], [])
+    source.step(None, [])
+    assert (source.ages, source.estimate[0]) == ([0], 12)

@@ -24,7 +24,7 @@ def test_the_reference_meets_its_claims_under_drawn_dynamics(algorithm):
 
 
 def test_a_receiver_that_forgets_the_delay_is_found_and_shrunk(monkeypatch):
-    monkeypatch.setattr(delays.Carrier, "carried", lambda self, message, sent, heard: message)
+    monkeypatch.setattr(delays.Carrier, "carried", lambda self, message, pushes: message)
     found = search(algorithm="freshness", cases=250).scenario
     assert (len(found.nodes), found.longest_delay, found.reboots) == (2, 1, frozenset())
 

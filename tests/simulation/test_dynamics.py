@@ -155,7 +155,7 @@ def test_a_run_fails_the_claims_of_other_dynamics(claim, changes):
 
 
 def test_a_node_that_forgets_the_input_is_caught(monkeypatch):
-    monkeypatch.setattr(KnownInput, "added_to_all", lambda self, states: list(states.values()))
+    monkeypatch.setattr(KnownInput, "added_to", lambda self, node, state: state)
     trace = simulate(shipped("delayed-chain", reboots=frozenset()))
     assert outcomes(trace)["known-input"].witness.k == 1
 

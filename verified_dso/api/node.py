@@ -1,12 +1,11 @@
 """`Node`."""
 
 from collections.abc import Iterable, Mapping
-from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.designing.design import Design, design_for
-from verified_dso.files.documents.entries import Document, Entry
+from verified_dso.files.documents.entries import Document, Entry, Fields
 from verified_dso.files.scenarios.adversary import read_message
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.model.arguments import checks_arguments
@@ -16,11 +15,9 @@ from verified_dso.model.limits import MAX_BITS, MAX_DIGITS
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
-from verified_dso.observers.nodes import Beliefs, Inbox
-from verified_dso.simulation.delays import Carrier
-from verified_dso.simulation.known_input import KnownInput
+from verified_dso.observers.nodes import Beliefs
+from verified_dso.simulation.field import FieldNodes
 from verified_dso.simulation.messages import decode
-from verified_dso.simulation.nodes import observer_for
 
 if TYPE_CHECKING:
     import sympy
@@ -40,7 +37,8 @@ class Node:
     """One regular node of a scenario, to drive from your own simulator. It computes exactly.
 
     You play the plant and the links. The scenario gives the design, the initial estimate, the
-    ties, each link's delay and the node's reboots. `name` and `k` are its name and its step.
+    ties, the delays, the feedback, and when the node measures, reboots or dies.
+    `name` and `k` are its name and its step.
 
     >>> import verified_dso
     >>> source, follower = (verified_dso.Node(verified_dso.example("paper"), i) for i in "12")
@@ -64,15 +62,9 @@ class Node:
         if self._node in loaded.adversary.nodes:
             raise InputError(f"name: node {self.name!r} is a liar, and follows no rule")
         self.k: int = 0
-        self._coordinates = coordinates = self._design.coordinates
-        self._observer = observer_for(loaded, self._design)
-        estimate = loaded.initial.get(self._node, Vector.zeros(loaded.n))
-        self._start = self._observer.start(self._node, coordinates.from_plant @ estimate)
-        self._state = self._start
-        self._pushes: dict[int, tuple[Vector, ...]] = {}
-        """The inputs of the last steps, for the messages that are still on their way."""
-        self._memory = max([loaded.delay, *loaded.delays.values()])
-        self._carrier = Carrier(coordinates, self._pushes.get)
+        self._coordinates = self._design.coordinates
+        self._field = FieldNodes(loaded, self._design)
+        self._state = self._field.start(self._node)
 
     @property
     def ages(self) -> list[int | None]:
@@ -96,32 +88,34 @@ class Node:
     def step(self, y: object, inbox: Iterable[Mapping[str, object]], *, u: object = None) -> None:
         """Go from k to k + 1, given the measurement at k and the messages heard at k.
 
-        Pass each message as it was sent: the node allows for its link's delay. `u` is the input
-        at k, by default the scenario's. After an `InputError` the node is as it was.
+        Pass each message as it was sent: the node allows for its link's delay, or for a `delay`
+        that you add to the message. A `y` of None is a missed measurement. `u` is the known input
+        at k, by default the scenario's; under `[control]` the node adds -K x̂ to it. After an
+        `InputError` the node is as it was.
         """
         k, node = self.k, self._node
         measured, heard, known = self._measurement(y), self._inbox(inbox), self._input(u)
-        state = self._observer.step(k, node, self._state, measured, heard)
-        if known is not None:
-            state = known.added_to(node, state)
+        if not self._scenario.is_alive(k, node):
+            heard = []
+        reports, sent = [(i, said) for i, _, said in heard], [then for _, then, _ in heard]
+        state = self._field.step(k, node, self._state, measured, reports, sent, known)
         if any(belief.estimate.bits() > MAX_BITS for belief in state.beliefs):
             raise LimitError(f"at k = {k} a number passed the limit of {MAX_DIGITS:,} digits")
-        if known is not None:
-            self._pushes[k] = known.blocks
-        self._pushes.pop(k - self._memory, None)
-        self._state = self._start if (k + 1, node) in self._scenario.reboots else state
+        self._state = state
         self.k += 1
 
     def __repr__(self) -> str:
         return f"<Node {self.name!r} at k = {self.k}, ages {self.ages}>"
 
-    def _measurement(self, y: object) -> Vector:
+    def _measurement(self, y: object) -> Vector | None:
+        if y is None or not self._scenario.measures_at(self.k, self._node):
+            return None
         outputs, given = self._scenario.sensors[self._node].nrows(), _argument("y", y)
-        if self._node not in self._design.gains and (y is None or not given.flattened()):
+        if self._node not in self._design.gains and not given.flattened():
             return Vector.zeros(0)
         return given.vector(outputs, f"node {self.name!r} has {counted(outputs, 'output')}")
 
-    def _input(self, u: object) -> KnownInput | None:
+    def _input(self, u: object) -> Vector | None:
         B, signal = self._scenario.B, self._scenario.input
         if u is None and signal is not None:
             u = signal.at(self.k)
@@ -129,28 +123,38 @@ class Node:
             return None
         if B is None:
             raise InputError("u: the scenario's plant has no `B` for an input to act through")
-        value = _argument("u", u).vector(B.ncols(), f"B has {counted(B.ncols(), 'column')}")
-        return KnownInput(self._design, B, value)
+        return _argument("u", u).vector(B.ncols(), f"B has {counted(B.ncols(), 'column')}")
 
-    def _inbox(self, inbox: object) -> Inbox:
+    def _inbox(self, inbox: object) -> list[tuple[int, int, Beliefs]]:
+        """Each message's sender, the step of its sending, and what it says."""
         if isinstance(inbox, Iterable) and not isinstance(inbox, str | Mapping):
             inbox = list(inbox)
-        heard: dict[int, Beliefs | None] = {}
+        heard: dict[tuple[int, int], Beliefs | None] = {}
         for item in _argument("inbox", inbox).items():
-            sender = self._names.find(item.fields("from", "ages", "estimate")["from"])
-            if sender in heard:
-                raise item.error("a second message from this sender in one step")
+            fields = item.fields("from", "ages", "estimate", "delay")
+            sender = self._names.find(fields["from"])
             # No node is its own neighbour, so a broadcast may reach its sender too.
-            heard[sender] = None if sender == self._node else self._received(item, sender)
-        return sorted(((i, said) for i, said in heard.items() if said), key=itemgetter(0))
+            sent = self.k if sender == self._node else self._sent(fields, sender)
+            if (sender, sent) in heard:
+                raise item.error("a second message from this sender in one step")
+            heard[sender, sent] = None if sender == self._node else self._received(fields, sent)
+        return [(*key, said) for key in sorted(heard) if (said := heard[key])]
 
-    def _received(self, item: Entry, sender: int) -> Beliefs | None:
-        scenario, fields = self._scenario, item.fields("from", "ages", "estimate")
-        delay, substates = scenario.delay_of((sender, self._node)), len(self.ages)
-        if (sent := self.k - delay) < 0:
-            raise item.error(
+    def _sent(self, fields: Fields, sender: int) -> int:
+        possible = self._scenario.delay_range((sender, self._node))
+        delay = possible[0]
+        if "delay" in fields:
+            delay = fields["delay"].integer(0, possible[-1])
+        elif len(possible) > 1:
+            raise fields.table.error("this link's delay varies, so each message needs its `delay`")
+        if delay > self.k:
+            raise fields.table.error(
                 f"this link has a delay of {delay}, so nothing arrives at k = {self.k}"
             )
+        return self.k - delay
+
+    def _received(self, fields: Fields, sent: int) -> Beliefs | None:
+        scenario, substates = self._scenario, len(self.ages)
         message = read_message(fields, scenario.n)
         if len(message.ages) != substates:
             raise fields["ages"].error(
@@ -161,8 +165,10 @@ class Node:
         is_whole = said is not None and message.ages == tuple(b.age for b in said[:substates])
         # Only Algorithm 2 expects bad reports. Elsewhere they are the caller's slip.
         if not (is_whole or scenario.scheme.tolerates_liars or scenario.adversary.nodes):
-            raise item.error(f"ages are None or whole numbers up to {sent}, and estimates finite")
-        return said and self._carrier.carried(said, sent, self.k)
+            raise fields.table.error(
+                f"ages are None or whole numbers up to {sent}, and estimates finite"
+            )
+        return said
 
 
 def _argument(name: str, value: object) -> Entry:

@@ -96,6 +96,13 @@ def renumbered(
         for (k, a, b), message in adversary.messages.items()
         if a in ends and b in ends
     }
+    control, target = scenario.control, scenario.target
+    if control is not None:
+        # Without the node that sets an input the loop is open, which is another case to judge.
+        setters = tuple(ends[node] for node in control.setters if node in ends)
+        control = replace(control, setters=setters) if len(setters) == control.K.nrows() else None
+    if target is not None and target.nodes is not None:
+        target = replace(target, nodes=frozenset(by_node(dict.fromkeys(target.nodes))))
     liars = frozenset(by_node(dict.fromkeys(adversary.nodes)))
     return {
         "nodes": tuple(scenario.nodes[node] for node in order),
@@ -103,6 +110,10 @@ def renumbered(
         "network": network,
         "delays": by_link(scenario.delays),
         "reboots": frozenset((k, place[node]) for k, node in scenario.reboots if node in place),
+        "deaths": by_node(scenario.deaths),
+        "measures": by_node(scenario.measures),
+        "control": control,
+        "target": target,
         "adversary": replace(adversary, nodes=liars, messages=messages),
         "gains": replace(gains, poles=by_node(gains.poles), L=by_node(gains.L)),
         "initial": by_node(scenario.initial),
@@ -176,8 +187,8 @@ def with_lies_listed(trace: Trace) -> Scenario:
     deviations = {
         (k, sender, receiver): messages.get((k, sender, receiver))
         for k in range(trace.steps)
-        for sender, receiver in sorted(scenario.network.links(k))
-        if sender in liars and receiver not in liars
+        for sender, receiver in sorted(scenario.sent(k))
+        if sender in liars and receiver not in liars and scenario.is_alive(k, receiver)
         if messages.get((k, sender, receiver)) != honest_message(trace, k, sender)
     }
     return replace(scenario, adversary=Adversary(liars, "honest", {}, deviations))

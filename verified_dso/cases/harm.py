@@ -19,7 +19,7 @@ from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.model.network import Graph
 from verified_dso.model.numbers import Rational, readable
-from verified_dso.model.scenario import Assumable
+from verified_dso.model.scenario import TACIT, Assumable
 from verified_dso.simulation.trace import Trace
 
 _NEEDED: tuple[Assumable, ...] = (
@@ -29,6 +29,7 @@ _NEEDED: tuple[Assumable, ...] = (
     "total-faults",
     "no-disturbance",
     "stable-gains",
+    *TACIT,
 )
 
 

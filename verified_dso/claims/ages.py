@@ -97,12 +97,13 @@ def _ages_within(
 ) -> Finding:
     cases = largest = 0
     for k, states in enumerate(trace.states):
+        living = trace.living(k)
         for j, law in enumerate(laws):
             bound = bound_at(law, k)
             if bound is None:
                 continue
-            cases, largest = cases + len(trace.regular), max(largest, bound)
-            for node in trace.regular:
+            cases, largest = cases + len(living), max(largest, bound)
+            for node in living:
                 age = states[node].beliefs[j].age
                 if age is None or age > bound:
                     message = f"its age is {show_age(age)}, above the bound of {bound}"

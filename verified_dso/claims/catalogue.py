@@ -52,8 +52,9 @@ def _decomposition(setting: Setting, trace: Trace) -> Finding:
 _FIRST: tuple[Algorithm, ...] = ("freshness",)
 _SECOND: tuple[Algorithm, ...] = ("resilient",)
 _BOTH = _FIRST + _SECOND
-_SPREADS: tuple[Premise, ...] = ("total-faults", "rooted")
-_TRACKS: tuple[Premise, ...] = (*_SPREADS, "detectable", "no-disturbance")
+_SPREADS: tuple[Premise, ...] = ("total-faults", "rooted", "no-deaths")
+_AS_MODELLED: tuple[Premise, ...] = ("exact-model", "no-feedback", "every-measurement")
+_TRACKS: tuple[Premise, ...] = (*_SPREADS, "detectable", *_AS_MODELLED, "no-disturbance")
 _AS_IN_PAPER: tuple[Premise, ...] = ("no-delay", "no-reboots")
 
 CLAIMS: dict[str, Claim] = {
@@ -102,7 +103,7 @@ CLAIMS: dict[str, Claim] = {
             "an estimate of age m is the source's of m steps ago, carried forward, "
             "plus the coupling terms along its adoption path",
             _FIRST,
-            ("total-faults",),
+            ("total-faults", "no-feedback"),
             delayed_form.delayed_form,
         ),
         Claim(
@@ -169,7 +170,7 @@ CLAIMS: dict[str, Claim] = {
             "Lemma 7",
             "a regular estimate lies in the hull of the regular sources' carried-forward estimates",
             _SECOND,
-            ("total-faults",),
+            ("total-faults", "no-feedback"),
             hull.convex_hull,
         ),
         Claim(
@@ -195,7 +196,7 @@ CLAIMS: dict[str, Claim] = {
             "an error of age m is the source's of m steps ago plus the disturbances since, "
             "carried forward",
             _FIRST,
-            ("total-faults",),
+            ("total-faults", *_AS_MODELLED),
             convergence.disturbed_error,
             concerns=lambda setting: setting.disturbed,
         ),
@@ -204,7 +205,14 @@ CLAIMS: dict[str, Claim] = {
             "Remark 4",
             "under bounded intervals, bounded disturbances and noise leave a bounded error",
             _BOTH,
-            (*_SPREADS, "detectable", "stable-gains", "bounded-intervals", "bounded-signals"),
+            (
+                *_SPREADS,
+                "detectable",
+                *_AS_MODELLED,
+                "stable-gains",
+                "bounded-intervals",
+                "bounded-signals",
+            ),
             convergence.bounded_error,
             concerns=lambda setting: setting.disturbed,
         ),
@@ -213,7 +221,7 @@ CLAIMS: dict[str, Claim] = {
             OURS,
             "an input that every node knows changes no age and no error",
             (*_BOTH, "consensus"),
-            ("no-reboots",),
+            ("no-reboots", "exact-model", "no-feedback"),
             known_input.known_input,
             headline=False,
             concerns=lambda setting: setting.scenario.input is not None,
@@ -224,7 +232,7 @@ CLAIMS: dict[str, Claim] = {
             OURS,
             "the delayed form, where a message runs open loop for as long as it is on its way",
             _FIRST,
-            ("total-faults", "no-reboots"),
+            ("total-faults", "no-reboots", "no-feedback"),
             delayed_form.delayed_form,
             concerns=lambda setting: False,
         ),
@@ -242,7 +250,7 @@ CLAIMS: dict[str, Claim] = {
             "Section III",
             "the consensus weights make the errors converge",
             ("consensus",),
-            ("detectable", "stable-gains"),
+            ("detectable", "stable-gains", *_AS_MODELLED, "no-deaths"),
             baselines.consensus_convergence,
         ),
     )

@@ -27,28 +27,28 @@ class _Links:
         self._terms: dict[tuple[int, ...], Vector | None] = {}
         self._explained: set[tuple[int, ...]] = set()
 
-    def adopted(self, k: int, node: int, j: int, heard: Sequence[int]) -> int | None:
-        """A node one step fresher at k - 1 whose estimate explains this node's at k."""
+    def adopted(
+        self, k: int, node: int, j: int, heard: Sequence[tuple[int, int]]
+    ) -> tuple[int, int] | None:
+        """Whose estimate explains this node's at k, and the step of its sending."""
         if self._k != k:
             self._k, self._arrived, self._terms, self._explained = k, {}, {}, set()
-        states, scenario = self.trace.states, self.trace.scenario
+        states = self.trace.states
         now, term = states[k][node].beliefs[j], self._coupling_term(k - 1, node, j)
-        for sender in (node, *heard):
-            is_late = scenario.longest_delay and sender != node
-            delay = scenario.delay_of((sender, node)) if is_late else 0
-            sent = states[k - 1 - delay][sender].beliefs[j]
+        for sender, then in ((node, k - 1), *heard):
+            sent, delay = states[then][sender].beliefs[j], k - 1 - then
             if sent.age is None or sent.age + delay + 1 != now.age:
                 continue
             # On its way, a coupled block depends on all that its sender held.
             whose = sender if delay and self.coupling[j] else -1
             link = j, delay, whose, id(sent.estimate), id(term), id(now.estimate)
             if link in self._explained:
-                return sender
+                return sender, then
             offer = self._on_arrival(k - 1, sender, delay, j) if delay else sent.estimate
             carried = self.diagonal[j] @ offer
             if now.estimate == (carried if term is None else carried + term):
                 self._explained.add(link)
-                return sender
+                return sender, then
         return None
 
     def _on_arrival(self, k: int, sender: int, delay: int, j: int) -> Vector:
@@ -83,7 +83,7 @@ def delayed_form(setting: Setting, trace: Trace) -> Finding:
     links, cases = _Links(trace), 0
     substates = trace.design.coordinates.substates
     for k, states in enumerate(trace.states):
-        senders = trace.senders(k - 1) if k else {}
+        senders = trace.sendings(k - 1) if k else {}
         for j, substate in enumerate(substates):
             for node in trace.regular:
                 age = states[node].beliefs[j].age
@@ -108,9 +108,9 @@ def adoption_path(trace: Trace, k: int, node: int, j: int) -> list[int] | None:
     if age is None or age > k:
         return None
     while (step := k + 1 - len(path)) > k - age:
-        holder = links.adopted(step, path[-1], j, trace.senders(step - 1).get(path[-1], ()))
-        if holder is None:
+        held = links.adopted(step, path[-1], j, trace.sendings(step - 1).get(path[-1], ()))
+        if held is None:
             return None
-        delay = trace.scenario.delay_of((holder, path[-1])) if holder != path[-1] else 0
-        path += [holder] * (1 + delay)
+        holder, sent = held
+        path += [holder] * (step - sent)
     return path[::-1]

@@ -8,6 +8,7 @@ from verified_dso.claims.connectivity import Gap, Pacing
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.spectrum import describe_mode, irreducible_factors, is_stable
 from verified_dso.model.matrices import Matrix, Polynomial, stack, take_rows
+from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Assumable, Scenario
 from verified_dso.model.signals import Signal, WhiteSignal
 from verified_dso.model.subspaces import observable_space
@@ -114,6 +115,8 @@ def _total_faults(setting: Setting) -> Decision:
     scenario = setting.scenario
     liars, f = scenario.adversary.nodes, scenario.faults
     lying = counted(len(liars), "liar")
+    if scenario.local_liars:
+        return _local_faults(scenario)
     if len(liars) <= f:
         return Decision(True, f"the scenario has {lying}, and f = {f}")
     allowed = (
@@ -121,6 +124,18 @@ def _total_faults(setting: Setting) -> Decision:
     )
     witness = {"liars": [scenario.nodes[node] for node in sorted(liars)], "faults": f}
     return Decision(False, f"the scenario has {lying}, but {allowed}", witness)
+
+
+def _local_faults(scenario: Scenario) -> Decision:
+    liars, f = scenario.adversary.nodes, scenario.faults
+    senders = senders_by_receiver(scenario.network.possible_links())
+    for node in scenario.regular:
+        if len(heard := liars.intersection(senders.get(node, ()))) > f:
+            name, names = scenario.nodes[node], [scenario.nodes[liar] for liar in sorted(heard)]
+            reason = f"node {name} hears {counted(len(heard), 'liar')}, but f = {f}"
+            return Decision(False, reason, {"liars": names, "faults": f, "node": name})
+    lying = counted(len(liars), "liar")
+    return Decision(True, f"the scenario has {lying}, and no node hears more than f = {f} of them")
 
 
 def _size(signal: Signal) -> str:
@@ -157,6 +172,37 @@ def _no_reboots(setting: Setting) -> Decision:
         return Decision(True, "no node reboots")
     k, node = min(scenario.reboots)
     return Decision(False, f"node {scenario.nodes[node]} reboots at k = {k}")
+
+
+def _exact_model(setting: Setting) -> Decision:
+    if setting.scenario.actual is None:
+        return Decision(True, "the plant is the model")
+    return Decision(False, "the actual plant differs from the model")
+
+
+def _no_feedback(setting: Setting) -> Decision:
+    if setting.scenario.control is None:
+        return Decision(True, "every node knows the input")
+    return Decision(False, "the input is feedback, which each node guesses from its own estimate")
+
+
+def _every_measurement(setting: Setting) -> Decision:
+    scenario = setting.scenario
+    if slow := scenario.measures.keys() & setting.design.gains.keys():
+        names = [scenario.nodes[node] for node in sorted(slow)]
+        return Decision(
+            False, f"measurements are missed at {scenario.names(slow)}", {"nodes": names}
+        )
+    return Decision(True, "every source measures at every step")
+
+
+def _no_deaths(setting: Setting) -> Decision:
+    scenario = setting.scenario
+    if not scenario.deaths:
+        return Decision(True, "no node dies")
+    k, node = min((k, node) for node, k in scenario.deaths.items())
+    name = scenario.nodes[node]
+    return Decision(False, f"node {name} dies at k = {k}", {"node": name, "k": k})
 
 
 def _deadbeat(setting: Setting) -> Decision:
@@ -196,6 +242,10 @@ _DECIDERS: dict[Premise, Callable[[Setting], Decision]] = {
     "robust": lambda setting: decide_pacing(setting.scenario, setting.pacing),
     "total-faults": _total_faults,
     "no-disturbance": _no_disturbance,
+    "exact-model": _exact_model,
+    "no-feedback": _no_feedback,
+    "every-measurement": _every_measurement,
+    "no-deaths": _no_deaths,
     "deadbeat": _deadbeat,
     "stable-gains": _stable_gains,
     "fast-gains": _fast_gains,

@@ -10,7 +10,7 @@ from typing import Literal
 
 from verified_dso.model.errors import InputError
 from verified_dso.model.intervals import Intervals
-from verified_dso.model.numbers import Rational
+from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.seeded import draw
 
 Link = tuple[int, int]
@@ -272,28 +272,68 @@ def require_probability(chance: Rational) -> Rational:
 
 @dataclass(frozen=True)
 class RandomLinks(Network):
-    """Each candidate link is up at each step with its own chance, by a seed."""
+    """At each step of its schedule, a candidate link is up with its own chance, by a seed."""
 
     candidates: Graph
     probability: Rational
     seed: int = 0
     chances: Mapping[Link, Rational] = field(default_factory=dict, hash=False)
     """The links whose chance is not `probability`."""
+    schedule: tuple[Graph, ...] = ()
+    """The candidates that send at each step, repeated. If it is empty, they all always do."""
+    burst: Rational | None = None
+    """The mean length of a link's run of losses. None: each step is drawn on its own."""
 
     def __post_init__(self) -> None:
         for chance in (self.probability, *self.chances.values()):
             require_probability(chance)
+        if len(set(self.schedule)) == 1:
+            object.__setattr__(self, "schedule", ())
+        if self.burst is not None:
+            self._check_burst(self.burst)
+
+    def _check_burst(self, burst: Rational) -> None:
+        if burst < 1:
+            raise InputError(f"a run of losses lasts at least 1 step, not {burst}")
+        rarest = min(filter(None, map(self.chance, self.candidates)), default=ONE)
+        if burst < (least := (1 - rarest) / rarest):
+            raise InputError(
+                f"a link that is up {rarest} of the time has runs of losses with a mean length "
+                f"of at least {least}"
+            )
 
     def chance(self, link: Link) -> Rational:
         """That a candidate link is up at a step."""
         return self.chances.get(link, self.probability)
 
+    def chances_after(self, link: Link) -> tuple[Rational, Rational]:
+        """That a candidate is up at a step, given that it was down, or up, at the one before.
+
+        This chain moves at every step, whether the link is scheduled then or not.
+        """
+        chance = self.chance(link)
+        if self.burst is None or chance in (0, 1):
+            return chance, chance
+        return 1 / self.burst, 1 - (1 - chance) / (chance * self.burst)
+
+    def scheduled(self, k: int) -> Graph:
+        return self.schedule[k % len(self.schedule)] if self.schedule else self.candidates
+
     def links(self, k: int) -> Graph:
         if k not in self._drawn:
-            self._drawn[k] = frozenset(
-                link for link, up, out_of in self._odds if draw(out_of, self.seed, k, *link) < up
-            )
-        return self._drawn[k]
+            # In a burst each step depends on the one before, so they are drawn in order.
+            for step in [k] if self.burst is None else range(len(self._drawn), k + 1):
+                self._drawn[step] = self._draw(step)
+        return self._drawn[k] & self.scheduled(k) if self.schedule else self._drawn[k]
+
+    def _draw(self, k: int) -> Graph:
+        odds = self._odds
+        if self.burst is not None and k > 0:
+            after = ((i, self.chances_after(i)[i in self._drawn[k - 1]]) for i in self.candidates)
+            odds = [(link, int(chance.p), int(chance.q)) for link, chance in after]
+        return frozenset(
+            link for link, up, out_of in odds if draw(out_of, self.seed, k, *link) < up
+        )
 
     def possible_links(self) -> Graph:
         return self.candidates
@@ -304,16 +344,19 @@ class RandomLinks(Network):
 
     @property
     def listed(self) -> tuple[Graph, ...]:
-        return (self.candidates,)
+        return self.schedule or (self.candidates,)
 
     def with_listed(self, graphs: Sequence[Graph]) -> "RandomLinks":
-        chances = {link: chance for link, chance in self.chances.items() if link in graphs[0]}
-        return replace(self, candidates=graphs[0], chances=chances)
+        return self._rebuilt(graphs, self.chances)
 
     def relinked(self, new: Mapping[Link, Link]) -> "RandomLinks":
-        candidates = frozenset(new[link] for link in self.candidates if link in new)
-        chances = {new[link]: chance for link, chance in self.chances.items() if link in new}
-        return replace(self, candidates=candidates, chances=chances)
+        graphs = [frozenset(new[link] for link in each if link in new) for each in self.listed]
+        return self._rebuilt(graphs, {new[i]: it for i, it in self.chances.items() if i in new})
+
+    def _rebuilt(self, graphs: Sequence[Graph], chances: Mapping[Link, Rational]) -> "RandomLinks":
+        candidates = union(graphs)
+        kept = {link: chance for link, chance in chances.items() if link in candidates}
+        return replace(self, candidates=candidates, chances=kept, schedule=tuple(graphs))
 
     def with_links(self, links: Graph) -> tuple[Network, str]:
         return self.with_each_graph(links.union), f"with probability {self.probability}"

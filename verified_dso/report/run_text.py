@@ -98,6 +98,14 @@ def _facts(run: CheckedRun) -> str:
         facts.append("with a known input")
     if scenario.longest_delay:
         facts.append(f"delays of up to {counted(scenario.longest_delay, 'step')}")
+    if scenario.actual is not None:
+        facts.append("the plant differs from the model")
+    if scenario.control is not None:
+        facts.append(f"steered by {scenario.names(set(scenario.control.setters))}")
+    if scenario.measures:
+        facts.append(f"missing measurements: {scenario.names(scenario.measures)}")
+    if scenario.deaths:
+        facts.append(f"dying: {scenario.names(scenario.deaths)}")
     return (
         f"Ran {scenario.scheme.title} on {counted(len(scenario.nodes), 'node')} for "
         f"{counted(run.trace.steps, 'step')}; {'; '.join(facts)}."
@@ -105,15 +113,15 @@ def _facts(run: CheckedRun) -> str:
 
 
 def _convergence(run: CheckedRun) -> str:
-    trace = run.trace
+    trace, living = run.trace, run.trace.living(run.trace.steps)
     if trace.converged_at is not None:
         errors = f"Every error is exactly zero from k = {trace.converged_at}."
     else:
-        worst = max(trace.error(trace.steps, node) for node in trace.regular)
+        worst = max(trace.error(trace.steps, node) for node in living)
         errors = f"The largest error at k = {trace.steps} is {readable(worst)}."
     if not trace.scenario.scheme.keeps_ages or trace.max_age is None:
         return errors
-    waiting = [node for node in trace.regular if None in trace.ages(trace.steps, node)]
+    waiting = [node for node in living if None in trace.ages(trace.steps, node)]
     never = f" Still at age ω: {trace.scenario.names(waiting)}. (ω means not informed yet.)"
     return f"{errors} The largest age is {trace.max_age}.{never if waiting else ''}"
 

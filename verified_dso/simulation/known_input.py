@@ -1,11 +1,12 @@
-"""The input that every node knows, as it moves the plant and every estimate."""
+"""The input as a node knows or predicts it, and how that moves its estimates."""
 
-from collections.abc import Mapping
 from functools import cached_property
 from itertools import count
 
 from verified_dso.designing.design import Design
+from verified_dso.model.field import Control
 from verified_dso.model.matrices import Matrix
+from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.observers.nodes import NodeState
 from verified_dso.observers.resilient import Memory
@@ -20,33 +21,43 @@ class KnownInput:
         self._design = design
         self.push = design.coordinates.from_plant @ (LinearMap(B) @ u)
         """T⁻¹Bu."""
+        self._moved: dict[tuple[int, Age, int], tuple[Vector, Belief[Vector]]] = {}
 
     @cached_property
     def blocks(self) -> tuple[Vector, ...]:
         return self._design.coordinates.split(self.push)
 
     def added_to(self, node: int, state: NodeState) -> NodeState:
-        return self.added_to_all({node: state})[0]
+        """The next state of a node, given the one that its rule reached without the input."""
+        beliefs = tuple(map(self._added_to_block, count(), state.beliefs))
+        return NodeState(
+            beliefs, None if state.local is None else state.local + self._seen_by(node)
+        )
 
-    def added_to_all(self, states: Mapping[int, NodeState]) -> list[NodeState]:
-        """The next states of some nodes, given those that their rule reached without the input."""
+    def _added_to_block(self, j: int, held: Belief[Vector]) -> Belief[Vector]:
+        if isinstance(held, Memory):
+            return memory_with_input(held, self.blocks[j])
         # Nodes that shared an estimate go on sharing it, and so all its later products.
-        shared: list[dict[tuple[Age, int], Belief[Vector]]] = [{} for _ in self.blocks]
-
-        def moved(j: int, held: Belief[Vector]) -> Belief[Vector]:
-            if isinstance(held, Memory):
-                return memory_with_input(held, self.blocks[j])
-            if (key := (held.age, id(held.estimate))) not in shared[j]:
-                shared[j][key] = with_input(held, self.blocks[j])
-            return shared[j][key]
-
-        return [
-            NodeState(
-                tuple(map(moved, count(), state.beliefs)),
-                None if state.local is None else state.local + self._seen_by(node),
-            )
-            for node, state in states.items()
-        ]
+        if (key := (j, held.age, id(held.estimate))) not in self._moved:
+            self._moved[key] = held.estimate, with_input(held, self.blocks[j])
+        return self._moved[key][1]
 
     def _seen_by(self, node: int) -> Vector:
         return LinearMap(self._design.views[node].rows) @ self.push
+
+
+def feedback(control: Control, design: Design, state: NodeState) -> Vector:
+    """-K x̂, with this node's estimate."""
+    estimate = Vector.join([belief.estimate for belief in state.beliefs])
+    return LinearMap(-control.K) @ (design.coordinates.to_plant @ estimate)
+
+
+def predicted_input(
+    scenario: Scenario, design: Design, state: NodeState, known: Vector | None
+) -> KnownInput:
+    """What a node in that state takes u to be: the known input, and its own feedback."""
+    assert scenario.B is not None
+    u = Vector.zeros(scenario.B.ncols()) if known is None else known
+    if scenario.control is not None:
+        u += feedback(scenario.control, design, state)
+    return KnownInput(design, scenario.B, u)

@@ -66,7 +66,7 @@ class ConsensusObserver:
     def peers(self, k: int) -> list[dict[int, list[int]]]:
         """For each block, whose estimates a node averages at step k. Absent nodes run open loop."""
         if self._peers_at[0] != k:
-            senders = senders_by_receiver(self.scenario.network.links(k))
+            senders = senders_by_receiver(self.scenario.heard(k))
             peers = [
                 consensus.tree_peers(senders, substate.sources[0])
                 if self.scenario.weights == "tree"

@@ -1,6 +1,6 @@
 """The exact run: the plant, the network and the liars around one observer."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 
 from verified_dso.designing.design import Design, design_for
 from verified_dso.model.adversary import Message
@@ -8,13 +8,13 @@ from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS, MAX_NODE_STEPS, MAX_TRACE_BYTES
 from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.vectors import LinearMap, Vector
+from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
-from verified_dso.observers.nodes import Inbox, NodeState, Observer
+from verified_dso.observers.nodes import Beliefs, Inbox, NodeState, Observer
 from verified_dso.simulation.adversaries import Strategy, Turn, named_strategy
-from verified_dso.simulation.delays import Carrier, Inboxes, Wire
+from verified_dso.simulation.field import FieldNodes
 from verified_dso.simulation.messages import decode
-from verified_dso.simulation.nodes import observer_for
+from verified_dso.simulation.plant import RunningPlant
 from verified_dso.simulation.trace import Trace
 
 _STEPS_BETWEEN_SIZE_CHECKS = 8
@@ -32,61 +32,57 @@ class Simulation:
         observer: Observer | None = None,
         strategy: Strategy | None = None,
     ) -> None:
-        coordinates = design.coordinates
-        _check_message_ages(scenario, len(coordinates.substates))
+        _check_message_ages(scenario, len(design.coordinates.substates))
         named, self._options = named_strategy(scenario.adversary)
         self._strategy = strategy or named
-        self._observer = observer or observer_for(scenario, design)
-        self._A = LinearMap(coordinates.A)
-        self._C = {node: LinearMap(coordinates.C[node]) for node in design.gains}
-        self._z = coordinates.from_plant @ scenario.x0
+        self._nodes = FieldNodes(scenario, design, observer)
+        self._plant = RunningPlant(scenario, design)
         self._bytes = 0
-        zero = Vector.zeros(scenario.n)
-        initial = {node: coordinates.from_plant @ x for node, x in scenario.initial.items()}
         self.trace = Trace(scenario, design, observer=observer)
-        self._wire = None
-        if scenario.longest_delay:
-            self._wire = Wire(scenario.delay_of, Carrier(coordinates, self.trace.push))
-        self._record(
-            [
-                self._observer.start(node, initial.get(node, zero))
-                for node in range(len(scenario.nodes))
-            ]
-        )
+        self._on_their_way: dict[int, list[tuple[int, int, int, Beliefs]]] = {}
+        """By the step of their arrival: the receiver, the sender, when it sent, and what."""
+        self._record(list(map(self._nodes.start, range(len(scenario.nodes)))))
 
     def advance(self) -> None:
         trace, k = self.trace, self.trace.steps
-        inboxes = self._inboxes(k)
-        step, measured = self._observer.step, {node: self._measure(k, node) for node in self._C}
+        scenario, before, step = trace.scenario, trace.states[k], self._nodes.step
+        (inboxes, sent), y = self._heard(k), self._plant.measurements(k)
+        u = scenario.input_at(k)
         states = [
-            step(k, node, state, measured.get(node, _NO_MEASUREMENT), inboxes.get(node, []))
-            for node, state in enumerate(trace.states[k])
+            step(k, i, state, y.get(i, _NO_MEASUREMENT), inboxes.get(i, []), sent.get(i), u)
+            for i, state in enumerate(before)
         ]
-        self._z = self._A @ self._z
-        if (known := trace.known_input(k)) is not None:
-            self._z += known.push
-            states = known.added_to_all(dict(enumerate(states)))
-        if reboots := trace.scenario.reboots:
-            for node, start in enumerate(trace.states[0]):
-                states[node] = start if (k + 1, node) in reboots else states[node]
-        if trace.scenario.disturbance is not None:
-            self._z += trace.design.coordinates.from_plant @ trace.scenario.disturbance.at(k)
+        self._plant.advance(k, before)
         self._record(states)
         if trace.steps % _STEPS_BETWEEN_SIZE_CHECKS == 0:
             self._check_size()
 
     def _record(self, states: list[NodeState]) -> None:
-        self.trace.plant.append(self.trace.design.coordinates.split(self._z))
+        self.trace.plant.append(self.trace.design.coordinates.split(self._plant.z))
         self.trace.states.append(states)
 
-    def _measure(self, k: int, node: int) -> Vector:
-        y, noise = self._C[node] @ self._z, self.trace.scenario.noise.get(node)
-        return y if noise is None else y + noise.at(k)
-
-    def _inboxes(self, k: int) -> Inboxes:
-        linked = sorted(senders_by_receiver(self.trace.scenario.network.links(k)).items())
-        sent = {node: self._sent_to(k, node, senders) for node, senders in linked}
-        return sent if self._wire is None else self._wire.exchange(k, sent)
+    def _heard(self, k: int) -> tuple[Mapping[int, Inbox], dict[int, list[int]]]:
+        """By receiver: its inbox and, under delays, when each message in it was sent."""
+        scenario = self.trace.scenario
+        linked = sorted(senders_by_receiver(scenario.sent(k)).items())
+        leaving = {
+            i: self._sent_to(k, i, senders) for i, senders in linked if scenario.is_alive(k, i)
+        }
+        if not scenario.longest_delay:
+            return leaving, {}
+        for receiver, inbox in leaving.items():
+            for sender, message in inbox:
+                arrival = k + scenario.delay_at(k, (sender, receiver))
+                if scenario.is_alive(arrival, receiver):
+                    self._on_their_way.setdefault(arrival, []).append(
+                        (receiver, sender, k, message)
+                    )
+        inboxes: dict[int, list[tuple[int, Beliefs]]] = {}
+        sent: dict[int, list[int]] = {}
+        for receiver, sender, then, message in sorted(self._on_their_way.pop(k, [])):
+            inboxes.setdefault(receiver, []).append((sender, message))
+            sent.setdefault(receiver, []).append(then)
+        return inboxes, sent
 
     def _sent_to(self, k: int, node: int, senders: list[int]) -> Inbox:
         trace = self.trace
@@ -109,7 +105,7 @@ class Simulation:
 
     def _check_size(self) -> None:
         trace, k = self.trace, self.trace.steps
-        vectors = [self._z]
+        vectors = [self._plant.z]
         for j in range(len(trace.plant[k])):
             vectors += [estimate for _, estimate in trace.distinct_estimates(k, j)]
         sizes = [(vector.bits(), len(vector) + 1) for vector in vectors]

@@ -12,7 +12,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.nodes import NodeState, Observer
 from verified_dso.observers.values import Age
-from verified_dso.simulation.known_input import KnownInput
+from verified_dso.simulation.known_input import KnownInput, predicted_input
 
 
 @dataclass
@@ -31,7 +31,9 @@ class Trace:
     """What liars sent to regular nodes, by (k, sender, receiver)."""
     observer: Observer | None = field(default=None, compare=False)
     """The one that made it, where that was not the scenario's own."""
-    _inputs: dict[int, KnownInput] = field(default_factory=dict, init=False, compare=False)
+    _inputs: dict[tuple[int, int], KnownInput] = field(
+        default_factory=dict, init=False, compare=False
+    )
 
     @property
     def steps(self) -> int:
@@ -41,18 +43,31 @@ class Trace:
         """Whom each node hears at step k."""
         return senders_by_receiver(self.scenario.heard(k))
 
-    def known_input(self, k: int) -> KnownInput | None:
-        signal, B = self.scenario.input, self.scenario.B
-        if signal is None or B is None:
-            return None
-        if k not in self._inputs:
-            self._inputs[k] = KnownInput(self.design, B, signal.at(k))
-        return self._inputs[k]
+    def sendings(self, k: int) -> dict[int, list[tuple[int, int]]]:
+        """By receiver: the sender of each message that it hears at k, and when that was sent."""
+        if not self.scenario.longest_delay:
+            return {i: [(sender, k) for sender in each] for i, each in self.senders(k).items()}
+        heard: dict[int, list[tuple[int, int]]] = {}
+        for (sender, receiver), sent in self.scenario.arrivals(k):
+            if sender != receiver:
+                heard.setdefault(receiver, []).append((sender, sent))
+        return heard
 
-    def push(self, k: int) -> tuple[Vector, ...] | None:
-        """What the input of step k adds to each block of z."""
-        known = self.known_input(k)
-        return None if known is None else known.blocks
+    def push(self, k: int, node: int = 0) -> tuple[Vector, ...] | None:
+        """What step k's input adds to each block. Under feedback, as this node predicts it."""
+        scenario = self.scenario
+        if scenario.input is None and scenario.control is None:
+            return None
+        if (key := (k, node if scenario.control else 0)) not in self._inputs:
+            known = scenario.input_at(k)
+            self._inputs[key] = predicted_input(scenario, self.design, self.states[k][node], known)
+        return self._inputs[key].blocks
+
+    def living(self, k: int) -> list[int]:
+        """The regular nodes that have not died by step k."""
+        if not self.scenario.deaths:
+            return self.regular
+        return [node for node in self.regular if self.scenario.is_alive(k, node)]
 
     def ages(self, k: int, node: int) -> list[Age]:
         """One for each sub-state."""
@@ -77,7 +92,7 @@ class Trace:
     def distinct_estimates(self, k: int, j: int) -> Iterator[tuple[int, Vector]]:
         """The regular estimates of block j, each with a holder. Shared vectors come once."""
         seen = set()
-        for node in self.regular:
+        for node in self.living(k):
             estimate = self.states[k][node].beliefs[j].estimate
             if id(estimate) not in seen:
                 seen.add(id(estimate))
@@ -108,8 +123,8 @@ class Trace:
         """The largest finite age of a regular node."""
         ages = (
             belief.age
-            for states in self.states
-            for node in self.regular
+            for k, states in enumerate(self.states)
+            for node in self.living(k)
             for belief in states[node].beliefs
         )
         return max((age for age in ages if age is not None), default=None)

@@ -88,7 +88,7 @@ def test_every_key_survives_saving(tmp_path, suffix, gains):
         ('"kalman"', '"kalmann"', "did you mean 'kalman'?"),
         ('error = "1/10"', "error = 0", "target.error: must be above 0"),
         ('error = "1/10"\nrms = "1/100"', "", "target: give `error`, `rms` or both"),
-        ("[plant]", 'algorithm = "consensus"\n[plant]', "network.delay: the consensus baselines"),
+        ("[plant]", 'algorithm = "consensus"\n[plant]', "network.delay: the consensus baseline"),
     ],
 )
 def test_a_bad_value_is_refused_with_its_place_and_cause(tmp_path, right, wrong, message):

@@ -7,6 +7,7 @@ from verified_dso.cases.drawing.loose import tenths
 from verified_dso.cases.own_code import as_strategy
 from verified_dso.cases.space import Space
 from verified_dso.model.adversary import Adversary, Claimed, Message
+from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import Rational, round_down
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.adversaries import (
@@ -45,7 +46,9 @@ def draw_adversary(
 ) -> tuple[str, Adversary, Strategy | None]:
     """Its name, the scenario's part, and the strategy to play where no name stands for it."""
     nodes, liars = len(scenario.nodes), sorted(scenario.adversary.nodes)
-    if space.held is not None or not liars:
+    if scenario.local_liars:
+        liars = _local_liars(choose, space, scenario)
+    elif space.held is not None or not liars:
         count = min(space.liars_for(scenario.faults), nodes - 1)
         first = sorted(space.suspects) if space.suspects and not choose.one_in(2) else []
         liars = first + choose.sample(
@@ -72,6 +75,24 @@ def draw_adversary(
     if space.takes_turns:
         return name, Adversary(frozenset(liars), "honest"), _in_turns(strategy)
     return name, Adversary(frozenset(liars), "script"), strategy
+
+
+def _local_liars(choose: Chooser, space: Space, scenario: Scenario) -> list[int]:
+    """The named ones, or else as many as can lie while no node hears more than f of them."""
+    f, nodes = scenario.faults, range(len(scenario.nodes))
+    senders = senders_by_receiver(scenario.network.possible_links())
+    if space.breaks("total-faults"):
+        crowded = [heard for heard in senders.values() if len(heard) > f]
+        return choose.sample(choose.among(crowded), f + 1) if crowded else []
+    if scenario.adversary.nodes and choose.one_in(2):
+        return sorted(scenario.adversary.nodes)
+    liars: set[int] = set()
+    for node in dict.fromkeys([*sorted(space.suspects), *choose.sample(nodes)]):
+        more = liars | {node}
+        fits = all(len(more.intersection(senders[i])) <= f for i in senders.keys() - more)
+        if fits and len(more) < len(nodes):
+            liars = more
+    return sorted(liars)
 
 
 def _free(choose: Chooser, size: int) -> Strategy:

@@ -109,7 +109,10 @@ def fewer_faults(scenario: Scenario) -> Iterator[Edit]:
 
 
 def fewer_mishaps(scenario: Scenario) -> Iterator[Edit]:
-    """Reboots and delays."""
+    """Reboots, deaths, missed measurements and delays."""
+    yield from ({"deaths": deaths} for deaths in _thinned(scenario.deaths))
+    yield from ({"measures": measures} for measures in _thinned(scenario.measures))
+    yield {"drawn_delay": None}
     yield from ({"reboots": frozenset(kept)} for kept in remainders(sorted(scenario.reboots)))
     yield from ({"delays": delays} for delays in _thinned(scenario.delays))
     yield from ({"delay": delay} for delay in (0, scenario.delay - 1) if delay >= 0)

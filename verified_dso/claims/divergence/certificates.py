@@ -18,6 +18,10 @@ def certify_divergence(setting: Setting, trace: Trace) -> Divergence | None:
     if trace.scenario.longest_delay or trace.scenario.reboots:
         # A message under way, or a reboot to come, is outside what the certificates reason about.
         return None
+    scenario = trace.scenario
+    if scenario.actual or scenario.control or scenario.measures or scenario.deaths:
+        # Only this one reads the dynamics from the run, and so is free of the paper's model.
+        return None if setting.disturbed else over_periods(trace)
     if setting.disturbed:
         return in_long_silences(setting, trace)
     linear = left_open_loop(trace) or over_periods(trace)

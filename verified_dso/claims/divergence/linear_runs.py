@@ -4,6 +4,7 @@ Both need a run without disturbances and noise.
 """
 
 from collections.abc import Iterator
+from math import lcm
 
 from verified_dso.claims.baselines import describe_radius
 from verified_dso.claims.divergence.evidence import (
@@ -17,7 +18,7 @@ from verified_dso.claims.divergence.evidence import (
 )
 from verified_dso.designing.spectrum import describe_mode
 from verified_dso.model.matrices import Matrix, Polynomial, from_rows, is_zero, pivot_columns
-from verified_dso.model.network import Cycle, senders_by_receiver
+from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import counted
 from verified_dso.simulation.trace import Trace
@@ -87,29 +88,40 @@ def over_periods(trace: Trace) -> Divergence | None:
     network = scenario.network.repeating
     if scenario.scheme.tolerates_liars or scenario.adversary.nodes:
         return None
-    if network is None or (start := _settled_from(trace, network)) is None:
+    # Where the plant is not as the nodes predict it, its own state drives their errors.
+    with_state = bool(scenario.actual or scenario.control)
+    if network is None or (with_state and scenario.input is not None):
         return None
-    steps = range(start, trace.steps + 1, len(network.graphs))
-    rows = [_all_errors(trace, k) for k in steps[: _LONGEST_RECURRENCE + 1]]
+    period = lcm(len(network.graphs), *map(len, scenario.measures.values()))
+    if (start := _settled_from(trace, len(network.prefix), period)) is None:
+        return None
+    steps = range(start, trace.steps + 1, period)
+    rows = [_joint_state(trace, k, with_state) for k in steps[: _LONGEST_RECURRENCE + 1]]
     history = from_rows(rows, len(rows[0])).transpose()
-    recurrence = _first_relation(history)
-    if recurrence is None or not (lasting := lasting_factors(recurrence)):
+    if (recurrence := _first_relation(history)) is None:
         return None
-    mode = lasting[0][0]
-    others = recurrence // mode
-    filtered = history * Matrix(len(rows), 1, [others[i] for i in range(len(rows))])
-    node = next(row for row, entry in enumerate(filtered.entries()) if entry) // scenario.n
-    cause = (
-        f"from k = {start} on, every period of {counted(len(network.graphs), 'step')} is the same "
-        f"linear map, and this error has a part along a mode of modulus {describe_radius(mode)}"
-    )
-    return Divergence(node, None, cause, expands(mode), last_errors(trace, node, steps))
+    survivors = scenario.survivors
+    for mode, _ in lasting_factors(recurrence):
+        others = recurrence // mode
+        filtered = history * Matrix(len(rows), 1, [others[i] for i in range(len(rows))])
+        errors = filtered.entries()[: len(survivors) * scenario.n]
+        if (row := next((row for row, entry in enumerate(errors) if entry), None)) is not None:
+            node = survivors[row // scenario.n]
+            cause = (
+                f"from k = {start} on, every period of {counted(period, 'step')} is the same "
+                "linear map, and this error has a part along a mode of modulus "
+                f"{describe_radius(mode)}"
+            )
+            return Divergence(node, None, cause, expands(mode), last_errors(trace, node, steps))
+    return None
 
 
-def _all_errors(trace: Trace, k: int) -> list[Rational]:
+def _joint_state(trace: Trace, k: int, with_state: bool) -> list[Rational]:
+    """The survivors' errors, and then perhaps the plant's state."""
     blocks = range(len(trace.plant[k]))
-    errors = (block_error(trace, k, node, j) for node in trace.regular for j in blocks)
-    return [entry for error in errors for entry in error.entries()]
+    parts = [block_error(trace, k, node, j) for node in trace.scenario.survivors for j in blocks]
+    parts += trace.plant[k] if with_state else []
+    return [entry for part in parts for entry in part.entries()]
 
 
 def _first_relation(history: Matrix) -> Polynomial | None:
@@ -122,10 +134,10 @@ def _first_relation(history: Matrix) -> Polynomial | None:
     return Polynomial([*(-echelon[i, degree] for i in range(degree)), 1])
 
 
-def _settled_from(trace: Trace, network: Cycle) -> int | None:
+def _settled_from(trace: Trace, prefix: int, period: int) -> int | None:
     """The first step from which every period compares ages in the same way."""
-    period = len(network.graphs)
-    first = max([len(network.prefix), *(k + 1 for k, _ in trace.scenario.ties)])
+    scenario = trace.scenario
+    first = max([prefix, *scenario.deaths.values(), *(k + 1 for k, _ in scenario.ties)])
     blocks = range(len(trace.design.coordinates.substates))
     starts = range(first, trace.steps - period + 1)
     return next((k for k in starts if all(_repeats(trace, k, period, j) for j in blocks)), None)
@@ -134,8 +146,8 @@ def _settled_from(trace: Trace, network: Cycle) -> int | None:
 def _repeats(trace: Trace, k: int, period: int, j: int) -> bool:
     """Each age comes back, or is cut off and a period older; and those cut off are the oldest."""
     returning, cut_off = [0], []
-    for before, after in zip(trace.states[k], trace.states[k + period], strict=True):
-        old, new = before.beliefs[j].age, after.beliefs[j].age
+    for node in trace.scenario.survivors:
+        old, new = (trace.states[step][node].beliefs[j].age for step in (k, k + period))
         if old is None or new is None:
             if old != new:
                 return False

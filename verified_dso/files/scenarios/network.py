@@ -1,6 +1,7 @@
 """The `[network]` table of a scenario."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import permutations
 from numbers import Number
 from pathlib import Path
@@ -16,6 +17,7 @@ from verified_dso.files.scenarios.node_names import (
 )
 from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.limits import MAX_LINKS
+from verified_dso.model.field import DrawnDelay
 from verified_dso.model.intervals import (
     ConstantIntervals,
     GeometricIntervals,
@@ -44,7 +46,7 @@ from verified_dso.model.wording import counted, quoted
 NETWORK_KEYS = (
     *("nodes", "graphs", "prefix", "repeat", "directed", "window"),
     *("contacts", *FILE_KEYS, "intervals", "placement", "probability", "seed"),
-    *("chances", "delay", "delays", "reboots"),
+    *("chances", "delay", "delays", "reboots", "deaths", "burst"),
 )
 _GROWTH_KEYS = {
     "constant": ("length",),
@@ -66,6 +68,23 @@ def read_network(
     links_in_log: bool = False,
 ) -> tuple[NodeNames, Network, dict[Link, int]]:
     """The nodes, the links, and the delays that a file gives. `sources` are the sensor nodes."""
+    nodes, network, delays = _links(fields, folder, steps, sources, notes, links_in_log)
+    if "burst" in fields:
+        if not isinstance(network, RandomLinks):
+            raise fields["burst"].error("no packet is lost here without `probability` or `chances`")
+        with fields["burst"].blamed():
+            network = replace(network, burst=fields["burst"].number())
+    return nodes, network, delays
+
+
+def _links(
+    fields: Fields,
+    folder: Path,
+    steps: int | None,
+    sources: Iterable[str],
+    notes: list[str],
+    links_in_log: bool,
+) -> tuple[NodeNames, Network, dict[Link, int]]:
     random = "chances" if "chances" in fields else "probability"
     kind = fields.one_of("intervals", random)
     if kind:
@@ -104,7 +123,7 @@ def _from_file(fields: Fields, file: FileNetwork, kind: str | None) -> Network:
             raise fields[kind].error("the file's links have chances; settle them by `least_chance`")
         return _paced(fields, file.graphs)
     if kind or file.chances:
-        return _random_links(fields, file.nodes, file.graphs[0], file.chances)
+        return _random_links(fields, file.nodes, file.graphs[:1], file.chances)
     if not file.is_drawn:
         fields.refuse("seed", because=_NOT_RANDOM)
     repeats = fields.optional("repeat", file.is_fixed).flag()
@@ -203,16 +222,13 @@ def _intervals(entry: Entry) -> Intervals:
     return GeometricIntervals(fields["ratio"].number(), length)
 
 
-def _candidates(fields: Fields, nodes: NodeNames, notes: list[str]) -> Graph:
+def _candidates(fields: Fields, nodes: NodeNames, notes: list[str]) -> tuple[Graph, ...]:
+    """The links that send at each step of the schedule."""
     if not fields.optional("directed", True).flag():
         raise fields["directed"].error("random links are drawn for each direction on its own")
     listed = len(fields.optional("chances", []).items())
     if "graphs" in fields:
-        if listed and len(_steps_of(fields["graphs"])) > 1:
-            notes.append(
-                "With `chances`, `graphs` is no schedule: each link may be up at any step."
-            )
-        return union(_graphs(fields, "graphs", nodes))
+        return _graphs(fields, "graphs", nodes)
     count = len(nodes.names)
     if count * (count - 1) > MAX_LINKS:
         raise (fields.get("probability") or fields["chances"]).error(
@@ -224,16 +240,17 @@ def _candidates(fields: Fields, nodes: NodeNames, notes: list[str]) -> Graph:
             "Every pair of nodes that `chances` leaves out is linked at every step. "
             "If only the listed links exist, add probability = 0."
         )
-    return frozenset(permutations(range(count), 2))
+    return (frozenset(permutations(range(count), 2)),)
 
 
 def _random_links(
-    fields: Fields, nodes: NodeNames, candidates: Graph, known: dict[Link, Rational]
+    fields: Fields, nodes: NodeNames, graphs: tuple[Graph, ...], known: dict[Link, Rational]
 ) -> RandomLinks:
+    candidates = union(graphs)
     listed = _by_link(fields.optional("chances", []), "probability", nodes, lambda: candidates)
     chances = known | {link: _probability(entry) for link, entry in listed.items()}
     probability = _probability(fields.optional("probability", 1))
-    return RandomLinks(candidates, probability, fields.seed(), chances)
+    return RandomLinks(candidates, probability, fields.seed(), chances, graphs)
 
 
 def _probability(entry: Entry) -> Rational:
@@ -263,6 +280,15 @@ def _by_link(
     return values
 
 
+def read_delay(entry: Entry) -> tuple[int, DrawnDelay | None]:
+    """The longest delay, and how shorter ones are drawn."""
+    if not entry.is_table:
+        return entry.integer(0, MAX_DELAY), None
+    fields = entry.fields("least", "most", "seed")
+    most = fields["most"].integer(0, MAX_DELAY)
+    return most, DrawnDelay(fields.optional("least", 0).integer(0, most), fields.seed())
+
+
 def read_delays(
     fields: Fields, nodes: NodeNames, network: Network, notes: list[str]
 ) -> dict[Link, int]:
@@ -282,3 +308,13 @@ def read_reboots(entry: Entry, nodes: NodeNames) -> frozenset[tuple[int, int]]:
             raise item.error(f"a second entry for this node at k = {reboot[0]}")
         reboots.add(reboot)
     return frozenset(reboots)
+
+
+def read_deaths(entry: Entry, nodes: NodeNames) -> dict[int, int]:
+    deaths: dict[int, int] = {}
+    for item in entry.items():
+        fields = item.fields("k", "node")
+        if (node := nodes.find(fields["node"])) in deaths:
+            raise item.error(f"this node has died already, at k = {deaths[node]}")
+        deaths[node] = fields["k"].integer(0, MAX_STEPS)
+    return deaths

@@ -9,7 +9,7 @@ from verified_dso.model.gains import Gains, Pole
 from verified_dso.model.limits import MAX_STEPS
 from verified_dso.model.matrices import Matrix
 
-OBSERVER_KEYS = ("gains", "faults", "refresh", "split", "weights", "T", "initial", "ties")
+OBSERVER_KEYS = ("gains", "faults", "liars", "refresh", "split", "weights", "T", "initial", "ties")
 
 
 def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gains:

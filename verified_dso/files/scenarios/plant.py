@@ -2,7 +2,8 @@
 
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from verified_dso.files.arrays.variables import readable_entry
@@ -15,6 +16,7 @@ from verified_dso.files.scenarios.plant_sources import PlantSource, is_continuou
 from verified_dso.files.text.limits import MAX_SAMPLING_DIGITS
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.errors import InputError
+from verified_dso.model.field import ActualPlant
 from verified_dso.model.limits import MAX_STATES
 from verified_dso.model.matrices import Matrix, take_rows
 from verified_dso.model.scenario import Continuous
@@ -24,6 +26,7 @@ from verified_dso.model.wording import counted
 _KEYS = (
     *("A", "C", "x0", "file", "system", "variables", "floats"),
     *("time", "sample_time", "digits", "disturbance", "B", "input", "sampled_from", "rounded"),
+    "actual",
 )
 
 
@@ -34,6 +37,7 @@ class Plant:
     sensors: tuple[Matrix, ...]
     B: Matrix | None = None
     continuous: Continuous | None = None
+    actual: ActualPlant | None = None
 
 
 def plant_fields(entry: Entry) -> Fields:
@@ -46,12 +50,35 @@ def plant_fields(entry: Entry) -> Fields:
 
 
 def read_plant(
-    fields: Fields, sensors: Mapping[int, Entry], nodes: NodeNames, folder: Path, notes: list[str]
+    fields: Fields,
+    sensors: Mapping[int, Entry],
+    nodes: NodeNames,
+    folder: Path,
+    notes: list[str],
+    *,
+    is_controlled: bool = False,
 ) -> Plant:
     needs_C = any(entry.is_table for entry in sensors.values())
     if not needs_C:
         fields.refuse("C", because="no sensor uses it; write a sensor as NODE = {outputs = [1]}")
-    source = plant_source(fields, folder, needs_C)
+    # Feedback needs B just as an input does, so the sources are asked as if there were one.
+    asked = copy(fields)
+    if is_controlled:
+        asked.setdefault("input", fields.optional("input", 0))
+    source = plant_source(asked, folder, needs_C)
+    model = _model(asked if source.input_matrix else fields, source, sensors, nodes, notes)
+    if "actual" not in fields:
+        return model
+    return replace(model, actual=_actual(fields, source, model, folder, notes))
+
+
+def _model(
+    fields: Fields,
+    source: PlantSource,
+    sensors: Mapping[int, Entry],
+    nodes: NodeNames,
+    notes: list[str],
+) -> Plant:
     system = _system(source, sensors, nodes, fields.table.floats)
     n = system.A.nrows()
     start = source.matrices.get("x0")
@@ -77,6 +104,55 @@ def read_plant(
     if "input" in fields or "B" in fields:
         notes.append("B is sampled too, for an input that is held constant over each step.")
     return Plant(origin.sampled, x0, system.sensors, B, origin)
+
+
+def _actual(
+    fields: Fields, of_model: PlantSource, model: Plant, folder: Path, notes: list[str]
+) -> ActualPlant:
+    """It has the model's time base, unless its file states another, and the model's A or B."""
+    entry, n = fields["actual"], model.A.nrows()
+    if isinstance(entry.value, str | os.PathLike):
+        entry = entry.holding({"file": entry.value})
+    elif not entry.is_table and hasattr(entry.value, "dt"):
+        entry = entry.holding({"system": entry.value})
+    own = entry.fields("A", "B", "file", "system", "variables")
+    if not own:
+        raise entry.error("give `A`, `B` or a `file`")
+    is_sampled = "sample_time" in fields
+    if not own.keys() & {"A", "file", "system"}:
+        own["A"] = of_model.matrices["A"]
+    if model.B is not None:
+        own["input"] = own.optional("input", 0)
+    source = plant_source(own, folder, needs_C=False)
+    own.pop("input", None)
+    notes += source.notes
+    said = source.stated or next((clue.time for clue in source.clues), None)
+    if said is not None and (said == "continuous") != is_sampled:
+        raise entry.error(f"it seems to be {said}, but needs the time base of the model")
+    if "x0" in source.matrices:
+        notes.append("The x0 beside the actual plant is not used; the scenario's own is.")
+    A = source.matrices["A"].reading(fields.table.floats).matrix()
+    if (A.nrows(), A.ncols()) != (n, n):
+        raise source.matrices["A"].error(
+            f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}"
+        )
+    if model.B is None and "B" in source.matrices:
+        raise source.matrices["B"].error("the model has no `B`, so no input acts")
+    with_B = source if "B" in source.matrices or source.input_matrix else of_model
+    given = None
+    if model.B is not None:
+        needs_B = copy(own)
+        needs_B["input"] = own.optional("input", 0)
+        given = _input_matrix(needs_B, with_B, n, lambda B: B)
+    if not is_sampled:
+        return ActualPlant(model.A if source.matrices["A"] is of_model.matrices["A"] else A, given)
+    assert model.continuous is not None
+    period, digits = fields["sample_time"].positive(), model.continuous.digits
+    with entry.blamed():
+        sampled = sampled_plant(A, model.sensors, period, digits)[0].sampled
+        return ActualPlant(
+            sampled, None if given is None else sample_input(A, given, period, digits)
+        )
 
 
 def _origin(entry: Entry, system: System, notes: list[str]) -> Continuous:

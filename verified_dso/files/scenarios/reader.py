@@ -9,8 +9,11 @@ from verified_dso.algorithms.scheme import only_for, scheme_named, scheme_names
 from verified_dso.files.documents.entries import Document, Entry, Fields, PlacedError
 from verified_dso.files.documents.parsing import read_document
 from verified_dso.files.scenarios.adversary import read_adversary
+from verified_dso.files.scenarios.field import read_control, read_measures, read_target
 from verified_dso.files.scenarios.network import (
     NETWORK_KEYS,
+    read_deaths,
+    read_delay,
     read_delays,
     read_network,
     read_reboots,
@@ -21,12 +24,11 @@ from verified_dso.files.text.decoding import FilePath
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError
-from verified_dso.model.limits import MAX_DELAY, MAX_NODES, MAX_STEPS
+from verified_dso.model.limits import MAX_NODES, MAX_STEPS
 from verified_dso.model.network import Network
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import ASSUMABLE, Scenario, Weights
 from verified_dso.model.signals import CyclicSignal, RandomSignal, Signal, WhiteSignal
-from verified_dso.model.target import Target
 from verified_dso.model.wording import counted
 
 FORMAT = 1
@@ -34,6 +36,7 @@ _DEFAULT_STEPS = 100
 _KEYS = (
     *("format", "title", "algorithm", "steps", "assume"),
     *("plant", "sensors", "noise", "network", "observer", "adversary", "target"),
+    *("measures", "control"),
 )
 
 
@@ -68,6 +71,8 @@ def make_scenario(
     adversary: Mapping[str, object] | None = None,
     noise: Mapping[str, object] | Mapping[int, object] | None = None,
     target: Mapping[str, object] | None = None,
+    measures: Mapping[str, object] | Mapping[int, object] | None = None,
+    control: Mapping[str, object] | None = None,
     assume: Iterable[str] = (),
     title: str = "",
     format: int = FORMAT,
@@ -100,6 +105,8 @@ def make_scenario(
         "observer": observer,
         "adversary": adversary,
         "target": target,
+        "measures": measures,
+        "control": control,
     }
     return _read_scenario(Entry(keys, Document()), Path())
 
@@ -133,13 +140,24 @@ def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
     steps = fields["steps"].integer(0, MAX_STEPS) if "steps" in fields else None
     links = fields["network"].fields(*NETWORK_KEYS)
     observer = fields.optional("observer", {}).fields(*OBSERVER_KEYS)
-    for key in {"split", "ties", "weights"} - scheme_named(algorithm).options:
+    for key in sorted({"split", "ties", "weights", "liars"} - scheme_named(algorithm).options):
         observer.refuse(key, because=only_for(key))
     sources = [name for name, _ in fields["sensors"].pairs()]
     nodes, network, light = read_network(links, folder, steps, sources, notes, links_in_log)
-    delay = links.optional("delay", 0).integer(0, MAX_DELAY)
+    delay, drawn_delay = read_delay(links.optional("delay", 0))
+    if drawn_delay and light:
+        raise links["delay"].error(
+            "cannot be drawn, as the file gives the links delays of their own"
+        )
     plant_keys = plant_fields(fields["plant"])
-    plant = read_plant(plant_keys, dict(nodes.table(fields["sensors"])), nodes, folder, notes)
+    plant = read_plant(
+        plant_keys,
+        dict(nodes.table(fields["sensors"])),
+        nodes,
+        folder,
+        notes,
+        is_controlled="control" in fields,
+    )
     n = plant.A.nrows()
     size_of_A = f"A is {n} by {n}"
     disturbance = plant_keys.get("disturbance")
@@ -171,15 +189,21 @@ def _build(fields: Fields, folder: Path, links_in_log: bool) -> Scenario:
         B=plant.B,
         input=known_input,
         network=network,
+        actual=plant.actual,
+        control=read_control(fields["control"], nodes, plant.B) if "control" in fields else None,
+        measures=read_measures(fields.optional("measures", {}), nodes, plant.sensors),
+        deaths=read_deaths(links.optional("deaths", []), nodes),
         delay=delay,
+        drawn_delay=drawn_delay,
         delays={link: max(it, delay) for link, it in light.items()}
         | read_delays(links, nodes, network, notes),
         reboots=read_reboots(links.optional("reboots", []), nodes),
-        target=_target(fields["target"]) if "target" in fields else None,
+        target=read_target(fields["target"], nodes, n) if "target" in fields else None,
         window=links["window"].integer(1, MAX_STEPS) if "window" in links else None,
         gains=read_gains(observer.optional("gains", "deadbeat"), nodes, plant.sensors),
         T=observer["T"].matrix() if "T" in observer else None,
         faults=observer.optional("faults", 0).integer(0, MAX_NODES),
+        local_liars=observer.optional("liars", "total").choice(["total", "local"]) == "local",
         refresh=observer.optional("refresh", False).flag(),
         split=observer["split"].flag() if "split" in observer else None,
         weights=observer.optional("weights", "uniform").choice(get_args(Weights)),
@@ -220,10 +244,3 @@ def _signal(entry: Entry, size: int, because: str) -> Signal:
             return RandomSignal(size, fields["bound"].number(), fields.seed())
         fields.refuse("seed", because="nothing is random in a cycle")
         return CyclicSignal(tuple(item.vector(size, because) for item in fields["cycle"].items()))
-
-
-def _target(entry: Entry) -> Target:
-    fields = entry.fields("error", "rms")
-    if not fields:
-        raise entry.error("give `error`, `rms` or both")
-    return Target(**{key: limit.positive() for key, limit in fields.items()})

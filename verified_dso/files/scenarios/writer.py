@@ -28,6 +28,7 @@ from verified_dso.model.network import Cycle, Graph, Link, Network, Paced, Rando
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import RandomSignal, Signal, WhiteSignal
+from verified_dso.model.target import Target
 
 # Larger integers are written as text, which other programs' JSON readers cannot round.
 _PLAIN_INTEGERS = 2**53
@@ -71,33 +72,59 @@ def scenario_to_data(scenario: Scenario) -> Table:
     data["sensors"] = {name: _matrix(C) for name, C in sensors if C.nrows()}
     noise = sorted(scenario.noise.items())
     data |= _given(noise={names[node]: _signal(signal) for node, signal in noise if signal.size})
+    measures = sorted(scenario.measures.items())
+    data |= _given(measures={names[node]: list(map(int, pattern)) for node, pattern in measures})
+    if (control := scenario.control) is not None:
+        inputs: dict[str, list[int]] = {}
+        for place, node in enumerate(control.setters, 1):
+            inputs.setdefault(names[node], []).append(place)
+        data["control"] = {"K": _matrix(control.K), "inputs": inputs}
+    deaths = sorted((k, node) for node, k in scenario.deaths.items())
     data["network"] = (
         {"nodes": list(names)}
         | _given(
             window=scenario.window,
-            delay=scenario.delay,
+            delay=_delay(scenario),
             delays=_by_link("steps", scenario.delays, scenario.network, names),
             reboots=[{"k": k, "node": names[node]} for k, node in sorted(scenario.reboots)],
+            deaths=[{"k": k, "node": names[node]} for k, node in deaths],
         )
         | _network(scenario.network, names)
     )
     data["observer"] = _observer(scenario)
     if scenario.adversary != Adversary():
         data["adversary"] = _adversary(scenario.adversary, names)
-    if (target := scenario.target) is not None:
-        limits = {"error": target.error, "rms": target.rms}
-        data["target"] = {key: _number(limit) for key, limit in limits.items() if limit is not None}
+    if scenario.target is not None:
+        data["target"] = _target(scenario.target, names)
     return data
 
 
+def _delay(scenario: Scenario) -> object:
+    if (drawn := scenario.drawn_delay) is None:
+        return scenario.delay
+    return {"least": drawn.least, "most": scenario.delay, "seed": _number(drawn.seed)}
+
+
+def _target(target: Target, names: Sequence[str]) -> Table:
+    table = _given(
+        of=target.of is not None and _matrix(target.of),
+        nodes=[names[node] for node in sorted(target.nodes or ())],
+    )
+    for key, limit in (("error", target.error), ("rms", target.rms)):
+        if limit is not None:
+            table[key] = _numbers(limit) if isinstance(limit, tuple) else _number(limit)
+    return table
+
+
 def _plant(scenario: Scenario) -> Table:
-    origin = scenario.continuous
+    origin, actual = scenario.continuous, scenario.actual
     table = _given(
         A=_matrix(scenario.A),
         B=scenario.B is not None and _matrix(scenario.B),
         x0=_numbers(scenario.x0.entries()),
         input=scenario.input and _signal(scenario.input),
         disturbance=scenario.disturbance and _signal(scenario.disturbance),
+        actual=actual and _given(A=_matrix(actual.A), B=actual.B is not None and _matrix(actual.B)),
         sampled_from=origin
         and {
             "A": _matrix(origin.A),
@@ -172,9 +199,12 @@ def _network(network: Network, names: Sequence[str]) -> Table:
             if placement == "random":
                 table["seed"] = _number(seed)
             return table | {"graphs": _graphs(graphs, names)}
-        case RandomLinks(candidates, probability, seed, chances):
+        case RandomLinks(candidates, probability, seed, chances, schedule, burst):
             table = {"probability": _number(probability), "seed": _number(seed)}
             table |= _given(chances=_by_link("probability", chances, network, names))
+            table |= _given(burst=burst and _number(burst))
+            if schedule:
+                return table | {"graphs": _graphs(schedule, names)}
             if (
                 sum(start != end for start, end in candidates)
                 == len(candidates)
@@ -214,6 +244,7 @@ def _observer(scenario: Scenario) -> Table:
     ]
     initial = sorted(scenario.initial.items())
     return table | _given(
+        liars=scenario.local_liars and "local",
         refresh=scenario.refresh,
         weights="weights" in options and scenario.weights,
         T=scenario.T is not None and _matrix(scenario.T),

@@ -57,7 +57,7 @@ class _Block:
         self._indexed = j < len(coordinates.substates)
         self._sources = coordinates.substates[j].sources if self._indexed else ()
         self._row = BlockRow(coordinates.diagonal[j], coordinates.coupling(j))
-        self._carrier = Carrier(coordinates, run.trace.push)
+        self._carrier = Carrier(coordinates)
         hulled = self._indexed and run.trace.scenario.algorithm == "resilient"
         self._hulls = Hulls(run.trace, j) if hulled else None
 
@@ -100,8 +100,8 @@ class _Block:
         return state
 
     def _inbox(self, k: int, node: int, senders: list[int], pool: ValuePool) -> dict[str, Any]:
-        scenario = self._trace.scenario
-        offers = {sender: self._offer(k - 1, sender, node) for sender in senders}
+        scenario, sent = self._trace.scenario, dict(self._trace.sendings(k - 1).get(node, ()))
+        offers = {sender: self._offer(k - 1, sender, node, sent[sender]) for sender in senders}
         used = self._used(k, node, offers)
         liars = scenario.adversary.nodes
         kept = sorted(senders, key=lambda sender: (sender not in used, sender not in liars))
@@ -110,7 +110,7 @@ class _Block:
             row: dict[str, Any] = {"from": sender}
             if (offer := offers[sender]) is not None:
                 row |= {"age": show_age(offer.age), "value": pool.add(offer.estimate)}
-            if delay := scenario.delay_of((sender, node)):
+            if delay := k - 1 - sent[sender]:
                 row["delay"] = delay
             if sender in liars:
                 row |= self._deceit(k - 1 - delay, sender, node, offer)
@@ -120,15 +120,15 @@ class _Block:
         self._mentioned.update(kept[:_MOST_MESSAGES])
         return {"inbox": rows, "more": len(senders) - len(rows), "kept": node in used}
 
-    def _offer(self, k: int, sender: int, receiver: int) -> Belief[Vector] | None:
+    def _offer(self, k: int, sender: int, receiver: int, sent: int) -> Belief[Vector] | None:
         """What is heard at step k, brought up to date if it is late."""
         trace = self._trace
-        sent = k - trace.scenario.delay_of((sender, receiver))
         beliefs: Beliefs | None = trace.states[sent][sender].beliefs
         if sender in trace.scenario.adversary.nodes:
             message = trace.lies.get((sent, sender, receiver))
             beliefs = None if message is None else decode(message, self._coordinates, sent)
-        return None if beliefs is None else self._carrier.carried(beliefs, sent, k)[self.j]
+        pushes = (trace.push(step, receiver) for step in range(sent, k))
+        return None if beliefs is None else self._carrier.carried(beliefs, pushes)[self.j]
 
     def _deceit(
         self, k: int, sender: int, receiver: int, offer: Belief[Vector] | None
