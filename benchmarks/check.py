@@ -14,8 +14,8 @@ from pathlib import Path
 
 import verified_dso
 from benchmarks.check_styles import ALGORITHMS, styles
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import MISTAKES
-from verified_dso.checking.judging.runner import Runner
 
 SECONDS_ALLOWED = 30
 FIXED_TOLERANCE = 1e-6

@@ -5,9 +5,9 @@ import pytest
 
 import verified_dso
 from verified_dso.checking import live_check, shrinking
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
 
 

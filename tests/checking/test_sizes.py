@@ -9,8 +9,8 @@ import verified_dso
 from verified_dso import InputError
 from verified_dso.cases.edits import edited
 from verified_dso.cases.sizes import idle_steps, sizes_of
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
-from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import Suite
 from verified_dso.designing.design import design_for
 from verified_dso.simulation.run import simulate

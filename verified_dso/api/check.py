@@ -6,15 +6,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import cast, get_args
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.cases.sizes import read_limits
 from verified_dso.checking.age_cap import effect_of_cap
-from verified_dso.checking.judging.runner import Runner
+from verified_dso.checking.conformance.runner import Runner
+from verified_dso.checking.evidence import Evidence
 from verified_dso.checking.live_check import check_scenario, check_suite
 from verified_dso.checking.log_check import check_log
-from verified_dso.checking.result import CheckResult, Evidence
+from verified_dso.checking.result import CheckResult
 from verified_dso.checking.rounding.precision import Allowance, precision_named
-from verified_dso.checking.subjects.rounded_design import require_checkable
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
 from verified_dso.files.logs.digits import NO_LOSS, Loss
@@ -24,6 +25,7 @@ from verified_dso.files.scenarios.writer import save_by_content
 from verified_dso.files.text.decoding import FilePath
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 
 
@@ -45,6 +47,7 @@ def check(
     age_cap: int | None = None,
     limits: Mapping[str, int] | None = None,
     coordinates: str | None = None,
+    strict: bool = False,
 ) -> CheckResult:
     """Judge a float implementation, step by step, against the exact rule and a rounding bound.
 
@@ -58,7 +61,7 @@ def check(
     which its ages saturate. `digits` is the significant digits that its numbers are printed with,
     and `timeout` the seconds that one reply may take. A failure is shrunk and saved in the folder
     `out`, unless that is None. The result is true only if the verdict is `holds`, so
-    `assert check(...)` is a whole test.
+    `assert check(...)` is a whole test. With `strict`, a pass that has `caveats` is `unknown`.
 
     The suite crosses the limits that embedded code has. `limits` states the sizes that yours is
     built for, as in `{"nodes": 16, "age": 255}`; the suite then goes up to those and no further.
@@ -106,7 +109,7 @@ def check(
     evidence.replay_options = "".join(f" --{k} {v}" for k, v in options.items() if v is not None)
     if out is not None:
         _save(evidence, Path(out))
-    return CheckResult(evidence)
+    return CheckResult(evidence, strict=strict)
 
 
 def _paths(log: FilePath | Sequence[FilePath]) -> list[FilePath]:
@@ -136,9 +139,9 @@ def _require_counts(seed: int, cases: int, digits: int | None, age_cap: int | No
 
 
 def _as_asked(scenario: Scenario, algorithm: str | None, refresh: bool) -> Scenario:
-    require_checkable(scenario.algorithm)
+    scenario.scheme.rulebook()
     scenario.refuse("delay", "reboots", by="check, which judges the paper's own step,")
-    if algorithm is not None and require_checkable(algorithm) != scenario.algorithm:
+    if algorithm is not None and scheme_named(algorithm) is not scenario.scheme:
         raise InputError(f"algorithm: it is {scenario.algorithm!r} here, not {algorithm!r}")
     return replace(scenario, refresh=True) if refresh else scenario
 
@@ -148,10 +151,12 @@ def _suite(
 ) -> Suite:
     if algorithm is None:
         raise InputError("say which algorithm it is: --algorithm freshness, or resilient")
-    known = require_checkable(algorithm)
-    if refresh and known != "resilient":
+    scheme = scheme_named(algorithm)
+    scheme.rulebook()
+    if refresh and "refresh" not in scheme.options:
         raise InputError('refresh: only the algorithm "resilient" has this variant')
-    return Suite(known, seed, runner.supports(known), runner.allowance.precision, refresh, limits)
+    supports = runner.supports(scheme.name)
+    return Suite(scheme.name, seed, supports, runner.allowance.precision, refresh, limits)
 
 
 def _save(evidence: Evidence, folder: Path) -> None:
@@ -163,4 +168,4 @@ def _save(evidence: Evidence, folder: Path) -> None:
     try:
         evidence.saved = save_by_content(scenario, folder, f"check-{evidence.algorithm}")
     except InputError as error:
-        evidence.notes.append(f"The scenario was not saved: {error}.")
+        evidence.notes.append(Remark(f"The scenario was not saved: {error}.", "not-saved"))

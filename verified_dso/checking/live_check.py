@@ -5,26 +5,37 @@ from collections import Counter
 from collections.abc import Iterator
 
 from verified_dso.cases.sizes import reach
-from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.coverage import (
-    BRANCHES,
+from verified_dso.checking.conformance.coverage import (
     EXTENSION_BRANCHES,
+    LIE_BRANCHES,
     LONG_SILENCE,
     branches_for,
     untested,
 )
-from verified_dso.checking.judging.float_run import Progress
-from verified_dso.checking.judging.judgement import Judgement
-from verified_dso.checking.judging.runner import Runner
-from verified_dso.checking.result import Evidence
+from verified_dso.checking.conformance.float_run import Progress
+from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.conformance.runner import Runner
+from verified_dso.checking.evidence import Evidence
+from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.shrinking import merits, needed_steps, shrunk
-from verified_dso.checking.subjects.rounded_design import TooLargeError
+from verified_dso.checking.subjects.rounded_design import OPEN_LOOP, VECTOR, TooLargeError
 from verified_dso.checking.suite import Suite, is_large
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 
 _CASES_AFTER_A_FAILURE = 30
 _SECONDS_AFTER_A_FAILURE = 4.0
+_COUNTS_STEPS = Remark(
+    "It seems to count the steps itself, so every step of a long wait had to be sent. "
+    'The check is quicker if it reads "k" from each message.',
+    "counts-steps",
+)
+_NOT_REPEATED = Remark(
+    "A fresh process did not fail on the saved scenario. The implementation depends on "
+    "something outside it, such as state that outlives init, or chance.",
+    "not-repeated",
+)
 
 
 def check_suite(
@@ -37,7 +48,7 @@ def check_suite(
         if name in suite.supports and _exercised(suite, name)
     }
     ruled_out = set(_beyond_the_limits(suite, runner.allowance.age_cap))
-    branches = branches_for(suite.algorithm, runner.allowance) | extensions
+    branches = branches_for(suite.rulebook, runner.allowance) | extensions
     evidence.branches = {name: says for name, says in branches.items() if name not in ruled_out}
     for number in range(cases):
         if (judgement := _judged(runner, suite, number)) is None:
@@ -48,26 +59,26 @@ def check_suite(
             return evidence
         if judgement.undecided is not None:
             evidence.shown, evidence.replay = judgement, judgement.scenario
-            evidence.undecided = f"in case {number} of the suite, {judgement.undecided}"
+            said = f"in case {number} of the suite, {judgement.undecided}"
+            evidence.undecided = Remark(said, judgement.undecided.kind)
             return evidence
         if progress is not None:
             progress(number + 1, cases)
     if cut := evidence.coverage["out-of-range"] + cases - evidence.runs:
-        evidence.notes.append(
+        said = (
             f"In {cut:,} of the {counted(cases, 'scenario')} the numbers outgrow "
             f"{evidence.precision}, which is no fault. Only the steps before that were judged."
         )
+        evidence.notes.append(Remark(said, "out-of-range", [cut]))
     if runner.minds_skipping:
-        evidence.notes.append(
-            "It seems to count the steps itself, so every step of a long wait had to be sent. "
-            'The check is quicker if it reads "k" from each message.'
-        )
+        evidence.notes.append(_COUNTS_STEPS)
     # With f = 0 there is no lie to deliver.
     reached = evidence.coverage + Counter(lie="lie" in ruled_out)
-    evidence.undecided = untested(suite.algorithm, reached, nodes=2)
-    missed = [says for name, says in evidence.branches.items() if not evidence.coverage[name]]
+    evidence.undecided = untested(suite.rulebook, reached, nodes=2)
+    missed = {name: says for name, says in evidence.branches.items() if not evidence.coverage[name]}
     if missed and evidence.undecided is None:
-        evidence.undecided = f"the suite never reached {'; '.join(missed)}; run more cases"
+        said = f"the suite never reached {'; '.join(missed.values())}; run more cases"
+        evidence.undecided = Remark(said, "never-reached", missed)
     return evidence
 
 
@@ -105,14 +116,14 @@ def _beyond_the_limits(suite: Suite, age_cap: int | None) -> Iterator[str]:
         yield from ("stale", "equal-age", "eviction")
     if faults == 0:
         yield "heard-again"
-        yield from (name for name in BRANCHES["resilient"] if name.startswith("lie"))
+        yield from LIE_BRANCHES
 
 
 def _exercised(suite: Suite, extension: str) -> bool:
-    """Algorithm 1 is always vector, and scalar Algorithm 2 has no open-loop part."""
-    if suite.algorithm == "freshness":
-        return extension != "vector"
-    return extension == "input" or "vector" in suite.supports
+    """With local observers, a plant of several states takes `vector`. Else that adds nothing."""
+    if suite.rulebook.has_local_observers:
+        return extension != OPEN_LOOP or VECTOR in suite.supports
+    return extension != VECTOR
 
 
 def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> list[Judgement]:
@@ -157,10 +168,7 @@ def _explain(
     evidence.fail(found if is_users or small is None else small)
     if small is None:
         evidence.mistakes = explanations(found, failed)
-        evidence.notes.append(
-            "A fresh process did not fail on the saved scenario. The implementation depends on "
-            "something outside it, such as state that outlives init, or chance."
-        )
+        evidence.notes.append(_NOT_REPEATED)
     else:
         evidence.replay = small.scenario
         evidence.mistakes = explanations(small, failed) or explanations(found, failed)

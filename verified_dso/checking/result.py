@@ -1,184 +1,139 @@
 """The answer of `check`."""
 
-from collections import Counter
-from dataclasses import asdict, dataclass, field
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
-from verified_dso.cases.sizes import Sizes, sizes_as_json
-from verified_dso.checking.judging.coverage import EXTENSION_BRANCHES, Coverage, branches_for
-from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.invariants import Invariant
-from verified_dso.checking.judging.judgement import Judgement
+from verified_dso.cases.sizes import sizes_as_json
+from verified_dso.checking.conformance.failure import Allowed, CheckFailure, Kind
+from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.evidence import Evidence, placed
 from verified_dso.checking.rounding.drift import Drift
 from verified_dso.claims.finding import Witness
-from verified_dso.model.exchange import json_float
-from verified_dso.model.scenario import Algorithm, Scenario
-from verified_dso.model.verdict import Answer, Verdict
+from verified_dso.claims.shown_run import ShownRun, premises_of, run_to_show
+from verified_dso.model.records import Record, as_json
+from verified_dso.model.remarks import Remark
+from verified_dso.model.verdict import Answer, Verdict, qualified
 
-_STATUS_ORDER = ("violated", "unknown", "holds", "untested", "not-applicable")
+
+class FirstFault(Record):
+    """Where an implementation first goes wrong. `substate` and `coordinate` count from 0.
+
+    `k` is the time of the wrong state, and `line` the place in the paper's listing. `allowed` has
+    the ages that the rule allows, or its values, each with its rounding `bound`.
+    """
+
+    kind: Kind
+    message: str
+    k: int | None
+    node: str | None
+    substate: int | None
+    coordinate: int | None
+    seen: float | None
+    allowed: tuple[Allowed | float | None, ...]
+    line: str | None
 
 
-@dataclass
-class Evidence:
-    """All that a check gathered."""
+class SizesTested(Record):
+    """The largest of each size that was tested."""
 
-    algorithm: Algorithm
-    precision: str
-    way: Literal["suite", "scenario", "log"]
-    seed: int | None = None
-    branches: dict[str, str] = field(default_factory=dict)
-    runs: int = 0
-    coverage: Coverage = field(default_factory=Counter)
-    sizes: Sizes = field(default_factory=Counter)
-    invariants: dict[str, Invariant] = field(default_factory=dict)
-    drift: Drift = field(default_factory=Drift)
-    shown: Judgement | None = None
-    """The failing run, or else any."""
-    failure: Failure | None = None
-    undecided: str | None = None
-    mistakes: dict[str, str] = field(default_factory=dict)
-    replay: Scenario | None = None
-    """The scenario to save."""
-    saved: Path | None = None
-    replay_options: str = ""
-    scope: str = ""
-    """What a pass covers, if that is less than the whole log."""
-    notes: list[str] = field(default_factory=list)
-
-    def add(self, judgement: Judgement) -> None:
-        self.runs += 1
-        self.coverage.update(judgement.coverage)
-        self.sizes |= judgement.sizes
-        self.shown = self.shown or judgement
-        self.undecided = judgement.undecided
-        if self.way != "suite" and judgement.failure is None and self.undecided is None:
-            self.undecided = next(iter(judgement.shortfalls), None)
-        if self.runs == 1 or judgement.drift.relative > self.drift.relative:
-            self.drift = judgement.drift
-        for new in judgement.invariants:
-            old = self.invariants.get(new.name, Invariant(new.name, "not-applicable"))
-            status = min(old.status, new.status, key=_STATUS_ORDER.index)
-            self.invariants[new.name] = Invariant(new.name, status, old.cases + new.cases)
-        if judgement.overflow_at is not None and self.way != "suite":
-            self.notes.append(
-                f"The plant's own state outgrows {self.precision} at step {judgement.overflow_at}, "
-                "which is no fault of the implementation. Only the steps before were judged."
-            )
-
-    def add_only_run(self, judgement: Judgement) -> None:
-        self.branches = branches_for(self.algorithm, judgement.rounded.allowance) | {
-            name: says for name, says in EXTENSION_BRANCHES.items() if judgement.coverage[name]
-        }
-        self.notes += judgement.scenario.notes
-        self.add(judgement)
-
-    def fail(self, judgement: Judgement) -> None:
-        """From here on the invariants and the drift are those of this run alone."""
-        self.shown, self.failure, self.drift = judgement, judgement.failure, judgement.drift
-        self.invariants = {invariant.name: invariant for invariant in judgement.invariants}
-        self.replay = judgement.scenario
+    nodes: int
+    neighbours: int
+    states: int
+    substates: int
+    block: int
+    outputs: int
+    faults: int
+    age: int
 
 
 class CheckResult(Answer):
     """What `check` found. It is true only when the verdict is `holds`, which means sampled.
 
     - `verdict`: `holds`, `violated` or `unknown`; `reason` says why, in one sentence.
-    - `failure`: None, or a dict with `kind`, `k`, `node`, `substate`, `seen`, `allowed`, `line`.
-    - `mistakes`: the names of known mistakes that explain the failure.
-    - `counterexample`: the path of the scenario that replays it, or None.
+    - `caveats`: what a pass leaves out, such as steps that were not judged.
+    - `failure`: None, or where it first goes wrong, with what was `seen` and what is `allowed`.
+    - `mistakes`: the name of the known mistake that the evidence singles out, if it does.
+    - `counterexample`: the path of the scenario that replays the failure, or None.
     - `invariants`: each claim's status on the float runs. `coverage`: how often each branch ran.
-    - `sizes`: the most nodes, neighbours, sub-states and so on that were tested.
+    - `scenarios`, `replies` and `sizes`: how much was judged. `drift`: how far from the exact run.
     """
 
-    def __init__(self, evidence: Evidence) -> None:
+    scope = "sampled"
+
+    def __init__(self, evidence: Evidence, *, strict: bool = False) -> None:
         self._evidence = evidence
-        failure, shown = evidence.failure, evidence.shown
-        self.verdict: Verdict = "unknown" if evidence.undecided else "holds"
-        if failure is not None:
-            self.verdict = "violated"
-        self.reason: str = self._reason()
-        self.failure: dict[str, Any] | None = self._failure_json(failure) if failure else None
-        self.mistakes: list[str] = list(evidence.mistakes)
+        failure = evidence.failure
+        verdict: Verdict = "violated" if failure else "unknown" if evidence.undecided else "holds"
+        self.verdict, self.caveats = qualified(verdict, evidence.caveats, strict=strict)
+        self.reason: Remark = _reason(evidence)
+        self.algorithm: str = evidence.algorithm
+        self.precision: str = evidence.precision
+        self.seed: int | None = evidence.seed
+        self.scenarios: int = evidence.runs
+        self.replies: int = evidence.coverage["replies"]
         self.counterexample: Path | None = evidence.saved if failure else None
+        self.failure: FirstFault | None = failure and _described(failure, evidence.shown)
+        self.mistakes: list[str] = list(evidence.mistakes)
         self.invariants: dict[str, str] = {n: i.status for n, i in evidence.invariants.items()}
+        self.drift: Drift = evidence.drift
         self.coverage: dict[str, int] = {n: evidence.coverage[n] for n in evidence.branches}
-        self.sizes: dict[str, int] = sizes_as_json(evidence.sizes)
+        self.sizes = SizesTested(**sizes_as_json(evidence.sizes))
         self.notes: list[str] = evidence.notes
-        self._trace = shown.exact if shown and not shown.is_partial else None
-        self._replies = shown.replies if shown else {}
-        self._witness = failure and Witness(
-            failure.message, failure.k, failure.node, failure.substate
-        )
 
     def __repr__(self) -> str:
         saved = f"; saved as {self.counterexample}" if self.counterexample else ""
-        return f"<CheckResult {self.verdict}: {self.reason}{saved}>"
-
-    def _reason(self) -> str:
-        evidence = self._evidence
-        failure, shown = evidence.failure, evidence.shown
-        if failure is not None:
-            return placed(failure, shown) if shown else failure.message
-        if evidence.undecided:
-            return evidence.undecided
-        where = {
-            "suite": f"sampled on {evidence.runs:,} seeded scenarios",
-            "scenario": "on this one scenario",
-            "log": evidence.scope or "on this one log",
-        }[evidence.way]
-        if shown is not None and shown.overflow_at is not None and evidence.way != "suite":
-            where += f", until the plant overflows at step {shown.overflow_at}"
-        return f"every step follows the rule within the {evidence.precision} bound, {where}"
-
-    def _failure_json(self, failure: Failure) -> dict[str, Any]:
-        shown = self._evidence.shown
-        names = shown.scenario.nodes if shown else ()
-        values = [_finite(asdict(allowed)) for allowed in failure.values]
-        return {
-            "kind": failure.kind,
-            "message": failure.message,
-            "k": failure.k,
-            "node": None if failure.node is None else names[failure.node],
-            "substate": failure.substate,
-            "coordinate": failure.coordinate,
-            "seen": json_float(failure.seen) if isinstance(failure.seen, float) else failure.seen,
-            "allowed": [*values, *failure.ages],
-            "line": failure.line or None,
-        }
+        left_out = "".join(f"; but {caveat.message}" for caveat in self.caveats)
+        return f"<CheckResult {self.verdict}: {self.reason}{left_out}{saved}>"
 
     def to_json(self) -> dict[str, Any]:
-        evidence = self._evidence
-        return {
-            "verdict": self.verdict,
-            "scope": "sampled",
-            "reason": self.reason,
-            "algorithm": evidence.algorithm,
-            "precision": evidence.precision,
-            "seed": evidence.seed,
-            "scenarios": evidence.runs,
-            "replies": evidence.coverage["replies"],
-            "counterexample": self.counterexample and str(self.counterexample),
-            "failure": self.failure,
-            "mistakes": self.mistakes,
-            "invariants": self.invariants,
-            "drift": _finite(asdict(evidence.drift)),
-            "coverage": self.coverage,
-            "sizes": self.sizes,
-            "notes": self.notes,
-        }
+        return {key: as_json(getattr(self, key)) for key in _KEYS}
 
 
-def _finite(data: dict[str, Any]) -> dict[str, Any]:
-    return {k: json_float(v) if isinstance(v, float) else v for k, v in data.items()}
+_KEYS = (
+    *("verdict", "caveats", "scope", "reason", "algorithm", "precision", "seed", "scenarios"),
+    *("replies", "counterexample", "failure", "mistakes", "invariants", "drift", "coverage"),
+    *("sizes", "notes"),
+)
 
 
-def placed(failure: Failure, run: Judgement) -> str:
-    places = []
-    if failure.k is not None:
-        places.append(f"k = {failure.k}" + (f" (after step {failure.k - 1})" if failure.k else ""))
-    if failure.node is not None:
-        places.append(f"node {run.scenario.nodes[failure.node]}")
-    if failure.substate is not None:
-        places.append(run.rounded.block_name(failure.substate))
-    return f"{', '.join(places)}: {failure.message}" if places else failure.message
+def _reason(evidence: Evidence) -> Remark:
+    failure, shown = evidence.failure, evidence.shown
+    if failure is not None:
+        return Remark(placed(failure, shown) if shown else failure.message, failure.kind)
+    if evidence.undecided:
+        return evidence.undecided
+    where = {
+        "suite": f"sampled on {evidence.runs:,} seeded scenarios",
+        "scenario": "on this one scenario",
+        "log": evidence.scope or "on this one log",
+    }[evidence.way]
+    said = f"every step follows the rule within the {evidence.precision} bound, {where}"
+    return Remark(said, "follows-the-rule")
+
+
+def _described(failure: CheckFailure, run: Judgement | None) -> FirstFault:
+    return FirstFault(
+        failure.kind,
+        failure.message,
+        failure.k,
+        None if failure.node is None or run is None else run.scenario.nodes[failure.node],
+        failure.substate,
+        failure.coordinate,
+        failure.seen,
+        (*failure.values, *failure.ages),
+        failure.line or None,
+    )
+
+
+def evidence_of(result: CheckResult) -> Evidence:
+    """For report/. It is no part of the public surface."""
+    return result._evidence
+
+
+@run_to_show.register
+def _shown(result: CheckResult) -> ShownRun | None:
+    run, failure = result._evidence.shown, result._evidence.failure
+    if run is None or run.is_partial:
+        return None
+    witness = failure and Witness(failure.message, failure.k, failure.node, failure.substate)
+    return ShownRun(run.exact, premises_of(run.exact), witness, run.replies)

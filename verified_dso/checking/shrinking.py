@@ -7,9 +7,9 @@ from itertools import islice, pairwise
 
 from verified_dso.cases.edits import graphs_of, written_out
 from verified_dso.cases.shrinking.shrinker import Part, Shrinker
-from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.judgement import Judgement
-from verified_dso.checking.judging.runner import Runner
+from verified_dso.checking.conformance.failure import CheckFailure
+from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.trace import Trace
@@ -36,7 +36,7 @@ def _fails_alike(new: Judgement, found: Judgement) -> bool:
     return bool(new.broken) or not found.broken
 
 
-def _expects_zero(failure: Failure) -> bool:
+def _expects_zero(failure: CheckFailure) -> bool:
     """Zero shows nothing of how the right value comes about."""
     return bool(failure.values) and not failure.values[0].value
 

@@ -4,10 +4,12 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.drawing import large
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.scenarios import draw_case
 from verified_dso.cases.space import Space
+from verified_dso.checking.conformance.rulebook import Rulebook
 from verified_dso.checking.rounding.precision import FLOAT64, Precision
 from verified_dso.model.scenario import Algorithm, Scenario
 
@@ -31,8 +33,12 @@ class Suite:
     refresh: bool = False
     limits: Mapping[str, int] = field(default_factory=dict)
 
+    @property
+    def rulebook(self) -> Rulebook:
+        return scheme_named(self.algorithm).rulebook()
+
     @cached_property
-    def _space(self) -> Space:
+    def space(self) -> Space:
         return Space(
             algorithm=self.algorithm,
             refresh=self.refresh,
@@ -44,5 +50,5 @@ class Suite:
     def case(self, number: int) -> Scenario:
         """It depends on its number, not on the cases before it."""
         choose = Chooser.seeded(f"{self.algorithm} {self.seed} {number}")
-        scenario = draw_case(choose, self._space, _LARGE.get(number % _ROUND)).written()
+        scenario = draw_case(choose, self.space, _LARGE.get(number % _ROUND)).written()
         return replace(scenario, title=f"case {number} of the suite with seed {self.seed}")

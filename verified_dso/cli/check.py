@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Details, Json, Limits, Plot, Report, named_sizes
+from verified_dso.cli.options import Details, Json, Limits, Plot, Report, Strict, named_sizes
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -62,6 +62,7 @@ def check(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where counterexamples go.")] = Path(
         "counterexamples"
     ),
+    strict: Strict = False,
     report: Report = None,
     plot: Plot = None,
     details: Details = False,
@@ -95,6 +96,7 @@ def check(
             digits=digits,
             timeout=timeout,
             out=out,
+            strict=strict,
             progress=counting("steps" if scenario else "scenarios"),
         )
     finish(

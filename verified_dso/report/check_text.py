@@ -3,17 +3,19 @@
 import shlex
 from collections.abc import Iterator
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.sizes import sizes_in_words
-from verified_dso.checking.result import CheckResult, Evidence
+from verified_dso.checking.evidence import Evidence
+from verified_dso.checking.result import CheckResult, evidence_of
 from verified_dso.model.wording import counted
-from verified_dso.report.run_text import ALGORITHM_NAMES, describe_witness
+from verified_dso.report.run_text import describe_witness
 from verified_dso.report.summary import Paragraph, Summary, Table
 
 _MOST_SHORTFALLS = 3
 
 
 def summarise_check(result: CheckResult) -> Summary:
-    evidence = result._evidence
+    evidence = evidence_of(result)
     lines = _account(evidence) if evidence.failure is not None else _gaps(evidence)
     if evidence.runs and evidence.failure is None:
         lines.insert(0, f"{_facts(evidence)} {sizes_in_words(evidence.sizes)}")
@@ -22,7 +24,8 @@ def summarise_check(result: CheckResult) -> Summary:
         *(Paragraph(note, "warning") for note in evidence.notes),
         *map(Paragraph, _saved(evidence)),
     ]
-    return Summary(result.verdict, result.reason, parts, details=list(_details(evidence)))
+    details = list(_details(evidence))
+    return Summary(result.verdict, result.reason, parts, details=details, caveats=result.caveats)
 
 
 def _gaps(evidence: Evidence) -> list[str]:
@@ -60,7 +63,7 @@ def _account(evidence: Evidence) -> list[str]:
     failure, run = evidence.failure, evidence.shown
     lines = []
     if failure is not None and failure.line:
-        lines.append(f"That is {ALGORITHM_NAMES[evidence.algorithm]}, {failure.line}.")
+        lines.append(f"That is {scheme_named(evidence.algorithm).title}, {failure.line}.")
     for number, (name, says) in enumerate(evidence.mistakes.items()):
         lines.append(f"{'Or' if number else 'A known mistake would do the same'} ({name}): {says}")
     if run is None or failure is None or failure.kind not in ("age", "estimate") or run.is_partial:
@@ -84,7 +87,7 @@ def _facts(evidence: Evidence) -> str:
     }[evidence.way]
     facts = (
         f"Judged {counted(coverage['replies'], 'node step')} of "
-        f"{ALGORITHM_NAMES[evidence.algorithm]} in {evidence.precision}, in {where}."
+        f"{scheme_named(evidence.algorithm).title} in {evidence.precision}, in {where}."
     )
     if coverage["wide"]:
         facts += f" In {counted(coverage['wide'], 'comparison')} the bound was over 1%."

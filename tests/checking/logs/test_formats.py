@@ -17,8 +17,8 @@ import verified_dso
 from benchmarks.check_styles import numpy_class
 from tests.builders import matrix, number, shipped, vector
 from verified_dso import InputError
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
-from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import Suite
 from verified_dso.files.logs.digits import NO_LOSS, Loss, loss_in
 from verified_dso.model.adversary import Adversary

@@ -10,7 +10,7 @@ from benchmarks.check_styles import numpy_class
 from benchmarks.fixed_point import in_fixed_point
 from tests.builders import matrix, number, shipped, vector
 from verified_dso import InputError, check
-from verified_dso.checking.judging.runner import Runner
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.rounding.precision import precision_named
 from verified_dso.checking.suite import Suite
 from verified_dso.model.signals import CyclicSignal

@@ -13,8 +13,8 @@ import pytest
 
 from tests.builders import shipped
 from verified_dso import InputError, check
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT
-from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.subjects import process
 
 PAPER = shipped("paper")

@@ -6,13 +6,12 @@ from types import ModuleType
 
 from verified_dso.checking.gallery import freshness_mistakes, resilient_mistakes, size_mistakes
 from verified_dso.checking.gallery.plain import Freshness, Plain, Resilient
-from verified_dso.model.scenario import Algorithm
 
 
 @dataclass(frozen=True)
 class Mistake:
     name: str
-    algorithm: Algorithm
+    algorithm: str
     implementation: type[Plain]
 
     @property
@@ -24,15 +23,18 @@ def _mistakes_in(module: ModuleType) -> list[Mistake]:
     return [
         Mistake(
             re.sub(r"(?<!^)(?=[A-Z])|(?<=[a-z])(?=[1-9])(?<!Float)", "-", name).lower(),
-            "freshness" if issubclass(value, Freshness) else "resilient",
+            value.algorithm,
             value,
         )
         for name, value in vars(module).items()
-        if isinstance(value, type) and value.__module__ == module.__name__ and name[0] != "_"
+        if isinstance(value, type)
+        and issubclass(value, Plain)
+        and value.__module__ == module.__name__
+        and name[0] != "_"
     ]
 
 
-CORRECT: dict[Algorithm, type[Plain]] = {"freshness": Freshness, "resilient": Resilient}
+CORRECT = {plain.algorithm: plain for plain in (Freshness, Resilient)}
 MISTAKES = {
     mistake.name: mistake
     for module in (freshness_mistakes, resilient_mistakes, size_mistakes)

@@ -4,12 +4,12 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from verified_dso.checking.gallery import CORRECT, MISTAKES
+from verified_dso.checking.conformance.failure import CheckFailure
+from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.gallery import MISTAKES
 from verified_dso.checking.gallery.plain import Plain
-from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.judgement import Judgement
 from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
-from verified_dso.checking.subjects.messages import Json, State
+from verified_dso.checking.subjects.messages import FloatState, Json
 from verified_dso.checking.subjects.rounded_design import INPUT, VECTOR
 from verified_dso.files.logs.digits import Loss, shortest_digits
 from verified_dso.model.numbers import to_float
@@ -36,14 +36,14 @@ def explanations(judgement: Judgement, others: Sequence[Judgement] = ()) -> dict
     )
 
 
-def _miss(failure: Failure) -> float:
+def _miss(failure: CheckFailure) -> float:
     """How far the value is from the nearest allowed; infinite where that means nothing."""
     if not failure.values or failure.seen is None or not math.isfinite(failure.seen):
         return math.inf
     return abs(failure.seen - failure.values[0].value)
 
 
-def _by_digits(judgement: Judgement, failure: Failure) -> dict[str, str]:
+def _by_digits(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
     digits = shortest_digits(x for _, reply in judgement.exchanges for x in reply.estimate)
     if digits is None or digits <= 3 or _miss(failure) == math.inf:
         return {}
@@ -55,7 +55,7 @@ def _by_digits(judgement: Judgement, failure: Failure) -> dict[str, str]:
     }
 
 
-def _by_precision(judgement: Judgement, failure: Failure) -> dict[str, str]:
+def _by_precision(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
     allowance = judgement.rounded.allowance
     if allowance.precision != FLOAT64 or allowance.estimates.digits or not failure.values:
         return {}
@@ -68,7 +68,7 @@ def _by_precision(judgement: Judgement, failure: Failure) -> dict[str, str]:
     }
 
 
-def _by_nan(judgement: Judgement, failure: Failure) -> dict[str, str]:
+def _by_nan(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
     """Where a sort leaves a NaN depends on the list's order, which the gallery cannot guess."""
     heard = (
         value
@@ -83,11 +83,11 @@ def _by_nan(judgement: Judgement, failure: Failure) -> dict[str, str]:
 
 
 def _by_gallery(judgement: Judgement, others: Sequence[Judgement]) -> dict[str, str]:
-    # A float32 step is told by its size: where it is cannot be read from a run.
     names = [
         name
         for name, mistake in MISTAKES.items()
-        if mistake.algorithm == judgement.scenario.algorithm and not name.startswith("float32")
+        if issubclass(mistake.implementation, judgement.rounded.rulebook.gallery)
+        and not mistake.implementation.is_told_by_size
     ]
     scores = Counter(_scores(judgement, names))
     explained: Counter[str] = Counter()
@@ -103,7 +103,7 @@ def _by_gallery(judgement: Judgement, others: Sequence[Judgement]) -> dict[str, 
 
 def _scores(judgement: Judgement, names: Sequence[str]) -> dict[str, int]:
     """The mistakes that give the wrong reply too, with the number of replies that they share."""
-    failure, algorithm = judgement.failure, judgement.scenario.algorithm
+    failure = judgement.failure
     places = [(request.k + 1, request.node) for request, _ in judgement.exchanges]
     if (
         failure is None
@@ -114,7 +114,7 @@ def _scores(judgement: Judgement, names: Sequence[str]) -> dict[str, int]:
     if (failure.k, failure.node) not in places:
         return {}
     wrong = places.index((failure.k or 0, failure.node or 0))
-    correct = _agreement(judgement, CORRECT[algorithm], wrong, set())
+    correct = _agreement(judgement, judgement.rounded.rulebook.gallery, wrong, set())
     if len(correct) <= wrong or correct[wrong]:
         return {}
     # Where the correct one differs too, another tie-break is at work, which proves nothing.
@@ -148,7 +148,7 @@ def _agreement(
     return same
 
 
-def _close(modelled: Json, reply: State, tolerance: float) -> bool:
+def _close(modelled: Json, reply: FloatState, tolerance: float) -> bool:
     scale = max((abs(x) for x in reply.estimate if math.isfinite(x)), default=0.0)
     return tuple(modelled["ages"]) == reply.ages and all(
         repr(a) == repr(b) or abs(a - b) <= tolerance * scale

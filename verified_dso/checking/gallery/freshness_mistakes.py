@@ -181,5 +181,7 @@ class IgnoresInitialEstimates(Freshness):
 class Float32Innovation(Freshness):
     """The innovation passes through a float32."""
 
+    is_told_by_size = True
+
     def innovation(self, node: str, j: int, z: Floats, y: Floats) -> Floats:
         return [FLOAT32.nearest(from_float(v)) for v in super().innovation(node, j, z, y)]

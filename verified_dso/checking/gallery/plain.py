@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
-from typing import Any
+from typing import Any, ClassVar
 
 from verified_dso.checking.subjects.messages import Json
 
@@ -23,6 +23,10 @@ def plus(x: Sequence[float], y: Sequence[float], sign: float = 1.0) -> Floats:
 class Plain:
     """All nodes of one run. `step` takes the protocol's message and returns its reply."""
 
+    algorithm: ClassVar[str]
+    is_told_by_size: ClassVar[bool] = False
+    """Whether a run shows only how large this mistake is, and not where it is made."""
+
     def __init__(self, init: Json) -> None:
         self.A, self.C, self.L = init["A"], init["C"], init["L"]
         self.estimates: dict[str, Floats] = dict(init["estimates"])
@@ -39,6 +43,8 @@ class Plain:
 
 class Freshness(Plain):
     """Algorithm 1."""
+
+    algorithm = "freshness"
 
     def __init__(self, init: Json) -> None:
         super().__init__(init)
@@ -93,17 +99,19 @@ class Freshness(Plain):
 
 
 @dataclass
-class Entry:
+class Stored:
     age: Any
     value: float
     stamp: int
 
 
-Listed = dict[str, Entry]
+Listed = dict[str, Stored]
 
 
 class Resilient(Plain):
     """Scalar Algorithm 2, with the paper's stored values and stamps."""
+
+    algorithm = "resilient"
 
     def __init__(self, init: Json) -> None:
         super().__init__(init)
@@ -119,7 +127,7 @@ class Resilient(Plain):
         if node in self.L:
             return [0], [self.source(node, x, message["y"])]
         heard = {
-            said["from"]: Entry(said["ages"][0], said["estimate"][0], k)
+            said["from"]: Stored(said["ages"][0], said["estimate"][0], k)
             for said in message["inbox"]
             if said["ages"][0] is not None
         }
@@ -136,7 +144,7 @@ class Resilient(Plain):
     def source(self, node: str, x: float, y: Floats) -> float:
         return self.a * x + times(self.L[node], plus(y, times(self.C[node], [x]), -1.0))[0]
 
-    def usable(self, entry: Entry, k: int) -> bool:
+    def usable(self, entry: Stored, k: int) -> bool:
         return self.valid_age(entry.age, k) and math.isfinite(entry.value)
 
     def valid_age(self, age: float, k: int) -> bool:
@@ -152,7 +160,7 @@ class Resilient(Plain):
             merged[sender] = self.kept(listed[sender], entry) if sender in listed else entry
         return self.freshest(merged, self.room)
 
-    def kept(self, old: Entry, new: Entry) -> Entry:
+    def kept(self, old: Stored, new: Stored) -> Stored:
         return new if new.age < old.age else old
 
     def freshest(self, entries: Listed, count: int) -> Listed:
@@ -171,7 +179,7 @@ class Resilient(Plain):
     def open_loop(self, x: float) -> float:
         return self.a * x
 
-    def carried(self, entry: Entry, k: int) -> float:
+    def carried(self, entry: Stored, k: int) -> float:
         return self.a ** (k - entry.stamp) * entry.value
 
     def filtered(self, values: Floats) -> float:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from verified_dso.checking.gallery.plain import Entry, Floats, Listed, Resilient
+from verified_dso.checking.gallery.plain import Floats, Listed, Resilient, Stored
 from verified_dso.checking.rounding.precision import FLOAT32
 from verified_dso.checking.subjects.messages import Json
 from verified_dso.model.numbers import from_float
@@ -12,7 +12,7 @@ from verified_dso.model.numbers import from_float
 class SortsNan(Resilient):
     """A NaN enters the list, and the sort leaves it where it is."""
 
-    def usable(self, entry: Entry, k: int) -> bool:
+    def usable(self, entry: Stored, k: int) -> bool:
         return self.valid_age(entry.age, k)
 
 
@@ -33,7 +33,7 @@ class AcceptsFutureAge(Resilient):
 class TruncatesFractionalAge(Resilient):
     """An age that is no integer is cut to one, where the rule ignores the report."""
 
-    def usable(self, entry: Entry, k: int) -> bool:
+    def usable(self, entry: Stored, k: int) -> bool:
         entry.age = int(entry.age)
         return super().usable(entry, k)
 
@@ -86,14 +86,14 @@ class TrimsBySubtracting(Resilient):
 class StoredValuesNotCarried(Resilient):
     """Stored values are trimmed as they came, without the factor a^(k-φ)."""
 
-    def carried(self, entry: Entry, k: int) -> float:
+    def carried(self, entry: Stored, k: int) -> float:
         return entry.value
 
 
 class CarriesByAge(Resilient):
     """A stored value is multiplied by a to the power of its age d, not of k - φ."""
 
-    def carried(self, entry: Entry, k: int) -> float:
+    def carried(self, entry: Stored, k: int) -> float:
         return self.a ** int(entry.age - 1) * entry.value
 
 
@@ -173,22 +173,22 @@ class ListOnlyGrows(Resilient):
 class OverwritesWithStaler(Resilient):
     """A listed neighbour's entry is overwritten even by a staler report."""
 
-    def kept(self, old: Entry, new: Entry) -> Entry:
+    def kept(self, old: Stored, new: Stored) -> Stored:
         return new
 
 
 class OverwritesAtEqualAge(Resilient):
     """A listed neighbour's entry is overwritten at equal age: ≤ stands where line 15 has <."""
 
-    def kept(self, old: Entry, new: Entry) -> Entry:
+    def kept(self, old: Stored, new: Stored) -> Stored:
         return new if new.age <= old.age else old
 
 
 class KeepsOldStamp(Resilient):
     """A refreshed entry keeps its old stamp φ."""
 
-    def kept(self, old: Entry, new: Entry) -> Entry:
-        return Entry(new.age, new.value, old.stamp) if new.age < old.age else old
+    def kept(self, old: Stored, new: Stored) -> Stored:
+        return Stored(new.age, new.value, old.stamp) if new.age < old.age else old
 
 
 class SourceWithoutC(Resilient):
@@ -201,6 +201,8 @@ class SourceWithoutC(Resilient):
 class Float32List(Resilient):
     """The list stores its values as float32."""
 
-    def carried(self, entry: Entry, k: int) -> float:
+    is_told_by_size = True
+
+    def carried(self, entry: Stored, k: int) -> float:
         value = FLOAT32.nearest(from_float(entry.value))
-        return value if math.isinf(value) else super().carried(Entry(0, value, entry.stamp), k)
+        return value if math.isinf(value) else super().carried(Stored(0, value, entry.stamp), k)

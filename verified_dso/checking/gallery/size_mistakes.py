@@ -1,6 +1,6 @@
 """Mistakes that show only at size. Each docstring is what `check` says when it explains a run."""
 
-from verified_dso.checking.gallery.plain import Entry, Floats, Freshness, Listed, Resilient
+from verified_dso.checking.gallery.plain import Floats, Freshness, Listed, Resilient, Stored
 from verified_dso.checking.subjects.messages import Json
 
 
@@ -151,7 +151,7 @@ class ListAgesIn16Bits(Resilient):
 class ListDropsOldReports(Resilient):
     """A report older than 64 steps is kept out of the list."""
 
-    def usable(self, entry: Entry, k: int) -> bool:
+    def usable(self, entry: Stored, k: int) -> bool:
         return super().usable(entry, k) and entry.age <= 64
 
 

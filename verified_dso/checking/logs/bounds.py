@@ -8,8 +8,8 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from verified_dso.checking.judging.float_run import FloatRun, Progress
-from verified_dso.checking.judging.judgement import Judgement
+from verified_dso.checking.conformance.float_run import FloatRun, Progress
+from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import LogPlayer, Recording
 from verified_dso.checking.rounding.precision import FLOAT64, Allowance, Precision
@@ -20,13 +20,16 @@ from verified_dso.files.logs.digits import NO_LOSS, Loss, own_loss, shared_loss
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import identity
 from verified_dso.model.numbers import scientific
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 
 _SHARES = (1 / 4, 1 / 16, 1 / 64)
 
 
 @dataclass(frozen=True)
-class Reading:
+class BoundChoice:
+    """One guess at what the log's numbers lost, and at how its design was formed."""
+
     estimates: Loss
     measurements: Loss
     design: Loss
@@ -48,9 +51,9 @@ class Bounds:
         self._forming = Forming(
             plant, coordinates, coordinates.T if own.given is None else own.given
         )
-        self._readings = list(dict.fromkeys(self._all_readings(plant, coordinates)))
+        self._choices = list(dict.fromkeys(self._all_choices(plant, coordinates)))
 
-    def _all_readings(self, plant: Scenario, coordinates: Coordinates) -> list[Reading]:
+    def _all_choices(self, plant: Scenario, coordinates: Coordinates) -> list[BoundChoice]:
         log, stated = self._recording.log, self._stated
         levels: list[Precision | None] = [FLOAT64]
         if not stated.precision.quantum:
@@ -70,23 +73,23 @@ class Bounds:
             )
             is_single = any("design" in file.singles for file in files)
             losses.append((estimates, measurements, Loss(single=True) if is_single else shared))
-        readings = [Reading(*loss, formed) for loss in losses for formed in levels]
+        choices = [BoundChoice(*loss, formed) for loss in losses for formed in levels]
         short = own_loss(files, "design") if stated.estimates == NO_LOSS else None
-        return [*readings, replace(readings[-1], design=short or readings[-1].design, counts=False)]
+        return [*choices, replace(choices[-1], design=short or choices[-1].design, counts=False)]
 
-    def _allowance(self, reading: Reading) -> tuple[Allowance, Any]:
+    def _allowance(self, choice: BoundChoice) -> tuple[Allowance, Any]:
         log, precision = self._recording.log, self._stated.precision
-        measurements, gains = reading.measurements, reading.design if log.L else NO_LOSS
-        if not (reading.counts or log.L):
+        measurements, gains = choice.measurements, choice.design if log.L else NO_LOSS
+        if not (choice.counts or log.L):
             # It may have placed its gains itself, in floats, and from a T with more digits.
             gains = Loss(digits=11 if self._own.given is None else 7)
         allowance = replace(
-            self._stated, estimates=reading.estimates, measurements=measurements, gains=gains
+            self._stated, estimates=choice.estimates, measurements=measurements, gains=gains
         )
-        if reading.formed is None:
+        if choice.formed is None:
             return allowance, None
-        printed = reading.design if "T" in log.matrices else NO_LOSS
-        found = self._forming.slack(reading.formed, precision, printed, reading.share)
+        printed = choice.design if "T" in log.matrices else NO_LOSS
+        found = self._forming.slack(choice.formed, precision, printed, choice.share)
         if found is None:
             condition = scientific(self._own.design.coordinates.condition, 2)
             raise LimitError(
@@ -98,37 +101,38 @@ class Bounds:
         return replace(allowance, slack=found[0]), found[1]
 
     def _run(
-        self, reading: Reading, progress: Progress | None = None, *, whole: bool = False
+        self, choice: BoundChoice, progress: Progress | None = None, *, whole: bool = False
     ) -> Judgement:
-        allowance, blur = self._allowance(reading)
+        allowance, blur = self._allowance(choice)
         rounded = RoundedDesign(self._recording.scenario, self._own.design, allowance)
         player = LogPlayer(rounded, self._recording, blur)
         return FloatRun(rounded, player, progress, goes_on_after_a_departure=whole).judgement()
 
     def fits(self) -> bool:
         """Under the widest bound."""
-        run = self._run(self._readings[-1])
+        run = self._run(self._choices[-1])
         return run.failure is None and run.undecided is None and bool(run.coverage["replies"])
 
     def judged(self, progress: Progress | None) -> Judgement:
-        reading, *wider = self._readings
-        run = self._run(reading, progress)
+        choice, *wider = self._choices
+        run = self._run(choice, progress)
         if run.failure is not None:
             # The widest bound may not exist, and a narrower one may fit all the same.
             with suppress(LimitError):
                 if (widest := self._run(wider[-1], progress, whole=True)).failure is not None:
                     return widest
         while run.failure is not None:
-            run = self._run(reading := wider.pop(0), progress)
-        if not reading.counts:
-            run.undecided = (
+            run = self._run(choice := wider.pop(0), progress)
+        if not choice.counts:
+            run.undecided = Remark(
                 "the log fits only if the implementation held its T or gains a little otherwise "
-                "than they are given; put them in the log, with all their digits"
+                "than they are given; put them in the log, with all their digits",
+                "design-digits",
             )
         for share in _SHARES:
-            if run.undecided or not run.shortfalls or reading.formed is None:
+            if run.undecided or not run.shortfalls or choice.formed is None:
                 break
-            if (narrower := self._run(replace(reading, share=share))).failure is not None:
+            if (narrower := self._run(replace(choice, share=share))).failure is not None:
                 break
             run = narrower
         return run

@@ -5,10 +5,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import cast
 
-from verified_dso.checking.logs.own_design import exact_matrix, sources_shown
+from verified_dso.checking.logs.block_forms import form_of, sources_shown
+from verified_dso.checking.logs.own_design import exact_matrix
 from verified_dso.designing.coordinates import Coordinates
-from verified_dso.designing.design import find_coordinates
-from verified_dso.files.logs.records import Log, Record
+from verified_dso.files.logs.records import Log, LogRecord
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import and_list, counted
 
@@ -18,17 +19,10 @@ def settle(scenario: Scenario, log: Log) -> tuple[Scenario, Coordinates]:
     _drop_liars(scenario, log)
     _check_lengths(log)
     scenario = _with_input(scenario, log)
-    ours = find_coordinates(replace(scenario, T=None))
-    count = len(sources_shown(scenario, log))
-    if scenario.algorithm == "resilient" and scenario.split is None:
-        for split in () if count == len(ours.substates) else (False, True):
-            other = find_coordinates(replace(scenario, T=None, split=split))
-            if len(other.substates) == count:
-                scenario, ours = replace(scenario, split=split), other
-                break
+    form = form_of(scenario)
+    scenario, ours = form.settled(scenario, log)
     _name_gains(scenario, log, ours)
-    if scenario.algorithm != "resilient" and count == len(log.nodes):
-        _drop_empty_substates(log, ours)
+    form.drop_spare_ages(log, ours, len(sources_shown(scenario, log)))
     return scenario, ours
 
 
@@ -37,10 +31,11 @@ def _drop_liars(scenario: Scenario, log: Log) -> None:
     if logged := {*log.L, *(node for _, node in log.states)} & liars:
         log.L = {node: gain for node, gain in log.L.items() if node not in liars}
         log.states = {at: record for at, record in log.states.items() if at[1] not in liars}
-        log.note(f"The states and gains of the liars, {scenario.names(logged)}, are not used.")
+        said = f"The states and gains of the liars, {scenario.names(logged)}, are not used."
+        log.note(Remark(said, "liars-logged"))
     if not any(record.estimate for record in log.states.values()):
         raise log.error("it records no state of a regular node")
-    if scenario.algorithm == "resilient" and not liars:
+    if scenario.scheme.tolerates_liars and not liars:
         for (k, sender, _), message in log.messages.items():
             state = log.states.get((k, sender), message)
             if state.estimate and (state.ages, state.estimate) != (message.ages, message.estimate):
@@ -69,10 +64,12 @@ def _with_input(scenario: Scenario, log: Log) -> Scenario:
         scenario = replace(scenario, B=exact_matrix(B, (log.n, width), "B", log))
     elif B is not None:
         why = "the scenario has its own" if width else "there is no u"
-        log.note(f"{log.name}: B is not used: {why}.")
+        log.note(Remark(f"{log.name}: B is not used: {why}.", "unused", ["B"]))
         log.unread["B"] = B
     if log.u and scenario.B is None:
-        log.note(f"{log.name}: u is not used: the scenario has no plant.B.")
+        log.note(
+            Remark(f"{log.name}: u is not used: the scenario has no plant.B.", "unused", ["u"])
+        )
         log.u, log.unread["u"] = {}, list(log.u.values())
     for k, u in log.u.items():
         if scenario.B is not None and len(u) != scenario.B.ncols():
@@ -95,8 +92,9 @@ def _name_gains(scenario: Scenario, log: Log, ours: Coordinates) -> None:
     nodes = next((nodes for nodes in options if len(nodes) == len(numbers)), None)
     if nodes is None or log.L.keys() & set(nodes):
         log.unread |= {f"L{number}": gain for number, gain in log.numbered_gains.items()}
-        names = and_list([f"L{number}" for number in numbers])
-        log.note(f"{log.name}: {names}: not used, since the numbers fit no sources.")
+        names = [f"L{number}" for number in numbers]
+        said = f"{log.name}: {and_list(names)}: not used, since the numbers fit no sources."
+        log.note(Remark(said, "unused", names))
         return
     for number, node in zip(numbers, nodes, strict=True):
         log.L[cast("int", node)] = log.numbered_gains[number]
@@ -105,26 +103,7 @@ def _name_gains(scenario: Scenario, log: Log, ours: Coordinates) -> None:
         owners = and_list(
             [f"L{number} as that of node {log.nodes[node]}" for number, node in pairs]
         )
-        log.note(f"The gains are read in order: {owners}.")
-
-
-def _drop_empty_substates(log: Log, ours: Coordinates) -> None:
-    """The paper has a sub-state and an age for every node, even if it has no states."""
-    kept = sorted(node for node, gain in log.L.items() if any(gain))
-    sizes = [size for row in log.matrices.get("sizes", []) for size in row]
-    exact = [substate.sources[0] for substate in ours.substates]
-    if len(sizes) == len(log.nodes):
-        kept = [node for node, size in enumerate(sizes) if size]
-    elif len(exact) == len(log.nodes) or not kept:
-        kept = exact
-    if len(kept) < len(log.nodes):
-        log.note("The log has an age for every node. Those of empty sub-states are not used.")
-
-        def cut(record: Record) -> Record:
-            return replace(record, ages=record.ages and tuple(record.ages[node] for node in kept))
-
-        log.states = {at: cut(record) for at, record in log.states.items()}
-        log.messages = {at: cut(record) for at, record in log.messages.items()}
+        log.note(Remark(f"The gains are read in order: {owners}.", "gains-in-order"))
 
 
 def seems_to_count_from_one(log: Log) -> bool:
@@ -147,8 +126,8 @@ def renumbered(log: Log, step: Callable[[int], int]) -> Log:
 
 def with_states_after_the_step(log: Log) -> Log:
     """As if record k held what the node took in at step k, and the state that came of it."""
-    states = {at: Record(old.place, y=old.y, heard=old.heard) for at, old in log.states.items()}
+    states = {at: LogRecord(old.place, y=old.y, heard=old.heard) for at, old in log.states.items()}
     for (k, node), old in log.states.items():
-        taken_in = states.get((k + 1, node), Record(old.place))
+        taken_in = states.get((k + 1, node), LogRecord(old.place))
         states[k + 1, node] = replace(old, y=taken_in.y, heard=taken_in.heard)
     return replace(log, states=states)

@@ -4,24 +4,21 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from verified_dso.checking.judging.failure import Failure
+from verified_dso.checking.conformance.failure import CheckFailure
+from verified_dso.checking.logs.block_forms import ROUNDING_AT_MOST, Blocks, form_of, sources_shown
 from verified_dso.designing.coordinates import Coordinates, Substate, consecutive_spans
 from verified_dso.designing.design import Design, design_for, find_coordinates
 from verified_dso.designing.placement import given_gain
 from verified_dso.designing.spectrum import is_stable, radius_bounds
 from verified_dso.files.logs.records import Log, Rows
 from verified_dso.model.errors import InputError
-from verified_dso.model.matrices import Matrix, identity, norm, take_columns
+from verified_dso.model.matrices import Matrix, identity, norm
 from verified_dso.model.numbers import ZERO, Rational, from_float, scientific, to_float
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 
-_ROUNDING_AT_MOST = Rational(1, 100)
-"""A design that is farther than this from a valid one is wrong, not rounded."""
 _SHORT_BITS = 128
-
-Blocks = list[tuple[tuple[int, ...], int]]
-"""Each sub-state's sources and size."""
 
 
 @dataclass(frozen=True)
@@ -33,13 +30,13 @@ class OwnDesign:
     """The T of the log or of the scenario, as it was written."""
     distance: Rational = ZERO
     """From the scenario's plant to the one that is judged against, relative to its size."""
-    note: str | None = None
+    note: Remark | None = None
     can_be_saved: bool = True
 
 
 class WrongDesignError(Exception):
     def __init__(self, message: str) -> None:
-        self.failure = Failure("design", f"decomposition: {message}")
+        self.failure = CheckFailure("design", f"decomposition: {message}")
 
 
 def exact_matrix(rows: Rows, shape: tuple[int, int], name: str, log: Log) -> Matrix:
@@ -68,12 +65,16 @@ def own_design(scenario: Scenario, log: Log, ours: Coordinates, T: Matrix | None
         except WrongDesignError:
             raise log.error(
                 f"its blocks have sizes {_sizes(blocks)}, where those of `design` have "
-                f"{_sizes(exact)}, so it has coordinates of its own; put its T in the log"
+                f"{_sizes(exact)}, so it has coordinates of its own; put its T in the log",
+                kind="own-T",
             ) from None
-    if scenario.algorithm == "resilient" and blocks == exact:
+    if form_of(scenario).is_unique and blocks == exact:
         if (snapped := _snapped(scenario, T, ours)) is not None:
             return _with_gains(snapped, log)
-        blocks = _blocks(scenario, log, exact, has_T=True, in_its_order=True)
+        # Its modes may come in another order than ours.
+        blocks = [
+            (nodes, n) for nodes, (_, n) in zip(sources_shown(scenario, log), exact, strict=True)
+        ]
     return _with_gains(_nearby(scenario, T, blocks, exact), log)
 
 
@@ -81,50 +82,15 @@ def _sizes(blocks: Blocks) -> str:
     return ", ".join(str(size) for _, size in blocks)
 
 
-def sources_shown(scenario: Scenario, log: Log) -> list[tuple[int, ...]]:
-    """For each age in the log, the regular nodes with a sensor at which it is always 0."""
-    records = [(node, record) for (_, node), record in log.states.items() if record.estimate]
-    count = len(records[0][1].ages)
-    records += [(at[1], record) for at, record in log.messages.items()]
-    able = {node for node, _ in records if log.outputs[node]} - scenario.adversary.nodes
-    return [
-        tuple(sorted(able - {node for node, record in records if record.ages[j : j + 1] != (0,)}))
-        for j in range(count)
-    ]
-
-
-def _blocks(
-    scenario: Scenario, log: Log, exact: Blocks, *, has_T: bool, in_its_order: bool = False
-) -> Blocks:
+def _blocks(scenario: Scenario, log: Log, exact: Blocks, *, has_T: bool) -> Blocks:
     """Those that the log shows. A numerical rank gives other blocks than the exact one."""
-    shown, resilient = sources_shown(scenario, log), scenario.algorithm == "resilient"
+    shown = sources_shown(scenario, log)
     stated = [size for row in log.matrices.get("sizes", []) for size in row if size]
     if not all(size % 1 == 0 and size > 0 for size in stated) or sum(stated) > scenario.n:
         raise log.error(f"expected whole numbers that add up to {scenario.n} at most", "sizes")
     # The last size may be that of the open-loop part.
     sizes = list(map(int, stated))[: len(shown)]
-    if resilient:
-        if not in_its_order and (sizes or [size for _, size in exact]) == [n for _, n in exact]:
-            sources = [nodes for nodes, _ in exact]
-        else:
-            sources = shown
-        sizes = sizes or [size for _, size in exact]
-    else:
-        gains = {node: M.nrows() * M.ncols() for node, M in scenario.gains.L.items()}
-        gains |= {node: sum(map(len, rows)) for node, rows in log.L.items()}
-        gains = {node: count for node, count in gains.items() if count and log.outputs[node]}
-        sources = [nodes for nodes, _ in exact]
-        if has_T and all(len(nodes) == 1 for nodes in shown):
-            sources = shown
-        elif len(gains) == len(shown):
-            sources = [(node,) for node in sorted(gains)]
-        if sources != sorted(set(sources)):
-            raise log.error(
-                "its sub-states are not in the order of their sources; list the scenario's nodes "
-                "in the order in which the plant was decomposed"
-            )
-        known = dict(exact) | {(n,): max(c // log.outputs[n], 1) for n, c in gains.items()}
-        sizes = sizes or [known[nodes] for nodes in sources if nodes in known]
+    sources, sizes = form_of(scenario).blocks_shown(scenario, log, exact, sizes, has_T=has_T)
     if not len(shown) == len(sources) == len(sizes):
         place = next(record.place for record in log.states.values() if record.estimate)
         raise log.error(
@@ -156,31 +122,25 @@ def _snapped(scenario: Scenario, given: Matrix, ours: Coordinates) -> OwnDesign 
     for span in ours.spans:
         _cleared(factor, span, [*range(span.start), *range(span.stop, scenario.n)])
     T = ours.T * factor
-    if factor.det() == 0 or (moved := norm(T.solve(given - T))) > _ROUNDING_AT_MOST:
+    if factor.det() == 0 or (moved := norm(T.solve(given - T))) > ROUNDING_AT_MOST:
         return None
     scenario = replace(scenario, T=T)
-    note = f"The given T is within {scientific(moved, 2)} of an exact decomposition."
+    said = f"The given T is within {scientific(moved, 2)} of an exact decomposition."
+    note = Remark(said, "nearby-T", [moved])
     return OwnDesign(scenario, design_for(scenario), given, note=note if moved else None)
 
 
 def _nearby(scenario: Scenario, T: Matrix, blocks: Blocks, exact: Blocks) -> OwnDesign:
     """The plant that T splits exactly into these blocks: clear what must be zero, and go back."""
-    n, resilient = scenario.n, scenario.algorithm == "resilient"
+    n, form = scenario.n, form_of(scenario)
     spans = consecutive_spans([size for _, size in blocks])
     substates = [Substate(span, nodes) for span, (nodes, _) in zip(spans, blocks, strict=True)]
     raw = Coordinates.of(T, scenario.A, scenario.sensors, substates)
     A, C = Matrix(raw.A), [Matrix(C) for C in raw.C]
     for span in raw.spans:
-        _cleared(A, span, [*range(span.start if resilient else 0), *range(span.stop, n)])
+        _cleared(A, span, form.zero_columns(span, n))
     for node, sensor in enumerate(C):
-        if resilient:
-            faint = norm(sensor) * _ROUNDING_AT_MOST
-            seen = [
-                i for span in raw.spans if norm(take_columns(sensor, span)) > faint for i in span
-            ]
-            seen += [i for part in substates if node in part.sources for i in part.span]
-        else:
-            seen = [i for part in substates if part.sources[0] <= node for i in part.span]
+        seen = form.seen_columns(node, sensor, substates, raw.spans)
         _cleared(sensor, range(sensor.nrows()), sorted(set(range(n)).difference(seen)))
     is_short = all(entry.height_bits() <= _SHORT_BITS for entry in A.entries())
     if not (is_short and raw.A == A and tuple(C) == raw.C):
@@ -189,10 +149,9 @@ def _nearby(scenario: Scenario, T: Matrix, blocks: Blocks, exact: Blocks) -> Own
     sources = {node for nodes, _ in blocks for node in nodes}
     pairs = [(scenario.A, near.A), *((scenario.sensors[i], near.sensors[i]) for i in sources)]
     distance = max(norm(new - old) / (norm(old) or 1) for old, new in pairs)
-    if distance > _ROUNDING_AT_MOST:
+    if distance > ROUNDING_AT_MOST:
         raise WrongDesignError(
-            "with the log's T, (T⁻¹AT, CT) is far from block "
-            f"{'diagonal' if resilient else 'lower triangular'} with blocks of sizes "
+            f"with the log's T, (T⁻¹AT, CT) is far from block {form.name} with blocks of sizes "
             f"{_sizes(blocks)}; T is read as x = T z"
         )
     note = None
@@ -200,13 +159,15 @@ def _nearby(scenario: Scenario, T: Matrix, blocks: Blocks, exact: Blocks) -> Own
         whose = (
             "" if blocks == exact else f" The scenario's own plant has {_sizes(exact)}, exactly."
         )
-        note = (
+        note = Remark(
             f"The given T splits a plant within {scientific(distance, 2)} of the scenario's into "
-            f"blocks of sizes {_sizes(blocks)}, so the log is judged against that one.{whose}"
+            f"blocks of sizes {_sizes(blocks)}, so the log is judged against that one.{whose}",
+            "nearby-plant",
+            [distance, [size for _, size in blocks]],
         )
-    near = replace(near, T=T, split=False if resilient else None)
+    near = replace(near, T=T, split=False if form.is_unique else None)
     own = OwnDesign(near, _design_in_z(near, A, C, substates), T, distance, note)
-    return replace(own, can_be_saved=not resilient)
+    return replace(own, can_be_saved=not form.is_unique)
 
 
 def _as_doubles(M: Matrix) -> Matrix:
@@ -220,19 +181,19 @@ def _design_in_z(near: Scenario, A: Matrix, C: list[Matrix], substates: list[Sub
     """In z the numbers are short, and Algorithm 2 takes its modes in the log's order."""
     assert near.T is not None
     inner = replace(near, A=A, sensors=tuple(C), T=identity(near.n))
-    found = find_coordinates(inner).substates
+    found, is_unique = find_coordinates(inner).substates, form_of(near).is_unique
 
     def regular(parts: Sequence[Substate]) -> list[tuple[range, set[int]]]:
         return [(part.span, set(part.sources) - near.adversary.nodes) for part in parts]
 
     if regular(found) != regular(substates):
-        if near.algorithm == "resilient":
+        if is_unique:
             raise InputError(
                 "the log's blocks are not the modes of the plant that its T gives, so they cannot "
                 "be judged; use the T and the blocks of `design`"
             )
         raise WrongDesignError("with the log's T, a source does not observe its whole block")
-    design = design_for(near if near.gains.kalman and near.algorithm != "resilient" else inner)
+    design = design_for(near if near.gains.kalman and not is_unique else inner)
     coordinates = replace(design.coordinates, T=near.T, T_inverse=near.T.inv())
     return replace(design, coordinates=coordinates)
 
@@ -252,7 +213,7 @@ def _with_gains(own: OwnDesign, log: Log) -> OwnDesign:
     return replace(own, scenario=scenario, design=replace(own.design, gains=gains))
 
 
-def judge_gains(own: OwnDesign, log: Log) -> tuple[list[str], Failure | None]:
+def judge_gains(own: OwnDesign, log: Log) -> tuple[list[Remark], CheckFailure | None]:
     """What the log's gains are, decided exactly. An unstable one is a failure of the design."""
     scenario, gains = own.scenario, own.design.gains
     nodes = sorted(log.L.keys() & gains.keys() - scenario.adversary.nodes)
@@ -263,14 +224,15 @@ def judge_gains(own: OwnDesign, log: Log) -> tuple[list[str], Failure | None]:
                 f"the log's gain for node {scenario.nodes[node]} is not stable: A - LC has "
                 f"spectral radius {scientific(radii[node], 3)}"
             )
-            return [], Failure("design", message)
+            return [], CheckFailure("design", message)
     if all(gains[node].settles_in is not None for node in nodes):
-        return ["The log's gains are exactly deadbeat."] if nodes else [], None
+        return [Remark("The log's gains are exactly deadbeat.", "deadbeat")] if nodes else [], None
     node = max(nodes, key=radii.__getitem__)
     F = gains[node].F
     power = scientific(norm(F ** F.nrows()), 2)
-    return [
+    said = (
         f"The log's gains are stable but not exactly deadbeat, so errors shrink but need not reach "
         f"zero. The slowest is at node {scenario.nodes[node]}, where F = A - LC has spectral "
         f"radius {scientific(radii[node], 3)} and ‖F^{F.nrows()}‖ = {power}."
-    ], None
+    )
+    return [Remark(said, "not-deadbeat", [radii[node]])], None

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from verified_dso.checking.rounding.precision import FLOAT64
-from verified_dso.checking.subjects.messages import Request, State, plain_age
+from verified_dso.checking.subjects.messages import FloatState, Request, plain_age
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.designing.design import Design
-from verified_dso.files.logs.records import Floats, Log, Record
+from verified_dso.files.logs.records import Floats, Log, LogRecord
 from verified_dso.model.adversary import Adversary, Claimed, Message
 from verified_dso.model.floats import as_floats
 from verified_dso.model.network import Graph, Recorded
 from verified_dso.model.numbers import from_float, to_float
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.vectors import Vector
@@ -38,7 +39,7 @@ class Recording:
         self.log, self._design = log, design
         self.held = {at: record for at, record in log.states.items() if record.estimate}
         self.steps = [(k, node) for k, node in self.held if (k + 1, node) in self.held]
-        self.notes: list[str] = []
+        self.notes: list[Remark] = []
         self.has_links = False
         self.other_plant_from: int | None = None
         """The first step whose measurement is not that of the scenario's own plant."""
@@ -97,7 +98,8 @@ class Recording:
         if not is_stated and (lacking := {node for _, node in self.steps} - known):
             raise log.error(
                 f"neither it nor the scenario says whom node {scenario.nodes[min(lacking)]} heard; "
-                "give the scenario `graphs`, or the log `heard` or links[k, sender, receiver]"
+                "give the scenario `graphs`, or the log `heard` or links[k, sender, receiver]",
+                kind="no-links",
             )
         if not known:
             return None
@@ -115,10 +117,11 @@ class Recording:
                 expected = {a for a, b in planned[k] if b == node != a}
                 differs += [k] * bool((senders ^ expected) - scenario.adversary.nodes)
         if differs and scenario.network.possible_links():
-            self.notes.append(
+            said = (
                 f"The log's links are not the scenario's, first at step {min(differs)}. The steps "
                 "were judged on the log's own."
             )
+            self.notes.append(Remark(said, "other-links", [min(differs)]))
         return list(map(frozenset, graphs))
 
     def _lies(self, scenario: Scenario) -> dict[tuple[int, int, int], Message | None]:
@@ -164,10 +167,11 @@ class Recording:
             if any(value and math.isfinite(value) for value in record.y[self._outputs(node) :])
         }
         if spare:
-            self.notes.append(
+            said = (
                 f"Numbers in y at {self.scenario.names(spare)} are not used: only a source's own "
                 "outputs are."
             )
+            self.notes.append(Remark(said, "unused", ["y"]))
 
     def measurement(self, k: int, node: int) -> Floats | None:
         """Tables and arrays are padded to the widest node."""
@@ -198,7 +202,7 @@ class LogPlayer:
         self._inverse = as_floats(rounded.coordinates.T_inverse)
         self._rounding = to_float(FLOAT64.gamma(len(self._inverse) + 2))
 
-    def state(self, k: int, node: int) -> State | None:
+    def state(self, k: int, node: int) -> FloatState | None:
         if node in self._rounded.scenario.adversary.nodes:
             return self._rounded.first_state(node)
         record, size = self._recording.held.get((k, node)), self._rounded.local_size(node)
@@ -214,19 +218,19 @@ class LogPlayer:
             return self._log.u.get(k)
         return self._rounded.known_input(k)
 
-    def received(self, k: int, sender: int, node: int) -> State | None:
+    def received(self, k: int, sender: int, node: int) -> FloatState | None:
         messages = self._log.messages
         record = messages.get((k, sender, node)) or messages.get((k, sender, None))
         return None if record is None else self._said(record)
 
-    def reply(self, request: Request) -> State | None:
+    def reply(self, request: Request) -> FloatState | None:
         return self.state(request.k + 1, request.node)
 
     @np.errstate(all="ignore")
-    def _said(self, record: Record) -> State:
+    def _said(self, record: LogRecord) -> FloatState:
         ages = tuple(None if age is None else plain_age(age) for age in record.ages)
         if not self._log.in_plant_coordinates:
-            return State(ages, record.estimate)
+            return FloatState(ages, record.estimate)
         loss, x = self._rounded.allowance.estimates, np.array(record.estimate)
         lost = [
             to_float(loss.of(entry)) if math.isfinite(entry) else 0 for entry in record.estimate
@@ -234,5 +238,5 @@ class LogPlayer:
         z = self._inverse @ x
         spread = 1.01 * abs(self._inverse) @ (lost + self._rounding * abs(x)) + self._blur @ abs(z)
         if not np.isfinite(spread).all():
-            return State(ages, (math.nan,) * len(x))
-        return State(ages, tuple(z.tolist()), spread=tuple(map(from_float, spread.tolist())))
+            return FloatState(ages, (math.nan,) * len(x))
+        return FloatState(ages, tuple(z.tolist()), spread=tuple(map(from_float, spread.tolist())))

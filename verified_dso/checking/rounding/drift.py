@@ -1,14 +1,13 @@
 """How far a float run lies from the exact one. It is reported, and decides nothing."""
 
 import math
-from dataclasses import dataclass
 
+from verified_dso.model.records import Record
 from verified_dso.model.vectors import Vector
 from verified_dso.simulation.trace import Trace
 
 
-@dataclass(frozen=True)
-class Drift:
+class Drift(Record):
     """Distances are the largest entry of the difference, in the decomposed coordinates."""
 
     largest: float = 0.0

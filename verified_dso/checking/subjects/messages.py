@@ -21,7 +21,7 @@ _EXACT_INTEGERS = 2**53
 
 
 @dataclass(frozen=True, slots=True)
-class State:
+class FloatState:
     """What a node holds or says, in the decomposed coordinates."""
 
     ages: tuple[SaidAge, ...]
@@ -41,7 +41,7 @@ class Request:
     k: int
     node: int
     y: tuple[float, ...]
-    inbox: Sequence[tuple[int, State]]
+    inbox: Sequence[tuple[int, FloatState]]
     u: tuple[float, ...] = ()
 
     def message(self, names: Sequence[str]) -> Json:
@@ -58,11 +58,11 @@ class ShapeError(Exception):
     """A reply is not what the protocol asks for."""
 
 
-def read_reply(reply: object, ages: int, states: int, local: int | None) -> State:
+def read_reply(reply: object, ages: int, states: int, local: int | None) -> FloatState:
     """`local` is the length of the key of that name, where the node owes one."""
     if not isinstance(reply, Mapping):
         raise ShapeError('a reply is an object with the keys "ages" and "estimate"')
-    return State(
+    return FloatState(
         tuple(map(_age, _listed(reply, "ages", ages))),
         tuple(map(_number, _listed(reply, "estimate", states))),
         None if local is None else tuple(map(_number, _listed(reply, "local", local))),
@@ -109,7 +109,9 @@ def plain_age(number: float) -> SaidAge:
     return int(number) if number.is_integer() and abs(number) <= _EXACT_INTEGERS else number
 
 
-def lie_as_sent(message: Message, coordinates: Coordinates, allowance: Allowance) -> State | None:
+def lie_as_sent(
+    message: Message, coordinates: Coordinates, allowance: Allowance
+) -> FloatState | None:
     """A non-finite entry spreads to the coordinates of z that depend on it.
 
     Fixed point cannot carry such a lie, so it is silence. What is too large saturates.
@@ -127,7 +129,7 @@ def lie_as_sent(message: Message, coordinates: Coordinates, allowance: Allowance
                 if weight := coordinates.T_inverse[row, column]:
                     z[row] += float(entry) if weight > 0 else -float(entry)
     ages = map(_claimed_age, message.ages)
-    return State(
+    return FloatState(
         tuple(age if age is None or cap is None else min(age, cap) for age in ages), tuple(z)
     )
 

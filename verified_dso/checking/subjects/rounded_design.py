@@ -9,12 +9,12 @@ from functools import cached_property
 
 from verified_dso.checking.rounding.enclosures import RoundedMap
 from verified_dso.checking.rounding.precision import Allowance, Bounds
-from verified_dso.checking.subjects.messages import Json, State
+from verified_dso.checking.subjects.messages import FloatState, Json
 from verified_dso.designing.design import Design
-from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.errors import InputError
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.numbers import Rational, to_float
-from verified_dso.model.scenario import Algorithm, Scenario
+from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 
 Rows = list[list[float]]
@@ -44,31 +44,18 @@ class TooLargeError(InputError):
     """The design does not fit the implementation's number format."""
 
 
-def require_checkable(algorithm: str) -> Algorithm:
-    known: dict[str, Algorithm] = {"freshness": "freshness", "resilient": "resilient"}
-    if algorithm == "consensus":
-        raise InputError(
-            'algorithm: the "consensus" baselines are there to compare with, by `run`; '
-            '`check` judges "freshness" (Algorithm 1) and "resilient" (Algorithm 2)'
-        )
-    if algorithm not in known:
-        hint = suggestion(str(algorithm), known)
-        raise InputError(f"algorithm: unknown algorithm {algorithm!r}; {hint}")
-    return known[algorithm]
-
-
 class RoundedDesign:
     def __init__(self, scenario: Scenario, design: Design, allowance: Allowance) -> None:
-        require_checkable(scenario.algorithm)
+        self.rulebook = scenario.scheme.rulebook()
         scenario.refuse("delay", "reboots", by="check, which judges the paper's own step,")
         if len(scenario.nodes) * scenario.steps > MAX_REPLIES:
             raise InputError(
                 f"steps: {len(scenario.nodes):,} nodes for {scenario.steps:,} steps is past the "
-                f"limit of {MAX_REPLIES:,} replies in one checked run"
+                f"limit of {MAX_REPLIES:,} replies in one checked run",
+                kind="limit",
             )
         self.scenario, self.design, self.allowance = scenario, design, allowance
         self.coordinates = design.coordinates
-        self.resilient = scenario.algorithm == "resilient"
         self.A = self.matrix(self.coordinates.A, "T⁻¹AT")
         self.C = [self.matrix(C, "CT") for C in self.coordinates.C]
         self.L = {node: self.matrix(gain.L, "a gain L") for node, gain in design.gains.items()}
@@ -87,7 +74,9 @@ class RoundedDesign:
         precision = self.allowance.precision
         values = tuple(map(precision.nearest, entries))
         if not all(map(math.isfinite, values)):
-            raise TooLargeError(f"{name} has an entry too large for {precision.name}")
+            raise TooLargeError(
+                f"{name} has an entry too large for {precision.name}", kind="too-large"
+            )
         return values
 
     def _map(
@@ -109,7 +98,7 @@ class RoundedDesign:
             bounds = _plus(bounds or _uniform(block, 0.0), lost)
         if q != j and not any(map(any, block + (bounds or ()))):
             return None
-        return self._map(block, bounds, powers=self.resilient)
+        return self._map(block, bounds, powers=self.rulebook.keeps_reports)
 
     def C_map(self, node: int, q: int) -> RoundedMap:
         rows, columns = range(len(self.C[node])), self.coordinates.spans[q]
@@ -164,7 +153,7 @@ class RoundedDesign:
     def extensions(self) -> list[str]:
         """What the implementation must have asked for, to be sent this."""
         needed = {
-            VECTOR: self.resilient and self.scenario.n > 1,
+            VECTOR: self.rulebook.has_local_observers and self.scenario.n > 1,
             OPEN_LOOP: bool(self.coordinates.open_loop),
             INPUT: bool(self.B),
         }
@@ -180,24 +169,24 @@ class RoundedDesign:
     def first_ages(self, node: int) -> tuple[int | None, ...]:
         return tuple(0 if node in part.sources else None for part in self.coordinates.substates)
 
-    def first_state(self, node: int) -> State:
+    def first_state(self, node: int) -> FloatState:
         x = self.scenario.initial.get(node, Vector.zeros(self.scenario.n))
         z, local = self.coordinates.from_plant @ x, None
         if self.local_size(node) is not None:
             own = LinearMap(self.design.views[node].rows) @ z
             local = self._in_range(own.entries(), "an initial estimate")
-        return State(
+        return FloatState(
             self.first_ages(node), self._in_range(z.entries(), "an initial estimate"), local
         )
 
-    def local_state(self, node: int, state: State) -> tuple[float, ...]:
+    def local_state(self, node: int, state: FloatState) -> tuple[float, ...]:
         """The state of a source's own observer in Algorithm 2."""
         if state.local is not None:
             return state.local
         spans = self.coordinates.spans
         return tuple(state.estimate[i] for j in self.design.views[node].spans for i in spans[j])
 
-    def init_message(self, states: Mapping[int, State]) -> Json:
+    def init_message(self, states: Mapping[int, FloatState]) -> Json:
         """Liars are listed like all other nodes, so the message does not give them away."""
         names = self.scenario.nodes
         message: Json = {
@@ -229,11 +218,11 @@ class RoundedDesign:
         for substate in self.coordinates.substates:
             sources = [self.scenario.nodes[node] for node in substate.sources]
             listed.append({"source": sources[0] if sources else None, "size": len(substate.span)})
-            if self.resilient:
+            if self.rulebook.has_local_observers:
                 listed[-1]["sources"] = sources
         return listed
 
-    def _observer(self, node: int, state: State) -> Json:
+    def _observer(self, node: int, state: FloatState) -> Json:
         gain, spans = self.design.gains[node], self.design.views[node].spans
         blocks = range(len(self.coordinates.substates))
         return {

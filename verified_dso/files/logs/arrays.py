@@ -13,8 +13,9 @@ from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.logs.axes import Numeric, Order, agreeing, arrangements, described, numeric
 from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import Role, role_of
-from verified_dso.files.logs.records import Log, Record, Rows, age_of
+from verified_dso.files.logs.records import Log, LogRecord, Rows, age_of
 from verified_dso.model.limits import MAX_STEPS
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import quoted
 
 _ANY = range(1, 2**62)
@@ -25,7 +26,7 @@ Ways = dict[str, dict[Order, Any]]
 
 
 def read_variables(variables: Variables, log: Log) -> None:
-    reader = _Reader(variables, log)
+    reader = _ArrayLog(variables, log)
     reader.read_design()
     if reader.named("estimate", "xhat") or not reader.has_design:
         reader.read_run()
@@ -33,7 +34,7 @@ def read_variables(variables: Variables, log: Log) -> None:
     log.unread |= {name: array and array.values for name, array in reader.left.items()}
 
 
-class _Reader:
+class _ArrayLog:
     def __init__(self, variables: Variables, log: Log) -> None:
         self._variables, self._log = variables, log
         self.left = {name: numeric(value) for name, value in variables.values.items()}
@@ -83,7 +84,8 @@ class _Reader:
                 quoted(name),
             )
         if list(order) != sorted(order):
-            self._log.note(f"{self._log.name}: {quoted(name)} is read as {described(order)}.")
+            said = f"{self._log.name}: {quoted(name)} is read as {described(order)}."
+            self._log.note(Remark(said, "axes", [name, order]))
         self._use(name, group)
         self._order = max(self._order, order, key=len)
         return values
@@ -125,7 +127,7 @@ class _Reader:
                 estimate, measured, own = (_entries(a, row, column) for a in (estimates, y, local))
                 place = log.place(f"k = {k}, node {log.nodes[node]}")
                 said = tuple(map(age_of, _entries(ages, row, column)))
-                log.add(k, node, Record(place, said, estimate, measured, own, heard))
+                log.add(k, node, LogRecord(place, said, estimate, measured, own, heard))
         for word in ("lies", "inbox"):
             self._read_messages(word, steps, ages.shape[2])
 
@@ -206,7 +208,7 @@ class _Reader:
             said = messages[row, sender, receiver].tolist()
             ages = tuple(age if math.isfinite(age) else None for age in said[:substates])
             place = log.place(f"{quoted(name)} at k = {steps[row]}")
-            record = Record(place, ages, tuple(said[substates:]))
+            record = LogRecord(place, ages, tuple(said[substates:]))
             log.add(steps[row], sender, record, log.nodes[receiver])
 
     def read_design(self) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import role_of
-from verified_dso.files.logs.records import Log, Record, Rows
+from verified_dso.files.logs.records import Log, LogPlace, LogRecord, Rows
 from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.scalars import Numeral, describe
 from verified_dso.model.errors import InputError
@@ -19,7 +19,7 @@ _SPELLED = {"t": "T", "b": "B"}
 def read_lines(text: str, log: Log) -> None:
     unused: dict[str, None] = {}
     for where, value in _objects(text, log):
-        fields, place = _object(value, log, where), log.place(where)
+        fields = _object(value, log, place := log.place(where))
         if {"k", "estimate", "xhat"} & set(map(role_of, fields)):
             unused |= dict.fromkeys(_read_record(fields, log, place))
         else:
@@ -42,13 +42,13 @@ def _objects(text: str, log: Log) -> list[tuple[str, object]]:
     return objects
 
 
-def _object(value: object, log: Log, place: str) -> Fields:
+def _object(value: object, log: Log, place: LogPlace) -> Fields:
     if not isinstance(value, dict):
         raise log.error(f"expected an object, not {describe(value)}", place)
     return {key.strip(): item for key, item in value.items() if item is not None or role_of(key)}
 
 
-def _text(value: object, log: Log, place: str) -> str:
+def _text(value: object, log: Log, place: LogPlace) -> str:
     if isinstance(value, Numeral):
         return value.text
     if isinstance(value, str | int) and not isinstance(value, bool):
@@ -63,7 +63,7 @@ def _flat(value: object) -> list[object]:
     return [item[0] if isinstance(item, list) and len(item) == 1 else item for item in value]
 
 
-def _numbers(value: object, group: Group | None, log: Log, place: str) -> tuple[float, ...]:
+def _numbers(value: object, group: Group | None, log: Log, place: LogPlace) -> tuple[float, ...]:
     """MATLAB writes NaN as null."""
     texts = ["nan" if item is None else _text(item, log, place) for item in _flat(value)]
     return tuple(log.number(text, group, place) for text in texts)
@@ -72,7 +72,7 @@ def _numbers(value: object, group: Group | None, log: Log, place: str) -> tuple[
 class _Keys:
     """The keys of one object, by role. What is never asked for is left over."""
 
-    def __init__(self, fields: Fields, log: Log, place: str) -> None:
+    def __init__(self, fields: Fields, log: Log, place: LogPlace) -> None:
         self.left, self._log, self._place = dict(fields), log, place
         self._keys: dict[str, str] = {}
         for key in sorted(fields, key=lambda key: key.lower() != role_of(key)):
@@ -87,15 +87,15 @@ class _Keys:
     def text(self, role: str) -> str:
         if role not in self:
             raise self._log.error(f'the key "{role}" is missing', self._place)
-        return _text(self.take(role), self._log, f"{self._place}: {role}")
+        return _text(self.take(role), self._log, self._place.at(role))
 
     def numbers(self, role: str, group: Group) -> tuple[float, ...]:
         value = self.take(role)
-        return () if value is None else _numbers(value, group, self._log, f"{self._place}: {role}")
+        return () if value is None else _numbers(value, group, self._log, self._place.at(role))
 
     def said(self) -> tuple[tuple[float | None, ...], tuple[float, ...]]:
         """The ages and the estimate. A record that brings only other things has neither."""
-        log, place = self._log, f"{self._place}: ages"
+        log, place = self._log, self._place.at("ages")
         roles = [role for role in ("estimate", "xhat") if role in self]
         if bool(roles) != ("ages" in self):
             raise log.error(f'the key "{"ages" if roles else "estimate"}" is missing', self._place)
@@ -107,7 +107,7 @@ class _Keys:
         return tuple(log.age(text, place) for text in texts), self.numbers(role, "estimates")
 
 
-def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
+def _read_record(fields: Fields, log: Log, place: LogPlace) -> list[str]:
     keys = _Keys(fields, log, place)
     k, (ages, estimate) = log.step(keys.text("k"), place), keys.said()
     log.add_input(k, keys.numbers("u", "measurements"), place)
@@ -121,15 +121,15 @@ def _read_record(fields: Fields, log: Log, place: str) -> list[str]:
     if (inbox := keys.take("inbox")) is not None:
         heard = heard or frozenset()
         for item in _flat(inbox):
-            message = _Keys(_object(item, log, f"{place}: inbox"), log, f"{place}: inbox")
+            message = _Keys(_object(item, log, place.at("inbox")), log, place.at("inbox"))
             sender = log.node(message.text("from"), place)
-            log.add(k, sender, Record(place, *message.said()), log.nodes[node])
+            log.add(k, sender, LogRecord(place, *message.said()), log.nodes[node])
             heard |= {sender}
             left += _left({f"inbox.{key}": value for key, value in message.left.items()}, log)
     y, local = keys.numbers("y", "measurements"), keys.numbers("local", "estimates")
     to = keys.take("to")
-    receiver = None if to is None else _text(to, log, f"{place}: to")
-    log.add(k, node, Record(place, ages, estimate, y, local, heard), receiver)
+    receiver = None if to is None else _text(to, log, place.at("to"))
+    log.add(k, node, LogRecord(place, ages, estimate, y, local, heard), receiver)
     # The first record may bring the design along.
     design = {
         key: keys.left[key] for key in ("T", "L") if isinstance(keys.left.get(key), list | dict)
@@ -147,7 +147,7 @@ def _left(fields: Fields, log: Log) -> list[str]:
     return list(fields)
 
 
-def _read_design(fields: Fields, log: Log, place: str) -> list[str]:
+def _read_design(fields: Fields, log: Log, place: LogPlace) -> list[str]:
     parts: Fields = {}
     for key, value in fields.items():
         if key.lower() == "l" and isinstance(value, dict):
@@ -158,13 +158,13 @@ def _read_design(fields: Fields, log: Log, place: str) -> list[str]:
             parts[_SPELLED.get(key, key)] = value
     unused = []
     for name, value in parts.items():
-        read = partial(_matrix, value, log, f"{place}: {name}")
+        read = partial(_matrix, value, log, place.at(name))
         if not log.add_design(name, read, place):
             unused.append(name)
             log.leave_matrix(name, partial(read, None))
     return unused
 
 
-def _matrix(value: object, log: Log, place: str, group: Group | None = "design") -> Rows:
+def _matrix(value: object, log: Log, place: LogPlace, group: Group | None = "design") -> Rows:
     rows = value if isinstance(value, list) else [value]
     return [list(_numbers(row, group, log, place)) for row in rows]

@@ -4,12 +4,13 @@ import math
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 from verified_dso.files.logs.digits import Group, Printing
 from verified_dso.files.logs.names import node_in_file_name
-from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.errors import InputError, file_error, suggestion
 from verified_dso.model.limits import MAX_STEPS
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import quoted
 
 Floats = tuple[float, ...]
@@ -22,11 +23,26 @@ _GAIN = re.compile(r"[Ll][._ ](.+)|L([0-9]{1,4})")
 _FIELDS = ("ages", "estimate", "y", "local", "heard")
 
 
+class LogPlace(NamedTuple):
+    file: str
+    where: str
+
+    def __str__(self) -> str:
+        return f"{self.file}: {self.where}"
+
+    def at(self, part: str) -> "LogPlace":
+        return LogPlace(self.file, f"{self.where}: {part}")
+
+
+Where = LogPlace | str
+"""A bare text is a place in the file that is being read."""
+
+
 @dataclass(frozen=True)
-class Record:
+class LogRecord:
     """A node's state at k and what it took in at that step; or a message."""
 
-    place: str = field(compare=False)
+    place: LogPlace = field(compare=False)
     ages: tuple[float | None, ...] = ()
     estimate: Floats = ()
     y: Floats = ()
@@ -50,9 +66,9 @@ class Log:
     """The file that is being read, and afterwards all of them."""
     printings: dict[str, Printing] = field(default_factory=dict)
     """By file."""
-    states: dict[tuple[int, int], Record] = field(default_factory=dict)
+    states: dict[tuple[int, int], LogRecord] = field(default_factory=dict)
     """By (k, node)."""
-    messages: dict[tuple[int, int, int | None], Record] = field(default_factory=dict)
+    messages: dict[tuple[int, int, int | None], LogRecord] = field(default_factory=dict)
     """By (k, sender, receiver), where None is every receiver."""
     u: dict[int, Floats] = field(default_factory=dict)
     matrices: dict[str, Rows] = field(default_factory=dict)
@@ -64,7 +80,7 @@ class Log:
     """By name, with the numbers where they are at hand."""
     unread_words: dict[str, set[str]] = field(default_factory=dict)
     """All that stands in each column, or under each key of a record, that is in `unread`."""
-    open_lines: set[str] = field(default_factory=set)
+    open_lines: set[LogPlace] = field(default_factory=set)
     """The places of last lines that no line end follows."""
     notes: list[str] = field(default_factory=list)
 
@@ -76,13 +92,13 @@ class Log:
     def printing(self) -> Printing:
         return self.printings.setdefault(self.name, Printing())
 
-    def place(self, where: str) -> str:
+    def place(self, where: str) -> LogPlace:
         """It outlasts the reading of this file."""
-        return f"{self.name}: {where}"
+        return LogPlace(self.name, where)
 
-    def error(self, cause: str, place: str = "") -> InputError:
-        name = "" if place.startswith(tuple(f"{file}: " for file in self.printings)) else self.name
-        return InputError(": ".join(filter(None, (name, place, cause))))
+    def error(self, cause: str, place: Where = "", kind: str = "invalid") -> InputError:
+        file, where = place if isinstance(place, LogPlace) else (self.name, place)
+        return file_error(file, ": ".join(filter(None, (where, cause))), kind)
 
     def find_node(self, name: str) -> int | None:
         """A spreadsheet may have turned node 3 into 3.0, or changed a name's case."""
@@ -92,19 +108,20 @@ class Log:
         alike = [i for i, known in enumerate(self.nodes) if known.casefold() == plain]
         return alike[0] if len(alike) == 1 else None
 
-    def node(self, name: str, place: str) -> int:
+    def node(self, name: str, place: Where) -> int:
         if (node := self.find_node(name)) is None:
             hint = suggestion(name[:100], self.nodes)
-            raise self.error(f"the scenario has no node {quoted(name)}; {hint}", place)
+            raise self.error(
+                f"the scenario has no node {quoted(name)}; {hint}", place, "unknown-node"
+            )
         return node
 
     def node_of_file(self) -> int | None:
         """For a file whose records name no node."""
         node = 0 if len(self.nodes) == 1 else node_in_file_name(self.name, self.nodes)
         if node is not None:
-            self.note(
-                f"{self.name} names no node inside, so it is read as node {self.nodes[node]}."
-            )
+            said = f"{self.name} names no node inside, so it is read as node {self.nodes[node]}."
+            self.note(Remark(said, "node-from-file-name", [self.nodes[node]]))
         return node
 
     def leave(self, name: str, words: Iterable[str]) -> None:
@@ -117,24 +134,24 @@ class Log:
         except InputError:
             self.unread[name] = None
 
-    def note(self, text: str) -> None:
+    def note(self, text: Remark) -> None:
         if text not in self.notes:
             self.notes.append(text)
 
-    def number(self, text: str, group: Group | None, place: str) -> float:
+    def number(self, text: str, group: Group | None, place: Where) -> float:
         plain = text.strip().replace("\N{MINUS SIGN}", "-").lower().replace("d", "e")
         try:
             value = float("?" if "_" in plain else plain)
         except ValueError:
-            raise self.error(f"{quoted(text)} is not a number", place) from None
+            raise self.error(f"{quoted(text)} is not a number", place, "not-a-number") from None
         if group is not None:
             self.printing.texts[group].add(plain)
         return value
 
-    def age(self, text: str, place: str) -> float | None:
+    def age(self, text: str, place: Where) -> float | None:
         return None if text.strip().lower() in _OMEGA else age_of(self.number(text, None, place))
 
-    def step(self, text: str, place: str) -> int:
+    def step(self, text: str, place: Where) -> int:
         k = self.number(text, None, place)
         if not (0 <= k <= MAX_STEPS and k.is_integer()):
             raise self.error(f"k is a step from 0 to {MAX_STEPS:,}, not {quoted(text)}", place)
@@ -146,7 +163,7 @@ class Log:
             raise self.error("some estimates are called xhat and some are not; give --coordinates")
         self.named = basis
 
-    def add(self, k: int, node: int, record: Record, to: str | None = None) -> None:
+    def add(self, k: int, node: int, record: LogRecord, to: str | None = None) -> None:
         """Several records of one state may each bring a part of it."""
         if to is None:
             self.states[k, node] = self._joined(self.states.get((k, node)), record, k, node)
@@ -154,7 +171,7 @@ class Log:
             at = k, node, None if to == EVERYONE else self.node(to, record.place)
             self.messages[at] = self._joined(self.messages.get(at), record, k, node)
 
-    def _joined(self, known: Record | None, new: Record, k: int, node: int) -> Record:
+    def _joined(self, known: LogRecord | None, new: LogRecord, k: int, node: int) -> LogRecord:
         if known is None:
             return new
         for key in _FIELDS:
@@ -162,16 +179,17 @@ class Log:
             if not old and given is not None:
                 known = replace(known, **{key: given})
             elif given and old != given and repr(old) != repr(given):  # NaN equals nothing
-                cause = f"node {quoted(self.nodes[node])} at k = {k} differs from "
-                raise self.error(cause + known.place.removeprefix(f"{self.name}: "), new.place)
+                other = known.place.where if known.place.file == self.name else known.place
+                cause = f"node {quoted(self.nodes[node])} at k = {k} differs from {other}"
+                raise self.error(cause, new.place, "conflict")
         return known
 
-    def add_input(self, k: int, u: Floats, place: str) -> None:
+    def add_input(self, k: int, u: Floats, place: Where) -> None:
         if u and not any(map(math.isnan, u)) and self.u.setdefault(k, u) != u:
             cause = f"u at k = {k} differs from that of another record, but all nodes share it"
             raise self.error(cause, place)
 
-    def add_design(self, name: str, rows: Callable[[], Rows], place: str) -> bool:
+    def add_design(self, name: str, rows: Callable[[], Rows], place: Where) -> bool:
         """Take a matrix if its name is that of a part of the design."""
         into: dict[Any, Rows]
         gain = _GAIN.fullmatch(name)

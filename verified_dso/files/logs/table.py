@@ -6,7 +6,7 @@ from functools import partial
 from verified_dso.files.arrays.literals import split_matrix
 from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import NAMES, Role, role_of
-from verified_dso.files.logs.records import Floats, Log, Record, Rows
+from verified_dso.files.logs.records import Floats, Log, LogRecord, Rows
 from verified_dso.files.text.inventory import unused_notes
 from verified_dso.files.text.tables import Row, Table, column_name
 from verified_dso.model.errors import InputError
@@ -90,7 +90,7 @@ def _read_row(
         columns = numbered[role]
         used = max((i + 1 for i, column in enumerate(columns) if row.cells[column]), default=0)
         return tuple(
-            log.number(table.with_point(row, column), group, f"{place}: column {column + 1}")
+            log.number(table.with_point(row, column), group, place.at(f"column {column + 1}"))
             for column in columns[:used]
         )
 
@@ -112,7 +112,7 @@ def _read_row(
         ages = ()
     y, local = numbers("y", "measurements"), numbers("local", "estimates")
     to = row.cells[single["to"]] if "to" in single else ""
-    log.add(k, node, Record(place, ages, estimate, y, local, heard), to or None)
+    log.add(k, node, LogRecord(place, ages, estimate, y, local, heard), to or None)
 
 
 def read_comments(text: str, log: Log) -> None:

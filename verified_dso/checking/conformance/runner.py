@@ -6,11 +6,11 @@ from types import TracebackType
 from typing import Self
 
 from verified_dso.cases.sizes import idle_steps
-from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.float_run import FloatRun, Progress
-from verified_dso.checking.judging.judgement import Judgement
+from verified_dso.checking.conformance.failure import CheckFailure
+from verified_dso.checking.conformance.float_run import FloatRun, Progress
+from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.rounding.precision import Allowance, precision_named
-from verified_dso.checking.subjects.messages import Request, ShapeError, State, read_reply
+from verified_dso.checking.subjects.messages import FloatState, Request, ShapeError, read_reply
 from verified_dso.checking.subjects.process import CommandSubject, command_words
 from verified_dso.checking.subjects.rounded_design import EXTENSIONS, RoundedDesign
 from verified_dso.checking.subjects.subject import (
@@ -26,6 +26,7 @@ from verified_dso.files.logs.digits import NO_LOSS, Loss
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import NO_LINKS, Cycle
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Algorithm, Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.simulation.run import Simulation
@@ -42,9 +43,9 @@ class _LivePlayer:
         self.simulation = Simulation(rounded.scenario, rounded.design)
         self.known_input = rounded.known_input
         self._C = {n: LinearMap(C) for n, C in enumerate(rounded.coordinates.C) if C.nrows()}
-        self._early: dict[int, State | SubjectError] = {}
+        self._early: dict[int, FloatState | SubjectError] = {}
 
-    def state(self, k: int, node: int) -> State | None:
+    def state(self, k: int, node: int) -> FloatState | None:
         return None if k else self._rounded.first_state(node)
 
     def measurement(self, k: int, node: int) -> tuple[float, ...]:
@@ -55,10 +56,10 @@ class _LivePlayer:
             y += noise.at(k)
         return tuple(map(self._rounded.allowance.precision.nearest, y.entries()))
 
-    def received(self, k: int, sender: int, node: int) -> State | None:
+    def received(self, k: int, sender: int, node: int) -> FloatState | None:
         return None
 
-    def sit_through(self, idle: int, states: dict[int, State]) -> int:
+    def sit_through(self, idle: int, states: dict[int, FloatState]) -> int:
         """Send the idle steps for as long as each reply repeats that to step 0, which was judged.
 
         The replies to the step at which one differs are kept, to be judged in their turn.
@@ -77,13 +78,13 @@ class _LivePlayer:
             self._early.clear()
         return idle
 
-    def reply(self, request: Request) -> State:
+    def reply(self, request: Request) -> FloatState:
         early = self._early.pop(request.node, None)
         if isinstance(early, SubjectError):
             raise early
         return early or self._ask(request)
 
-    def _ask(self, request: Request) -> State:
+    def _ask(self, request: Request) -> FloatState:
         rounded = self._rounded
         reply = self._subject.step(request.message(rounded.scenario.nodes))
         ages, local = len(rounded.coordinates.substates), rounded.local_size(request.node)
@@ -143,7 +144,9 @@ class Runner:
             if name not in self.supports(scenario.algorithm):
                 raise InputError(
                     f"this scenario has {EXTENSIONS[name]}, which is sent only to an "
-                    f'implementation whose ready reply has "supports": ["{name}"]'
+                    f'implementation whose ready reply has "supports": ["{name}"]',
+                    kind="unsupported",
+                    choices=[name],
                 )
         idle = idle_steps(scenario)
         if not idle or self.minds_skipping:
@@ -161,7 +164,7 @@ class Runner:
     ) -> Judgement:
         player = _LivePlayer(rounded, self._subject)
 
-        def wait(states: dict[int, State]) -> int:
+        def wait(states: dict[int, FloatState]) -> int:
             return idle if skips else player.sit_through(idle, states)
 
         try:
@@ -222,8 +225,10 @@ def _not_started(error: SubjectError) -> InputError:
 def _refused_init(rounded: RoundedDesign, trace: Trace, error: SubjectError) -> Judgement:
     message = f"at a further init, {error}"
     if isinstance(error, SubjectTimeoutError):
-        return Judgement(rounded, trace, trace, undecided=message, out_of_step=True)
-    return Judgement(rounded, trace, trace, Failure("protocol", message), out_of_step=True)
+        return Judgement(
+            rounded, trace, trace, undecided=Remark(message, "timeout"), out_of_step=True
+        )
+    return Judgement(rounded, trace, trace, CheckFailure("protocol", message), out_of_step=True)
 
 
 def _plainest(algorithm: Algorithm) -> Scenario:

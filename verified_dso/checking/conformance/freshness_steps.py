@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from itertools import chain
 
-from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
-from verified_dso.checking.judging.coverage import Coverage
-from verified_dso.checking.judging.failure import SOURCE_LINE
-from verified_dso.checking.judging.resolution import Part, Rival, Terms
+from verified_dso.checking.conformance.comparison import Boxed, Move, StepJudge
+from verified_dso.checking.conformance.coverage import Coverage
+from verified_dso.checking.conformance.failure import SOURCE_LINE
+from verified_dso.checking.conformance.resolution import Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import freshness
@@ -75,7 +75,7 @@ class FreshnessJudge(StepJudge):
             innovation = y - freshness.apply_row(sensor.C, own[j].estimate, own)
             return self.source_terms(node, late, predicted, innovation)
 
-        self.accept(move, Part("source-update", j, node), allowed, terms)
+        self.accept(move, RulePart("source-update", j, node), allowed, terms)
 
     def _judge_follower(self, move: Move, j: int, inbox: Sequence[Sequence[Boxed]]) -> None:
         own, row = move.own.beliefs, self.rows[j]
@@ -101,7 +101,7 @@ class FreshnessJudge(StepJudge):
                 found["own"] = (kept - step.estimate).centres
             return found
 
-        self.accept(move, Part("adoption" if adopts else "open-loop", j), allowed, terms)
+        self.accept(move, RulePart("adoption" if adopts else "open-loop", j), allowed, terms)
 
     def _count(self, j: int, own: Boxed, reports: Sequence[Boxed]) -> None:
         coverage = self.coverage

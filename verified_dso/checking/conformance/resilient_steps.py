@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from functools import partial
 from typing import cast
 
-from verified_dso.checking.judging.comparison import Boxed, Move, StepJudge
-from verified_dso.checking.judging.coverage import Coverage
-from verified_dso.checking.judging.failure import SOURCE_LINE
-from verified_dso.checking.judging.hidden_lists import Explanation, HiddenLists, Sighting
-from verified_dso.checking.judging.resolution import Part, Rival, Terms
+from verified_dso.checking.conformance.comparison import Boxed, Move, StepJudge
+from verified_dso.checking.conformance.coverage import Coverage
+from verified_dso.checking.conformance.failure import SOURCE_LINE
+from verified_dso.checking.conformance.hidden_lists import Explanation, HiddenLists, Sighting
+from verified_dso.checking.conformance.resolution import Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numbers, RoundedMap
-from verified_dso.checking.subjects.messages import State
+from verified_dso.checking.subjects.messages import FloatState
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import resilient
 from verified_dso.observers.nodes import tie_rank
@@ -80,7 +80,7 @@ class ResilientJudge(StepJudge):
             allowed = Belief(0, after.part(span))
             if not move.fits(j, allowed):
                 raise self.refuse(move, j, [allowed], SOURCE_LINE)
-            self.accept(move, Part("source-update", j, node), allowed, partial(terms, span))
+            self.accept(move, RulePart("source-update", j, node), allowed, partial(terms, span))
         local = move.reply.state.local
         if local is not None and not after.meets(seen := Enclosure.of(local, loss)):
             boxes, name = [after], '"local"'
@@ -131,7 +131,7 @@ class ResilientJudge(StepJudge):
                 changed["own"] = (A @ own.estimate - value).centres
             return changed
 
-        self.accept(move, Part("adoption" if trims else "open-loop", j), found.after, terms)
+        self.accept(move, RulePart("adoption" if trims else "open-loop", j), found.after, terms)
         if j < len(self.rounded.coordinates.substates):
             self._count(sighting, found)
             for _, said in lies:
@@ -174,7 +174,7 @@ class ResilientJudge(StepJudge):
             coverage["eviction"] += len(listed.keys() - chosen)
             coverage["lie-listed"] += not chosen.isdisjoint(self._liars)
 
-    def _count_lie(self, k: int, j: int, said: State) -> None:
+    def _count_lie(self, k: int, j: int, said: FloatState) -> None:
         age, huge = said.ages[j], self.rounded.allowance.precision.largest / 2**10
         kinds = {
             "lie": True,

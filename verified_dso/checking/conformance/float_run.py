@@ -5,23 +5,22 @@ from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any, Protocol
 
-from verified_dso.checking.judging import invariants
-from verified_dso.checking.judging.comparison import (
+from verified_dso.checking.conformance import invariants
+from verified_dso.checking.conformance.comparison import (
+    BoxedState,
     DepartureError,
-    Held,
     Move,
     RangeError,
     held,
     show,
 )
-from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.freshness_steps import FreshnessJudge
-from verified_dso.checking.judging.judgement import Judgement
-from verified_dso.checking.judging.resilient_steps import ResilientJudge
-from verified_dso.checking.subjects.messages import Request, State, lie_as_sent
+from verified_dso.checking.conformance.failure import START_LINE, CheckFailure
+from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.subjects.messages import FloatState, Request, lie_as_sent
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutError
 from verified_dso.model.errors import LimitError
+from verified_dso.model.remarks import Remark
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.nodes import NodeState
 from verified_dso.observers.values import Belief
@@ -43,17 +42,17 @@ class Player(Protocol):
     is_partial: bool
     """Whether some state or measurement is not on record."""
 
-    def state(self, k: int, node: int) -> State | None:
+    def state(self, k: int, node: int) -> FloatState | None:
         """Where it is known without asking."""
 
     def measurement(self, k: int, node: int) -> tuple[float, ...] | None: ...
 
     def known_input(self, k: int) -> tuple[float, ...] | None: ...
 
-    def received(self, k: int, sender: int, node: int) -> State | None:
+    def received(self, k: int, sender: int, node: int) -> FloatState | None:
         """The message as it was received, where that is on record."""
 
-    def reply(self, request: Request) -> State | None: ...
+    def reply(self, request: Request) -> FloatState | None: ...
 
 
 class FloatRun:
@@ -64,7 +63,7 @@ class FloatRun:
         progress: Progress | None = None,
         *,
         goes_on_after_a_departure: bool = True,
-        wait: Callable[[dict[int, State]], int] | None = None,
+        wait: Callable[[dict[int, FloatState]], int] | None = None,
     ) -> None:
         """`wait` is given the states after step 0, and says until which step they stay so."""
         self._wait = wait
@@ -72,9 +71,8 @@ class FloatRun:
         self._exact = player.simulation.trace
         trace = Trace(rounded.scenario, rounded.design, lies=self._exact.lies)
         self._result = Judgement(rounded, self._exact, trace, is_partial=player.is_partial)
-        judge = ResilientJudge if rounded.resilient else FreshnessJudge
-        self._judge = judge(rounded, self._result.coverage)
-        self._history: list[dict[int, Held]] = []
+        self._judge = rounded.rulebook.judge(rounded, self._result.coverage)
+        self._history: list[dict[int, BoxedState]] = []
         self._judged_until = 0
         self._steps_after = _STEPS_AFTER_A_DEPARTURE if goes_on_after_a_departure else 0
         self._inputs: list[tuple[float, ...]] = []
@@ -86,7 +84,7 @@ class FloatRun:
         except RangeError:
             self._note_overflow()
         except LimitError as limit:
-            result.undecided = str(limit)
+            result.undecided = Remark(str(limit), "limit")
         result.parted_at = self._judge.parted_at
         result.resolution = self._judge.resolution
         result.resolution.count_into(result.coverage)
@@ -143,12 +141,13 @@ class FloatRun:
         result = self._result
         result.out_of_step = True
         if isinstance(error, SubjectTimeoutError):
-            result.undecided = f"at step {k} of node {result.scenario.nodes[node]}, {error}"
+            said = f"at step {k} of node {result.scenario.nodes[node]}, {error}"
+            result.undecided = Remark(said, "timeout")
         elif self._plant_is_huge(k):
             # Some languages raise an error where others give infinity.
             result.overflow_at = k
         elif result.failure is None:
-            result.failure = Failure("protocol", str(error), k + 1, node)
+            result.failure = CheckFailure("protocol", str(error), k + 1, node)
 
     def _check_first_ages(self) -> None:
         for node, first in self._history[0].items():
@@ -156,14 +155,13 @@ class FloatRun:
             for j, (age, allowed) in enumerate(pairs):
                 if age != allowed and self._result.failure is None:
                     message = f"its age is {show(age)}, but the rule gives {show(allowed)}"
-                    line = "line 1, the initialisation"
-                    self._result.failure = Failure(
-                        "age", message, 0, node, j, seen=age, ages=(allowed,), line=line
+                    self._result.failure = CheckFailure(
+                        "age", message, 0, node, j, seen=age, ages=(allowed,), line=START_LINE
                     )
 
     def _step(
         self, k: int, node: int, senders: list[int], u: tuple[float, ...] | None
-    ) -> Held | None:
+    ) -> BoxedState | None:
         """The node's state at k + 1, where that is known."""
         result, player, own = self._result, self._player, self._history[k].get(node)
         y = None if own is None else player.measurement(k, node)
@@ -187,11 +185,13 @@ class FloatRun:
             except DepartureError as departure:
                 result.failure = departure.failure
             except LimitError as limit:
-                result.undecided = f"at node {result.scenario.nodes[node]}, {limit}"
+                result.undecided = Remark(
+                    f"at node {result.scenario.nodes[node]}, {limit}", "limit"
+                )
             result.coverage["replies"] += 1
         return reply
 
-    def _inbox(self, k: int, node: int, senders: list[int]) -> list[tuple[int, Held]] | None:
+    def _inbox(self, k: int, node: int, senders: list[int]) -> list[tuple[int, BoxedState]] | None:
         """None if something that it heard is not on record."""
         inbox = []
         for sender in senders:
@@ -206,19 +206,17 @@ class FloatRun:
                 inbox.append((sender, held(self._rounded, state)))
         return inbox
 
-    def _lie(self, k: int, sender: int, node: int, lie: State | None) -> State | None:
-        rounded = self._rounded
+    def _lie(self, k: int, sender: int, node: int, lie: FloatState | None) -> FloatState | None:
+        rounded, takes_any = self._rounded, self._rounded.rulebook.keeps_reports
         if lie is None:
             adversary = rounded.scenario.adversary
             if adversary.strategy != "script" or (k, sender, node) in adversary.messages:
                 self._simulate(k + 1)
             message = self._exact.lies.get((k, sender, node))
-            if message is None or not (
-                rounded.resilient or decode(message, rounded.coordinates, k)
-            ):
+            if message is None or not (takes_any or decode(message, rounded.coordinates, k)):
                 return None
             lie = lie_as_sent(message, rounded.coordinates, rounded.allowance)
-        if lie is None or rounded.resilient:
+        if lie is None or takes_any:
             return lie
         # Algorithm 1 checks no report, so it gets only the ages that the exact run lets through.
         if not lie.is_finite:
@@ -226,7 +224,7 @@ class FloatRun:
         ages = (age if isinstance(age, int) and 0 <= age <= k else None for age in lie.ages)
         return replace(lie, ages=tuple(ages))
 
-    def _check_received(self, request: Request, inbox: list[tuple[int, Held]]) -> None:
+    def _check_received(self, request: Request, inbox: list[tuple[int, BoxedState]]) -> None:
         """Where a log has both what a node held and what another heard from it, they agree."""
         for sender, said in inbox:
             sent = self._history[request.k].get(sender, said)
@@ -238,16 +236,16 @@ class FloatRun:
                     message = (
                         f"what it heard from node {name} is not what that node held at k = {k}"
                     )
-                    raise DepartureError(Failure("protocol", message, k + 1, request.node, j))
+                    raise DepartureError(CheckFailure("protocol", message, k + 1, request.node, j))
 
-    def _record(self, states: dict[int, Held]) -> bool:
+    def _record(self, states: dict[int, BoxedState]) -> bool:
         """Whether these states are fit to be sent on."""
         trace, k = self._result.trace, len(self._history)
         self._history.append(states)
         if not all(now.state.is_finite for now in states.values()):
             if self._result.is_partial:
-                self._result.undecided = (
-                    f"an estimate at k = {k} is not finite; log the step before it"
+                self._result.undecided = Remark(
+                    f"an estimate at k = {k} is not finite; log the step before it", "bad-state"
                 )
             return False
         if not self._result.is_partial:
@@ -258,8 +256,9 @@ class FloatRun:
         if all(age is None or (isinstance(age, int) and age >= 0) for age in ages):
             return True
         if self._result.is_partial:
-            self._result.undecided = (
-                f"an age at k = {k} is negative or not a whole number; log the step before it"
+            self._result.undecided = Remark(
+                f"an age at k = {k} is negative or not a whole number; log the step before it",
+                "bad-state",
             )
         return False
 
@@ -275,27 +274,23 @@ class FloatRun:
         if self._plant_is_huge(k):
             result.overflow_at = k
         else:
-            result.undecided = (
+            result.undecided = Remark(
                 f"at step {k} a correct implementation may overflow {precision.name}, though the "
-                "plant's state is far from doing so; use smaller gains, or a run that ends there"
+                "plant's state is far from doing so; use smaller gains, or a run that ends there",
+                "overflow",
             )
 
     def _check_invariants(self) -> None:
-        result, judge = self._result, self._judge
-        if isinstance(judge, FreshnessJudge):
-            finding = invariants.delayed_form(judge, self._history, self._inputs)
-            first = invariants.invariant("delayed-form", finding)
-        else:
-            finding = invariants.convex_hull(judge, self._history, self._inputs)
-            first = invariants.invariant("convex-hull", finding)
+        result = self._result
+        first = self._rounded.rulebook.invariant(self._judge, self._history, self._inputs)
         result.invariants = [first, *invariants.age_invariants(result.trace)]
         for broken in result.invariants:
             if result.failure is None and (witness := broken.witness) is not None:
                 message = f"{broken.name}: {witness.message}"
-                result.failure = Failure(
+                result.failure = CheckFailure(
                     "invariant", message, witness.k, witness.node, witness.substate
                 )
 
 
-def _exactly(now: Held) -> NodeState:
+def _exactly(now: BoxedState) -> NodeState:
     return NodeState(tuple(Belief(b.age, Vector.of(b.estimate.centres)) for b in now.beliefs))

@@ -4,14 +4,15 @@ from dataclasses import dataclass
 from typing import Literal
 
 from verified_dso.checking.subjects.messages import SaidAge
+from verified_dso.model.records import Record
 
 Kind = Literal["age", "estimate", "invariant", "protocol", "design"]
 
+START_LINE = "line 1, the initialisation"
 SOURCE_LINE = "line 2, the source's update"
 
 
-@dataclass(frozen=True)
-class Allowed:
+class Allowed(Record):
     """One value that the rule allows: the exact step, and the rounding bound around it."""
 
     value: float
@@ -19,7 +20,7 @@ class Allowed:
 
 
 @dataclass(frozen=True)
-class Failure:
+class CheckFailure:
     """Nodes, sub-states and coordinates are positions, from 0."""
 
     kind: Kind
@@ -38,7 +39,5 @@ class Failure:
     """The values allowed, when the estimate is wrong."""
     line: str = ""
     """Of the paper's listing."""
-
-    @property
-    def is_at_a_source(self) -> bool:
-        return self.line == SOURCE_LINE
+    is_at_a_source: bool = False
+    """Whether it is in a source's update of its own sub-state."""

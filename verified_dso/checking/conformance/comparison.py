@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import cast
 
-from verified_dso.checking.judging.coverage import LONG_SILENCE, Coverage
-from verified_dso.checking.judging.failure import Allowed, Failure
-from verified_dso.checking.judging.resolution import Part, Resolution, Rival, Terms
+from verified_dso.checking.conformance.coverage import LONG_SILENCE, Coverage
+from verified_dso.checking.conformance.failure import Allowed, CheckFailure
+from verified_dso.checking.conformance.resolution import Resolution, Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
-from verified_dso.checking.subjects.messages import Request, SaidAge, State
+from verified_dso.checking.subjects.messages import FloatState, Request, SaidAge
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.model.numbers import Rational, from_float, to_float
 from verified_dso.observers.values import Age, Belief
@@ -20,17 +20,17 @@ _MOST_SHOWN = 4
 
 
 @dataclass(frozen=True, slots=True)
-class Held:
+class BoxedState:
     """A state, with each block as the rules take it."""
 
-    state: State
+    state: FloatState
     beliefs: Sequence[Boxed]
     size: Rational
     """Of its largest entry."""
 
 
 class DepartureError(Exception):
-    def __init__(self, failure: Failure) -> None:
+    def __init__(self, failure: CheckFailure) -> None:
         self.failure = failure
 
 
@@ -38,7 +38,7 @@ class RangeError(Exception):
     """A correct implementation may overflow here, so the reply cannot be judged."""
 
 
-def held(rounded: RoundedDesign, state: State) -> Held:
+def held(rounded: RoundedDesign, state: FloatState) -> BoxedState:
     """An age that is no integer counts as ω. The rules deal with those out of range."""
     ages = [age if isinstance(age, int) else None for age in (*state.ages, None)]
     beliefs = []
@@ -50,7 +50,7 @@ def held(rounded: RoundedDesign, state: State) -> Held:
             box = Enclosure.of(values).widened(state.spread[span.start : span.stop])
         beliefs.append(Belief(age, box))
     size = max((abs(value) for value in state.estimate if math.isfinite(value)), default=0.0)
-    return Held(state, beliefs, from_float(size))
+    return BoxedState(state, beliefs, from_float(size))
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,9 +58,9 @@ class Move:
     """One node's step: what it held, was sent, and replied."""
 
     request: Request
-    own: Held
-    inbox: Sequence[tuple[int, Held]]
-    reply: Held
+    own: BoxedState
+    inbox: Sequence[tuple[int, BoxedState]]
+    reply: BoxedState
 
     def age(self, j: int) -> SaidAge:
         return (*self.reply.state.ages, None)[j]
@@ -121,7 +121,9 @@ class StepJudge:
         if self.parted_at is None:
             self.parted_at = move.request.k + 1
 
-    def accept(self, move: Move, part: Part, allowed: Boxed, terms: Callable[[], Terms]) -> None:
+    def accept(
+        self, move: Move, part: RulePart, allowed: Boxed, terms: Callable[[], Terms]
+    ) -> None:
         """Count a step that fits, and what it rules out."""
         j, box, coverage = part.substate, allowed.estimate, self.coverage
         seen, before = move.reply.beliefs[j].estimate, move.own.beliefs[j]
@@ -147,7 +149,7 @@ class StepJudge:
         if not boxes:
             ages = tuple(dict.fromkeys(belief.age for belief in allowed))
             message = f"its age is {show(age)}, but the rule gives {' or '.join(map(show, ages))}"
-            return DepartureError(Failure("age", message, k, node, j, None, age, ages, line=line))
+            return self._departure(CheckFailure("age", message, k, node, j, None, age, ages), line)
         start = self.rounded.coordinates.spans[j].start
         seen = move.reply.beliefs[j].estimate
         return self.refuse_value(move, j, boxes, seen, move.reply.state.estimate[start:], line)
@@ -176,9 +178,13 @@ class StepJudge:
         which = f"entry {i + 1} of {name}" if len(seen.centres) > 1 else name
         message = f"{which} is {numbers[i]!r}, but the rule gives {listed}"
         k, node = move.request.k + 1, move.request.node
-        return DepartureError(
-            Failure("estimate", message, k, node, j, i, numbers[i], values=values, line=line)
-        )
+        failure = CheckFailure("estimate", message, k, node, j, i, numbers[i], values=values)
+        return self._departure(failure, line)
+
+    def _departure(self, failure: CheckFailure, line: str) -> DepartureError:
+        substates = self.rounded.coordinates.substates[failure.substate :]
+        is_source = bool(substates) and failure.node in substates[0].sources
+        return DepartureError(replace(failure, line=line, is_at_a_source=is_source))
 
     def _shown(self, centre: Rational, radius: Rational) -> Allowed:
         """Trimming can move a zero off centre by the allowance for underflow."""

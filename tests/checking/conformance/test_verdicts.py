@@ -10,9 +10,9 @@ import verified_dso
 from benchmarks.check_styles import SHUFFLING, compiled, numpy_class
 from tests.builders import matrix, shipped, vector
 from verified_dso import InputError, check
+from verified_dso.checking.conformance import hidden_lists
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
-from verified_dso.checking.judging import hidden_lists
-from verified_dso.checking.judging.runner import Runner
 from verified_dso.checking.suite import Suite
 
 Freshness, Resilient = CORRECT["freshness"], CORRECT["resilient"]

@@ -6,9 +6,9 @@ They look at ages, links and values alone, so they may hold where the rule was d
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
-from verified_dso.checking.judging.comparison import Held
-from verified_dso.checking.judging.freshness_steps import FreshnessJudge
-from verified_dso.checking.judging.resilient_steps import ResilientJudge
+from verified_dso.checking.conformance.comparison import BoxedState
+from verified_dso.checking.conformance.freshness_steps import FreshnessJudge
+from verified_dso.checking.conformance.resilient_steps import ResilientJudge
 from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.claims.finding import Finding, Witness
@@ -19,7 +19,7 @@ from verified_dso.model.numbers import to_float
 from verified_dso.observers import freshness
 from verified_dso.simulation.trace import Trace
 
-History = Sequence[Mapping[int, Held]]
+History = Sequence[Mapping[int, BoxedState]]
 """The regular nodes at k = 0, 1, ..."""
 Inputs = Sequence[Sequence[float]]
 

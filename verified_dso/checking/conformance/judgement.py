@@ -4,13 +4,14 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 from verified_dso.cases.sizes import Sizes, sizes_of
-from verified_dso.checking.judging.coverage import Coverage
-from verified_dso.checking.judging.failure import Failure
-from verified_dso.checking.judging.invariants import Invariant
-from verified_dso.checking.judging.resolution import Resolution
+from verified_dso.checking.conformance.coverage import Coverage
+from verified_dso.checking.conformance.failure import CheckFailure
+from verified_dso.checking.conformance.invariants import Invariant
+from verified_dso.checking.conformance.resolution import Resolution
 from verified_dso.checking.rounding.drift import Drift, drift_between
-from verified_dso.checking.subjects.messages import Request, SaidAge, State
+from verified_dso.checking.subjects.messages import FloatState, Request, SaidAge
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.trace import Trace
 
@@ -24,8 +25,8 @@ class Judgement:
     trace: Trace
     """The float run, with each float as the rational that it is. It ends before a non-finite
     state, so possibly one step before `failure.k`. Liars have their states of the exact run."""
-    failure: Failure | None = None
-    undecided: str | None = None
+    failure: CheckFailure | None = None
+    undecided: Remark | None = None
     """Why a run with no failure is no pass."""
     overflow_at: int | None = None
     """Where the run was stopped because the plant outgrew the floats."""
@@ -33,8 +34,8 @@ class Judgement:
     """It was stopped where a correct implementation may overflow, whatever the cause."""
     coverage: Coverage = field(default_factory=Coverage)
     invariants: list[Invariant] = field(default_factory=list)
-    first_states: dict[int, State] = field(default_factory=dict)
-    exchanges: list[tuple[Request, State]] = field(default_factory=list)
+    first_states: dict[int, FloatState] = field(default_factory=dict)
+    exchanges: list[tuple[Request, FloatState]] = field(default_factory=list)
     parted_at: int | None = None
     out_of_step: bool = False
     """It broke the protocol or timed out, so its process is of no further use."""
@@ -65,7 +66,7 @@ class Judgement:
         return {place: (state.ages, state.estimate) for place, state in states.items()}
 
     @cached_property
-    def shortfalls(self) -> list[str]:
+    def shortfalls(self) -> list[Remark]:
         """What this run alone tested too little, each with what to do about it."""
         nodes = {request.node for request, _ in self.exchanges} or set(self.exact.regular)
         return list(dict.fromkeys(self.resolution.shortfalls(nodes))) if self.resolution else []

@@ -10,12 +10,13 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from verified_dso.checking.judging.coverage import Coverage
+from verified_dso.checking.conformance.coverage import NO_LIE, Coverage
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.rounding.precision import FLOAT64, Allowance
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.files.logs.digits import NO_LOSS
 from verified_dso.model.numbers import Rational, to_float
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import and_list
 
 Branch = Literal["source-update", "adoption", "open-loop"]
@@ -32,14 +33,14 @@ _EXACT = 10**9
 """So much smaller than the value, a bound hides nothing that matters."""
 
 
-class Part(NamedTuple):
+class RulePart(NamedTuple):
     branch: Branch
     substate: int
     source: int | None = None
 
 
 @dataclass
-class Tally:
+class PartTally:
     comparisons: int = 0
     """Those in which the value was not next to zero."""
     wide: int = 0
@@ -61,7 +62,7 @@ class Tally:
 class Resolution:
     def __init__(self, rounded: RoundedDesign) -> None:
         self._rounded = rounded
-        self.tallies: defaultdict[Part, Tally] = defaultdict(Tally)
+        self.tallies: defaultdict[RulePart, PartTally] = defaultdict(PartTally)
         self.lied_to: set[int] = set()
         """The sub-states in which a lie reached a follower."""
         allowance = rounded.allowance
@@ -75,7 +76,7 @@ class Resolution:
 
     def add(
         self,
-        part: Part,
+        part: RulePart,
         allowed: Enclosure,
         seen: Enclosure,
         size: Rational,
@@ -124,9 +125,9 @@ class Resolution:
             for node in sorted(idle)
             if any(map(any, rounded.L[node]))
         ]
-        trimmed = {
-            part.substate for part in tallies if rounded.resilient and part.branch == "adoption"
-        }
+        if "lie" not in rounded.rulebook.branches:
+            return found
+        trimmed = {part.substate for part in tallies if part.branch == "adoption"}
         return found + [
             f"a lie about {rounded.block_name(j)}" for j in sorted(trimmed - self.lied_to)
         ]
@@ -139,37 +140,36 @@ class Resolution:
                 is_blunt = tally.is_mostly_wide or tally.standing
                 coverage[f"{'blunt' if is_blunt else 'sharp'} {part.branch}"] += 1
 
-    def shortfalls(self, nodes: set[int]) -> Iterator[str]:
+    def shortfalls(self, nodes: set[int]) -> Iterator[Remark]:
         """Why the run of these nodes is no pass, each with what to do about it."""
         rounded, substates = self._rounded, self._rounded.coordinates.substates
         required = []
         is_part = len(nodes) < len(rounded.scenario.regular)
         only_sources = all(nodes <= set(substate.sources) for substate in substates)
-        if rounded.resilient and not self.lied_to and not (is_part and only_sources):
-            yield _NO_LIE
+        needs_a_lie = "lie" in rounded.rulebook.branches and not (is_part and only_sources)
+        if needs_a_lie and not self.lied_to:
+            yield Remark(f"{NO_LIE}; give the run a liar that a follower hears", "no-lie")
         for j, substate in enumerate(substates):
             required += [
-                Part("source-update", j, node) for node in substate.sources if node in nodes
+                RulePart("source-update", j, node) for node in substate.sources if node in nodes
             ]
             if nodes.difference(substate.sources):
-                required.append(Part("adoption", j))
+                required.append(RulePart("adoption", j))
                 yield from self._unreached(j)
         if not substates:
-            required.append(Part("open-loop", 0))
+            required.append(RulePart("open-loop", 0))
         for part in dict.fromkeys([*required, *sorted(self.tallies)]):
-            tally = self.tallies.get(part, Tally())
+            tally = self.tallies.get(part, PartTally())
             if tally.comparisons or part in required:
                 yield from self._blunt(part, tally)
 
-    def _unreached(self, j: int) -> Iterator[str]:
-        resilient, name = self._rounded.resilient, self._rounded.block_name(j)
-        if Part("adoption", j) not in self.tallies:
-            never = f"no node ever adopted a neighbour's estimate of {name}"
-            if resilient:
-                never = f"no list was ever full for {name}, so nothing was trimmed"
-            yield f"{never}; use a run in which news from its sources gets through"
+    def _unreached(self, j: int) -> Iterator[Remark]:
+        if RulePart("adoption", j) not in self.tallies:
+            never = self._rounded.rulebook.never_adopted.format(part=self._rounded.block_name(j))
+            remedy = "use a run in which news from its sources gets through"
+            yield Remark(f"{never}; {remedy}", "no-adoption", RulePart("adoption", j))
 
-    def _blunt(self, part: Part, tally: Tally) -> Iterator[str]:
+    def _blunt(self, part: RulePart, tally: PartTally) -> Iterator[Remark]:
         rounded = self._rounded
         name, advice = rounded.block_name(part.substate), _advice(rounded.allowance)
         where = f"the open-loop steps of {name}"
@@ -178,11 +178,13 @@ class Resolution:
                 f"the update of {name} at its source, node {rounded.scenario.nodes[part.source]}"
             )
         elif part.branch == "adoption":
-            where = f"the steps that {'trim' if rounded.resilient else 'adopt'} {name}"
+            where = f"the steps that {rounded.rulebook.verb} {name}"
         if not tally.comparisons:
-            yield (
+            yield Remark(
                 f"in {where}, every estimate was zero or next to it, so no arithmetic was tested; "
-                "use a longer run, in which that part of the plant's state is larger"
+                "use a longer run, in which that part of the plant's state is larger",
+                "all-zero",
+                part,
             )
         for rival, row in tally.standing:
             percent = f"{100 * to_float(self._shares.get(rival, Rational(1))):.2g}%"
@@ -198,18 +200,17 @@ class Resolution:
                 "own": "start the nodes from different estimates",
             }.get(rival)
             remedy = ", or ".join(filter(None, (advice, more))) or _SMALLER_TERMS
-            yield f"{where} would pass even if {wrong}: the bound is too wide; {remedy}"
+            said = f"{where} would pass even if {wrong}: the bound is too wide; {remedy}"
+            yield Remark(said, "wide-bound", (*part, rival))
         if tally.is_mostly_wide:
-            yield (
+            yield Remark(
                 f"in {where}, the rounding bound is above 1% of the value in {tally.wide:,} of "
-                f"{tally.comparisons:,} steps, which is too wide; {advice or _SMALLER_TERMS}"
+                f"{tally.comparisons:,} steps, which is too wide; {advice or _SMALLER_TERMS}",
+                "wide-bound",
+                part,
             )
 
 
-_NO_LIE = (
-    "no lie was delivered to a follower, so this is no test of Algorithm 2; "
-    "give the run a liar that a follower hears"
-)
 _SMALLER_TERMS = "use a run with smaller gains or shorter silences"
 
 

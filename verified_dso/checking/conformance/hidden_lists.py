@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-from verified_dso.checking.judging.comparison import Boxed
+from verified_dso.checking.conformance.comparison import Boxed
 from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.model.errors import LimitError
 from verified_dso.observers import resilient

@@ -1,1 +1,0 @@
-"""Each reply, compared with the steps that the paper allows."""
