@@ -16,8 +16,8 @@ from dataclasses import replace
 import verified_dso
 from verified_dso.cases.breaks import BREAKS, breaks_only
 from verified_dso.cases.space import Space
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import MISTAKES
-from verified_dso.checking.judging.runner import Runner
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import design_for

@@ -9,6 +9,7 @@ from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
+from verified_dso.claims.shown_run import run_to_show
 
 
 @pytest.fixture(autouse=True)
@@ -85,7 +86,8 @@ def test_the_first_wrong_value_is_told_in_full():
     assert allowed["value"] == 6 and 0 < allowed["bound"] < 1e-14
     assert result.invariants["delayed-form"] == "violated"
     assert result.to_json()["drift"]["largest"] >= 3
-    assert result._replies[1, 1] == ((1,), (3.0,)) and result._witness.k == 1
+    shown = run_to_show(result)
+    assert shown.replies[1, 1] == ((1,), (3.0,)) and shown.witness.k == 1
 
 
 def test_a_mistake_that_is_not_in_the_gallery_is_given_no_name():

@@ -5,9 +5,11 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, ClassVar
 
 from verified_dso.algorithms.scheme import Scheme
+from verified_dso.model.errors import InputError
 
 if TYPE_CHECKING:
     from verified_dso.cases.drawing.styles import PlantStyle
+    from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Scenario
     from verified_dso.observers.nodes import Observer
@@ -36,3 +38,10 @@ class ConsensusScheme(Scheme):
         from verified_dso.cases.drawing.styles import JointSensors
 
         return JointSensors()
+
+    def rulebook(self) -> Rulebook:
+        raise InputError(
+            'algorithm: the "consensus" baselines are there to compare with, by `run`; '
+            '`check` judges "freshness" (Algorithm 1) and "resilient" (Algorithm 2)',
+            key="algorithm",
+        )

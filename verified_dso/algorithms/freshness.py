@@ -9,6 +9,7 @@ from verified_dso.algorithms.scheme import Scheme
 
 if TYPE_CHECKING:
     from verified_dso.cases.drawing.styles import PlantStyle
+    from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.claims.envelope import EnvelopeBuilder
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Scenario
@@ -57,3 +58,8 @@ class FreshnessScheme(Scheme):
         from verified_dso.cases.drawing.styles import JointSensors
 
         return JointSensors()
+
+    def rulebook(self) -> Rulebook:
+        from verified_dso.checking.rulebooks import FRESHNESS
+
+        return FRESHNESS

@@ -9,6 +9,7 @@ from verified_dso.algorithms.scheme import Scheme
 
 if TYPE_CHECKING:
     from verified_dso.cases.drawing.styles import PlantStyle
+    from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.claims.envelope import EnvelopeBuilder
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Scenario
@@ -58,3 +59,8 @@ class ResilientScheme(Scheme):
         from verified_dso.cases.drawing.styles import RedundantSensors
 
         return RedundantSensors()
+
+    def rulebook(self) -> Rulebook:
+        from verified_dso.checking.rulebooks import RESILIENT
+
+        return RESILIENT

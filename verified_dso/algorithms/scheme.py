@@ -10,6 +10,7 @@ from verified_dso.model.errors import InputError, suggestion
 
 if TYPE_CHECKING:
     from verified_dso.cases.drawing.styles import PlantStyle
+    from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.claims.catalogue import Claim
     from verified_dso.claims.envelope import EnvelopeBuilder
     from verified_dso.designing.design import Design, Designer
@@ -85,6 +86,10 @@ class Scheme:
     def plant_style(self) -> PlantStyle:
         """How to draw plants and sensors that meet its assumptions."""
         raise self.lacks("way to draw cases")
+
+    def rulebook(self) -> Rulebook:
+        """Its judge of float steps, the branches to reach, and its gallery of mistakes."""
+        raise self.lacks("rule by which `check` judges an implementation")
 
 
 def scheme_names() -> tuple[str, ...]:

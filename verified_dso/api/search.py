@@ -16,9 +16,8 @@ from verified_dso.cases.options import read_space, require_count
 from verified_dso.cases.own_code import UserAdversary, UserRule
 from verified_dso.cases.sizes import read_limits
 from verified_dso.cases.space import Space
-from verified_dso.checking.judging.runner import Runner
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.subjects.process import command_words
-from verified_dso.checking.subjects.rounded_design import require_checkable
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.designing.design import design_for
@@ -181,7 +180,7 @@ def _target(
         given = "claims" if rule is None else "rule"
         raise InputError(f"{given}: a float implementation is judged by the rule of the paper")
     with Runner(implementation, precision=precision, timeout=timeout) as runner:
-        extensions = runner.supports(require_checkable(space.algorithm))
+        extensions = runner.supports(space.algorithm)
     if not callable(implementation):
         implementation = command_words(implementation)
     space = replace(space, largest=runner.allowance.precision.largest, extensions=extensions)

@@ -1,7 +1,7 @@
 """What saturating ages do to the guarantees."""
 
 from verified_dso.checking.conformance.judgement import Judgement
-from verified_dso.claims.catalogue import CLAIMS, tight_age_claim
+from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
@@ -42,7 +42,7 @@ def effect_of_cap(cap: int, run: Judgement | None) -> Remark:
 
 def _age_bound(run: Judgement) -> int | None:
     setting = Setting(run.scenario, run.rounded.design, run.scenario.steps)
-    claim = CLAIMS[tight_age_claim(setting.resilient)]
+    claim = CLAIMS[setting.scheme.claim_name("tight-ages")]
     try:
         if unmet_premise(claim, Premises(setting), trusting=False) is not None:
             return None

@@ -8,7 +8,6 @@ from verified_dso.checking.conformance.failure import Allowed, CheckFailure, Kin
 from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.evidence import Evidence, placed
 from verified_dso.checking.rounding.drift import Drift
-from verified_dso.claims.finding import Witness
 from verified_dso.claims.shown_run import ShownRun, premises_of, run_to_show
 from verified_dso.model.records import Record, as_json
 from verified_dso.model.remarks import Remark
@@ -72,7 +71,7 @@ class CheckResult(Answer):
         self.scenarios: int = evidence.runs
         self.replies: int = evidence.coverage["replies"]
         self.counterexample: Path | None = evidence.saved if failure else None
-        self.failure: FirstFault | None = failure and _described(failure, evidence.shown)
+        self.failure: FirstFault | None = _described(failure, evidence.shown) if failure else None
         self.mistakes: list[str] = list(evidence.mistakes)
         self.invariants: dict[str, str] = {n: i.status for n, i in evidence.invariants.items()}
         self.drift: Drift = evidence.drift
@@ -135,5 +134,5 @@ def _shown(result: CheckResult) -> ShownRun | None:
     run, failure = result._evidence.shown, result._evidence.failure
     if run is None or run.is_partial:
         return None
-    witness = failure and Witness(failure.message, failure.k, failure.node, failure.substate)
+    witness = failure.witness if failure else None
     return ShownRun(run.exact, premises_of(run.exact), witness, run.replies)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from itertools import islice, pairwise
 
-from verified_dso.cases.edits import graphs_of, written_out
+from verified_dso.cases.edits import written_out
 from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.judgement import Judgement
@@ -96,7 +96,7 @@ def _smallest(runner: Runner, found: Judgement, keep_design: bool, seconds: floa
 
 
 def _size(scenario: Scenario) -> tuple[int, ...]:
-    links = sum(map(len, graphs_of(scenario.network)))
+    links = sum(map(len, scenario.network.listed))
     return len(scenario.nodes), scenario.steps, scenario.n, links
 
 

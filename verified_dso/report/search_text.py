@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Iterator
 
 from verified_dso.cases.sizes import sizes_in_words
-from verified_dso.checking.judging.coverage import BRANCHES
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.model.numbers import readable
@@ -150,7 +149,7 @@ def _nothing_found(result: SearchResult) -> Iterator[str]:
             f"{tightest['bound']} and the paper's {tightest['paper_bound']}."
         )
     if target.implementation is not None:
-        branches = BRANCHES[target.space.algorithm]
+        branches = target.space.scheme.rulebook().branches
         if missed := [says for name, says in branches.items() if name not in coverage["branches"]]:
             yield f"These were never reached: {'; '.join(missed)}."
 

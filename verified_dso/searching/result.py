@@ -5,8 +5,8 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+from verified_dso.checking.conformance.coverage import untested
 from verified_dso.checking.gallery.diagnosis import explanations
-from verified_dso.checking.judging.coverage import untested
 from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.model.numbers import round_down
 from verified_dso.model.scenario import Scenario
@@ -180,7 +180,7 @@ def _doubt(target: Target, tally: Tally) -> str | None:
     if target.implementation is not None:
         # With f = 0 there is no lie to deliver.
         branches = tally.branches + Counter(lie=faults == 0)
-        return untested(space.algorithm, branches, space.nodes or 2)
+        return untested(space.scheme.rulebook(), branches, space.nodes or 2)
     if not counts["tested"]:
         asked = "the claims asked for" if target.claims else "a claim of convergence"
         return f"no case put {asked} to the test; try more cases, or more steps"

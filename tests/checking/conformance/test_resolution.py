@@ -7,6 +7,7 @@ import pytest
 
 import verified_dso
 from tests.builders import shipped, vector
+from tests.checking.answers import why
 from verified_dso.checking.gallery import CORRECT
 
 INTEGRATORS = [[1, 0.01, 0], [0, 1, 0.01], [0, 0, 1]]
@@ -43,7 +44,7 @@ def test_a_late_measurement_never_holds(tmp_path, followers):
     plant = INTEGRATORS, [100, 0.003, 0.001]
     run = tmp_path / "run.jsonl", star(followers, *plant), *plant, [1.5, 75, 1250]
     result = star_log(*run, late=True)
-    assert result.verdict == "unknown" and "node 1" in result.reason and "%.17g" in result.reason
+    assert why(result)[:5] == ("unknown", "wide-bound", "source-update", 0, 0)
     assert star_log(*run, late=True, digits=17).verdict == "violated"
     assert star_log(*run, digits=17).verdict == "holds"
 
@@ -53,7 +54,7 @@ def test_a_late_measurement_hidden_by_a_narrow_bound_is_no_pass(tmp_path):
     plant = [[1.0000001]], [1.234567]
     run = tmp_path / "run.jsonl", star(3, *plant), *plant, [0.5000001]
     result = star_log(*run, late=True)
-    assert result.verdict == "unknown" and "the measurement of the step before" in result.reason
+    assert why(result) == ("unknown", "wide-bound", "source-update", 0, 0, "late")
 
 
 @pytest.mark.parametrize(
@@ -78,14 +79,14 @@ def two_parts(x0, graphs):
 
 def test_one_sub_state_does_not_speak_for_another():
     assert two_parts([1, 1], [[(1, 3), (2, 3)]])
-    assert "adopted a neighbour's estimate of sub-state 2" in two_parts([1, 1], [[(1, 3)]]).reason
+    assert why(two_parts([1, 1], [[(1, 3)]])) == ("unknown", "no-adoption", "adoption", 1, None)
     zero = two_parts([1, 0], [[(1, 3), (2, 3)]])
-    assert zero.verdict == "unknown" and "sub-state 2 at its source, node 2" in zero.reason
+    assert why(zero) == ("unknown", "all-zero", "source-update", 1, 1)
 
 
 def test_adopting_only_zeros_tests_no_adoption():
     result = verified_dso.check(CORRECT["freshness"], scenario=shipped("paper", steps=1), out=None)
-    assert result.verdict == "unknown" and "the steps that adopt sub-state 1" in result.reason
+    assert why(result) == ("unknown", "all-zero", "adoption", 0, None)
 
 
 def test_a_gain_that_never_acts_is_named(cli, tmp_path):
@@ -96,4 +97,4 @@ def test_a_gain_that_never_acts_is_named(cli, tmp_path):
     assert done.code == 0 and "did not test the gain of node 1" in " ".join(done.out.split())
     assert "delayed-form" not in done.out
     blurred = verified_dso.check(CORRECT["freshness"], scenario=scenario, digits=6, out=None)
-    assert blurred.verdict == "unknown" and "its gain were off" in blurred.reason
+    assert why(blurred) == ("unknown", "wide-bound", "source-update", 0, 0, "gain")

@@ -9,6 +9,7 @@ import pytest
 import verified_dso
 from benchmarks.check_styles import SHUFFLING, compiled, numpy_class
 from tests.builders import matrix, shipped, vector
+from tests.checking.answers import caveats, notes, why
 from verified_dso import InputError, check
 from verified_dso.checking.conformance import hidden_lists
 from verified_dso.checking.conformance.runner import Runner
@@ -77,8 +78,8 @@ def test_a_stored_lie_may_overflow_or_underflow(pow_form, a, lie):
 @pytest.mark.parametrize("implementation", [Resilient, numpy_class("resilient")])
 def test_the_plants_own_overflow_is_no_fault(implementation):
     result = check(implementation, scenario=stored_lie(5, a=1024, steps=200))
-    assert result.verdict == "holds" and "outgrows float64 at step 10" in result.notes[0]
-    assert "until the plant overflows" in result.reason
+    assert (result.verdict, caveats(result)) == ("holds", ["steps-not-judged"])
+    assert 3 * 100 <= result.replies <= 3 * 104
 
 
 def test_infinity_is_a_fault_while_the_plant_is_small():
@@ -98,25 +99,25 @@ def test_an_overflow_that_is_not_the_plants_is_unknown():
 @pytest.mark.parametrize(
     ("scenario", "reason"),
     [
-        (star(adversary={"nodes": ["0"], "strategy": "silent"}), "no lie was delivered"),
-        (star(sources=2), "no list was ever full"),
-        (shipped("paper", steps=0), "no node ever adopted"),
-        (shipped("paper", x0=vector(0)), "every estimate was zero"),
+        (star(adversary={"nodes": ["0"], "strategy": "silent"}), "no-lie"),
+        (star(sources=2), "no-adoption"),
+        (shipped("paper", steps=0), "no-adoption"),
+        (shipped("paper", x0=vector(0)), "all-zero"),
     ],
 )
 def test_a_run_that_tests_nothing_is_no_pass(scenario, reason):
     result = check(CORRECT[scenario.algorithm], scenario=scenario, out=None)
-    assert result.verdict == "unknown" and reason in result.reason and not result
+    assert why(result)[:2] == ("unknown", reason) and not result
 
 
 def test_a_bound_too_wide_to_mean_anything_is_no_pass():
     result = check(Freshness, scenario=shipped("satellite"), digits=1, out=None)
-    assert result.verdict == "unknown" and "too wide" in result.reason
+    assert why(result)[:2] == ("unknown", "wide-bound")
 
 
 def test_a_suite_that_misses_a_branch_is_no_pass():
     result = check(Freshness, algorithm="freshness", cases=5)
-    assert result.verdict == "unknown" and "an age of 256 or more" in result.reason
+    assert why(result) == ("unknown", "never-reached", "long-silence")
 
 
 class LastWins(Resilient):
@@ -151,14 +152,14 @@ def test_a_tie_once_broken_binds_the_later_steps():
 def test_too_many_lists_is_unknown(monkeypatch):
     monkeypatch.setattr(hidden_lists, "MAX_TRIES", 3)
     result = check(LastWins, scenario=star(sources=10, faults=2), out=None)
-    assert result.verdict == "unknown" and "too many tied lists" in result.reason
+    assert why(result) == ("unknown", "limit")
 
 
 def test_an_invariant_still_catches_what_the_lists_cannot(monkeypatch):
     monkeypatch.setattr(hidden_lists, "MAX_TRIES", 3)
     mistake = MISTAKES["mean-for-trim"].implementation
     result = check(mistake, scenario=star(sources=10, faults=2), out=None)
-    assert result.failure["kind"] == "invariant" and "convex-hull" in result.reason
+    assert (result.failure.kind, result.invariants["convex-hull"]) == ("invariant", "violated")
 
 
 def test_the_refreshed_variant_is_judged_only_on_request():
@@ -235,4 +236,4 @@ def test_a_failure_is_not_lost_when_it_cannot_be_saved(tmp_path):
     (tmp_path / "file").touch()
     mistake = MISTAKES["omega-as-zero"].implementation
     result = check(mistake, algorithm="freshness", out=tmp_path / "file")
-    assert result.verdict == "violated" and "was not saved" in result.notes[0]
+    assert result.verdict == "violated" and "not-saved" in notes(result)

@@ -8,6 +8,7 @@ import pytest
 from scipy.linalg import block_diag, expm
 
 import verified_dso
+from tests.checking.answers import caveats
 
 BLOCKS = [slice(0, 2), slice(2, 4)]
 T = np.random.default_rng(0).normal(size=(4, 4)) + 2 * np.eye(4)
@@ -85,5 +86,5 @@ def test_its_own_modes_are_judged(tmp_path, coordinates, gaps):
         return verified_dso.check(scenario=SCENARIO, log=log, coordinates=coordinates, out=None)
 
     right = judged(99)
-    assert right and any("list is unknown" in note for note in right.notes) == bool(gaps)
+    assert right and ("list-unknown" in caveats(right)) == bool(gaps)
     assert judged(15).failure["k"] == 16

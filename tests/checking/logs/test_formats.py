@@ -16,6 +16,7 @@ from hypothesis import strategies as st
 import verified_dso
 from benchmarks.check_styles import numpy_class
 from tests.builders import matrix, number, shipped, vector
+from tests.checking.answers import notes, why
 from verified_dso import InputError
 from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
@@ -135,7 +136,7 @@ def test_a_file_as_people_save_it_gives_the_same_answer(judge, saved):
 def test_few_digits_widen_the_bound_by_what_was_lost(judge, form):
     rows = recorded()
     result = judge(as_table(rows, form.format))
-    assert result.verdict == "holds" and "widened by what was lost" in result.notes[0]
+    assert result.verdict == "holds" and "estimates" in notes(result)["digits-lost"]
     rows[-1]["estimate"][0] += 1e-3
     assert judge(as_table(rows, form.format)).verdict == "violated"
 
@@ -147,7 +148,7 @@ def test_too_few_digits_are_no_pass(judge):
 def test_float32_arrays_widen_the_bound(judge):
     arrays = {name: array.astype(np.float32) for name, array in as_arrays(recorded()).items()}
     result = judge(arrays, suffix=".npz")
-    assert result.verdict == "holds" and "stored as float32" in result.notes[0]
+    assert result.verdict == "holds" and "estimates" in notes(result)["digits-lost"]
 
 
 def test_short_exact_numbers_widen_nothing(judge):
@@ -169,8 +170,7 @@ def test_short_exact_measurements_hide_no_float32_step(judge):
 def test_measurements_alone_may_be_cut(judge):
     rows = [row | {"y": [round(y, 5) for y in row.get("y", [])]} for row in recorded()]
     result = judge(as_lines(rows))
-    assert result and "the measurements are printed with" in result.notes[0]
-    assert "estimates" not in result.notes[0]
+    assert result and notes(result)["digits-lost"] == ("measurements",)
 
 
 @pytest.mark.parametrize(
@@ -276,9 +276,8 @@ def own_design_log(pole=0.0, digits=17, turn=0.0):
 def test_a_rounded_design_is_judged_not_refused(judge, digits):
     rows = own_design_log(digits=digits)
     result = judge(as_lines(rows), COUPLED)
-    notes = " ".join(result.notes)
     assert result.verdict == "holds"
-    assert "splits a plant within" in notes and "not exactly deadbeat" in notes
+    assert {"nearby-plant", "not-deadbeat"} <= notes(result).keys()
     rows[-1]["estimate"][1] *= 1 + 10 ** (4 - digits)
     failed = judge(as_lines(rows), COUPLED)
     assert failed.verdict == "violated" and verified_dso.run(failed.counterexample).max_age
@@ -293,12 +292,12 @@ def test_a_table_brings_its_design_in_comments(judge):
         lines.append(",".join(map(str, [row["k"], row["node"], *row["ages"], *row["estimate"]])))
         lines[-1] += f",{row['y'][0]}"
     result = judge("\n".join(lines) + "\n", COUPLED)
-    assert result and "spectral radius 0.5" in result.notes[-1]
+    assert result and float(*notes(result)["not-deadbeat"]) == pytest.approx(0.5, abs=0.01)
 
 
 def test_a_wrong_design_is_a_violation(judge):
-    assert "not stable" in judge(as_lines(own_design_log(pole=1.25)), COUPLED).reason
-    assert "far from block lower" in judge(as_lines(own_design_log(turn=0.2)), COUPLED).reason
+    assert why(judge(as_lines(own_design_log(pole=1.25)), COUPLED)) == ("violated", "design")
+    assert why(judge(as_lines(own_design_log(turn=0.2)), COUPLED)) == ("violated", "design")
 
 
 def test_short_gains_alone_are_no_excuse(judge):

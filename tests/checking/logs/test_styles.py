@@ -15,6 +15,8 @@ import scipy.linalg
 import verified_dso
 from benchmarks import logs
 from benchmarks import logs_numpy as theirs
+from tests.checking.answers import caveats, notes, why
+from tests.files.samples import refused
 from verified_dso import InputError
 
 
@@ -98,13 +100,12 @@ def test_what_octave_saves(judge, tmp_path):
 
 def test_a_numerical_rank_is_judged_against_a_nearby_plant(judge, records):
     setup, _ = logs.varied(SETUP, {}, logs.STYLES["rotated plant"])
-    notes = " ".join(judge(records(setup=setup), setup).notes)
-    assert "blocks of sizes 3, 2" in notes and "own plant has 5" in notes and "e-1" in notes
+    distance, sizes = notes(judge(records(setup=setup), setup))["nearby-plant"]
+    assert 0 < 10**10 * distance < 1 and sizes == [3, 2]
     failed = judge(records("late measurement", setup), setup)
     assert verified_dso.run(failed.counterexample).verdict != "violated"
     design, *rows = records(setup=setup)
-    with pytest.raises(InputError, match="put its T in the log"):
-        judge([without(design, "T"), *rows], setup)
+    assert refused(judge, [without(design, "T"), *rows], setup).kind == "own-T"
 
 
 @pytest.mark.parametrize(
@@ -120,19 +121,18 @@ def test_a_log_that_fits_otherwise_is_not_violated(judge, records):
     after = [old | without(new, "k", "y") for old, new in zip(rows, rows[3:], strict=False)]
     flipped = arrays() | {"links": links().transpose(0, 2, 1)}
     x = np.einsum("ij,knj->kni", flipped["T"], flipped["estimate"])
-    for log, words in (
-        (records(plant=True), "--coordinates plant"),
-        (flipped, "links are transposed"),
-        (flipped | {"estimate": x}, "plant coordinates and the links are transposed"),
-        ([design | {"T": np.linalg.inv(design["T"]).tolist()}, *rows], "give the inverse"),
-        ([design, *after], "the state after its step"),
+    for log, names in (
+        (records(plant=True), ["plant"]),
+        (flipped, ["transposed"]),
+        (flipped | {"estimate": x}, ["plant", "transposed"]),
+        ([design | {"T": np.linalg.inv(design["T"]).tolist()}, *rows], ["inverse-T"]),
+        ([design, *after], ["state-after"]),
         (
             without(arrays(), "estimate") | {"xhat": arrays()["estimate"]},
-            "--coordinates decomposed",
+            ["decomposed"],
         ),
     ):
-        result = judge(log)
-        assert result.verdict == "unknown" and words in result.reason
+        assert why(judge(log)) == ("unknown", "other-meaning", *names)
 
 
 def test_what_was_not_read_is_never_held_against_the_implementation(judge):
@@ -147,7 +147,7 @@ def test_what_was_not_read_is_never_held_against_the_implementation(judge):
         (arrays(driven) | {"u": inputs}, "u"),
     ):
         result = judge(log)
-        assert result.verdict == "unknown" and f"'{name}'" in result.reason
+        assert result.verdict == "unknown" and name in result.reason.about
     assert judge(arrays(other)).verdict == judge(arrays(driven)).verdict == "violated"
     assert judge(arrays(driven) | {"B": driven.B, "u": inputs})
 
@@ -179,7 +179,7 @@ def test_what_was_not_read_is_known_by_its_content_under_any_name(
 
     def verdict(rows):
         result = judge(as_table(rows, tmp_path / "run.csv") if is_table else rows)
-        return result.verdict, result.reason.partition(" but ")[2].partition(";")[0]
+        return why(result)
 
     def valve(k, node):
         return {"valve": float(np.sin(k))}
@@ -188,18 +188,11 @@ def test_what_was_not_read_is_known_by_its_content_under_any_name(
         return {"rx": [str(sender + 1) for sender in other.senders(k, node)]}
 
     design, *rows = records()
-    unread = "in it was not read and may be"
-    assert verdict(records(setup=driven, extra=valve)) == (
-        "unknown",
-        f"'valve' {unread} a known input",
-    )
-    assert verdict(records(setup=other, extra=senders)) == ("unknown", f"'rx' {unread} the links")
+    assert verdict(records(setup=driven, extra=valve)) == ("unknown", "unread-input", "valve")
+    assert verdict(records(setup=other, extra=senders)) == ("unknown", "unread-links", "rx")
     assert verdict(
         [{"T": design["T"], "L": {"1": design["L"]["1"]}, "M": design["L"]["3"]}, *rows]
-    ) == (
-        "unknown",
-        f"'M' {unread} the gain of node 3",
-    )
+    ) == ("unknown", "unread-gain", "M")
     # An input would move every node alike, which none of these mistakes does.
     for bug in theirs.BUGS:
         assert verdict(records(bug, extra=valve))[0] == "violated"
@@ -210,13 +203,13 @@ def test_an_array_under_any_name_may_be_the_input(judge):
     driven = replace(SETUP, B=np.ones((5, 1)))
     valve = {"valve": np.array(theirs.simulate(driven).u)}
     result = judge(arrays(driven) | valve)
-    assert result.verdict == "unknown" and "'valve'" in result.reason
+    assert why(result) == ("unknown", "unread-input", "valve")
     assert judge(arrays(bug="A off by 0.1%") | valve).verdict == "violated"
 
 
 def test_what_plainly_is_the_scenarios_excuses_nothing(judge):
     harmless = {"adj": links(), "A": A, "time": np.arange(17.0), "N": 3}
-    assert "'adj', 'A', 'time' and 'N' are not used" in judge(arrays() | harmless).notes[0]
+    assert notes(judge(arrays() | harmless))["unused-variable"] == tuple(map(repr, harmless))
     assert judge(arrays(bug="adopted estimate not advanced") | harmless).verdict == "violated"
 
 
@@ -235,13 +228,14 @@ def test_axes_in_any_order_and_stacked_outputs(judge):
     log = arrays()
     log |= {"estimate": log["estimate"].T, "ages": log["ages"].T, "y": log["y"][:, [0, 2]].T}
     result = judge(log | {"links": np.moveaxis(links(), 0, 2)})
-    assert result and "'estimate' is read as (entry, node, step)" in " ".join(result.notes)
+    assert result and ("estimate", (2, 1, 0)) in [note.about for note in result.notes]
 
 
 def test_blank_rows_are_gaps_but_an_estimate_that_stays_nan_is_not(judge):
     log = arrays()
     log["estimate"][6], log["ages"][6] = np.nan, np.nan
-    assert "42 steps that this log has in full" in judge(log).reason
+    result = judge(log)
+    assert (result.verdict, result.replies, caveats(result)) == ("holds", 42, ["steps-not-judged"])
     log["estimate"][10:, 1], log["ages"][10:, 1] = np.nan, np.nan
     assert judge(log).verdict == "violated"
 
@@ -253,18 +247,20 @@ def test_one_node_needs_what_it_heard(judge, records):
     heard = [
         without(row, "y") | {"to": 2} for row in rows if row["node"] == "1" and row["k"] % 4 == 0
     ]
-    assert "the 16 steps of node 2 alone" in judge([design, *own, *heard]).reason
+    alone = judge([design, *own, *heard])
+    assert (alone.verdict, alone.replies, caveats(alone)) == ("holds", 16, ["steps-not-judged"])
 
 
 def test_a_message_must_be_what_its_sender_held(judge, records):
     design, *rows = records()
     updated = rows[3 * 5] | {"k": 4, "to": 2}
-    assert "not what that node held at k = 4" in judge([design, *rows, updated]).reason
+    failure = judge([design, *rows, updated]).failure
+    assert (failure.kind, failure.k, failure.node) == ("protocol", 5, "2")
 
 
 def test_every_tenth_step_is_no_pass(judge, records):
     result = judge(records(keep=lambda k, node: k % 10 == 0))
-    assert result.verdict == "unknown" and "consecutive steps" in result.reason
+    assert why(result) == ("unknown", "node-not-judged")
 
 
 def test_parts_may_differ_in_their_digits(judge, tmp_path):
@@ -274,8 +270,8 @@ def test_parts_may_differ_in_their_digits(judge, tmp_path):
         run, tmp_path / "b.csv", "%.7g", design=False, keep=lambda k, n: n > 0
     )
     assert judge(first + rest)
-    with pytest.raises(InputError, match="differs from"):
-        judge([*first, *theirs.write_table(run, tmp_path / "c.csv", "%.7g", design=False)])
+    again = theirs.write_table(run, tmp_path / "c.csv", "%.7g", design=False)
+    assert refused(judge, first + again).kind == "conflict"
 
 
 def test_a_repeated_flag_keeps_every_part(cli, tmp_path):
@@ -286,22 +282,21 @@ def test_a_repeated_flag_keeps_every_part(cli, tmp_path):
 
 
 def test_a_network_must_come_from_somewhere(judge, records):
-    with pytest.raises(InputError, match="says whom node 1 heard"):
-        judge(records(), style=logs.STYLES["links in the log"])
+    assert refused(judge, records(), style=logs.STYLES["links in the log"]).kind == "no-links"
 
 
 def test_unused_keys_and_columns_are_named(judge, records, tmp_path):
-    assert "the key 'rssi' is not" in judge(records(extra=lambda k, node: {"rssi": -60})).notes[0]
+    assert notes(judge(records(extra=lambda k, node: {"rssi": -60})))["unused-key"] == ("'rssi'",)
     [path] = theirs.write_table(theirs.simulate(SETUP), tmp_path / "run.csv")
     path.write_text("# dt = 0.1\n" + path.read_text().replace("y1", "y1,battery"))
-    assert "the comment 'dt' is not used" in " ".join(judge([path]).notes)
+    assert notes(judge([path]))["unused-comment"] == ("'dt'",)
 
 
 def test_plant_coordinates_without_T(judge, records):
     """With its gains in its own basis, the log needs its T. That is no fault of the observer."""
     design, *rows = records(plant=True)
     result = judge([without(design, "T"), *rows], coordinates="plant")
-    assert result.verdict == "unknown" and "put the implementation's T in the log" in result.reason
+    assert why(result) == ("unknown", "own-T")
 
 
 def test_a_design_that_printing_spoiled_is_not_held_against_it(judge, records):
@@ -313,7 +308,7 @@ def test_a_design_that_printing_spoiled_is_not_held_against_it(judge, records):
     printed = [[float(f"{entry:.4g}") for entry in row] for row in T]
     short = json.loads(json.dumps(design), parse_float=lambda text: float(f"{float(text):.4g}"))
     result = judge([short | {"T": printed}, *rows], setup)
-    assert result.verdict == "unknown" and "all its digits" in result.reason
+    assert why(result) == ("unknown", "design-digits")
 
 
 def test_cells_and_files_of_single_nodes(judge, tmp_path):

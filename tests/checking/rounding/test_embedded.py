@@ -9,6 +9,8 @@ import verified_dso
 from benchmarks.check_styles import numpy_class
 from benchmarks.fixed_point import in_fixed_point
 from tests.builders import matrix, number, shipped, vector
+from tests.checking.answers import caveats, notes
+from tests.files.samples import refused
 from verified_dso import InputError, check
 from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.rounding.precision import precision_named
@@ -64,7 +66,7 @@ def test_a_plant_that_outgrows_the_word_ends_the_run():
     result = check(
         in_fixed_point("freshness", 15, 16), scenario=shipped("paper"), precision="q15.16"
     )
-    assert result and "until the plant overflows at step 14" in result.reason
+    assert result and caveats(result) == ["steps-not-judged"] and 3 * 14 <= result.replies < 3 * 15
 
 
 def test_a_log_in_fixed_point_may_truncate_its_own_matrices(tmp_path):
@@ -116,9 +118,9 @@ def test_a_cap_below_the_age_bound_loses_the_guarantee():
     )
     observer = numpy_class("freshness")
     low, high = (check(observer, scenario=chain, age_cap=cap) for cap in (2, 3))
-    assert low and "guarantees are lost" in low.notes[-1] and "A cap of 3 or" in low.notes[-1]
+    assert low and notes(low)["age-cap-costs"] == (3,)
     assert low.to_json()["drift"]["last"] == 2**20
-    assert high and "costs nothing" in high.notes[-1] and high.to_json()["drift"]["last"] == 0
+    assert high and notes(high)["age-cap-free"] == (3,) and high.to_json()["drift"]["last"] == 0
 
 
 def driven(name):
@@ -149,8 +151,8 @@ def test_a_known_input_moves_every_estimate(name):
 
 def test_an_input_is_sent_only_on_request():
     deaf = type("Deaf", (numpy_class("freshness"),), {"supports": ()})
-    with pytest.raises(InputError, match=r'"supports": \["input"\]'):
-        check(deaf, scenario=driven("satellite"))
+    error = refused(check, deaf, scenario=driven("satellite"))
+    assert (error.kind, error.choices) == ("unsupported", ("input",))
 
 
 @pytest.mark.parametrize("change", [{"delay": 1}, {"reboots": frozenset({(2, 1)})}])
@@ -163,4 +165,4 @@ def test_the_suite_goes_on_where_a_case_outgrows_the_word():
     limits = {"nodes": 8, "states": 4, "age": 100}
     fixed = in_fixed_point("freshness", 9, 22)
     result = check(fixed, algorithm="freshness", precision="q9.22", cases=40, limits=limits)
-    assert result and "the numbers outgrow q9.22" in result.notes[0]
+    assert result and "out-of-range" in notes(result)

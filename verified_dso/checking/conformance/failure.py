@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from verified_dso.checking.subjects.messages import SaidAge
+from verified_dso.claims.finding import Witness
 from verified_dso.model.records import Record
 
 Kind = Literal["age", "estimate", "invariant", "protocol", "design"]
@@ -41,3 +42,7 @@ class CheckFailure:
     """Of the paper's listing."""
     is_at_a_source: bool = False
     """Whether it is in a source's update of its own sub-state."""
+
+    @property
+    def witness(self) -> Witness:
+        return Witness(self.message, self.k, self.node, self.substate)

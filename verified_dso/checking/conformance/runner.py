@@ -5,6 +5,7 @@ from dataclasses import replace
 from types import TracebackType
 from typing import Self
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.sizes import idle_steps
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.float_run import FloatRun, Progress
@@ -128,6 +129,7 @@ class Runner:
     def supports(self, algorithm: Algorithm) -> frozenset[str]:
         """The extensions that it asks for, in its reply to the plainest `init`."""
         if algorithm not in self._supports:
+            scheme_named(algorithm).rulebook()
             scenario = _plainest(algorithm)
             try:
                 self._start(RoundedDesign(scenario, design_for(scenario), self.allowance))

@@ -1,5 +1,6 @@
 """A log as JSON Lines, or as one JSON list of the same objects."""
 
+from contextlib import suppress
 from functools import partial
 
 from verified_dso.files.documents.parsing import parse_document
@@ -34,12 +35,18 @@ def _objects(text: str, log: Log) -> list[tuple[str, object]]:
     objects = []
     for number, line in enumerate(text.split("\n"), start=1):
         if line.strip() and not line.lstrip().startswith(("#", "%", "//")):
-            try:
-                objects.append((f"line {number}", parse_document(line, "", ".json").value))
-            except InputError as error:
-                cause = str(error).removeprefix(": ").replace("line 1", f"line {number}", 1)
-                raise log.error(f"{cause}; a log has one whole JSON object a line") from None
+            objects.append((f"line {number}", _parsed(line, number, log)))
     return objects
+
+
+def _parsed(line: str, number: int, log: Log) -> object:
+    with suppress(InputError):
+        return parse_document(line, log.name, ".json").value
+    try:
+        # In its place in the file, so that the error names the right line.
+        return parse_document("\n" * (number - 1) + line, log.name, ".json").value
+    except InputError as error:
+        raise error.reworded(f"{error}; a log has one whole JSON object a line") from None
 
 
 def _object(value: object, log: Log, place: LogPlace) -> Fields:

@@ -11,8 +11,8 @@ from verified_dso.cases.edits import with_lies_listed, written_out
 from verified_dso.cases.harm import harm_in, on_trust
 from verified_dso.cases.own_code import UserRule
 from verified_dso.cases.space import Space
-from verified_dso.checking.judging.judgement import Judgement
-from verified_dso.checking.judging.runner import Runner
+from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.divergence.certificates import certify_divergence
