@@ -140,7 +140,14 @@ def _require_counts(seed: int, cases: int, digits: int | None, age_cap: int | No
 
 def _as_asked(scenario: Scenario, algorithm: str | None, refresh: bool) -> Scenario:
     scenario.scheme.rulebook()
-    scenario.refuse("delay", "reboots", by="check, which judges the paper's own step,")
+    scenario.refuse(
+        "delay",
+        "reboots",
+        "deaths",
+        "measures",
+        "control",
+        by="check, which judges the paper's own step,",
+    )
     if algorithm is not None and scheme_named(algorithm) is not scenario.scheme:
         raise InputError(f"algorithm: it is {scenario.algorithm!r} here, not {algorithm!r}")
     return replace(scenario, refresh=True) if refresh else scenario

@@ -117,7 +117,7 @@ def test_a_bound_too_wide_to_mean_anything_is_no_pass():
 
 def test_a_suite_that_misses_a_branch_is_no_pass():
     result = check(Freshness, algorithm="freshness", cases=5)
-    assert why(result) == ("unknown", "never-reached", "long-silence")
+    assert why(result) == ("unknown", "never-reached", "tie", "long-silence")
 
 
 class LastWins(Resilient):

@@ -47,7 +47,14 @@ class TooLargeError(InputError):
 class RoundedDesign:
     def __init__(self, scenario: Scenario, design: Design, allowance: Allowance) -> None:
         self.rulebook = scenario.scheme.rulebook()
-        scenario.refuse("delay", "reboots", by="check, which judges the paper's own step,")
+        scenario.refuse(
+            "delay",
+            "reboots",
+            "deaths",
+            "measures",
+            "control",
+            by="check, which judges the paper's own step,",
+        )
         if len(scenario.nodes) * scenario.steps > MAX_REPLIES:
             raise InputError(
                 f"steps: {len(scenario.nodes):,} nodes for {scenario.steps:,} steps is past the "
