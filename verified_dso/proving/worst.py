@@ -14,6 +14,7 @@ from verified_dso.model.network import NO_LINKS, Cycle, Graph
 from verified_dso.model.numbers import ZERO
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
+from verified_dso.model.work import FOR_A_VERDICT, Work
 from verified_dso.proving.bounded.instance import Size, plant_for
 from verified_dso.simulation.run import simulate
 
@@ -23,7 +24,7 @@ TIGHT_CLAIMS = {
     "resilient-age-bound": "tight-resilient-age-bound",
     "tight-resilient-age-bound": "tight-resilient-age-bound",
 }
-MAX_WORST_CASE_WORK = 5_000_000
+_A_REPORT_AND_BLOCK: Work = 4
 
 
 def oldest_age(hops: Any, window: Any, stale_start: Any) -> Any:
@@ -71,7 +72,8 @@ def worst_case(size: Size) -> tuple[int, Scenario, Witness]:
             f"{3 * size.faults + 1}-robust"
         )
     age: int = oldest_age(size.hops, size.window, starts_stale(size))
-    if age * size.nodes * size.blocks**2 * (3 * size.faults + 1) > MAX_WORST_CASE_WORK:
+    reports = age * size.nodes * size.blocks * (3 * size.faults + 1)
+    if reports * size.blocks * _A_REPORT_AND_BLOCK > FOR_A_VERDICT:
         raise LimitError(f"the age is at most {age:,}, but a run that long is past the limit")
     # The first window's links come at its start and all others at the end, to age the most.
     silence = [NO_LINKS] * (size.window - 1)

@@ -15,6 +15,7 @@ from verified_dso.model.network import Cycle
 from verified_dso.model.scenario import Assumption, Scenario
 from verified_dso.model.verdict import Verdict
 from verified_dso.model.wording import counted
+from verified_dso.model.work import FOR_A_VERDICT, Work
 from verified_dso.proving.bounded.checks import (
     CHECKS,
     USUAL_PLANT,
@@ -40,7 +41,7 @@ Rule = Callable[..., Any] | None
 
 MAX_UNROLLED_NODES = 12
 MAX_UNROLLED_FAULTS = 2
-_MAX_WORK = 500_000
+_A_TERM: Work = 40
 """About proportional to the size of the query."""
 _SMALL = range(-2, 3)
 _TRUSTED = (
@@ -154,8 +155,9 @@ class _Decision:
 
     def _require_within_limits(self, steps: int) -> None:
         size = self.size
-        work = size.hops * size.nodes * (steps * size.blocks) ** 2 * (2 * size.faults + 1) ** 4
-        if size.nodes > MAX_UNROLLED_NODES or size.faults > MAX_UNROLLED_FAULTS or work > _MAX_WORK:
+        terms = size.hops * size.nodes * (steps * size.blocks) ** 2 * (2 * size.faults + 1) ** 4
+        is_large = size.nodes > MAX_UNROLLED_NODES or size.faults > MAX_UNROLLED_FAULTS
+        if is_large or terms * _A_TERM > FOR_A_VERDICT:
             raise LimitError(
                 "this is too large to unroll; the proof without --nodes covers every size, "
                 "and --worst gives the worst age of this one"

@@ -23,7 +23,8 @@ class Sizes:
     value: int = 0
 
     @property
-    def work(self) -> int:
+    def numbers(self) -> int:
+        """About how many a step of these sizes holds."""
         return (self.reports + 2 * self.faults + 3) * self.blocks * self.dimension
 
 

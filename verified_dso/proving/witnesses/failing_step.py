@@ -17,7 +17,7 @@ from verified_dso.proving.witnesses.listing import Step, allowed
 from verified_dso.proving.witnesses.real_node import outcome
 from verified_dso.proving.witnesses.witness import StepWitness
 
-_SMALL_DRAWS, _LARGE_DRAWS, _MOST_WORK = 500, 250, 6_000
+_SMALL_DRAWS, _LARGE_DRAWS, _MOST_NUMBERS = 500, 250, 6_000
 _MOST = {"faults": 300, "blocks": 130, "dimension": 130, "reports": 2_500, "first_node": 5_000}
 _MOST_TIED = 6
 
@@ -64,7 +64,7 @@ def _sizes(
             large["k"] = max(large.get("k", 0), large["ages"][0] + draw.randint(1, 9))
         sizes = replace(small(3), **large)
         sizes = replace(sizes, reports=max(sizes.reports, draw.randint(0, 2 * sizes.faults + 2)))
-        if sizes.work <= _MOST_WORK and sizes.blocks * sizes.dimension <= _MOST["blocks"] + 3:
+        if sizes.numbers <= _MOST_NUMBERS and sizes.blocks * sizes.dimension <= _MOST["blocks"] + 3:
             yield sizes
 
 
