@@ -36,3 +36,10 @@ def test_a_crash_leaves_its_code_and_its_last_words():
     with running("raise SystemExit('broken')", keeps_errors=True) as crashed:
         assert (crashed.ask(b"a", 60), crashed.has_ended) == (None, True)
         assert (crashed.exit_code(60), crashed.errors.strip()) == (1, b"broken")
+
+
+def test_a_worker_may_answer_only_once_its_input_ends():
+    with running("import sys; print(len(sys.stdin.read()))") as counter:
+        assert (counter.finish(b"a" * 500_000, 60), int(counter.output)) == (0, 500_000)
+    with running("import time; time.sleep(600)") as sleeper:
+        assert sleeper.finish(b"", 0.2) is None

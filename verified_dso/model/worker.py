@@ -63,11 +63,15 @@ class Worker:
             self._listener.start()
 
     @classmethod
-    def of_module(cls, module: str, *, keeps_errors: bool = False, **settings: str) -> Self:
+    def of_module(
+        cls, module: str, settings: Mapping[str, str] | None = None, *, keeps_errors: bool = False
+    ) -> Self:
         """`python -m module`, importing as we do. `settings` are added to its environment."""
         path = os.pathsep.join([*map(os.path.abspath, sys.path), str(Path(__file__).parents[2])])
         command = [sys.executable, "-P", "-m", module]
-        return cls(command, environment={"PYTHONPATH": path, **settings}, keeps_errors=keeps_errors)
+        return cls(
+            command, environment={"PYTHONPATH": path, **(settings or {})}, keeps_errors=keeps_errors
+        )
 
     def __enter__(self) -> Self:
         return self
@@ -109,6 +113,15 @@ class Worker:
         if not self.wait_for(lambda output: b"\n" in output, seconds):
             return None
         return self.take(self.output.index(b"\n") + 1)[:-1]
+
+    def finish(self, last_input: bytes, seconds: float) -> int | None:
+        """Send that, hang up, and read all that comes. Its exit code; None if the time is up."""
+        deadline = time.monotonic() + seconds
+        self.send(last_input)
+        self.wait_for(lambda _: not self._unsent, seconds)
+        self.hang_up()
+        self.wait_for(lambda _: False, deadline - time.monotonic())
+        return self.exit_code(deadline - time.monotonic()) if self.has_ended else None
 
     def look(self) -> None:
         """Read what has come already, where that can be told."""
@@ -179,9 +192,10 @@ class Worker:
         timer.daemon = True
         timer.start()
         try:
-            while self._unsent:
+            if self._unsent:
                 self._write()
-            self._read(self._stdout.fileno())
+            else:
+                self._read(self._stdout.fileno())
         finally:
             timer.cancel()
         self.has_ended &= not killed.is_set()

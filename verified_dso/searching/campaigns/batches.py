@@ -1,7 +1,6 @@
 """One batch of cases. A search is a numbered sequence of them, each with a seed of its own."""
 
 import os
-import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -19,6 +18,7 @@ from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.scenarios import Case, draw_case
 from verified_dso.cases.sizes import idle_steps, sizes_of
 from verified_dso.claims.premises import Premises
+from verified_dso.files.output import scratch_folder
 from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.seeded import draw
@@ -173,7 +173,7 @@ def _no_litter() -> Iterator[None]:
     if os.path.isdir(usual):
         yield
         return
-    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as home:
+    with scratch_folder() as home:
         configuration.set_hypothesis_home_dir(home)
         try:
             yield

@@ -4,46 +4,30 @@ Only a main thread can be interrupted, and no thread can be ended, so a user's c
 would hold such a worker for ever. Each thread keeps one process, which ends when the worker does.
 """
 
-import math
 import os
 import pickle
-import subprocess
-import sys
 import threading
+from base64 import b64decode, b64encode
 from typing import Any
 
 import cloudpickle
 
 from verified_dso.model.errors import LimitError
+from verified_dso.model.worker import Worker
 
 _own = threading.local()
 
 
 def run_apart(packed: bytes, seconds: float) -> Any:
     """The packed job's result. Its process is ended if that takes longer than `seconds`."""
-    process = getattr(_own, "process", None)
-    if process is None or process.poll() is not None:
-        process = _own.process = subprocess.Popen(
-            [sys.executable, "-m", __name__],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)},
-        )
-    assert process.stdin is not None and process.stdout is not None
-    timer = threading.Timer(seconds, process.kill)
-    timer.daemon = True
-    if seconds < math.inf:
-        timer.start()
-    try:
-        pickle.dump(packed, process.stdin)
-        process.stdin.flush()
-        result, error = pickle.load(process.stdout)
-    except (EOFError, OSError, pickle.UnpicklingError):
-        process.kill()
-        process.wait()
-        raise LimitError("your code ended its process on a worker, or never returned") from None
-    finally:
-        timer.cancel()
+    worker: Worker | None = getattr(_own, "worker", None)
+    if worker is None or not worker.is_running:
+        worker = _own.worker = Worker.of_module(__name__)
+    line = worker.ask(b64encode(packed), seconds)
+    if line is None:
+        worker.end()
+        raise LimitError("your code ended its process on a worker, or never returned")
+    result, error = pickle.loads(b64decode(line))
     if error is not None:
         raise error
     return result
@@ -54,13 +38,13 @@ def _serve() -> None:
     jobs, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)
-    while jobs.peek(1):
+    for line in jobs:
         answer: tuple[object, Exception | None]
         try:
-            answer = cloudpickle.loads(pickle.load(jobs))(), None
+            answer = cloudpickle.loads(b64decode(line))(), None
         except Exception as error:
             answer = None, error
-        answers.write(cloudpickle.dumps(answer))
+        answers.write(b64encode(cloudpickle.dumps(answer)) + b"\n")
         answers.flush()
 
 
