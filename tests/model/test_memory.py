@@ -1,7 +1,6 @@
 import pytest
 
 from verified_dso.model import memory
-from verified_dso.model.errors import LimitError
 from verified_dso.model.memory import MemoryGuard, Room, room_on_the_machine
 
 GIB = 2**30
@@ -39,14 +38,13 @@ def machine(root, monkeypatch, membership, held):
 def test_a_containers_limit_counts(tmp_path, monkeypatch, membership):
     machine(tmp_path, monkeypatch, membership, 3 * GIB)
     assert room_on_the_machine() == Room(GIB, GIB + 2000)
-    MemoryGuard().grow(2**25)
+    assert MemoryGuard().grow(2**25) is None
     machine(tmp_path, monkeypatch, membership, 4 * GIB - 2**20)
-    MemoryGuard().grow(1000)
-    with pytest.raises(LimitError):
-        MemoryGuard().grow(2**25)
+    assert MemoryGuard().grow(1000) is None
+    assert MemoryGuard().grow(2**25) is not None
 
 
 def test_a_system_that_says_nothing_stops_nothing(tmp_path, monkeypatch):
     monkeypatch.setattr(memory, "_PROC", tmp_path)
     assert room_on_the_machine() is None
-    MemoryGuard().grow(GIB)
+    assert MemoryGuard().grow(GIB) is None

@@ -9,8 +9,6 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from verified_dso.model.errors import LimitError
-
 OUT_OF_MEMORY = "the memory ran out"
 
 _MIB = 2**20
@@ -80,12 +78,13 @@ class MemoryGuard:
     def __init__(self) -> None:
         self._unseen = 0
 
-    def grow(self, size: int) -> None:
-        """Count about so many new bytes. Raises `LimitError` where little is left."""
+    def grow(self, size: int) -> str | None:
+        """Count about so many new bytes. Where little is left, the reason to stop."""
         self._unseen += size
         if self._unseen < _BYTES_BETWEEN_LOOKS:
-            return
+            return None
         stride, self._unseen = self._unseen, 0
         for room in filter(None, [*_under_own_caps(), room_on_the_machine()]):
             if room.left < max(_LEAST_SPARE, room.used // 16, 2 * stride):
-                raise LimitError(f"{OUT_OF_MEMORY}, with {room.used // _MIB:,} MiB in use")
+                return f"{OUT_OF_MEMORY}, with {room.used // _MIB:,} MiB in use"
+        return None

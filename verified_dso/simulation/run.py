@@ -6,6 +6,7 @@ from verified_dso.designing.design import Design, design_for
 from verified_dso.model.adversary import Message
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.limits import MAX_BITS, MAX_DIGITS, MAX_NODE_STEPS, MAX_TRACE_BYTES
+from verified_dso.model.memory import MemoryGuard
 from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
@@ -18,6 +19,7 @@ from verified_dso.simulation.plant import RunningPlant
 from verified_dso.simulation.trace import Trace
 
 _STEPS_BETWEEN_SIZE_CHECKS = 8
+_BYTES_A_BELIEF = 400
 _NO_MEASUREMENT = Vector.zeros(0)
 
 
@@ -37,7 +39,7 @@ class Simulation:
         self._strategy = strategy or named
         self._nodes = FieldNodes(scenario, design, observer)
         self._plant = RunningPlant(scenario, design)
-        self._bytes = 0
+        self._bytes, self._memory = 0, MemoryGuard()
         self.trace = Trace(scenario, design, observer=observer)
         self._on_their_way: dict[int, list[tuple[int, int, int, Beliefs]]] = {}
         """By the step of their arrival: the receiver, the sender, when it sent, and what."""
@@ -109,12 +111,15 @@ class Simulation:
         for j in range(len(trace.plant[k])):
             vectors += [estimate for _, estimate in trace.distinct_estimates(k, j)]
         sizes = [(vector.bits(), len(vector) + 1) for vector in vectors]
-        self._bytes += _STEPS_BETWEEN_SIZE_CHECKS * sum(bits * count for bits, count in sizes) // 8
+        numbers = _STEPS_BETWEEN_SIZE_CHECKS * sum(bits * count for bits, count in sizes) // 8
+        beliefs = _STEPS_BETWEEN_SIZE_CHECKS * len(trace.states[k]) * len(trace.plant[k])
+        self._bytes += numbers
+        passed: str | None
         if max(sizes)[0] > MAX_BITS:
             passed = f"a number passed the limit of {MAX_DIGITS:,} digits"
         elif self._bytes > MAX_TRACE_BYTES:
             passed = f"the exact numbers passed the limit of {MAX_TRACE_BYTES // 2**30} GiB"
-        else:
+        elif (passed := self._memory.grow(numbers + beliefs * _BYTES_A_BELIEF)) is None:
             return
         raise LimitError(f"at k = {k} {passed}; run fewer steps, or give the plant fewer digits")
 
