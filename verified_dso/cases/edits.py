@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from verified_dso.cases.sizes import idle_steps
 from verified_dso.model.adversary import Adversary, Message
+from verified_dso.model.field import Control
 from verified_dso.model.gains import Gains
 from verified_dso.model.matrices import Matrix, identity, stack, take_rows
 from verified_dso.model.network import (
@@ -83,36 +84,25 @@ def renumbered(
     def by_node(values: Mapping[int, V]) -> dict[int, V]:
         return {place[node]: value for node, value in values.items() if node in place}
 
-    def by_link(values: Mapping[Link, V]) -> dict[Link, V]:
-        kept = ((a, b) for a, b in values if a in ends and b in ends and ends[a] != ends[b])
-        return {(ends[a], ends[b]): values[a, b] for a, b in kept}
-
-    adversary, gains = scenario.adversary, scenario.gains
-    kept = ((a, b) for a, b in scenario.network.possible_links() if a in ends and b in ends)
-    new_links = {(a, b): (ends[a], ends[b]) for a, b in kept if ends[a] != ends[b]}
-    network = scenario.network.relinked(new_links)
+    adversary, gains, links = scenario.adversary, scenario.gains, _new_links(scenario.network, ends)
     messages = {
         (k, ends[a], ends[b]): message
         for (k, a, b), message in adversary.messages.items()
         if a in ends and b in ends
     }
-    control, target = scenario.control, scenario.target
-    if control is not None:
-        # Without the node that sets an input the loop is open, which is another case to judge.
-        setters = tuple(ends[node] for node in control.setters if node in ends)
-        control = replace(control, setters=setters) if len(setters) == control.K.nrows() else None
+    target = scenario.target
     if target is not None and target.nodes is not None:
-        target = replace(target, nodes=frozenset(by_node(dict.fromkeys(target.nodes))))
+        target = replace(target, nodes=frozenset(place[i] for i in target.nodes if i in place))
     liars = frozenset(by_node(dict.fromkeys(adversary.nodes)))
     return {
         "nodes": tuple(scenario.nodes[node] for node in order),
         "sensors": tuple(scenario.sensors[node] for node in order),
-        "network": network,
-        "delays": by_link(scenario.delays),
+        "network": scenario.network.relinked(links),
+        "delays": {links[i]: delay for i, delay in scenario.delays.items() if i in links},
         "reboots": frozenset((k, place[node]) for k, node in scenario.reboots if node in place),
         "deaths": by_node(scenario.deaths),
         "measures": by_node(scenario.measures),
-        "control": control,
+        "control": _with_setters(scenario.control, ends),
         "target": target,
         "adversary": replace(adversary, nodes=liars, messages=messages),
         "gains": replace(gains, poles=by_node(gains.poles), L=by_node(gains.L)),
@@ -124,6 +114,18 @@ def renumbered(
             if node in place
         },
     }
+
+
+def _with_setters(control: Control | None, new: Mapping[int, int]) -> Control | None:
+    """Without a node that sets an input the loop is open, which is another case to judge."""
+    if control is None or not new.keys() >= set(control.setters):
+        return None
+    return replace(control, setters=tuple(new[node] for node in control.setters))
+
+
+def _new_links(network: Network, new: Mapping[int, int]) -> dict[Link, Link]:
+    kept = ((a, b) for a, b in network.possible_links() if a in new and b in new)
+    return {(a, b): (new[a], new[b]) for a, b in kept if new[a] != new[b]}
 
 
 def with_first(scenario: Scenario, first: Sequence[int]) -> Scenario:

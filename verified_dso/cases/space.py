@@ -56,6 +56,8 @@ class Space:
 
     def __post_init__(self) -> None:
         dropped = self.dropped
+        # An algorithm that no case can be drawn for is refused before any work is done.
+        self.scheme.plant_style()
         if dropped is not None and self.algorithm not in dropped.algorithms:
             fits = " or ".join(map(repr, dropped.algorithms))
             raise InputError(f"break: {dropped.name!r} is for algorithm {fits}")

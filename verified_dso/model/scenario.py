@@ -1,18 +1,17 @@
 """Everything that fixes one run."""
 
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Literal, get_args
 
-from verified_dso.algorithms.scheme import Scheme, only_for, scheme_named
+from verified_dso.algorithms.scheme import Scheme, scheme_named
 from verified_dso.model.adversary import Adversary
+from verified_dso.model.consistency import require_consistent
 from verified_dso.model.errors import InputError
 from verified_dso.model.field import ActualPlant, Control, DrawnDelay
 from verified_dso.model.gains import Gains
-from verified_dso.model.limits import MAX_NODES, MAX_STATES, MAX_STEPS
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import Graph, Link, Network
 from verified_dso.model.numbers import Rational
@@ -20,7 +19,7 @@ from verified_dso.model.seeded import draw
 from verified_dso.model.signals import Signal, in_stream
 from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
-from verified_dso.model.wording import counted, listed
+from verified_dso.model.wording import listed
 
 Algorithm = str
 """The name of a `Scheme`."""
@@ -122,13 +121,7 @@ class Scenario:
     """Every file that it was read from, so that no output overwrites one."""
 
     def __post_init__(self) -> None:
-        self._check_sizes()
-        self._check_shapes()
-        self._check_observer()
-        self._check_links()
-        self._check_dynamics()
-        self._check_field()
-        self._check_target()
+        require_consistent(self)
         self._separate_streams()
         self._drop_what_changes_nothing()
 
@@ -243,135 +236,6 @@ class Scenario:
         """Some nodes by name, for a message; a long list is cut short."""
         return listed([self.nodes[node] for node in sorted(nodes)])
 
-    def _check_sizes(self) -> None:
-        for place, size, least, limit in (
-            ("steps", self.steps, 0, MAX_STEPS),
-            ("network.nodes", len(self.nodes), 1, MAX_NODES),
-            ("plant.A", self.n, 1, MAX_STATES),
-            ("observer.faults", self.faults, 0, MAX_NODES),
-            ("network.window", 1 if self.window is None else self.window, 1, MAX_STEPS),
-        ):
-            if not least <= size <= limit:
-                raise InputError(f"{place}: {size:,} is outside the limits, {least} to {limit:,}")
-        name, times = Counter(self.nodes).most_common(1)[0]
-        if times > 1:
-            raise InputError(f"network.nodes: {name!r} is listed {times} times")
-
-    def _check_shapes(self) -> None:
-        n = self.n
-        if self.A.ncols() != n:
-            raise InputError(f"plant.A: must be square, but is {n} by {self.A.ncols()}")
-        lengths = [("plant.x0", len(self.x0))]
-        for name, C in zip(self.nodes, self.sensors, strict=True):
-            lengths.append((f"sensors.{name}: a row", C.ncols()))
-        for node, estimate in self.initial.items():
-            lengths.append((f"observer.initial.{self.nodes[node]}", len(estimate)))
-        if self.disturbance is not None:
-            lengths.append(("plant.disturbance", self.disturbance.size))
-        if self.B is not None:
-            lengths.append(("plant.B: a column", self.B.nrows()))
-        if self.T is not None:
-            lengths += [("observer.T: a row", self.T.ncols()), ("observer.T", self.T.nrows())]
-        if self.actual is not None:
-            A = self.actual.A
-            lengths += [("plant.actual.A: a row", A.ncols()), ("plant.actual.A", A.nrows())]
-        if self.control is not None:
-            lengths.append(("control.K: a row", self.control.K.ncols()))
-        if self.target is not None and self.target.of is not None:
-            lengths.append(("target.of: a row", self.target.of.ncols()))
-        for (k, _, _), message in self.adversary.messages.items():
-            if message is not None:
-                lengths.append(
-                    (f"adversary.messages: an estimate at k = {k}", len(message.estimate))
-                )
-        for place, length in lengths:
-            if length != n:
-                raise InputError(f"{place} has length {length}, but A is {n} by {n}")
-        for node, signal in self.noise.items():
-            if signal.size != self.sensors[node].nrows():
-                raise InputError(
-                    f"noise.{self.nodes[node]} has length {signal.size}, but that node has "
-                    f"{counted(self.sensors[node].nrows(), 'output')}"
-                )
-
-    def _check_observer(self) -> None:
-        given = {
-            "faults": self.faults,
-            "refresh": self.refresh,
-            "liars": self.local_liars,
-            "weights": self.weights != "uniform",
-        }
-        for key, is_given in given.items():
-            if is_given and key not in self.scheme.options:
-                raise InputError(f"observer.{key}: {only_for(key)}")
-        if self.adversary.nodes and not self.scheme.keeps_ages:
-            raise InputError(f"adversary: {self.scheme.title} is run without liars")
-        if not self.regular:
-            raise InputError("adversary.nodes: every node lies, so there is nothing to observe")
-
-    def _check_links(self) -> None:
-        if self.window is not None and self.network.own_intervals is not None:
-            raise InputError("network.window: a network with intervals of its own takes no window")
-        for k, sender, receiver in self.adversary.messages:
-            link = f"{self.nodes[sender]} → {self.nodes[receiver]}"
-            if sender not in self.adversary.nodes:
-                raise InputError(
-                    f"adversary.messages: {link} at k = {k} is from a node not in adversary.nodes"
-                )
-            if not 0 <= k <= MAX_STEPS or (sender, receiver) not in self.network.links(k):
-                raise InputError(f"adversary.messages: the link {link} is not up at k = {k}")
-
-    def _check_dynamics(self) -> None:
-        if self.input is not None:
-            if self.B is None:
-                raise InputError("plant.input: the plant needs a `B` for the input to act through")
-            if self.input.size != self.B.ncols():
-                raise InputError(
-                    f"plant.input has length {self.input.size}, but B has "
-                    f"{counted(self.B.ncols(), 'column')}"
-                )
-        if min([self.delay, *self.delays.values()]) < 0:
-            raise InputError("network.delay: a delay is at least 0")
-        if any(k < 1 or not 0 <= node < len(self.nodes) for k, node in self.reboots):
-            raise InputError("network.reboots: each needs a node of the network, and k ≥ 1")
-        if not self.scheme.keeps_ages:
-            self.refuse("delay", by=f"{self.scheme.title}, whose messages have no ages,")
-
-    def _check_field(self) -> None:
-        if self.actual is not None and _shape(self.actual.B) != _shape(self.B):
-            raise InputError("plant.actual.B: it needs the shape of the model's `B`")
-        if (control := self.control) is not None:
-            if self.B is None or not self.B.ncols() == control.K.nrows() == len(control.setters):
-                raise InputError("control: each column of `B` needs a row of K, and a node")
-            if liars := self.adversary.nodes.intersection(control.setters):
-                raise InputError(
-                    f"control.inputs: {self.names(liars)} may lie, and could then set any input"
-                )
-        if not self.survivors:
-            raise InputError("network.deaths: every regular node dies, so none is left to observe")
-        for k, node in sorted(self.reboots):
-            if not self.is_alive(k, node):
-                raise InputError(f"network.reboots: node {self.nodes[node]} is dead by k = {k}")
-        for k, sender, _ in self.adversary.messages:
-            if not self.is_alive(k, sender):
-                raise InputError(
-                    f"adversary.messages: node {self.nodes[sender]} is dead by k = {k}"
-                )
-
-    def _check_target(self) -> None:
-        if (target := self.target) is None:
-            return
-        rows = self.n if target.of is None else target.of.nrows()
-        for key, limit in (("error", target.error), ("rms", target.rms)):
-            if isinstance(limit, tuple) and len(limit) != rows:
-                raise InputError(f"target.{key} has length {len(limit)}, but needs {rows}")
-        if target.nodes is not None and not target.nodes:
-            raise InputError("target.nodes: lists no node")
-        if lost := set(target.nodes or ()).difference(self.survivors):
-            raise InputError(
-                f"target.nodes: nothing is promised of {self.names(lost)}, which may lie or die"
-            )
-
     def _separate_streams(self) -> None:
         for key in ("input", "disturbance"):
             if (signal := getattr(self, key)) is not None:
@@ -381,10 +245,6 @@ class Scenario:
             for node, signal in self.noise.items()
         }
         object.__setattr__(self, "noise", noise)
-
-
-def _shape(M: Matrix | None) -> tuple[int, int] | None:
-    return None if M is None else (M.nrows(), M.ncols())
 
 
 def measuring_nodes(scenario: Scenario) -> list[int]:

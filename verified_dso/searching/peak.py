@@ -5,11 +5,12 @@ The runs leave out the input, noise and reboots. So the peak is a multiple of th
 
 import time
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations, count, islice, product
 
 from verified_dso.cases.drawing.choices import Chooser
+from verified_dso.cases.local_liars import may_lie, spread_out
 from verified_dso.designing.design import Design
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.matrices import worst_signs
@@ -41,7 +42,9 @@ class Peak:
 def _peak_of(trace: Trace) -> Peak:
     best = Peak(trace, ZERO, 0, 0)
     for k, states in enumerate(trace.states):
-        held = {tuple(id(b.estimate) for b in states[node].beliefs): node for node in trace.regular}
+        held = {
+            tuple(id(b.estimate) for b in states[node].beliefs): node for node in trace.living(k)
+        }
         for node in held.values():
             if (error := trace.error(k, node)) > best.error:
                 best = Peak(trace, error, k, node)
@@ -68,11 +71,15 @@ class _Climb:
     def __init__(self, scenario: Scenario, design: Design, allowed: Collection[str]) -> None:
         self._scenario, self._design = scenario, design
         self._strategies = [name for name in STRATEGIES if name in allowed] or ["silent"]
-        liars, nodes = scenario.adversary.nodes, range(len(scenario.nodes))
+        liars = scenario.adversary.nodes
         reach = Counter(sender for sender, _ in scenario.network.possible_links())
-        suspects = sorted(nodes, key=lambda node: (node not in liars, -reach[node]))
-        size = min(max(scenario.faults, len(liars)), len(nodes) - 1)
-        self._placements = list(islice(combinations(suspects, size), _MOST_PLACEMENTS))
+        suspects = sorted(may_lie(scenario), key=lambda node: (node not in liars, -reach[node]))
+        size = min(max(scenario.faults, len(liars)), len(scenario.nodes) - 1, len(suspects))
+        placements: Iterable[Collection[int]] = combinations(suspects, size)
+        if scenario.local_liars and suspects:
+            turns = (suspects[first:] + suspects[:first] for first in range(len(suspects)))
+            placements = (spread_out(scenario, turn) for turn in turns)
+        self._placements = list(islice(placements, _MOST_PLACEMENTS))
 
     def _adversary(self, liars: Collection[int], strategy: str) -> Adversary:
         return Adversary(frozenset(liars), strategy) if liars else Adversary()

@@ -1,4 +1,4 @@
-"""A known input, delays and reboots for a drawn case."""
+"""A known input, delays, reboots and local liars for a drawn case."""
 
 from dataclasses import replace
 
@@ -6,6 +6,7 @@ from verified_dso.cases.drawing import plants
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design
+from verified_dso.model.field import DrawnDelay
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal
@@ -16,6 +17,8 @@ _MOST_STEPS = 80
 def with_dynamics(choose: Chooser, scenario: Scenario) -> Scenario:
     """Now and then some of them. Links that repeat in bounded time can take any delay."""
     network = scenario.network
+    if scenario.faults and choose.one_in(4):
+        scenario = replace(scenario, local_liars=True)
     intervals = network.own_intervals
     repeats = network.repeating or (intervals is not None and intervals.longest is not None)
     if not repeats or not choose.one_in(5):
@@ -28,7 +31,9 @@ def with_dynamics(choose: Chooser, scenario: Scenario) -> Scenario:
     if kinds & 2:
         links = sorted(link for link in network.possible_links() if link[0] != link[1])
         delays = {link: choose.below(4) for link in choose.sample(links, min(len(links), 3))}
-        scenario = replace(scenario, delay=choose.below(2), delays=delays)
+        scenario = replace(scenario, delay=choose.below(3), delays=delays)
+        if choose.one_in(2):
+            scenario = replace(scenario, drawn_delay=DrawnDelay(0, choose.below(1000)))
     if kinds & 4:
         nodes, times = len(scenario.nodes), range(1 + choose.below(2))
         reboots = frozenset((choose.between(1, 12), choose.below(nodes)) for _ in times)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.loose import tenths
+from verified_dso.cases.local_liars import may_lie, spread_out
 from verified_dso.cases.own_code import as_strategy
 from verified_dso.cases.space import Space
 from verified_dso.model.adversary import Adversary, Claimed, Message
@@ -45,15 +46,7 @@ def draw_adversary(
     choose: Chooser, space: Space, scenario: Scenario
 ) -> tuple[str, Adversary, Strategy | None]:
     """Its name, the scenario's part, and the strategy to play where no name stands for it."""
-    nodes, liars = len(scenario.nodes), sorted(scenario.adversary.nodes)
-    if scenario.local_liars:
-        liars = _local_liars(choose, space, scenario)
-    elif space.held is not None or not liars:
-        count = min(space.liars_for(scenario.faults), nodes - 1)
-        first = sorted(space.suspects) if space.suspects and not choose.one_in(2) else []
-        liars = first + choose.sample(
-            [n for n in range(nodes) if n not in first], count - len(first)
-        )
+    liars = (_local_liars if scenario.local_liars else _total_liars)(choose, space, scenario)
     if not liars:
         return "", Adversary(), None
     again = _AGAIN + ("free",) * 30 * (space.largest is not None)
@@ -77,22 +70,28 @@ def draw_adversary(
     return name, Adversary(frozenset(liars), "script"), strategy
 
 
+def _total_liars(choose: Chooser, space: Space, scenario: Scenario) -> list[int]:
+    if space.held is None and scenario.adversary.nodes:
+        return sorted(scenario.adversary.nodes)
+    allowed = may_lie(scenario)
+    count = min(space.liars_for(scenario.faults), len(scenario.nodes) - 1)
+    first = []
+    if space.suspects and not choose.one_in(2):
+        first = sorted(space.suspects.intersection(allowed))
+    return first + choose.sample([n for n in allowed if n not in first], count - len(first))
+
+
 def _local_liars(choose: Chooser, space: Space, scenario: Scenario) -> list[int]:
     """The named ones, or else as many as can lie while no node hears more than f of them."""
-    f, nodes = scenario.faults, range(len(scenario.nodes))
-    senders = senders_by_receiver(scenario.network.possible_links())
+    allowed = may_lie(scenario)
     if space.breaks("total-faults"):
-        crowded = [heard for heard in senders.values() if len(heard) > f]
-        return choose.sample(choose.among(crowded), f + 1) if crowded else []
+        inboxes = senders_by_receiver(scenario.network.possible_links()).values()
+        heard = ([node for node in senders if node in allowed] for senders in inboxes)
+        crowded = [senders for senders in heard if len(senders) > scenario.faults]
+        return choose.sample(choose.among(crowded), scenario.faults + 1) if crowded else []
     if scenario.adversary.nodes and choose.one_in(2):
         return sorted(scenario.adversary.nodes)
-    liars: set[int] = set()
-    for node in dict.fromkeys([*sorted(space.suspects), *choose.sample(nodes)]):
-        more = liars | {node}
-        fits = all(len(more.intersection(senders[i])) <= f for i in senders.keys() - more)
-        if fits and len(more) < len(nodes):
-            liars = more
-    return sorted(liars)
+    return spread_out(scenario, [*sorted(space.suspects), *choose.sample(allowed)])
 
 
 def _free(choose: Chooser, size: int) -> Strategy:
