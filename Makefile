@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: demo test quick lint versions
+.PHONY: observer.c demo test quick lint versions
 
 demo: .venv/installed
 	.venv/bin/verified-dso demo
@@ -15,6 +15,10 @@ lint: .venv-dev/installed
 	.venv-dev/bin/ruff check .
 	.venv-dev/bin/ruff format --check .
 	.venv-dev/bin/mypy
+
+# The example is the C library in one file. A test fails until it is renewed.
+observer.c: .venv-dev/installed
+	.venv-dev/bin/python -c 'from verified_dso.report.exports.firmware import in_one_file; print(in_one_file(), end="")' > verified_dso/examples/implementations/observer.c
 
 versions:
 	PYTHON=$(PYTHON) .ci/versions lowest

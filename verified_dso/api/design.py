@@ -5,16 +5,19 @@ from verified_dso.designing.design import design_for
 from verified_dso.designing.design_result import DesignResult
 from verified_dso.files.text.decoding import FilePath
 from verified_dso.model.arguments import checks_arguments
-from verified_dso.report.destinations import kind_of, require_writable
+from verified_dso.report.destinations import kind_of, require_firmware_folder, require_writable
 
 
 @checks_arguments
-def design(scenario: ScenarioSource, *, export: FilePath | None = None) -> DesignResult:
+def design(
+    scenario: ScenarioSource, *, export: FilePath | None = None, firmware: FilePath | None = None
+) -> DesignResult:
     """Find the coordinates x = T z and the gains L that a scenario's observer runs with.
 
     For Algorithm 1, T⁻¹AT is block lower triangular with one block for each sensor that observes
     something new (Lemma 1). For Algorithm 2 it is block diagonal, with one block a mode.
     `export` also writes the matrices, rounded to doubles, to a `.npz`, a `.mat` or a C header `.h`.
+    `firmware` is a folder, into which it writes a C library for one node with this design.
 
     >>> import verified_dso
     >>> scenario = verified_dso.make_scenario(
@@ -29,10 +32,16 @@ def design(scenario: ScenarioSource, *, export: FilePath | None = None) -> Desig
     if export is not None:
         kind_of(export, "export")
         require_writable(export)
+    if firmware is not None:
+        require_firmware_folder(firmware)
     with opened(scenario) as loaded:
         result = DesignResult(loaded, design_for(loaded))
     if export is not None:
         from verified_dso.report.writing import write_design
 
         write_design(export, result)
+    if firmware is not None:
+        from verified_dso.report.writing import write_firmware
+
+        write_firmware(firmware, result)
     return result

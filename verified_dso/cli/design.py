@@ -17,6 +17,10 @@ def design(
         Path | None,
         typer.Option(metavar="FILE", help="Also write the matrices: .npz, .mat or a C header .h."),
     ] = None,
+    firmware: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Also write a C library for one node, with this design."),
+    ] = None,
     as_json: Json = False,
     details: Details = False,
 ) -> None:
@@ -24,7 +28,7 @@ def design(
     from verified_dso.api.inputs import opened
     from verified_dso.report.design_text import summarise_design
 
-    outputs = Outputs(export=export, inputs=[scenario])
+    outputs = Outputs(export=export, firmware=firmware, inputs=[scenario])
     with within_limits(as_json), opened(scenario) as loaded:
         outputs.protect(loaded.files)
         result = verified_dso.design(loaded)

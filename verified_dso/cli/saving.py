@@ -26,6 +26,7 @@ class Outputs:
         csv: Path | None = None,
         itf: Path | None = None,
         export: Path | None = None,
+        firmware: Path | None = None,
         rounded: bool = False,
         inputs: Iterable[Path | str | None] = (),
     ) -> None:
@@ -35,6 +36,7 @@ class Outputs:
             "csv": csv,
             "itf": itf,
             "export": export,
+            "firmware": firmware,
         }
         self._paths = {kind: path for kind, path in asked.items() if path is not None}
         self._rounded = rounded
@@ -42,13 +44,20 @@ class Outputs:
 
     def protect(self, inputs: Iterable[Path | str | None]) -> None:
         """Refuse to go on if an output would replace one of these files."""
-        from verified_dso.report.destinations import kind_of, require_writable
+        from verified_dso.report.destinations import (
+            kind_of,
+            require_firmware_folder,
+            require_writable,
+        )
 
         sources = [source for source in inputs if source is not None]
         for kind, path in self._paths.items():
             try:
-                kind_of(path, kind)
-                require_writable(path, sources)
+                if kind == "firmware":
+                    require_firmware_folder(path, sources)
+                else:
+                    kind_of(path, kind)
+                    require_writable(path, sources)
             except InputError as error:
                 raise InputError(f"--{kind} {error}") from None
 
@@ -70,6 +79,8 @@ class Outputs:
                 writing.write_plot(path, result)
             elif kind == "export":
                 writing.write_design(path, result)
+            elif kind == "firmware":
+                writing.write_firmware(path, result)
             else:
                 writing.write_export(path, kind, result, rounded=self._rounded)
         except writing.NothingToShowError as nothing:

@@ -8,7 +8,7 @@ from typing import Literal
 from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError
 
-Kind = Literal["report", "plot", "csv", "itf", "export"]
+Kind = Literal["report", "plot", "csv", "itf", "export", "firmware"]
 
 SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "report": (".html", ".htm"),
@@ -41,6 +41,33 @@ def require_writable(path: FilePath, inputs: Iterable[FilePath] = ()) -> None:
         raise InputError(f"{shown_path(path)}: cannot be written: {obstacle}")
     if any(same_file(path, source) for source in inputs):
         raise InputError(f"{shown_path(path)}: this file is an input; choose another name")
+
+
+def require_firmware_folder(folder: FilePath, inputs: Iterable[FilePath] = ()) -> None:
+    """Refuse a folder in which the library would replace what a user wrote or changed."""
+    from verified_dso.report.exports.c_header import is_c_header
+    from verified_dso.report.exports.firmware import HEADER, SOURCES
+
+    inputs, header = list(inputs), Path(folder, HEADER)
+    require_writable(header, inputs)
+    if header.is_file() and not is_c_header(_lines_of(header)):
+        raise InputError(f"{shown_path(header)}: this file is not a design; move it away first")
+    for source in SOURCES:
+        path = Path(folder, source.name)
+        require_writable(path, inputs)
+        if path.is_file() and _lines_of(path) != _lines_of(source):
+            raise InputError(
+                f"{shown_path(path)}: this file differs from the library's, and would be lost; "
+                f"move it away, or export {HEADER} alone"
+            )
+
+
+def _lines_of(path: Path) -> bytes:
+    """Version control may have changed the line ends."""
+    try:
+        return path.read_bytes().replace(b"\r\n", b"\n")
+    except OSError as error:
+        raise InputError(f"{shown_path(path)}: cannot be read: {error.strerror}") from None
 
 
 def same_file(first: FilePath, second: FilePath) -> bool:

@@ -7,7 +7,7 @@ from verified_dso.files.output import write_whole
 from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.report.charts.building import charts_of
-from verified_dso.report.destinations import Kind, require_writable
+from verified_dso.report.destinations import Kind, require_firmware_folder, require_writable
 from verified_dso.report.summary import Summary
 
 
@@ -58,8 +58,22 @@ def write_design(path: FilePath, result: object) -> None:
     try:
         content = writer(result._scenario, result._design)
     except InputError as error:
-        raise InputError(f"{shown_path(path)}: not written: {error}") from None
+        raise error.reworded(f"{shown_path(path)}: not written: {error}") from None
     write_whole(path, content)
+
+
+def write_firmware(folder: FilePath, result: object) -> None:
+    from verified_dso.designing.design_result import DesignResult
+    from verified_dso.report.exports.firmware import firmware_files
+
+    assert isinstance(result, DesignResult)
+    require_firmware_folder(folder, result._scenario.files)
+    try:
+        files = firmware_files(result._scenario, result._design)
+    except InputError as error:
+        raise error.reworded(f"{shown_path(folder)}: not written: {error}") from None
+    for name, content in files.items():
+        write_whole(os.path.join(folder, name), content)
 
 
 def _run_for(path: FilePath, result: object) -> ShownRun | None:

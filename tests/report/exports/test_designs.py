@@ -149,6 +149,6 @@ def test_a_gain_too_large_for_a_double_is_refused(tmp_path):
     scenario = verified_dso.make_scenario(
         plant={"A": 2}, sensors={1: "1e-400"}, network={"graphs": [[(1, 2)]]}
     )
-    with pytest.raises(verified_dso.InputError, match="L_1 has an entry beyond the range"):
+    with pytest.raises(verified_dso.InputError, match="L_1") as refusal:
         verified_dso.design(scenario, export=tmp_path / "d.h")
-    assert not (tmp_path / "d.h").exists()
+    assert refusal.value.kind == "limit" and not (tmp_path / "d.h").exists()

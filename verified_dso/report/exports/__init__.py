@@ -1,1 +1,1 @@
-"""A run in formats that other tools read."""
+"""Runs and designs in formats that other tools read."""

@@ -7,7 +7,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.report.exports.design_arrays import FORMAT, Array, DesignArrays, is_identifier
 
 _OPENING = """\
-/* An observer design, written by `verified-dso design --export`.
+/* An observer design, written by `verified-dso design`.
  *
  * All is in the coordinates z, where x = T z. Each number is the double nearest to the exact one.
  * For single precision, define DSO_REAL as float first. An empty array is left out.
@@ -25,14 +25,19 @@ typedef struct {
     const char *name; /* UTF-8 */
     int outputs;      /* the rows of C, and the columns of L */
     int tracked;      /* the rows of L */
-    const DSO_REAL *C, *L, *view, *localA, *localC;
+    const DSO_REAL *C, *L, *view, *localA, *localC, *localB;
 } dso_node;
 """
-_ROLES = ("C", "L", "view", "localA", "localC")
+_ROLES = ("C", "L", "view", "localA", "localC", "localB")
 
 
 def c_header(scenario: Scenario, design: Design) -> bytes:
     return "\n".join(_lines(DesignArrays(scenario, design, is_identifier))).encode()
+
+
+def is_c_header(content: bytes) -> bool:
+    """Whether it is a design as `c_header` writes one, in this release or an earlier one."""
+    return content.startswith(b"/* An observer design, written by `verified-dso design")
 
 
 def _lines(arrays: DesignArrays) -> Iterator[str]:
@@ -40,7 +45,7 @@ def _lines(arrays: DesignArrays) -> Iterator[str]:
     yield _OPENING
     for name, value in {
         "FORMAT": FORMAT,
-        "RESILIENT": scenario.algorithm == "resilient",
+        "RESILIENT": scenario.scheme.tolerates_liars,
         "FAULTS": scenario.faults,
         "REFRESH": scenario.refresh,
         "NODES": len(scenario.nodes),
@@ -50,7 +55,7 @@ def _lines(arrays: DesignArrays) -> Iterator[str]:
         "MAX_OUTPUTS": max(C.nrows() for C in scenario.sensors),
     }.items():
         yield f"#define DSO_{name} {int(value)}"
-    yield ""
+    yield f"#ifndef DSO_MAX_DELAY\n#define DSO_MAX_DELAY {scenario.longest_delay}\n#endif\n"
     for name, array in arrays.shared.items():
         yield from _definition(name, array)
     rows = []

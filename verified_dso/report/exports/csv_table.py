@@ -29,7 +29,7 @@ def csv_table(trace: Trace, *, exact: bool) -> bytes:
 
 def _rows(trace: Trace, exact: bool) -> Iterator[list[str]]:
     scenario = trace.scenario
-    aged = 0 if scenario.algorithm == "consensus" else len(trace.design.coordinates.substates)
+    aged = len(trace.design.coordinates.substates) if scenario.scheme.keeps_ages else 0
     inputs = 0 if scenario.input is None else scenario.input.size
     events = [f"u_{i + 1}" for i in range(inputs)] + ["rebooted"] * bool(scenario.reboots)
     yield [*_header(scenario.n, aged, exact), *events, "format"]

@@ -41,8 +41,9 @@ class DesignArrays:
         starts = (scenario.initial.get(node, Vector.zeros(scenario.n)) for node in nodes)
         initial = [(coordinates.from_plant @ x).entries() for x in starts]
         matrices = {"T": coordinates.T, "T_inverse": coordinates.T_inverse, "A": coordinates.A}
-        if scenario.B is not None:
-            matrices["B"] = coordinates.T_inverse * scenario.B
+        B = None if scenario.B is None else coordinates.T_inverse * scenario.B
+        if B is not None:
+            matrices["B"] = B
         matrices["initial"] = from_rows(initial, scenario.n)
         substates = coordinates.substates
         offsets = np.full((len(substates), len(nodes)), -1, dtype=np.int64)
@@ -52,10 +53,10 @@ class DesignArrays:
         self.shared = {name: _doubles(name, M) for name, M in matrices.items()}
         self.shared["sizes"] = np.array([len(part.span) for part in substates], dtype=np.int64)
         self.shared["sources"] = (offsets >= 0).astype(np.int64)
-        if design.views:
+        if not scenario.scheme.is_cascade:
             self.shared["offsets"] = offsets
         self.own = [
-            {role: _doubles(f"{role}_{key}", M) for role, M in _own(design, node).items()}
+            {role: _doubles(f"{role}_{key}", M) for role, M in _own(design, node, B).items()}
             for node, key in enumerate(self.keys)
         ]
         """For each node, its arrays by their role."""
@@ -74,19 +75,21 @@ class DesignArrays:
         return arrays
 
 
-def _own(design: Design, node: int) -> dict[str, Matrix]:
+def _own(design: Design, node: int, B: Matrix | None) -> dict[str, Matrix]:
     own = {"C": design.coordinates.C[node]}
     if (gain := design.gains.get(node)) is not None:
         own["L"] = gain.L
         if node in design.views:
             own |= {"view": design.views[node].rows, "localA": gain.A, "localC": gain.C}
+            if B is not None:
+                own["localB"] = own["view"] * B
     return own
 
 
 def _doubles(name: str, M: Matrix) -> Array:
     doubles = as_floats(M)
     if not np.isfinite(doubles).all():
-        raise InputError(f"{name[:60]} has an entry beyond the range of a double")
+        raise InputError(f"{name[:60]} has an entry beyond the range of a double", kind="limit")
     return doubles
 
 

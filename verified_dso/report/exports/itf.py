@@ -91,7 +91,7 @@ def _state(trace: Trace, k: int) -> dict[str, object]:
         state["u"] = _vector(trace.scenario.input.at(k))
     if reboots := trace.scenario.reboots:
         state["rebooted"] = {"#set": [name for i, name in enumerate(names) if (k, i) in reboots]}
-    if trace.scenario.algorithm == "resilient":
+    if trace.scenario.scheme.tolerates_liars:
         state["lists"] = _map((names[i], _lists(trace, k, i)) for i in trace.regular)
     return state
 
