@@ -24,9 +24,10 @@ from verified_dso.designing.design import design_for
 from verified_dso.model.wording import counted
 from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Campaign, Position
-from verified_dso.searching.judging.judges import Target
-from verified_dso.searching.judging.tally import Tally
+from verified_dso.searching.result import findings_of
 from verified_dso.searching.running.workers import Workers
+from verified_dso.searching.trials.judges import SearchTarget
+from verified_dso.searching.trials.tally import Tally
 
 BUDGET = 60
 CLEAN_CASES_A_SEED = 5_000
@@ -76,7 +77,7 @@ def seconds_to_find(mistake, seed: int) -> float | None:
     space = Space(algorithm=mistake.algorithm, refresh=False, largest=sys.float_info.max)
     space = replace(space, extensions=extensions)
     campaign = Campaign(
-        Target(space=space, implementation=mistake.implementation), Position(seed), None
+        SearchTarget(space=space, implementation=mistake.implementation), Position(seed), None
     )
     started = time.perf_counter()
     with Workers(1, None) as workers:
@@ -123,7 +124,7 @@ def clean(seeds) -> None:
         total, verdicts, started = Tally(), [], time.process_time()
         for seed in seeds:
             result, _ = timed(algorithm=algorithm, seed=seed, cases=CLEAN_CASES_A_SEED)
-            total.add(result._tally)
+            total.add(findings_of(result).tally)
             verdicts.append(result.verdict)
             if not result:
                 print(result, *result.account, sep="\n")

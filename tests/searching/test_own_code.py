@@ -13,7 +13,7 @@ from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.designing.design import design_for
 from verified_dso.report.search_text import summarise_search
 from verified_dso.searching.campaigns import shrinking
-from verified_dso.searching.judging.variants import VariantObserver
+from verified_dso.searching.trials.variants import VariantObserver
 from verified_dso.simulation.run import simulate
 
 MEAN = """
@@ -91,9 +91,9 @@ def test_the_regression_test_of_a_variant_fails_until_it_is_mended(tmp_path):
     result = search(rule=f"{source}:mean", algorithm="resilient", out=tmp_path)
     assert result.claim == "convex-hull"
     with pytest.raises(AssertionError):
-        run_test_in(result._files["test"])
+        run_test_in(result.find.files["test"])
     source.write_text("def mean(view):\n    return view.reference()\n")
-    run_test_in(result._files["test"])
+    run_test_in(result.find.files["test"])
 
 
 def test_claims_narrow_what_a_variant_is_held_to(tmp_path):
@@ -160,7 +160,7 @@ def test_a_mistake_in_a_float_implementation_is_found_and_replays(name, tmp_path
         checked = verified_dso.check(implementation, scenario=result.counterexample, out=None)
         assert (checked.verdict == "violated") is verdict
     with pytest.raises(AssertionError):
-        run_test_in(result._files["test"])
+        run_test_in(result.find.files["test"])
 
 
 def test_a_search_catches_a_mistake_at_size_unless_that_size_is_ruled_out(monkeypatch):
@@ -188,5 +188,5 @@ def test_hostile_node_names_stay_text_in_the_files(tmp_path):
         network={"nodes": ["a", name], "graphs": [[]]},
     )
     result = search(scenario=design, out=tmp_path)
-    run_test_in(result._files["test"])
-    assert "\x1b" not in Path(result._files["account"]).read_text(encoding="utf-8")
+    run_test_in(result.find.files["test"])
+    assert "\x1b" not in Path(result.find.files["account"]).read_text(encoding="utf-8")

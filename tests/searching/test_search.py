@@ -54,7 +54,7 @@ def test_a_break_is_found_shrunk_and_replayed(name, algorithm, tmp_path):
         assert run(scenario).claims[result.claim] == "violated"
         premises = Premises(Setting(scenario, design_for(scenario), scenario.steps))
         assert breaks_only(BREAKS[name], premises)
-    assert result._trace.error(result._witness.k, result._witness.node) > 0
+    assert verified_dso.run(result.scenario).error(result.find.k, result.find.node) > 0
     assert Path(files["account"]).read_text(encoding="utf-8").splitlines() == result.account
     run_tests_in(files["test"])
     assert sorted(map(str, tmp_path.iterdir())) == sorted(files.values())
@@ -108,9 +108,9 @@ def test_a_fault_in_the_reference_is_found(monkeypatch, tmp_path):
     result = search(algorithm="resilient", out=tmp_path)
     assert (result.verdict, result.scenario.assume) == ("violated", frozenset())
     with pytest.raises(AssertionError):
-        run_tests_in(result._files["test"])
+        run_tests_in(result.find.files["test"])
     monkeypatch.undo()
-    run_tests_in(result._files["test"])
+    run_tests_in(result.find.files["test"])
 
 
 def test_a_sound_design_is_held_and_withstands_every_liar():
@@ -186,20 +186,21 @@ def test_a_design_too_short_to_test_anything_is_no_pass():
 
 
 @pytest.mark.parametrize(
-    ("name", "options", "says"),
+    ("name", "options", "kinds"),
     [
-        ("disturbance-bounded", {}, ["need not converge"]),
-        ("random-links", {}, ["only its first {steps} steps"]),
+        ("disturbance-bounded", {}, ["only-bounded"]),
+        ("random-links", {}, ["one-seed"]),
         ("random-links", {"any_network": True}, []),
         ("paper", {}, []),
     ],
 )
-def test_a_pass_says_where_it_is_less_than_convergence(name, options, says):
+def test_a_pass_says_where_it_is_less_than_convergence(name, options, kinds):
     design = shipped(name)
     result = search(scenario=design, cases=5, **options)
     assert result.verdict == "holds"
-    for note, words in zip(result.notes, says, strict=True):
-        assert words.format(steps=design.steps) in note
+    assert [caveat.kind for caveat in result.caveats] == kinds
+    strict = search(scenario=design, cases=5, strict=True, **options)
+    assert strict.verdict == ("unknown" if kinds else "holds")
 
 
 def test_the_find_is_on_disk_before_shrinking_and_survives_an_interruption(monkeypatch, tmp_path):

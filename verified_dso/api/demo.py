@@ -13,6 +13,7 @@ from verified_dso.api.search import search
 from verified_dso.checking.gallery import MISTAKES
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.progress import stage
+from verified_dso.model.records import Record, as_json
 from verified_dso.model.verdict import Answer, Verdict, weakest
 from verified_dso.report.audit_text import summarise_audit
 from verified_dso.report.check_text import summarise_check
@@ -86,24 +87,25 @@ TOUR = (
 )
 
 
+class DemoStop(Record):
+    title: str
+    verdict: Verdict
+    expected: Verdict
+    answer: str
+
+
 class DemoResult(Answer):
     """The tour's verdict: `holds` when every stop, the failures too, came out as it should."""
 
     def __init__(self, visited: list[tuple[Stop, Summary]]) -> None:
-        self._visited = visited
         self.verdict: Verdict = weakest(_as_expected(*visit) for visit in visited)
+        self.caveats = []
+        self.stops = [
+            DemoStop(at.heading, it.verdict, at.expected, it.headline) for at, it in visited
+        ]
 
     def to_json(self) -> dict[str, Any]:
-        stops = [
-            {
-                "title": stop.heading,
-                "verdict": summary.verdict,
-                "expected": stop.expected,
-                "answer": summary.headline,
-            }
-            for stop, summary in self._visited
-        ]
-        return {"verdict": self.verdict, "stops": stops}
+        return {"verdict": self.verdict, "caveats": [], "stops": as_json(self.stops)}
 
 
 def _as_expected(stop: Stop, summary: Summary) -> Verdict:

@@ -19,27 +19,30 @@ from verified_dso.cases.space import Space
 from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.subjects.process import command_words
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
-from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.claims.premises import Premise
 from verified_dso.designing.design import design_for
 from verified_dso.files.user_code import user_code
 from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError, suggestion
-from verified_dso.model.scenario import Scenario
+from verified_dso.model.remarks import Remark
+from verified_dso.model.scenario import TACIT, Scenario
 from verified_dso.searching.campaigns import stages
 from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Position
-from verified_dso.searching.judging.judges import Target
+from verified_dso.searching.findings import SearchFindings
 from verified_dso.searching.peak import Peak, quiet, worst_peak
 from verified_dso.searching.result import SearchResult
 from verified_dso.searching.running.workers import Workers
 from verified_dso.searching.saving.folder import Folder
+from verified_dso.searching.trials.judges import SearchTarget
 from verified_dso.simulation.run import Simulation
 
 DEFAULT_BUDGET = 60.0
 _SEEDS = 10**6
 _SHARE_FOR_PEAK = 0.2
 _MOST_PEAK_RUNS = 500
+_PEAK_PREMISES: tuple[Premise, ...] = ("total-faults", *TACIT)
 
 
 @checks_arguments
@@ -68,6 +71,7 @@ def search(
     limits: Mapping[str, int] | None = None,
     out: str | os.PathLike[str] | None = "counterexamples",
     resume: bool = False,
+    strict: bool = False,
     progress: Callable[[str], None] | None = None,
 ) -> SearchResult:
     """Look for a counterexample, and shrink it. Finding none is a sample, and no proof.
@@ -84,6 +88,7 @@ def search(
     How long: `cases` cases or `budget` seconds, by default 60. The same `seed` and `cases` give the
     same result on any `workers` or Dask `scheduler`. Files go to the folder `out` unless it is
     None, and from there `resume` takes up an interrupted search. `progress` is given lines of text.
+    With `strict`, a pass that has a caveat is `unknown`.
 
     >>> import verified_dso
     >>> result = verified_dso.search(breaking="robust", seed=1, out=None)
@@ -114,28 +119,40 @@ def search(
     target = replace(target, space=replace(target.space, limits=read_limits(limits)))
     if replay is not None:
         assert held is not None
-        result = stages.replay(target, held)
-        if result.scenario is not None and not isinstance(replay, Scenario):
-            result.counterexample = os.fspath(replay)
-        return result
-    pool = Workers(workers, scheduler, target.own_code)
-    position, folder = _start(target, seed, out, resume)
+        findings = stages.replay(target, held)
+        if findings.find is not None and not isinstance(replay, Scenario):
+            findings.counterexample = os.fspath(replay)
+    else:
+        pool = Workers(workers, scheduler, target.own_code)
+        findings = _explore(target, allowed, pool, *_start(target, seed, out, resume), progress)
+    return SearchResult(findings, strict=strict)
+
+
+def _explore(
+    target: SearchTarget,
+    allowed: Budget,
+    pool: Workers,
+    position: Position,
+    folder: Folder | None,
+    progress: Callable[[str], None] | None,
+) -> SearchFindings:
+    """Sample and shrink. On the user's own design, then climb toward its largest error."""
+    space = target.space
     if progress is not None:
-        progress(f"seed {position.seed}")
+        progress(Remark(f"seed {position.seed}", "seed"))
     climbs = space.holds_network and space.dropped is None and not target.own_code
     sampling = replace(allowed, seconds=allowed.seconds * (1 - _SHARE_FOR_PEAK * climbs))
-    result = stages.run_search(target, position, sampling, pool, folder, progress)
-    if climbs and result.scenario is None:
-        seconds = allowed.seconds * _SHARE_FOR_PEAK
+    findings = stages.run_search(target, position, sampling, pool, folder, progress)
+    if climbs and findings.find is None:
+        seconds, cases = allowed.seconds * _SHARE_FOR_PEAK, allowed.cases
         runs = _MOST_PEAK_RUNS if cases is None else math.ceil(cases * _SHARE_FOR_PEAK)
         try:
             with interrupted_after(seconds + allowed.grace):
-                peak = _peak(space, position.seed, min(runs, _MOST_PEAK_RUNS), seconds)
-            result._peak, result._trace = peak, peak.trace
+                findings.peak = _peak(space, position.seed, min(runs, _MOST_PEAK_RUNS), seconds)
         except (LimitError, OutOfTime) as limit:
             why = str(limit) or "it takes longer than the budget leaves"
-            result.notes.append(f"The peak error was not looked for: {why}.")
-    return result
+            findings.notes.append(f"The peak error was not looked for: {why}.")
+    return findings
 
 
 def _peak(space: Space, seed: int, runs: int, seconds: float) -> Peak:
@@ -143,7 +160,8 @@ def _peak(space: Space, seed: int, runs: int, seconds: float) -> Peak:
     assert space.held is not None
     start, assessment = time.monotonic(), Assessment(quiet(space.held))
     schedule, bound = assessment.schedule, None
-    if schedule is not None and assessment.premises["total-faults"].holds:
+    as_modelled = all(assessment.premises[name].holds for name in _PEAK_PREMISES)
+    if schedule is not None and as_modelled and space.held.drawn_delay is None:
         steps = space.held.steps
         with suppress(LimitError):
             if schedule.horizon is None or steps <= schedule.horizon:
@@ -169,13 +187,13 @@ def _target(
     claims: Iterable[str] | None,
     precision: str,
     timeout: float,
-) -> Target:
+) -> SearchTarget:
     if implementation is None:
         if precision != "float64":
             raise InputError("precision: only a float implementation has one")
         # A variant is judged in the paper's own setting.
         space = replace(space, dynamics=rule is None)
-        return Target(space=space, rule=_rule(rule, space), claims=_claims(claims, space))
+        return SearchTarget(space=space, rule=_rule(rule, space), claims=_claims(claims, space))
     if rule is not None or claims is not None:
         given = "claims" if rule is None else "rule"
         raise InputError(f"{given}: a float implementation is judged by the rule of the paper")
@@ -186,11 +204,13 @@ def _target(
     space = replace(space, largest=runner.allowance.precision.largest, extensions=extensions)
     if space.breaks("observable", "detectable") and not space.can_hide:
         raise InputError("break: this needs an implementation that supports a hidden part")
-    return Target(space=space, implementation=implementation, precision=precision, timeout=timeout)
+    return SearchTarget(
+        space=space, implementation=implementation, precision=precision, timeout=timeout
+    )
 
 
 def _rule(rule: UserRule | str | None, space: Space) -> UserRule | None:
-    if rule is not None and space.algorithm == "consensus":
+    if rule is not None and not space.scheme.keeps_ages:
         raise InputError("rule: a variant is of 'freshness' or 'resilient'")
     return None if rule is None else user_code(rule, "rule")
 
@@ -201,7 +221,7 @@ def _claims(claims: Iterable[str] | None, space: Space) -> tuple[str, ...] | Non
     if space.dropped is not None:
         raise InputError("claims: with an assumption dropped, the search is for harm of any kind")
     names = (claims,) if isinstance(claims, str) else tuple(claims)
-    known = [name for name, claim in CLAIMS.items() if space.algorithm in claim.algorithms]
+    known = [claim.name for claim in space.scheme.claims()]
     for name in names or ("",):
         if name not in known:
             hint = suggestion(str(name), known)
@@ -217,7 +237,7 @@ def _budget(cases: int | None, budget: float | None) -> Budget:
 
 
 def _start(
-    target: Target, seed: int | None, out: str | os.PathLike[str] | None, resume: bool
+    target: SearchTarget, seed: int | None, out: str | os.PathLike[str] | None, resume: bool
 ) -> tuple[Position, Folder | None]:
     require_count("seed", seed, 0)
     if resume:

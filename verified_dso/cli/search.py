@@ -9,11 +9,12 @@ import typer
 
 import verified_dso
 from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, until_interrupted
-from verified_dso.cli.options import Details, Json, Limits, Plot, Report, named_sizes
+from verified_dso.cli.options import Details, Json, Limits, Plot, Report, Strict, named_sizes
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
 from verified_dso.model.progress import stage, tell
+from verified_dso.model.remarks import Remark
 
 _BREAKS = (
     "robust, total-faults, liars-take-turns, rooted, slow-growth, detectable or no-disturbance; "
@@ -23,7 +24,7 @@ _BREAKS = (
 
 def _progress(line: str) -> None:
     """The seed stays on record, so that a search that crashes can be repeated."""
-    if line.startswith("seed "):
+    if isinstance(line, Remark) and line.kind == "seed":
         print(line, file=sys.stderr, flush=True)
     else:
         tell(line)
@@ -85,6 +86,7 @@ def search(
     resume: Resume = False,
     report: Report = None,
     plot: Plot = None,
+    strict: Strict = False,
     details: Details = False,
     as_json: Json = False,
 ) -> None:
@@ -124,6 +126,7 @@ def search(
                 limits=named_sizes(limit),
                 out=out,
                 resume=resume,
+                strict=strict,
                 progress=_progress,
             )
         )

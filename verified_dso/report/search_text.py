@@ -10,11 +10,11 @@ from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 from verified_dso.report.summary import Paragraph, Summary, Table
-from verified_dso.searching.judging.counterexample import DEPARTURE
-from verified_dso.searching.judging.judges import Target
 from verified_dso.searching.peak import Peak
-from verified_dso.searching.result import SearchResult
+from verified_dso.searching.result import SearchResult, findings_of
 from verified_dso.searching.saving.in_words import size_in_words
+from verified_dso.searching.trials.counterexample import DEPARTURE
+from verified_dso.searching.trials.judges import SearchTarget
 
 _FAILURES = {
     DEPARTURE: "leaves the rule",
@@ -33,10 +33,12 @@ def summarise_search(result: SearchResult) -> Summary:
     found = result.scenario is not None
     parts = list(map(Paragraph, _counterexample(result) if found else _nothing_found(result)))
     parts += [Paragraph(note, "warning") for note in result.notes]
-    if result._resumable:
+    if result.resumable:
         parts.append(Paragraph("To go on from here, give the same command with --resume."))
     details = list(_how_it_was_found(result) if found else _covered(result))
-    return Summary(result.verdict, _headline(result), parts, details=details)
+    return Summary(
+        result.verdict, _headline(result), parts, details=details, caveats=result.caveats
+    )
 
 
 def _peak(peak: Peak) -> str:
@@ -56,7 +58,7 @@ def _peak(peak: Peak) -> str:
     )
 
 
-def _subject(target: Target) -> str:
+def _subject(target: SearchTarget) -> str:
     algorithm = target.space.scheme.title
     if target.implementation is not None:
         return f"your {target.precision} implementation of {algorithm}"
@@ -66,19 +68,19 @@ def _subject(target: Target) -> str:
 
 
 def _headline(result: SearchResult) -> str:
-    target, scenario = result._target, result.scenario
+    target, scenario = findings_of(result).target, result.scenario
     if scenario is not None:
         fails = _FAILURES.get(str(result.claim), f"breaks {result.claim}")
         without = f"without {' and '.join(sorted(scenario.assume))}, " * bool(scenario.assume)
-        but = ", but converges in every case tried" * bool(result._converges)
+        but = ", but converges in every case tried" * bool(findings_of(result).converges)
         return f"{without}{_subject(target)} {fails} on {size_in_words(scenario)}{but}"
-    if result.reason is not None:
-        return result.reason
+    if (reason := findings_of(result).reason) is not None:
+        return reason
     return f"nothing found in {counted(result.cases, 'case')}; this is sampled, not proved"
 
 
 def _facts(result: SearchResult) -> str:
-    target = result._target
+    target = findings_of(result).target
     space = target.space
     if result.seed is None:
         return f"Replayed one scenario against {_subject(target)}."
@@ -102,22 +104,21 @@ def _size(scenario: Scenario) -> str:
 def _counterexample(result: SearchResult) -> Iterator[str]:
     yield from result.account
     if result.counterexample is not None and result.seed is not None:
-        yield f"Replay it with {_replay_command(result._target, result.counterexample)}"
-    if "test" in result._files:
-        yield f"A pytest file for it is {result._files['test']}"
+        yield f"Replay it with {_replay_command(findings_of(result).target, result.counterexample)}"
+    if (test := findings_of(result).files.get("test")) is not None:
+        yield f"A pytest file for it is {test}"
 
 
 def _how_it_was_found(result: SearchResult) -> Iterator[Paragraph | Table]:
+    unshrunk, files = findings_of(result).unshrunk, findings_of(result).files
     yield Paragraph(_facts(result))
-    if result._unshrunk is not None and result.scenario is not None:
-        yield Paragraph(
-            f"It was shrunk from {_size(result._unshrunk)}, to {_size(result.scenario)}."
-        )
-    if rows := [(name, str(result._files[k])) for k, name in _FILES.items() if k in result._files]:
+    if unshrunk is not None and result.scenario is not None:
+        yield Paragraph(f"It was shrunk from {_size(unshrunk)}, to {_size(result.scenario)}.")
+    if rows := [(name, str(files[kind])) for kind, name in _FILES.items() if kind in files]:
         yield Table(("", ""), rows, title="Saved")
 
 
-def _replay_command(target: Target, path: str) -> str:
+def _replay_command(target: SearchTarget, path: str) -> str:
     code = target.rule or target.implementation
     named = code.reference if isinstance(code, Loaded) else f"FILE.py:{name_of(code)}"
     words = ["run", path]
@@ -133,34 +134,34 @@ def _replay_command(target: Target, path: str) -> str:
 
 
 def _nothing_found(result: SearchResult) -> Iterator[str]:
-    target, coverage = result._target, result.coverage
+    target, coverage = findings_of(result).target, result.coverage
     dropped = target.space.dropped
     if dropped is not None and dropped.not_needed and result.verdict == "holds":
         yield f"The assumption {dropped.name} is not needed: {dropped.not_needed}."
     yield _facts(result)
-    if result._peak is not None:
-        yield _peak(result._peak)
+    if (peak := findings_of(result).peak) is not None:
+        yield _peak(peak)
     if not result.cases:
         return
-    yield sizes_in_words(result._tally.sizes)
-    if (tightest := coverage["tightest"]) is not None:
+    yield sizes_in_words(findings_of(result).tally.sizes)
+    if (tightest := coverage.tightest) is not None:
         yield (
-            f"The age that came nearest to its bound was {tightest['age']}, against our bound of "
-            f"{tightest['bound']} and the paper's {tightest['paper_bound']}."
+            f"The age that came nearest to its bound was {tightest.age}, against our bound of "
+            f"{tightest.bound} and the paper's {tightest.paper_bound}."
         )
     if target.implementation is not None:
         branches = target.space.scheme.rulebook().branches
-        if missed := [says for name, says in branches.items() if name not in coverage["branches"]]:
+        if missed := [says for name, says in branches.items() if name not in coverage.branches]:
             yield f"These were never reached: {'; '.join(missed)}."
 
 
 def _covered(result: SearchResult) -> Iterator[Table]:
-    target, coverage = result._target, result.coverage
+    target, coverage = findings_of(result).target, result.coverage
     tested = "tested a claim asked for" if target.claims else "ran long enough to test convergence"
-    tested = f", of which {coverage['tested']:,} {tested}" * (not target.implementation)
-    rows = [("cases", f"{coverage['cases']:,}{tested}")]
-    if coverage["discarded"]:
-        rows.append(("discarded", f"{coverage['discarded']:,} did not drop that assumption"))
+    tested = f", of which {coverage.tested:,} {tested}" * (not target.implementation)
+    rows = [("cases", f"{coverage.cases:,}{tested}")]
+    if coverage.discarded:
+        rows.append(("discarded", f"{coverage.discarded:,} did not drop that assumption"))
     events = {"steps": "steps", "lies": "lies delivered", "ties": "ties", "evictions": "evictions"}
     rows += [(says, f"{coverage[event]:,}") for event, says in events.items()]
     for group in filter(coverage.get, ("adversaries", "networks", "features", "claims")):

@@ -22,15 +22,15 @@ from verified_dso.files.output import scratch_folder
 from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.seeded import draw
-from verified_dso.searching.judging.counterexample import Counterexample
-from verified_dso.searching.judging.judges import (
+from verified_dso.searching.trials.counterexample import Counterexample
+from verified_dso.searching.trials.judges import (
     Judge,
-    Target,
+    SearchTarget,
     UnresponsiveError,
     judge_for,
     premises_of,
 )
-from verified_dso.searching.judging.tally import AgeAgainstBound, Tally
+from verified_dso.searching.trials.tally import AgeAgainstBound, Tally
 from verified_dso.simulation.trace import Trace
 
 _CASES_IN_A_BATCH = 250
@@ -53,7 +53,7 @@ class _Stop(BaseException):
     """Hypothesis would take an ordinary exception for a failure, and run the case again."""
 
 
-def batch_size(target: Target) -> int:
+def batch_size(target: SearchTarget) -> int:
     """It depends on the target alone, so the cases do not depend on who runs them."""
     size = _CASES_IN_A_BATCH if target.implementation is None else _FLOAT_CASES_IN_A_BATCH
     held, nodes = target.space.held, target.space.nodes or 1
@@ -62,7 +62,7 @@ def batch_size(target: Target) -> int:
 
 
 def run_batch(
-    target: Target, seed: int, index: int, cases: int, seconds: float, patience: float
+    target: SearchTarget, seed: int, index: int, cases: int, seconds: float, patience: float
 ) -> Batch:
     """The first `cases` cases of that batch, up to a find or until the seconds have passed.
 
@@ -100,7 +100,7 @@ def run_batch(
 class _Sampler:
     def __init__(
         self,
-        target: Target,
+        target: SearchTarget,
         judge: Judge,
         cases: int,
         deadline: float,
@@ -181,7 +181,7 @@ def _no_litter() -> Iterator[None]:
             configuration.set_hypothesis_home_dir(usual)
 
 
-def record(target: Target, judge: Judge, case: Case, batch: Batch) -> dict[str, float]:
+def record(target: SearchTarget, judge: Judge, case: Case, batch: Batch) -> dict[str, float]:
     """Judge the case and count it. The scores say how near it came to the edge."""
     tally, premises = batch.tally, premises_of(case)
     try:

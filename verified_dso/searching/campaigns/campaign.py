@@ -12,11 +12,11 @@ from verified_dso.model.wording import counted
 from verified_dso.searching.campaigns.batches import Batch, batch_size, run_batch
 from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.shrinking import Shrinking
-from verified_dso.searching.judging.counterexample import Counterexample
-from verified_dso.searching.judging.judges import Target
-from verified_dso.searching.judging.tally import Tally
 from verified_dso.searching.running.workers import Workers
 from verified_dso.searching.saving.in_words import size_in_words
+from verified_dso.searching.trials.counterexample import Counterexample
+from verified_dso.searching.trials.judges import SearchTarget
+from verified_dso.searching.trials.tally import Tally
 
 _SECONDS_BETWEEN_UPDATES = 2
 _SECONDS_TO_START_A_WORKER = 3
@@ -35,7 +35,7 @@ class Campaign:
     """Its attributes say what is known at any moment, also after an interruption."""
 
     def __init__(
-        self, target: Target, position: Position, progress: Callable[[str], None] | None
+        self, target: SearchTarget, position: Position, progress: Callable[[str], None] | None
     ) -> None:
         self.target, self.position = target, position
         self.tally = Tally()

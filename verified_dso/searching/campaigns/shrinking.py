@@ -10,9 +10,9 @@ from verified_dso.cases.shrinking.shrinker import Part, Shrinker
 from verified_dso.checking.shrinking import MOST_REPLIES
 from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.scenario import Scenario
-from verified_dso.searching.judging.counterexample import Counterexample
-from verified_dso.searching.judging.judges import Judge, Target, judge_for, premises_of
-from verified_dso.searching.judging.tally import Tally
+from verified_dso.searching.trials.counterexample import Counterexample
+from verified_dso.searching.trials.judges import Judge, SearchTarget, judge_for, premises_of
+from verified_dso.searching.trials.tally import Tally
 
 _MOST_EXACT_WORK = 600_000
 
@@ -20,7 +20,7 @@ _MOST_EXACT_WORK = 600_000
 class Shrinking:
     """`best` is a true counterexample at every moment."""
 
-    def __init__(self, target: Target, find: Counterexample) -> None:
+    def __init__(self, target: SearchTarget, find: Counterexample) -> None:
         self.best, self._target = find, target
         self._missing = None
         if not target.space.is_loose:

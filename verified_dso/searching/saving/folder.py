@@ -12,9 +12,6 @@ from verified_dso.files.scenarios.writer import save_scenario, scenario_to_data
 from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.searching.campaigns.batches import batch_size
 from verified_dso.searching.campaigns.campaign import Position
-from verified_dso.searching.judging.counterexample import Counterexample
-from verified_dso.searching.judging.judges import Target
-from verified_dso.searching.judging.tally import Tally
 from verified_dso.searching.running.checkpoints import (
     SUFFIX,
     Checkpoint,
@@ -22,6 +19,9 @@ from verified_dso.searching.running.checkpoints import (
     nothing_to_resume,
 )
 from verified_dso.searching.saving.regression import regression_test
+from verified_dso.searching.trials.counterexample import Counterexample
+from verified_dso.searching.trials.judges import SearchTarget
+from verified_dso.searching.trials.tally import Tally
 
 
 def _source_files(code: object) -> list[Path]:
@@ -34,7 +34,7 @@ def _source_files(code: object) -> list[Path]:
     return []
 
 
-def _fingerprint(target: Target) -> str:
+def _fingerprint(target: SearchTarget) -> str:
     space = target.space
     options = {field.name: getattr(space, field.name) for field in fields(space)} | {
         "held": space.held and scenario_to_data(space.held),
@@ -49,7 +49,7 @@ def _fingerprint(target: Target) -> str:
 class Folder:
     """A search's files share a name made of its seed and its options, so none hits another's."""
 
-    def __init__(self, folder: Path, target: Target, seed: int | None) -> None:
+    def __init__(self, folder: Path, target: SearchTarget, seed: int | None) -> None:
         """With no seed, it is that of the latest unfinished search like this one."""
         space = target.space
         label = space.algorithm if space.dropped is None else space.dropped.name

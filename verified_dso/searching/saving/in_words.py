@@ -12,7 +12,7 @@ from verified_dso.model.network import Graph
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.wording import counted, first_few
-from verified_dso.searching.judging.counterexample import DEPARTURE, Counterexample
+from verified_dso.searching.trials.counterexample import DEPARTURE, Counterexample
 from verified_dso.simulation.trace import Trace
 
 _MOST_TOLD = 4

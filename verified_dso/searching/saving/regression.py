@@ -8,11 +8,11 @@ from verified_dso.checking.subjects.process import command_words
 from verified_dso.checking.subjects.subject import Implementation
 from verified_dso.files.scenarios.writer import scenario_to_data
 from verified_dso.files.user_code import Loaded
-from verified_dso.searching.judging.counterexample import Counterexample
-from verified_dso.searching.judging.judges import Target
+from verified_dso.searching.trials.counterexample import Counterexample
+from verified_dso.searching.trials.judges import SearchTarget
 
 
-def regression_test(target: Target, find: Counterexample) -> str:
+def regression_test(target: SearchTarget, find: Counterexample) -> str:
     imports, fixture, purpose, body = _test(target, find)
     data = pformat(scenario_to_data(find.scenario), width=96, sort_dicts=False, compact=True)
     indented = "\n".join(f"    {line}" for line in data.split("\n"))
@@ -33,7 +33,7 @@ def regression_test(target: Target, find: Counterexample) -> str:
     )
 
 
-def _test(target: Target, find: Counterexample) -> tuple[list[str], str, str, list[str]]:
+def _test(target: SearchTarget, find: Counterexample) -> tuple[list[str], str, str, list[str]]:
     """Its imports, the fixture that it needs, its purpose and its body."""
     fails_now = "It fails until the fault is mended."
     if target.implementation is not None:

@@ -21,9 +21,9 @@ from verified_dso.claims.judging import Outcome, judge, unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.model.errors import LimitError
-from verified_dso.searching.judging.counterexample import DEPARTURE, Counterexample
-from verified_dso.searching.judging.tally import CountingObserver, Tally
-from verified_dso.searching.judging.variants import VariantObserver
+from verified_dso.searching.trials.counterexample import DEPARTURE, Counterexample
+from verified_dso.searching.trials.tally import CountingObserver, Tally
+from verified_dso.searching.trials.variants import VariantObserver
 from verified_dso.simulation.nodes import observer_for
 from verified_dso.simulation.run import Simulation, simulate
 from verified_dso.simulation.trace import Trace
@@ -45,7 +45,7 @@ _FADED = 10**6
 
 
 @dataclass(frozen=True, kw_only=True)
-class Target:
+class SearchTarget:
     """What is attacked, and where. With no rule and no implementation it is the reference."""
 
     space: Space
@@ -87,7 +87,7 @@ def premises_of(case: Case) -> Premises:
 
 
 def _has_converged(trace: Trace) -> bool:
-    first, last = (max(trace.error(k, node) for node in trace.regular) for k in (0, trace.steps))
+    first, last = (max(trace.error(k, node) for node in trace.living(k)) for k in (0, trace.steps))
     return bool(first > 0 and last * _FADED <= first)
 
 
@@ -102,7 +102,7 @@ def _until_converged(run: Simulation, most: int) -> Trace:
 
 
 class _ExactJudge:
-    def __init__(self, target: Target) -> None:
+    def __init__(self, target: SearchTarget) -> None:
         self._target = target
         self._names = target.claims
         if target.claims is None and target.rule is not None:
@@ -172,14 +172,7 @@ class _ExactJudge:
     ) -> Counterexample | None:
         target = self._target
         asked = [o for o in outcomes if target.claims or o.claim.name in CONVERGENCE_CLAIMS]
-        # Where every estimate starts exact, there is nothing to converge.
-        is_telling = bool(target.claims) or trace.converged_at != 0
-        passes = {
-            o.status for o in asked if o.status == "holds" or o.claim.name in CONVERGENCE_CLAIMS
-        }
-        # A large network has converged long before the bounds say that it must.
-        is_past = "holds" in passes or ("untested" in passes and _has_converged(trace))
-        tally.counts["tested"] += is_telling and is_past
+        tally.counts["tested"] += self._is_tested(trace, asked)
         # One claim of convergence will do: an envelope can be out of reach, and a deadline not.
         covered = not target.claims and any(o.status in ("holds", "untested") for o in asked)
         needed = [o for o in outcomes if not (covered and o.claim.name in CONVERGENCE_CLAIMS)]
@@ -188,8 +181,20 @@ class _ExactJudge:
         if target.claims or any(outcome.status != "not-applicable" for outcome in asked):
             return None
         tally.doubt("unguaranteed", asked[-1 if premises.setting.disturbed else 0].detail)
-        if "no-divergence" not in trace.scenario.scheme.claim_names.values():
-            return None
+        return self._harm(trace, premises) if trace.scenario.scheme.keeps_ages else None
+
+    def _is_tested(self, trace: Trace, asked: Sequence[Outcome]) -> bool:
+        if not self._target.claims and trace.converged_at == 0:
+            # Where every estimate starts exact, there is nothing to converge.
+            return False
+        if any(outcome.status == "holds" for outcome in asked):
+            return True
+        # A large network has converged long before the bounds say that it must.
+        early = any(o.status == "untested" and o.claim.name in CONVERGENCE_CLAIMS for o in asked)
+        return early and _has_converged(trace)
+
+    def _harm(self, trace: Trace, premises: Premises) -> Counterexample | None:
+        target = self._target
         drawn = target.space.held is None
         # Among drawn cases, one liar too many is to show by a lie, not by mere silence.
         certify = target.rule is None and not (drawn and target.space.breaks("total-faults"))
@@ -241,7 +246,7 @@ class UnresponsiveError(LimitError):
 
 
 @contextmanager
-def judge_for(target: Target, *, replaying: bool = False) -> Iterator[Judge]:
+def judge_for(target: SearchTarget, *, replaying: bool = False) -> Iterator[Judge]:
     """A replay starts an implementation twice, as a find may hang on what an earlier case left."""
     if target.implementation is None:
         yield _ExactJudge(target)
