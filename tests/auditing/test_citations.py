@@ -46,10 +46,11 @@ AGES, LISTS = "tight-age-bound", "tight-resilient-age-bound"
 )
 def test_just_these_proofs_are_cited(name, changes, proved, unproved):
     cited = citations(Assessment(replace(shipped(name), **changes)))
-    assert cited.to_json() == {"proved": proved.split(), "unproved": unproved.split()}
+    assert (cited.proved, cited.unproved) == (proved.split(), unproved.split())
+    assert bool(cited.beyond) == bool(unproved)
     assert set(cited.proved) <= set(CHECKS)
 
 
 def test_the_answer_lists_them():
     answer = verified_dso.audit(shipped("paper")).to_json()
-    assert answer["proofs"] == {"proved": [AGES, answer["claim"]], "unproved": []}
+    assert answer["proofs"] == {"proved": [AGES, answer["claim"]], "unproved": [], "beyond": []}

@@ -10,7 +10,11 @@ from tests.builders import shipped
 from tests.claims.test_connectivity import is_robust
 from tests.simulation.test_adversaries import layered
 from verified_dso.api.examples import shipped as all_shipped
+from verified_dso.auditing.ages.guarantees import ages_against_bounds
+from verified_dso.auditing.result import audit_of
 from verified_dso.claims.connectivity import Requirement
+from verified_dso.claims.envelope import Bound
+from verified_dso.model.records import rational
 from verified_dso.model.scenario import ASSUMPTIONS
 
 UP = [[1, 2]]
@@ -52,10 +56,11 @@ def test_every_shipped_scenario_has_a_claim_or_a_witness(name):
         ("holds", True, False),
         ("violated", False, True),
     )
-    for row in result._ages():
+    assessment = audit_of(result).assessment
+    for row in ages_against_bounds(assessment) if result.guarantees else ():
         bounds = [bound for bound in (row.ours, row.paper) if bound is not None]
         assert row.schedule is None or row.schedule <= row.k
-        assert result._assessment.scenario.faults or all(row.schedule <= b for b in bounds)
+        assert assessment.scenario.faults or all(row.schedule <= b for b in bounds)
 
 
 def test_what_a_scenario_assumes_is_not_trusted():
@@ -168,7 +173,8 @@ def test_a_disturbance_leaves_a_bounded_error_only_under_bounded_intervals():
 
 @pytest.mark.parametrize("name", ["constant-intervals", "ammonia-reactor", "sqrt-intervals"])
 def test_the_envelope_bounds_an_exact_run(name):
-    bound = verified_dso.audit(shipped(name))._audit.guarantees.error
+    envelope = verified_dso.audit(shipped(name)).guarantees.envelope
+    bound = Bound(*map(rational, (envelope.constant, envelope.rate, envelope.floor)))
     trace = verified_dso.run(shipped(name))._trace
     for k in range(trace.steps + 1):
         assert max(trace.error(k, node) for node in trace.regular) <= bound.at(k)
@@ -247,7 +253,7 @@ def test_an_astronomical_interval_is_decided_and_its_figures_are_cut_short(gains
 
 
 @pytest.mark.parametrize("faults", range(6))
-def test_the_verdict_and_the_largest_f_agree_though_a_larger_f_may_work_again(faults):
+def test_an_f_under_which_no_sensor_is_used_is_not_tolerated(faults):
     """Node 5 hears three of four sources. From f = 2 on, the stable mode runs open loop."""
     scenario = verified_dso.make_scenario(
         algorithm="resilient",
@@ -257,7 +263,9 @@ def test_the_verdict_and_the_largest_f_agree_though_a_larger_f_may_work_again(fa
         observer={"faults": faults},
     )
     result = verified_dso.audit(scenario)
-    assert (result.verdict == "holds") == (faults <= result.max_faults) == (faults != 1)
+    assert (result.verdict == "holds") == (faults != 1)
+    assert [caveat.kind for caveat in result.caveats] == ["no-sensor-used"] * (faults > 1)
+    assert result.max_faults == 0
 
 
 def test_the_peak_that_is_printed_covers_a_liar_that_sends_opposite_corners():

@@ -8,6 +8,7 @@ from verified_dso.algorithms.scheme import Scheme
 from verified_dso.model.errors import InputError
 
 if TYPE_CHECKING:
+    from verified_dso.auditing.assumptions.auditors import Auditor
     from verified_dso.cases.drawing.styles import PlantStyle
     from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.designing.design import Design, Designer
@@ -33,6 +34,11 @@ class ConsensusScheme(Scheme):
         from verified_dso.simulation.nodes import ConsensusObserver
 
         return ConsensusObserver(scenario, design)
+
+    def auditor(self) -> Auditor:
+        from verified_dso.auditing.assumptions.auditors import ConsensusAuditor
+
+        return ConsensusAuditor()
 
     def plant_style(self) -> PlantStyle:
         from verified_dso.cases.drawing.styles import JointSensors

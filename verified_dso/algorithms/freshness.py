@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from verified_dso.algorithms.scheme import Scheme
 
 if TYPE_CHECKING:
+    from verified_dso.auditing.assumptions.auditors import Auditor
     from verified_dso.cases.drawing.styles import PlantStyle
     from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.claims.envelope import EnvelopeBuilder
@@ -53,6 +54,11 @@ class FreshnessScheme(Scheme):
         from verified_dso.claims.envelope import CascadeEnvelope
 
         return CascadeEnvelope
+
+    def auditor(self) -> Auditor:
+        from verified_dso.auditing.assumptions.auditors import FreshnessAuditor
+
+        return FreshnessAuditor()
 
     def plant_style(self) -> PlantStyle:
         from verified_dso.cases.drawing.styles import JointSensors

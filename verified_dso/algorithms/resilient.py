@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from verified_dso.algorithms.scheme import Scheme
 
 if TYPE_CHECKING:
+    from verified_dso.auditing.assumptions.auditors import Auditor
     from verified_dso.cases.drawing.styles import PlantStyle
     from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.claims.envelope import EnvelopeBuilder
@@ -54,6 +55,11 @@ class ResilientScheme(Scheme):
         from verified_dso.claims.envelope import TrimmedEnvelope
 
         return TrimmedEnvelope
+
+    def auditor(self) -> Auditor:
+        from verified_dso.auditing.assumptions.auditors import ResilientAuditor
+
+        return ResilientAuditor()
 
     def plant_style(self) -> PlantStyle:
         from verified_dso.cases.drawing.styles import RedundantSensors

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, ClassVar
 from verified_dso.model.errors import InputError, suggestion
 
 if TYPE_CHECKING:
+    from verified_dso.auditing.assumptions.auditors import Auditor
     from verified_dso.cases.drawing.styles import PlantStyle
     from verified_dso.checking.conformance.rulebook import Rulebook
     from verified_dso.claims.catalogue import Claim
@@ -82,6 +83,9 @@ class Scheme:
 
     def envelope_builder(self) -> type[EnvelopeBuilder]:
         raise self.lacks("error envelope")
+
+    def auditor(self) -> Auditor:
+        raise self.lacks("guarantee to audit")
 
     def plant_style(self) -> PlantStyle:
         """How to draw plants and sensors that meet its assumptions."""

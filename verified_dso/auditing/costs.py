@@ -1,9 +1,7 @@
-"""What optional work will cost, roughly in microseconds, from sizes alone.
-
-Limits on these counts give the same audit on every machine, as limits on time would not.
-"""
+"""What a design and an exact run will cost, in the units of the work meter."""
 
 from verified_dso.designing.design import Design
+from verified_dso.designing.placement import height_bits
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.scenario import Scenario
 
@@ -12,12 +10,11 @@ _STEPS_SAMPLED = 20
 
 def _words(M: Matrix) -> float:
     """The length of its entries over one denominator."""
-    numerators, denominator = M.numer_denom()
-    return max(number.bit_length() for number in [denominator, *numerators.entries()]) / 64
+    return height_bits(M) / 64
 
 
 def _gain_words(design: Design) -> float:
-    return max((_words(gain.L) for gain in design.gains.values()), default=0)
+    return max((gain.bits / 64 for gain in design.gains.values()), default=0)
 
 
 def design_work(scenario: Scenario, design: Design) -> int:
@@ -37,4 +34,5 @@ def run_work(scenario: Scenario, design: Design) -> int:
     beliefs = len(coordinates.spans) * (1 + scenario.faults)
     node_step = 20 * beliefs + scenario.n**2 * words * (1 + plant_words) / 1200
     links = max(len(scenario.network.links(k)) for k in range(min(steps + 1, _STEPS_SAMPLED)))
-    return int(steps * (len(scenario.nodes) * node_step + 2 * links * beliefs))
+    gains = sum(gain.work for gain in design.gains.values())
+    return int(gains + steps * (len(scenario.nodes) * node_step + 2 * links * beliefs))

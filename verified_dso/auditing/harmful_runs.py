@@ -14,24 +14,24 @@ from verified_dso.claims.last_digits import find_doubt
 from verified_dso.designing.design import with_gains_kept
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.adversary import Adversary
-from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import norm, take_columns
-from verified_dso.model.network import Cycle, Recorded
-from verified_dso.model.scenario import ASSUMABLE, Scenario
+from verified_dso.model.scenario import ASSUMABLE, TACIT, Scenario
 from verified_dso.model.seeded import draw
 from verified_dso.model.vectors import Vector
+from verified_dso.model.work import FOR_AN_EXTRA, Meter
 from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
 _LEAST_STEPS = 32
 _LONGER = 8
-_WORK = 2_500_000
 
 
 def harmless(assessment: Assessment) -> str | None:
     """Why the errors converge all the same, where the network is the only failure."""
     scenario, setting, spreading = assessment.scenario, assessment.setting, assessment.spreading
     if assessment.failures != [spreading] or assessment.baseline is not None:
+        return None
+    if assessment.tacit:
         return None
     if scenario.window is not None:
         relaxed = Assessment(replace(scenario, window=None), like=assessment)
@@ -48,7 +48,7 @@ def harmless(assessment: Assessment) -> str | None:
         return "the plant is stable, so an error fades at a node that hears nothing too"
     requirements = assessment.requirements_of(spreading)
     needed = [each for each, fading in zip(requirements, fades, strict=True) if not fading]
-    coverage = Coverage(scenario.network, len(scenario.nodes), needed)
+    coverage = Coverage(setting.scenario.network, len(scenario.nodes), needed)
     endless = setting.pacing.horizon is None and setting.pacing.intervals.longest is not None
     if endless and coverage.find_gap(setting.horizon, None) is None:
         return "the sub-states that do not spread are stable, so their errors fade unaided"
@@ -59,13 +59,12 @@ def find_harm(assessment: Assessment) -> Harm | None:
     """A run that violates a claim and whose errors last, certified if that can be done."""
     if assessment.no_gains is not None:
         return None
-    found, work = None, 0
+    found, meter = None, Meter("an exact run that shows it", FOR_AN_EXTRA)
     for scenario in _candidates(assessment):
-        work += run_work(scenario, assessment.design)
-        if found and (work > _WORK or scenario.steps > found.trace.steps):
+        work = run_work(scenario, assessment.design)
+        if found and (not meter.affords(work) or scenario.steps > found.trace.steps):
             break
-        if work > _WORK:
-            raise LimitError(f"an exact run of {scenario.steps:,} steps costs too much")
+        meter.spend(work)
         trace = simulate(scenario, assessment.design)
         harm = harm_in(trace, suspects=_suspects(assessment, trace))
         if harm is not None and harm.divergence is not None:
@@ -80,7 +79,7 @@ def _suspects(assessment: Assessment, trace: Trace) -> list[int]:
     if assessment.verdict == "unknown":
         return []
     if gap is None or assessment.failures != [assessment.spreading]:
-        return trace.regular
+        return trace.scenario.survivors
     coordinates = trace.design.coordinates
     indexed = range(len(coordinates.substates))
     lasting = [j for j in indexed if not is_stable(coordinates.A_block(j, j).charpoly())]
@@ -89,12 +88,13 @@ def _suspects(assessment: Assessment, trace: Trace) -> list[int]:
         ages = (trace.ages(last, node)[j] for j in lasting)
         return any(age is None or 2 * age > last for age in ages)
 
-    return [node for node in trace.regular if node in gap.blocked and starved(node)]
+    return [node for node in trace.scenario.survivors if node in gap.blocked and starved(node)]
 
 
 def _candidates(assessment: Assessment) -> Iterator[Scenario]:
     scenario, failures = assessment.scenario, assessment.failures
     assumed = {name for name in ASSUMABLE if name in failures}
+    assumed.update(name for name in TACIT if not assessment.as_given(name).holds)
     if assessment.gains_too_slow or not assessment.premises["slow-growth"].holds:
         assumed.add("slow-growth")
     base = replace(scenario, assume=frozenset(assumed), title="The harm that an audit found")
@@ -109,17 +109,17 @@ def _candidates(assessment: Assessment) -> Iterator[Scenario]:
 def _lengths(assessment: Assessment, scenario: Scenario) -> Iterator[Scenario]:
     """A short run, then a long one."""
     setting, network = assessment.setting, assessment.links
-    short = _LEAST_STEPS + 2 * scenario.n
+    short = _LEAST_STEPS + 2 * scenario.n + max(scenario.deaths.values(), default=0)
     if setting.pacing.horizon is not None and setting.pacing.gap is None:
         # `run` judges a trace by the steps that it runs, and they must be connected too.
         short += setting.pacing.finest.boundary(1)
     window, lengths = scenario.window, [short, _LONGER * short]
-    if isinstance(network, Cycle):
-        lengths[1] += len(network.prefix) + 2 * len(network.graphs)
-    if isinstance(network, Recorded):
+    if (cycle := network.repeating) is not None:
+        lengths[1] += len(cycle.prefix) + 2 * len(cycle.graphs)
+    if is_trace := network.recorded_steps is not None:
         lengths = sorted({min(steps, setting.horizon) for steps in lengths})
     for steps in lengths:
-        if isinstance(network, Recorded) and setting.pacing.gap and scenario.window is None:
+        if is_trace and setting.pacing.gap and scenario.window is None:
             # No window works, so the claims are held to one that they reach within the run.
             window = max(steps // (2 * setting.hops + 2), 1)
         yield replace(scenario, steps=steps, window=window)
@@ -142,6 +142,8 @@ def _adversaries(assessment: Assessment) -> Iterator[Adversary]:
         for strategy in ("colluding", "constant"):
             yield Adversary(scenario.adversary.nodes, strategy)
     elif gap is not None and scenario.faults:
-        yield Adversary(gatekeepers(lasting_links(scenario.network), gap, scenario.faults))
+        yield Adversary(
+            gatekeepers(lasting_links(assessment.setting.scenario.network), gap, scenario.faults)
+        )
     else:
         yield scenario.adversary

@@ -1,132 +1,200 @@
 """The answer of `audit`."""
 
-from functools import cached_property
-from typing import Any
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, fields
+from typing import Any, Literal
 
-from verified_dso.auditing import json_parts
-from verified_dso.auditing.ages.guarantees import AgesAt, ages_against_bounds
-from verified_dso.auditing.citations import citations
-from verified_dso.auditing.costs import run_work
-from verified_dso.auditing.full_audit import RUN_WORK, FullAudit
-from verified_dso.claims.finding import Witness
+from verified_dso.auditing.accuracy.figures import AccuracyFigures, accuracy_figures
+from verified_dso.auditing.assumptions.fragility import false_source_warning
+from verified_dso.auditing.audit import Audit
+from verified_dso.auditing.caveats import unused_sensors
+from verified_dso.auditing.citations import Citations, citations
+from verified_dso.auditing.figures.assumptions import (
+    AssumptionOutcomes,
+    AssumptionWitness,
+    IntervalFigures,
+    assumption_outcomes,
+    interval_figures,
+    witness_from,
+)
+from verified_dso.auditing.figures.floats import FloatFigures, float_figures
+from verified_dso.auditing.figures.guarantees import GuaranteeFigures, guarantee_figures
+from verified_dso.auditing.figures.plant import PlantFigures, plant_figures
+from verified_dso.auditing.figures.remedies import (
+    HarmfulScenario,
+    RepairFigures,
+    SensorOrder,
+    harmful_scenario,
+    repair_figures,
+    sensor_order,
+)
+from verified_dso.auditing.loss.result import LossResult
 from verified_dso.claims.restarts import reboot_notes
+from verified_dso.claims.shown_run import ShownRun, premises_of, run_to_show
 from verified_dso.designing.design_result import design_notes, substates_json
-from verified_dso.model.scenario import ASSUMPTIONS, Scenario
-from verified_dso.model.verdict import Answer, Verdict
-from verified_dso.simulation.run import simulate
-from verified_dso.simulation.trace import Trace
+from verified_dso.designing.obstacles import describe_starved
+from verified_dso.model.errors import LimitError
+from verified_dso.model.records import as_json
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.verdict import Answer, Caveat, Verdict
+from verified_dso.model.wording import sentence
+
+DoubtKind = Literal["last-digits", "short-trace"]
 
 
+@dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class AuditResult(Answer):
-    """Which assumptions a design meets, and what follows.
+    """Which assumptions a design meets, and what follows. Each key of the JSON is an attribute.
 
-    `verdict` is `holds` when the claim named in `claim` guarantees convergence, `violated` when a
-    broken assumption stands in the way, and `unknown` when neither is shown; `reason` says why.
-    With a `[target]`, the errors that the signals cause must also be certified to meet it.
-    `assumptions` maps each name to its `verdict`, `reason` and `witness`. `window` is the least T,
-    and `max_faults` the largest f that Algorithm 2 tolerates on this network. `horizon` is the
-    number of steps that a finite trace is decided for, and None for all time. `harm` and `repaired`
-    are scenarios, where they were found. `to_json()` has the figures.
+    `verdict` is `holds` when convergence is guaranteed, `violated` when something is known to stand
+    in the way, and `unknown` when neither is shown. With a `[target]`, the errors must also be
+    certified to meet it.
     """
 
-    def __init__(self, audit: FullAudit) -> None:
-        assessment = audit.assessment
-        self._audit, self._assessment = audit, assessment
-        self._saved: dict[str, str] = {}
-        self._accuracy = audit.errors
-        self._witness: Witness | None = audit.harm.witness if audit.harm else None
-        judged = audit.errors.judged
-        self._failures = [name for name in judged.failures if name not in judged.doubted]
-        self.verdict: Verdict = audit.verdict
-        self.reason: str = audit.reason
-        claim = judged.claim if self.verdict == "holds" else None
-        self.claim: str | None = claim.name if claim else None
-        self.horizon: int | None = assessment.setting.pacing.horizon
-        self.window: int | None = audit.window
-        self.max_faults: int | None = audit.max_faults
-        self.assumptions: dict[str, dict[str, Any]] = {
-            name: json_parts.assumption(audit, name) for name in ASSUMPTIONS
-        }
-        self.harm: Scenario | None = audit.harm.trace.scenario if audit.harm else None
-        repair = audit.repair
-        self.repaired: Scenario | None = repair.after.assessment.scenario if repair else None
-        self.notes: list[str] = [
-            *assessment.scenario.notes,
-            *design_notes(assessment.scenario, assessment.design),
-            *reboot_notes(assessment.scenario, assessment.design),
-            *audit.warnings,
-        ]
-
-    @cached_property
-    def _worst_case(self) -> Scenario | None:
-        worst = self._audit.errors.bounds.get("worst")
-        return worst.replay() if worst and worst.replay and worst.overall.lower else None
-
-    @cached_property
-    def _trace(self) -> Trace | None:
-        """The run that a page shows."""
-        audit, design = self._audit, self._assessment.design
-        if audit.harm is not None:
-            return audit.harm.trace
-        if self._worst_case is not None and run_work(self._worst_case, design) <= RUN_WORK:
-            return simulate(self._worst_case, design)
-        return audit.exact_run
-
-    @property
-    def _deadlines(self) -> dict[str, int | None] | None:
-        guarantees = self._audit.guarantees
-        if guarantees is None:
-            return None
-        deadline = guarantees.deadline if self._trace is self._audit.exact_run else None
-        return {whose: getattr(deadline, whose, None) for whose in ("schedule", "ours", "paper")}
-
-    def _ages(self) -> list[AgesAt]:
-        return ages_against_bounds(self._assessment) if self._audit.guarantees else []
-
-    def _scenarios(self) -> dict[str, Scenario]:
-        order = self._audit.order
-        found = {
-            "harm": self.harm,
-            "worst": self._worst_case,
-            "repaired": self.repaired,
-            "reordered": order.after.scenario if order else None,
-        }
-        return {name: scenario for name, scenario in found.items() if scenario is not None}
+    verdict: Verdict
+    caveats: list[Caveat]
+    reason: str
+    claim: str | None
+    """The claim that guarantees convergence."""
+    proofs: Citations
+    algorithm: str
+    horizon: int | None
+    """The steps that a finite trace is decided for. None is all time."""
+    assumptions: AssumptionOutcomes
+    failures: list[str]
+    """The broken assumptions that stand in the way, gravest first."""
+    doubts: list[DoubtKind]
+    """What the input leaves open."""
+    witness: AssumptionWitness | None
+    window: int | None
+    """The least T."""
+    max_faults: int | None
+    """The largest f with which Algorithm 2 works here, and still uses a measurement."""
+    intervals: IntervalFigures | None
+    substates: list[dict[str, Any]]
+    unused_sensors: list[str]
+    """The nodes whose measurements no estimate uses."""
+    plant: PlantFigures
+    guarantees: GuaranteeFigures | None
+    accuracy: AccuracyFigures
+    loss: LossResult | None
+    floats: FloatFigures
+    harmless: str | None
+    """Why the errors converge although an assumption fails."""
+    harm: HarmfulScenario | None
+    repair: RepairFigures | None
+    repaired: Scenario | None
+    sensor_order: SensorOrder | None
+    quick: bool
+    """Whether harm, repairs, other orders and comparisons were left out on request."""
+    leftovers: list[str]
+    """Files in `out` that have the name of a finding, but that this audit did not write."""
+    notes: list[str]
+    skipped: dict[str, str]
+    """Each part that a limit on work cut short, and why."""
+    _audit: Audit
 
     def to_json(self) -> dict[str, Any]:
-        audit, assessment = self._audit, self._assessment
-        scenario = assessment.scenario
-        return {
-            "verdict": self.verdict,
-            "reason": self.reason,
-            "claim": self.claim,
-            "proofs": citations(assessment).to_json(),
-            "algorithm": scenario.algorithm,
-            "horizon": self.horizon,
-            "assumptions": self.assumptions,
-            "failures": self._failures,
-            "witness": self._witness_json(),
-            "window": self.window,
-            **({"max_faults": self.max_faults} if assessment.setting.resilient else {}),
-            "intervals": json_parts.intervals(audit),
-            "substates": substates_json(scenario, assessment.design.coordinates),
-            "plant": json_parts.plant(audit),
-            "guarantees": json_parts.guarantees(audit),
-            "accuracy": json_parts.accuracy(audit, self._saved),
-            "loss": audit.loss and audit.loss.to_json(),
-            "floats": json_parts.floats(audit),
-            "harmless": audit.harmless,
-            "harm": json_parts.harm(audit, self._saved),
-            "repair": json_parts.repair(audit, self._saved),
-            "sensor_order": json_parts.order(audit, self._saved),
-            "skipped": dict(audit.skipped),
-            "notes": self.notes,
-        }
+        left_out = {"repaired", "_audit"}
+        if not self._audit.assessment.auditor.reports_max_faults:
+            left_out.add("max_faults")
+        values = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in left_out}
+        values |= {"harm": self.harm and self.harm.to_json()}
+        values |= {"loss": self.loss and self.loss.to_json()}
+        return dict(as_json(values))
 
-    def _witness_json(self) -> dict[str, Any] | None:
-        if self.verdict != "violated":
-            return None
-        first = next(iter(self._failures), None)
-        details = {} if first is None else self._assessment.premises[first].witness
-        missed = "target" if self._audit.errors.limits else None
-        return {"fails": first or missed, "message": self.reason, **details}
+
+def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) -> AuditResult:
+    """Works out every part. `saved` has the paths of the found scenarios, by name."""
+    ruling, assessment, judged = audit.ruling, audit.assessment, audit.errors.judged
+    scenario, setting = audit.scenario, assessment.setting
+    failures: list[str] = [name for name in judged.failures if name not in judged.doubted]
+    doubts: dict[DoubtKind, object] = {
+        "last-digits": assessment.doubt,
+        "short-trace": judged.too_short and audit.errors.verdict != "holds",
+    }
+    guarantees = audit.optional("guaranteed numbers", lambda: guarantee_figures(audit))
+    return AuditResult(
+        verdict=ruling.verdict,
+        caveats=ruling.caveats,
+        reason=ruling.reason,
+        claim=judged.claim.name if judged.claim and ruling.verdict == "holds" else None,
+        proofs=citations(assessment),
+        algorithm=scenario.algorithm,
+        horizon=setting.pacing.horizon,
+        assumptions=assumption_outcomes(assessment),
+        failures=failures if audit.errors.verdict != "holds" else [],
+        doubts=[kind for kind, present in doubts.items() if present],
+        witness=_witness(audit) if ruling.verdict == "violated" else None,
+        window=assessment.least_window(assessment.spreading),
+        max_faults=assessment.auditor.max_faults(setting, audit.modes),
+        intervals=interval_figures(assessment),
+        substates=substates_json(scenario, assessment.design.coordinates),
+        unused_sensors=[scenario.nodes[node] for node in unused_sensors(assessment)],
+        plant=plant_figures(audit),
+        guarantees=guarantees,
+        accuracy=accuracy_figures(audit.errors, audit.central_rms, saved.get("worst")),
+        loss=audit.loss,
+        floats=float_figures(audit, guarantees),
+        harmless=audit.harmless,
+        harm=harmful_scenario(audit, saved.get("harm")),
+        repair=repair_figures(audit, saved.get("repaired")),
+        repaired=audit.repair.after.assessment.scenario if audit.repair else None,
+        sensor_order=sensor_order(audit, saved.get("reordered")),
+        quick=audit.quick,
+        leftovers=list(leftovers),
+        notes=_notes(audit),
+        # Last, since each part above may add to it.
+        skipped=audit.skipped,
+        _audit=audit,
+    )
+
+
+def _witness(audit: Audit) -> AssumptionWitness:
+    judged, message = audit.errors.judged, audit.ruling.reason
+    for first in judged.failures:
+        if first not in judged.doubted:
+            return witness_from(judged.premises[first].witness, fails=first, message=message)
+    return AssumptionWitness(fails="target" if audit.errors.limits else None, message=message)
+
+
+def _notes(audit: Audit) -> list[str]:
+    scenario, design, doubt = audit.scenario, audit.assessment.design, audit.assessment.doubt
+    notes = [*scenario.notes, *design_notes(scenario, design), *reboot_notes(scenario, design)]
+    if (starved := audit.assessment.starved) is not None:
+        # It is the reason itself.
+        notes.remove(sentence(describe_starved(scenario, starved)))
+    if doubt is None:
+        notes += filter(None, [false_source_warning(scenario, design)])
+    elif audit.ruling.verdict != "unknown":
+        # Otherwise the doubt is the reason itself.
+        notes.append(sentence(doubt.reason))
+    return notes + audit.plant_warnings
+
+
+def audit_of(result: AuditResult) -> Audit:
+    """For report/, whose charts need more work than a result holds. It is not public."""
+    return result._audit
+
+
+@run_to_show.register
+def _shown(result: AuditResult) -> ShownRun | None:
+    """The harm, or else the worst case, or else the scenario's own run up to its deadline."""
+    audit, trace, deadline = result._audit, None, None
+    if audit.harm is not None:
+        trace = audit.harm.trace
+    elif audit.worst_case is not None:
+        with suppress(LimitError):
+            trace = audit.short_run(audit.worst_case)
+    if trace is None and (trace := audit.exact_run) is not None and result.guarantees:
+        deadline = result.guarantees.deadline
+    if trace is None:
+        return None
+    deadlines = {whose: getattr(deadline, whose, None) for whose in ("schedule", "ours", "paper")}
+    return ShownRun(
+        trace,
+        premises_of(trace),
+        witness=audit.harm.witness if audit.harm else None,
+        deadlines=deadlines if result.guarantees else None,
+    )

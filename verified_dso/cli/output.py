@@ -20,24 +20,29 @@ def finish(
     result: object = None,
     *,
     details: bool = False,
+    verdict_shown: bool = False,
 ) -> NoReturn:
     """Print `data` as JSON if there is any, otherwise the summary; then exit by the verdict.
 
     The files come after the answer, so that no trouble with one can lose it. Such trouble turns
     exit code 0 into 2, and leaves the other codes alone.
     """
-    _answer(summary, data, details)
+    _answer(summary, data, details, verdict_shown)
     written = outputs is None or outputs.write(summary, result)
     raise typer.Exit(EXIT_CODES[summary.verdict] or (0 if written else BAD_INPUT_EXIT_CODE))
 
 
-def _answer(summary: Summary, data: Mapping[str, object] | None, details: bool) -> None:
+def _answer(
+    summary: Summary, data: Mapping[str, object] | None, details: bool, verdict_shown: bool
+) -> None:
     if data is not None:
         print(json.dumps(data, allow_nan=False), flush=True)
     else:
-        from verified_dso.report.terminal import show
+        from verified_dso.report.terminal import show_rest, show_verdict
 
-        show(summary, details=details)
+        if not verdict_shown:
+            show_verdict(summary)
+        show_rest(summary, details=details)
 
 
 @contextmanager

@@ -130,7 +130,8 @@ def _gains(
         try:
             radii = scenario.scheme.designer().radii(scenario, coordinates, pairs, asked.rate)
         except InputError as error:
-            raise InputError(f"observer.gains.rate: {error}") from None
+            key = "observer.gains.rate"
+            raise error.reworded(f"{key}: {error}", key=key) from None
     gains = {}
     for node, (A, C) in sorted(pairs.items()):
         try:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.error_model import Measure
 from verified_dso.auditing.accuracy.targets import NAMES, describe
-from verified_dso.auditing.full_audit import FullAudit
+from verified_dso.auditing.audit import Audit
 from verified_dso.model.numbers import scientific
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import sentence
@@ -15,7 +15,7 @@ from verified_dso.report.summary import Paragraph, Table
 _SIGNALS: dict[Measure, str] = {"worst": "signals with a bound", "rms": "signals with a std"}
 
 
-def accuracy_parts(audit: FullAudit, saved: str) -> Iterator[Paragraph]:
+def accuracy_parts(audit: Audit, saved: str) -> Iterator[Paragraph]:
     accuracy, scenario = audit.errors, audit.assessment.scenario
     for measure, found in accuracy.bounds.items():
         text = f"From an exact start, the {NAMES[measure]} is {describe(found.overall)}"
@@ -50,7 +50,7 @@ def _peak(scenario: Scenario, measure: Measure, found: ErrorBounds, saved: str) 
         yield f"A run of {peak.k:,} steps reaches the lower figure. {saved}"
 
 
-def accuracy_table(audit: FullAudit) -> Iterator[Table]:
+def accuracy_table(audit: Audit) -> Iterator[Table]:
     bounds, names = audit.errors.bounds, audit.assessment.scenario.nodes
     shown = {measure: found.by_node for measure, found in bounds.items() if found.by_node}
     if shown:

@@ -3,18 +3,18 @@
 from collections.abc import Iterator
 from itertools import pairwise
 
-from verified_dso.auditing import json_parts
-from verified_dso.auditing.accuracy.floats import FORMATS, LOOKS_AHEAD, InFormat, RecipeRange
-from verified_dso.auditing.ages.guarantees import UpperBounds
-from verified_dso.auditing.citations import citations
-from verified_dso.auditing.full_audit import FloatEffects, FullAudit, Guarantees
-from verified_dso.auditing.result import AuditResult
-from verified_dso.designing.spectrum import describe_mode
+from verified_dso.auditing.accuracy.floats import FORMATS, LOOKS_AHEAD
+from verified_dso.auditing.citations import Citations
+from verified_dso.auditing.figures.floats import FloatFigures, FormatFigures, RecipeFigures
+from verified_dso.auditing.figures.guarantees import GuaranteeFigures, StepBounds
+from verified_dso.auditing.figures.plant import PlantFigures
+from verified_dso.auditing.result import AuditResult, audit_of
+from verified_dso.claims.envelope import Bound
 from verified_dso.model.numbers import Rational, scientific
-from verified_dso.model.scenario import Assumption
-from verified_dso.model.wording import counted, listed
+from verified_dso.model.records import Figure, rational
+from verified_dso.model.scenario import TACIT, Scenario
+from verified_dso.model.wording import and_list, counted, listed
 from verified_dso.report.accuracy_text import accuracy_table
-from verified_dso.report.run_text import ALGORITHM_NAMES
 from verified_dso.report.summary import Paragraph, Table
 
 Part = Paragraph | Table
@@ -23,76 +23,90 @@ _LABELS = {"monotone-intervals": " (C1)", "slow-growth": " (C2)", "connected": "
 _MOST_HIDDEN_SHOWN = 6
 
 
-def audit_details(result: AuditResult) -> list[Part]:
-    audit = result._audit
+def audit_details(result: AuditResult, scenario: Scenario) -> list[Part]:
     return [
-        *accuracy_table(audit),
-        _assumptions(result),
-        *map(Paragraph, citations(audit.assessment).sentences()),
-        *_plant(audit),
-        *_network(result),
-        *(_guarantees(audit, audit.guarantees) if audit.guarantees else ()),
-        *(_floats(audit, audit.floats) if audit.floats else ()),
-        *(_recipe(audit.recipe) if audit.recipe else ()),
+        *accuracy_table(audit_of(result)),
+        _assumptions(result, scenario),
+        *_citations(result.proofs),
+        *_plant(result.plant, scenario),
+        *_network(result, scenario),
+        *(_guarantees(result, result.guarantees, scenario) if result.guarantees else ()),
+        *_floats(result.floats),
+        *(_recipe(result.floats.recipe) if result.floats.recipe else ()),
     ]
 
 
-def short(value: Rational) -> str:
-    return scientific(value, 3)
+def exact(figure: Figure) -> Rational:
+    assert figure.exact is not None
+    return rational(figure.exact)
 
 
-def scope(audit: FullAudit) -> str:
-    horizon = audit.assessment.setting.pacing.horizon
-    return "" if horizon is None else f" over these {counted(horizon, 'step')}"
+def short(value: Rational | Figure) -> str:
+    return scientific(exact(value) if isinstance(value, Figure) else value, 3)
 
 
-def _assumptions(result: AuditResult) -> Table:
-    assessment = result._assessment
-    unused: Assumption = "rooted" if assessment.setting.resilient else "robust"
+def scope(result: AuditResult) -> str:
+    return "" if result.horizon is None else f" over these {counted(result.horizon, 'step')}"
+
+
+def any_liars(scenario: Scenario) -> str:
+    where = " among each node's senders" if scenario.local_liars else ""
+    return f"any {counted(scenario.faults, 'liar')}{where}"
+
+
+def _assumptions(result: AuditResult, scenario: Scenario) -> Table:
+    unused = {"rooted", "robust"} - {scenario.scheme.spreading}
     rows = []
-    for name, entry in result.assumptions.items():
-        detail = entry["reason"]
-        if entry["verdict"] == "violated" and name not in result._audit.errors.judged.failures:
-            detail += "; not needed here"
-        if name != unused:
-            rows.append((name + _LABELS.get(name, ""), entry["verdict"], detail))
+    for name, outcome in result.assumptions.items():
+        detail = outcome.reason
+        if outcome.verdict == "violated" and name not in result.failures:
+            detail += "; followed as it is" if name in TACIT else "; not needed here"
+        if name not in unused:
+            rows.append((name + _LABELS.get(name, ""), outcome.verdict, detail))
     return Table(("assumption", "verdict", "why"), rows, status_column=1)
 
 
-def _plant(audit: FullAudit) -> Iterator[Part]:
-    scenario = audit.assessment.scenario
+def _citations(proofs: Citations) -> Iterator[Part]:
+    if proofs.proved:
+        command = f"verified-dso prove {' '.join(proofs.proved)}"
+        text = f"This design meets the premises of these machine-checked proofs: {command}"
+        yield Paragraph(text)
+    if proofs.unproved:
+        yield Paragraph(
+            f"No machine-checked proof covers {' or '.join(proofs.unproved)} with "
+            f"{and_list(proofs.beyond)}. That is argued on paper, and tested on exact runs."
+        )
+
+
+def _plant(plant: PlantFigures, scenario: Scenario) -> Iterator[Part]:
     facts = [counted(scenario.n, "state")]
-    for hidden in audit.hidden[:_MOST_HIDDEN_SHOWN]:
-        states = listed([f"x{state + 1}" for state in hidden.states])
-        facts.append(f"{describe_mode(hidden.factor)} is hidden, in {states}")
-    if audit.margin is not None:
-        facts.append(f"a change of about {audit.margin:.2g} to A and C would hide a mode")
-    needed = scenario.names(audit.indispensable)
+    for hidden in plant.hidden[:_MOST_HIDDEN_SHOWN]:
+        facts.append(f"{hidden.mode} is hidden, in {listed([f'x{i}' for i in hidden.states])}")
+    if plant.margin is not None:
+        facts.append(f"a change of about {plant.margin:.2g} to A and C would hide a mode")
+    needed = listed(plant.indispensable)
     facts.append(f"indispensable sensors: {needed}" if needed else "no sensor is indispensable")
     yield Paragraph(f"Plant: {'; '.join(facts)}.")
     modes = [
-        f"{describe_mode(mode.factor)}{'' if mode.stable else ', not stable,'} at "
-        + (scenario.names(mode.sources) or "no single node")
-        for mode in sorted(audit.modes, key=lambda mode: mode.stable)
+        f"{mode.mode}{'' if mode.stable else ', not stable,'} at "
+        + (listed(mode.sources) or "no single node")
+        for mode in sorted(plant.modes, key=lambda mode: mode.stable)
     ]
     yield Paragraph(f"The nodes that observe all of each mode: {listed(modes, '; ')}.")
 
 
-def _network(result: AuditResult) -> Iterator[Part]:
-    assessment = result._assessment
-    scenario = assessment.scenario
-    facts = [f"{counted(len(scenario.nodes), 'node')} under {ALGORITHM_NAMES[scenario.algorithm]}"]
+def _network(result: AuditResult, scenario: Scenario) -> Iterator[Part]:
+    facts = [f"{counted(len(scenario.nodes), 'node')} under {scenario.scheme.title}"]
     if result.window is not None:
         facts.append(f"the least window is T = {result.window}")
-    found = (json_parts.intervals(result._audit) or {}).get("found")
-    if found:
-        spans = [f"[{start}, {end})" for start, end in pairwise(found)]
+    if result.intervals is not None and result.intervals.found:
+        spans = [f"[{start}, {end})" for start, end in pairwise(result.intervals.found)]
         facts.append(f"it falls into {counted(len(spans), 'shortest interval')}: {listed(spans)}")
     yield Paragraph(f"Network: {'; '.join(facts)}.")
 
 
 def _figure_row(
-    label: str, figure: UpperBounds, horizon: int | None, missing: str
+    label: str, figure: StepBounds, horizon: int | None, missing: str
 ) -> tuple[str, ...]:
     def bound(k: int | None) -> str:
         return "none" if k is None else f"{k}{' *' if horizon is not None and k > horizon else ''}"
@@ -110,50 +124,60 @@ def _figure_row(
     )
 
 
-def _guarantees(audit: FullAudit, guarantees: Guarantees) -> Iterator[Part]:
-    assessment = audit.assessment
-    setting, schedule = assessment.setting, assessment.schedule
-    looked_at = schedule and schedule.horizon
-    missing = "not worked out" if schedule is None else f"not by k = {looked_at}"
-    growing = setting.pacing.intervals.longest is None
+def _guarantees(
+    result: AuditResult, guarantees: GuaranteeFigures, scenario: Scenario
+) -> Iterator[Part]:
+    looked_at, until = guarantees.schedule_horizon, guarantees.max_age_until
+    missing = "not worked out" if guarantees.max_age.schedule is None else f"not by k = {looked_at}"
     figures = {
         "every node is informed by k =": guarantees.triggered_by,
-        f"largest age{f' up to k = {setting.horizon}' if growing else ''}": guarantees.max_age,
+        f"largest age{'' if until is None else f' up to k = {until}'}": guarantees.max_age,
         "every error is zero from k =": guarantees.deadline,
     }
     rows = [
-        _figure_row(label, figure, setting.pacing.horizon, missing)
+        _figure_row(label, figure, result.horizon, missing)
         for label, figure in figures.items()
         if figure is not None
     ]
-    f = setting.scenario.faults
-    heading = f"from any start, for any {counted(f, 'liar')}" if f else "from any start"
+    heading = "from any start"
+    if scenario.faults and result.substates:
+        heading += f", for {any_liars(scenario)}"
     own = "this schedule" if looked_at is None else f"these {looked_at} steps"
     yield Table((heading, "paper's bound", "our bound", own), rows)
     if any(cell.endswith("*") for row in rows for cell in row):
         yield Paragraph("* Past the end, so only if such windows go on.", "quiet")
-    if audit.exact_run is not None:
-        k = audit.exact_run.converged_at
+    if result.proofs.proved:
+        text = "The last column comes from following the links, and not from those theorems."
+        yield Paragraph(text, "quiet")
+    if (k := guarantees.converged_at) is not None:
         yield Paragraph(f"In an exact run from this start, every error is zero from k = {k}.")
-    if guarantees.error is not None:
-        bound = guarantees.error.describe()
-        yield Paragraph(f"From this start, every error{scope(audit)} is at most {bound}.")
+    if (envelope := guarantees.envelope) is not None:
+        bound = Bound(*map(rational, (envelope.constant, envelope.rate, envelope.floor)))
+        text = f"From this start, every error{scope(result)} is at most {bound.describe()}."
+        if envelope.ages == "schedule":
+            text += " The theorem takes any valid bound on the ages, and is given this schedule's."
+        yield Paragraph(text)
 
 
-def _floats(audit: FullAudit, figures: FloatEffects) -> Iterator[Part]:
-    condition = audit.assessment.design.coordinates.condition
-    facts = [f"the largest gain is {short(figures.gain)}", f"T has condition {short(condition)}"]
+def _floats(figures: FloatFigures) -> Iterator[Part]:
+    if figures.gain is None or figures.formats is None:
+        return
+    facts = [
+        f"the largest gain is {short(figures.gain)}",
+        f"T has condition {short(figures.condition)}",
+    ]
     if figures.transient is not None:
         facts.append(f"a source's own error swells about {short(figures.transient)}×")
     if figures.noise_growth is not None:
         facts.append(f"noise grows about {short(figures.noise_growth)}× over the longest age")
     yield Paragraph(f"Floats: {'; '.join(facts)}. The factors are estimates, not bounds.")
-    for name, form in figures.formats.items():
-        text = f"In {name}, {_in_format(form, audit.accuracy)}."
+    formats = {"float32": figures.formats.float32, "float64": figures.formats.float64}
+    for name, form in formats.items():
+        text = f"In {name}, {_in_format(form, rational(figures.accuracy))}."
         yield Paragraph(text, "plain" if form.stable else "warning")
 
 
-def _in_format(form: InFormat, accuracy: Rational) -> str:
+def _in_format(form: FormatFigures, accuracy: Rational) -> str:
     if form.radius is None:
         return "the gains or the plant overflow"
     radius = f"radius {short(form.radius)}"
@@ -165,15 +189,15 @@ def _in_format(form: InFormat, accuracy: Rational) -> str:
     return f"the rounded gains are stable ({radius}); accuracy {short(accuracy)} {lasts} (estimate)"
 
 
-def _recipe(recipe: RecipeRange) -> Iterator[Part]:
+def _recipe(recipe: RecipeFigures) -> Iterator[Part]:
     facts, lost = [], []
-    if recipe.smallest is not None:
-        lost = [form.name for form in FORMATS if recipe.smallest < form.tiny]
+    if (smallest := recipe.smallest_pole) is not None:
+        lost = [form.name for form in FORMATS if exact(smallest) < form.tiny]
         below = f", below the range of {' and '.join(lost)}" if lost else ""
-        facts.append(f"its fastest source has poles within {short(recipe.smallest)}{below}")
+        facts.append(f"its fastest source has poles within {short(smallest)}{below}")
     facts += [
         f"poles leave the range of {name} from {counted(count, 'sub-state')} on"
-        for name, count in recipe.leaves_at.items()
+        for name, count in recipe.leaves_range_at.items()
         if count is not None
     ]
     if facts:

@@ -1,158 +1,194 @@
 """The first screen of `audit`: the verdict, its reason, and what to do next."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
-from verified_dso.auditing.loss.result import divergence
-from verified_dso.auditing.result import AuditResult
-from verified_dso.cases.harm import Harm
-from verified_dso.model.numbers import Rational, readable, round_up
-from verified_dso.model.wording import counted, sentence
+from verified_dso.auditing.audit import Audit
+from verified_dso.auditing.figures.guarantees import GuaranteeFigures
+from verified_dso.auditing.figures.remedies import HarmfulScenario, RepairFigures
+from verified_dso.auditing.result import AuditResult, audit_of
+from verified_dso.model.numbers import readable, round_up
+from verified_dso.model.records import Figure, rational
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.wording import and_list, counted, listed, sentence
 from verified_dso.report.accuracy_text import accuracy_parts
-from verified_dso.report.audit_details import Part, audit_details, scope, short
+from verified_dso.report.audit_details import Part, any_liars, audit_details, exact, scope, short
 from verified_dso.report.loss_text import loss_parts
 from verified_dso.report.summary import Paragraph, Summary
 
 
+def first_line(audit: Audit) -> Summary:
+    """It needs only the verdict, so it can be shown before the rest is worked out."""
+    ruling, title = audit.ruling, audit.scenario.title
+    return Summary(ruling.verdict, ruling.reason, title=title, caveats=ruling.caveats)
+
+
 def summarise_audit(result: AuditResult) -> Summary:
-    audit = result._audit
+    audit = audit_of(result)
+    scenario = audit.scenario
     parts: list[Part] = [
-        *(loss_parts(audit.loss) if audit.loss else ()),
-        *_caveats(result),
-        *_promises(result),
-        *accuracy_parts(audit, _saved(result, "worst")),
+        *(loss_parts(result.loss) if result.loss else ()),
+        *_horizon(result),
+        *(_promises(result, result.guarantees, scenario) if result.guarantees else ()),
+        *_largest_f(result, scenario),
+        *accuracy_parts(audit, _saved(result.accuracy.scenario)),
+        *_unused_sensors(result),
         *_harm(result),
-        *_repair(result),
+        *(_repair(result.repair, result) if result.repair else ()),
         *_order(result),
-        *(Paragraph(note, "warning") for note in result.notes if note[1:-1] not in result.reason),
-        *(Paragraph(f"Cut short, {part}: {why}.", "quiet") for part, why in audit.skipped.items()),
+        *(Paragraph(note, "warning") for note in result.notes),
+        *_left_out(result),
         *_next_step(result),
     ]
-    title = audit.assessment.scenario.title
-    return Summary(result.verdict, result.reason, parts, title, audit_details(result))
+    return replace(first_line(audit), parts=parts, details=audit_details(result, scenario))
 
 
-def _saved(result: AuditResult, name: str) -> str:
-    path = result._saved.get(name)
+def _saved(path: str | None) -> str:
     return "--out DIR saves it." if path is None else f"Saved as {path}."
 
 
-def _caveats(result: AuditResult) -> Iterator[Part]:
-    """What a reader who stops at `holds` must not miss."""
-    audit = result._audit
-    figures = audit.floats
+def _nodes(names: list[str]) -> str:
+    return f"{'node' if len(names) == 1 else 'the nodes'} {listed(names)}"
+
+
+def _horizon(result: AuditResult) -> Iterator[Part]:
     if result.horizon is not None:
         steps = counted(result.horizon, "step")
-        if audit.loss is None:
+        if result.loss is None:
             yield Paragraph(f"Nothing is known of the network after these {steps}.")
         else:
             yield Paragraph(f"The ages and deadlines below are for {steps} of this one seed.")
-    if result.verdict == "holds" and figures and not figures.formats["float64"].stable:
+
+
+def _promises(
+    result: AuditResult, guarantees: GuaranteeFigures, scenario: Scenario
+) -> Iterator[Part]:
+    age = guarantees.max_age
+    if (stalest := guarantees.stalest) is not None and age.schedule is not None:
+        substate = result.substates[stalest.substate]
+        whose = _nodes(substate.get("sources") or [substate["source"]])
+        is_exact = age.attained == age.schedule and not scenario.faults
+        old = f"{'' if is_exact else 'at most '}{counted(age.schedule, 'step')}"
+        text = f"the stalest node is {stalest.node}: what it knows from {whose} gets {old} old"
+        seen = guarantees.schedule_horizon
+        yield Paragraph(sentence(text) if seen is None else f"In the first {seen:,} steps, {text}.")
+    is_quiet = result.assumptions.no_disturbance.verdict == "holds"
+    if result.claim is not None and is_quiet and (facts := list(_error_facts(guarantees))):
+        # Where nothing is sent, there is nothing to lie about.
+        liars = f" and with {any_liars(scenario)}" if scenario.faults and result.substates else ""
+        yield Paragraph(f"From any start{liars}, {', and '.join(facts)}.")
+
+
+def _error_facts(guarantees: GuaranteeFigures) -> Iterator[str]:
+    deadline, swell = guarantees.deadline, guarantees.swell
+    if deadline and (k := deadline.ours if deadline.schedule is None else deadline.schedule):
+        yield f"every error is zero from k = {k}"
+    elif swell is not None:
+        yield f"the last error is at most {_times(swell.final)}"
+    elif guarantees.envelope is not None:
+        yield f"errors shrink at least like ({readable(rational(guarantees.envelope.rate))})^k"
+    if swell is not None:
+        yield f"none ever exceeds {_times(swell.peak)}"
+
+
+def _times(factor: Figure) -> str:
+    return f"{short(round_up(exact(factor), 3))} times the largest initial error"
+
+
+def _largest_f(result: AuditResult, scenario: Scenario) -> Iterator[Part]:
+    if not audit_of(result).assessment.auditor.reports_max_faults:
+        return
+    most = result.max_faults
+    allowed = "not even f = 0" if most is None else f"at most f = {most}"
+    if most is not None and most < scenario.faults:
+        allowed = f"f = {most}, not f = {scenario.faults}"
+    if not result.substates:
+        allowed += ", if any measurement is to be used"
+    yield Paragraph(f"The sensors and the network allow {allowed}.")
+
+
+def _unused_sensors(result: AuditResult) -> Iterator[Part]:
+    if result.unused_sensors:
+        yield Paragraph(f"No estimate uses the measurements of {_nodes(result.unused_sensors)}.")
+
+
+def _harm(result: AuditResult) -> Iterator[Part]:
+    was_tried = not result.quick and "harm scenario" not in result.skipped
+    if result.harmless is not None:
+        yield Paragraph(f"This does no harm here: {result.harmless}.")
+    elif result.harm is not None:
+        yield Paragraph(f"Harm: {_describe_harm(result.harm)} {_saved(result.harm.scenario)}")
+    elif result.failures and result.floats.formats and was_tried:
+        yield Paragraph("The few runs that were tried show no harm, which does not rule it out.")
+    if "bounded-error" in result.proofs.proved:
+        yield Paragraph(f"The error stays bounded{scope(result)}, by bounded-error (Remark 4).")
+    elif "bounded-error" in result.proofs.unproved:
+        yield Paragraph(f"The error stays bounded{scope(result)}, as argued after Remark 4.")
+
+
+def _describe_harm(harm: HarmfulScenario) -> str:
+    liars = harm.adversary
+    verb = "lies" if len(liars.nodes) == 1 else "lie"
+    lying = f" in which {harm.names(liars.nodes)} {verb} ({liars.strategy})"
+    return (
+        f"in an exact run{lying if liars.nodes else ''}, node {harm.node} has an "
+        f"error of {short(harm.error)} at k = {harm.k}, from {short(harm.initial_error)} at the "
+        f"start{', and it is certified never to fade' if harm.certified else ''}."
+    )
+
+
+def _repair(repair: RepairFigures, result: AuditResult) -> Iterator[Part]:
+    label = "No repair was found. The closest" if repair.achieves == "nearer-target" else "Repair"
+    after = f"the verdict is {repair.verdict}"
+    if repair.achieves == "bounded-error":
+        after = "the error is bounded"
+    elif repair.achieves != "convergence" or repair.verdict != "holds":
+        after += f": {repair.reason}"
+    if repair.caveats:
+        after += f", but {'; '.join(caveat.message for caveat in repair.caveats)}"
+    changes = "; ".join(change.text for change in repair.changes)
+    told = [f"{label}: {changes}. Audited again, {after}.", *_settling(repair, result)]
+    yield Paragraph(" ".join([*told, _saved(repair.scenario)]))
+
+
+def _settling(repair: RepairFigures, result: AuditResult) -> Iterator[str]:
+    if repair.achieves == "nearer-target":
+        return
+    if repair.settling is None:
+        yield "No settling time is shown."
+    elif repair.achieves == "target":
+        yield f"It settles within the target by k = {repair.settling:,}."
+    else:
+        tolerance = short(rational(result.floats.accuracy))
+        yield f"The start's error is below {tolerance} from k = {repair.settling:,}."
+
+
+def _order(result: AuditResult) -> Iterator[Part]:
+    if (order := result.sensor_order) is not None:
         yield Paragraph(
-            "That is in exact numbers: in float64 these gains are not stable.", "warning"
+            f"Sensor order: with the sources {', '.join(order.sources)}, in that order, the "
+            f"largest gain falls to {short(order.gain)}, and the audit still holds. "
+            + _saved(order.scenario)
         )
 
 
-def _promises(result: AuditResult) -> Iterator[Part]:
-    assessment, guarantees = result._assessment, result._audit.guarantees
-    scenario, schedule = assessment.scenario, assessment.schedule
-    if guarantees is not None and schedule is not None and schedule.stalest is not None:
-        node, j = schedule.stalest
-        sources = assessment.design.coordinates.substates[j].sources
-        whose = f"{'node' if len(sources) == 1 else 'the nodes'} {scenario.names(sources)}"
-        old = counted(schedule.max_age, "step")
-        if scenario.faults:
-            old = f"at most {old}"
-        seen = "" if schedule.horizon is None else f"In the first {schedule.horizon:,} steps, "
-        text = (
-            f"the stalest node is {scenario.nodes[node]}: what it knows from {whose} gets {old} old"
-        )
-        yield Paragraph(f"{seen}{text}." if seen else sentence(text))
-    if result.verdict == "holds" and guarantees is not None and not assessment.setting.disturbed:
-        facts, deadline, swell = [], guarantees.deadline, guarantees.swell
-        if deadline and (k := deadline.ours if deadline.schedule is None else deadline.schedule):
-            facts.append(f"every error is zero from k = {k}")
-        elif swell is not None:
-            facts.append(f"the last error is at most {_times(swell.final)}")
-        elif guarantees.error is not None:
-            facts.append(f"errors shrink at least like ({readable(guarantees.error.rate)})^k")
-        if swell is not None:
-            facts.append(f"none ever exceeds {_times(swell.peak)}")
-        liars = f" and with any {counted(scenario.faults, 'liar')}" if scenario.faults else ""
-        if facts:
-            yield Paragraph(f"From any start{liars}, {', and '.join(facts)}.")
-    if assessment.setting.resilient:
-        most = result.max_faults
-        allowed = "not even f = 0" if most is None else f"at most f = {most}"
-        if most is not None and most < scenario.faults:
-            allowed = f"f = {most}, not f = {scenario.faults}"
-        yield Paragraph(f"The sensors and the network allow {allowed}.")
-
-
-def _times(factor: Rational) -> str:
-    return f"{short(round_up(factor, 3))} times the largest initial error"
+def _left_out(result: AuditResult) -> Iterator[Part]:
+    if result.leftovers:
+        files = and_list(result.leftovers)
+        yield Paragraph(f"Not from this audit, and left as found: {files}.", "warning")
+    for part, why in result.skipped.items():
+        yield Paragraph(f"Cut short, {part}: {why}.", "quiet")
 
 
 def _next_step(result: AuditResult) -> Iterator[Part]:
-    assessment = result._assessment
-    if assessment.doubt is not None:
+    if "last-digits" in result.doubts:
         yield Paragraph(
             "Give the plant in short exact numbers, or as a continuous one with `sample_time`. "
             "If these digits are meant exactly, set `rounded = false` under [plant]."
         )
-    elif result._audit.errors.judged.too_short:
+    elif "short-trace" in result.doubts:
         yield Paragraph("A longer trace, or `repeat = true` if it recurs, may settle it.")
-    elif result.verdict == "holds" and not divergence(assessment):
+    elif result.verdict == "holds":
         yield Paragraph("Next, `verified-dso check` tests your own implementation.", "quiet")
-
-
-def _harm(result: AuditResult) -> Iterator[Part]:
-    audit = result._audit
-    harm, broken = audit.harm, audit.errors.judged.verdict == "violated"
-    if audit.harmless is not None:
-        yield Paragraph(f"This does no harm here: {audit.harmless}.")
-    elif harm is not None:
-        yield Paragraph(f"Harm: {_describe_harm(harm)} {_saved(result, 'harm')}")
-    elif broken and audit.floats and "harm scenario" not in audit.skipped:
-        yield Paragraph("The few runs that were tried show no harm, which does not rule it out.")
-    if audit.assessment.setting.disturbed and audit.assessment.applies("bounded-error"):
-        yield Paragraph(f"The error stays bounded{scope(audit)}, by bounded-error (Remark 4).")
-
-
-def _describe_harm(harm: Harm) -> str:
-    scenario, liars = harm.trace.scenario, harm.trace.scenario.adversary
-    verb = "lies" if len(liars.nodes) == 1 else "lie"
-    lying = f" in which {scenario.names(liars.nodes)} {verb} ({liars.strategy})"
-    return (
-        f"in an exact run{lying if liars.nodes else ''}, node {scenario.nodes[harm.node]} has an "
-        f"error of {short(harm.error)} at k = {harm.k}, from {short(harm.initial_error)} at the "
-        f"start{', and it is certified never to fade' if harm.divergence else ''}."
-    )
-
-
-def _repair(result: AuditResult) -> Iterator[Part]:
-    repair = result._audit.repair
-    if repair is None:
-        return
-    changes = "; ".join(change.text for change in repair.changes)
-    label, after = "Repair", f"the verdict is {repair.after.verdict}"
-    if repair.after.limits:
-        after += f": {repair.after.reason}"
-        if repair.after.target_verdict != "holds":
-            label = "No repair was found. The closest"
-    elif repair.after.assessment.setting.disturbed:
-        after = "the error is bounded"
-    if not repair.after.limits and divergence(repair.after.assessment):
-        after += " on this seed, but the mean square error diverges"
-    yield Paragraph(f"{label}: {changes}. Audited again, {after}. {_saved(result, 'repaired')}")
-
-
-def _order(result: AuditResult) -> Iterator[Part]:
-    order = result._audit.order
-    if order is None:
-        return
-    scenario = order.after.scenario
-    sources = ", ".join(scenario.nodes[node] for node in order.after.design.gains)
-    yield Paragraph(
-        f"Sensor order: with the sources {sources}, in that order, the largest gain falls to "
-        f"{short(order.gain)}, and the audit still holds. {_saved(result, 'reordered')}"
-    )
+    elif result.quick and not result.caveats:
+        yield Paragraph("Without --quick, the audit also looks for harm and a repair.", "quiet")

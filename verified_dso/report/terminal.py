@@ -32,11 +32,21 @@ def as_text(summary: Summary) -> str:
 
 
 def show(summary: Summary, *, details: bool = False, console: Console | None = None) -> None:
+    show_verdict(summary, console)
+    show_rest(summary, details=details, console=console)
+
+
+def show_verdict(summary: Summary, console: Console | None = None) -> None:
     console = console or terminal()
     if summary.title:
         console.print(Text(printable(summary.title), "bold"), soft_wrap=True)
     verdict = Text(summary.verdict, f"bold {_STATUS_STYLES[summary.verdict]}")
     console.print(Text.assemble(verdict, f": {printable(summary.first_line)}"), soft_wrap=True)
+
+
+def show_rest(summary: Summary, *, details: bool, console: Console | None = None) -> None:
+    """What follows the first line."""
+    console = console or terminal()
     after_table = False
     hint = [Paragraph("--details shows more.", "quiet")] if summary.details else []
     for part in (*summary.parts, *(summary.details if details else hint)):

@@ -169,7 +169,7 @@ def test_every_random_design_holds_or_is_repaired(seed):
 
 
 def test_optional_work_past_its_limit_is_named(monkeypatch):
-    monkeypatch.setattr(harmful_runs, "_WORK", 0)
+    monkeypatch.setattr(harmful_runs, "FOR_AN_EXTRA", 0)
     monkeypatch.setattr(additions, "_MOST_LINKS", 1)
     answer = verified_dso.audit(scenario([[2]], ONE, [[]])).to_json()
     assert (answer["verdict"], list(answer["skipped"])) == ("violated", ["harm scenario", "repair"])
@@ -192,7 +192,7 @@ def test_a_better_sensor_order_is_found_and_saved(tmp_path):
 def test_an_order_that_loses_the_guarantee_is_not_offered(monkeypatch):
     chain = scenario(CLOSE_MODES, BLURRED_FIRST, CHAIN)
     assert verified_dso.audit(chain).to_json()["sensor_order"] is None
-    monkeypatch.setattr(ordering, "_WORK", 0)
+    monkeypatch.setattr(ordering, "FOR_AN_EXTRA", 0)
     assert verified_dso.audit(chain).to_json()["skipped"] == {
         "sensor order": "0 of 5 other orders could be tried"
     }

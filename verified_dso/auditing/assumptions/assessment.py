@@ -5,7 +5,8 @@ from functools import cached_property
 
 from verified_dso.auditing.ages.contraction import Swell, bound_swell
 from verified_dso.auditing.ages.schedule import Schedule
-from verified_dso.auditing.assumptions.network import as_cycle, horizon_of
+from verified_dso.auditing.assumptions.deaths import without_deaths
+from verified_dso.auditing.assumptions.network import as_cycle, horizon_of, lasting_links
 from verified_dso.auditing.assumptions.reasons import reason_for
 from verified_dso.auditing.loss.stability import LossyDesign
 from verified_dso.claims.catalogue import CLAIMS, Claim
@@ -23,19 +24,15 @@ from verified_dso.claims.premises import Decision, Premise, Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for
 from verified_dso.designing.last_digits.doubts import Doubt
+from verified_dso.designing.modes import Mode
+from verified_dso.designing.obstacles import starved_modes
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.network import RandomLinks
-from verified_dso.model.scenario import Algorithm, Scenario
+from verified_dso.model.scenario import TACIT, Scenario, Tacit
 from verified_dso.model.verdict import Verdict
 from verified_dso.simulation.run import Simulation
-from verified_dso.simulation.trace import Trace
 
-_GUARANTEES: dict[Algorithm, tuple[str, ...]] = {
-    "freshness": ("finite-time", "deadbeat-any-intervals", "exponential"),
-    "resilient": ("resilient-convergence", "deadbeat-any-intervals"),
-    "consensus": ("consensus-convergence",),
-}
 _ABOUT_GAINS = ("deadbeat", "stable-gains", "fast-gains")
 
 
@@ -44,18 +41,18 @@ def _design(scenario: Scenario) -> tuple[Design, str | None]:
     try:
         return design_for(scenario), None
     except InputError as error:
-        if scenario.gains.rate is None:
+        if error.key != "observer.gains.rate":
             raise
         stand_in = replace(scenario, gains=replace(scenario.gains, rate=None))
-        return design_for(stand_in), str(error).removeprefix("observer.gains.rate: ")
+        return design_for(stand_in), error.cause
 
 
 class _AnyLiars(Premises):
     """Decided as if no node were known to lie, since any f of them may. Only the count is kept."""
 
-    def __init__(self, setting: Setting, scenario: Scenario, no_gains: str | None) -> None:
+    def __init__(self, setting: Setting, as_given: Premises, no_gains: str | None) -> None:
         super().__init__(setting)
-        self._as_given = Premises(replace(setting, scenario=scenario))
+        self._as_given = as_given
         self._no_gains = no_gains
 
     def __getitem__(self, premise: Premise) -> Decision:
@@ -70,7 +67,7 @@ class Assessment:
     """`scenario.assume` is never taken on trust. `like` lends its design, if that is the same."""
 
     def __init__(self, scenario: Scenario, *, like: "Assessment | None" = None) -> None:
-        self.scenario = scenario
+        self.scenario, self.auditor = scenario, scenario.scheme.auditor()
         designed = _design(scenario) if like is None else (like.design, like.no_gains)
         self.design: Design = designed[0]
         self.no_gains: str | None = designed[1]
@@ -78,10 +75,15 @@ class Assessment:
             # Its constructor refuses the adversaries that `run` would refuse.
             Simulation(scenario, self.design)
         honest = replace(scenario, adversary=Adversary())
-        self.setting = Setting(honest, self.design, horizon_of(scenario))
-        self.premises: Premises = _AnyLiars(self.setting, scenario, self.no_gains)
-        self.spreading: Premise = "robust" if self.setting.resilient else "rooted"
+        # Without ages, a dead node's silence changes the weights, which the baseline refuses.
+        plain = without_deaths(honest, self.design) if scenario.scheme.keeps_ages else honest
+        self.setting = Setting(plain, self.design, horizon_of(scenario))
+        """It has no liars and no deaths."""
+        self._as_given = Premises(replace(self.setting, scenario=scenario))
+        self.premises: Premises = _AnyLiars(self.setting, self._as_given, self.no_gains)
+        self.spreading: Premise = scenario.scheme.spreading
         self.links = as_cycle(scenario.network)
+        self._judged_links = as_cycle(plain.network) if scenario.deaths else self.links
         self.limits: dict[str, str] = {}
         """What was cut short by a limit, and why."""
 
@@ -91,10 +93,11 @@ class Assessment:
             return "holds"
         pacing = self.pacing_of(premise)
         if pacing is not None and pacing.gap is not None and self.scenario.window is None:
-            network, nodes = self.links, len(self.scenario.nodes)
-            if isinstance(network, RandomLinks):
+            network, nodes = self._judged_links, len(self.scenario.nodes)
+            # A trace is judged as it is. Any other network that is not known for ever goes on.
+            if not network.is_known_for_ever and network.recorded_steps is None:
                 coverage = Coverage(network, nodes, self.requirements_of(premise))
-                if coverage.gap_in([*filter(network.chance, network.candidates)], 0, None) is None:
+                if coverage.gap_in(lasting_links(network), 0, None) is None:
                     return "unknown"
         return "violated"
 
@@ -112,22 +115,22 @@ class Assessment:
 
     def least_window(self, premise: Premise) -> int | None:
         """Whatever window the scenario states."""
-        scenario, pacing = self.scenario, self.pacing_of(premise)
+        scenario, pacing = self.setting.scenario, self.pacing_of(premise)
         if pacing is None:
             return None
-        if scenario.window is None and self.links is scenario.network:
+        if scenario.window is None and self._judged_links is scenario.network:
             return pacing.window
         requirements = self.requirements_of(premise)
         nodes, horizon = len(scenario.nodes), self.setting.horizon
-        return find_pacing(self.links, nodes, requirements, horizon, None, scenario).window
+        return find_pacing(self._judged_links, nodes, requirements, horizon, None, scenario).window
 
     @cached_property
     def schedule(self) -> Schedule | None:
         """None where information does not spread, or the algorithm keeps no ages."""
-        if self.scenario.algorithm == "consensus" or not self.premises[self.spreading].holds:
+        if not self.scenario.scheme.keeps_ages or not self.premises[self.spreading].holds:
             return None
         try:
-            return Schedule(self.setting, self.links, self.setting.horizon)
+            return Schedule(self.setting, self._judged_links, self.setting.horizon)
         except LimitError as limit:
             self.limits["ages on this schedule"] = str(limit)
             return None
@@ -142,21 +145,28 @@ class Assessment:
     def lossy(self) -> LossyDesign | None:
         """The design over all draws of its links, where they are random."""
         network = self.scenario.network
-        if not isinstance(network, RandomLinks) or self.scenario.algorithm == "consensus":
+        if not isinstance(network, RandomLinks) or not self.scenario.scheme.keeps_ages:
             return None
         return LossyDesign(self.scenario, self.design, network)
 
     @cached_property
     def baseline(self) -> Finding | None:
         """For a consensus baseline, what one period does to the errors."""
-        if self.scenario.algorithm != "consensus":
-            return None
-        scenario = replace(self.scenario, network=self.links)
-        setting = replace(self.setting, scenario=scenario)
-        try:
-            return CLAIMS["consensus-convergence"].test(setting, Trace(scenario, self.design))
-        except LimitError as limit:
-            return Finding(0, str(limit))
+        return self.auditor.baseline(replace(self.setting, scenario=self.scenario))
+
+    @cached_property
+    def has_age_bounds(self) -> bool:
+        scheme = self.scenario.scheme
+        return scheme.keeps_ages and self.applies(scheme.claim_name("tight-ages"))
+
+    @cached_property
+    def tacit(self) -> list[Tacit]:
+        """What the paper assumes in silence, the scenario breaks, and no claim can do without."""
+        return [name for name in TACIT if not self.premises[name].holds]
+
+    def as_given(self, premise: Premise) -> Decision:
+        """With the scenario's own liars and deaths, which `premises` has set aside."""
+        return self._as_given[premise] if premise == "no-deaths" else self.premises[premise]
 
     def applies(self, name: str) -> bool:
         try:
@@ -174,7 +184,7 @@ class Assessment:
             self.baseline.witness is not None or not self.baseline.cases or self.setting.disturbed
         ):
             return None
-        names = _GUARANTEES[self.scenario.algorithm]
+        names = self.auditor.guarantees
         return next((CLAIMS[name] for name in names if self.applies(name)), None)
 
     @cached_property
@@ -183,7 +193,8 @@ class Assessment:
         if self.claim is not None:
             return []
         needed: list[Premise] = ["detectable", "total-faults", self.spreading]
-        if self.no_gains is None:
+        # With missed measurements or feedback, A - LC is not what decides.
+        if self.no_gains is None and not self.tacit:
             needed.append("stable-gains")
         if self.gains_too_slow:
             needed.append("slow-growth")
@@ -243,12 +254,20 @@ class Assessment:
         if self.doubt.need is None:
             return ("stable-gains",)
         unseen = not self.doubt.need.sources
-        if self.setting.resilient or not unseen:
+        if self.scenario.scheme.tolerates_liars or not unseen:
             hidden: tuple[Premise, ...] = (
                 () if self.premises["detectable"].holds else ("detectable",)
             )
             return (self.spreading, *hidden)
         return ("detectable", *[self.spreading] * (not self.premises[self.spreading].holds))
+
+    @cached_property
+    def starved(self) -> Mode | None:
+        """A mode with too few sources, where that is the gravest failure."""
+        grave = [premise for premise in self.failures if premise not in self.doubted]
+        if grave[:1] != [self.spreading] or self.setting.pacing.gap is None:
+            return None
+        return next(iter(starved_modes(self.scenario, self.design)), None)
 
     @property
     def verdict(self) -> Verdict:

@@ -92,20 +92,10 @@ def short_decimal_warning(scenario: Scenario) -> str | None:
     if any(not mode.stable for mode in hidden_modes(scenario)):
         return None
     need = Rounding(scenario, displayed=True).hidden()
-    return need and (
+    if need is None:
+        return None
+    return (
         f"If the plant's short decimals are rounded, the mode {need.mode} (mostly in "
         f"x{need.state + 1}) may be one that is not stable and that no sensor observes. Give more "
         "digits, or set `rounded = false` under [plant] if they are exact."
     )
-
-
-class LastDigit:
-    """`short_decimal_warning`, in the form that the audit calls."""
-
-    left_out = None
-
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
-
-    def warning(self) -> str | None:
-        return short_decimal_warning(self._scenario)

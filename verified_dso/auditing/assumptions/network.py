@@ -17,7 +17,6 @@ from verified_dso.model.network import (
     Network,
     Paced,
     RandomLinks,
-    Recorded,
     union,
 )
 from verified_dso.model.numbers import ONE, ZERO
@@ -32,8 +31,8 @@ _MOST_DRAWS = 10_000_000
 def horizon_of(scenario: Scenario) -> int:
     """The steps that are looked at where the network is no cycle. A trace is taken whole."""
     network = scenario.network
-    if isinstance(network, Recorded):
-        return max(len(network.graphs), 1)
+    if network.recorded_steps is not None:
+        return max(network.recorded_steps, 1)
     links = max(len(network.possible_links()), 1)
     asked = min(scenario.steps, _LONGEST_HORIZON, _MOST_DRAWS // links)
     return max(asked, min(_USUAL_HORIZON, _USUAL_DRAWS // links), 1)
@@ -43,7 +42,9 @@ def as_cycle(network: Network) -> Network:
     """The same links as a cycle where they repeat soon enough; otherwise the network itself."""
     if isinstance(network, RandomLinks):
         is_certain = {network.probability, *network.chances.values()} <= {ZERO, ONE}
-        return Cycle((network.links(0),)) if is_certain else network
+        return (
+            Cycle(tuple(map(network.links, range(len(network.listed))))) if is_certain else network
+        )
     if not isinstance(network, Paced) or network.placement == "random":
         return network
     match network.intervals:
@@ -60,15 +61,19 @@ def as_cycle(network: Network) -> Network:
 
 
 def lasting_links(network: Network) -> Graph:
-    """All of its links but those that come only in a cycle's prefix."""
-    return union(network.graphs) if isinstance(network, Cycle) else network.possible_links()
+    """All of its links but those that come only in a cycle's prefix, or have no chance."""
+    if isinstance(network, RandomLinks):
+        return frozenset(filter(network.chance, network.candidates))
+    cycle = network.repeating
+    return network.possible_links() if cycle is None else union(cycle.graphs)
 
 
 def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:
     """The largest f that the sensors and the network allow. None: not even f = 0.
 
     A larger f can work where a smaller one fails, as a stable mode then runs open loop. So the
-    count starts at the scenario's own f: up while it works, or down until it does.
+    count starts at the scenario's own f: up while it works, or down until it does. An f under
+    which every mode runs open loop does not count, since that design listens to nobody.
     """
     scenario = setting.scenario
     nodes, own = len(scenario.nodes), scenario.faults
@@ -89,7 +94,7 @@ def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:
         blocks = indexed_blocks(modes, nodes, f, split)
         needed = [frozenset(block.sources) for block in blocks]
         needed += [need.sources for need in rounding.needs(f)]
-        return all(f < first_too_many(sources) for sources in needed)
+        return bool(blocks) and all(f < first_too_many(sources) for sources in needed)
 
     if works(own):
         return max([own, *takewhile(works, range(own + 1, nodes))])

@@ -6,13 +6,14 @@ from typing import TYPE_CHECKING
 
 from verified_dso.claims.catalogue import Claim
 from verified_dso.claims.premises import Premise
-from verified_dso.designing.obstacles import describe_starved, starved_modes
-from verified_dso.model.network import RandomLinks
+from verified_dso.designing.obstacles import describe_starved
 from verified_dso.model.numbers import scientific
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import and_list, counted
 
 if TYPE_CHECKING:
     from verified_dso.auditing.assumptions.assessment import Assessment
+
+_NOT_PROVED = "this is derived and tested, not machine-checked"
 
 
 def reason_for(assessment: Assessment) -> str:
@@ -26,6 +27,9 @@ def reason_for(assessment: Assessment) -> str:
             return f"convergence is not guaranteed: {_broken(assessment, premise)}"
     if baseline is not None and baseline.witness is not None:
         return f"the consensus baseline fails: {baseline.witness.message}"
+    if assessment.tacit:
+        broken = and_list([assessment.premises[name].reason for name in assessment.tacit])
+        return f"no theorem applies, since {broken}; `run` and `search` play such a scenario"
     return f"no assumption is known to fail, yet no proof applies: {_obstacle(assessment)}"
 
 
@@ -36,8 +40,8 @@ def _broken(assessment: Assessment, premise: Premise) -> str:
         return f"for these gains {reason}"
     if premise != assessment.spreading or gap is None:
         return reason
-    for mode in starved_modes(scenario, assessment.design):
-        return describe_starved(scenario, mode)
+    if assessment.starved is not None:
+        return describe_starved(scenario, assessment.starved)
     blocked, sources = scenario.names(gap.blocked), scenario.names(gap.requirement.sources)
     who = f"node {blocked} does" if len(gap.blocked) == 1 else f"nodes {blocked} do"
     if not sources:
@@ -47,6 +51,8 @@ def _broken(assessment: Assessment, premise: Premise) -> str:
     )
     how = f" through enough neighbours for f = {scenario.faults}" if scenario.faults else ""
     when = "" if gap.end is None or scenario.window is None else " in every window"
+    if scenario.deaths:
+        when += f" after the death of {scenario.names(scenario.deaths)}"
     return f"{who} not hear from {whom}{how}{when} ({reason})"
 
 
@@ -55,12 +61,14 @@ def _guaranteed(assessment: Assessment, claim: Claim) -> str:
     name = f"{claim.name} ({claim.source_for(assessment.setting)})"
     if assessment.baseline is not None:
         return f"convergence is guaranteed by {name}: {assessment.baseline.detail}"
-    if not assessment.setting.as_in_paper:
-        name += "; with delays or reboots this is derived and tested, not machine-checked"
+    if assessment.scenario.deaths:
+        name = f"{claim.name}, at the nodes that live; with deaths {_NOT_PROVED}"
+    elif not assessment.setting.as_in_paper:
+        name += f"; with delays or reboots {_NOT_PROVED}"
     if horizon is None:
         return f"convergence is guaranteed for all time by {name}"
     steps = f"these {counted(horizon, 'step')}"
-    if isinstance(assessment.links, RandomLinks):
+    if assessment.links.is_random:
         steps += " of this seed"
     if not assessment.too_short:
         return f"for {steps} only, convergence is guaranteed by {name}"

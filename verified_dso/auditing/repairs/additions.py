@@ -69,18 +69,18 @@ def states_to_detect(scenario: Scenario, node: int) -> list[int]:
         states.append(_most_telling(scenario.A, C, unit, unit, moved))
 
 
-def states_for_sources(mode: Mode, part: Part, nodes: int, wanted: int) -> dict[int, list[int]]:
-    """By node, the plant states to measure so that this part of a mode has that many sources."""
+def states_for_sources(
+    mode: Mode, part: Part, nodes: Sequence[int], wanted: int
+) -> dict[int, list[int]]:
+    """By node, the states to measure so that a part of a mode has that many sources in `nodes`."""
     A, size = mode.A, mode.A.nrows()
     moved = [state for state, row in enumerate(mode.basis.tolist()) if any(row)]
     seen = {
-        node: mode.seen.get(node, Matrix(0, size))
-        for node in range(nodes)
-        if node not in part.sources
+        node: mode.seen.get(node, Matrix(0, size)) for node in nodes if node not in part.sources
     }
     nearest = sorted(seen, key=lambda node: _shortfall(A, seen[node], part.rows))
     added: dict[int, list[int]] = {}
-    for node in nearest[: wanted - len(part.sources)]:
+    for node in nearest[: wanted - (len(nodes) - len(seen))]:
         C, added[node] = seen[node], []
         while _shortfall(A, C, part.rows)[0]:
             added[node].append(_most_telling(A, C, part.rows, mode.basis, moved))

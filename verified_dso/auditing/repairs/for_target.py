@@ -7,14 +7,23 @@ from dataclasses import replace
 from verified_dso.auditing.accuracy.bounding import QUICK
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.costs import design_work
-from verified_dso.auditing.repairs.mending import Change, Repair, applied, mend
+from verified_dso.auditing.repairs.changes import (
+    Change,
+    PoleGains,
+    Proposal,
+    applied,
+    as_reported,
+    listed_first,
+    more_links,
+)
+from verified_dso.auditing.repairs.mending import Repair, mend
 from verified_dso.auditing.repairs.ordering import OrderSearch
-from verified_dso.cases.edits import with_each_graph, with_first, with_links
+from verified_dso.auditing.repairs.usable import is_usable
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.gains import Gains
-from verified_dso.model.network import Cycle, Graph
+from verified_dso.model.network import Graph
 from verified_dso.model.numbers import Rational, log10
-from verified_dso.model.wording import counted, listed
+from verified_dso.model.scenario import Scenario
 
 _POLES = (Rational(0), Rational(1, 2), Rational(4, 5), Rational(19, 20))
 _MOST_ORDERS = 6
@@ -35,7 +44,7 @@ def find_repair(accuracy: Accuracy) -> Repair | None:
         for _ in range(_MOST_ROUNDS):
             if accuracy.verdict == "holds" or (best := search.best(accuracy)) is None:
                 break
-            changes.append(best[0])
+            changes.append(as_reported(best[0], accuracy.assessment.scenario))
             accuracy = Accuracy(best[1].assessment)
         if search.work < 0 and not changes:
             raise LimitError("trying other gains and links costs too much")
@@ -55,7 +64,7 @@ class _Search:
     def __init__(self) -> None:
         self.work = _WORK
 
-    def best(self, accuracy: Accuracy) -> tuple[Change, Accuracy] | None:
+    def best(self, accuracy: Accuracy) -> tuple[Proposal, Accuracy] | None:
         """The first change that meets the target, or else the one that comes closest.
 
         Links cost hardware, so they are tried only once no change to the observer helps.
@@ -74,13 +83,16 @@ class _Search:
                 return best
         return None
 
-    def _try(self, accuracy: Accuracy, change: Change) -> Accuracy | None:
+    def _try(self, accuracy: Accuracy, change: Proposal) -> Accuracy | None:
         before = accuracy.assessment
         self.work -= 5 * design_work(before.scenario, before.design)
         if self.work < 0:
             return None
         try:
-            tried = Accuracy(applied(before, change), QUICK)
+            after = applied(before, change)
+            if not is_usable(after, before):
+                return None
+            tried = Accuracy(after, QUICK)
         except (InputError, LimitError):
             # Such gains may be out of reach for this plant.
             return None
@@ -88,25 +100,24 @@ class _Search:
         return tried
 
 
-def _gains(accuracy: Accuracy) -> Iterator[Change]:
+def _gains(accuracy: Accuracy) -> Iterator[Proposal]:
     scenario = accuracy.assessment.scenario
-    options = [("use Kalman gains", "kalman", Gains(kalman=True))] + [
-        (f"put every pole at {pole}", {"pole": str(pole)}, Gains(pole)) for pole in _POLES
+    options: list[tuple[str, str | PoleGains, Gains]] = [
+        ("use Kalman gains", "kalman", Gains(kalman=True))
     ]
+    options += [(f"put every pole at {pole}", PoleGains(str(pole)), Gains(pole)) for pole in _POLES]
     for text, key, gains in options:
         if gains != scenario.gains:
-            yield Change(text, {"gains": key}, replace(scenario, gains=gains))
+            yield Proposal(Change(text, "gains", gains=key), replace(scenario, gains=gains))
 
 
-def _orders(accuracy: Accuracy) -> Iterator[Change]:
+def _orders(accuracy: Accuracy) -> Iterator[Proposal]:
     scenario = accuracy.assessment.scenario
     for first in OrderSearch(accuracy.assessment).orders[:_MOST_ORDERS]:
-        names = [scenario.nodes[node] for node in first]
-        text = f"list the sensors in the order {listed(names)}, before the other nodes"
-        yield Change(text, {"first": names}, with_first(scenario, first))
+        yield listed_first(scenario, first)
 
 
-def _links(accuracy: Accuracy) -> Iterator[Change]:
+def _links(accuracy: Accuracy) -> Iterator[Proposal]:
     """From one source to the worst node, from all to it, or from all to each node that misses."""
     sources = sorted(accuracy.assessment.design.gains)
     missing = {
@@ -122,15 +133,11 @@ def _links(accuracy: Accuracy) -> Iterator[Change]:
         for senders, nodes in ends
     )
     for links in filter(None, dict.fromkeys(options)):
-        yield _with_standing_links(accuracy, links)
+        yield _with_standing_links(accuracy.assessment.scenario, links)
 
 
-def _with_standing_links(accuracy: Accuracy, links: Graph) -> Change:
-    scenario = accuracy.assessment.scenario
-    network, when = with_links(scenario.network, links)
-    if isinstance(network, Cycle):
-        network, when = with_each_graph(network, links.union), "at every step"
-    named = [[scenario.nodes[end] for end in link] for link in sorted(links)]
-    text = f"add {counted(len(named), 'link')}, {listed([' → '.join(link) for link in named])}"
-    data = {"links": named, "when": when}
-    return Change(f"{text}, {when}", data, replace(scenario, network=network), keeps_design=True)
+def _with_standing_links(scenario: Scenario, links: Graph) -> Proposal:
+    network, when = scenario.network.with_links(links)
+    if network.repeating is not None:
+        network, when = network.with_each_graph(links.union), "at every step"
+    return more_links(scenario, links, network, when)

@@ -11,14 +11,14 @@ from verified_dso.cases.edits import has_own_design, with_first
 from verified_dso.designing.design import design_for
 from verified_dso.files.plants.continuous import resampled
 from verified_dso.model.errors import InputError
-from verified_dso.model.network import NO_LINKS, Cycle, Paced
+from verified_dso.model.network import NO_LINKS, Cycle
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import measuring_nodes
 from verified_dso.model.wording import counted
+from verified_dso.model.work import FOR_AN_EXTRA
 
 _ALL_ORDERS_UP_TO = 4
 _MOST_REAUDITS = 3
-_WORK = 1_500_000
 _WORTH_IT = Rational(9, 10)
 
 
@@ -35,9 +35,13 @@ class OrderSearch:
         scenario = assessment.scenario
         self._assessment = assessment
         self._sensors = measuring_nodes(scenario)
-        applies = scenario.algorithm == "freshness" and not has_own_design(scenario)
+        applies = (
+            scenario.scheme.is_cascade
+            and scenario.scheme.keeps_ages
+            and not has_own_design(scenario)
+        )
         self.orders = list(self._other_orders()) if applies and self._sensors else []
-        self._affordable = _WORK // design_work(scenario, assessment.design)
+        self._affordable = int(FOR_AN_EXTRA // (2 * design_work(scenario, assessment.design)))
 
     @property
     def left_out(self) -> str | None:
@@ -70,7 +74,7 @@ class OrderSearch:
 
     def _gain_with(self, first: tuple[int, ...]) -> Rational | None:
         scenario = self._assessment.scenario
-        if not isinstance(scenario.network, Paced):
+        if scenario.network.own_intervals is None:
             scenario = replace(scenario, network=Cycle((NO_LINKS,)))
         try:
             return gain_size(design_for(with_first(scenario, first)))

@@ -1,8 +1,6 @@
 """The charts of a run."""
 
-import math
 from collections.abc import Callable, Sequence
-from typing import TYPE_CHECKING
 
 from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.wording import printable
@@ -15,11 +13,8 @@ from verified_dso.report.charts.measures import (
     replied_errors,
     replied_gaps,
 )
-from verified_dso.report.charts.promises import age_bound, age_promises, error_promises
-from verified_dso.report.charts.thinning import node_series, step_notes, thinned, thinning_notes
-
-if TYPE_CHECKING:
-    from verified_dso.auditing.ages.guarantees import AgesAt
+from verified_dso.report.charts.promises import age_promises, error_promises
+from verified_dso.report.charts.thinning import node_series, thinned, thinning_notes
 
 _MOST_AGE_CHARTS = 3
 _NOT_FINITE = "not finite"
@@ -28,31 +23,12 @@ _NOT_FINITE = "not finite"
 def charts_of(result: object, run: ShownRun | None) -> list[Chart]:
     """Those of the result's run, and for an audit its bounds on errors and on ages."""
     charts = [] if run is None else _run_charts(run)
-    ages: Sequence[AgesAt] = getattr(result, "_ages", list)()
-    if (accuracy := getattr(result, "_accuracy", None)) is not None:
-        # Only now, so that the report of a run loads no audit.
-        from verified_dso.report.charts.accuracy import charts_by_node, loss_chart
+    # By name, so that the report of a run loads no audit.
+    if type(result).__name__ == "AuditResult":
+        from verified_dso.report.charts.audit import with_audit_charts
 
-        charts = [*charts_by_node(accuracy), *loss_chart(accuracy), *charts]
-    return [*charts, _schedule_chart(ages)] if ages else charts
-
-
-def _schedule_chart(ages: Sequence["AgesAt"]) -> Chart:
-    worst = [(at.k, math.inf if at.schedule is None else at.schedule) for at in ages]
-    bounds = [
-        age_bound("paper's bound", "bound", [(at.k, at.paper) for at in ages]),
-        age_bound("our bound", "tight", [(at.k, at.ours) for at in ages]),
-    ]
-    return Chart(
-        title="The worst age on this schedule",
-        quantity="age τ in steps",
-        steps=ages[-1].k,
-        logarithmic=False,
-        series=[Series("over all nodes and liars", "0", thinned(worst))],
-        bounds=[bound for bound in bounds if bound.points],
-        ceiling_label="ω",
-        notes=step_notes(len(ages)),
-    )
+        return with_audit_charts(result, charts)
+    return charts
 
 
 def _run_charts(run: ShownRun) -> list[Chart]:

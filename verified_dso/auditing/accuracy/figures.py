@@ -1,0 +1,87 @@
+"""The typed figures of an audit's `accuracy`."""
+
+from collections.abc import Sequence
+
+from verified_dso.auditing.accuracy.bounding import FINE
+from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
+from verified_dso.auditing.accuracy.targets import Accuracy
+from verified_dso.auditing.figures.rounding import rounded_up
+from verified_dso.model.numbers import Rational, scientific
+from verified_dso.model.records import Figure, Record, SparseRecord
+
+
+class Enclosure(Record):
+    """The true value lies between the two. Each is certified, and may be infinite."""
+
+    lower: Figure
+    upper: Figure
+
+
+class PeakPlace(Record):
+    k: int
+    node: str
+    state: int
+    """From 1."""
+
+
+class SignalShare(Record):
+    noise_at: str | None
+    """None: the disturbance."""
+    entry: int
+    share: float
+
+
+class ErrorDetails(Record):
+    by_node: dict[str, Enclosure]
+    peak: PeakPlace | None
+    shares: list[SignalShare]
+    why_apart: str | None
+
+
+class DetailsByMeasure(SparseRecord):
+    worst: ErrorDetails | None = None
+    rms: ErrorDetails | None = None
+
+
+class AccuracyFigures(Record):
+    worst: Enclosure | None
+    rms: Enclosure | None
+    details: DetailsByMeasure
+    central_rms: Figure | None
+    scenario: str | None
+    """The saved scenario that reaches the lower bound on the worst error."""
+
+
+def accuracy_figures(
+    accuracy: Accuracy, central_rms: Rational | None, saved: str | None
+) -> AccuracyFigures:
+    names, bounds = accuracy.assessment.scenario.nodes, accuracy.bounds
+    details = {str(measure): _details(found, names) for measure, found in bounds.items()}
+    return AccuracyFigures(
+        worst=enclosure(bounds["worst"].overall) if "worst" in bounds else None,
+        rms=enclosure(bounds["rms"].overall) if "rms" in bounds else None,
+        details=DetailsByMeasure(**details),
+        central_rms=rounded_up(central_rms),
+        scenario=saved,
+    )
+
+
+def enclosure(ends: Between) -> Enclosure:
+    upper = Figure("Infinity" if ends.upper is None else scientific(ends.upper, FINE.digits))
+    return Enclosure(upper if ends.diverges else Figure(scientific(ends.lower, FINE.digits)), upper)
+
+
+def _details(found: ErrorBounds, names: Sequence[str]) -> ErrorDetails:
+    peak = found.peak
+    shares = [
+        SignalShare(
+            None if cause.node is None else names[cause.node], cause.entry + 1, round(share, 4)
+        )
+        for cause, share in (peak.shares.items() if peak else ())
+    ]
+    return ErrorDetails(
+        {names[node]: enclosure(ends) for node, ends in found.by_node.items()},
+        None if peak is None else PeakPlace(peak.k, names[peak.node], peak.state + 1),
+        shares,
+        found.why_apart,
+    )

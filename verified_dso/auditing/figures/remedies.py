@@ -1,0 +1,111 @@
+"""What helps to act on a verdict: a harmful run, a repair and a better order of the sensors."""
+
+from dataclasses import dataclass, field, fields
+from typing import Any, Literal
+
+from verified_dso.auditing.audit import Audit
+from verified_dso.auditing.caveats import caveats_of, in_doubles
+from verified_dso.auditing.figures.rounding import rounded_up
+from verified_dso.auditing.repairs.changes import Change
+from verified_dso.auditing.repairs.mending import Repair
+from verified_dso.auditing.repairs.usable import settling_time
+from verified_dso.model.records import Figure, Record, as_json
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.verdict import Caveat, Verdict
+
+Achievement = Literal["target", "nearer-target", "bounded-error", "convergence"]
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class HarmfulScenario(Scenario):
+    """A scenario that `run` finds violated, with what its exact run shows."""
+
+    scenario: str | None = field(compare=False)
+    """The file that it was saved as."""
+    node: str = field(compare=False)
+    k: int = field(compare=False)
+    error: Figure = field(compare=False)
+    initial_error: Figure = field(compare=False)
+    violates: str = field(compare=False)
+    certified: str | None = field(compare=False)
+    """Why the error never fades, where that is certain."""
+
+    def __eq__(self, other: object) -> bool:
+        # A dataclass equals only its own class, and this one must equal its saved copy.
+        compared = [each.name for each in fields(Scenario) if each.compare]
+        return isinstance(other, Scenario) and all(
+            getattr(self, name) == getattr(other, name) for name in compared
+        )
+
+    def to_json(self) -> dict[str, Any]:
+        own = fields(self)[len(fields(Scenario)) :]
+        return {each.name: as_json(getattr(self, each.name)) for each in own}
+
+
+def harmful_scenario(audit: Audit, path: str | None) -> HarmfulScenario | None:
+    if (harm := audit.harm) is None:
+        return None
+    scenario = harm.trace.scenario
+    return HarmfulScenario(
+        **{each.name: getattr(scenario, each.name) for each in fields(Scenario)},
+        scenario=path,
+        node=scenario.nodes[harm.node],
+        k=harm.k,
+        error=rounded_up(harm.error),
+        initial_error=rounded_up(harm.initial_error),
+        violates=harm.violates,
+        certified=None if harm.divergence is None else harm.divergence.witness.message,
+    )
+
+
+class RepairFigures(Record):
+    """`verdict`, `reason` and `caveats` are those of auditing the repaired design."""
+
+    scenario: str | None
+    changes: list[Change]
+    verdict: Verdict
+    reason: str
+    caveats: list[Caveat]
+    achieves: Achievement
+    settling: int | None
+    """A step from which the scenario's own start keeps within the target. Without a target, one
+    from which what is left of that start is below `floats.accuracy`. None: none is shown."""
+
+
+def repair_figures(audit: Audit, path: str | None) -> RepairFigures | None:
+    if (repair := audit.repair) is None:
+        return None
+    after = repair.after
+    rounded = audit.optional("repair in float64", lambda: in_doubles(after.assessment))
+    return RepairFigures(
+        path,
+        repair.changes,
+        after.verdict,
+        after.reason,
+        caveats_of(after, rounded) if after.verdict == "holds" else [],
+        _achievement(repair),
+        audit.optional("repair's settling time", lambda: settling_time(after, audit.tolerance)),
+    )
+
+
+def _achievement(repair: Repair) -> Achievement:
+    after = repair.after
+    if after.limits:
+        return "target" if after.target_verdict == "holds" else "nearer-target"
+    return "bounded-error" if after.assessment.setting.disturbed else "convergence"
+
+
+class SensorOrder(Record):
+    scenario: str | None
+    nodes: list[str]
+    gain: Figure
+    """The largest gain in that order."""
+    sources: list[str]
+
+
+def sensor_order(audit: Audit, path: str | None) -> SensorOrder | None:
+    if (order := audit.order) is None:
+        return None
+    names = order.after.scenario.nodes
+    sources = [names[node] for node in order.after.design.gains]
+    return SensorOrder(path, list(names), rounded_up(order.gain), sources)
