@@ -1,6 +1,7 @@
 """`design`."""
 
 from verified_dso.api.inputs import ScenarioSource, opened
+from verified_dso.designing.checked_design import CheckedDesign
 from verified_dso.designing.design import design_for
 from verified_dso.designing.design_result import DesignResult
 from verified_dso.files.text.decoding import FilePath
@@ -10,7 +11,11 @@ from verified_dso.report.destinations import kind_of, require_firmware_folder, r
 
 @checks_arguments
 def design(
-    scenario: ScenarioSource, *, export: FilePath | None = None, firmware: FilePath | None = None
+    scenario: ScenarioSource,
+    *,
+    export: FilePath | None = None,
+    firmware: FilePath | None = None,
+    strict: bool = False,
 ) -> DesignResult:
     """Find the coordinates x = T z and the gains L that a scenario's observer runs with.
 
@@ -18,6 +23,7 @@ def design(
     something new (Lemma 1). For Algorithm 2 it is block diagonal, with one block a mode.
     `export` also writes the matrices, rounded to doubles, to a `.npz`, a `.mat` or a C header `.h`.
     `firmware` is a folder, into which it writes a C library for one node with this design.
+    With `strict`, a pass that has a caveat is `unknown`.
 
     >>> import verified_dso
     >>> scenario = verified_dso.make_scenario(
@@ -35,7 +41,7 @@ def design(
     if firmware is not None:
         require_firmware_folder(firmware)
     with opened(scenario) as loaded:
-        result = DesignResult(loaded, design_for(loaded))
+        result = DesignResult(CheckedDesign(loaded, design_for(loaded)), strict=strict)
     if export is not None:
         from verified_dso.report.writing import write_design
 

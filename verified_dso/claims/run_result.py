@@ -8,7 +8,8 @@ from verified_dso.claims.delayed_form import adoption_path
 from verified_dso.claims.judging import Outcome, Status
 from verified_dso.claims.restarts import reboot_notes
 from verified_dso.claims.shown_run import ShownRun, run_to_show
-from verified_dso.designing.design_result import design_notes, substates_json
+from verified_dso.designing.checked_design import design_notes
+from verified_dso.designing.design_result import substate_records
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.exchange import sympy_matrix, sympy_number
 from verified_dso.model.records import Record, as_json
@@ -55,7 +56,7 @@ class RunResult(Answer):
         self.steps: int = trace.steps
         self.outcomes: list[ClaimOutcome] = list(map(self._described, checked.outcomes))
         self.claims: dict[str, str] = {each.name: each.verdict for each in self.outcomes}
-        self.substates = substates_json(scenario, trace.design.coordinates)
+        self.substates = substate_records(scenario, trace.design.coordinates)
         self.max_age: int | None = trace.max_age
         self.converged_at: int | None = trace.converged_at
         self.notes: list[str] = [*scenario.notes, *design_notes(scenario, trace.design)]

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Details, Json, ScenarioFile
+from verified_dso.cli.options import Details, Json, ScenarioFile, Strict
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 
@@ -21,6 +21,7 @@ def design(
         Path | None,
         typer.Option(metavar="DIR", help="Also write a C library for one node, with this design."),
     ] = None,
+    strict: Strict = False,
     as_json: Json = False,
     details: Details = False,
 ) -> None:
@@ -31,6 +32,6 @@ def design(
     outputs = Outputs(export=export, firmware=firmware, inputs=[scenario])
     with within_limits(as_json), opened(scenario) as loaded:
         outputs.protect(loaded.files)
-        result = verified_dso.design(loaded)
+        result = verified_dso.design(loaded, strict=strict)
     data = result.to_json() if as_json else None
     finish(summarise_design(result), data, outputs, result, details=details)

@@ -3,14 +3,18 @@
 from verified_dso.designing.design import Design
 from verified_dso.designing.modes import Mode, find_modes, sources_needed
 from verified_dso.designing.spectrum import describe_mode, irreducible_factors, is_stable
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted, listed
 
 
-def hidden_obstacles(design: Design) -> list[str]:
+def hidden_obstacles(design: Design) -> list[Remark]:
     factors = irreducible_factors(design.coordinates.open_loop_polynomial)
     return [
-        f"the mode {describe_mode(factor)} is not stable, and no sensor observes it"
+        Remark(
+            f"the mode {describe_mode(factor)} is not stable, and no sensor observes it",
+            "hidden-mode",
+        )
         for factor, _ in factors
         if not is_stable(factor)
     ]
@@ -49,14 +53,21 @@ def describe_starved(scenario: Scenario, mode: Mode) -> str:
     )
 
 
-def gain_obstacles(scenario: Scenario, design: Design) -> list[str]:
+def gain_obstacles(scenario: Scenario, design: Design) -> list[Remark]:
     return [
-        f"the gain of node {scenario.nodes[node]} does not make A - LC stable"
+        Remark(
+            f"the gain of node {scenario.nodes[node]} does not make A - LC stable",
+            "unstable-gain",
+            [scenario.nodes[node]],
+        )
         for node, gain in design.gains.items()
         if not is_stable(gain.polynomial)
     ]
 
 
-def obstacles(scenario: Scenario, design: Design) -> list[str]:
-    starved = [describe_starved(scenario, mode) for mode in starved_modes(scenario, design)]
+def obstacles(scenario: Scenario, design: Design) -> list[Remark]:
+    starved = [
+        Remark(describe_starved(scenario, mode), "too-few-sources")
+        for mode in starved_modes(scenario, design)
+    ]
     return [*hidden_obstacles(design), *starved, *gain_obstacles(scenario, design)]

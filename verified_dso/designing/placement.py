@@ -18,6 +18,7 @@ from verified_dso.model.matrices import (
     Polynomial,
     apply_polynomial,
     identity,
+    is_zero,
     submatrix,
     take_columns,
     take_rows,
@@ -171,6 +172,13 @@ class Gain:
     def near_L(self) -> Matrix:
         """L, or hundreds of its digits where that is cheaper. For estimates, and for rounding."""
         return self.L if isinstance(self.definition, Matrix) else self.definition.approximate()
+
+    @property
+    def is_zero(self) -> bool:
+        """Whether the source ignores its measurements. A gain that moves the trace is not read."""
+        n = self.A.nrows()
+        trace = sum((self.A[i, i] for i in range(n)), ZERO)
+        return trace == -self.polynomial[n - 1] and is_zero(self.L)
 
     @property
     def bits(self) -> int:

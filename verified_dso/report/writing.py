@@ -47,29 +47,31 @@ def write_export(path: FilePath, kind: Kind, result: object, *, rounded: bool) -
 
 
 def write_design(path: FilePath, result: object) -> None:
-    from verified_dso.designing.design_result import DesignResult
+    from verified_dso.designing.design_result import DesignResult, checked_design_of
     from verified_dso.report.exports.c_header import c_header
     from verified_dso.report.exports.design_arrays import mat_file, npz_file
 
     assert isinstance(result, DesignResult)
-    require_writable(path, result._scenario.files)
+    checked = checked_design_of(result)
+    require_writable(path, checked.scenario.files)
     writers = {"npz": npz_file, "mat": mat_file, "h": c_header}
     writer = writers[os.fspath(path).lower().rpartition(".")[2]]
     try:
-        content = writer(result._scenario, result._design)
+        content = writer(checked.scenario, checked.design)
     except InputError as error:
         raise error.reworded(f"{shown_path(path)}: not written: {error}") from None
     write_whole(path, content)
 
 
 def write_firmware(folder: FilePath, result: object) -> None:
-    from verified_dso.designing.design_result import DesignResult
+    from verified_dso.designing.design_result import DesignResult, checked_design_of
     from verified_dso.report.exports.firmware import firmware_files
 
     assert isinstance(result, DesignResult)
-    require_firmware_folder(folder, result._scenario.files)
+    checked = checked_design_of(result)
+    require_firmware_folder(folder, checked.scenario.files)
     try:
-        files = firmware_files(result._scenario, result._design)
+        files = firmware_files(checked.scenario, checked.design)
     except InputError as error:
         raise error.reworded(f"{shown_path(folder)}: not written: {error}") from None
     for name, content in files.items():

@@ -4,16 +4,14 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-import numpy as np
-
 from verified_dso.auditing.accuracy.powers import from_log10, largest_power, power_sizes
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.designing.design import Design
-from verified_dso.designing.placement import Gain
+from verified_dso.designing.float_formats import FORMATS as FORMATS
+from verified_dso.designing.float_formats import Format, distinct_gains, rounded_polynomials
 from verified_dso.designing.rates import source_radii
 from verified_dso.designing.spectrum import growth_rate, is_stable, radius_bounds
 from verified_dso.model.errors import InputError
-from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import (
     Matrix,
     identity,
@@ -23,36 +21,10 @@ from verified_dso.model.matrices import (
     submatrix,
     take_columns,
 )
-from verified_dso.model.numbers import ONE, ZERO, Rational, from_float, log10
+from verified_dso.model.numbers import ONE, ZERO, Rational, log10
 
 LOOKS_AHEAD = 1_000_000
 _MOST_SUBSTATES_TRIED = 100
-_RECENT_GAINS = 16
-
-
-@dataclass(frozen=True)
-class Format:
-    name: str
-    type: type[np.float32] | type[np.float64]
-
-    @property
-    def roundoff(self) -> Rational:
-        return from_float(float(np.finfo(self.type).eps) / 2)
-
-    @property
-    def tiny(self) -> Rational:
-        return from_float(float(np.finfo(self.type).tiny))
-
-    def rounded(self, M: Matrix) -> Matrix | None:
-        """None where an entry overflows."""
-        with np.errstate(over="ignore"):
-            entries = as_floats(M).astype(self.type).ravel()
-        if not np.isfinite(entries).all():
-            return None
-        return Matrix(M.nrows(), M.ncols(), [from_float(float(entry)) for entry in entries])
-
-
-FORMATS = (Format("float32", np.float32), Format("float64", np.float64))
 
 
 @dataclass(frozen=True)
@@ -65,15 +37,6 @@ class InFormat:
     """An upper bound on its spectral radius."""
     fails_at: int | None
     """An estimate of the first step whose rounding error passes the accuracy; None is never."""
-
-
-def distinct_gains(design: Design) -> list[Gain]:
-    """Many sources of Algorithm 2 have the same sensor."""
-    distinct: list[Gain] = []
-    for gain in design.gains.values():
-        if gain not in distinct[-_RECENT_GAINS:]:
-            distinct.append(gain)
-    return distinct
 
 
 def gain_size(design: Design) -> Rational:
@@ -136,12 +99,9 @@ class RoundingModel:
 
 
 def in_format(design: Design, form: Format, fails_at: int | None) -> InFormat:
-    polynomials = []
-    for gain in distinct_gains(design):
-        A, L, C = (form.rounded(M) for M in (gain.A, gain.near_L, gain.C))
-        if A is None or L is None or C is None:
-            return InFormat(True, False, None, 0)
-        polynomials.append((A - L * C).charpoly())
+    polynomials = rounded_polynomials(design, form)
+    if polynomials is None:
+        return InFormat(True, False, None, 0)
     radius = max((radius_bounds(polynomial)[1] for polynomial in polynomials), default=ZERO)
     stable = radius < 1 or all(map(is_stable, polynomials))
     return InFormat(False, stable, radius, fails_at if stable else 0)

@@ -86,7 +86,8 @@ class Hautus:
         from scipy.linalg import eig
 
         units = self._units[-1]
-        modes, left, right = eig(self.A.value * units / units[:, None], left=True)
+        balanced = self.A.value * units / units[:, None]
+        modes, left, right = eig(balanced, left=True, right=True)
         inverse_conditions = np.abs(np.sum(left.conj() * right, axis=0))
         margins = -modes.real if self.continuous else 1 - np.abs(modes)
         return list(modes[~(margins * inverse_conditions > len(modes) * self._reach(units))])

@@ -21,6 +21,7 @@ from verified_dso.designing.spectrum import (
 )
 from verified_dso.model.matrices import Matrix, is_zero, norm, side_by_side, take_rows
 from verified_dso.model.numbers import ONE, to_float
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.subspaces import peel
 from verified_dso.model.wording import listed
@@ -46,7 +47,7 @@ class Need:
 
 @dataclass(frozen=True)
 class Doubt:
-    reason: str
+    reason: Remark
     need: Need | None
     """None where the doubt is about a gain."""
 
@@ -117,7 +118,7 @@ class Rounding:
         scenario = self._scenario
         if not self._lasting:
             return []
-        if scenario.algorithm != "resilient":
+        if scenario.scheme.is_cascade:
             return self._in_turn
         faults = scenario.faults if faults is None else faults
         blocks = indexed_blocks(self.modes, len(scenario.nodes), faults, self._split)
@@ -198,7 +199,7 @@ class Rounding:
         scenario = self._scenario
         need = next((need for need in self.needs() if not reaches(need.sources)), None)
         if need is not None and (converges or self._can_rescue(reaches)):
-            return Doubt(_describe(scenario, need), need)
+            return Doubt(Remark(_describe(scenario, need), "last-digits"), need)
         node = self._marginal_gain(design) if converges else None
         if node is None:
             return None
@@ -206,11 +207,11 @@ class Rounding:
             [describe_mode(each) for each, _ in irreducible_factors(design.gains[node].polynomial)],
             "; ",
         )
-        return Doubt(
+        reason = (
             f"the last digits of the plant decide whether A - LC is stable at node "
-            f"{scenario.nodes[node]}: its modes are {mode}",
-            None,
+            f"{scenario.nodes[node]}: its modes are {mode}"
         )
+        return Doubt(Remark(reason, "last-digits"), None)
 
     def _marginal_gain(self, design: Design) -> int | None:
         """A source whose own L leaves A - LC within rounding of the edge of stability."""
@@ -232,7 +233,7 @@ class Rounding:
         sensors = list(self._scenario.sensors)
         for node, twin in self._twin.items():
             sensors[node] = nudged(sensors[node], self._sensor_slacks[twin], inward=True, seed=twin)
-        if self._scenario.algorithm == "resilient":
+        if not self._scenario.scheme.is_cascade:
             modes = find_modes(A, sensors, continuous=bool(self._origin))
             blocks = indexed_blocks(modes, len(sensors), self._scenario.faults, self._split)
             return all(reaches(frozenset(block.sources)) for block in blocks)
@@ -244,7 +245,7 @@ class Rounding:
 
 def _describe(scenario: Scenario, need: Need) -> str:
     names = scenario.names(need.sources)
-    if scenario.algorithm != "resilient":
+    if scenario.scheme.is_cascade:
         watched = f"is left to node {names}, which not all hear" if names else "no sensor observes"
     elif names:
         watched = f"has only the sources {names}, which do not suffice here"
