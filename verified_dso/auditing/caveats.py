@@ -6,7 +6,7 @@ from verified_dso.auditing.accuracy.floats import FORMATS, InFormat, in_format
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.fragility import false_source_warning
-from verified_dso.model.matrices import is_zero
+from verified_dso.designing.caveats import FLOATS_NOT_JUDGED, NO_SENSOR_USED, UNSTABLE_IN_FLOATS
 from verified_dso.model.scenario import measuring_nodes
 from verified_dso.model.verdict import Caveat
 from verified_dso.model.wording import counted
@@ -18,8 +18,7 @@ def used_sensors(assessment: Assessment) -> list[int]:
     return [
         node
         for node, gain in assessment.design.gains.items()
-        # A gain that is put off as too long is not zero.
-        if gain.work or not is_zero(gain.L)
+        if not gain.is_zero
         if any(scenario.measures.get(node, [True])) and scenario.is_alive(0, node)
     ]
 
@@ -39,11 +38,11 @@ def caveats_of(accuracy: Accuracy, rounded: InFormat | None) -> list[Caveat]:
 
 def _of_the_design(assessment: Assessment, rounded: InFormat | None) -> Iterator[Caveat]:
     if not used_sensors(assessment):
-        yield Caveat("no-sensor-used", "no measurement is used, so every node only runs the model")
+        yield NO_SENSOR_USED
     if rounded is None:
-        yield Caveat("floats-not-judged", "the gains are too long to be tried in float64")
+        yield FLOATS_NOT_JUDGED
     elif not rounded.stable:
-        yield Caveat("unstable-in-floats", "in float64 these gains are not stable")
+        yield UNSTABLE_IN_FLOATS
     if false_source_warning(assessment.scenario, assessment.design) is not None:
         yield Caveat("false-source", "a source observes a mode only by the plant's last digits")
 

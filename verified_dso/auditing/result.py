@@ -32,7 +32,8 @@ from verified_dso.auditing.figures.remedies import (
 from verified_dso.auditing.loss.result import LossResult
 from verified_dso.claims.restarts import reboot_notes
 from verified_dso.claims.shown_run import ShownRun, premises_of, run_to_show
-from verified_dso.designing.design_result import design_notes, substates_json
+from verified_dso.designing.checked_design import design_notes
+from verified_dso.designing.design_result import SubstateFacts, substate_records
 from verified_dso.designing.obstacles import describe_starved
 from verified_dso.model.errors import LimitError
 from verified_dso.model.records import as_json
@@ -72,7 +73,7 @@ class AuditResult(Answer):
     max_faults: int | None
     """The largest f with which Algorithm 2 works here, and still uses a measurement."""
     intervals: IntervalFigures | None
-    substates: list[dict[str, Any]]
+    substates: list[SubstateFacts]
     unused_sensors: list[str]
     """The nodes whose measurements no estimate uses."""
     plant: PlantFigures
@@ -130,7 +131,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
         window=assessment.least_window(assessment.spreading),
         max_faults=assessment.auditor.max_faults(setting, audit.modes),
         intervals=interval_figures(assessment),
-        substates=substates_json(scenario, assessment.design.coordinates),
+        substates=substate_records(scenario, assessment.design.coordinates),
         unused_sensors=[scenario.nodes[node] for node in unused_sensors(assessment)],
         plant=plant_figures(audit),
         guarantees=guarantees,

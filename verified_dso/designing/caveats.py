@@ -8,14 +8,20 @@ from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.errors import LimitError
 from verified_dso.model.verdict import Caveat
 
+NO_SENSOR_USED = Caveat(
+    "no-sensor-used", "no measurement is used, so every node only runs the model"
+)
+UNSTABLE_IN_FLOATS = Caveat("unstable-in-floats", "in float64 these gains are not stable")
+FLOATS_NOT_JUDGED = Caveat("floats-not-judged", "the gains are too long to be tried in float64")
+
 
 def gain_caveats(design: Design) -> Iterator[Caveat]:
     if all(gain.is_zero for gain in design.gains.values()):
-        yield Caveat("no-sensor-used", "no measurement is used, so every node only runs the model")
+        yield NO_SENSOR_USED
     try:
         polynomials = rounded_polynomials(design, FLOAT64)
     except LimitError:
-        yield Caveat("floats-not-judged", "whether these gains are stable in float64 is not known")
+        yield FLOATS_NOT_JUDGED
         return
     if polynomials is None or not all(map(is_stable, polynomials)):
-        yield Caveat("unstable-in-floats", "in float64 these gains are not stable")
+        yield UNSTABLE_IN_FLOATS

@@ -6,7 +6,6 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from verified_dso.designing.checked_design import CheckedDesign
-from verified_dso.designing.checked_design import design_notes as design_notes
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.spectrum import describe_mode, radius_bounds
 from verified_dso.model.exchange import exact_rows, sympy_matrix, sympy_number
@@ -71,17 +70,10 @@ def substate_records(scenario: Scenario, coordinates: Coordinates) -> list[Subst
     return records
 
 
-substates_json = substate_records
-
-
 def short_radius(polynomial: Polynomial) -> Rational:
     """The spectral radius: exact where it is rational, and a short upper bound otherwise."""
     low, high = radius_bounds(polynomial)
     return high if low == high else round_up(high, 12)
-
-
-def radius_text(polynomial: Polynomial) -> str:
-    return str(short_radius(polynomial))
 
 
 class DesignResult(Answer):

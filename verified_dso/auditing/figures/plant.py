@@ -5,9 +5,8 @@ from fractions import Fraction
 from verified_dso.auditing.assumptions.fragility import observability_margin
 from verified_dso.auditing.assumptions.plant import hidden_modes, indispensable_sensors
 from verified_dso.auditing.audit import Audit
-from verified_dso.designing.design_result import radius_text
+from verified_dso.designing.design_result import short_radius
 from verified_dso.designing.spectrum import describe_mode
-from verified_dso.model.numbers import parse_rational
 from verified_dso.model.records import Record, fraction
 
 
@@ -60,12 +59,12 @@ def plant_figures(audit: Audit) -> PlantFigures:
         for mode in hidden_modes(scenario)
     ]
     needed = indispensable_sensors(scenario)
-    rate = radius_text(audit.assessment.design.coordinates.open_loop_polynomial)
+    rate = short_radius(audit.assessment.design.coordinates.open_loop_polynomial)
     return PlantFigures(
         modes,
         hidden,
         [names[node] for node in needed],
         [names[node] for node, unstable in needed.items() if unstable],
         None if hidden else audit.optional("margin", lambda: observability_margin(scenario)),
-        fraction(parse_rational(rate)),
+        fraction(rate),
     )

@@ -3,11 +3,11 @@
 import math
 from dataclasses import replace
 
-from verified_dso.auditing.accuracy.floats import distinct_gains
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.ages import guarantees
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.caveats import in_doubles, used_sensors
+from verified_dso.designing.float_formats import distinct_gains
 from verified_dso.designing.spectrum import radius_bounds
 from verified_dso.model.numbers import ZERO, Rational, log10
 

@@ -7,6 +7,7 @@ floats from each eigenvalue. It can only take a verdict away, and never gives on
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -87,7 +88,8 @@ class Hautus:
 
         units = self._units[-1]
         balanced = self.A.value * units / units[:, None]
-        modes, left, right = eig(balanced, left=True, right=True)
+        found: tuple[Any, ...] = eig(balanced, left=True)
+        modes, left, right = found
         inverse_conditions = np.abs(np.sum(left.conj() * right, axis=0))
         margins = -modes.real if self.continuous else 1 - np.abs(modes)
         return list(modes[~(margins * inverse_conditions > len(modes) * self._reach(units))])
