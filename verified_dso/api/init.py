@@ -57,5 +57,6 @@ def init(
     if os.path.lexists(path):
         raise InputError(f"{shown_path(out)} exists already; remove it, or choose another `out`")
     draft = draft_scenario(plant, network, path.parent)
-    write_whole(path, "\n".join(draft.lines) + "\n")
-    return InitResult(path, *map(tuple, (draft.found, draft.todo, draft.assumed, draft.notes)))
+    write_whole(path, draft.text())
+    todo, assumed = draft.remarks(is_open=True), draft.remarks(is_open=False)
+    return InitResult(path, tuple(draft.found), todo, assumed, draft.notes())

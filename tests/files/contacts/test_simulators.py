@@ -27,6 +27,7 @@ def read(tmp_path):
         ("a contact +0 -1 1 2 9; a contact +10 +30 2 3 9", "12,12 23,12 23"),
         ("a contact +20 -1 1 2 9; a contact +0 +10 2 3 9", "23,,12"),
         ("a contact -1 -1 1 1 0; a contact +0 +20 1 2 9; a contact 0 0 2 3 9", "12,12"),
+        ("a contact 0 +10 1 2 9; a contact +0 +10 1 3 9; d contact 0 1 3", "13"),
         ("a contact +0 +10 1 2 9; ! 1; b contact; t p 30; ?; m horizon +0; ^ 2; s", "12"),
         ("a contact +0 +10 1 2 9; a contact +10 +20 1 2 9; d contact +10 1 2", "12"),
         ("a contact +0 +9 1 2 9; a contact +0 +9 2 1 9; d contact * 1 2", "21"),

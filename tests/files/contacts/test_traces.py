@@ -36,7 +36,7 @@ def test_k7_is_directed_and_a_row_holds_until_the_next_for_its_link(read):
     assert links(read(gzip.compress(K7.encode()))) == ["", "12 23", "12 21 23"]
     assert links(read(K7 + "2018-01-12T00:00:05.0,1,2,13,-99,0,100\n")) == ["", "12 23", "21 23"]
     assert links(read(K7, least_chance="1/2")) == ["", "12", "12 21"]
-    assert "Earlier releases took it for its own moment only" in read(K7).notes[1]
+    assert read(K7).notes[1].kind == "holds-until-next"
     assert links(read(K7, covers=[0, 0])) == ["", "12 23", "21"]
 
 
@@ -142,7 +142,7 @@ def test_a_trace_can_repeat(read):
         ("t i j\n0 181 826\n5 181 82", "may be cut short"),
         ("i j t\n1 2 500\n1 2 520\n1 2 540\n1 2 56", "may be cut short"),
         ("0 1 2\nt i j\n5 1 2\n", "line 1 is not used"),
-        ("t,i,j\n0,a,#N/A\n", "'#N/A' is unlike the other names"),
+        ("t,i,j\n0,1,x\n0,2,3\n", "'x' is unlike the other names"),
         ("t i j\n0 a b\n5 A b\n", "differ in letter case"),
         ("0 CONN 1 2 down\n", "a `down` with no `up`"),
     ],

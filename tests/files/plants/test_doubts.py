@@ -6,7 +6,7 @@ import scipy.signal
 
 import verified_dso
 from benchmarks import writers
-from tests.files.samples import matrix, refusal, saved, scenario
+from tests.files.samples import matrix, refusal, refused, saved, scenario
 
 PAIR = {"graphs": [[(1, 2)]]}
 
@@ -93,7 +93,7 @@ def test_files_that_leave_no_doubt(read, text):
 
 
 def test_all_that_a_script_or_a_table_holds_is_used_or_named(read):
-    script = read("A = 1; C = 1; B = 2; K = rand(1);\nload more.mat\n", time="discrete")
+    script = read("A = 1; C = 1; B = 2; K = rand(1);\nsave more.mat\n", time="discrete")
     assert [note.partition(": ")[2] for note in script.notes] == [
         "line 2 is not used: commands are not run.",
         "the variables 'B' and 'K' are not used.",
@@ -121,6 +121,7 @@ def test_labels_in_two_orders(read):
         ("coordinate pattern symmetric", "% c\n2 2 1\n2 1", ([0, 1], [1, 0])),
         ("coordinate complex hermitian", "2 2 1\n2 1 3 0", ([0, 3], [3, 0])),
         ("array integer general", "2 2\n1\n2\n3\n4", ([1, 3], [2, 4])),
+        ("array unsigned-integer general", "2 2\n0\n2\n1\n1", ([0, 1], [2, 1])),
         ("array real symmetric", "2 2\n1\n2\n3", ([1, 2], [2, 3])),
         ("array real skew-symmetric", "2 2\n5", ([0, -5], [5, 0])),
     ],
@@ -161,10 +162,10 @@ def test_workbooks(tmp_path, sheets):
     assert (plant.A, plant.sensors[0]) == (matrix(["1/10", 2], [0, 1]), matrix([1, 0]))
 
 
-@pytest.mark.parametrize("cell", ["=1+1", "#DIV/0!"])
-def test_a_cell_without_a_value_is_not_taken_for_empty(tmp_path, cell):
+@pytest.mark.parametrize(("cell", "kind"), [("=1+1", "uncomputed"), ("#DIV/0!", "not-a-number")])
+def test_a_cell_without_a_value_is_not_taken_for_empty(tmp_path, cell, kind):
     keys = workbook(tmp_path / "p.xlsx", A=[[1, cell]], C=[[1]])
-    assert f"column 2: '{cell}' is not a number" in refusal(scenario, **keys)
+    assert refused(scenario, **keys).kind == kind
 
 
 def test_a_system_without_a_time_base():

@@ -72,8 +72,10 @@ def matrices(file=None, **keys):
         ("p.m", "clear; % it's A = [9]\n%{\nC = [9]\n%}\nA = [.1 ...\n 2 % row\n 0 -25d-2];\n"
                 "disp('C = [;'); B = rand(2); C = [1; 3]';\nsys = ss(A, B, C, 0, 0.1);\n"),
         ("p.mat", OCTAVE),
+        ("p.csv", "A\n0.1 + 0.0im,2.0 + 0.0im\n0.0 + 0.0im,-0.25 - 0.0im\nC\n1+0i,3+0i\n"),
+        ("p.txt", "A\n (1.0e-01+0.0e+00j)  (2+0j)\n (0+0j)  (-0.25-0j)\nC\n (1+0j)  (3+0j)\n"),
     ],
-    ids=range(12),
+    ids=range(14),
 )  # fmt: skip
 def test_text_formats(tmp_path, name, text):
     assert matrices(saved(tmp_path, name, text)) == EXPECTED

@@ -7,7 +7,7 @@ from typing import Literal, NoReturn
 
 from verified_dso.files.arrays.values import SizeBudget
 from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS, has_more_cells
-from verified_dso.files.text.scalars import Numeral
+from verified_dso.files.text.scalars import Numeral, without_zero_imaginary_parts
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import Rational, parse_rational
 from verified_dso.model.wording import quoted
@@ -22,7 +22,6 @@ _NUMBER = re.compile(
     rf"[+\-−]?(?:0[xX][0-9a-fA-F.]++(?:[pP][+-]?[0-9]++)?|{_UNSIGNED}(?:/-?{_UNSIGNED})?"
     r"|(?i:nan|inf(?:inity)?))(?![\w.])"
 )
-_IMAGINARY = re.compile(rf"(?<=[0-9.])(?:[+-]| [+-] )(?P<size>{_UNSIGNED})\*?(?:im|[ij])\b")
 _NAME = re.compile(r"(?:np\.|numpy\.)?([A-Za-z]\w*)(?:\{\w+\})?(?: ?(?=\()|(?=\[))")
 _ELEMENT_TYPE = re.compile(r"(?:Complex)?(?:Float|F|Int|Rational|Bool)[0-9]*\b")
 _BLANK = re.compile(r"[ \t\xa0]*+")
@@ -37,17 +36,8 @@ def split_matrix(text: str, dialect: Dialect = "any", budget: SizeBudget | None 
         raise InputError(
             f"the matrix has more entries than the limit of {MAX_PLANT_CELLS:,}", kind="limit"
         )
-    real = _IMAGINARY.sub(_dropped_if_zero, text.strip().replace("//", "/"))
+    real = without_zero_imaginary_parts(text.strip().replace("//", "/"))
     return _Parser(real, dialect, budget or SizeBudget()).whole()
-
-
-def _dropped_if_zero(part: re.Match[str]) -> str:
-    if parse_rational(part["size"]):
-        raise InputError(
-            f"expected real numbers, but one has the part {quoted(part[0].strip())}",
-            kind="not-real",
-        )
-    return ""
 
 
 class _Parser:
@@ -131,15 +121,18 @@ class _Parser:
                     blocks[-1].append([])
             is_nested |= self.text.startswith("[", self.at)
             blocks[-1][-1].append(self._range(depth))
-        parts = [part for block in blocks for row in block for part in row]
-        if set(marks) == {","} and is_nested:
-            if self.dialect == "julia":
-                raise InputError(
-                    "in Julia this is a list of vectors; write [1 2; 3 4]", kind="wrong-size"
-                )
-            if self.dialect == "any" and all(len(part) == 1 for part in parts):
-                return _stacked(parts)
+        if set(marks) == {","} and is_nested and (rows := self._as_list_of_rows(blocks)):
+            return rows
         return _beside([_stacked(list(map(_beside, block))) for block in blocks])
+
+    def _as_list_of_rows(self, blocks: list[list[list[Rows]]]) -> Rows | None:
+        """`[[1, 2], [3, 4]]` is one row to MATLAB, two to Python, and no matrix to Julia."""
+        if self.dialect == "julia":
+            cause = "in Julia this is a list of vectors; write [1 2; 3 4]"
+            raise InputError(cause, kind="wrong-size")
+        parts = [part for block in blocks for row in block for part in row]
+        is_list = self.dialect == "any" and all(len(part) == 1 for part in parts)
+        return _stacked(parts) if is_list else None
 
     def _call(self, name: str, depth: int) -> Rows:
         start, arguments = self.at - len(name) - 1, []

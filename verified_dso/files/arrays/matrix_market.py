@@ -12,7 +12,8 @@ from verified_dso.model.numbers import ONE, ZERO, Rational
 from verified_dso.model.wording import quoted
 
 _BANNER = re.compile(
-    r"\s*%+MatrixMarket +matrix +(coordinate|array) +(real|double|integer|complex|pattern) +"
+    r"\s*%+MatrixMarket +matrix +(coordinate|array) +"
+    r"(real|double|(?:unsigned-)?integer|complex|pattern) +"
     r"(general|symmetric|skew-symmetric|hermitian)[ \t]*(?:\n|$)",
     re.IGNORECASE,
 )

@@ -1,114 +1,227 @@
-"""The variables that a MATLAB, Octave or Julia script sets to literals. Nothing is run."""
+"""The variables that a MATLAB, Octave or Julia script sets to literals. Nothing is run.
+
+A variable is read only if it is set once, outside any condition or loop, and no later statement
+may change it.
+"""
 
 import re
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Literal
 
+from verified_dso.files.arrays import effects
+from verified_dso.files.arrays.effects import NAME
 from verified_dso.files.arrays.literals import Dialect, split_matrix
+from verified_dso.files.arrays.statements import Statement, statements
 from verified_dso.files.arrays.values import SizeBudget, Unreadable
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.text.inventory import skipped_note
 from verified_dso.model.errors import InputError
+from verified_dso.model.wording import quoted
 
-_STRING = r"""(?<![\w\])}.'])'[^'\n]*'|"[^"\n]*\""""
-_PIECE = re.compile(rf"{_STRING}|[%#][^\n]*|\.\.\.[^\n]*\n?|[\[\](){{}};,\n]")
-_ASSIGNMENT = re.compile(r"([^=]*)(?<![<>~!])=(?!=)(.*)", re.DOTALL)
-_NAME = re.compile(r"[^\W\d]\w*+(?:\.[^\W\d]\w*+)*+")
-_INDEX = re.compile(r"\([^()]*+\)|\{[^{}]*+\}|(?<=\w)\[[^\[\]]*+\]")
+Scope = Literal["main", "conditional", "function"]
+"""A block runs once, or any number of times, or in a workspace of its own."""
+
+_PLAIN_ASSIGNMENT = re.compile(
+    rf"(?:(?:const|global) +)?({NAME.pattern})(?:::[\w{{}}, .]++)? *+=(?!=)\s*+(.*)", re.DOTALL
+)
+_OPENING = re.compile("if|while|for|parfor|switch|try|do|unwind_protect")
+_JULIA_OPENING = re.compile("begin|let|module|struct")
+_CLOSING = re.compile(
+    "until|end(?:if|while|for|parfor|switch|function|_try_catch|_unwind_protect)?"
+)
+_WITH_CONDITION = ("if", "elseif", "while", "until", "switch", "case", "for", "parfor")
+_INERT = re.compile("else|otherwise|break|continue|unwind_protect_cleanup|finally|const|in|do")
+_KEYWORD = re.compile(r"[a-z_]++\b")
+_PLAIN_NAMES = re.compile(r"(?:clear|clearvars|syms|global|persistent)((?:\s++[^\W\d]\w*+)++)")
+_CLEARS_MORE = {"all", "variables", "global", "classes"}
+_ADVICE = "and nothing is evaluated"
 
 
 def script_variables(text: str, name: str, dialect: Dialect) -> Variables:
     """A matrix that stands alone has the empty name."""
-    values: dict[str, object] = {}
-    code: list[tuple[int, str]] = []
-    fields: dict[str, list[str]] = {}
-    budget, idle = SizeBudget(), set()
-
-    def spoil(names: list[str], reason: str) -> None:
-        for spoilt in names:
-            for key in (spoilt, *fields.pop(spoilt, ())):
-                values[key] = Unreadable(
-                    f"{reason}, and nothing is evaluated; save the final matrix"
-                )
-
-    for line, statement in _statements(text, name):
-        target, written = _sides(statement)
-        if target is None:
-            idle.add(line)
-            code.append((line, statement))
-            spoil([it for it in _changed_by(statement) if it in values], f"line {line} changes it")
-        elif target in values or target in fields or not (target == "" or _NAME.fullmatch(target)):
-            code.append((line, statement))
-            spoil(_NAME.findall(_without_indices(target)) or [target], f"line {line} changes it")
-        else:
-            values[target] = _value(written, line, dialect, budget)
-            for dot in re.finditer(r"\.", target[:200]):
-                fields.setdefault(target[: dot.start()], []).append(target)
-            if isinstance(values[target], Unreadable):
-                code.append((line, statement))
-    variables = Variables(name, values)
-    variables.unread = code
-    variables.remarks += [skipped_note(name, list(idle), "commands are not run")] if idle else []
+    script = _Script(dialect)
+    for statement in statements(text, name, dialect):
+        script.follow(statement)
+    variables = Variables(name, script.values)
+    variables.unread = script.unread
+    if script.commands:
+        variables.remarks.append(skipped_note(name, script.commands, "commands are not run"))
     return variables
 
 
-def _sides(statement: str) -> tuple[str | None, str]:
-    """What a statement assigns to, if anything, and the value as written."""
-    assignment = _ASSIGNMENT.fullmatch(statement)
-    if assignment is None:
-        return ("" if statement.startswith("[") else None), statement
-    target = re.sub(r"^(?:const|global) +|::.*", "", assignment[1].strip())
-    is_call = target.count("(") > target.count(")")
-    return (None if is_call or re.match(r"function\b", target) else target), assignment[2].strip()
+class _Script:
+    def __init__(self, dialect: Dialect) -> None:
+        self.values: dict[str, object] = {}
+        self.unread: list[tuple[int, str]] = []
+        self.commands: list[int] = []
+        """The lines of statements that set nothing."""
+        self._dialect, self._budget = dialect, SizeBudget()
+        self._by_root: defaultdict[str, list[str]] = defaultdict(list)
+        """Every variable so far, with those of its fields that were set to a literal."""
+        self._readable: set[str] = set()
+        self._born_literal: set[str] = set()
+        """The variables that were set to a literal alone, and so share no entries."""
+        self._scopes: list[Scope] = []
+        self._is_first = True
+        self._may_have_returned = self._may_reflect = False
 
+    def follow(self, statement: Statement) -> None:
+        if not self._define(statement):
+            self.unread.append((statement.line, statement.text))
+            if not effects.has_assignment(statement.code):
+                self.commands.append(statement.line)
+            self._change(statement)
+        self._is_first = False
 
-def _changed_by(statement: str) -> list[str]:
-    """Octave's `A++` and Julia's `lmul!(2, A)` change a variable without an equals sign."""
-    if re.match(r"[\w.]++!\(|\+\+|--", statement) or statement.endswith(("++", "--")):
-        return _NAME.findall(statement)
-    return []
-
-
-def _without_indices(target: str) -> str:
-    for _ in range(4):
-        target = _INDEX.sub(" ", target)
-    return re.sub(r"\b(?:if|else|elseif|for|while)\b", "", target)
-
-
-def _value(written: str, line: int, dialect: Dialect, budget: SizeBudget) -> object:
-    if re.fullmatch(_STRING, written):
-        return written[1:-1]
-    try:
-        return split_matrix(written, dialect, budget)
-    except InputError as error:
-        return Unreadable(f"line {line}: {error}")
-
-
-def _without_block_comments(text: str) -> str:
-    lines, depth = [], 0
-    for line in text.split("\n"):
-        bare = line.strip()
-        depth += bare in ("%{", "#{") or (bare.startswith("#=") and not bare.startswith("#=="))
-        lines.append("" if depth else line)
-        depth -= depth > 0 and (bare in ("%}", "#}") or bare.endswith("=#"))
-    return "\n".join(lines) + "\n"
-
-
-def _statements(text: str, name: str) -> Iterator[tuple[int, str]]:
-    """Each statement without its comments, and the line on which it starts."""
-    text = _without_block_comments(text)
-    parts: list[str] = []
-    depth, position, line, first_line = 0, 0, 1, 1
-    for piece in _PIECE.finditer(text):
-        parts.append(text[position : piece.start()])
-        position, mark = piece.end(), piece[0]
-        line += mark.endswith("\n")
-        depth = max(depth + (mark in ("[", "(", "{")) - (mark in ("]", ")", "}")), 0)
-        if depth == 0 and mark in (";", ",", "\n"):
-            if statement := "".join(parts).strip():
-                yield first_line, statement
-            parts, first_line = [], line
+    def _define(self, statement: Statement) -> bool:
+        """Take a new variable's value, and say whether the statement does nothing else."""
+        found = _PLAIN_ASSIGNMENT.fullmatch(statement.text)
+        is_alone = statement.text.startswith("[") and "=" not in statement.code
+        if not (found or is_alone) or "function" in self._scopes:
+            return False
+        target, written = (found[1], found[2]) if found else ("", statement.text)
+        value = self._value(written, statement)
+        if "conditional" in self._scopes or self._may_have_returned:
+            reason = f"line {statement.line} sets it, but may not run, {_ADVICE}"
+            value = Unreadable(f"{reason}; save the final matrix", "conditional", statement.line)
+        if target in self.values or any(self._overlapping(target)):
+            self._spoil([target], statement)
+            self.values[target] = _changed(statement)
         else:
-            parts.append(" " if mark.startswith(("%", "#", "...")) else mark)
-    if depth or "".join(parts).strip():
-        cause = "the file is cut short, or a bracket is left open"
-        raise InputError(f"{name}: line {first_line}: {cause}")
+            self.values[target] = value
+        fields = self._by_root[target.partition(".")[0]]
+        if isinstance(self.values[target], Unreadable):
+            self._born_literal.discard(target)
+            return False
+        fields.append(target)
+        self._readable.add(target)
+        self._born_literal.add(target)
+        return True
+
+    def _value(self, written: str, statement: Statement) -> object:
+        line = statement.line
+        if re.fullmatch(r'[^=]*+=\s*+""', statement.code) and statement.is_clear:
+            return written[1:-1]
+        for call in re.finditer(r"(?<![\w.])([^\W\d]\w*+) ?\(", written):
+            if call[1] in self._by_root:
+                reason = f"line {line}: {quoted(call[1])} is a variable here, {_ADVICE}"
+                return Unreadable(reason, "not-a-literal", line)
+        try:
+            return split_matrix(written, self._dialect, self._budget)
+        except InputError as error:
+            return Unreadable(f"line {line}: {error}", error.kind, line)
+
+    def _change(self, statement: Statement) -> None:
+        """Give up every variable that the statement may change."""
+        self._may_reflect |= effects.reflects(statement, self._by_root, self._dialect)
+        is_known = statement.is_clear and not self._may_reflect
+        if names := _PLAIN_NAMES.fullmatch(statement.code):
+            is_known &= self._declare(names[1].split(), statement)
+        elif statement.is_command:
+            is_known &= self._command(statement)
+        elif statement.code and not effects.is_import(statement.code.split()[0], self._dialect):
+            is_known &= self._clauses(statement)
+        if not is_known and "function" not in self._scopes:
+            reason = (
+                f"line {statement.line}, {quoted(statement.text)}, may change it, {_ADVICE}; "
+                "move that line before it, or save the final matrix"
+            )
+            changed = Unreadable(reason, "changed-later", statement.line)
+            self.values |= dict.fromkeys(self._readable, changed)
+            self._readable.clear()
+
+    def _declare(self, names: list[str], statement: Statement) -> bool:
+        """Any function may change a global variable."""
+        self._spoil(names, statement)
+        if statement.code.startswith("global") and "function" not in self._scopes:
+            self.values |= dict.fromkeys(names, _changed(statement))
+        return _CLEARS_MORE.isdisjoint(names)
+
+    def _command(self, statement: Statement) -> bool:
+        word = statement.code.split()[0]
+        return word not in self._by_root and effects.is_harmless_call(word, self._dialect)
+
+    def _clauses(self, statement: Statement) -> bool:
+        """Follow the blocks that it opens and closes, and say whether all of it is harmless."""
+        if re.match(r"function\b", statement.code):
+            self._open_function(statement.code)
+            return True
+        is_harmless, head = True, ""
+        for clause in effects.clauses(statement.code):
+            word = found[0] if (found := _KEYWORD.match(clause)) else ""
+            if self._follow_keyword(word):
+                clause, head = clause.removeprefix(word).strip(), word
+            if clause:
+                is_name = head == "catch" or (head == "for" and "=" not in clause)
+                self._assign(
+                    NAME.findall(clause) if is_name else effects.assigned(clause), statement
+                )
+                is_harmless &= (
+                    is_name
+                    or head in (*_WITH_CONDITION, "in")
+                    or effects.is_harmless(clause, self._by_root, self._dialect)
+                )
+                head = ""
+        return is_harmless and not self._changes_in_place(statement.code)
+
+    def _open_function(self, code: str) -> None:
+        """A MATLAB file that begins with a function is that function, and may nest others."""
+        if self._dialect != "matlab" or self._is_first:
+            self._scopes.append("main")
+            for name in NAME.findall(code.partition("(")[2]):
+                self._by_root.setdefault(name, [])
+        else:
+            is_nested = "main" in self._scopes
+            self._scopes.append("conditional" if is_nested else "function")
+
+    def _follow_keyword(self, word: str) -> bool:
+        if _OPENING.fullmatch(word):
+            self._scopes.append("conditional")
+        elif self._dialect == "julia" and _JULIA_OPENING.fullmatch(word):
+            self._scopes.append("main")
+        elif _CLOSING.fullmatch(word):
+            del self._scopes[-1:]
+        elif word == "return":
+            self._may_have_returned |= "function" not in self._scopes
+        else:
+            return word in (*_WITH_CONDITION, "catch") or _INERT.fullmatch(word) is not None
+        return True
+
+    def _assign(self, names: Iterable[str], statement: Statement) -> None:
+        names = list(names)
+        self._spoil(names, statement)
+        if "function" not in self._scopes:
+            for name in names:
+                self._by_root.setdefault(name.partition(".")[0], [])
+
+    def _changes_in_place(self, code: str) -> bool:
+        """Outside MATLAB, `B = A` shares A's entries, and a method may change its object."""
+        if self._dialect == "matlab":
+            return False
+        stores = re.finditer(
+            r"(?<![\w.])([\w.]*\w)(?:\[[^=]{0,200}\] *+[-+*/.]*+| *+[-+*/.]++)=(?!=)", code
+        )
+        methods = re.finditer(r"(\w++)\.[\w.]++\(", code)
+        return any(it[1] in self._by_root for it in methods) or any(
+            it[1] not in self._born_literal for it in stores
+        )
+
+    def _overlapping(self, name: str) -> Iterator[str]:
+        """The variable itself, its fields, and whatever it is a field of."""
+        for key in self._by_root.get(name.partition(".")[0], ()):
+            if f"{key}.".startswith(f"{name}.") or name.startswith(f"{key}."):
+                yield key
+
+    def _spoil(self, names: Iterable[str], statement: Statement) -> None:
+        if "function" not in self._scopes:
+            for key in self._readable.intersection(
+                key for name in names for key in self._overlapping(name)
+            ):
+                self.values[key] = _changed(statement)
+                self._readable.remove(key)
+
+
+def _changed(statement: Statement) -> Unreadable:
+    reason = f"line {statement.line} changes it, {_ADVICE}; save the final matrix"
+    return Unreadable(reason, "changed-later", statement.line)

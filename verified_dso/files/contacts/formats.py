@@ -1,7 +1,6 @@
 """Network files, whose format is recognised by their content."""
 
 import re
-from collections import defaultdict
 
 from verified_dso.files.arrays.binary import parse_arrays
 from verified_dso.files.arrays.matrix_market import is_matrix_market, read_matrix_market
@@ -11,12 +10,14 @@ from verified_dso.files.contacts.graphs.attributes import dict_edge_list
 from verified_dso.files.contacts.graphs.matrices import read_arrays, read_matrix_table
 from verified_dso.files.contacts.graphs.node_link import read_graph_json
 from verified_dso.files.contacts.graphs.xml_formats import read_graph_xml
+from verified_dso.files.contacts.odd_names import note_odd_names
 from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.simulators.ion import is_ion, read_ion
 from verified_dso.files.contacts.simulators.one import is_one, read_one
 from verified_dso.files.contacts.tables import k7
 from verified_dso.files.contacts.tables.columns import find_header
 from verified_dso.files.contacts.tables.rows import read_contact_table
+from verified_dso.files.contacts.tables.unnamed import ADJACENCY_LIST
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.documents.parsing import parse_document
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
@@ -37,7 +38,6 @@ _NOT_READ = {
 # A line of JSON may also be the title of a table.
 _JSON = re.compile(r"\s*+(?:\[\s*+[\[{]|\{(?!.*\}[ \t]*+\n\s*+\w))")
 _JSON_LINES = re.compile(r"\s*+\{.*\}[ \t]*+\n\s*+\{")
-_MISSING = re.compile(r"(?i)nan|#?n/a|null|none|#[A-Z/0]+[!?]")
 _DICT_EDGE = re.compile(r"^[^\s,{]+[ \t,][^\s,{]+[ \t,]\{(?:\}|')", re.MULTILINE)
 
 
@@ -53,12 +53,14 @@ def read_contacts(path: FilePath, reading: NetworkKeys) -> ContactTrace:
         trace = _from_text(text, name, suffix, reading)
     if not trace.names:
         raise file_error(name, "the file holds no contacts", "empty")
-    _note_odd_names(trace)
+    note_odd_names(trace)
     return trace
 
 
 def _from_text(text: str, name: str, suffix: str, reading: NetworkKeys) -> ContactTrace:
     head = text[:20_000]
+    if suffix in (".adjlist", ".multiline_adjlist"):
+        raise file_error(name, f"the file is {ADJACENCY_LIST}", "other-format")
     for mark, what in _NOT_READ.items():
         if re.search(mark, head[:2000], re.MULTILINE):
             raise file_error(
@@ -95,6 +97,7 @@ def _from_workbook(name: str, sheets: dict[str, Table], reading: NetworkKeys) ->
             f"{name}: the sheet to read is not named", "variable", (tables or list(sheets))[:4]
         )
     table = sheets[chosen]
+    table.require_trusted()
     margin = min(next(j for j, cell in enumerate(row.cells) if cell) for row in table.rows)
     for row in table.rows:
         del row.cells[:margin]
@@ -122,21 +125,3 @@ def _from_table(table: Table, reading: NetworkKeys) -> ContactTrace:
     trace = trace or read_contact_table(table, reading)
     trace.notes += table.notes()
     return trace
-
-
-def _note_odd_names(trace: ContactTrace) -> None:
-    words = sorted(name for name in trace.names if not name.isascii() or not name.isdigit())
-    missing = [name for name in words if _MISSING.fullmatch(name)]
-    if odd := missing or words * (len(words) == 1 and len(trace.names) > 3):
-        trace.note(
-            f"{quoted(odd[0])} is unlike the other names, but is taken as a node.", "odd-name"
-        )
-    spellings = defaultdict(list)
-    for name in trace.names:
-        spellings[re.sub(r"^[+0]+(?=[0-9])|(?<=[0-9])\.0*$", "", name.casefold())].append(name)
-    if alike := min((sorted(names) for names in spellings.values() if len(names) > 1), default=[]):
-        trace.note(
-            f"names that differ in letter case or in zeros, such as {quoted(alike[0])} and "
-            f"{quoted(alike[1])}, are different nodes.",
-            "similar-names",
-        )

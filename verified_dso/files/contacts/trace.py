@@ -29,6 +29,8 @@ class ContactTrace:
     unit: str = ""
     contacts: list[Contact] = field(default_factory=list)
     names: set[str] = field(default_factory=set)
+    senders: set[str] = field(default_factory=set)
+    """The names in a plain table's first column of nodes. Other formats leave it empty."""
     start: Rational = ZERO
     end: Rational = ZERO
     includes_end: bool = False

@@ -40,17 +40,17 @@ def _escaped(char: str) -> str:
 
 
 def _toml_key(key: str) -> str:
-    return key if BARE_KEY.fullmatch(key) else _toml_inline(key)
+    return key if BARE_KEY.fullmatch(key) else toml_inline(key)
 
 
-def _toml_inline(value: object) -> str:
+def toml_inline(value: object) -> str:
     if isinstance(value, str):
         text = value.replace("\\", "\\\\").replace('"', '\\"')
         return f'"{text if text.isprintable() else _printable(text)}"'
     if isinstance(value, list):
-        return f"[{', '.join(map(_toml_inline, value))}]"
+        return f"[{', '.join(map(toml_inline, value))}]"
     if isinstance(value, dict):
-        pairs = (f"{_toml_key(key)} = {_toml_inline(item)}" for key, item in value.items())
+        pairs = (f"{_toml_key(key)} = {toml_inline(item)}" for key, item in value.items())
         return f"{{{', '.join(pairs)}}}"
     return json.dumps(value)
 
@@ -58,8 +58,8 @@ def _toml_inline(value: object) -> str:
 def toml_pair(key: str, value: object, parent: str = "") -> str:
     name = parent + _toml_key(key)
     if isinstance(value, list) and _has_rows(value):
-        return f"{name} = [\n" + "".join(f"  {_toml_inline(row)},\n" for row in value) + "]"
-    line = f"{name} = {_toml_inline(value)}"
+        return f"{name} = [\n" + "".join(f"  {toml_inline(row)},\n" for row in value) + "]"
+    line = f"{name} = {toml_inline(value)}"
     if isinstance(value, dict) and value and len(line) > _WIDTH:
         return "\n".join(toml_pair(inner, item, f"{name}.") for inner, item in value.items())
     return line

@@ -7,6 +7,7 @@ from verified_dso.files.arrays.variables import Variables, shape_of
 from verified_dso.files.text.inventory import Question
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_STATES
+from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import and_list, quoted
 
 _ENDING = r"_?(?:[dckz]|[dc]t|dis\w*|cont\w*|mat\w*|sys|lin|[0-9]+)?"
@@ -17,7 +18,7 @@ _FAMILIES = {
 _MOST_CHOICES = 4
 
 
-def state_matrix(file: Variables) -> str:
+def state_variable(file: Variables) -> str:
     """The variable A; else `a`, or the A of a struct, if nothing else has as good a claim."""
     family = [key for key in _family(file, "A") if _is_square(file, key) or _is_unread(file, key)]
     found = _called(file, "A")
@@ -29,15 +30,8 @@ def state_matrix(file: Variables) -> str:
     key = found[0]
     if _size(file, key) == 1 and _leaf(key) != "A":
         family += squares
-    rivals = [
-        other
-        for other in dict.fromkeys(found[1:] + family)
-        if other in found[1:]
-        or _leaf(key) != "A"
-        or _struct(key) not in ("", _struct(other))
-        or _size(file, key) == 1 < _size(file, other)
-        if other != key and not are_equal(file, key, other)
-    ]
+    rivals = found[1:] + [other for other in family if _rivals(file, other, key)]
+    rivals = _unlike(file, key, rivals)
     if rivals:
         options = sorted([key, *rivals], key=lambda it: -_size(file, it))[:_MOST_CHOICES]
         question = f"{file.document.name}: A could be {' or '.join(map(quoted, options))}"
@@ -45,31 +39,46 @@ def state_matrix(file: Variables) -> str:
     return key
 
 
-def output_matrix(file: Variables, A: str) -> str:
+def output_variable(file: Variables, A: str) -> str:
     """The C that goes with that A: `Cd` with `Ad`, and `sys.C` with `sys.A`."""
-    own = twin(file, A, "C")
-    found = [key] if (key := beside(file, A, "C")) else _called(file, "C")
-    if own and not (found and _is_unread(file, own)):
-        options = [own, *(key for key in found if key == f"{_struct(A)}C")]
-    elif found and found[0] != f"{_struct(A)}C":
-        options = found + [key for key in _family(file, "C") if _struct(key) in ("", _struct(A))]
-    elif not (options := found):
-        n = _size(file, A)
-        fitting = [key for key in file.values if key != A and shape_of(file.peek(key))[1:] == (n,)]
-        fitting = [key for key in fitting if not _is_square(file, key)]
-        raise missing(file, "C", "C", [{"C": key} for key in _family(file, "C") or fitting])
+    options = _output_options(file, A)
+    if not options:
+        fitting = [key for key in file.values if key != A and _fits(file, key, A)]
+        named = [key for key in _family(file, "C") if key in fitting]
+        named = named or [key for key in fitting if not _is_square(file, key)]
+        raise missing(file, "C", "C", [{"C": key} for key in named])
     first = options[0]
-    others = [key for key in dict.fromkeys(options[1:]) if not are_equal(file, first, key)]
-    if others := [key for key in others if key != first][:_MOST_CHOICES]:
+    others = _unlike(file, first, options)[:_MOST_CHOICES]
+    if others and any(_fits(file, key, A) for key in (first, *others)):
         question = f"{file.document.name}: C could be {' or '.join(map(quoted, (first, *others)))}"
         raise Question(question, "variables", [{"C": key} for key in (first, *others)])
     return first
 
 
+def _rivals(file: Variables, other: str, key: str) -> bool:
+    """Only a matrix that is called exactly A, and is in no other struct, outranks such as `Ad`."""
+    is_elsewhere = _struct(key) not in ("", _struct(other))
+    return _leaf(key) != "A" or is_elsewhere or _size(file, key) == 1 < _size(file, other)
+
+
+def _unlike(file: Variables, key: str, others: list[str]) -> list[str]:
+    return [it for it in dict.fromkeys(others) if it != key and not are_equal(file, key, it)]
+
+
+def _output_options(file: Variables, A: str) -> list[str]:
+    own, plain = twin(file, A, "C"), f"{_struct(A)}C"
+    found = [key] if (key := beside(file, A, "C")) else _called(file, "C")
+    if own and not (found and _is_unread(file, own)):
+        return [own, *(key for key in found if key == plain)]
+    if found and found[0] != plain:
+        return found + [key for key in _family(file, "C") if _struct(key) in ("", _struct(A))]
+    return found
+
+
 def missing(file: Variables, role: str, name: str, choices: list[dict[str, str]]) -> InputError:
     lack = f"{file.document.name} has no variable {quoted(name)}; it holds {file.listing()}"
     if choices:
-        return Question(lack, "variables", choices[:_MOST_CHOICES])
+        return Question(lack, "variables", choices[:_MOST_CHOICES], kind="no-variable")
     return InputError(
         f'{lack}; choose one with variables = {{{role} = "NAME"}}', kind="no-variable"
     )
@@ -101,7 +110,8 @@ def choice_notes(file: Variables, chosen: dict[str, str]) -> list[str]:
     strangers = [f"{role} is {quoted(key)}" for role, key in chosen.items() if _struct(key) != home]
     if not strangers:
         return []
-    return [f"{file.document.name}: A is {quoted(chosen['A'])}, but {and_list(strangers)}."]
+    note = f"{file.document.name}: A is {quoted(chosen['A'])}, but {and_list(strangers)}."
+    return [Remark(note, "outside-struct")]
 
 
 def are_equal(file: Variables, key: str, other: str) -> bool:
@@ -133,7 +143,11 @@ def _family(file: Variables, role: str) -> list[str]:
 
 def _pair(file: Variables, A: str) -> dict[str, str]:
     C = twin(file, A, "C")
-    return {"A": A} | ({"C": C} if C else {})
+    return {"A": A} | ({"C": C} if C and _fits(file, C, A) else {})
+
+
+def _fits(file: Variables, C: str, A: str) -> bool:
+    return shape_of(file.peek(C))[1:] == (_size(file, A),)
 
 
 def _is_square(file: Variables, key: str) -> bool:

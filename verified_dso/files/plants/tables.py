@@ -27,6 +27,7 @@ class _NamedRows:
 
 
 def table_variables(table: Table) -> dict[str, object]:
+    table.require_trusted()
     variables: dict[str, object] = {}
     blocks = [_NamedRows()]
     for row in table.rows:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal, TypeVar
 
+from verified_dso.files.contacts.odd_names import require_real_nodes
 from verified_dso.files.contacts.reading import AXES, TIME_WORDS, UNTIL_NEXT, Columns, NetworkKeys
 from verified_dso.files.contacts.steps import contact_graphs, count_steps, reached
 from verified_dso.files.contacts.tables.columns import parse_columns
@@ -168,6 +169,8 @@ def _kept_nodes(
                 "check its columns, or keep some with `nodes`",
                 "limit",
             )
+        with fields["contacts"].blamed(with_line=False):
+            require_real_nodes(trace, natural_order(trace.names))
         if trace.is_numbered:
             notes.append(
                 Remark(
@@ -229,7 +232,7 @@ def _delays(
     notes.append(
         Remark(
             f"{trace.name}: each link is delayed by its longest light time, up to "
-            f"{counted(longest, 'step')}. Earlier releases passed over ranges."
+            f"{counted(longest, 'step')}."
             if longest
             else f"{trace.name}: every light time is shorter than a step, so no link is delayed.",
             "light-times",

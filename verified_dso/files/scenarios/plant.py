@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Mapping
-from copy import copy
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -12,13 +11,20 @@ from verified_dso.files.plants.continuous import for_sensors, is_sample_of, samp
 from verified_dso.files.plants.observability import System, other_reading, reading_notes
 from verified_dso.files.plants.sampling import DEFAULT_DIGITS, sample_input
 from verified_dso.files.scenarios.node_names import NodeNames
-from verified_dso.files.scenarios.plant_sources import PlantSource, is_continuous, plant_source
+from verified_dso.files.scenarios.plant_sources import (
+    PlantSource,
+    is_continuous,
+    output_matrix,
+    plant_source,
+    square_matrix,
+)
 from verified_dso.files.text.limits import MAX_SAMPLING_DIGITS
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.errors import InputError
 from verified_dso.model.field import ActualPlant
 from verified_dso.model.limits import MAX_STATES
 from verified_dso.model.matrices import Matrix, take_rows
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Continuous
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
@@ -41,12 +47,16 @@ class Plant:
 
 
 def plant_fields(entry: Entry) -> Fields:
-    """The keys of `[plant]`. A path or a system in its place stands for `file` or `system`."""
+    return _as_table(entry).fields(*_KEYS)
+
+
+def _as_table(entry: Entry) -> Entry:
+    """A path or a system in the place of a plant's table stands for `file` or `system`."""
     if isinstance(entry.value, str | os.PathLike):
         entry = entry.holding({"file": entry.value})
     elif not entry.is_table and hasattr(entry.value, "dt"):
         entry = entry.holding({"system": entry.value})
-    return entry.fields(*_KEYS)
+    return entry
 
 
 def read_plant(
@@ -61,12 +71,8 @@ def read_plant(
     needs_C = any(entry.is_table for entry in sensors.values())
     if not needs_C:
         fields.refuse("C", because="no sensor uses it; write a sensor as NODE = {outputs = [1]}")
-    # Feedback needs B just as an input does, so the sources are asked as if there were one.
-    asked = copy(fields)
-    if is_controlled:
-        asked.setdefault("input", fields.optional("input", 0))
-    source = plant_source(asked, folder, needs_C)
-    model = _model(asked if source.input_matrix else fields, source, sensors, nodes, notes)
+    source = plant_source(fields, folder, needs_C, needs_B=is_controlled or "input" in fields)
+    model = _model(fields, source, sensors, nodes, notes)
     if "actual" not in fields:
         return model
     return replace(model, actual=_actual(fields, source, model, folder, notes))
@@ -101,8 +107,9 @@ def _model(
         origin, remarks = sampled_plant(system.A, system.sensors, period, digits)
     notes += remarks
     B = _input_matrix(fields, source, n, lambda B: sample_input(system.A, B, period, digits))
-    if "input" in fields or "B" in fields:
-        notes.append("B is sampled too, for an input that is held constant over each step.")
+    if B is not None and (source.needs_B or "B" in fields):
+        held = "B is sampled too, for an input that is held constant over each step."
+        notes.append(Remark(held, "sampled-B"))
     return Plant(origin.sampled, x0, system.sensors, B, origin)
 
 
@@ -110,40 +117,23 @@ def _actual(
     fields: Fields, of_model: PlantSource, model: Plant, folder: Path, notes: list[str]
 ) -> ActualPlant:
     """It has the model's time base, unless its file states another, and the model's A or B."""
-    entry, n = fields["actual"], model.A.nrows()
-    if isinstance(entry.value, str | os.PathLike):
-        entry = entry.holding({"file": entry.value})
-    elif not entry.is_table and hasattr(entry.value, "dt"):
-        entry = entry.holding({"system": entry.value})
-    own = entry.fields("A", "B", "file", "system", "variables")
-    if not own:
-        raise entry.error("give `A`, `B` or a `file`")
+    entry, n = _as_table(fields["actual"]), model.A.nrows()
     is_sampled = "sample_time" in fields
-    if not own.keys() & {"A", "file", "system"}:
-        own["A"] = of_model.matrices["A"]
-    if model.B is not None:
-        own["input"] = own.optional("input", 0)
-    source = plant_source(own, folder, needs_C=False)
-    own.pop("input", None)
+    source = _actual_source(entry, of_model, model.B is not None, folder)
     notes += source.notes
     said = source.stated or next((clue.time for clue in source.clues), None)
     if said is not None and (said == "continuous") != is_sampled:
-        raise entry.error(f"it seems to be {said}, but needs the time base of the model")
+        cause = f"it seems to be {said}, but needs the time base of the model"
+        raise entry.error(cause, "contradiction")
     if "x0" in source.matrices:
-        notes.append("The x0 beside the actual plant is not used; the scenario's own is.")
+        unused = "The x0 beside the actual plant is not used; the scenario's own is."
+        notes.append(Remark(unused, "unused-x0"))
     A = source.matrices["A"].reading(fields.table.floats).matrix()
     if (A.nrows(), A.ncols()) != (n, n):
-        raise source.matrices["A"].error(
-            f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}"
-        )
-    if model.B is None and "B" in source.matrices:
-        raise source.matrices["B"].error("the model has no `B`, so no input acts")
+        cause = f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}"
+        raise source.matrices["A"].error(cause, "wrong-size")
     with_B = source if "B" in source.matrices or source.input_matrix else of_model
-    given = None
-    if model.B is not None:
-        needs_B = copy(own)
-        needs_B["input"] = own.optional("input", 0)
-        given = _input_matrix(needs_B, with_B, n, lambda B: B)
+    given = None if model.B is None else _input_matrix(fields, with_B, n, lambda B: B)
     if not is_sampled:
         return ActualPlant(model.A if source.matrices["A"] is of_model.matrices["A"] else A, given)
     assert model.continuous is not None
@@ -155,25 +145,43 @@ def _actual(
         )
 
 
+def _actual_source(entry: Entry, of_model: PlantSource, has_B: bool, folder: Path) -> PlantSource:
+    own = entry.fields("A", "B", "file", "system", "variables")
+    if not own:
+        raise entry.error("give `A`, `B` or a `file`", "missing-key")
+    if not own.keys() & {"A", "file", "system"}:
+        own["A"] = of_model.matrices["A"]
+    source = plant_source(own, folder, needs_C=False, needs_B=has_B)
+    if "B" in source.matrices and not has_B:
+        raise source.matrices["B"].error("the model has no `B`, so no input acts", "misplaced-key")
+    return source
+
+
 def _origin(entry: Entry, system: System, notes: list[str]) -> Continuous:
     """The continuous plant that a saved scenario names. It is checked, not believed."""
     fields, n = entry.fields("A", "sample_time", "digits"), system.A.nrows()
     A = fields["A"].matrix()
     if (A.nrows(), A.ncols()) != (n, n):
-        raise fields["A"].error(f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}")
+        raise fields["A"].error(
+            f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}", "wrong-size"
+        )
     digits = fields.optional("digits", DEFAULT_DIGITS).integer(1, MAX_SAMPLING_DIGITS)
     origin = Continuous(A, fields["sample_time"].positive(), digits, system.A)
     with entry.blamed():
         if not is_sample_of(origin):
             raise InputError(
                 f"plant.A is not this plant's e^(A·sample_time) to {digits} digits; "
-                "if you have changed either, delete `sampled_from`"
+                "if you have changed either, delete `sampled_from`",
+                kind="contradiction",
             )
         suited = for_sensors(origin, system.sensors)
     if suited != origin:
         notes.append(
-            "A is sampled again from `sampled_from`: as it was rounded, these sensors would not "
-            "observe what they do of the continuous plant."
+            Remark(
+                "A is sampled again from `sampled_from`: as it was rounded, these sensors would "
+                "not observe what they do of the continuous plant.",
+                "sampled-again",
+            )
         )
     return suited
 
@@ -181,7 +189,7 @@ def _origin(entry: Entry, system: System, notes: list[str]) -> Continuous:
 def _input_matrix(
     fields: Fields, source: PlantSource, n: int, discrete: Callable[[Matrix], Matrix]
 ) -> Matrix | None:
-    """A variable that happens to be called B is no fault, until an `input` needs it."""
+    """A variable that happens to be called B is no fault, until an input needs it."""
     entry = source.matrices.get("B") or source.input_matrix
     if entry is None:
         fields.refuse(
@@ -197,12 +205,13 @@ def _input_matrix(
         if B.nrows() != n or not 1 <= B.ncols() <= MAX_STATES:
             raise entry.error(
                 f"is {B.nrows()} by {B.ncols()}, but needs {counted(n, 'row')}, as A has, "
-                f"and 1 to {MAX_STATES} columns"
+                f"and 1 to {MAX_STATES} columns",
+                "wrong-size",
             )
         with entry.blamed():
             return discrete(B)
     except InputError:
-        if "input" in fields or "B" in source.matrices:
+        if source.needs_B or "B" in source.matrices:
             raise
         return None
 
@@ -211,33 +220,24 @@ def _system(
     source: PlantSource, sensors: Mapping[int, Entry], nodes: NodeNames, floats: Floats
 ) -> System:
     given = {role: entry.reading(floats) for role, entry in source.matrices.items()}
-    n = given["A"].height()
-    if not 1 <= n <= MAX_STATES:
-        raise given["A"].error(f"has {n:,} rows, outside the limits of 1 to {MAX_STATES} states")
-    A = given["A"].matrix()
-    if A.nrows() != A.ncols():
-        raise given["A"].error(f"must be square, but is {A.nrows()} by {A.ncols()}")
-    C = _outputs(given["C"], n) if "C" in given else None
+    A = square_matrix(given["A"])
+    n = A.nrows()
+    C = output_matrix(given["C"], n) if "C" in given else None
     blocks = [Matrix(0, n)] * len(nodes.names)
     for node, entry in sensors.items():
         if not entry.is_table:
-            blocks[node] = _outputs(entry.reading(floats), n)
+            blocks[node] = output_matrix(entry.reading(floats), n)
             continue
         chosen = entry.fields("outputs")["outputs"]
         if C is None:
-            raise chosen.error("these are rows of C, but the plant has no `C`")
+            raise chosen.error("these are rows of C, but the plant has no `C`", "missing-key")
         blocks[node] = take_rows(C, [_row_of(C, item) for item in chosen.one_or_more()])
     return System(A, tuple(blocks), nodes.names)
 
 
-def _outputs(entry: Entry, n: int) -> Matrix:
-    C = entry.matrix(n)
-    if C.ncols() != n:
-        raise entry.error(f"is {C.nrows()} by {C.ncols()}, but needs {n} columns: A is {n} by {n}")
-    return C
-
-
 def _row_of(C: Matrix, entry: Entry) -> int:
     if not 1 <= entry.number() <= C.nrows():
-        raise entry.error(f"no such output; C has {counted(C.nrows(), 'row')}, counted from 1")
+        raise entry.error(
+            f"no such output; C has {counted(C.nrows(), 'row')}, counted from 1", "out-of-range"
+        )
     return entry.integer(1, C.nrows()) - 1

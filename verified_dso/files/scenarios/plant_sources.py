@@ -14,7 +14,7 @@ from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.scalars import describe
 from verified_dso.model.errors import InputError
 from verified_dso.model.limits import MAX_NODES, MAX_STATES
-from verified_dso.model.matrices import identity
+from verified_dso.model.matrices import Matrix, identity
 from verified_dso.model.numbers import Rational
 from verified_dso.model.remarks import Remark
 
@@ -34,11 +34,13 @@ class PlantSource:
     period: Rational | None = None
     input_matrix: Entry | None = None
     """A B that nobody named, found beside A. It may be unreadable."""
+    needs_B: bool = False
+    """Whether an input or feedback acts, so that a B that cannot be read is an error."""
     lacks_time_base: bool = False
     notes: list[str] = field(default_factory=list)
 
 
-def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
+def plant_source(fields: Fields, folder: Path, needs_C: bool, needs_B: bool = False) -> PlantSource:
     kind = fields.one_of("file", "system", "A")
     if kind is None:
         raise fields.table.error("give `A`, or a `file` that holds it", "missing-key")
@@ -46,9 +48,10 @@ def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
         fields.refuse("variables", because="only a plant from a `file` takes it")
     if kind == "file":
         with fields["file"].blamed(with_line=False):
-            source = _from_files(fields, folder, needs_C)
+            source = _from_files(fields, folder, needs_C, needs_B)
     else:
-        source = _from_system(fields) if kind == "system" else PlantSource()
+        source = _from_system(fields, needs_B) if kind == "system" else PlantSource()
+    source.needs_B = needs_B
     found = {role: entry.reading(fields.table.floats) for role, entry in source.matrices.items()}
     source.matrices = found | {role: fields[role] for role in _ROLES if role in fields}
     for role, entry in source.matrices.items():
@@ -56,6 +59,25 @@ def plant_source(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     if source.input_matrix and max(shape_of(source.input_matrix), default=0) > MAX_STATES:
         source.input_matrix = None
     return source
+
+
+def square_matrix(entry: Entry) -> Matrix:
+    n = entry.height()
+    if not 1 <= n <= MAX_STATES:
+        cause = f"has {n:,} rows, outside the limits of 1 to {MAX_STATES} states"
+        raise entry.error(cause, "limit")
+    A = entry.matrix()
+    if A.nrows() != A.ncols():
+        raise entry.error(f"must be square, but is {A.nrows()} by {A.ncols()}", "wrong-size")
+    return A
+
+
+def output_matrix(entry: Entry, n: int) -> Matrix:
+    C = entry.matrix(n)
+    if C.ncols() != n:
+        cause = f"is {C.nrows()} by {C.ncols()}, but needs {n} columns: A is {n} by {n}"
+        raise entry.error(cause, "wrong-size")
+    return C
 
 
 def is_continuous(fields: Fields, source: PlantSource, notes: list[str]) -> bool:
@@ -134,7 +156,7 @@ def _require_small(role: str, entry: Entry) -> None:
             raise entry.error(f"has {size:,} {noun}, outside the limits of 1 to {limit:,}", "limit")
 
 
-def _from_system(fields: Fields) -> PlantSource:
+def _from_system(fields: Fields, needs_B: bool) -> PlantSource:
     entry = fields["system"]
     system = entry.value
     if not (hasattr(system, "A") and hasattr(system, "C")):
@@ -145,7 +167,7 @@ def _from_system(fields: Fields) -> PlantSource:
     source = PlantSource({role: entry.child(role, getattr(system, role)) for role in "AC"})
     if hasattr(system, "B"):
         source.input_matrix = entry.child("B", system.B)
-    if _has_entries(system, "B") and "input" not in fields:
+    if _has_entries(system, "B") and not needs_B:
         source.notes.append(
             Remark("The system's B is not used, since the plant has no `input`.", "unused-B")
         )
@@ -169,7 +191,7 @@ def _has_entries(system: object, name: str) -> bool:
     return bool(matrix.any()) if matrix is not None and hasattr(matrix, "any") else False
 
 
-def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
+def _from_files(fields: Fields, folder: Path, needs_C: bool, needs_B: bool) -> PlantSource:
     given = fields["file"]
     paths = (given if given.is_table else given.holding({"A": given.value})).fields(*_ROLES)
     renamed = fields.optional("variables", {}).fields(*_ROLES)
@@ -178,28 +200,38 @@ def _from_files(fields: Fields, folder: Path, needs_C: bool) -> PlantSource:
     opened = {path: read_plant_file(path) for path in dict.fromkeys(located.values())}
     main = opened[located["A"] if "A" in paths else paths["A"].file(folder)]
     source = PlantSource(name=main.document.name)
-    A = _named(main, "A", renamed) if "A" in renamed else choosing.state_matrix(main)
-    chosen = {"A": A}
+    A = _named(main, "A", renamed) if "A" in renamed else choosing.state_variable(main)
     readable_entry(main.peek(A))
     for role in _ROLES[1:]:
         if role in paths or role in renamed:
             file = opened[located[role]] if role in paths else main
             source.matrices[role] = readable_entry(file.entry(_named(file, role, renamed)))
-        elif role == "C" and needs_C and role not in fields:
-            chosen[role] = choosing.output_matrix(main, A)
-        elif role == "x0" and role not in fields and (start := choosing.beside(main, A, role)):
-            chosen[role] = start
+    chosen = _beside_A(main, A, needs_C, given={*fields, *source.matrices})
     source.matrices |= {role: readable_entry(main.entry(key)) for role, key in chosen.items()}
     for role, name in renamed.items():
         if name.text().endswith("'"):
             source.matrices[role] = _transposed(source.matrices[role])
     if "B" not in {*fields, *source.matrices} and (B := choosing.twin(main, A, "B")):
-        source.input_matrix = main.entry(B) if "input" in fields else main.peek(B)
-    source.stated, source.clues = stated_time(main, A), list(time_clues(main, A))
-    source.period = next((period for _, period in periods(main, A) if period > 0), None)
+        source.input_matrix = main.entry(B) if needs_B else main.peek(B)
+    _read_time_base(source, main, A)
     source.notes = choosing.choice_notes(main, chosen) + _descriptor_notes(main, A, "A" in renamed)
     source.notes += [note for file in opened.values() for note in file.notes()]
     return source
+
+
+def _beside_A(file: Variables, A: str, needs_C: bool, given: set[str]) -> dict[str, str]:
+    """The variable of each role that the scenario leaves to the file."""
+    chosen = {"A": A}
+    if needs_C and "C" not in given:
+        chosen["C"] = choosing.output_variable(file, A)
+    if "x0" not in given and (start := choosing.beside(file, A, "x0")):
+        chosen["x0"] = start
+    return chosen
+
+
+def _read_time_base(source: PlantSource, file: Variables, A: str) -> None:
+    source.stated, source.clues = stated_time(file, A), list(time_clues(file, A))
+    source.period = next((period for _, period in periods(file, A) if period > 0), None)
 
 
 def _named(file: Variables, role: str, renamed: Fields) -> str:
@@ -233,4 +265,5 @@ def _descriptor_notes(file: Variables, A: str, is_named: bool) -> list[str]:
         is_identity = file.entry(key).matrix() == identity(shape[0])
     except InputError:
         is_identity = False
-    return [] if is_identity else [f"{name} also holds a matrix E, which is not used. {advice}."]
+    note = Remark(f"{name} also holds a matrix E, which is not used. {advice}.", "unused-E")
+    return [] if is_identity else [note]

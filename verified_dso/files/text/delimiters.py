@@ -6,7 +6,15 @@ import unicodedata
 from collections.abc import Iterator
 
 from verified_dso.files.text.limits import MAX_COLUMNS, MAX_ENTRIES, MAX_LINES, has_more_cells
-from verified_dso.files.text.tables import COMMENT, GROUPED, HEADER_WITHIN, NUMBER, Row, Table
+from verified_dso.files.text.tables import (
+    COMMENT,
+    GROUPED,
+    HEADER_WITHIN,
+    MARKED_NAME,
+    NUMBER,
+    Row,
+    Table,
+)
 from verified_dso.model.errors import file_error
 
 _SAMPLE_LINES = 50
@@ -30,16 +38,20 @@ def parse_table(text: str, name: str) -> Table:
         lines[0] = ""
     delimiter = announced[1] if announced else _delimiter_of(lines)
     table = Table(name, [], [], delimiter, open_line)
+    marked: list[Row] = []
     for number, line in _joined_in_quotes(lines, delimiter, name):
         if len(line) > MAX_COLUMNS and has_more_cells(line, MAX_COLUMNS):
             limit = f"the limit of {MAX_COLUMNS:,}"
             raise file_error(name, f"the row has more columns than {limit}", "limit", number)
         if COMMENT.match(line):
+            if MARKED_NAME.match(line):
+                marked.append(Row(number, _cells(line, delimiter)))
             if len(table.comments) < HEADER_WITHIN:
                 words = line.lstrip(' \t"#%/')
                 table.comments.append(Row(number, _cells(words, _delimiter_of([words]))))
         elif any(cells := _cells(line, delimiter)):
             table.rows.append(Row(number, cells))
+    table.sort_out_marked_rows(marked)
     return table
 
 
@@ -74,7 +86,7 @@ def _cells(line: str, delimiter: str | None) -> list[str]:
     else:
         if "#" in line or "%" in line:
             # Where cells may hold spaces, the mark may be part of a name.
-            remark = r"\s[#%](?:\s|$)" if delimiter is None else r"(?<=[0-9])\s+[#%](?:\s|$)"
+            remark = r"\s[#%](?:\s|$)" if delimiter is None else r"(?<=[0-9])\s+(?:#$|[#%]\s+\w)"
             line = re.split(remark, line, maxsplit=1)[0]
         cells = line.split(delimiter)
     return list(map(str.strip, cells))

@@ -18,10 +18,12 @@ class Question(InputError):
     The first choice is the likeliest. Without any, `question` must say how to answer.
     """
 
-    def __init__(self, question: str, key: str, choices: Sequence[object]) -> None:
+    def __init__(
+        self, question: str, key: str, choices: Sequence[object], kind: str = "question"
+    ) -> None:
         settings = " or ".join(f"{key} = {as_toml(choice)}" for choice in choices)
         message = f"{question}; say which with {settings}" if choices else question
-        super().__init__(message, kind="question", cause=question, key=key, choices=choices)
+        super().__init__(message, kind=kind, cause=question, key=key, choices=choices)
 
 
 @dataclass

@@ -29,6 +29,10 @@ _NON_FINITE: dict[str, NonFinite] = {
     "-inf": "-Infinity",
     "-infinity": "-Infinity",
 }
+_IMAGINARY = re.compile(
+    r"(?<=[0-9.])(?:[+-]| [+-] )(?P<size>(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eEdD][+-]?[0-9]++)?)"
+    r"\*?(?:im|[ij])\b"
+)
 _SIGN_BETWEEN_PARTS = re.compile(r"(?<=[0-9.])[+-]")
 
 
@@ -108,6 +112,18 @@ def to_rational(value: Any, floats: Floats = "decimal") -> Rational:
             f"{quoted(str(value))} is not rational; round it with .evalf()", kind="not-a-number"
         )
     raise InputError(f"expected a number, not {describe(value)}", kind="not-a-number")
+
+
+def without_zero_imaginary_parts(text: str) -> str:
+    """A real matrix of a complex type is written with entries such as `0.5 + 0.0im`."""
+
+    def dropped(part: re.Match[str]) -> str:
+        if parse_rational(part["size"]):
+            cause = f"expected real numbers, but one has the part {quoted(part[0].strip())}"
+            raise InputError(cause, kind="not-real")
+        return ""
+
+    return _IMAGINARY.sub(dropped, text)
 
 
 def to_pole(value: Any, floats: Floats) -> Pole:

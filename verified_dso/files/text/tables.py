@@ -8,13 +8,14 @@ from itertools import chain, compress, count
 from typing import NamedTuple
 
 from verified_dso.files.text.inventory import skipped_note, unused_notes
-from verified_dso.files.text.scalars import DigitCount, to_rational
+from verified_dso.files.text.scalars import DigitCount, to_rational, without_zero_imaginary_parts
 from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
 # A spreadsheet's error value, such as #DIV/0!, is a cell and not a comment.
 COMMENT = re.compile(r'[ \t"]*+(?:%|//|#(?!N/A|[A-Z/0]++[!?]))')
+MARKED_NAME = re.compile(r'[ \t"]*+(?:%|#(?!N/A|[A-Z/0]++[!?]))\w')
 HEADER_WITHIN = 50
 _UNIT = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 NUMBER = re.compile(r"[+\-−]?(?:[0-9]++(?:[.,][0-9]*+)?|[.,][0-9]++)(?:[eEdD][+-]?[0-9]++)?")
@@ -57,10 +58,16 @@ class Table:
     """What the number of a row counts."""
     is_graph: bool = False
     """Whether the rows are the edges of a graph file, whose names and attributes are clean."""
+    fault: InputError | None = None
+    """Why no cell can be trusted. Only a reader that needs this table fails by it."""
     _numbers: dict[str, Rational] = field(default_factory=dict)
     _digits: DigitCount = field(default_factory=DigitCount)
     _used: list[tuple[list[Row], frozenset[int] | None]] = field(default_factory=list)
     _skipped: dict[str, list[int]] = field(default_factory=dict)
+
+    def require_trusted(self) -> None:
+        if self.fault:
+            raise self.fault
 
     def use(self, rows: Iterable[Row], columns: Iterable[int] | None = None) -> None:
         """Tick off these columns of these rows, or else the whole rows."""
@@ -69,6 +76,31 @@ class Table:
     def skip(self, row: Row, reason: str) -> None:
         """Give the reason why a row has no effect, as in `marked as down`."""
         self._skipped.setdefault(reason, []).append(row.line)
+
+    def sort_out_marked_rows(self, marked: list[Row]) -> None:
+        """Settle whether lines such as `#3,far` are comments, or rows whose first name has a mark.
+
+        They are rows if they are as wide as the others, and cells of those begin with the mark too.
+        """
+        if not (marked and self.rows):
+            return
+        width = len(self.rows[-1].cells)
+        alike = [row for row in marked if len(row.cells) == width > 1]
+        if not alike:
+            return
+        shared = min(len(row.cells) for row in self.rows[-HEADER_WITHIN:])
+        marks = {
+            cell[0] for row in self.rows for cell in row.cells[1:shared] if MARKED_NAME.match(cell)
+        }
+        first = self.rows[0].line
+        for row in alike:
+            if row.cells[0][:1] in marks:
+                self.rows.append(row)
+            elif row.line > first:
+                self.skip(row, "taken for a comment")
+        self.rows.sort()
+        lines = {row.line for row in self.rows}
+        self.comments = [row for row in self.comments if row.line not in lines]
 
     def notes(self) -> list[str]:
         left = {row.line for row in self.rows}.difference(*self._skipped.values())
@@ -109,7 +141,7 @@ class Table:
         if cell not in self._numbers:
             plain = self.with_point(row, column)
             try:
-                self._numbers[cell] = self._digits.add(to_rational(plain))
+                self._numbers[cell] = self._digits.add(_cell_value(plain))
             except InputError as error:
                 cause = f": {error}" if cell else " is empty"
                 raise self.error(row, f"column {column + 1}{cause}", error.kind) from None
@@ -153,18 +185,25 @@ class Table:
             is_prose = not all(named) and (self.delimiter is None or row in above)
             if not settles(columns) or (is_prose and not self._fits_rows_below(row)):
                 continue
-            for role, last in columns.items():
-                if (first := named.index(role)) != last and spelling is None:
-                    both = f"{quoted(row.cells[first])} and {quoted(row.cells[last])}"
-                    raise self.error(
-                        row, f"the columns {both} mean the same; rename one", "given-twice"
-                    )
-            # Files that were joined end to end repeat their header.
-            body = [item for item in self.rows if item.line > row.line and item.cells != row.cells]
-            self.titles = row.cells
-            self.use(item for item in self.rows if item.cells == row.cells)
-            return Header(row, columns, body)
+            if spelling is None:
+                self._require_distinct(row, named)
+            return self._take_header(row, columns)
         return None
+
+    def _require_distinct(self, row: Row, roles: list[str | None]) -> None:
+        for last, role in enumerate(roles):
+            if role and (first := roles.index(role)) != last:
+                both = f"{quoted(row.cells[first])} and {quoted(row.cells[last])}"
+                raise self.error(
+                    row, f"the columns {both} mean the same; rename one", "given-twice"
+                )
+
+    def _take_header(self, row: Row, columns: dict[str, int]) -> Header:
+        """Files that were joined end to end repeat their header."""
+        body = [item for item in self.rows if item.line > row.line and item.cells != row.cells]
+        self.titles = row.cells
+        self.use(item for item in self.rows if item.cells == row.cells)
+        return Header(row, columns, body)
 
     def _fits_rows_below(self, row: Row) -> bool:
         """A sentence can hold the names of columns, but seldom one word for each."""
@@ -183,6 +222,15 @@ class Table:
         return "".join(marks)
 
 
+def _cell_value(cell: str) -> Rational:
+    """A number, a percentage, or a complex number on the real axis, as in NumPy's `(1+0j)`."""
+    if cell.endswith("%") and NUMBER.fullmatch(percent := cell[:-1].rstrip()):
+        return to_rational(percent.replace(",", ".")) / 100
+    if cell.endswith(("i", "j", "im", "j)")):
+        return to_rational(without_zero_imaginary_parts(cell).removeprefix("(").removesuffix(")"))
+    return to_rational(cell)
+
+
 def column_name(cell: str) -> str:
     """A header cell without case, unit, spaces or punctuation: `Start time (s)` is `starttime`."""
     return "".join(filter(str.isalnum, _UNIT.sub("", cell[:200]).casefold()))
@@ -190,15 +238,18 @@ def column_name(cell: str) -> str:
 
 def looks_numeric(cell: str) -> bool:
     """Whether a cell begins as a number does. One that goes on otherwise is a slip, not a title."""
-    return cell.lstrip("+-−.,")[:1].isdigit()
+    return cell.removeprefix("(" * cell.endswith("j)")).lstrip("+-−.,")[:1].isdigit()
 
 
 def table_of(name: str, rows: Iterable[Row]) -> Table:
     """A table of cells that are already apart, as a workbook's are."""
     table = Table(name, [], [], "\t", None)
+    marked = []
     for row in filter(lambda row: any(row.cells), rows):
         if COMMENT.match(row.cells[0]):
+            marked += [row] if MARKED_NAME.match(row.cells[0]) else []
             table.comments.append(Row(row.line, [row.cells[0].lstrip("#%/ "), *row.cells[1:]]))
         else:
             table.rows.append(row)
+    table.sort_out_marked_rows(marked)
     return table

@@ -1,6 +1,7 @@
 """Graphs with attributes, whatever their format, and networkx's own lists of edges."""
 
 import ast
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -19,6 +20,7 @@ from verified_dso.model.wording import quoted
 Record = tuple[int, Mapping[str, str]]
 """The line of an edge, and its attributes."""
 WAYS = "direction of the edge"
+_NUMPY_SCALAR = re.compile(r"\bnp\.(?:(True|False)_|(?:float|u?int|str_)[0-9]*+(\([^()]*+\)))")
 
 
 @dataclass
@@ -85,7 +87,8 @@ def dict_edge_list(text: str, name: str) -> GraphFile:
             continue
         try:
             sender, receiver = ends.replace(",", " ").split()
-            data = ast.literal_eval(brace + rest[:10_000]) if brace and rest.strip() != "}" else {}
+            plain = _NUMPY_SCALAR.sub(lambda it: it[1] or it[2], rest[:10_000])
+            data = ast.literal_eval(brace + plain) if brace and rest.strip() != "}" else {}
             more = {str(key): cell_text(value) for key, value in data.items()}
         except (ValueError, TypeError, AttributeError, SyntaxError, RecursionError, MemoryError):
             cause = f"expected two nodes and their attributes, not {quoted(written)}"

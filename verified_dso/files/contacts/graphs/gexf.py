@@ -53,8 +53,7 @@ class Gexf:
                 for default in it.own("default") if kind == "edge" else ():
                     self._defaults[title] = "".join(default.text).strip()
 
-    def trace(self) -> ContactTrace:
-        """An edge is there while it and both its nodes are, and each of its values has its time."""
+    def _node_spells(self) -> dict[str, list[_Spell]]:
         file, lives = self._file, {}
         for node in self._graph.below("node"):
             lives[node.attributes["id"]] = self._spells(node)
@@ -63,6 +62,11 @@ class Gexf:
                 node.attributes.get("label", node.attributes["id"]) != node.attributes["id"]
             )
             file.pass_over("node attribute", (*["label"] * is_labelled, *titles))
+        return lives
+
+    def _pieces(self) -> list[tuple[Element, _Spell, dict[str, str]]]:
+        """An edge is there while it and both its nodes are, and each of its values has its time."""
+        file, lives = self._file, self._node_spells()
         pieces: list[tuple[Element, _Spell, dict[str, str]]] = []
         for edge in self._graph.below("edge"):
             found = self._values(edge)
@@ -80,6 +84,10 @@ class Gexf:
                     Row(edge.line, []), "the edge and its nodes are never there together"
                 )
             pieces += [(edge, spell, values) for spell, values in found]
+        return pieces
+
+    def trace(self) -> ContactTrace:
+        file, pieces = self._file, self._pieces()
         is_dynamic = bool(self._seen)
         declared = self._spells(self._graph)[0]
         whole = _Spell(min(self._seen), max(self._seen)).within(declared) if is_dynamic else None

@@ -46,42 +46,56 @@ def read_arrays(file: Variables, reading: NetworkKeys) -> ContactTrace:
 
 def read_matrix_table(table: Table, reading: NetworkKeys) -> ContactTrace | None:
     """None unless the table is square, apart from titles and the names of the nodes."""
-    # Every row may end in a separator.
-    is_padded = not any(
-        row.cells[-1] for row in table.rows if len(row.cells) == len(table.rows[-1].cells)
-    )
-    size = len(table.rows[-1].cells) - is_padded
-    trimmed = (Row(row.line, row.cells[: -1 if is_padded else None]) for row in table.rows)
-    rows = list(dropwhile(lambda row: _is_title(row, size), trimmed))
-    if size < 2 or len(rows) < size or any(len(row.cells) != size for row in rows[1:]):
+    rows = _square_rows(table)
+    if rows is None or (labelled := _labelled_rows(table, rows, reading)) is None:
         return None
-    top, body = rows[0].cells, rows[1:]
-    labels = [row.cells[0] for row in body]
-    has_corner = len(top) < size or not looks_numeric(top[0])
-    if has_corner and len(set(labels)) == size - 1 and sorted(labels) == sorted(top[1 - size :]):
-        names, first = top[1 - size :], 1
-    elif len(rows) == size > 3 and not any(map(looks_numeric, top + labels)):
-        raise table.error(
-            rows[0], "the columns of a matrix must have the names of its rows", "labels-differ"
-        )
-    elif len(top) != size or not _are_numbers(row.cells for row in body):
-        return None
-    elif len(body) == size == len(set(top)) and _are_names(top, reading):
-        names, labels, first = top, top, 0
-    elif len(rows) == size and _are_numbers([top]) and _is_no_list(table, rows, reading):
-        names, body, first = [], rows, 0
-    else:
-        return None
+    names, labels, body = labelled
+    size = len(body[-1].cells)
+    first = size - len(body)
     _require_few_links(table.name, sum(size - row.cells.count("0") for row in body))
     position = {name: index for index, name in enumerate(names)}
+    zeros = ("0", "") if names else ("0",)
     links = [
         (position[labels[index]] if names else index, column - first)
         for index, row in enumerate(body)
         for column in range(first, size)
-        if row.cells[column] not in (("0", "") if names else ("0",)) and table.number(row, column)
+        if row.cells[column] not in zeros and table.number(row, column)
     ]
     table.use(rows)
-    return _adjacency(table.name, (size - first,) * 2, links, reading, names)
+    return _adjacency(table.name, (len(body),) * 2, links, reading, names)
+
+
+def _square_rows(table: Table) -> list[Row] | None:
+    """The rows below any titles, if there are enough of them, and all are of one width."""
+    width = len(table.rows[-1].cells)
+    # Every row may end in a separator.
+    is_padded = not any(row.cells[-1] for row in table.rows if len(row.cells) == width)
+    size = width - is_padded
+    trimmed = (Row(row.line, row.cells[: -1 if is_padded else None]) for row in table.rows)
+    rows = list(dropwhile(lambda row: _is_title(row, size), trimmed))
+    is_square = 2 <= size <= len(rows) and all(len(row.cells) == size for row in rows[1:])
+    return rows if is_square else None
+
+
+def _labelled_rows(
+    table: Table, rows: list[Row], reading: NetworkKeys
+) -> tuple[list[str], list[str], list[Row]] | None:
+    """The nodes of the columns and of the rows, where the table names them, and the rows."""
+    top, body = rows[0].cells, rows[1:]
+    size, labels = len(body[-1].cells), [row.cells[0] for row in body]
+    has_corner = len(top) < size or not looks_numeric(top[0])
+    names = top[1 - size :]
+    if has_corner and 1 < len(set(labels)) == size - 1 and sorted(labels) == sorted(names):
+        return names, labels, body
+    if len(rows) == size > 3 and not any(map(looks_numeric, top + labels)):
+        cause = "the columns of a matrix must have the names of its rows"
+        raise table.error(rows[0], cause, "labels-differ")
+    if len(top) != size or not _are_numbers(row.cells for row in body):
+        return None
+    if len(body) == size == len(set(top)) and _are_names(top, reading):
+        return top, top, body
+    is_bare = len(rows) == size and _are_numbers([top]) and _is_no_list(table, rows, reading)
+    return ([], [], rows) if is_bare else None
 
 
 def _is_title(row: Row, size: int) -> bool:

@@ -115,7 +115,7 @@ class _Plan:
         elif offset := self._seconds.read(row, 1):
             self._offset += offset
             self._trace.note(
-                "`@ +N` moves later times by N seconds; earlier releases missed that.",
+                "`@ +N` moves later times by N seconds.",
                 "moved-reference",
             )
 
@@ -136,7 +136,7 @@ class _Plan:
         start, stop, *link = row.cells[2:6]
         if kind == "contact":
             self._trace.names.update(filter(None, link))
-            if start == "-1" or stop == "0":
+            if start in ("-1", "0") or stop == "0":
                 self._table.skip(
                     row, "a registration" if start == "-1" else "a hypothetical contact"
                 )
@@ -151,6 +151,8 @@ class _Plan:
         is_deletion = _words(row)[0] == "d"
         is_all = is_deletion and row.cells[2] == "*"
         starts = list(by_start) if is_all else [str(self._time(row, 2, ""))]
+        if kind == "contact" and row.cells[2] in ("-1", "0"):
+            starts = []  # a registration or a hypothetical contact, which gave no link
         if not any(start in by_start for start in starts):
             self._table.skip(row, f"no earlier line schedules this {kind}")
         for start in starts:

@@ -10,6 +10,7 @@ from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.text.tables import Row, Table, looks_numeric
+from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
 _MESSAGE_EVENTS = ("c", "s", "de", "a", "dr", "r")
@@ -42,19 +43,7 @@ def read_one(table: Table, reading: NetworkKeys) -> ContactTrace:
     in_order = all(before <= after for before, after in pairwise(moments))
     last = max(moments + [times.read(row, 0) for row in messages[-1:]])
     for link, interfaces in events.items():
-        if len(interfaces) > _MOST_INTERFACES:
-            cause = f"more interfaces between two hosts than the limit of {_MOST_INTERFACES}"
-            raise table.error(list(interfaces.values())[-1][0].row, cause, "limit")
-        idle = [
-            {row.line: row for row in add_events(trace, link, changes, last, in_order=in_order)}
-            for changes in _by_interface(interfaces)
-        ]
-        for event in (event for changes in interfaces.values() for event in changes):
-            count = len(idle) if not any(event.row.cells[5:6]) else 1
-            if sum(event.row.line in lines for lines in idle) == count:
-                trace.admits(
-                    table, event.row, (event.time, event.time, *link), "a `down` with no `up`"
-                )
+        _add_link(trace, table, link, interfaces, last, in_order)
     if trace.end > max(moments):
         trace.note(
             "links that never go down last to the last event, not only to the last CONN.",
@@ -62,6 +51,27 @@ def read_one(table: Table, reading: NetworkKeys) -> ContactTrace:
         )
     table.use(rows, range(6))
     return trace
+
+
+def _add_link(
+    trace: ContactTrace,
+    table: Table,
+    link: Pair,
+    interfaces: dict[str, list[Event]],
+    last: Rational,
+    in_order: bool,
+) -> None:
+    if len(interfaces) > _MOST_INTERFACES:
+        cause = f"more interfaces between two hosts than the limit of {_MOST_INTERFACES}"
+        raise table.error(list(interfaces.values())[-1][0].row, cause, "limit")
+    idle = [
+        {row.line for row in add_events(trace, link, changes, last, in_order=in_order)}
+        for changes in _by_interface(interfaces)
+    ]
+    for event in (event for changes in interfaces.values() for event in changes):
+        count = len(idle) if not any(event.row.cells[5:6]) else 1
+        if sum(event.row.line in lines for lines in idle) == count:
+            trace.admits(table, event.row, (event.time, event.time, *link), "a `down` with no `up`")
 
 
 def _connections_and_messages(table: Table) -> tuple[list[Row], list[Row]]:

@@ -35,8 +35,8 @@ def with_lists_joined(text: str) -> str:
 
 def default_covers(trace: ContactTrace) -> Literal["until next"]:
     trace.note(
-        "each row holds until the next for its link, on any channel. Earlier releases took it "
-        "for its own moment only, as covers = [0, 0] does.",
+        "each row holds until the next for its link, on any channel; "
+        "with covers = [0, 0] it counts for its own moment only.",
         "holds-until-next",
     )
     return UNTIL_NEXT

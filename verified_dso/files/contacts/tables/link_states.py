@@ -24,8 +24,8 @@ _DOWN_WORDS = re.compile(
     r"(?:link[ _-]?)?down|(?:dis|un|not[ _-]?)connect(?:ed)?|off(?:line)?|inactive|lost"
     r"|fail(?:ed|ure)?|drop(?:ped)?|removed?|blocked|timeout"
 )
-_TRUE = re.compile(r"1(?:[.,]0*(?:e\+00)?)?|true|yes|y|t")
-_FALSE = re.compile(r"0(?:[.,]0*(?:e\+00)?)?|false|no|n|f")
+_TRUE = re.compile(r"1(?:[.,]0*(?:e\+00)?)?|100 ?%|true|yes|y|t")
+_FALSE = re.compile(r"0(?:[.,]0*(?:e\+00)?)?(?: ?%)?|false|no|n|f")
 _WAYS = {"directed": False, "undirected": True, "mutual": True}
 _MOST_COLUMNS = 200
 DOWN = "marked as down"
@@ -49,36 +49,49 @@ def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
     for index in range(min(max(len(row.cells) for row in rows), _MOST_COLUMNS)):
         if index in columns.skipped or given.get(index, "up") not in STATE_ROLES:
             continue
-        title = "".join(table.titles[index : index + 1])
-        named = (role for role, names in _NAMES.items() if re.fullmatch(names, bare_name(title)))
-        role = given.get(index) or next(named, "")
-        cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
-        words = {cell.lower() for cell in set(cells)}
-        if words <= _WAYS.keys():
-            states.both_ways = [_WAYS[cell.lower()] for cell in cells]
-        elif role in ("weight", "chance", "pdr", "loss"):
-            if not (index in given or _are_numbers(words - {""}, role)):
-                continue
-            if not _by_number(table, rows, cells, index, role, states):
-                continue
-        elif (downs := _down_words(words, role)) is not None or index in given:
-            for position, cell in enumerate(map(str.lower, cells)):
-                if cell in (downs or ()):
-                    states.down[position] = DOWN
-                elif not (_is_state(cell) or looks_numeric(cell)):
-                    cause = f"{quoted(cell)} in column {table.title(index)} is neither up nor down"
-                    raise table.error(
-                        rows[position], f"{cause}; `_` in `columns` skips a column", "not-a-state"
-                    )
-        elif not title and all(map(_is_state, words)) and any(map(_FALSE.fullmatch, words)):
-            question = f"{table.name}: column {index + 1} may say whether each link is up"
-            raise Question(
-                question, "columns", [columns.written(up=index), columns.written(_=index)]
-            )
-        else:
-            continue
-        states.columns.add(index)
+        if _read_column(table, rows, columns, index, given.get(index), states):
+            states.columns.add(index)
     return states
+
+
+def _read_column(
+    table: Table, rows: list[Row], columns: Columns, index: int, given: str | None, into: LinkStates
+) -> bool:
+    """Whether the column says something of the links. `given` is its role in `columns`."""
+    title = "".join(table.titles[index : index + 1])
+    role = given or _role_of(title)
+    cells = [row.cells[index] if index < len(row.cells) else "" for row in rows]
+    words = {cell.lower() for cell in set(cells)}
+    if words <= _WAYS.keys():
+        into.both_ways = [_WAYS[cell.lower()] for cell in cells]
+        return True
+    if role in ("weight", "chance", "pdr", "loss"):
+        are_numbers = given is not None or _are_numbers(words - {""}, role)
+        return are_numbers and _by_number(table, rows, cells, index, role, into)
+    if (downs := _down_words(words, role)) is not None or given:
+        _by_word(table, rows, cells, index, downs or set(), into)
+        return True
+    if not title and all(map(_is_state, words)) and any(map(_FALSE.fullmatch, words)):
+        question = f"{table.name}: column {index + 1} may say whether each link is up"
+        raise Question(question, "columns", [columns.written(up=index), columns.written(_=index)])
+    return False
+
+
+def _role_of(title: str) -> str:
+    name = bare_name(title)
+    return next((role for role, names in _NAMES.items() if re.fullmatch(names, name)), "")
+
+
+def _by_word(
+    table: Table, rows: list[Row], cells: list[str], index: int, downs: set[str], into: LinkStates
+) -> None:
+    for position, cell in enumerate(map(str.lower, cells)):
+        if cell in downs:
+            into.down[position] = DOWN
+        elif not (_is_state(cell) or looks_numeric(cell)):
+            cause = f"{quoted(cell)} in column {table.title(index)} is neither up nor down"
+            advice = "`_` in `columns` skips a column"
+            raise table.error(rows[position], f"{cause}; {advice}", "not-a-state")
 
 
 def _are_numbers(words: set[str], role: str) -> bool:
@@ -115,16 +128,24 @@ def _by_number(
         raise table.error(examples[""], f"column {table.title(index)} is empty", "not-a-number")
     if role != "weight":
         is_percent = unit_of("".join(table.titles[index : index + 1])) == "%"
-        most = max(values.values(), default=ONE)
-        scale = 100 if is_percent or (most > 1 and role != "loss") else 1
-        if most > scale or (role == "loss" and min(values.values(), default=ONE) < 0):
+        if (shares := _as_chances(values, is_percent, is_loss=role == "loss")) is None:
             return False
-        values = {
-            cell: 1 - it / scale if role == "loss" else it / scale for cell, it in values.items()
-        }
+        values = shares
         chances = {cell: value for cell, value in values.items() if 0 < value < 1}
         states.chances |= {at: chances[cell] for at, cell in enumerate(cells) if cell in chances}
     none = {cell for cell, value in values.items() if not value or (value < 0 and role != "weight")}
     reason = f"{table.title(index)} is {'total' if role == 'loss' else 0}"
     states.down |= {position: reason for position, cell in enumerate(cells) if cell in none}
     return True
+
+
+def _as_chances(
+    values: dict[str, Rational], is_percent: bool, is_loss: bool
+) -> dict[str, Rational] | None:
+    """The chance of a link for each cell. A cell with its own percent sign needs no scale."""
+    bare = [value for cell, value in values.items() if not cell.endswith("%")]
+    scale = 100 if is_percent or (max(bare, default=ONE) > 1 and not is_loss) else 1
+    shares = {cell: it if cell.endswith("%") else it / scale for cell, it in values.items()}
+    if any(it > 1 or (it < 0 and is_loss) for it in shares.values()):
+        return None
+    return {cell: 1 - it for cell, it in shares.items()} if is_loss else shares

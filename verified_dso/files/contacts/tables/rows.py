@@ -12,10 +12,11 @@ from verified_dso.files.contacts.tables import k7
 from verified_dso.files.contacts.tables.dates import CLOCK, DATE
 from verified_dso.files.contacts.tables.link_states import DOWN, LinkStates, read_states
 from verified_dso.files.contacts.tables.times import TimeColumns
+from verified_dso.files.contacts.tables.unnamed import layout_without_header
 from verified_dso.files.contacts.trace import Contact, ContactTrace, Pair
 from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.tables import Header, Row, Table, column_name
-from verified_dso.model.numbers import ONE, readable
+from verified_dso.model.numbers import ONE, ZERO, Rational, readable
 from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import quoted
 
@@ -23,10 +24,6 @@ _WHOLE_FLOAT = re.compile(r"[0-9]{1,18}(?:[.,][0-9]{1,30})?(?:[eE]\+[0-9]{1,2})?
 _TIME_LIKE = re.compile(
     "time|date|when|start|^end|stop|duration|^sec|^day|^year|^frame|^round|spell"
 )
-_GUESSES = {
-    3: ("t i j", "i j t", "i j weight"),
-    4: ("i j start end", "start end i j", "i j start duration", "i j weight t"),
-}
 
 
 def read_contact_table(table: Table, reading: NetworkKeys) -> ContactTrace:
@@ -52,6 +49,8 @@ def read_contact_table(table: Table, reading: NetworkKeys) -> ContactTrace:
             _require_no_times(table, rows, columns, used, reading)
         _settle_direction(trace, table, columns, states, reading)
         i, j = columns.places["i"], columns.places["j"]
+        if not (table.is_graph or k7.is_k7(table)):
+            trace.senders = {row.cells[i] for row in rows}
         contacts = [
             (*it[:2], it[2].cells[i], it[2].cells[j]) for it in zip(starts, ends, rows, strict=True)
         ]
@@ -70,31 +69,13 @@ def _columns_and_rows(
     elif header:
         (columns, times), rows = layouts.named_by(table, reading.range is not None), header.body
     else:
-        given = reading.columns or _only_layout(table, reading)
+        given = reading.columns or layout_without_header(table, reading)
         columns = Columns(dict(given.places), dict(given.units), given.skipped)
         rows = layouts.below_titles(table, columns)
     layouts.check_widths(table, rows, Columns(columns.places | {"": max(times, default=0)}), header)
     if len(times) > 1 and rows:
         columns.places["t"] = TimeColumns(trace, table, rows, columns, reading).finest(times)
     return columns, rows
-
-
-def _only_layout(table: Table, reading: NetworkKeys) -> Columns:
-    """Two columns can only be the ends of links. More need `columns`."""
-    first, width = table.rows[0], len(list(filter(None, table.rows[-1].cells)))
-    if first.cells[0].startswith(("{", "[")):
-        raise table.error(
-            first, "K7 has a header datetime,src,dst,... after its JSON line", "damaged"
-        )
-    if width == 2 and reading.range is None and all(not any(it.cells[2:]) for it in table.rows[5:]):
-        return Columns({"i": 0, "j": 1})
-    example = quoted(" ".join(table.rows[-1].cells))
-    question = f"{table.name}: no header names the columns of rows such as {example}"
-    if reading.range is not None:
-        raise Question(
-            question, "columns", ("t node x y", "node t x y", "node x y", "t node x y z")
-        )
-    raise Question(question, "columns", _GUESSES.get(width, ("t i j", "i j t", "i j start end")))
 
 
 def _require_no_times(
@@ -147,11 +128,7 @@ def _add_links(
     reading: NetworkKeys,
 ) -> None:
     _apply_least_chance(trace, states, reading)
-    covers = reading.covers
-    if are_instants and trace.clock == "time":
-        trace.takes.add("covers")
-    if is_k7 := k7.is_k7(table):
-        covers = covers or k7.default_covers(trace)
+    covers, is_k7 = _covers(trace, table, are_instants, reading), k7.is_k7(table)
     events: dict[Pair, list[Event]] = {}
     needs_events = "covers" in trace.takes and (
         covers == UNTIL_NEXT or (not covers and states.down)
@@ -173,20 +150,27 @@ def _add_links(
                 trace.link((start, end, *link))
             if is_link and trace.clock == "none":
                 trace.chances[link] = max(
-                    states.chances.get(position, ONE), trace.chances.get(link, 0 * ONE)
+                    states.chances.get(position, ONE), trace.chances.get(link, ZERO)
                 )
     if covers == UNTIL_NEXT:
-        last = trace.end
-        for link, changes in events.items():
-            add_events(
-                trace,
-                link,
-                k7.best_at_each_time(changes) if is_k7 else changes,
-                last,
-                in_order=True,
-            )
+        _hold_until_next(trace, events, is_k7)
     elif DOWN in states.down.values():
         _require_no_events(trace, events)
+
+
+def _covers(
+    trace: ContactTrace, table: Table, are_instants: bool, reading: NetworkKeys
+) -> tuple[Rational, Rational] | str | None:
+    if are_instants and trace.clock == "time":
+        trace.takes.add("covers")
+    return reading.covers or (k7.default_covers(trace) if k7.is_k7(table) else None)
+
+
+def _hold_until_next(trace: ContactTrace, events: dict[Pair, list[Event]], is_k7: bool) -> None:
+    last = trace.end
+    for link, changes in events.items():
+        settled = k7.best_at_each_time(changes) if is_k7 else changes
+        add_events(trace, link, settled, last, in_order=True)
 
 
 def _directions(trace: ContactTrace, ends: list[str], is_both: object) -> Iterator[Pair]:
