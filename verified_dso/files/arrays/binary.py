@@ -3,21 +3,24 @@
 import io
 import json
 import math
-import os
 import re
-import subprocess
-import sys
 import warnings
-from pathlib import Path
 from typing import Any
 
-from verified_dso.files.arrays.values import Cells, SizeBudget, Unreadable, flattened
+from verified_dso.files.arrays.values import (
+    NO_TEMPORARY_FILE,
+    Cells,
+    SizeBudget,
+    Unreadable,
+    flattened,
+)
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.text.decoding import decode
 from verified_dso.files.text.limits import MAX_MAT_SECONDS
 from verified_dso.files.text.unpacking import ZIP, cause, damage_named, open_archive, read_member
 from verified_dso.model.errors import InputError
 from verified_dso.model.remarks import Remark
+from verified_dso.model.worker import Worker
 
 _NPY = b"\x93NUMPY"
 _MAT = re.compile(rb"MATLAB [0-9]\.[0-9] MAT-file|(?:.{512})?\x89HDF", re.DOTALL)
@@ -86,29 +89,21 @@ def _archive(content: bytes) -> dict[str, object]:
 
 
 def _mat(content: bytes) -> tuple[dict[str, object], list[str]]:
-    search_path = os.pathsep.join(filter(None, sys.path))
-    package_root = str(Path(__file__).parents[3])
-    settings = {"PYTHONPATH": search_path + os.pathsep + package_root, "OPENBLAS_NUM_THREADS": "1"}
-    try:
-        worker = subprocess.run(
-            [sys.executable, "-P", "-W", "ignore", "-m", "verified_dso.files.arrays.mat_worker"],
-            input=content,
-            capture_output=True,
-            timeout=MAX_MAT_SECONDS,
-            env=os.environ | settings,
-            check=False,
-        )
-    except subprocess.TimeoutExpired:
-        raise InputError(
-            f"not read within the limit of {MAX_MAT_SECONDS} s", kind="limit"
-        ) from None
-    if worker.returncode:
-        said = worker.stderr.decode(errors="replace").strip().rpartition("\n")[2]
+    module = "verified_dso.files.arrays.mat_worker"
+    settings = {"PYTHONWARNINGS": "ignore", "OPENBLAS_NUM_THREADS": "1"}
+    with Worker.of_module(module, settings, keeps_errors=True) as worker:
+        code = worker.finish(content, MAX_MAT_SECONDS)
+    if code is None:
+        raise InputError(f"not read within the limit of {MAX_MAT_SECONDS} s", kind="limit")
+    if code:
+        said = worker.errors.decode(errors="replace").strip().rpartition("\n")[2]
+        if code == NO_TEMPORARY_FILE:
+            raise InputError(f"a temporary copy cannot be written: {cause(said)}", kind="disk")
         raise InputError(
             f"the .mat file is damaged or cut short: {cause(said or 'its reader crashed')}",
             kind="damaged",
         )
-    answer = io.BytesIO(worker.stdout)
+    answer = io.BytesIO(worker.output)
     description, remarks = json.loads(answer.readline())
     return _rebuilt(description, answer), remarks
 

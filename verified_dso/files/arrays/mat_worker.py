@@ -17,7 +17,7 @@ from typing import Any, cast
 import numpy as np
 
 from verified_dso.files.arrays.objects import PARTS, object_value, struct_value, unread_object
-from verified_dso.files.arrays.values import Cells, SizeBudget, Unreadable
+from verified_dso.files.arrays.values import NO_TEMPORARY_FILE, Cells, SizeBudget, Unreadable
 from verified_dso.files.text.limits import MAX_MAT_MEMORY, MAX_NESTING
 
 _HEADER, _OBJECTS_AT, _COMPRESSED = 128, slice(116, 124), 15
@@ -124,10 +124,19 @@ def _has_model(value: object) -> bool:
 
 def _with_objects(content: bytes, names: list[str] | None) -> dict[str, object]:
     """Objects lie in a part of the file that only mat-io reads. If it fails, they stay unread."""
-    with contextlib.suppress(Exception), tempfile.TemporaryDirectory() as folder:
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            (path := Path(folder, "objects.mat")).write_bytes(content)
+            return _loaded_objects(path, names)
+    except OSError as error:
+        print(error.strerror, file=sys.stderr)
+        sys.exit(NO_TEMPORARY_FILE)
+
+
+def _loaded_objects(path: Path, names: list[str] | None) -> dict[str, object]:
+    with contextlib.suppress(Exception):
         from matio import load_from_mat
 
-        (path := Path(folder, "objects.mat")).write_bytes(content)
         loaded, budget = load_from_mat(str(path), variable_names=names, raw_data=True), SizeBudget()
         return {key: _value(it, budget) for key, it in loaded.items() if not key.startswith("__")}
     return {}

@@ -7,6 +7,9 @@ from typing import Any
 
 from verified_dso.files.text.limits import MAX_ENTRIES, MAX_FILE_BYTES
 
+NO_TEMPORARY_FILE = 74
+"""The exit code of the `.mat` reader's process when the disk is at fault, not the file."""
+
 
 @dataclass(frozen=True)
 class Unreadable:
