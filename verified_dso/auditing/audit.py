@@ -1,5 +1,6 @@
 """An audit at work. Each part is worked out when it is first asked for, so the verdict is early."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -17,6 +18,7 @@ from verified_dso.auditing.loss.result import LossResult, find_loss
 from verified_dso.auditing.repairs.for_target import find_repair
 from verified_dso.auditing.repairs.mending import Repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
+from verified_dso.auditing.single_failures import Indispensable, single_failures
 from verified_dso.cases.harm import Harm
 from verified_dso.designing.kalman import central_rms
 from verified_dso.designing.modes import Mode, find_modes
@@ -25,7 +27,7 @@ from verified_dso.model.numbers import Rational
 from verified_dso.model.progress import stage
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat, Verdict, qualified
-from verified_dso.model.work import FOR_A_REMARK, Meter
+from verified_dso.model.work import FOR_A_REMARK, FOR_AN_EXTRA, Meter
 from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
@@ -50,6 +52,7 @@ class Audit:
         self.scenario, self.tolerance = scenario, tolerance
         self.quick, self.strict = quick, strict
         self._cut_short: dict[str, str] = {}
+        self._verdict_work = Meter("the verdict", math.inf)
 
     @cached_property
     def assessment(self) -> Assessment:
@@ -63,7 +66,8 @@ class Audit:
     def ruling(self) -> Ruling:
         errors = self.errors
         with stage("deciding the assumptions and the accuracy"):
-            verdict, reason = errors.verdict, errors.reason
+            with self._verdict_work.covering():
+                verdict, reason = errors.verdict, errors.reason
             caveats = caveats_of(errors, self.in_doubles) if verdict == "holds" else []
         # Where no proof shows that the gains keep up, a run may certify that they do not.
         undecided = verdict == errors.judged.verdict == "unknown"
@@ -135,6 +139,16 @@ class Audit:
         """Its exact run reaches the lower bound on the worst error."""
         worst = self.errors.bounds.get("worst")
         return worst.replay() if worst and worst.replay and worst.overall.lower else None
+
+    @cached_property
+    def single_failures(self) -> Indispensable | None:
+        part = "single failures"
+        meter = Meter(part, 0 if self.quick else FOR_AN_EXTRA)
+        each = self._verdict_work.spent
+        found = self.optional(part, lambda: single_failures(self.errors, meter, each))
+        if found is not None and found.undecided and not self.quick:
+            self._cut_short[part] = f"{len(found.undecided):,} nodes and links were not tried"
+        return found
 
     @cached_property
     def harmless(self) -> str | None:

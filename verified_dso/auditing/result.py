@@ -25,9 +25,11 @@ from verified_dso.auditing.figures.remedies import (
     HarmfulScenario,
     RepairFigures,
     SensorOrder,
+    SingleFailures,
     harmful_scenario,
     repair_figures,
     sensor_order,
+    single_failure_figures,
 )
 from verified_dso.auditing.loss.result import LossResult
 from verified_dso.claims.restarts import reboot_notes
@@ -76,6 +78,7 @@ class AuditResult(Answer):
     substates: list[SubstateFacts]
     unused_sensors: list[str]
     """The nodes whose measurements no estimate uses."""
+    single_failures: SingleFailures | None
     plant: PlantFigures
     guarantees: GuaranteeFigures | None
     accuracy: AccuracyFigures
@@ -133,6 +136,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
         intervals=interval_figures(assessment),
         substates=substate_records(scenario, assessment.design.coordinates),
         unused_sensors=[scenario.nodes[node] for node in unused_sensors(assessment)],
+        single_failures=single_failure_figures(audit),
         plant=plant_figures(audit),
         guarantees=guarantees,
         accuracy=accuracy_figures(audit.errors, audit.central_rms, saved.get("worst")),

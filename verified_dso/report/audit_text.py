@@ -33,6 +33,7 @@ def summarise_audit(result: AuditResult) -> Summary:
         *_largest_f(result, scenario),
         *accuracy_parts(audit, _saved(result.accuracy.scenario)),
         *_unused_sensors(result),
+        *_single_failures(result),
         *_harm(result),
         *(_repair(result.repair, result) if result.repair else ()),
         *_order(result),
@@ -66,7 +67,7 @@ def _promises(
     age = guarantees.max_age
     if (stalest := guarantees.stalest) is not None and age.schedule is not None:
         substate = result.substates[stalest.substate]
-        whose = _nodes(substate.get("sources") or [substate["source"]])
+        whose = _nodes([*(substate.sources or [substate.source or ""])])
         is_exact = age.attained == age.schedule and not scenario.faults
         old = f"{'' if is_exact else 'at most '}{counted(age.schedule, 'step')}"
         text = f"the stalest node is {stalest.node}: what it knows from {whose} gets {old} old"
@@ -110,6 +111,25 @@ def _largest_f(result: AuditResult, scenario: Scenario) -> Iterator[Part]:
 def _unused_sensors(result: AuditResult) -> Iterator[Part]:
     if result.unused_sensors:
         yield Paragraph(f"No estimate uses the measurements of {_nodes(result.unused_sensors)}.")
+
+
+def _single_failures(result: AuditResult) -> Iterator[Part]:
+    """Where an assumption about the design fails, mending that comes first."""
+    found = result.single_failures
+    if found is None or set(result.failures) - {"no-disturbance"}:
+        return
+    arrows = [" → ".join(link) for link in found.links]
+    named = [_nodes(found.nodes)] if found.nodes else []
+    if arrows:
+        named.append(f"the {'link' if len(arrows) == 1 else 'links'} {listed(arrows)}")
+    passes = result.verdict == "holds" or result.caveats
+    if named:
+        costs = "costs the others this verdict" if passes else "cuts another node off"
+        more = ", and some were not tried" if found.undecided else ""
+        yield Paragraph(f"Single failures: {'; '.join(named)}. Losing any one {costs}{more}.")
+    elif found.undecided is None:
+        outcome = "changes this verdict for the others" if passes else "cuts another node off"
+        yield Paragraph(f"No loss of a single node or link {outcome}.")
 
 
 def _harm(result: AuditResult) -> Iterator[Part]:

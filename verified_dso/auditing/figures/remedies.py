@@ -1,4 +1,4 @@
-"""What helps to act on a verdict: a harmful run, a repair and a better order of the sensors."""
+"""What helps to act on a verdict: a harmful run, a repair, a better order, the weak points."""
 
 from dataclasses import dataclass, field, fields
 from typing import Any, Literal
@@ -9,6 +9,7 @@ from verified_dso.auditing.figures.rounding import rounded_up
 from verified_dso.auditing.repairs.changes import Change
 from verified_dso.auditing.repairs.mending import Repair
 from verified_dso.auditing.repairs.usable import settling_time
+from verified_dso.auditing.single_failures import Element
 from verified_dso.model.records import Figure, Record, as_json
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat, Verdict
@@ -109,3 +110,33 @@ def sensor_order(audit: Audit, path: str | None) -> SensorOrder | None:
     names = order.after.scenario.nodes
     sources = [names[node] for node in order.after.design.gains]
     return SensorOrder(path, list(names), rounded_up(order.gain), sources)
+
+
+class NodesAndLinks(Record):
+    nodes: list[str]
+    links: list[list[str]]
+    """Each as its sender and its receiver."""
+
+
+class SingleFailures(NodesAndLinks):
+    """Those whose loss alone, for good and from the start, costs the other nodes a `holds`.
+
+    Where there is no `holds` to lose, those whose loss cuts off a node that is informed now.
+    """
+
+    undecided: NodesAndLinks | None
+    """Those that were not tried. None where all were."""
+
+
+def single_failure_figures(audit: Audit) -> SingleFailures | None:
+    def named(elements: frozenset[Element]) -> NodesAndLinks:
+        nodes = sorted(each for each in elements if isinstance(each, int))
+        links = sorted(each for each in elements if not isinstance(each, int))
+        names = audit.scenario.nodes
+        return NodesAndLinks([names[n] for n in nodes], [[names[a], names[b]] for a, b in links])
+
+    if (found := audit.single_failures) is None:
+        return None
+    sure = named(found.elements)
+    undecided = named(found.undecided) if found.undecided else None
+    return SingleFailures(sure.nodes, sure.links, undecided)
