@@ -99,7 +99,7 @@ def test_a_bad_step_is_refused_and_changes_nothing(y, inbox, u, message):
         ("paper", "4", "name: unknown node '4'"),
         ("paper", 1.5, "name: expected text or an integer"),
         ("lying-source", "1", "is a liar"),
-        ("paper-tree", "1", "not a baseline"),
+        ("paper-tree", "1", "consensus"),
     ],
 )
 def test_only_a_regular_node_of_either_algorithm_can_be_had(example, name, message):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Scenario
     from verified_dso.observers.nodes import Observer
+    from verified_dso.simulation.arithmetic.exact import Arithmetic
 
 
 class FreshnessScheme(Scheme):
@@ -49,6 +50,11 @@ class FreshnessScheme(Scheme):
         from verified_dso.simulation.nodes import freshness_observer
 
         return freshness_observer(scenario, design, rule)
+
+    def observer_in(self, scenario: Scenario, design: Design, arithmetic: Arithmetic) -> Observer:
+        from verified_dso.simulation.nodes import freshness_observer
+
+        return freshness_observer(scenario, design, arithmetic=arithmetic)
 
     def envelope_builder(self) -> type[EnvelopeBuilder]:
         from verified_dso.claims.envelope import CascadeEnvelope

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Scenario
     from verified_dso.observers.nodes import Observer
+    from verified_dso.simulation.arithmetic.exact import Arithmetic
 
 
 class ResilientScheme(Scheme):
@@ -50,6 +51,11 @@ class ResilientScheme(Scheme):
         from verified_dso.simulation.nodes import resilient_observer
 
         return resilient_observer(scenario, design, rule)
+
+    def observer_in(self, scenario: Scenario, design: Design, arithmetic: Arithmetic) -> Observer:
+        from verified_dso.simulation.nodes import resilient_observer
+
+        return resilient_observer(scenario, design, arithmetic=arithmetic)
 
     def envelope_builder(self) -> type[EnvelopeBuilder]:
         from verified_dso.claims.envelope import TrimmedEnvelope

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Assumption, Scenario
     from verified_dso.observers.nodes import Observer
+    from verified_dso.simulation.arithmetic.exact import Arithmetic
 
 SHIPPED = ("freshness", "resilient", "consensus")
 _DEFINED: dict[str, Scheme] = {}
@@ -80,6 +81,10 @@ class Scheme:
     ) -> Observer:
         """The same, with `rule` in place of our `follower_step`."""
         raise self.lacks("follower's rule to replace")
+
+    def observer_in(self, scenario: Scenario, design: Design, arithmetic: Arithmetic) -> Observer:
+        """The same in any numbers, for a `Node`, which knows only what it hears."""
+        raise self.lacks("Node")
 
     def envelope_builder(self) -> type[EnvelopeBuilder]:
         raise self.lacks("error envelope")

@@ -1,26 +1,19 @@
 """`Node`."""
 
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import Any, Literal, get_args
 
 from verified_dso.api.inputs import ScenarioSource, opened
+from verified_dso.api.node_arguments import StepArguments, argument
 from verified_dso.designing.design import Design, design_for
-from verified_dso.files.documents.entries import Document, Entry, Fields
-from verified_dso.files.scenarios.adversary import read_message
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError
-from verified_dso.model.exchange import sympy_matrix, sympy_number
-from verified_dso.model.limits import MAX_BITS, MAX_DIGITS
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.vectors import Vector
-from verified_dso.model.wording import counted
-from verified_dso.observers.nodes import Beliefs
+from verified_dso.simulation.arithmetic.exact import EXACT, Arithmetic
 from verified_dso.simulation.field import FieldNodes
-from verified_dso.simulation.messages import decode
 
-if TYPE_CHECKING:
-    import sympy
+Numbers = Literal["exact", "float64", "float32", "sympy"]
 
 _last_designed: list[tuple[Scenario, Design]] = []
 
@@ -33,57 +26,81 @@ def _design(scenario: Scenario) -> Design:
     return design
 
 
+def _arithmetic(numbers: Numbers, scenario: Scenario) -> Arithmetic:
+    if numbers == "exact":
+        return EXACT
+    if numbers == "sympy":
+        from verified_dso.simulation.arithmetic.symbols import SympyArithmetic
+
+        return SympyArithmetic(takes_symbols=not scenario.scheme.tolerates_liars)
+    from verified_dso.simulation.arithmetic.floats import FloatArithmetic
+
+    return FloatArithmetic(numbers)
+
+
 class Node:
-    """One regular node of a scenario, to drive from your own simulator. It computes exactly.
+    """One regular node of a scenario, to drive from your own simulator.
 
     You play the plant and the links. The scenario gives the design, the initial estimate, the
     ties, the delays, the feedback, and when the node measures, reboots or dies.
     `name` and `k` are its name and its step.
 
     >>> import verified_dso
-    >>> source, follower = (verified_dso.Node(verified_dso.example("paper"), i) for i in "12")
+    >>> paper = verified_dso.example("paper")
+    >>> source, follower = (verified_dso.Node(paper, i) for i in "12")
     >>> for x in (1, 2, 4):  # x⁺ = 2x, and node 1 measures it
     ...     said = source.message()
     ...     source.step([x], [])
     ...     follower.step([], [said])
     >>> follower.ages, follower.estimate
     ([1], Matrix([[8]]))
+
+    `numbers` is what the same rules compute with. `"exact"` numbers grow longer with every step of
+    a noisy run. `"float64"` and `"float32"` take and give NumPy arrays, at a fixed cost a step.
+    `"sympy"` takes and gives sympy matrices, which under Algorithm 1 may hold symbols.
+
+    >>> from sympy import Symbol
+    >>> source = verified_dso.Node(paper, "1", numbers="sympy")
+    >>> source.step([Symbol("y")], [])
+    >>> source.estimate
+    Matrix([[2*y]])
     """
 
     @checks_arguments
-    def __init__(self, scenario: ScenarioSource, name: str | int) -> None:
+    def __init__(
+        self, scenario: ScenarioSource, name: str | int, numbers: Numbers = "exact"
+    ) -> None:
+        numbers = argument("numbers", numbers).choice(get_args(Numbers))
         with opened(scenario) as loaded:
-            if not loaded.scheme.keeps_ages:
-                raise InputError("algorithm: a Node follows Algorithm 1 or 2, not a baseline")
-            self._scenario, self._design = loaded, _design(loaded)
-        self._names = NodeNames(loaded.nodes)
-        self._node = self._names.find(_argument("name", name))
+            design, self._arithmetic = _design(loaded), _arithmetic(numbers, loaded)
+            observer = loaded.scheme.observer_in(loaded, design, self._arithmetic)
+        self._node = NodeNames(loaded.nodes).find(argument("name", name))
         self.name: str = loaded.nodes[self._node]
         if self._node in loaded.adversary.nodes:
             raise InputError(f"name: node {self.name!r} is a liar, and follows no rule")
         self.k: int = 0
-        self._coordinates = self._design.coordinates
-        self._field = FieldNodes(loaded, self._design)
+        self._arguments = StepArguments(loaded, design, self._node, self._arithmetic)
+        self._field = FieldNodes(loaded, design, observer, self._arithmetic)
+        self._substates = len(design.coordinates.substates)
+        self._to_plant = self._arithmetic.map(design.coordinates.to_plant)
         self._state = self._field.start(self._node)
+        self._z = self._field.estimate(self._state)
+        if not self._arithmetic.is_within_limit(self._z):
+            raise InputError(f"numbers: the initial estimate is beyond {self._arithmetic.limit}")
 
     @property
     def ages(self) -> list[int | None]:
         """One for each sub-state; None is ω."""
-        return [belief.age for belief in self._state.beliefs[: len(self._coordinates.substates)]]
+        return [belief.age for belief in self._state.beliefs[: self._substates]]
 
     @property
-    def estimate(self) -> "sympy.ImmutableMatrix":
-        """x̂[k], in the plant's coordinates."""
-        return sympy_matrix(self._coordinates.to_plant @ self._z)
-
-    @property
-    def _z(self) -> Vector:
-        return Vector.join([belief.estimate for belief in self._state.beliefs])
+    def estimate(self) -> Any:
+        """x̂[k], in the plant's coordinates: a sympy column, or in floats a flat NumPy array."""
+        return self._arithmetic.as_estimate(self._to_plant @ self._z)
 
     def message(self) -> dict[str, Any]:
         """What it sends at step k: `from`, `ages`, and `estimate` in the coordinates z."""
-        estimate = list(map(sympy_number, self._z.entries()))
-        return {"from": self.name, "ages": self.ages, "estimate": estimate}
+        return {"from": self.name, "ages": self.ages, "estimate": self._arithmetic.as_sent(self._z)}
 
     def step(self, y: object, inbox: Iterable[Mapping[str, object]], *, u: object = None) -> None:
         """Go from k to k + 1, given the measurement at k and the messages heard at k.
@@ -93,83 +110,17 @@ class Node:
         at k, by default the scenario's; under `[control]` the node adds -K x̂ to it. After an
         `InputError` the node is as it was.
         """
-        k, node = self.k, self._node
-        measured, heard, known = self._measurement(y), self._inbox(inbox), self._input(u)
-        if not self._scenario.is_alive(k, node):
-            heard = []
-        reports, sent = [(i, said) for i, _, said in heard], [then for _, then, _ in heard]
-        state = self._field.step(k, node, self._state, measured, reports, sent, known)
-        if any(belief.estimate.bits() > MAX_BITS for belief in state.beliefs):
-            raise LimitError(f"at k = {k} a number passed the limit of {MAX_DIGITS:,} digits")
-        self._state = state
-        self.k += 1
+        k, read, arithmetic = self.k, self._arguments, self._arithmetic
+        measured, heard = read.measurement(k, y), read.arrivals(k, inbox)
+        known = read.known_input(k, u)
+        reports = [(sender, said) for sender, _, said in heard if said]
+        sent = [then for _, then, _ in heard]
+        with arithmetic.overflowing():
+            state = self._field.step(k, self._node, self._state, measured, reports, sent, known)
+        z = self._field.estimate(state)
+        if not arithmetic.is_within_limit(z):
+            raise LimitError(f"at k = {k} a number passed {arithmetic.limit}")
+        self._state, self._z, self.k = state, z, k + 1
 
     def __repr__(self) -> str:
         return f"<Node {self.name!r} at k = {self.k}, ages {self.ages}>"
-
-    def _measurement(self, y: object) -> Vector | None:
-        if y is None or not self._scenario.measures_at(self.k, self._node):
-            return None
-        outputs, given = self._scenario.sensors[self._node].nrows(), _argument("y", y)
-        if self._node not in self._design.gains and not given.flattened():
-            return Vector.zeros(0)
-        return given.vector(outputs, f"node {self.name!r} has {counted(outputs, 'output')}")
-
-    def _input(self, u: object) -> Vector | None:
-        B, signal = self._scenario.B, self._scenario.input
-        if u is None and signal is not None:
-            u = signal.at(self.k)
-        if u is None:
-            return None
-        if B is None:
-            raise InputError("u: the scenario's plant has no `B` for an input to act through")
-        return _argument("u", u).vector(B.ncols(), f"B has {counted(B.ncols(), 'column')}")
-
-    def _inbox(self, inbox: object) -> list[tuple[int, int, Beliefs]]:
-        """Each message's sender, the step of its sending, and what it says."""
-        if isinstance(inbox, Iterable) and not isinstance(inbox, str | Mapping):
-            inbox = list(inbox)
-        heard: dict[tuple[int, int], Beliefs | None] = {}
-        for item in _argument("inbox", inbox).items():
-            fields = item.fields("from", "ages", "estimate", "delay")
-            sender = self._names.find(fields["from"])
-            # No node is its own neighbour, so a broadcast may reach its sender too.
-            sent = self.k if sender == self._node else self._sent(fields, sender)
-            if (sender, sent) in heard:
-                raise item.error("a second message from this sender in one step")
-            heard[sender, sent] = None if sender == self._node else self._received(fields, sent)
-        return [(*key, said) for key in sorted(heard) if (said := heard[key])]
-
-    def _sent(self, fields: Fields, sender: int) -> int:
-        possible = self._scenario.delay_range((sender, self._node))
-        delay = possible[0]
-        if "delay" in fields:
-            delay = fields["delay"].integer(0, possible[-1])
-        elif len(possible) > 1:
-            raise fields.table.error("this link's delay varies, so each message needs its `delay`")
-        if delay > self.k:
-            raise fields.table.error(
-                f"this link has a delay of {delay}, so nothing arrives at k = {self.k}"
-            )
-        return self.k - delay
-
-    def _received(self, fields: Fields, sent: int) -> Beliefs | None:
-        scenario, substates = self._scenario, len(self.ages)
-        message = read_message(fields, scenario.n)
-        if len(message.ages) != substates:
-            raise fields["ages"].error(
-                f"has length {len(message.ages)}, but the design has "
-                f"{counted(substates, 'sub-state')}"
-            )
-        said = decode(message, self._coordinates, sent, in_z=True)
-        is_whole = said is not None and message.ages == tuple(b.age for b in said[:substates])
-        # Only Algorithm 2 expects bad reports. Elsewhere they are the caller's slip.
-        if not (is_whole or scenario.scheme.tolerates_liars or scenario.adversary.nodes):
-            raise fields.table.error(
-                f"ages are None or whole numbers up to {sent}, and estimates finite"
-            )
-        return said
-
-
-def _argument(name: str, value: object) -> Entry:
-    return Entry(value, Document(), (name,))

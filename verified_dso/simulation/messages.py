@@ -28,8 +28,13 @@ def decode(
         return None
     estimate = Vector.of(finite)
     blocks = coordinates.split(estimate if in_z else coordinates.from_plant @ estimate)
-    ages = [*(_valid_age(age, k) for age in message.ages), None]
+    ages = [*valid_ages(message.ages, k), None]
     return tuple(Belief(age, block) for age, block in zip(ages, blocks, strict=False))
+
+
+def valid_ages(claimed: tuple[Claimed | None, ...], k: int) -> list[Age]:
+    """Anything but an integer in 0..k counts as ω."""
+    return [_valid_age(age, k) for age in claimed]
 
 
 def _valid_age(claimed: Claimed | None, k: int) -> Age:

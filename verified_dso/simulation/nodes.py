@@ -1,4 +1,4 @@
-"""The nodes of `observers`, fitted with a design's exact matrices."""
+"""The nodes of `observers`, fitted with a design's matrices."""
 
 from collections.abc import Callable
 from typing import Any
@@ -18,41 +18,54 @@ from verified_dso.observers.nodes import (
     Source,
 )
 from verified_dso.observers.values import Belief
+from verified_dso.simulation.arithmetic.exact import EXACT, Arithmetic
 
 
-def _sensor_row(coordinates: Coordinates, source: int, j: int) -> freshness.BlockRow[Vector]:
-    earlier = nonzero_maps([coordinates.C_block(source, q) for q in range(j)])
-    return freshness.BlockRow(LinearMap(coordinates.C_block(source, j)), earlier)
+def _row(
+    diagonal: LinearMap, coupling: list[tuple[int, LinearMap]], arithmetic: Arithmetic
+) -> freshness.BlockRow[Vector]:
+    terms = [(q, arithmetic.map(block)) for q, block in coupling]
+    return freshness.BlockRow(arithmetic.map(diagonal), terms)
+
+
+def block_rows(
+    coordinates: Coordinates, arithmetic: Arithmetic
+) -> list[freshness.BlockRow[Vector]]:
+    """Those of T⁻¹AT."""
+    diagonal = enumerate(coordinates.diagonal)
+    return [_row(block, coordinates.coupling(j), arithmetic) for j, block in diagonal]
 
 
 def freshness_observer(
-    scenario: Scenario, design: Design, rule: Callable[..., Any] = freshness.follower_step
+    scenario: Scenario,
+    design: Design,
+    rule: Callable[..., Any] = freshness.follower_step,
+    arithmetic: Arithmetic = EXACT,
 ) -> FreshnessObserver:
-    coordinates = design.coordinates
-    rows = [
-        freshness.BlockRow(diagonal, coordinates.coupling(j))
-        for j, diagonal in enumerate(coordinates.diagonal)
-    ]
-    sensors = {
-        source: freshness.Sensor(
-            j, _sensor_row(coordinates, source, j), LinearMap(design.gains[source].L)
-        )
-        for j, substate in enumerate(coordinates.substates)
-        for source in substate.sources
-    }
+    coordinates, sensors = design.coordinates, {}
+    for j, substate in enumerate(coordinates.substates):
+        for source in substate.sources:
+            earlier = nonzero_maps([coordinates.C_block(source, q) for q in range(j)])
+            C = _row(LinearMap(coordinates.C_block(source, j)), earlier, arithmetic)
+            L = arithmetic.map(LinearMap(design.gains[source].L))
+            sensors[source] = freshness.Sensor(j, C, L)
+    rows = block_rows(coordinates, arithmetic)
     return FreshnessObserver(scenario, coordinates.spans, rows, sensors, rule)
 
 
 def resilient_observer(
-    scenario: Scenario, design: Design, rule: Callable[..., Any] = resilient.follower_step
+    scenario: Scenario,
+    design: Design,
+    rule: Callable[..., Any] = resilient.follower_step,
+    arithmetic: Arithmetic = EXACT,
 ) -> ResilientObserver:
     sources = {}
     for node, view in design.views.items():
         gain = design.gains[node]
-        sensor = resilient.Sensor[Vector](LinearMap(gain.A), LinearMap(gain.C), LinearMap(gain.L))
-        sources[node] = Source(sensor, LinearMap(view.rows), view.spans)
-    coordinates = design.coordinates
-    return ResilientObserver(scenario, coordinates.spans, coordinates.diagonal, sources, rule)
+        A, C, L, rows = (arithmetic.map(LinearMap(M)) for M in (gain.A, gain.C, gain.L, view.rows))
+        sources[node] = Source(resilient.Sensor(A, C, L), rows, view.spans)
+    blocks = list(map(arithmetic.map, design.coordinates.diagonal))
+    return ResilientObserver(scenario, design.coordinates.spans, blocks, sources, rule)
 
 
 class ConsensusObserver:

@@ -6,7 +6,7 @@ from verified_dso.designing.design import Design
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.observers.nodes import NodeState
-from verified_dso.simulation.known_input import feedback
+from verified_dso.simulation.known_input import InputModel
 
 
 class RunningPlant:
@@ -17,6 +17,7 @@ class RunningPlant:
             A, B = coordinates.T_inverse * actual.A * coordinates.T, actual.B
         self._A, self._B = LinearMap(A), None if B is None else LinearMap(B)
         self._C = {node: LinearMap(coordinates.C[node]) for node in design.gains}
+        self._controller = None if scenario.control is None else InputModel(scenario, design)
         self.z = coordinates.from_plant @ scenario.x0
 
     def measurements(self, k: int) -> dict[int, Vector | None]:
@@ -41,10 +42,10 @@ class RunningPlant:
         return y if noise is None else y + noise.at(k)
 
     def _feedback(self, k: int, states: Sequence[NodeState]) -> Vector | None:
-        if (control := self._scenario.control) is None:
+        if (control := self._scenario.control) is None or self._controller is None:
             return None
         wanted = {
-            node: feedback(control, self._design, states[node]).entries()
+            node: self._controller.feedback(states[node]).entries()
             for node in set(control.setters)
             if self._scenario.is_alive(k, node)
         }

@@ -12,7 +12,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.nodes import NodeState, Observer
 from verified_dso.observers.values import Age
-from verified_dso.simulation.known_input import KnownInput, predicted_input
+from verified_dso.simulation.known_input import InputModel, KnownInput
 
 
 @dataclass
@@ -60,8 +60,12 @@ class Trace:
             return None
         if (key := (k, node if scenario.control else 0)) not in self._inputs:
             known = scenario.input_at(k)
-            self._inputs[key] = predicted_input(scenario, self.design, self.states[k][node], known)
+            self._inputs[key] = self._input_model.predicted(self.states[k][node], known)
         return self._inputs[key].blocks
+
+    @cached_property
+    def _input_model(self) -> InputModel:
+        return InputModel(self.scenario, self.design)
 
     def living(self, k: int) -> list[int]:
         """The regular nodes that have not died by step k."""

@@ -40,10 +40,19 @@ def read_adversary(entry: Entry, nodes: NodeNames, network: Network, n: int) -> 
 
 
 def read_message(fields: Fields, n: int) -> Message:
-    estimate = fields["estimate"].flattened()
-    if len(estimate) != n:
-        raise fields["estimate"].error(f"has length {len(estimate)}, but A is {n} by {n}")
-    return Message(tuple(map(_age, fields["ages"].one_or_more())), tuple(map(_claimed, estimate)))
+    estimate = read_estimate(fields["estimate"], n)
+    return Message(read_ages(fields["ages"]), estimate)
+
+
+def read_ages(entry: Entry) -> tuple[Claimed | None, ...]:
+    return tuple(map(_age, entry.one_or_more()))
+
+
+def read_estimate(entry: Entry, n: int) -> tuple[Claimed, ...]:
+    items = entry.flattened()
+    if len(items) != n:
+        raise entry.error(f"has length {len(items)}, but A is {n} by {n}", "wrong-size")
+    return tuple(map(_claimed, items))
 
 
 def _age(entry: Entry) -> Claimed | None:

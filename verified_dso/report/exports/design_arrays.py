@@ -2,7 +2,6 @@
 
 import io
 import re
-import tempfile
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, cast
@@ -11,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from verified_dso.designing.design import Design
+from verified_dso.files.output import scratch_folder
 from verified_dso.model.errors import InputError
 from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import Matrix, from_rows
@@ -137,7 +137,7 @@ def mat_file(scenario: Scenario, design: Design) -> bytes:
             "export: a .mat file with node names outside ASCII needs the extra `matlab`; "
             "pip install mat-io adds it"
         ) from None
-    with tempfile.TemporaryDirectory() as folder:
+    with scratch_folder() as folder:
         path = Path(folder, "design.mat")
         save_to_mat(str(path), named, version="v7", oned_as="row")
         return path.read_bytes()
