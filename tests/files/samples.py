@@ -54,11 +54,10 @@ def refused(function, *arguments, **keys):
     return caught.value
 
 
-def asked(function, *arguments, **keys):
-    """The key of the question that is raised, and then its choices."""
+def fault(function, *arguments, **keys):
+    """The error's kind with its line, or else its key. For a question, its key and its choices."""
     error = refused(function, *arguments, **keys)
-    assert error.kind == "question", error
-    return error.key, *error.choices
+    return (error.key, *error.choices) if error.choices else (error.kind, error.line or error.key)
 
 
 def remarks(read):

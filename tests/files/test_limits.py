@@ -3,7 +3,7 @@
 import pytest
 
 from benchmarks import limits
-from tests.files.samples import refusal, saved
+from tests.files.samples import refused, saved
 from verified_dso import load_scenario
 
 SLOW = ("300 MiB", "1e99999", "far cells", "1,400")
@@ -15,4 +15,5 @@ def test_the_limit_is_named(tmp_path, title):
     path = saved(tmp_path, name, content())
     if template:
         path = saved(tmp_path, "scenario.toml", template.format(name))
-    assert ("are not read" if title == "XML entities" else "limit") in refusal(load_scenario, path)
+    kind = "other-format" if title == "XML entities" else "limit"
+    assert refused(load_scenario, path).kind == kind

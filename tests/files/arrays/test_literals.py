@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from tests.files.samples import refusal
+from tests.files.samples import fault
 from verified_dso.files.arrays.literals import split_matrix
 
 MATLAB = {
@@ -66,18 +66,18 @@ def test_other_languages(text, dialect, expected):
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "expected"),
     [
-        *((text, "nothing is evaluated") for text in ("[1 - 2]", "[1-2]", "2*eye(2)", "[1 Ts]")),
-        *((text, "nothing is evaluated") for text in ("[[1]-[2]]", "eye(n)", "rand(2)", "[1 +0i]")),
-        *((text, "nothing is evaluated") for text in ("[1,,2]", "[1 2](1)", "diag(eye(2))", "[1")),
-        ("[1 + 2im]", "expected real numbers"),
-        ("[eye(2) 1]", "blocks of 1 and 2 rows"),
-        ("zeros(1.5)", "a size is a whole number"),
-        ("zeros(1e6)", "more than the limit"),
-        ("1:1e99", "more than the limit"),
-        ("[" * 40 + "]" * 40, "nested deeper"),
+        *((text, ("not-a-literal", "")) for text in ("[1 - 2]", "[1-2]", "2*eye(2)", "[1 Ts]")),
+        *((text, ("not-a-literal", "")) for text in ("[[1]-[2]]", "eye(n)", "rand(2)", "[1 +0i]")),
+        *((text, ("not-a-literal", "")) for text in ("[1,,2]", "[1 2](1)", "diag(eye(2))", "[1")),
+        ("[1 + 2im]", ("not-real", "")),
+        ("[eye(2) 1]", ("wrong-size", "")),
+        ("zeros(1.5)", ("not-whole", "")),
+        ("zeros(1e6)", ("limit", "")),
+        ("1:1e99", ("limit", "")),
+        ("[" * 40 + "]" * 40, ("limit", "")),
     ],
 )
-def test_what_is_no_literal(text, message):
-    assert message in refusal(split_matrix, text, "matlab")
+def test_what_is_no_literal(text, expected):
+    assert fault(split_matrix, text, "matlab") == expected

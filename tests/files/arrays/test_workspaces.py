@@ -11,7 +11,7 @@ import pytest
 import scipy.io
 from matio.utils.matclass import MatlabOpaque
 
-from tests.files.samples import matrix, refusal, scenario
+from tests.files.samples import fault, matrix, refusal, remarks, scenario
 from verified_dso.files.arrays.binary import parse_arrays
 from verified_dso.files.arrays.objects import object_value
 from verified_dso.files.arrays.values import Unreadable
@@ -73,12 +73,11 @@ def test_the_types_that_only_octaves_text_has(saved_by_octave):
 def test_fields_of_an_unrelated_struct_are_named_and_not_taken(saved_by_octave):
     read = scenario(plant=saved_by_octave / "text.mat")
     assert read.x0.entries() == [1, 1]
-    assert "does not say whether its plant is discrete" in read.notes[0]
-    assert "are not used" in read.notes[1]
+    assert list(remarks(read)) == ["discrete-by-default", "unused-variable"]
 
 
 def test_octaves_binary_is_named(saved_by_octave):
-    assert "Octave's binary format" in refusal(scenario, plant=saved_by_octave / "binary.mat")
+    assert fault(scenario, plant=saved_by_octave / "binary.mat") == ("other-format", "plant.file")
 
 
 def test_plain_hdf5_is_read_row_by_row_and_julias_by_columns(tmp_path):
@@ -87,7 +86,7 @@ def test_plain_hdf5_is_read_row_by_row_and_julias_by_columns(tmp_path):
         file["A"], file.attrs["time"] = A, "discrete"
     read = scenario(plant=tmp_path / "p.h5")
     assert matrix([1, "1/2"], [0, 1]) == read.A
-    assert ["read row by row" in note for note in read.notes] == [True]
+    assert list(remarks(read)) == ["row-major"]
     turned = scenario(plant={"file": tmp_path / "p.h5", "variables": {"A": "A'"}})
     assert read.A.transpose() == turned.A
     with h5py.File(tmp_path / "p.jld2", "w", userblock_size=512) as file:
@@ -101,7 +100,7 @@ def test_a_huge_variable_does_not_keep_the_others_from_being_read():
     stream = io.BytesIO()
     scipy.io.savemat(stream, {"signal": np.zeros(12_000_000), "A": 2}, do_compression=True)
     read = parse_arrays(stream.getvalue(), "p.mat", ".mat").values
-    assert (read["A"].item(), "more than the limit" in read["signal"].reason) == (2, True)
+    assert (read["A"].item(), read["signal"].kind) == (2, "limit")
 
 
 @pytest.mark.parametrize(
@@ -110,7 +109,7 @@ def test_a_huge_variable_does_not_keep_the_others_from_being_read():
 )
 def test_objects_that_matlab_saved(data, year, A, C):
     path, sensors = data / "plants" / f"ss_object_{year}.mat", {1: {"outputs": [1]}}
-    assert "needs a `sample_time`" in refusal(scenario, plant=path, sensors=sensors)
+    assert fault(scenario, plant=path, sensors=sensors) == ("needs-sample-time", "plant")
     read = scenario(plant={"file": path, "sample_time": "1/100"}, sensors=sensors)
     assert read.sensors[0] == matrix(*C)
     assert A is None or matrix(*A) == read.continuous.A
@@ -127,8 +126,9 @@ def test_a_discrete_object_brings_its_period(tmp_path, version):
     other = MatlabOpaque({"num": np.ones((1, 1))}, "tf")
     matio.save_to_mat(str(tmp_path / "p.mat"), {"sys": system, "G": other}, version=version)
     assert matrix([2]) == scenario(plant=tmp_path / "p.mat").A
-    assert "already discrete" in refusal(
-        scenario, plant={"file": tmp_path / "p.mat", "sample_time": 1}
+    assert fault(scenario, plant={"file": tmp_path / "p.mat", "sample_time": 1}) == (
+        "misplaced-key",
+        "plant.sample_time",
     )
 
 
@@ -140,8 +140,8 @@ def test_an_object_that_is_not_read_gives_the_line_that_saves_its_matrices(tmp_p
 
 
 @pytest.mark.parametrize(
-    ("changes", "reason"),
+    ("changes", "kind"),
     [({"e": np.full((1, 1), 3)}, "descriptor"), ({"Delay": {"Output": np.ones((1, 1))}}, "delays")],
 )
-def test_objects_that_are_more_than_their_matrices(changes, reason):
-    assert reason in object_value("ss", properties(**changes))["A"].reason
+def test_objects_that_are_more_than_their_matrices(changes, kind):
+    assert object_value("ss", properties(**changes))["A"].kind == kind

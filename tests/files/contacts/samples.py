@@ -17,7 +17,3 @@ def links(read):
     return [
         " ".join(sorted(names[i] + names[j] for i, j in graph)) for graph in read.network.graphs
     ]
-
-
-def noted(read, words):
-    return any(words in note for note in read.notes)

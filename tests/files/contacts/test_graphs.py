@@ -12,8 +12,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import verified_dso
-from tests.files.contacts.samples import links, noted, reader
-from tests.files.samples import refusal, scenario
+from tests.files.contacts.samples import links, reader
+from tests.files.samples import fault, remarks, scenario
 from verified_dso.model.network import Cycle
 from verified_dso.model.numbers import Rational
 
@@ -80,7 +80,7 @@ def test_a_fixed_graph_can_be_random_or_paced(read):
 
 def test_a_matrix_that_is_not_symmetric_needs_its_axes(read):
     text = "0 1 0\n0 0 1\n0 0 0\n"
-    assert 'axes = "from to" or axes = "to from"' in refusal(read, text)
+    assert fault(read, text) == ("axes", "from to", "to from")
     assert links(read(text, axes="from to")) == ["12 23"]
     assert links(read(text, axes="to from", nodes=["a", "b", "c"])) == ["ba cb"]
     assert links(read(text, directed=False)) == PATH
@@ -93,36 +93,40 @@ def test_a_cube_shows_its_steps_by_its_empty_diagonal(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "keys", "message"),
+    ("text", "keys", "expected"),
     [
-        ("when,i,j\n0,1,2\n10,2,3\n", {}, "column 'when' may hold the links' times"),
-        ("i,j,sent\n1,2,0\n1,2,10\n", {}, "column 'sent' may hold the links' times"),
-        ("i,j\n1,2\n", {"step": 10}, "holds a fixed graph, with no times"),
-        ("i,j\n1,2\n", {"repeat": False}, "whose links never end"),
-        ("t,i,j\n0,1,2\n", {}, "network.step: this key is missing"),
-        ("t,i,j\n0,1,2\n", {"step": 1, "probability": 1}, "cannot be combined"),
-        ("0,1,0\n1,0,n/a\n0,1,0\n", {}, "line 2: column 3: 'n/a' is not a number"),
-        (",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0\n", {}, "must have the names of its rows"),
-        ("0 1\n1 0\n", {}, "if each row is a link, give `columns`"),
-        ("1 2 1\n2 3 1\n3 4 1\n", {"directed": False}, "if each row is a link, give `columns`"),
-        (npz(G=np.eye(2), H=np.eye(3)), {}, 'variable = "G" or variable = "H"'),
-        (npz(G=[[0, np.inf], [1, 0]]), {}, "expected finite real numbers"),
-        ("node,x,y\n1,0,0\n", {}, "the radio range is needed"),
-        ("node,x,y\n1,0,0\n1,0,1\n", {"range": 1}, "in two places at once"),
-        ("node,x (m),y\n1,0,0\n", {"range": 1}, "lengths in one unit"),
-        ('{"nodes": [{"id": 1}, {"id": "1"}], "links": []}', {}, "both a number and text"),
-        ("graph [\n node [ id 1 ]\n]\n", {}, "the file is GML, which is not read"),
-        ("digraph G {\n 1 -> 2\n}\n", {}, "Graphviz's DOT"),
-        ("<svg></svg>", {}, "'svg' is not GraphML or GEXF"),
-        (graphml('<node id="1"/>')[:-9], {}, "the file may be cut short"),
-        (graphml("<hyperedge/>"), {}, "hyperedges are not read"),
-        (graphml('<edge source="1" target="2"/>'), {"directed": False}, "links go one way"),
-        ('<!DOCTYPE g [<!ENTITY a "aa">]>' + graphml("&a;"), {}, "XML entities are not read"),
+        ("when,i,j\n0,1,2\n10,2,3\n", {}, ("columns", "t i j", "_ i j")),
+        ("i,j,sent\n1,2,0\n1,2,10\n", {}, ("columns", "i j t", "i j _")),
+        ("i,j\n1,2\n", {"step": 10}, ("misplaced-key", "network.step")),
+        ("i,j\n1,2\n", {"repeat": False}, ("contradiction", "network.repeat")),
+        ("t,i,j\n0,1,2\n", {}, ("missing-key", "network.step")),
+        ("t,i,j\n0,1,2\n", {"step": 1, "probability": 1}, ("invalid", "network.probability")),
+        ("0,1,0\n1,0,n/a\n0,1,0\n", {}, ("not-a-number", 2)),
+        (",a,b,c\na,0,1,0\nb,1,0,1\nd,0,1,0\n", {}, ("labels-differ", 1)),
+        ("0 1\n1 0\n", {}, ("axes", "from to", "to from")),
+        ("1 2 1\n2 3 1\n3 4 1\n", {"directed": False}, ("axes", "from to", "to from")),
+        (npz(G=np.eye(2), H=np.eye(3)), {}, ("variable", "G", "H")),
+        (npz(G=[[0, np.inf], [1, 0]]), {}, ("not-a-number", "G")),
+        ("node,x,y\n1,0,0\n", {}, ("range", 100)),
+        ("node,x,y\n1,0,0\n1,0,1\n", {"range": 1}, ("given-twice", 3)),
+        ("node,x (m),y\n1,0,0\n", {"range": 1}, ("units", "network.contacts")),
+        ('{"nodes": [{"id": 1}, {"id": "1"}], "links": []}', {}, ("given-twice", 1)),
+        ("graph [\n node [ id 1 ]\n]\n", {}, ("other-format", "network.contacts")),
+        ("digraph G {\n 1 -> 2\n}\n", {}, ("other-format", "network.contacts")),
+        ("<svg></svg>", {}, ("other-format", "network.contacts")),
+        (graphml('<node id="1"/>')[:-9], {}, ("damaged", 1)),
+        (graphml("<hyperedge/>"), {}, ("other-format", 1)),
+        (
+            graphml('<edge source="1" target="2"/>'),
+            {"directed": False},
+            ("contradiction", "network.directed"),
+        ),
+        ('<!DOCTYPE g [<!ENTITY a "aa">]>' + graphml("&a;"), {}, ("other-format", 1)),
     ],
     ids=range(23),
 )
-def test_what_is_refused(read, text, keys, message):
-    assert message in refusal(read, text, **keys)
+def test_what_is_refused(read, text, keys, expected):
+    assert fault(read, text, **keys) == expected
 
 
 def test_graphml_defaults_mixed_edges_and_nested_graphs(read):
@@ -132,7 +136,7 @@ def test_graphml_defaults_mixed_edges_and_nested_graphs(read):
     body = f'<node id="5"><data key="d">x</data>{inner}</node><edge source="1" target="2"{on}'
     graph = read(graphml(body + '<edge source="3" target="1"/>', keys))
     assert (graph.nodes, links(graph)) == (tuple("12345"), ["12 23 32"])
-    assert noted(graph, "the node attribute 'd' is not used")
+    assert remarks(graph)["unused-node-attribute"] == ["d"]
 
 
 @pytest.mark.parametrize(
@@ -173,11 +177,14 @@ def test_a_grid_graph_has_the_same_nodes_in_python_and_in_files(read):
 
 
 def test_networkx_nodes_and_weights():
-    assert "both be named '1'" in refusal(scenario, network={"graphs": nx.Graph([(1, "1")])})
+    assert fault(scenario, network={"graphs": nx.Graph([(1, "1")])}) == (
+        "invalid",
+        "network.graphs",
+    )
     graph = nx.DiGraph([(1, 2, {"weight": 0.0}), (2, 3, {"weight": 2, "colour": "red"})])
     read = scenario(network={"graphs": graph})
     assert links(read) == ["23"]
-    assert noted(read, "attribute 'colour' is not used") and noted(read, "drops 1 edge")
+    assert len(read.notes) == 2 and "unused-edge-attribute" in remarks(read)
 
 
 def test_positions_hold_until_the_next_and_end_with_the_last(read):
@@ -220,7 +227,8 @@ def test_one_file_of_a_zip_archive(tmp_path):
     assert links(scenario(network={"contacts": tmp_path / "nets.zip"})) == PATH
     with zipfile.ZipFile(tmp_path / "nets.zip", "a") as archive:
         archive.writestr("README", "Measured in May")
-    assert "holds day/links.csv, README" in refusal(
-        scenario, network={"contacts": tmp_path / "nets.zip"}
+    assert fault(scenario, network={"contacts": tmp_path / "nets.zip"}) == (
+        "several-files",
+        "network.contacts",
     )
     assert links(scenario(network={"contacts": tmp_path / "nets.zip/day/links.csv"})) == PATH

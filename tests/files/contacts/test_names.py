@@ -3,7 +3,7 @@
 import pytest
 
 from tests.files.contacts.samples import links, reader
-from tests.files.samples import asked, refused, remarks
+from tests.files.samples import fault, refused, remarks
 
 
 @pytest.fixture
@@ -17,7 +17,7 @@ def read(tmp_path):
 )
 def test_a_receiver_that_may_be_no_node_is_a_question(read, receiver):
     text = f"from,to\n1,{receiver}\n2,{receiver}\n2,1\n"
-    key, *choices = asked(read, text)
+    key, *choices = fault(read, text)
     assert (key, set(choices[-1])) == ("nodes", {"1", "2", receiver.strip('"')})
     assert links(read(text, nodes=[1, 2])) == ["21"]
     assert len(read(text, nodes=choices[-1]).nodes) == 3
@@ -53,4 +53,4 @@ def test_attributes_that_are_numpy_scalars(read):
 @pytest.mark.parametrize("text", ["1 2 3 4\n2 5\n3 5\n5 1\n", "a b\nb c d\nc d\nd a\n"])
 def test_an_adjacency_list_is_not_cut_to_two_columns(read, text):
     assert refused(read, text, "out.adjlist").kind == "other-format"
-    assert asked(read, text) == ("columns",)
+    assert fault(read, text) == ("question", "columns")

@@ -3,8 +3,8 @@
 import pytest
 
 import verified_dso
-from tests.files.contacts.samples import links, noted, reader
-from tests.files.samples import refusal
+from tests.files.contacts.samples import links, reader
+from tests.files.samples import fault, remarks
 from verified_dso.model.numbers import Rational
 
 DAY = "2030/01/01-00:"
@@ -40,21 +40,16 @@ def test_ion_commands(read, plan, expected):
 
 def test_ion_names_each_line_that_it_passes_over(read):
     plan = read("1 1 ''; a contact -1 -1 1 1 0; a contact +0 +9 1 2 9 1 x; a contact 0 0 1 3 9")
-    assert [note.partition(": ")[2] for note in plan.notes] == [
-        "the column 9 is not used.",
-        "line 1 is not used: no contact or range.",
-        "line 2 is not used: a registration.",
-        "line 4 is not used: a hypothetical contact.",
-    ]
+    assert remarks(plan) == {"unused-column": [9], "unused-line": [1, 2, 4]}
 
 
 def test_a_reference_that_no_time_follows_is_named(read):
-    assert noted(read("@ +5; a contact +0 +9 1 2 9; @ +7"), "line 3 is not used")
+    assert remarks(read("@ +5; a contact +0 +9 1 2 9; @ +7"))["unused-line"] == [3]
 
 
 def test_ion_dates_beside_relative_times_need_the_moment_of_plus_0(read):
     plan = f"a contact +0 +10 1 2 9; a contact {DAY}00:20 {DAY}00:30 2 3 9"
-    assert f'say which with reference = "{DAY}00:20"' in refusal(read, plan)
+    assert fault(read, plan) == ("reference", "2030/01/01-00:00:20")
     assert links(read(plan, reference=f"{DAY}00:00")) == ["12", "", "23"]
 
 
@@ -73,7 +68,7 @@ def test_a_confidence_is_a_chance(read):
     assert [endless.network.chance(link) for link in ((0, 1), (1, 2))] == [Rational(3, 4), 1]
     plan = "a contact +0 +10 1 2 9; a contact +10 +20 2 3 9 0.75"
     assert links(read(plan)) == links(read(plan, least_chance="0.8")) == ["12", ""]
-    assert noted(read(plan), "line 2 is not used: uncertain contacts")
+    assert remarks(read(plan)) == {"unused-line": [2]}
     assert links(read(plan, least_chance="0.75")) == ["12", "23"]
     assert 130 < sum(links(read(plan, seed=seed))[1] == "23" for seed in range(200)) < 170
 
@@ -81,7 +76,7 @@ def test_a_confidence_is_a_chance(read):
 def test_one_knows_a_host_by_its_number(read):
     mixed = read("0 CONN p1 p2 up bt; 10 CONN 2 3 up bt; 20 CONN 1 2 down; 30 CONN 2 3 down")
     assert links(mixed) == ["12 21", "12 21 23 32", "23 32"]
-    assert noted(mixed, "'p1' and '1' are one host")
+    assert "same-host" in remarks(mixed)
     assert read("0 CONN p1 c2 up").nodes == ("c2", "p1")
 
 
@@ -93,4 +88,4 @@ def test_a_down_without_an_interface_is_for_all(read):
 def test_a_link_lasts_to_the_last_event_of_any_kind(read):
     trace = read("0 CONN 1 2 up; 5 C M1 1 2 100; 25 DE M1 1 2")
     assert links(trace) == ["12 21"] * 3
-    assert noted(trace, "lines 2 and 3 are not used: an event about a message")
+    assert remarks(trace)["unused-line"] == [2, 3]

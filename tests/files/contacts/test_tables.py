@@ -3,8 +3,8 @@
 import pytest
 
 import verified_dso
-from tests.files.contacts.samples import links, noted, reader
-from tests.files.samples import refusal
+from tests.files.contacts.samples import links, reader
+from tests.files.samples import fault, remarks
 
 
 @pytest.fixture
@@ -32,7 +32,7 @@ def read(tmp_path):
 def test_a_row_that_is_marked_as_down_is_no_link(read, title, up, down):
     trace = read(f"time,from,to,{title}\n0,1,2,{up}\n10,2,3,{down}\n20,1,2,{up}\n", sensors=[1])
     assert links(trace) == ["12", "", "12"]
-    assert noted(trace, "line 3 is not used")
+    assert remarks(trace)["unused-line"] == [3]
     assert verified_dso.audit(trace).verdict == "violated"
 
 
@@ -42,24 +42,22 @@ def test_a_row_that_is_marked_as_down_is_no_link(read, title, up, down):
 def test_a_column_that_only_sounds_like_a_state_is_named(read, title, values):
     trace = read("t,i,j,{}\n0,1,2,{}\n10,2,3,{}\n".format(title, *values.split()))
     assert links(trace) == ["12", "23"]
-    assert noted(trace, f"the column '{title}' is not used")
+    assert remarks(trace)["unused-column"] == [title]
 
 
 def test_states_without_a_header(read):
     text = "0 1 2 1\n10 2 3 0\n"
-    assert 'columns = "t i j up" or columns = "t i j _"' in refusal(read, text, columns="t i j")
+    assert fault(read, text, columns="t i j") == ("columns", "t i j up", "t i j _")
     assert links(read(text, columns="t i j up")) == ["12", ""]
     assert links(read(text, columns="t i j _")) == ["12", "23"]
     assert links(read("t i j up\n" + text, columns="t i j")) == ["12", ""]
-    assert "'n/a' in column 'up'" in refusal(read, "t i j up\n0 1 2 false\n5 1 2 n/a\n")
-    assert "'weak' in column 'state' is neither" in refusal(
-        read, "t i j state\n0 1 2 down\n5 1 2 weak\n"
-    )
+    assert fault(read, "t i j up\n0 1 2 false\n5 1 2 n/a\n") == ("not-a-state", 3)
+    assert fault(read, "t i j state\n0 1 2 down\n5 1 2 weak\n") == ("not-a-state", 3)
 
 
 def test_states_that_take_turns_may_be_events(read):
     text = "t,i,j,event\n0,1,2,up\n10,2,3,up\n30,1,2,down\n"
-    assert 'covers = "until next" or covers = [0, 0]' in refusal(read, text)
+    assert fault(read, text) == ("covers", "until next", [0, 0])
     assert links(read(text, covers="until next")) == ["12", "12 23", "12 23", "23"]
     assert links(read(text, covers=[0, 0])) == ["12", "23", "", ""]
 
@@ -69,7 +67,10 @@ def test_a_row_can_cover_the_time_before_it(read):
         links(read("t i j\n20 1 2\n60 2 3\n", covers=[-20, 0]))
         == ["12"] * 2 + [""] * 2 + ["23"] * 2
     )
-    assert "covers: has no effect" in refusal(read, "i j start end\n1 2 0 5\n", covers=[0, 1])
+    assert fault(read, "i j start end\n1 2 0 5\n", covers=[0, 1]) == (
+        "misplaced-key",
+        "network.covers",
+    )
 
 
 @pytest.mark.parametrize(
@@ -92,9 +93,9 @@ def test_durations_and_units(read, text, keys):
 
 def test_a_unit_on_one_column_only(read):
     text = "i,j,start,duration (ms)\n1,2,0,20000\n"
-    assert 'say which with columns = "i j start(s) duration(ms)"' in refusal(read, text)
+    assert fault(read, text) == ("columns", "i j start(s) duration(ms)", "i j start(s) duration(s)")
     assert links(read(text, columns="i j start(s) duration(ms)")) == ["12", "12"]
-    assert noted(read("i,j,start,duration (s)\n1,2,0,20\n"), "are both taken in s")
+    assert "one-unit" in remarks(read("i,j,start,duration (s)\n1,2,0,20\n"))
 
 
 @pytest.mark.parametrize(
@@ -122,36 +123,36 @@ def test_ways_to_write_a_time(read, times, keys):
 
 
 @pytest.mark.parametrize(
-    ("times", "message"),
+    ("times", "expected"),
     [
-        ("23:59:40 23:59:50 00:00:00", "may have passed midnight"),
-        ("00:00:10 23:59:40 00:00:00 23:59:50", "may have passed midnight"),
-        ("08:00:00 16:00:00 23:00:00 07:00:00", "may have passed midnight"),
-        ("09:50 10:10", 'times = "mm:ss" or times = "hh:mm"'),
-        ("03-Feb-25", "four digits"),
-        ("03-Foo-2025", "is not a"),
+        ("23:59:40 23:59:50 00:00:00", ("times", "rolls over", "as written")),
+        ("00:00:10 23:59:40 00:00:00 23:59:50", ("times", "rolls over", "as written")),
+        ("08:00:00 16:00:00 23:00:00 07:00:00", ("times", "rolls over", "as written")),
+        ("09:50 10:10", ("times", "mm:ss", "hh:mm")),
+        ("03-Feb-25", ("not-a-time", 2)),
+        ("03-Foo-2025", ("not-a-time", 2)),
     ],
 )
-def test_clocks_that_leave_a_doubt(read, times, message):
-    assert message in refusal(read, "t,i,j\n" + "".join(f"{it},1,2\n" for it in times.split()))
+def test_clocks_that_leave_a_doubt(read, times, expected):
+    assert fault(read, "t,i,j\n" + "".join(f"{it},1,2\n" for it in times.split())) == expected
 
 
 def test_unsorted_clock_times_of_one_day_keep_working(read):
     trace = read("t,i,j\n10:00:20,2,3\n10:00:00,1,2\n")
     assert links(trace) == ["12", "", "23"]
-    assert noted(trace, "all taken to be of one day")
+    assert "one-day" in remarks(trace)
 
 
 def test_two_columns_of_times(read):
     text = "DateTime\ti\tj\tt\n01/02/2019 10:00\t1\t2\t5000\n01/02/2019 10:00\t2\t3\t{}\n"
     assert links(read(text.format(5020))) == ["12", "", "23"]
-    assert 'columns = "t i j _" or columns = "_ i j t"' in refusal(read, text.format(5200))
+    assert fault(read, text.format(5200)) == ("columns", "t i j _", "_ i j t")
     assert len(links(read(text.format(5200), columns="_ i j t"))) == 21
 
 
 def test_the_answer_to_one_doubt_does_not_hide_a_column_of_states(read):
     text = "t,i,j,up,date\n0,1,2,0,2025-02-03\n5,2,3,1,2025-02-09\n"
-    assert 'columns = "t i j ? _" or columns = "_ i j ? t"' in refusal(read, text)
+    assert fault(read, text) == ("columns", "t i j ? _", "_ i j ? t")
     assert links(read(text, columns="t i j ? _")) == ["23"]
 
 
@@ -163,16 +164,15 @@ def test_nodes_may_be_called_as_columns_are(read, above):
 def test_a_sender_column_stops_only_where_the_direction_matters(tmp_path):
     read, text = reader(tmp_path, step=10), "t,tail,head\n0,1,2\n10,2,3\n"
     assert links(read(text, sensors=[1])) == ["12 21", "23 32"]
-    assert "directed = true or directed = false" in refusal(read, text, sensors=[2])
+    assert fault(read, text, sensors=[2]) == ("directed", True, False)
     assert links(read(text, sensors=[2], directed=False)) == ["12 21", "23 32"]
 
 
 def test_all_that_a_table_holds_is_used_or_named(read):
     trace = read("Yard\nt,i,j,rssi\n0,1,2,-70\n5,3,3,-1\n9,01,2,-9\n", nodes=[1, 2])
-    assert [note.partition(": ")[2] for note in trace.notes] == [
-        "the column 'rssi' is not used.",
-        "line 4 is not used: a link from a node to itself.",
-        "line 1 is not used.",
-        "names that differ in letter case or in zeros, such as '01' and '1', are different nodes.",
-        "`nodes` leaves out 2 other nodes, with all their links.",
-    ]
+    assert remarks(trace) == {
+        "unused-column": ["rssi"],
+        "unused-line": [4, 1],
+        "similar-names": [],
+        "nodes-left-out": [],
+    }

@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tests.files.contacts.samples import links, reader
-from tests.files.samples import refusal, saved, scenario
+from tests.files.samples import fault, remarks, saved, scenario
 from verified_dso.files.contacts import steps
 
 K7 = """\
@@ -59,7 +59,7 @@ def test_ion_dates_and_times_relative_to_one(read):
         "21",
         "21",
     ]
-    assert "line 2: dates and relative times" in refusal(read, "a contact +0 +5 1 2 9\n" + dated)
+    assert fault(read, "a contact +0 +5 1 2 9\n" + dated) == ("reference", "2030/01/01-00:00:20")
 
 
 def test_the_grid_starts_at_the_earliest_time_of_the_whole_file(read):
@@ -135,67 +135,67 @@ def test_a_trace_can_repeat(read):
 
 
 @pytest.mark.parametrize(
-    ("text", "note"),
+    ("text", "kind"),
     [
-        ("t i j\n0 1 2\n0 2 2\n", "line 3 is not used: a link from a node to itself"),
-        ("time,from,to\n0,1,2\n", "each link is taken to work both ways"),
-        ("t i j\n0 181 826\n5 181 82", "may be cut short"),
-        ("i j t\n1 2 500\n1 2 520\n1 2 540\n1 2 56", "may be cut short"),
-        ("0 1 2\nt i j\n5 1 2\n", "line 1 is not used"),
-        ("t,i,j\n0,1,x\n0,2,3\n", "'x' is unlike the other names"),
-        ("t i j\n0 a b\n5 A b\n", "differ in letter case"),
-        ("0 CONN 1 2 down\n", "a `down` with no `up`"),
+        ("t i j\n0 1 2\n0 2 2\n", "unused-line"),
+        ("time,from,to\n0,1,2\n", "both-ways"),
+        ("t i j\n0 181 826\n5 181 82", "maybe-cut"),
+        ("i j t\n1 2 500\n1 2 520\n1 2 540\n1 2 56", "maybe-cut"),
+        ("0 1 2\nt i j\n5 1 2\n", "unused-line"),
+        ("t,i,j\n0,1,x\n0,2,3\n", "odd-name"),
+        ("t i j\n0 a b\n5 A b\n", "similar-names"),
+        ("0 CONN 1 2 down\n", "unused-line"),
     ],
 )
-def test_doubts_become_notes(read, text, note):
+def test_doubts_become_notes(read, text, kind):
     (only,) = read(text).notes
-    assert note in only
+    assert only.kind == kind
 
 
 @pytest.mark.parametrize(
-    ("text", "keys", "message"),
+    ("text", "keys", "expected"),
     [
-        (K7[:-8], {}, "line 6: the row has 6 of 7 columns; the file is cut short"),
-        (K7[:30], {}, "the file is cut short"),
-        (K7.replace("-69.9", "-69,9"), {}, "line 4: more columns than the header"),
-        (K7, {"directed": False}, "network.directed: "),
-        (K7, {"columns": "t i j"}, "is a K7 trace, with fixed columns"),
-        (ION + "a contact +1 +2 3", {}, "line 7: the row has 5 of 7 columns; the file is cut"),
-        (ION + "a con", {}, "line 7: 'a con' is not an ION command; the file may be cut short"),
-        (ION + "a contcat +1 +2 1 2 9\n", {}, "line 7: 'a contcat"),
-        (ION + "a cntact +1 +2 1 2 9\n", {}, "line 7: 'a cntact"),
-        (ION + "a contact +1 +2 1 2 9 1.5\n", {}, "line 7: a confidence lies between"),
-        (ION, {"nodes": [1, 22]}, "network.nodes[1]: node '22' is not in"),
-        (ION, {"step": 0}, "network.step: must be above 0"),
-        ("0 CONN 1 2 up\n5 CONN 1 2 do", {}, "line 2: expected `up` or `down`, not 'do'; the file"),
-        ("0 1 2\n", {}, 'say which with columns = "t i j" or'),
-        ("0 1 2\n", {"columns": "t i"}, "network.columns: 't i' is not a layout"),
-        ("i j t\n0 1 2\n", {"columns": "t i j"}, "line 1: this header means 'i j t'"),
-        ("0 1 2\n5 1\n6 1 2\n", {"columns": "t i j"}, "line 2: the row has 2 of 3 columns"),
-        ("n/a 1 2\n5 1 2\n", {"columns": "t i j"}, "line 1: column 1: 'n/a' is not a number"),
-        ("i j start end\n1 2 5 4\n", {}, "line 2: the contact ends before it starts"),
-        ("t i j\n01/02/2024 1 2\n", {}, "may have the day or the month first"),
-        ("t i j\n2023-02-29 1 2\n", {}, "'2023-02-29' is not a date"),
-        ("t i j\n2024-01-02 1 2\n5 1 2\n", {}, "'5' is a number, but line 2 has a date"),
-        ("t i j\n0 1 2\n1e99999 1 2\n", {}, "more than the limit of 10,000,000 steps"),
-        ("t i j\n", {}, "holds no contacts"),
+        (K7[:-8], {}, ("wrong-size", 6)),
+        (K7[:30], {}, ("damaged", 1)),
+        (K7.replace("-69.9", "-69,9"), {}, ("wrong-size", 4)),
+        (K7, {"directed": False}, ("contradiction", "network.directed")),
+        (K7, {"columns": "t i j"}, ("misplaced-key", "network.columns")),
+        (ION + "a contact +1 +2 3", {}, ("wrong-size", 7)),
+        (ION + "a con", {}, ("syntax", 7)),
+        (ION + "a contcat +1 +2 1 2 9\n", {}, ("syntax", 7)),
+        (ION + "a cntact +1 +2 1 2 9\n", {}, ("syntax", 7)),
+        (ION + "a contact +1 +2 1 2 9 1.5\n", {}, ("out-of-range", 7)),
+        (ION, {"nodes": [1, 22]}, ("unknown-node", "network.nodes[1]")),
+        (ION, {"step": 0}, ("out-of-range", "network.step")),
+        ("0 CONN 1 2 up\n5 CONN 1 2 do", {}, ("syntax", 2)),
+        ("0 1 2\n", {}, ("columns", "t i j", "i j t", "i j weight", "node x y")),
+        ("0 1 2\n", {"columns": "t i"}, ("not-a-layout", "network.columns")),
+        ("i j t\n0 1 2\n", {"columns": "t i j"}, ("header-differs", 1)),
+        ("0 1 2\n5 1\n6 1 2\n", {"columns": "t i j"}, ("wrong-size", 2)),
+        ("n/a 1 2\n5 1 2\n", {"columns": "t i j"}, ("not-a-number", 1)),
+        ("i j start end\n1 2 5 4\n", {}, ("ends-before-start", 2)),
+        ("t i j\n01/02/2024 1 2\n", {}, ("times", "day first", "month first")),
+        ("t i j\n2023-02-29 1 2\n", {}, ("not-a-time", 2)),
+        ("t i j\n2024-01-02 1 2\n5 1 2\n", {}, ("mixed-times", 3)),
+        ("t i j\n0 1 2\n1e99999 1 2\n", {}, ("limit", "network.step")),
+        ("t i j\n", {}, ("empty", "network.contacts")),
     ],
     ids=range(24),
 )  # fmt: skip
-def test_bad_traces(read, text, keys, message):
-    assert message in refusal(read, text, **keys)
+def test_bad_traces(read, text, keys, expected):
+    assert fault(read, text, **keys) == expected
 
 
 def test_a_huge_span_is_read_as_far_as_the_run_goes(read):
     trace = read("i j start end\n1 2 0 1e99999\n", steps=3)
     assert links(trace) == ["12 21"] * 3
-    assert "only the first 3 steps are read" in trace.notes[0]
+    assert "first-steps-only" in remarks(trace)
 
 
 def test_links_are_limited(read, monkeypatch):
     monkeypatch.setattr(steps, "MAX_LINKS", 3)
     assert read("i j start end\n1 2 0 1000\n").steps == 100
-    assert "more links than the limit" in refusal(read, "t i j\n0 1 2\n10 2 3\n")
+    assert fault(read, "t i j\n0 1 2\n10 2 3\n") == ("limit", "network.step")
 
 
 quarters = st.integers(0, 24).map(lambda count: Fraction(count, 4))
@@ -243,5 +243,5 @@ def test_the_measured_traces_have_their_nodes(data):
     office = {"contacts": data / "contacts/tij_InVS.dat", "step": 3600, "columns": "t i j"}
     read = [scenario(steps=None, network=keys) for keys in (radio, office)]
     assert [(len(it.nodes), it.steps) for it in read] == [(50, 574), (92, 275)]
-    assert "'channel', 'mean_rssi' and 'tx_count' are not used" in read[0].notes[2]
+    assert remarks(read[0])["unused-column"] == ["channel", "mean_rssi", "tx_count"]
     assert read[1].notes == ()

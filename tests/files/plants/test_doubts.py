@@ -6,7 +6,7 @@ import scipy.signal
 
 import verified_dso
 from benchmarks import writers
-from tests.files.samples import matrix, refusal, refused, saved, scenario
+from tests.files.samples import fault, matrix, refused, remarks, saved, scenario
 
 PAIR = {"graphs": [[(1, 2)]]}
 
@@ -35,9 +35,7 @@ def read(tmp_path):
 )
 def test_a_continuous_A_with_a_period_beside_it(read, line):
     text = f"A = [-0.25 0; 0 0.5];\nC = [1 0];\nTs = 0.1;\n{line}\n"
-    message = refusal(read, text)
-    assert "A may be continuous" in message
-    assert 'time = "continuous" or time = "discrete"' in message
+    assert fault(read, text) == ("time", "continuous", "discrete")
     assert verified_dso.audit(read(text, sample_time="0.1")).verdict == "violated"
     assert verified_dso.audit(read(text, time="discrete")).verdict == "holds"
 
@@ -45,36 +43,48 @@ def test_a_continuous_A_with_a_period_beside_it(read, line):
 @pytest.mark.parametrize("line", ["", "sys = ss(A, [1; 1], C, 0, Ts);", "Ac = [0 1; 0 0];"])
 def test_a_discrete_A_saved_with_its_period_gets_a_note(read, line):
     plant = read(f"A = [1 0.1; 0 1]; C = [1 0]; Ts = 0.1; {line}")
-    assert "A is taken to be discrete already, as it holds Ts = 1/10" in plant.notes[0]
+    assert "discrete-by-period" in remarks(plant)
 
 
 def test_scalars_are_not_chosen_over_matrices(read):
     text = "a = 0.25; c = 2; Ad = [1 0.5; 0 1]; Cd = [0 1]; Bd = [0; 1];"
-    assert '{A = "Ad", C = "Cd"} or variables = {A = "a", C = "c"}' in refusal(read, text)
+    assert fault(read, text) == ("variables", {"A": "Ad", "C": "Cd"}, {"A": "a", "C": "c"})
     chosen = read(text, variables={"A": "Ad"}, input=[1])
     assert (chosen.sensors[0], chosen.B) == (matrix([0, 1]), matrix([0], [1]))
-    assert chosen.notes[-1].endswith("the variables 'a' and 'c' are not used.")
+    assert remarks(chosen)["unused-variable"] == ["a", "c"]
     assert verified_dso.audit(read(text, variables={"A": "Ad"})).verdict == "violated"
 
 
 @pytest.mark.parametrize(
-    ("text", "keys", "message"),
+    ("text", "keys", "expected"),
     [
-        ("a = 0.5; c = 1; F = eye(2);", {}, "A could be 'F' or 'a'"),
-        ("A = 0.5; C = 1; sys.A = eye(2);", {"time": "discrete"}, "A could be 'sys.A' or 'A'"),
-        ("ctrl.A = 1; ctrl.C = 1; Ad = eye(2);", {}, "A could be 'Ad' or 'ctrl.A'"),
-        ("A = 1; c = 3; H = 2;", {}, "C could be 'c' or 'H'"),
-        ("Ad = 1; Cd = 3; C = 2;", {"variables": {"A": "Ad"}}, "C could be 'Cd' or 'C'"),
-        ("Ac = 1; C = 1; Ts = 1;", {"variables": {"A": "Ac"}}, "A may be continuous"),
-        ("A = 1; C = 1; dt = 0; Ts = 1;", {}, "A may be continuous"),
-        ("A = 1; C = 1; E = 2; sys = dss(A, 1, C, 0, E, 1);", {}, "makes a descriptor system"),
-        ("s.A = 1; s.C = 1;\ns = c2d(s, 1);", {}, "line 2 changes it"),
-        ("A = 1; C = 1;\nif (x) A(1, 1) = 2; end", {}, "line 2 changes it"),
-        ("A = 1; C = 1;\nA++;", {}, "line 2 changes it"),
+        ("a = 0.5; c = 1; F = eye(2);", {}, ("variables", {"A": "F"}, {"A": "a", "C": "c"})),
+        (
+            "A = 0.5; C = 1; sys.A = eye(2);",
+            {"time": "discrete"},
+            ("variables", {"A": "sys.A"}, {"A": "A", "C": "C"}),
+        ),
+        (
+            "ctrl.A = 1; ctrl.C = 1; Ad = eye(2);",
+            {},
+            ("variables", {"A": "Ad"}, {"A": "ctrl.A", "C": "ctrl.C"}),
+        ),
+        ("A = 1; c = 3; H = 2;", {}, ("variables", {"C": "c"}, {"C": "H"})),
+        (
+            "Ad = 1; Cd = 3; C = 2;",
+            {"variables": {"A": "Ad"}},
+            ("variables", {"C": "Cd"}, {"C": "C"}),
+        ),
+        ("Ac = 1; C = 1; Ts = 1;", {"variables": {"A": "Ac"}}, ("time", "continuous", "discrete")),
+        ("A = 1; C = 1; dt = 0; Ts = 1;", {}, ("time", "continuous", "discrete")),
+        ("A = 1; C = 1; E = 2; sys = dss(A, 1, C, 0, E, 1);", {}, ("variables", {"A": "A"})),
+        ("s.A = 1; s.C = 1;\ns = c2d(s, 1);", {}, ("changed-later", 2)),
+        ("A = 1; C = 1;\nif (x) A(1, 1) = 2; end", {}, ("changed-later", 2)),
+        ("A = 1; C = 1;\nA++;", {}, ("changed-later", 2)),
     ],
 )
-def test_other_doubts(read, text, keys, message):
-    assert message in refusal(read, text, **keys)
+def test_other_doubts(read, text, keys, expected):
+    assert fault(read, text, **keys) == expected
 
 
 @pytest.mark.parametrize(
@@ -94,24 +104,18 @@ def test_files_that_leave_no_doubt(read, text):
 
 def test_all_that_a_script_or_a_table_holds_is_used_or_named(read):
     script = read("A = 1; C = 1; B = 2; K = rand(1);\nsave more.mat\n", time="discrete")
-    assert [note.partition(": ")[2] for note in script.notes] == [
-        "line 2 is not used: commands are not run.",
-        "the variables 'B' and 'K' are not used.",
-    ]
+    assert remarks(script) == {"unused-line": [2], "unused-variable": ["B", "K"]}
     table = read("Rig 7 as built\nA\n1,2\n3,4\nC\n1,0\nQ\n5,6\n", "p.csv", time="discrete")
-    assert [note.partition(": ")[2] for note in table.notes] == [
-        "line 1 is not used.",
-        "the variable 'Q' is not used.",
-    ]
+    assert remarks(table) == {"unused-line": [1], "unused-variable": ["Q"]}
 
 
 def test_a_matrix_from_outside_the_struct_is_named(read):
-    assert "A is 's.A', but C is 'C'" in read("s.A = 1; C = 2;", time="discrete").notes[0]
+    assert list(remarks(read("s.A = 1; C = 2;", time="discrete"))) == ["outside-struct"]
 
 
 def test_labels_in_two_orders(read):
     text = "A\n,p,v\np,1,2\nv,0,1\nC\n,v,p\ny,1,0\n"
-    assert "line 6: these labels come in another order" in refusal(read, text, "p.csv")
+    assert fault(read, text, "p.csv") == ("labels-differ", 6)
 
 
 @pytest.mark.parametrize(
@@ -132,17 +136,17 @@ def test_matrix_market_is_no_table(read, banner, body, rows):
 
 
 @pytest.mark.parametrize(
-    ("body", "message"),
+    ("body", "expected"),
     [
-        ("2 2 2\n1 1 1\n", "announces 2 entries, but 1 follow"),
-        ("2 2 1\n0 1 1\n", "expected a whole number from 1 to 2"),
-        ("2 2 2\n1 1 1\n1 1 2\n", "is given twice"),
-        ("9000 9000 0\n", "has 9,000 rows, outside the limits"),
+        ("2 2 2\n1 1 1\n", ("damaged", 2)),
+        ("2 2 1\n0 1 1\n", ("out-of-range", 3)),
+        ("2 2 2\n1 1 1\n1 1 2\n", ("given-twice", 4)),
+        ("9000 9000 0\n", ("limit", "")),
     ],
 )
-def test_bad_matrix_market(read, body, message):
+def test_bad_matrix_market(read, body, expected):
     text = f"%%MatrixMarket matrix coordinate real general\n{body}"
-    assert message in refusal(read, text, "p.mtx", [1, 1])
+    assert fault(read, text, "p.mtx", [1, 1]) == expected
 
 
 def workbook(path, **sheets):
@@ -170,15 +174,12 @@ def test_a_cell_without_a_value_is_not_taken_for_empty(tmp_path, cell, kind):
 
 def test_a_system_without_a_time_base():
     system = control.ss(2, 1, 1, 0, dt=None)
-    assert "states no time base" in refusal(scenario, plant=system)
+    assert fault(scenario, plant=system) == ("time", "continuous", "discrete")
     assert matrix([2]) == scenario(plant={"system": system, "time": "discrete"}).A
 
 
 def test_a_systems_B_and_D_are_used_or_named():
     system = scipy.signal.StateSpace(2, 3, 1, 4, dt=1)
-    assert [note[:14] for note in scenario(plant=system).notes] == [
-        "The system's B",
-        "The system's D",
-    ]
+    assert list(remarks(scenario(plant=system))) == ["unused-B", "unused-D"]
     driven = scenario(plant={"system": system, "input": [1]})
     assert (driven.B, len(driven.notes)) == (matrix([3]), 1)

@@ -10,7 +10,7 @@ import scipy.io
 import scipy.signal
 import scipy.sparse
 
-from tests.files.samples import matrix, refusal, saved, scenario
+from tests.files.samples import fault, matrix, remarks, saved, scenario
 from verified_dso.files.plants.formats import read_plant_file
 from verified_dso.files.text import unpacking
 from verified_dso.model.numbers import Rational
@@ -98,38 +98,39 @@ def test_octave_diagonal_matrices(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "message"),
+    ("name", "text", "expected"),
     [
-        ("p.json", '{"A": [[1, 2],\n [3, "x"]], "C": 1}', "A[1][1]: 'x' is not a number"),
-        ("p.json", '{"Ad": 1, "C": 1}', "no variable 'A'; it holds 'Ad' and 'C'; say which with"),
-        ("p.json", '{"s": {"A": 1}, "d": {"A": 2}}', "could be 's.A' or 'd.A'"),
-        ("p.json", '{"A": 1, "C": 1, "time": "continuous"}', "needs a `sample_time`"),
-        ("p.m", "A = [1]; C = [1]; Ts = 0;", "needs a `sample_time`"),
-        ("p.csv", "time,continuous\nA,1\nC,1\n", "needs a `sample_time`"),
-        ("p.m", "A = [1 - 2; 3 4]; C = [1 0]", "nothing is evaluated"),
-        ("p.m", "A = [1 2; 3 4] * 2; C = [1 0]", "nothing is evaluated"),
-        ("p.m", "A = [1 2; 3 4];\nA(1, 2) = 0; C = [1 0]", "A: line 2 changes it"),
-        ("p.m", "A = [1]; C = [1];\n[A, B] = c2d(A, 1, 0.1);", "A: line 2 changes it"),
-        ("p.m", "A = [1]; C = [1];\nA *= 2", "A: line 2 changes it"),
-        ("p.m", "A = [1 2; 3]; C = [1 0]", "row 2 has length 1, but row 1 has 2"),
-        ("p.m", "C = [1 0];\nA = [1 2;\n3", "line 2: the file is cut short"),
-        ("p.csv", "A\n1,2\n3", "line 3: this row has length 1, another 2; the file may"),
-        ("p.txt", "A =\n 1.0e+03 *\n 1 2\n 3 4\nC = 1 0\n", "line 2: column 2: '*' is not a"),
-        ("p.csv", "0,1,2\n1,0,0\n", "line 1: this may be a header or a row"),
-        ("p.mat", OCTAVE.replace("1 2 2\n", ""), "A: its numbers do not match its size"),
-        ("p.npz", "PK", "the .npz file is damaged or cut short"),
+        ("p.json", '{"A": [[1, 2],\n [3, "x"]], "C": 1}', ("not-a-number", 2)),
+        ("p.json", '{"Ad": 1, "C": 1}', ("variables", {"A": "Ad"})),
+        ("p.json", '{"s": {"A": 1}, "d": {"A": 2}}', ("variables", {"A": "s.A"}, {"A": "d.A"})),
+        ("p.json", '{"A": 1, "C": 1, "time": "continuous"}', ("needs-sample-time", "plant")),
+        ("p.m", "A = [1]; C = [1]; Ts = 0;", ("needs-sample-time", "plant")),
+        ("p.csv", "time,continuous\nA,1\nC,1\n", ("needs-sample-time", "plant")),
+        ("p.m", "A = [1 - 2; 3 4]; C = [1 0]", ("not-a-literal", 1)),
+        ("p.m", "A = [1 2; 3 4] * 2; C = [1 0]", ("not-a-literal", 1)),
+        ("p.m", "A = [1 2; 3 4];\nA(1, 2) = 0; C = [1 0]", ("changed-later", 2)),
+        ("p.m", "A = [1]; C = [1];\n[A, B] = c2d(A, 1, 0.1);", ("changed-later", 2)),
+        ("p.m", "A = [1]; C = [1];\nA *= 2", ("changed-later", 2)),
+        ("p.m", "A = [1 2; 3]; C = [1 0]", ("wrong-size", 1)),
+        ("p.m", "C = [1 0];\nA = [1 2;\n3", ("damaged", 2)),
+        ("p.csv", "A\n1,2\n3", ("wrong-size", 3)),
+        ("p.txt", "A =\n 1.0e+03 *\n 1 2\n 3 4\nC = 1 0\n", ("not-a-number", 2)),
+        ("p.csv", "0,1,2\n1,0,0\n", ("header-or-row", 1)),
+        ("p.mat", OCTAVE.replace("1 2 2\n", ""), ("damaged", "A")),
+        ("p.npz", "PK", ("damaged", "plant.file")),
     ],
     ids=range(18),
 )  # fmt: skip
-def test_bad_plant_files(tmp_path, name, text, message):
-    assert message in refusal(plant, saved(tmp_path, name, text))
+def test_bad_plant_files(tmp_path, name, text, expected):
+    assert fault(plant, saved(tmp_path, name, text)) == expected
 
 
 def test_npz_with_other_names(tmp_path):
     np.savez_compressed(tmp_path / "p.npz", Ad=A, H=C, extra=np.array([{}]))
     assert matrices(tmp_path / "p.npz", variables={"A": "Ad", "C": "h"}) == EXPECTED
-    assert "extra: holds pickled objects" in refusal(
-        plant, tmp_path / "p.npz", variables={"A": "extra", "C": "H"}
+    assert fault(plant, tmp_path / "p.npz", variables={"A": "extra", "C": "H"}) == (
+        "pickled",
+        "extra",
     )
 
 
@@ -137,14 +138,14 @@ def test_an_array_that_claims_to_be_huge_is_not_allocated(tmp_path):
     header = io.BytesIO()
     shape = {"descr": "<f8", "fortran_order": False, "shape": (10**6, 10**6)}
     np.lib.format.write_array_header_1_0(header, shape)
-    assert "more than the limit" in refusal(plant, saved(tmp_path, "p.npy", header.getvalue()))
+    assert fault(plant, saved(tmp_path, "p.npy", header.getvalue())) == ("limit", "")
 
 
 def test_an_archive_that_unpacks_to_too_much(tmp_path, monkeypatch):
     monkeypatch.setattr(unpacking, "MAX_FILE_BYTES", 1000)
     with zipfile.ZipFile(tmp_path / "p.npz", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("A.npy", bytes(1001))
-    assert "unpacks to more than" in refusal(plant, tmp_path / "p.npz")
+    assert fault(plant, tmp_path / "p.npz") == ("limit", "plant.file")
 
 
 @pytest.mark.parametrize(
@@ -186,28 +187,28 @@ def test_a_damaged_mat_file_cannot_crash_the_caller(tmp_path):
     whole = stream.getvalue()
     # Byte 176 is the type of A's data, which SciPy's compiled reader does not check.
     for content in (whole[:-20], whole[:176] + b"\xf0" + whole[177:]):
-        assert "damaged or cut short" in refusal(plant, saved(tmp_path, "p.mat", content))
+        assert fault(plant, saved(tmp_path, "p.mat", content)) == ("damaged", "plant.file")
 
 
 def test_a_file_that_is_silent_on_time_is_discrete_with_a_note(tmp_path):
     path = saved(tmp_path, "p.m", "A = [0]; C = [1];")
-    assert "does not say whether its plant is discrete" in plant(path).notes[0]
+    assert list(remarks(plant(path))) == ["discrete-by-default"]
     assert plant(path, time="discrete").notes == ()
     assert matrix([1]) == plant(path, sample_time=1).A
 
 
 def test_time_keys_that_contradict_the_file(tmp_path):
     stated = saved(tmp_path, "p.json", json.dumps({"A": 0, "C": 1, "time": "discrete"}))
-    assert "says that it is discrete" in refusal(plant, stated, time="continuous")
-    assert "already discrete" in refusal(plant, stated, sample_time=1)
+    assert fault(plant, stated, time="continuous") == ("contradiction", "plant.time")
+    assert fault(plant, stated, sample_time=1) == ("misplaced-key", "plant.sample_time")
     hinted = saved(tmp_path, "p.m", "A = [0]; C = [1]; Ts = 0.1;")
-    assert 'add time = "continuous"' in refusal(plant, hinted, sample_time=1)
+    assert fault(plant, hinted, sample_time=1) == ("contradiction", "plant")
     assert matrix([1]) == plant(hinted, sample_time=1, time="continuous").A
 
 
 def test_a_descriptor_system_gets_a_note(tmp_path):
     path = saved(tmp_path, "p.m", "A = [1]; C = [1]; E = [2]; Ts = 1;")
-    assert "holds a matrix E, which is not used" in plant(path).notes[1]
+    assert "unused-E" in remarks(plant(path))
 
 
 def test_state_space_objects():
@@ -215,9 +216,9 @@ def test_state_space_objects():
     assert matrices(system=discrete, x0=[1, 2]) == EXPECTED
     assert EXPECTED[0] == scenario(plant=discrete).A
     for system in (control.ss(0, 1, 1, 0), scipy.signal.StateSpace(0, 1, 1, 0)):
-        assert "needs a `sample_time`" in refusal(scenario, plant=system)
+        assert fault(scenario, plant=system) == ("needs-sample-time", "plant")
         assert matrix([1]) == plant(system=system, sample_time=0.1).A
-    assert "expected a state-space system" in refusal(scenario, plant=control.tf(1, [1, 1]))
+    assert fault(scenario, plant=control.tf(1, [1, 1])) == ("wrong-type", "plant.system")
 
 
 def test_floats_are_shortest_decimals_unless_exact_is_chosen():
@@ -232,13 +233,12 @@ def test_a_rank_that_depends_on_the_reading_is_announced(floats, rank, other):
     doubles = np.array([[0.8, -0.8, -0.4], [-0.3, 0.9, -0.4], [-0.5, -0.1, 0.8]])
     read = scenario(plant={"A": doubles, "floats": floats})
     assert read.A.rank() == rank
-    assert f"the rank of A is {rank} with" in read.notes[0]
-    assert f"but {other} with" in read.notes[0]
+    assert remarks(read)["float-reading"] == [str(rank), str(other)]
 
 
 def test_observability_that_depends_on_the_reading_is_announced():
     (note,) = plant(A=[[0.1, 0.2], [0, 0.3]], C=[1, -1]).notes
-    assert "sub-state sizes are 1 at '1' with shortest decimals, as used here, but 2 at" in note
+    assert (note.kind, note.about) == ("float-reading", ("1 at '1'", "2 at '1'"))
 
 
 @pytest.mark.parametrize(
@@ -260,4 +260,6 @@ def test_the_published_plants_have_their_sub_states(data, name, sample_time, siz
         network={"nodes": nodes, "graphs": [[]]},
     )
     assert substate_sizes(read.A, read.sensors) == sizes
-    assert sum("not used" not in note for note in read.notes) == (sample_time is not None)
+    assert sum(not note.kind.startswith("unused") for note in read.notes) == (
+        sample_time is not None
+    )

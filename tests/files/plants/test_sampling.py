@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import verified_dso
-from tests.files.samples import matrix, refusal, scenario
+from tests.files.samples import fault, matrix, scenario
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.files.plants.sampling import sample
 from verified_dso.model.matrices import Matrix, norm
@@ -49,15 +49,13 @@ def test_a_stiff_plant_keeps_its_small_entries():
 
 @pytest.mark.parametrize("rate", [1000, 10**20, "1e99999"])
 def test_an_exponential_out_of_range_is_refused(rate):
-    assert "past the limit" in refusal(notes, rate, 1, 1)
+    assert fault(notes, rate, 1, 1) == ("limit", "plant.sample_time")
 
 
 def test_the_rounding_is_stated():
     note, undamped = notes(OSCILLATOR, [1, 0], 0.1, digits=6)
-    assert "s ≈ 0 ± 1i is undamped" in undamped
-    assert "h = 1/10" in note
-    assert "6 digits" in note
-    assert "rounded to 6 significant digits" in notes(-1, 1, 0.1, digits=6)[0]
+    assert (undamped.kind, undamped.about, note.about) == ("undamped", ("s ≈ 0 ± 1i",), (6,))
+    assert [(it.kind, it.about) for it in notes(-1, 1, 0.1, digits=6)] == [("sampled", (6,))]
 
 
 def test_rounding_does_not_invent_observability():
@@ -66,7 +64,7 @@ def test_rounding_does_not_invent_observability():
     read = scenario(plant={"A": A, "sample_time": 1, "digits": 3}, sensors={1: C})
     assert [substate_sizes(M, [C]) for M in (A, plain, read.A)] == [[1], [2], [1]]
     assert norm(read.A - plain) < Rational(1, 100)
-    assert "rounded mode by mode" in read.notes[0]
+    assert read.notes[0].kind == "sampled-by-modes"
 
 
 def sampled(A, sensors, sample_time=1, digits=None):
@@ -116,13 +114,13 @@ def test_a_named_origin_is_checked():
     origin = {"A": "[-1 3; 0 -2]", "sample_time": 1, "digits": 3}
     plain = sample(matrix([-1, 3], [0, -2]), ONE, 3)
     read = scenario(plant={"A": plain, "sampled_from": origin}, sensors={1: [1, 3]})
-    assert (substate_sizes(read.A, read.sensors[:1]), "sampled again" in read.notes[0]) == ([1], 1)
-    for wrong, cause in (({"sample_time": 2}, "is not this plant's"), ({"A": 1}, "is 1 by 1")):
+    assert (substate_sizes(read.A, read.sensors[:1]), read.notes[0].kind) == ([1], "sampled-again")
+    for wrong, kind in (({"sample_time": 2}, "contradiction"), ({"A": 1}, "wrong-size")):
         plant = {"A": plain, "sampled_from": origin | wrong}
-        assert cause in refusal(scenario, plant=plant, sensors={})
+        assert fault(scenario, plant=plant, sensors={})[0] == kind
 
 
 @pytest.mark.parametrize("sample_time", [3.141592653589793, "3.1416", "6.2832"])
 def test_aliasing_is_announced_though_the_rounded_pair_is_observable(sample_time):
     *_, warning = notes(OSCILLATOR, [1, 0], sample_time)
-    assert warning.startswith("Aliasing: at this sample time the modes 0+1j and 0-1j")
+    assert warning.kind == "aliasing"

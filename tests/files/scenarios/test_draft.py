@@ -7,7 +7,7 @@ import pytest
 import verified_dso
 from benchmarks import writers
 from benchmarks.writers import random_plant, random_stack
-from tests.files.samples import matrix, refusal, refused
+from tests.files.samples import fault, matrix, refusal, refused
 from verified_dso import init, load_scenario
 
 PLANT = "A = [1 0.1; 0 1]; C = [1 0; 0 1]; Ts = 2;\n"
@@ -138,8 +138,8 @@ def test_names_from_a_file_stay_text():
 
 def test_nothing_is_replaced_and_bad_input_writes_nothing():
     assert "exists already" in refusal(init, file("p.m", PLANT), out=file("s.toml", "mine"))
-    assert "no such file" in refusal(init, "p.m", "missing.csv")
-    assert "must be square" in refusal(init, file("wide.csv", "1,2\n"))
+    assert fault(init, "p.m", "missing.csv") == ("no-file", "contacts")
+    assert fault(init, file("wide.csv", "1,2\n")) == ("wrong-size", "")
     assert (Path("s.toml").read_text(), Path("scenario.toml").exists()) == ("mine", False)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sympy
 
-from tests.files.samples import FIXTURES, SCENARIO, matrix, refusal, saved, scenario
+from tests.files.samples import FIXTURES, SCENARIO, fault, matrix, refused, saved, scenario
 from verified_dso import Scenario, load_scenario
 from verified_dso.files.scenarios import reader
 from verified_dso.files.text import scalars
@@ -119,62 +119,67 @@ def test_keys_and_choices_are_read_in_any_case(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "message"),
+    ("old", "new", "expected"),
     [
-        ("steps", "setps", "setps: unknown key; did you mean 'steps'? (line 2)"),
-        ("[sensors]\n1 = [[1, 0]]", "", "sensors: this key is missing"),
-        ("20", "2.5", "steps: expected a whole number, not 5/2 (line 2)"),
-        ("20", "true", "steps: expected a number, not true"),
-        ("20", "10000001", "steps: 10,000,001 is outside the limits"),
-        ("20", "20\nSteps = 3", "Steps: the key 'steps' is given twice"),
-        ("20", "20\nsteps = 3", "line 3: not valid TOML: a key is given twice"),
-        ("20", "20\nformat = 2\nnovel = 1", "format: this release reads format 1, not format 2;"),
-        ("[2, 0.1]", "[2]", "plant.A[1]: has length 2, but the first row has 1 (line 5)"),
-        ("[2, 0.1], ", "", "plant.A: must be square, but is 1 by 2 (line 5)"),
-        ("0.1", "1e999999999", "plant.A[0][1]: '1e999999999' has an exponent past the limit"),
-        ("0.1", "nan", "plant.A[0][1]: expected a finite number, not NaN"),
-        ("0.1", '"0,1"', "plant.A[0][1]: the comma in '0,1' may mark decimals or thousands"),
-        ("0.1", '"__import__(1)"', "plant.A[0][1]: '__import__(1)' is not a number"),
-        ("0.1", "1979-05-27", "plant.A[0][1]: expected a number, not a date"),
-        ("0.1", "[" * 5000, "line 5: nested deeper than the limit"),
-        ("steps", "a." * 5000 + "a", "line 2: nested deeper than the limit"),
-        ('"1/3"', "1/3", "line 5: not valid TOML: unclosed array, in 'A = [[2, 0.1], [0, 1/3]]'"),
-        ("[[1, 0]]", "[[1]]", "sensors.1: is 1 by 1, but needs 2 columns: A is 2 by 2 (line 8)"),
-        ("[[1, 0]]", "{outputs = [1]}", "sensors.1.outputs: these are rows of C, but the plant"),
-        ("1 = ", "sud = ", "sensors.sud: unknown node 'sud'; did you mean 'süd'? (line 8)"),
-        ('"süd", "2"', '"süd", 7', "network.graphs[1][1][1]: unknown node '7'; expected one of "
-         "'1', '2', 'süd' (line 14)"),
-        ('"2", "süd"]\n', '"2", "süd", 2]\n', "network.nodes[3]: '2' is listed twice (line 11)"),
-        ("]],\n]\n", "]],\n", "line 14: not valid TOML: invalid value, in '[[\"1\", \"süd\"], "
-         "[\"süd\", \"2\"]],'; the file is cut short"),
+        ("steps", "setps", ("unknown-key", "setps", 2)),
+        ("[sensors]\n1 = [[1, 0]]", "", ("missing-key", "sensors", None)),
+        ("20", "2.5", ("not-whole", "steps", 2)),
+        ("20", "true", ("not-a-number", "steps", 2)),
+        ("20", "10000001", ("out-of-range", "steps", 2)),
+        ("20", "20\nSteps = 3", ("given-twice", "Steps", 2)),
+        ("20", "20\nsteps = 3", ("syntax", "", 3)),
+        ("20", "20\nformat = 2\nnovel = 1", ("invalid", "format", 3)),
+        ("[2, 0.1]", "[2]", ("wrong-size", "plant.A[1]", 5)),
+        ("[2, 0.1], ", "", ("wrong-size", "plant.A", 5)),
+        ("0.1", "1e999999999", ("limit", "plant.A[0][1]", 5)),
+        ("0.1", "nan", ("not-finite", "plant.A[0][1]", 5)),
+        ("0.1", '"0,1"', ("decimal-mark", "plant.A[0][1]", 5)),
+        ("0.1", '"__import__(1)"', ("not-a-number", "plant.A[0][1]", 5)),
+        ("0.1", "1979-05-27", ("not-a-number", "plant.A[0][1]", 5)),
+        ("0.1", "[" * 5000, ("limit", "", 5)),
+        ("steps", "a." * 5000 + "a", ("limit", "", 2)),
+        ('"1/3"', "1/3", ("syntax", "", 5)),
+        ("[[1, 0]]", "[[1]]", ("wrong-size", "sensors.1", 8)),
+        ("[[1, 0]]", "{outputs = [1]}", ("missing-key", "sensors.1.outputs", 8)),
+        ("1 = ", "sud = ", ("invalid", "sensors.sud", 8)),
+        ('"süd", "2"', '"süd", 7', ("invalid", "network.graphs[1][1][1]", 14)),
+        ('"2", "süd"]\n', '"2", "süd", 2]\n', ("invalid", "network.nodes[3]", 11)),
+        ("]],\n]\n", "]],\n", ("damaged", "", 14)),
         ("]],\n]\n", "]],\n]\n[observer]\nfaults = 1\n",
-         'observer.faults: only algorithm = "resilient" takes it (line 17)'),
+         ("invalid", "observer.faults", 17)),
         ("]],\n]\n", "]],\n]\n[[observer.ties]]\nk=0\nnode=1\nprefer=[]\n[[observer.ties]]\nk=-1\n",
-         "observer.ties[1].k: -1 is outside the limits, 0 to 10,000,000 (line 21)"),
+         ("out-of-range", "observer.ties[1].k", 21)),
     ],
-    ids=lambda value: value[:20],
+    ids=lambda value: str(value)[:20],
 )  # fmt: skip
-def test_an_error_names_the_file_the_key_and_the_cause(tmp_path, old, new, message):
+def test_an_error_names_the_file_the_key_and_the_cause(tmp_path, old, new, expected):
     path = saved(tmp_path, "s.toml", SCENARIO.replace(old, new, 1))
-    assert refusal(load_scenario, path).startswith(f"{path}: {message}")
+    error = refused(load_scenario, path)
+    assert (error.kind, error.key, error.line) == expected
+    assert str(error).startswith(f"{path}: {error.key}")
+
+
+def test_a_misspelt_key_gets_a_suggestion(tmp_path):
+    path = saved(tmp_path, "s.toml", SCENARIO.replace("steps", "setps"))
+    assert "'steps'" in refused(load_scenario, path).cause
 
 
 @pytest.mark.parametrize(
-    ("text", "message"),
+    ("text", "expected"),
     [
-        ('{"steps": 1,\n "steps": 2}', "the key 'steps' is given twice"),
-        ('{"plant": {"A": [[1, 2', "the file is cut short"),
-        ('{"plant": {},\n\n "x": 1}', "x: unknown key; expected one of"),
+        ('{"steps": 1,\n "steps": 2}', ("given-twice", "")),
+        ('{"plant": {"A": [[1, 2', ("damaged", 1)),
+        ('{"plant": {},\n\n "x": 1}', ("unknown-key", 3)),
         (
             '{"plant": {\n"floats":\n 3}}',
-            "plant.floats: expected text in quotes, not a number (line 2)",
+            ("wrong-type", 2),
         ),
-        ("[1]", "expected a table, not a list"),
-        (" ", "the file is empty"),
+        ("[1]", ("wrong-type", "")),
+        (" ", ("empty", "")),
     ],
 )
-def test_bad_json(tmp_path, text, message):
-    assert message in refusal(load_scenario, saved(tmp_path, "s.json", text))
+def test_bad_json(tmp_path, text, expected):
+    assert fault(load_scenario, saved(tmp_path, "s.json", text)) == expected
 
 
 def lie(**changes):
@@ -182,47 +187,74 @@ def lie(**changes):
 
 
 @pytest.mark.parametrize(
-    ("changes", "message"),
+    ("changes", "expected"),
     [
-        ({"network": LINE | {"step": 1}}, "network.step: only a network with `contacts`"),
-        ({"network": LINE | {"seed": 1}}, "network.seed: nothing is random"),
-        ({"network": LINE | {"contacts": "x"}}, "network.graphs: cannot be combined"),
-        ({"network": LINE | {"placement": "end"}}, "network.placement: only a network with"),
-        ({"network": LINE | {"repeat": False, "prefix": []}}, "network.prefix: nothing repeats"),
-        ({"network": LINE | {"probability": 2}}, "network.probability: a probability lies"),
-        ({"network": LINE | {"probability": 1, "intervals": {}}}, "network.probability: cannot be"),
-        ({"network": LINE | {"intervals": {"growth": "sqrt", "length": 2}}}, "network.intervals."),
-        ({"network": LINE | {"intervals": {"boundaries": [1]}}}, "network.intervals: boundaries"),
-        ({"network": LINE | {"intervals": {"growth": "sqrt"}, "window": 2}}, "network.window: a"),
-        ({"network": LINE | {"graphs": [(1, 2)]}}, "network.graphs[0][0]: expected a link"),
-        ({"network": LINE | {"graphs": []}}, "network.graphs: a cycle needs at least one graph"),
-        ({"network": {"nodes": range(10**30)}}, "network.nodes: holds more than the limit"),
-        ({"network": {"nodes": range(5000), "probability": 1}}, "network.probability: all pairs"),
-        ({"plant": {"A": 1, "file": "x"}}, "plant.A: cannot be combined with 'file'"),
-        ({"plant": {"A": 1, "C": 1}}, "plant.C: no sensor uses it"),
-        ({"plant": {"A": 1, "digits": 3}}, "plant.digits: only a plant with `sample_time`"),
-        ({"plant": {"A": 1, "x0": [1, 2]}}, "plant.x0: has length 2, but A is 1 by 1"),
-        ({"plant": {"A": np.zeros((501, 501))}}, "plant.A: has 501 rows, outside the limits"),
-        ({"plant": {"A": [[1j]]}}, "plant.A[0][0]: expected a real number"),
-        ({"plant": {"A": sympy.Matrix([sympy.pi])}}, "plant.A[0][0]: 'pi' is not rational"),
-        ({"plant": {"A": 1, "C": 1}, "sensors": {1: {"outputs": [0]}}}, "sensors.1.outputs[0]: no"),
-        ({"sensors": {1: 1, "1": 2}}, "sensors.1: this node is given twice"),
-        ({"noise": {1: 0}}, "noise.1: this node has no sensor"),
-        ({"observer": {"gains": {"rate": 0.5, "pole": 0}}}, "observer.gains.pole: cannot be"),
-        ({"observer": {"gains": {"rate": 1}}}, "observer.gains.rate: a rate lies strictly"),
-        ({"observer": {"gains": {"L": {2: 1}}}}, "observer.gains.L.2: this node has no sensor"),
-        ({"observer": {"weights": "uniform"}}, "observer.weights: only algorithm"),
-        ({"algorithm": "consensus", "observer": {"ties": []}}, "observer.ties: only algorithm"),
-        ({"assume": ["robsut"]}, "assume[0]: 'robsut' is unknown; did you mean 'robust'?"),
-        ({"adversary": {"strategy": "silent"}}, "adversary.nodes: this key is missing"),
-        ({"adversary": {"nodes": [2], "messages": [lie()]}}, "adversary.messages[0].from: '1' is"),
-        ({"adversary": {"nodes": [1], "messages": [lie(to=3)]}}, "adversary.messages[0]: the link"),
-        ({"adversary": {"nodes": [1], "messages": [lie()] * 2}}, "adversary.messages[1]: a second"),
-        ({"adversary": {"nodes": [1], "messages": [lie(silent=True)]}}, "adversary.messages[0].ag"),
+        ({"network": LINE | {"step": 1}}, ("misplaced-key", "network.step")),
+        ({"network": LINE | {"seed": 1}}, ("misplaced-key", "network.seed")),
+        ({"network": LINE | {"contacts": "x"}}, ("misplaced-key", "network.graphs")),
+        ({"network": LINE | {"placement": "end"}}, ("misplaced-key", "network.placement")),
+        ({"network": LINE | {"repeat": False, "prefix": []}}, ("misplaced-key", "network.prefix")),
+        ({"network": LINE | {"probability": 2}}, ("invalid", "network.probability")),
+        (
+            {"network": LINE | {"probability": 1, "intervals": {}}},
+            ("misplaced-key", "network.probability"),
+        ),
+        (
+            {"network": LINE | {"intervals": {"growth": "sqrt", "length": 2}}},
+            ("misplaced-key", "network.intervals.length"),
+        ),
+        ({"network": LINE | {"intervals": {"boundaries": [1]}}}, ("invalid", "network.intervals")),
+        (
+            {"network": LINE | {"intervals": {"growth": "sqrt"}, "window": 2}},
+            ("invalid", "network.window"),
+        ),
+        ({"network": LINE | {"graphs": [(1, 2)]}}, ("wrong-type", "network.graphs[0][0]")),
+        ({"network": LINE | {"graphs": []}}, ("invalid", "network.graphs")),
+        ({"network": {"nodes": range(10**30)}}, ("limit", "network.nodes")),
+        ({"network": {"nodes": range(5000), "probability": 1}}, ("invalid", "network.probability")),
+        ({"plant": {"A": 1, "file": "x"}}, ("misplaced-key", "plant.A")),
+        ({"plant": {"A": 1, "C": 1}}, ("misplaced-key", "plant.C")),
+        ({"plant": {"A": 1, "digits": 3}}, ("misplaced-key", "plant.digits")),
+        ({"plant": {"A": 1, "x0": [1, 2]}}, ("wrong-size", "plant.x0")),
+        ({"plant": {"A": np.zeros((501, 501))}}, ("limit", "plant.A")),
+        ({"plant": {"A": [[1j]]}}, ("not-real", "plant.A[0][0]")),
+        ({"plant": {"A": sympy.Matrix([sympy.pi])}}, ("not-a-number", "plant.A[0][0]")),
+        (
+            {"plant": {"A": 1, "C": 1}, "sensors": {1: {"outputs": [0]}}},
+            ("out-of-range", "sensors.1.outputs[0]"),
+        ),
+        ({"sensors": {1: 1, "1": 2}}, ("invalid", "sensors.1")),
+        ({"noise": {1: 0}}, ("invalid", "noise.1")),
+        (
+            {"observer": {"gains": {"rate": 0.5, "pole": 0}}},
+            ("misplaced-key", "observer.gains.pole"),
+        ),
+        ({"observer": {"gains": {"rate": 1}}}, ("invalid", "observer.gains.rate")),
+        ({"observer": {"gains": {"L": {2: 1}}}}, ("invalid", "observer.gains.L.2")),
+        ({"observer": {"weights": "uniform"}}, ("misplaced-key", "observer.weights")),
+        ({"algorithm": "consensus", "observer": {"ties": []}}, ("misplaced-key", "observer.ties")),
+        ({"assume": ["robsut"]}, ("unknown-word", "assume[0]")),
+        ({"adversary": {"strategy": "silent"}}, ("missing-key", "adversary.nodes")),
+        (
+            {"adversary": {"nodes": [2], "messages": [lie()]}},
+            ("invalid", "adversary.messages[0].from"),
+        ),
+        (
+            {"adversary": {"nodes": [1], "messages": [lie(to=3)]}},
+            ("invalid", "adversary.messages[0]"),
+        ),
+        (
+            {"adversary": {"nodes": [1], "messages": [lie()] * 2}},
+            ("invalid", "adversary.messages[1]"),
+        ),
+        (
+            {"adversary": {"nodes": [1], "messages": [lie(silent=True)]}},
+            ("misplaced-key", "adversary.messages[0].ages"),
+        ),
     ],
-)  # fmt: skip
-def test_keys_that_are_wrong_or_would_be_ignored(changes, message):
-    assert refusal(scenario, **changes).startswith(message)
+)
+def test_keys_that_are_wrong_or_would_be_ignored(changes, expected):
+    assert fault(scenario, **changes) == expected
 
 
 def test_the_strategy_follows_from_the_messages():
@@ -242,9 +274,7 @@ def test_very_long_numbers_are_read_exactly(tmp_path, suffix):
 
 def test_short_text_for_many_long_numbers_is_refused(monkeypatch):
     monkeypatch.setattr(scalars, "MAX_TOTAL_DIGITS", 250_000)
-    assert "plant.A[1][0]: the numbers so far" in refusal(
-        scenario, plant={"A": [["1e99999"] * 2] * 2}
-    )
+    assert fault(scenario, plant={"A": [["1e99999"] * 2] * 2}) == ("limit", "plant.A[1][0]")
 
 
 @pytest.mark.parametrize(

@@ -3,7 +3,7 @@ import pickle
 
 import pytest
 
-from tests.files.samples import refusal, saved
+from tests.files.samples import fault, refusal, saved
 from verified_dso.files.text import unpacking
 from verified_dso.files.text.decoding import read_text
 
@@ -21,32 +21,32 @@ def test_text_is_the_same_however_it_was_saved(tmp_path, encoding, line_end, pac
 
 
 @pytest.mark.parametrize(
-    ("content", "cause"),
+    ("content", "expected"),
     [
-        (gzip.compress(b"1 2 3\n" * 100)[:-9], "gzip file is cut short"),
-        (gzip.compress(b"1 2 3\n")[:-8] + bytes(8), "gzip file is damaged"),
-        (CLEAN.encode("utf-16")[:-1], "cut short"),
-        ("ü\n".encode() + b"\xfc", "line 2: the encoding is unclear"),
-        ("节点甲".encode("gbk"), "the encoding is unclear"),
-        (b"PK\x03\x04....", "the zip archive is damaged or cut short"),
-        (b"Octave-1-L\0\1", "in Octave's binary format"),
-        (pickle.dumps([1]), "a Python pickle"),
-        (b"1 2 3 4 5 6\0\0\0", "zero bytes"),
+        (gzip.compress(b"1 2 3\n" * 100)[:-9], ("damaged", "")),
+        (gzip.compress(b"1 2 3\n")[:-8] + bytes(8), ("damaged", "")),
+        (CLEAN.encode("utf-16")[:-1], ("damaged", "")),
+        ("ü\n".encode() + b"\xfc", ("encoding", 2)),
+        ("节点甲".encode("gbk"), ("encoding", 1)),
+        (b"PK\x03\x04....", ("damaged", "")),
+        (b"Octave-1-L\0\1", ("other-format", "")),
+        (pickle.dumps([1]), ("other-format", "")),
+        (b"1 2 3 4 5 6\0\0\0", ("other-format", "")),
     ],
     ids=range(9),
 )
-def test_a_file_that_is_not_whole_text_says_why(tmp_path, content, cause):
-    assert cause in refusal(read_text, saved(tmp_path, "f", content))
+def test_a_file_that_is_not_whole_text_says_why(tmp_path, content, expected):
+    assert fault(read_text, saved(tmp_path, "f", content)) == expected
 
 
 def test_paths_that_are_no_file(tmp_path):
-    assert "no such file" in refusal(read_text, tmp_path / "missing")
-    assert "cannot be read" in refusal(read_text, tmp_path)
+    assert fault(read_text, tmp_path / "missing") == ("no-file", "")
+    assert fault(read_text, tmp_path) == ("no-file", "")
     assert refusal(read_text, "a\0\x1b") == "'a\\x00\\x1b': not a valid file name"
 
 
 def test_size_is_limited_before_and_after_unpacking(tmp_path, monkeypatch):
     monkeypatch.setattr(unpacking, "MAX_FILE_BYTES", 1000)
     assert len(read_text(saved(tmp_path, "f", "1" * 1000))) == 1000
-    assert "larger than the limit" in refusal(read_text, saved(tmp_path, "f", "1" * 1001))
-    assert "unpacks to more" in refusal(read_text, saved(tmp_path, "f", gzip.compress(b"1" * 1001)))
+    assert fault(read_text, saved(tmp_path, "f", "1" * 1001)) == ("limit", "")
+    assert fault(read_text, saved(tmp_path, "f", gzip.compress(b"1" * 1001))) == ("limit", "")

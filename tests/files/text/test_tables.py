@@ -1,6 +1,6 @@
 import pytest
 
-from tests.files.samples import refusal
+from tests.files.samples import fault
 from verified_dso.files.text.delimiters import parse_table
 
 
@@ -31,7 +31,7 @@ def test_every_dialect_gives_the_same_numbers(text):
 
 @pytest.mark.parametrize("text", ["1,250\t2\n", "1.250;2\n", '"1,250",0.5\n', "1.250;0,5\n"])
 def test_a_mark_that_may_be_for_thousands_is_not_guessed(text):
-    assert "line 1: column 1: the " in refusal(numbers, text)
+    assert fault(numbers, text) == ("decimal-mark", 1)
 
 
 @pytest.mark.parametrize("text", ["1,250\t0,5\n", "1.250;0.5\n", "1,250;1/2\n", "1.250,1/2\n"])
@@ -40,13 +40,13 @@ def test_other_cells_or_the_delimiter_settle_the_mark(text):
 
 
 def test_a_spreadsheet_error_is_not_a_comment():
-    assert "line 1: column 1: '#DIV/0!'" in refusal(numbers, "#DIV/0!,1\n2,3\n")
+    assert fault(numbers, "#DIV/0!,1\n2,3\n") == ("not-a-number", 1)
 
 
 def test_quoted_cells_hold_delimiters_and_line_ends():
     rows = parse_table('1,"a, ""b""\nc",2\n3,d,4\n', "t").rows
     assert rows == [(1, ["1", 'a, "b" c', "2"]), (3, ["3", "d", "4"])]
-    assert "line 2: a quote is left open" in refusal(parse_table, '1,2\n3,"4', "t")
+    assert fault(parse_table, '1,2\n3,"4', "t") == ("damaged", 2)
 
 
 def test_the_header_is_found_below_titles_in_any_case_and_with_units():

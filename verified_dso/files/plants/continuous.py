@@ -22,6 +22,7 @@ from verified_dso.model.matrices import (
     side_by_side,
 )
 from verified_dso.model.numbers import ONE, Rational, decimal_exponent, readable, to_float
+from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Continuous, Scenario
 from verified_dso.model.subspaces import substate_sizes
 
@@ -43,15 +44,16 @@ def sampled_plant(
     if _structure(find_modes(plain, sensors)) != wanted:
         sampled = _by_modes(modes, sensors, period, digits, plain)
         how = f"rounded mode by mode, to at least {digits} digits of its largest entry or of 1"
-    notes = [
+    sampling = (
         f"The continuous plant is sampled at h = {readable(period)}: A is e^(Ah) {how}. "
         "It has exactly the modes, the stability and the sources of the continuous plant."
+    )
+    notes: list[str] = [
+        Remark(sampling, "sampled" if sampled is plain else "sampled-by-modes", [digits])
     ]
-    notes += [
-        f"The continuous mode {describe_mode(mode.factor, 's')} is undamped, so it is not stable."
-        for mode in modes
-        if _is_undamped(mode.factor)
-    ]
+    for shown in (describe_mode(it.factor, "s") for it in modes if _is_undamped(it.factor)):
+        undamped = f"The continuous mode {shown} is undamped, so it is not stable."
+        notes.append(Remark(undamped, "undamped", [shown]))
     return Continuous(A, period, digits, sampled), notes + _aliasing_notes(A, period)
 
 
@@ -158,9 +160,10 @@ def _aliasing_notes(A: Matrix, period: Rational) -> list[str]:
             turns = round((first - second).imag / math.tau)
             if turns > 0 and abs(first - second - 1j * math.tau * turns) < _NEARLY_ALIASED:
                 scale = to_float(1 / period)
-                return [
+                aliasing = (
                     f"Aliasing: at this sample time the modes {first * scale:.6g} and "
                     f"{second * scale:.6g} look alike, or nearly. A sensor that tells them apart "
                     "in exact numbers may not do so in practice; take another sample time."
-                ]
+                )
+                return [Remark(aliasing, "aliasing")]
     return []

@@ -6,6 +6,7 @@ from functools import cached_property
 
 from verified_dso.files.text.scalars import Floats
 from verified_dso.model.matrices import Matrix, stack
+from verified_dso.model.remarks import Remark
 from verified_dso.model.subspaces import observable_rows, substate_sizes
 from verified_dso.model.wording import quoted
 
@@ -51,8 +52,12 @@ def reading_notes(read: System, other: System, floats: Floats) -> list[str]:
     ]
     differences = [(what, str(mine), str(theirs)) for what, mine, theirs in ranks if mine != theirs]
     return [
-        f"The reading of floats matters: {what} {mine} with {_READINGS[floats]}, as used here, "
-        f'but {theirs} with {_READINGS[unused]} (plant.floats = "{unused}").'
+        Remark(
+            f"The reading of floats matters: {what} {mine} with {_READINGS[floats]}, as used "
+            f'here, but {theirs} with {_READINGS[unused]} (plant.floats = "{unused}").',
+            "float-reading",
+            [mine, theirs],
+        )
         for what, mine, theirs in differences + _observed_differently(read, other)
     ]
 

@@ -121,8 +121,10 @@ def _read_scenario(root: Entry, folder: Path, links_in_log: bool = False) -> Sce
         raise
     except InputError as error:
         # The model's own checks begin with the key that they are about.
-        key = re.split("[: ]", str(error))[0]
-        raise root.document.error(str(error), tuple(key.split("."))) from None
+        key = error.key or re.split("[: ]", str(error))[0]
+        placed = root.document.error(str(error), tuple(key.split(".")), error.kind)
+        placed.key = key
+        raise placed from None
 
 
 def _check_format(root: Entry) -> None:

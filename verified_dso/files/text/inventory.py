@@ -42,16 +42,18 @@ class Inventory:
         self._is_used.update(dict.fromkeys(names, True))
 
     def notes(self) -> list[str]:
-        unused = [quoted(name) for name, is_used in self._is_used.items() if not is_used]
-        return unused_notes(self.file, self.noun, unused)
+        unused = [name for name, is_used in self._is_used.items() if not is_used]
+        return unused_notes(self.file, self.noun, list(map(quoted, unused)), unused)
 
 
-def unused_notes(file: str, noun: str, shown: Sequence[str]) -> list[str]:
+def unused_notes(
+    file: str, noun: str, shown: Sequence[str], about: Sequence[object] = ()
+) -> list[str]:
     if not shown:
         return []
     plural, verb = ("", "is") if len(shown) == 1 else ("s", "are")
     sentence = f"{file}: the {noun}{plural} {and_list(shown)} {verb} not used."
-    return [Remark(sentence, f"unused-{noun.replace(' ', '-')}", shown)]
+    return [Remark(sentence, f"unused-{noun.replace(' ', '-')}", about or shown)]
 
 
 def skipped_note(file: str, lines: Sequence[int], reason: str, noun: str = "line") -> str:

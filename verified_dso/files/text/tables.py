@@ -111,8 +111,10 @@ class Table:
                 found = chain.from_iterable(compress(count(), row.cells) for row in rows)
                 filled |= set(found) - columns
         reasons = self._skipped | ({"": list(left)} if left else {})
+        unused = sorted(filled)
+        names = ["".join(self.titles[j : j + 1]) or j + 1 for j in unused]
         return [
-            *unused_notes(self.name, "column", [self.title(j) for j in sorted(filled)]),
+            *unused_notes(self.name, "column", list(map(self.title, unused)), names),
             *(skipped_note(self.name, lines, why, self.noun) for why, lines in reasons.items()),
         ]
 
