@@ -5,7 +5,6 @@ from dataclasses import replace
 from itertools import product
 
 from verified_dso.auditing.assumptions.assessment import Assessment
-from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.auditing.assumptions.plant import hidden_modes
 from verified_dso.auditing.costs import run_work
 from verified_dso.cases.harm import Harm, gatekeepers, harm_in
@@ -14,6 +13,7 @@ from verified_dso.claims.last_digits import find_doubt
 from verified_dso.designing.design import with_gains_kept
 from verified_dso.designing.spectrum import is_stable
 from verified_dso.model.adversary import Adversary
+from verified_dso.model.errors import InputError
 from verified_dso.model.matrices import norm, take_columns
 from verified_dso.model.scenario import ASSUMABLE, TACIT, Scenario
 from verified_dso.model.seeded import draw
@@ -103,7 +103,11 @@ def _candidates(assessment: Assessment) -> Iterator[Scenario]:
     starts = [(scenario.x0, scenario.initial), (_telling_start(assessment), {})]
     for timed in _lengths(assessment, base):
         for adversary, (x0, initial) in product(_adversaries(assessment), starts):
-            yield replace(timed, adversary=adversary, x0=x0, initial=initial)
+            try:
+                yield replace(timed, adversary=adversary, x0=x0, initial=initial)
+            except InputError:
+                # Not every node may lie: one that sets an input, say.
+                continue
 
 
 def _lengths(assessment: Assessment, scenario: Scenario) -> Iterator[Scenario]:
@@ -143,7 +147,7 @@ def _adversaries(assessment: Assessment) -> Iterator[Adversary]:
             yield Adversary(scenario.adversary.nodes, strategy)
     elif gap is not None and scenario.faults:
         yield Adversary(
-            gatekeepers(lasting_links(assessment.setting.scenario.network), gap, scenario.faults)
+            gatekeepers(assessment.setting.scenario.network.lasting_links(), gap, scenario.faults)
         )
     else:
         yield scenario.adversary

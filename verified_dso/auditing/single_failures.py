@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
-from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.claims.connectivity import Requirement
 from verified_dso.designing.last_digits.doubts import Rounding
 from verified_dso.model.adversary import Adversary
@@ -101,7 +100,7 @@ def _cutting(assessment: Assessment) -> Indispensable:
     r, dead = 3 * scenario.faults + 1, scenario.deaths.keys()
     requirements = assessment.requirements_of(assessment.spreading)
     requirements += [Requirement(need.sources, r) for need in Rounding(scenario).needs()]
-    links = lasting_links(scenario.network)
+    links = scenario.network.lasting_links()
     living = frozenset(link for link in links if dead.isdisjoint(link))
     meter = Meter("trying the loss of each node and link", FOR_A_REMARK)
     found: set[Element] = set()

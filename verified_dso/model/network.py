@@ -9,8 +9,8 @@ from itertools import compress, count
 from typing import Literal
 
 from verified_dso.model.errors import InputError
-from verified_dso.model.intervals import Intervals
-from verified_dso.model.numbers import ONE, Rational
+from verified_dso.model.intervals import ConstantIntervals, Intervals, ListedIntervals
+from verified_dso.model.numbers import ONE, ZERO, Rational
 from verified_dso.model.seeded import draw
 
 Link = tuple[int, int]
@@ -19,6 +19,7 @@ Graph = frozenset[Link]
 Placement = Literal["start", "end", "random"]
 
 NO_LINKS: Graph = frozenset()
+_LONGEST_UNROLLED = 100_000
 
 
 def union(graphs: Iterable[Graph]) -> Graph:
@@ -60,6 +61,14 @@ class Network(ABC):
     def repeating(self) -> "Cycle | None":
         """Its prefix and period, if it is given as a schedule that repeats for ever."""
         return None
+
+    def unrolled(self) -> "Network":
+        """The same links as a cycle, if they repeat soon enough. Otherwise this network itself."""
+        return self
+
+    def lasting_links(self) -> Graph:
+        """The links that keep coming, as far as is known."""
+        return self.possible_links()
 
     @property
     def own_intervals(self) -> Intervals | None:
@@ -152,6 +161,9 @@ class Cycle(Network):
     def links_from(self, k: int) -> Graph:
         return union(self.prefix[k:] + self.graphs)
 
+    def lasting_links(self) -> Graph:
+        return union(self.graphs)
+
     @property
     def repeating(self) -> "Cycle":
         return self
@@ -230,6 +242,19 @@ class Paced(Network):
 
     def possible_links(self) -> Graph:
         return self._all_links
+
+    def unrolled(self) -> Network:
+        match self.intervals:
+            case ConstantIntervals(end):
+                start = 0
+            case ListedIntervals(boundaries):
+                start, end = boundaries[-2:]
+            case _:
+                return self
+        if self.placement == "random" or end > _LONGEST_UNROLLED:
+            return self
+        graphs = tuple(map(self.links, range(end)))
+        return Cycle(graphs[start:], graphs[:start])
 
     @property
     def own_intervals(self) -> Intervals:
@@ -337,6 +362,14 @@ class RandomLinks(Network):
 
     def possible_links(self) -> Graph:
         return self.candidates
+
+    def lasting_links(self) -> Graph:
+        return frozenset(filter(self.chance, self.candidates))
+
+    def unrolled(self) -> Network:
+        if {self.probability, *self.chances.values()} <= {ZERO, ONE}:
+            return Cycle(tuple(map(self.links, range(len(self.listed)))))
+        return self
 
     @property
     def is_random(self) -> bool:

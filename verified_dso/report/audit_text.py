@@ -16,6 +16,12 @@ from verified_dso.report.audit_details import Part, any_liars, audit_details, ex
 from verified_dso.report.loss_text import loss_parts
 from verified_dso.report.summary import Paragraph, Summary
 
+_PARTIAL = ("nearer-target", "assumptions")
+_ADVICE = {
+    "unstable-in-floats": 'Slower poles, or `gains = "kalman"`, give smaller gains.',
+    "steps-not-judged": "A longer trace, or `repeat = true` if it recurs, covers the rest.",
+}
+
 
 def first_line(audit: Audit) -> Summary:
     """It needs only the verdict, so it can be shown before the rest is worked out."""
@@ -158,11 +164,11 @@ def _describe_harm(harm: HarmfulScenario) -> str:
 
 
 def _repair(repair: RepairFigures, result: AuditResult) -> Iterator[Part]:
-    label = "No repair was found. The closest" if repair.achieves == "nearer-target" else "Repair"
+    label = "No repair was found. The closest" if repair.achieves in _PARTIAL else "Repair"
     after = f"the verdict is {repair.verdict}"
     if repair.achieves == "bounded-error":
         after = "the error is bounded"
-    elif repair.achieves != "convergence" or repair.verdict != "holds":
+    elif repair.achieves != "convergence":
         after += f": {repair.reason}"
     if repair.caveats:
         after += f", but {'; '.join(caveat.message for caveat in repair.caveats)}"
@@ -172,7 +178,7 @@ def _repair(repair: RepairFigures, result: AuditResult) -> Iterator[Part]:
 
 
 def _settling(repair: RepairFigures, result: AuditResult) -> Iterator[str]:
-    if repair.achieves == "nearer-target":
+    if repair.achieves in _PARTIAL:
         return
     if repair.settling is None:
         yield "No settling time is shown."
@@ -208,6 +214,8 @@ def _next_step(result: AuditResult) -> Iterator[Part]:
         )
     elif "short-trace" in result.doubts:
         yield Paragraph("A longer trace, or `repeat = true` if it recurs, may settle it.")
+    elif advice := [_ADVICE[each.kind] for each in result.caveats if each.kind in _ADVICE]:
+        yield Paragraph(" ".join(advice))
     elif result.verdict == "holds":
         yield Paragraph("Next, `verified-dso check` tests your own implementation.", "quiet")
     elif result.quick and not result.caveats:

@@ -196,3 +196,31 @@ def test_an_order_that_loses_the_guarantee_is_not_offered(monkeypatch):
     assert verified_dso.audit(chain).to_json()["skipped"] == {
         "sensor order": "0 of 5 other orders could be tried"
     }
+
+
+def test_under_noise_a_repair_for_liars_still_makes_the_network_robust():
+    noisy = scenario([[2]], ONE, CHAIN, adversary={"nodes": [2]}, noise={1: {"bound": 1}})
+    result = verified_dso.audit(noisy)
+    assert result.repair.achieves == "bounded-error"
+    assert verified_dso.audit(result.repaired, quick=True).failures == ["no-disturbance"]
+
+
+def test_liars_that_are_spread_out_need_only_the_local_premise():
+    links = [[source, 6] for source in (1, 3, 4, 5)] + [[source, 7] for source in (2, 3, 4, 5)]
+    sensors = {node: [[1]] for node in range(1, 6)}
+    keys = {"algorithm": "resilient", "observer": {"faults": 1}, "adversary": {"nodes": [1, 2]}}
+    result = verified_dso.audit(scenario([[2]], sensors, [links], nodes=7, **keys))
+    assert [change.liars for change in result.repair.changes] == ["local"]
+    assert (result.failures, result.repair.verdict) == (["total-faults"], "holds")
+    crowded = replace(result.repaired, network=result.repaired.network.with_links({(1, 5)})[0])
+    witness = verified_dso.audit(crowded, quick=True).witness
+    assert (witness.fails, witness.node, witness.liars) == ("total-faults", "6", ["1", "2"])
+
+
+@pytest.mark.parametrize("gains", ["deadbeat", {"pole": "1/2"}, {"pole": "99/100"}])
+def test_a_repair_has_settled_by_the_step_that_it_gives(gains):
+    result = verified_dso.audit(scenario([[1]], ONE, CUT, observer={"gains": gains}))
+    k = result.repair.settling
+    played = verified_dso.run(replace(result.repaired, steps=k))
+    errors = [max(played.error(step, node) for node in "123") for step in (k // 2, k)]
+    assert errors[0] > 1e-6 >= errors[1]

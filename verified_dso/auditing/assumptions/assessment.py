@@ -5,8 +5,8 @@ from functools import cached_property
 
 from verified_dso.auditing.ages.contraction import Swell, bound_swell
 from verified_dso.auditing.ages.schedule import Schedule
-from verified_dso.auditing.assumptions.deaths import without_deaths
-from verified_dso.auditing.assumptions.network import as_cycle, horizon_of, lasting_links
+from verified_dso.auditing.assumptions.deaths import follows_each_death, without_deaths
+from verified_dso.auditing.assumptions.network import horizon_of
 from verified_dso.auditing.assumptions.reasons import reason_for
 from verified_dso.auditing.loss.stability import LossyDesign
 from verified_dso.claims.catalogue import CLAIMS, Claim
@@ -20,7 +20,7 @@ from verified_dso.claims.connectivity import (
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.last_digits import find_doubt
-from verified_dso.claims.premises import Decision, Premise, Premises
+from verified_dso.claims.premises import Decision, Premise, Premises, decide_pacing
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for
 from verified_dso.designing.last_digits.doubts import Doubt
@@ -60,7 +60,19 @@ class _AnyLiars(Premises):
             return self._as_given[premise]
         if premise in _ABOUT_GAINS and self._no_gains is not None:
             return Decision(False, f"there are no gains: {self._no_gains}")
+        given = self._as_given.setting.scenario
+        if premise in ("rooted", "robust") and not follows_each_death(given):
+            pacing = self.setting.pacing if premise == "robust" else self.setting.rooted_pacing
+            return decide_pacing(self.setting.scenario, _after_deaths(pacing, given))
         return super().__getitem__(premise)
+
+
+def _after_deaths(pacing: Pacing, scenario: Scenario) -> Pacing:
+    """A gap that was found without the dying is real only once they are dead."""
+    if (gap := pacing.gap) is None or (last := max(scenario.deaths.values())) <= gap.start:
+        return pacing
+    end = None if gap.end is None or gap.end <= last else gap.end
+    return replace(pacing, gap=replace(gap, start=last, end=end))
 
 
 class Assessment:
@@ -82,8 +94,8 @@ class Assessment:
         self._as_given = Premises(replace(self.setting, scenario=scenario))
         self.premises: Premises = _AnyLiars(self.setting, self._as_given, self.no_gains)
         self.spreading: Premise = scenario.scheme.spreading
-        self.links = as_cycle(scenario.network)
-        self._judged_links = as_cycle(plain.network) if scenario.deaths else self.links
+        self.links = scenario.network.unrolled()
+        self._judged_links = plain.network.unrolled() if scenario.deaths else self.links
         self.limits: dict[str, str] = {}
         """What was cut short by a limit, and why."""
 
@@ -92,12 +104,14 @@ class Assessment:
         if self.premises[premise].holds:
             return "holds"
         pacing = self.pacing_of(premise)
-        if pacing is not None and pacing.gap is not None and self.scenario.window is None:
+        # A stated window may fail only because the dying were left out too early.
+        is_sure = self.scenario.window is not None and follows_each_death(self.scenario)
+        if pacing is not None and pacing.gap is not None and not is_sure:
             network, nodes = self._judged_links, len(self.scenario.nodes)
             # A trace is judged as it is. Any other network that is not known for ever goes on.
             if not network.is_known_for_ever and network.recorded_steps is None:
                 coverage = Coverage(network, nodes, self.requirements_of(premise))
-                if coverage.gap_in(lasting_links(network), 0, None) is None:
+                if coverage.gap_in(network.lasting_links(), 0, None) is None:
                     return "unknown"
         return "violated"
 

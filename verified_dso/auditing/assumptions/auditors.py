@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import ClassVar
 
-from verified_dso.auditing.assumptions.network import as_cycle, max_faults
+from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.setting import Setting
@@ -54,7 +54,7 @@ class ConsensusAuditor(Auditor):
 
     def baseline(self, setting: Setting) -> Finding:
         claim = CLAIMS["consensus-convergence"]
-        scenario = replace(setting.scenario, network=as_cycle(setting.scenario.network))
+        scenario = replace(setting.scenario, network=setting.scenario.network.unrolled())
         if scenario.actual or scenario.control or scenario.measures or scenario.deaths:
             return Finding(0, "its period map leaves out what the paper assumes in silence")
         try:

@@ -7,7 +7,6 @@ may as well hear every source. The assumptions and the guarantees then concern o
 from dataclasses import replace
 from functools import cache
 
-from verified_dso.auditing.assumptions.network import as_cycle
 from verified_dso.designing.design import Design
 from verified_dso.model.network import Cycle, Graph, Network, Recorded
 from verified_dso.model.scenario import Scenario
@@ -27,8 +26,8 @@ def without_deaths(scenario: Scenario, design: Design) -> Scenario:
     """The scenario must have no liars."""
     if not scenario.deaths:
         return scenario
-    if as_cycle(scenario.network).repeating and scenario.network.own_intervals is None:
-        scenario = replace(scenario, network=as_cycle(scenario.network))
+    if scenario.network.own_intervals is None:
+        scenario = replace(scenario, network=scenario.network.unrolled())
     return replace(scenario, network=_network(scenario, design), deaths={})
 
 

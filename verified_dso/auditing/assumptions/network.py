@@ -10,16 +10,6 @@ from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import split_rule
 from verified_dso.designing.last_digits.doubts import Rounding
 from verified_dso.designing.modes import Mode, indexed_blocks
-from verified_dso.model.intervals import ConstantIntervals, ListedIntervals
-from verified_dso.model.network import (
-    Cycle,
-    Graph,
-    Network,
-    Paced,
-    RandomLinks,
-    union,
-)
-from verified_dso.model.numbers import ONE, ZERO
 from verified_dso.model.scenario import Scenario
 
 _USUAL_HORIZON = 1000
@@ -36,36 +26,6 @@ def horizon_of(scenario: Scenario) -> int:
     links = max(len(network.possible_links()), 1)
     asked = min(scenario.steps, _LONGEST_HORIZON, _MOST_DRAWS // links)
     return max(asked, min(_USUAL_HORIZON, _USUAL_DRAWS // links), 1)
-
-
-def as_cycle(network: Network) -> Network:
-    """The same links as a cycle where they repeat soon enough; otherwise the network itself."""
-    if isinstance(network, RandomLinks):
-        is_certain = {network.probability, *network.chances.values()} <= {ZERO, ONE}
-        return (
-            Cycle(tuple(map(network.links, range(len(network.listed))))) if is_certain else network
-        )
-    if not isinstance(network, Paced) or network.placement == "random":
-        return network
-    match network.intervals:
-        case ConstantIntervals(end):
-            start = 0
-        case ListedIntervals(boundaries):
-            start, end = boundaries[-2:]
-        case _:
-            return network
-    if end > _LONGEST_HORIZON:
-        return network
-    graphs = tuple(map(network.links, range(end)))
-    return Cycle(graphs[start:], graphs[:start])
-
-
-def lasting_links(network: Network) -> Graph:
-    """All of its links but those that come only in a cycle's prefix, or have no chance."""
-    if isinstance(network, RandomLinks):
-        return frozenset(filter(network.chance, network.candidates))
-    cycle = network.repeating
-    return network.possible_links() if cycle is None else union(cycle.graphs)
 
 
 def max_faults(setting: Setting, modes: Sequence[Mode]) -> int | None:

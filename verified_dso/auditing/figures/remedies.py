@@ -7,14 +7,14 @@ from verified_dso.auditing.audit import Audit
 from verified_dso.auditing.caveats import caveats_of, in_doubles
 from verified_dso.auditing.figures.rounding import rounded_up
 from verified_dso.auditing.repairs.changes import Change
-from verified_dso.auditing.repairs.mending import Repair
+from verified_dso.auditing.repairs.mending import Repair, stays_bounded
 from verified_dso.auditing.repairs.usable import settling_time
 from verified_dso.auditing.single_failures import Element
 from verified_dso.model.records import Figure, Record, as_json
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat, Verdict
 
-Achievement = Literal["target", "nearer-target", "bounded-error", "convergence"]
+Achievement = Literal["target", "nearer-target", "convergence", "bounded-error", "assumptions"]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -91,9 +91,12 @@ def repair_figures(audit: Audit, path: str | None) -> RepairFigures | None:
 
 def _achievement(repair: Repair) -> Achievement:
     after = repair.after
+    if after.verdict == "holds":
+        return "target" if after.limits else "convergence"
     if after.limits:
-        return "target" if after.target_verdict == "holds" else "nearer-target"
-    return "bounded-error" if after.assessment.setting.disturbed else "convergence"
+        return "nearer-target"
+    is_bounded = after.assessment.setting.disturbed and stays_bounded(after.assessment)
+    return "bounded-error" if is_bounded else "assumptions"
 
 
 class SensorOrder(Record):

@@ -5,7 +5,6 @@ from dataclasses import dataclass, replace
 
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
-from verified_dso.auditing.assumptions.network import lasting_links
 from verified_dso.auditing.caveats import unused_sensors
 from verified_dso.auditing.costs import design_work
 from verified_dso.auditing.repairs.additions import (
@@ -83,6 +82,9 @@ def _spare_sensors(assessment: Assessment) -> Proposal | None:
     scenario = assessment.scenario
     if "rooted" not in assessment.failures or not unused_sensors(assessment):
         return None
+    if assessment.tacit:
+        # The audit has no bound for Algorithm 2 then.
+        return None
     proposal = _algorithm_2(scenario, 0, ", under which the spare sensors serve too")
     try:
         after = applied(assessment, proposal)
@@ -157,7 +159,9 @@ def _measuring(scenario: Scenario, added: dict[int, list[int]]) -> Proposal:
 
 def _states_for_a_starved_mode(assessment: Assessment) -> dict[int, list[int]]:
     scenario, nodes = assessment.scenario, len(assessment.scenario.nodes)
-    dead = frozenset(scenario.deaths)
+    # With too few nodes left to make a list, every node must be a source, until it dies.
+    can_spare = nodes - len(scenario.deaths) > 3 * scenario.faults
+    dead = frozenset(scenario.deaths if can_spare else ())
     wanted = sources_needed(nodes - len(dead), scenario.faults)
     substates = assessment.design.coordinates.substates
     short = [each.mode for each in substates if each.mode and len({*each.sources} - dead) < wanted]
@@ -197,7 +201,7 @@ def _roots_first(assessment: Assessment) -> Proposal | None:
     scenario = assessment.scenario
     if "rooted" not in assessment.failures or has_own_design(scenario):
         return None
-    nodes, links = len(scenario.nodes), lasting_links(assessment.setting.scenario.network)
+    nodes, links = len(scenario.nodes), assessment.setting.scenario.network.lasting_links()
     measuring = [node for node in measuring_nodes(scenario) if node not in scenario.deaths]
     links |= {(node, dead) for node in measuring for dead in scenario.deaths}
     roots = [
@@ -224,7 +228,7 @@ def _more_links(assessment: Assessment) -> Proposal | None:
     living = [replace(need, sources=need.sources - scenario.deaths.keys()) for need in requirements]
     if any(len(need.sources) < need.r for need in living):
         return None
-    present = lasting_links(assessment.setting.scenario.network)
+    present = assessment.setting.scenario.network.lasting_links()
     links = missing_links(present, len(names), living)
     if not links:
         return None
@@ -258,30 +262,39 @@ _MENDS: tuple[Callable[[Assessment], Proposal | None], ...] = (
 )
 
 
+def stays_bounded(assessment: Assessment) -> bool:
+    """Signals with a `std` have no bound, but the same premises bound their RMS error."""
+    premises = CLAIMS["bounded-error"].premises_for(assessment.scenario.algorithm)
+    needed = (name for name in premises if name != "bounded-signals")
+    return assessment.baseline is None and all(assessment.premises[name].holds for name in needed)
+
+
 def _is_mended(assessment: Assessment) -> bool:
     """No change to the observer removes a disturbance; a bounded error is the most to be had."""
     if assessment.doubt is not None:
         return False
     if assessment.tacit and assessment.baseline is None:
         # No claim applies, and what is left to decide is the growth of the errors.
-        return not set(assessment.failures) - {"no-disturbance"}
-    if assessment.setting.disturbed and assessment.baseline is None:
-        # Signals with a `std` have no bound, but the same premises bound their RMS error.
-        needed = (name for name in CLAIMS["bounded-error"].premises if name != "bounded-signals")
-        return all(assessment.premises[name].holds for name in needed)
+        return not _has_failures(assessment)
+    if assessment.setting.disturbed:
+        return stays_bounded(assessment)
     return assessment.claim is not None
 
 
+def _has_failures(assessment: Assessment) -> bool:
+    return bool(set(assessment.failures) - {"no-disturbance"}) or assessment.doubt is not None
+
+
 def mend(assessment: Assessment) -> tuple[list[Change], Assessment] | None:
-    """The changes after which errors converge, or stay bounded. None if none were found."""
+    """Changes after which no assumption about the design fails. None if none were found."""
     changes: list[Change] = []
     meter = Meter("designing the observer again", FOR_AN_EXTRA)
-    while not _is_mended(assessment):
+    while not _is_mended(assessment) and len(changes) < _MOST_CHANGES:
         proposal = next(filter(None, (find(assessment) for find in _MENDS)), None)
-        if proposal is None or len(changes) == _MOST_CHANGES:
-            return None
+        if proposal is None:
+            break
         if not proposal.keeps_design:
             meter.spend(design_work(assessment.scenario, assessment.design))
         changes.append(as_reported(proposal, assessment.scenario))
         assessment = applied(assessment, proposal)
-    return changes, assessment
+    return None if _has_failures(assessment) else (changes, assessment)
