@@ -1,5 +1,6 @@
 import math
 import sys
+import time
 
 import pytest
 
@@ -9,8 +10,9 @@ from verified_dso.model.worker import Worker
 ECHO = "import sys\nfor line in sys.stdin: print(line.upper(), end='', flush=True)"
 
 
-@pytest.fixture(autouse=True, params=[True, False], ids=["polling", "as on Windows"])
-def pipes(request, monkeypatch):
+@pytest.fixture(autouse=True, params=dict.fromkeys([worker._CAN_POLL_PIPES, False]), ids=str)
+def can_poll(request, monkeypatch):
+    """Without polling it is as on Windows."""
     monkeypatch.setattr(worker, "_CAN_POLL_PIPES", request.param)
 
 
@@ -20,8 +22,8 @@ def running(program, **options):
 
 def test_lines_longer_than_a_pipe_go_both_ways():
     with running(ECHO) as echo:
-        assert echo.ask(b"a" * 500_000, math.inf) == b"A" * 500_000
-        assert echo.ask(b"b", 60) == b"B"
+        assert echo.ask(b"a" * 500_000, math.inf).strip() == b"A" * 500_000
+        assert echo.ask(b"b", 60).strip() == b"B"
         echo.hang_up()
         assert echo.exit_code(60) == 0
 
@@ -43,3 +45,25 @@ def test_a_worker_may_answer_only_once_its_input_ends():
         assert (counter.finish(b"a" * 500_000, 60), int(counter.output)) == (0, 500_000)
     with running("import time; time.sleep(600)") as sleeper:
         assert sleeper.finish(b"", 0.2) is None
+
+
+def test_a_wait_that_runs_out_leaves_the_worker_alive():
+    with running(ECHO) as echo:
+        assert not echo.wait_for(bool, 0.05)
+        assert echo.ask(b"a", 60).strip() == b"A"
+
+
+def test_its_group_ends_with_it():
+    """The grandchild holds the pipe open for as long as it lives."""
+    sleeper = "import time; print(flush=True); time.sleep(600)"
+    program = (
+        f"import subprocess, sys; input(); subprocess.run([sys.executable, '-c', {sleeper!r}])"
+    )
+    with running(program, own_group=True) as parent:
+        assert parent.ask(b"", 60) is not None
+        end_group, parent._end_group = parent._end_group, None
+        end_group()
+        deadline = time.monotonic() + 60
+        while not parent._pipes.is_at_end and time.monotonic() < deadline:
+            parent._pipes.exchange(1)
+        assert parent._pipes.is_at_end

@@ -1,7 +1,6 @@
 """`verified-dso init`."""
 
 import json
-import shlex
 import shutil
 import textwrap
 from pathlib import Path
@@ -11,6 +10,7 @@ import typer
 
 import verified_dso
 from verified_dso.cli.options import Json
+from verified_dso.model.shell import command_line
 from verified_dso.model.wording import printable
 
 
@@ -40,4 +40,4 @@ def init(
         for item in map(printable, items):
             print(textwrap.fill(item, width, initial_indent="- ", subsequent_indent="  "))
     first = "answer each TODO, then run" if result.todo else "look at each CHECK, then run"
-    print(printable(f"\nNext: {first} `verified-dso audit {shlex.quote(str(out))}`.", keep="\n"))
+    print(printable(f"\nNext: {first} `verified-dso audit {command_line(out)}`.", keep="\n"))

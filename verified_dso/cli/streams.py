@@ -1,5 +1,6 @@
 """Standard output and error, made unable to turn a command's exit code into another verdict."""
 
+import errno
 import io
 import sys
 from contextlib import suppress
@@ -19,11 +20,15 @@ class _Pipe(io.FileIO):
     def write(self, data: Any, /) -> int:
         try:
             return len(data) if self.failure else super().write(data)
-        except BrokenPipeError:
-            return len(data)
         except OSError as error:
-            self.failure = error
+            self.failure = None if _has_no_reader(error) else error
             return len(data)
+
+
+def _has_no_reader(error: OSError) -> bool:
+    """Windows calls a write to a pipe that is being closed an invalid argument."""
+    is_closing = sys.platform == "win32" and error.errno == errno.EINVAL
+    return is_closing or isinstance(error, BrokenPipeError)
 
 
 class _Screen(_Pipe):

@@ -1,6 +1,5 @@
 """What `search` says."""
 
-import shlex
 from collections.abc import Iterator
 
 from verified_dso.cases.sizes import sizes_in_words
@@ -8,6 +7,7 @@ from verified_dso.checking.subjects.process import command_words
 from verified_dso.files.user_code import Loaded, name_of
 from verified_dso.model.numbers import readable
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.shell import command_line
 from verified_dso.model.wording import counted
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.searching.peak import Peak
@@ -130,7 +130,7 @@ def _replay_command(target: SearchTarget, path: str) -> str:
         words += ["--precision", target.precision] * (target.precision != "float64")
         given = target.implementation
         words += ["--class", named] if callable(given) else ["--", *command_words(given)]
-    return shlex.join(["verified-dso", *words])
+    return command_line("verified-dso", *words)
 
 
 def _nothing_found(result: SearchResult) -> Iterator[str]:
