@@ -1,7 +1,10 @@
 """Runs that are hard to draw."""
 
+from dataclasses import replace
+
 import verified_dso
 from tests.builders import shipped
+from verified_dso.claims.shown_run import run_to_show
 
 ODD_NAMES = [
     "</script><img src=x onerror=document.title=1>",
@@ -15,6 +18,11 @@ ODD_NAMES = [
 
 def example(name, **changes):
     return verified_dso.run(shipped(name, **changes))
+
+
+def shown(result, **changes):
+    """Its run, with another witness or with an implementation's replies."""
+    return replace(run_to_show(result), **changes)
 
 
 def odd_names():

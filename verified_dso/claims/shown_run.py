@@ -4,17 +4,33 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import singledispatch
+from typing import Literal
 
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.setting import Setting
 from verified_dso.model.numbers import from_float
+from verified_dso.model.target import Target
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import printable
 from verified_dso.simulation.trace import Trace
 
 Replies = Mapping[tuple[int, int], tuple[Sequence[object], Sequence[float]]]
 """What a float implementation held, by (k, node): its ages, and its estimate of z."""
+
+
+@dataclass(frozen=True)
+class Departure:
+    """What the rule allowed an implementation at the witness, from its own state and inbox."""
+
+    ages: Sequence[object]
+    """Where its age is wrong."""
+    coordinate: int | None
+    seen: float | None
+    values: Sequence[tuple[float, float]]
+    """Where an entry is wrong: each allowed value, with its rounding bound."""
+    parted_at: int | None
+    """The first k at which it made an allowed choice other than the exact run's."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +41,13 @@ class ShownRun:
     replies: Replies = field(default_factory=dict)
     deadlines: Mapping[str, int | None] | None = None
     """Where a table gives the bounds for the whole design, only its deadlines are drawn."""
+    departure: Departure | None = None
+    target: Target | None = None
+    """That of the user's scenario, where the run is of one that the command made."""
+    opens_at_worst: bool = False
+    """Whether the largest error stands in for a witness: at `worst_node`, if that is given."""
+    worst_node: int | None = None
+    mark: Literal["witness", "worst"] = "witness"
 
     def name(self, node: int) -> str:
         return printable(self.trace.scenario.nodes[node])

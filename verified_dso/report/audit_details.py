@@ -56,14 +56,16 @@ def any_liars(scenario: Scenario) -> str:
 
 def _assumptions(result: AuditResult, scenario: Scenario) -> Table:
     unused = {"rooted", "robust"} - {scenario.scheme.spreading}
-    rows = []
+    rows: list[tuple[str, str, str]] = []
+    excused = []
     for name, outcome in result.assumptions.items():
         detail = outcome.reason
         if outcome.verdict == "violated" and name not in result.failures:
             detail += "; followed as it is" if name in TACIT else "; not needed here"
+            excused += [len(rows)] * (name not in unused)
         if name not in unused:
             rows.append((name + _LABELS.get(name, ""), outcome.verdict, detail))
-    return Table(("assumption", "verdict", "why"), rows, status_column=1)
+    return Table(("assumption", "verdict", "why"), rows, status_column=1, excused=excused)
 
 
 def _citations(proofs: Citations) -> Iterator[Part]:

@@ -37,6 +37,9 @@ def summarise_run(result: RunResult, *, trace: bool = False) -> Summary:
     notes = result.notes if run.doubt is None else result.notes[:-1]
     parts += [Paragraph(note, "warning") for note in notes]
     parts += [Paragraph(line) for line in _advice(run)]
+    if run.verdict == "violated":
+        stepping = "To step through the run, add --report run.html."
+        parts.append(Paragraph(stepping, is_for_terminal=True))
     rows = [_claim_row(run, outcome) for outcome in run.outcomes]
     claims = Table(("claim", "from", "on this run", "detail"), rows, status_column=2)
     if trace:
@@ -58,7 +61,7 @@ def _explanation(run: CheckedRun, failure: Outcome) -> list[Paragraph | Table]:
 
 def _advice(run: CheckedRun) -> list[str]:
     if run.verdict == "violated":
-        return ["To step through the run, add --report run.html."]
+        return []
     if run.verdict == "holds":
         held = ", ".join(each.claim.name for each in run.outcomes if each.status == "holds")
         return [f"Checked: {held}.", "For what holds in every run, use `verified-dso audit`."]

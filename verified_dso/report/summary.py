@@ -3,7 +3,7 @@
 Every string here is plain text. Whatever shows it must escape it.
 """
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -14,6 +14,8 @@ from verified_dso.model.verdict import Caveat, Verdict
 class Paragraph:
     text: str
     tone: Literal["plain", "warning", "quiet"] = "plain"
+    is_for_terminal: bool = False
+    """Advice on flags, which a page or a notebook leaves out."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +25,8 @@ class Table:
     title: str = ""
     status_column: int | None = None
     """The column that holds verdicts, to colour."""
+    excused: Collection[int] = ()
+    """The rows whose verdict does not bear on the answer, and so gets no colour."""
 
 
 @dataclass(frozen=True)

@@ -76,10 +76,11 @@ def _show_table(console: Console, table: Table) -> None:
     )
     for heading in table.header:
         grid.add_column(Text(printable(heading)), overflow="fold")
-    for row in table.rows:
+    for number, row in enumerate(table.rows):
         cells = [Text(printable(cell)) for cell in row]
         if table.status_column is not None:
-            cells[table.status_column].stylize(_STATUS_STYLES.get(row[table.status_column], "dim"))
+            status = "" if number in table.excused else row[table.status_column]
+            cells[table.status_column].stylize(_STATUS_STYLES.get(status, "dim"))
         grid.add_row(*cells)
     for line in console.render_lines(grid, pad=False):
         text = Text.assemble(*((segment.text, segment.style or "") for segment in line))

@@ -1,14 +1,19 @@
 """A result, written to a file of some kind. Each writer loads only when it is asked for."""
 
 import os
+from typing import TYPE_CHECKING
 
 from verified_dso.claims.shown_run import ShownRun, run_to_show
 from verified_dso.files.output import write_whole
 from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.report.charts.building import charts_of
+from verified_dso.report.charts.targets import opened_at_its_worst
 from verified_dso.report.destinations import Kind, require_firmware_folder, require_writable
 from verified_dso.report.summary import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 class NothingToShowError(InputError):
@@ -29,6 +34,15 @@ def write_plot(path: FilePath, result: object) -> None:
     from verified_dso.report.charts.image_file import draw
 
     write_whole(path, draw(charts, os.fspath(path).lower().rpartition(".")[2]))
+
+
+def figure_for(result: object) -> "Figure":
+    charts = charts_of(result, _shown(result))
+    if not charts:
+        raise NothingToShowError("this answer has no run to draw", kind="nothing-to-show")
+    from verified_dso.report.charts.image_file import figure_of
+
+    return figure_of(charts)
 
 
 def write_export(path: FilePath, kind: Kind, result: object, *, rounded: bool) -> None:
@@ -78,8 +92,13 @@ def write_firmware(folder: FilePath, result: object) -> None:
         write_whole(os.path.join(folder, name), content)
 
 
+def _shown(result: object) -> ShownRun | None:
+    run = run_to_show(result)
+    return run and opened_at_its_worst(run)
+
+
 def _run_for(path: FilePath, result: object) -> ShownRun | None:
     """The result's run, once it is clear that `path` is none of the files behind it."""
-    run = run_to_show(result)
+    run = _shown(result)
     require_writable(path, () if run is None else run.trace.scenario.files)
     return run

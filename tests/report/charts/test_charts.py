@@ -1,6 +1,5 @@
 import math
 import re
-from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -8,7 +7,7 @@ from hypothesis import strategies as st
 
 import verified_dso
 from tests.builders import number
-from tests.report.runs import chain, example
+from tests.report.runs import chain, example, shown
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.numbers import log10
@@ -30,7 +29,7 @@ def values(series):
 def test_the_papers_example_shows_its_errors_deadlines_and_ages():
     errors, ages = charts(example("paper", steps=6))
     assert values(errors.series[1]) == pytest.approx([0, math.log10(2), math.log10(4), *[ZERO] * 4])
-    assert {rule.label: rule.k for rule in errors.rules} == {
+    assert {mark.label: mark.k for mark in errors.landmarks} == {
         "our deadline k = 3": 3,
         "paper's deadline k = 5": 5,
     }
@@ -48,7 +47,7 @@ def test_logarithms_come_from_the_exact_number(text, expected):
 
 @pytest.mark.parametrize("name", ["satellite-attack", "jordan-attack", "ammonia-reactor"])
 def test_drawn_errors_are_the_runs_errors(name):
-    trace = example(name, steps=12)._trace
+    trace = shown(example(name, steps=12)).trace
     for k in range(trace.steps + 1):
         expected = {node: log10(trace.error(k, node)) for node in trace.regular}
         assert Errors(trace).logs(k) == pytest.approx(expected, abs=1e-9)
@@ -83,7 +82,7 @@ def test_the_drawn_envelope_is_the_guaranteed_one(name):
 def test_no_bound_is_drawn_where_its_claim_does_not_apply():
     for chart in charts(example("three-f-sources", assume=frozenset())):
         assert not chart.bounds
-        assert not chart.rules
+        assert not chart.landmarks
         assert "4 neighbours" in chart.notes[0]
 
 
@@ -92,12 +91,11 @@ def test_a_bound_on_a_false_assumption_says_so():
     labels = [bound.label for bound in (*errors.bounds, *ages.bounds)]
     assert len(labels) == 3
     assert all(label.endswith("if total-faults held") for label in labels)
-    assert errors.rules[-1].label == "witness k = 2"
+    assert errors.landmarks[-1].label == "witness k = 2"
 
 
 def test_a_large_network_is_summarised_but_keeps_its_witness():
-    trace = chain(30, 40)._trace
-    _, ages = charts(SimpleNamespace(_trace=trace, _witness=Witness("", 5, 19)))
+    _, ages = charts_of(None, shown(chain(30, 40), witness=Witness("", 5, 19)))
     last = {series.label: values(series)[-1] for series in ages.series}
     assert last == {"largest of 30 nodes": 29, "median": 15, "smallest": 0, "node 20": 19}
 
@@ -113,7 +111,7 @@ def test_thinning_keeps_every_spike(spikes):
 
 def test_an_implementation_is_drawn_beside_the_exact_run():
     replies = {(0, 1): ([None], [0.0]), (1, 1): ([1], [100.0]), (2, 1): (["x"], [math.nan])}
-    gap, errors, ages = charts(SimpleNamespace(_trace=chain(2, 3)._trace, _replies=replies))
+    gap, errors, ages = charts_of(None, shown(chain(2, 3), replies=replies))
     assert values(gap.series[0]) == pytest.approx([ZERO, 2, math.inf])
     assert values(errors.series[-1]) == pytest.approx([0, math.log10(98), math.inf])
     assert values(ages.series[-1]) == [OMEGA, 1, OMEGA]
@@ -133,6 +131,6 @@ def test_an_audit_draws_the_very_deadlines_of_its_table():
         verified_dso.make_scenario(plant={"A": 2}, sensors={1: 1}, network=network)
     )
     table, chart = result.to_json()["guarantees"]["deadline"], charts(result)[0]
-    drawn = " ".join([*(rule.label for rule in chart.rules), *chart.notes])
+    drawn = " ".join([*(mark.label for mark in chart.landmarks), *chart.notes])
     assert re.findall(r"k = (\d+)", drawn) == [str(table[k]) for k in ("schedule", "ours", "paper")]
     assert table["paper"] > 20

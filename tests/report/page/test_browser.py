@@ -58,7 +58,7 @@ def show(browser, tmp_path, troubles):
         if source is not None:
             verified_dso.save_report(source, path)
         page = browser.new_page(**options)
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(40_000)
         page.on("console", lambda message: troubles.append(message.text))
         page.on("pageerror", troubles.append)
         page.on("request", lambda sent: sent.url == path.as_uri() or troubles.append(sent.url))

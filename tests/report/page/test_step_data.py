@@ -1,11 +1,10 @@
 from dataclasses import replace
-from types import SimpleNamespace
 
 import pytest
 
 import verified_dso
 from tests.builders import shipped, vector
-from tests.report.runs import chain, example
+from tests.report.runs import chain, example, shown
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.adversary import Adversary
@@ -23,7 +22,7 @@ def states(told, k, block=0):
 @pytest.mark.parametrize("name", ["satellite", "ammonia-reactor", "random-links"])
 def test_the_adopted_message_is_the_last_hop_of_the_adoption_path(name):
     result = example(name, steps=14)
-    told, names, hops = step_data(result), result._trace.scenario.nodes, 0
+    told, names, hops = step_data(result), shown(result).trace.scenario.nodes, 0
     for k in range(1, 15):
         for j in range(len(result.substates)):
             for node, state in states(told, k, j).items():
@@ -35,13 +34,14 @@ def test_the_adopted_message_is_the_last_hop_of_the_adoption_path(name):
 
 
 def test_a_miss_too_small_to_print_is_still_outside_the_hull():
-    trace = example("lying-source")._trace
+    run = shown(example("lying-source"))
+    trace = run.trace
     k, node = trace.steps, trace.regular[-1]
-    assert states(step_data(SimpleNamespace(_trace=trace)), k)[node]["inside"]
+    assert states(step_data_of(run), k)[node]["inside"]
     (belief,) = trace.states[k][node].beliefs
     nudged = replace(belief, estimate=belief.estimate + vector("1e-5000"))
     trace.states[k][node] = replace(trace.states[k][node], beliefs=(nudged,))
-    block = step_data(SimpleNamespace(_trace=trace))["frames"][k]["blocks"][0]
+    block = step_data_of(run)["frames"][k]["blocks"][0]
     state = block["nodes"][node]
     estimate, top = block["values"][state["value"]], block["values"][state["hull"][1]]
     assert (state["inside"], estimate["exact"], estimate["off"]) == (False, False, ["1e-5000"])
@@ -67,8 +67,7 @@ def test_what_a_liar_did_is_named(strategy, deceit):
 
 
 def test_a_large_run_is_cut_down_around_its_witness():
-    trace = chain(60, 700, a=1)._trace
-    told = step_data(SimpleNamespace(_trace=trace, _witness=Witness("wrong", 650, 50, 0)))
+    told = step_data_of(shown(chain(60, 700, a=1), witness=Witness("wrong", 650, 50, 0)))
     assert told["opening"] == {"k": 650, "node": 50, "block": 0}
     assert {0, 48, 49, 50} <= set(told["nodes"])
     assert 0 < told["first"] < 640
@@ -78,14 +77,12 @@ def test_a_large_run_is_cut_down_around_its_witness():
 
 def test_the_coordinate_at_fault_is_never_cut():
     result = example("ammonia-reactor", steps=1)
-    span = result._trace.design.coordinates.spans[0]
+    span = shown(result).trace.design.coordinates.spans[0]
     assert len(span) > 6
-    estimate = [0.0] * result._trace.scenario.n
+    estimate = [0.0] * shown(result).trace.scenario.n
     estimate[span[-1]] = float("nan")
-    found = SimpleNamespace(
-        _trace=result._trace, _witness=Witness("", 1, 1, 0), _replies={(1, 1): ([1], estimate)}
-    )
-    assert states(step_data(found), 1)[1]["reply"]["text"][-1] == "nan"
+    found = shown(result, witness=Witness("", 1, 1, 0), replies={(1, 1): ([1], estimate)})
+    assert states(step_data_of(found), 1)[1]["reply"]["text"][-1] == "nan"
 
 
 @pytest.mark.parametrize(

@@ -3,15 +3,18 @@
 import math
 from collections.abc import Iterable, Iterator
 
-from verified_dso.auditing.accuracy.targets import Accuracy, as_decimal
+from verified_dso.auditing.accuracy.error_bounds import ErrorBounds
+from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.loss.curve import error_against_loss
+from verified_dso.auditing.worst_node import worst_node
 from verified_dso.model.numbers import log10
 from verified_dso.model.wording import printable
-from verified_dso.report.charts.chart import Chart, Point, Rule, Series, shortened
+from verified_dso.report.charts.chart import Chart, Landmark, Point, Series
+from verified_dso.report.charts.names import BRIEF, short_names
+from verified_dso.report.charts.targets import target_line
 from verified_dso.report.charts.thinning import thinned
 
 _TITLES = {"worst": "Worst error by node", "rms": "RMS error by node"}
-_LONGEST_TICK = 9
 
 
 def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
@@ -22,10 +25,8 @@ def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
         upper = [(node, math.inf if e.upper is None else log10(e.upper)) for node, e in ends]
         lower = [(node, log10(e.lower)) for node, e in ends if e.lower]
         series = [Series("at most", "4", thinned(upper)), Series("at least", "2", thinned(lower))]
-        target = []
-        if (limit := accuracy.limits.get(measure)) is not None:
-            level = [(0, log10(limit)), (last, log10(limit))]
-            target = [Series(f"target {as_decimal(limit)}", "bound", level)]
+        limit = accuracy.limits.get(measure)
+        target = [] if limit is None else [target_line("target", limit, last)]
         if ends:
             yield Chart(
                 title=_TITLES[measure],
@@ -34,11 +35,20 @@ def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
                 logarithmic=True,
                 series=[each for each in series if each.points],
                 bounds=target,
+                landmarks=_worst(found, names),
                 ceiling_label="no bound",
                 across="node",
-                categories=[shortened(printable(name), _LONGEST_TICK) for name in names],
+                categories=short_names(names, BRIEF),
+                full_names=list(map(printable, names)),
                 notes=["From an exact start. Both ends are certified."],
             )
+
+
+def _worst(found: ErrorBounds, names: tuple[str, ...]) -> list[Landmark]:
+    node = worst_node(found)
+    return (
+        [] if node is None else [Landmark(f"worst: node {short_names(names)[node]}", "worst", node)]
+    )
 
 
 def loss_chart(accuracy: Accuracy) -> Iterator[Chart]:
@@ -59,13 +69,13 @@ def loss_chart(accuracy: Accuracy) -> Iterator[Chart]:
         Series("sampled, upper end of 95%", "4", line((p.loss, p.high) for p in sampled)),
         Series("sampled, lower end of 95%", "2", line((p.loss, p.low) for p in sampled)),
     ]
-    rules = [Rule("these links", "own-deadline", round(curve.own_loss * per))]
+    landmarks = [Landmark("these links", "own-deadline", round(curve.own_loss * per))]
     if curve.diverges_at is not None:
-        rules.append(Rule("the mean square diverges", "witness", round(curve.diverges_at * per)))
-    target = []
-    if (limit := accuracy.limits.get("rms")) is not None:
-        level = [(0, log10(limit)), (round(last * per), log10(limit))]
-        target = [Series(f"target {as_decimal(limit)}", "bound", level)]
+        landmarks.append(
+            Landmark("the mean square diverges", "witness", round(curve.diverges_at * per))
+        )
+    limit = accuracy.limits.get("rms")
+    target = [] if limit is None else [target_line("target", limit, round(last * per))]
     notes = ["The other links' losses change in step, and the gains stay."]
     if curve.unit_disturbance:
         notes.append("The scenario has no std, so this is for a disturbance with a std of 1.")
@@ -76,7 +86,7 @@ def loss_chart(accuracy: Accuracy) -> Iterator[Chart]:
         logarithmic=True,
         series=[each for each in series if each.points],
         bounds=target,
-        rules=rules,
+        landmarks=landmarks,
         across=f"messages that the worst link loses, out of {per:,}",
         notes=notes,
     )

@@ -3,20 +3,24 @@
 from collections.abc import Callable, Sequence
 
 from verified_dso.claims.shown_run import ShownRun
-from verified_dso.model.wording import printable
-from verified_dso.report.charts.chart import Chart, Rule, Series, shortened
+from verified_dso.model.wording import listed
+from verified_dso.report.charts.chart import Chart, Landmark, Series
 from verified_dso.report.charts.measures import (
     Errors,
     Row,
+    log_norm,
     oldest_ages,
     replied_ages,
     replied_errors,
     replied_gaps,
 )
+from verified_dso.report.charts.names import short_names
 from verified_dso.report.charts.promises import age_promises, error_promises
-from verified_dso.report.charts.thinning import node_series, thinned, thinning_notes
+from verified_dso.report.charts.targets import TargetErrors, target_errors
+from verified_dso.report.charts.thinning import node_series, step_notes, thinned, thinning_notes
 
 _MOST_AGE_CHARTS = 3
+_MOST_DEATHS_MARKED = 4
 _NOT_FINITE = "not finite"
 
 
@@ -33,8 +37,13 @@ def charts_of(result: object, run: ShownRun | None) -> list[Chart]:
 
 def _run_charts(run: ShownRun) -> list[Chart]:
     charts = [_gap_chart(run)] if run.replies else []
-    charts.append(_error_chart(run))
-    if run.trace.scenario.algorithm != "consensus":
+    scenario, target = run.trace.scenario, target_errors(run)
+    if target is not None and not target.is_plain:
+        charts.append(_target_chart(run, target))
+    charts.append(_error_chart(run, target if target and target.is_plain else None))
+    if scenario.control is not None:
+        charts.append(_state_chart(run))
+    if scenario.scheme.keeps_ages:
         charts += [_age_chart(run, group) for group in _age_groups(run)]
     return charts
 
@@ -46,18 +55,29 @@ def _age_groups(run: ShownRun) -> list[Sequence[int]]:
     return [substates, *([j] for j in substates if j == run.marked_substate)]
 
 
-def _witness(run: ShownRun) -> list[Rule]:
+def _witness(run: ShownRun) -> list[Landmark]:
     k = run.marked_step
-    return [] if k is None else [Rule(f"witness k = {k:,}", "witness", k)]
+    return [] if k is None else [Landmark(f"{run.mark} k = {k:,}", run.mark, k)]
+
+
+def _deaths(run: ShownRun) -> list[Landmark]:
+    """The first few. A node's line ends at its death in any case."""
+    scenario = run.trace.scenario
+    deaths = sorted((k, node) for node, k in scenario.deaths.items() if k <= run.trace.steps)
+    names = short_names(scenario.nodes)
+    return [
+        Landmark(f"node {names[node]} dies at k = {k:,}", "death", k)
+        for k, node in deaths[:_MOST_DEATHS_MARKED]
+    ]
 
 
 def _implementation(run: ShownRun, row_at: Callable[[int], Row]) -> list[Series]:
     """At the witness's node if there is one, since the largest value could hide its fault."""
     node = run.marked_node
     steps = sorted({k for k, at in run.replies if k <= run.trace.steps and node in (None, at)})
-    rows = ((k, row_at(k)) for k in steps)
+    rows = ((k, row) for k in steps if (row := row_at(k)) and node in (None, *row))
     points = [(k, max(row.values()) if node is None else row[node]) for k, row in rows]
-    which = "largest" if node is None else f"node {shortened(run.name(node))}"
+    which = "largest" if node is None else f"node {short_names(run.trace.scenario.nodes)[node]}"
     return [Series(f"implementation, {which}", "float", thinned(points))] if points else []
 
 
@@ -68,7 +88,7 @@ def _gap_chart(run: ShownRun) -> Chart:
         steps=run.trace.steps,
         logarithmic=True,
         series=node_series(run, lambda k: replied_gaps(run, k)),
-        rules=_witness(run),
+        landmarks=_witness(run),
         ceiling_label=_NOT_FINITE,
         notes=[
             "Rounding, and ties broken another way, also part the two. "
@@ -78,7 +98,36 @@ def _gap_chart(run: ShownRun) -> Chart:
     )
 
 
-def _error_chart(run: ShownRun) -> Chart:
+def _target_chart(run: ShownRun, target: TargetErrors) -> Chart:
+    nodes = target.nodes(0)
+    return Chart(
+        title="Error on the target's outputs and nodes",
+        quantity=target.quantity,
+        steps=run.trace.steps,
+        logarithmic=True,
+        series=node_series(run, target.logs, nodes),
+        bounds=[target.line()],
+        landmarks=[*_deaths(run), *_witness(run)],
+        notes=[*target.notes(), *thinning_notes(run, nodes)],
+    )
+
+
+def _state_chart(run: ShownRun) -> Chart:
+    """Under feedback, the plant may diverge while every estimate follows it."""
+    trace = run.trace
+    sizes = [(k, log_norm(trace.state(k))) for k in range(trace.steps + 1)]
+    return Chart(
+        title="State of the plant under feedback",
+        quantity="largest entry of |x|",
+        steps=trace.steps,
+        logarithmic=True,
+        series=[Series("plant", "0", thinned(sizes))],
+        landmarks=_deaths(run),
+        notes=step_notes(len(sizes)),
+    )
+
+
+def _error_chart(run: ShownRun, target: TargetErrors | None) -> Chart:
     promises = error_promises(run)
     return Chart(
         title="Estimation error",
@@ -89,10 +138,10 @@ def _error_chart(run: ShownRun) -> Chart:
             *node_series(run, Errors(run.trace).logs),
             *_implementation(run, lambda k: replied_errors(run, k)),
         ],
-        bounds=promises.bounds,
-        rules=[*promises.rules, *_witness(run)],
+        bounds=[*promises.bounds, *([target.line()] if target else [])],
+        landmarks=[*promises.landmarks, *_deaths(run), *_witness(run)],
         ceiling_label=_NOT_FINITE,
-        notes=[*promises.notes, *thinning_notes(run)],
+        notes=[*promises.notes, *(target.notes() if target else []), *thinning_notes(run)],
     )
 
 
@@ -109,7 +158,7 @@ def _age_chart(run: ShownRun, substates: Sequence[int]) -> Chart:
             *_implementation(run, lambda k: replied_ages(run, k, substates)),
         ],
         bounds=promises.bounds,
-        rules=_witness(run) if concerned else [],
+        landmarks=[*_deaths(run), *(_witness(run) if concerned else [])],
         ceiling_label="ω",
         notes=[*promises.notes, *thinning_notes(run)],
     )
@@ -122,5 +171,6 @@ def _age_title(run: ShownRun, chosen: Sequence[int]) -> str:
     if len(substates) == 1:
         return "Age of information"
     sources = substates[chosen[0]].sources
-    named = shortened(printable(run.trace.scenario.names(sources)))
+    names = short_names(run.trace.scenario.nodes)
+    named = listed([names[node] for node in sources], most=2)
     return f"Age of sub-state {chosen[0] + 1} (source{'s' * (len(sources) != 1)} {named})"

@@ -20,7 +20,8 @@ Spot = tuple[float, float]
 
 STEPS = "step k"
 
-_MOST_CATEGORIES_NAMED = 16
+_MOST_CATEGORIES_NAMED = 13
+_LONGEST_UPRIGHT_TICK = 2
 _PLAIN_DECADES = 3
 _MARKERS_AT_EVERY_STEP = 50
 _SPARSE_MARKERS = 10
@@ -34,10 +35,12 @@ class Series:
     label: str
     ink: Ink
     points: Sequence[Point]
+    is_target: bool = False
+    """A bound that the axis always reaches, however far it is from the data."""
 
 
 @dataclass(frozen=True)
-class Rule:
+class Landmark:
     """A vertical line at a step, with a marker on top."""
 
     label: str
@@ -69,6 +72,8 @@ class Stroke:
     markers: Sequence[Spot]
     between: tuple[float, float] = (0, 1)
     """The line is cut off outside these heights."""
+    points: Sequence[Point] = ()
+    """The values behind it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,12 +86,14 @@ class Chart:
     logarithmic: bool
     series: Sequence[Series]
     bounds: Sequence[Series] = ()
-    rules: Sequence[Rule] = ()
+    landmarks: Sequence[Landmark] = ()
     ceiling_label: str = ""
     notes: Sequence[str] = ()
     across: str = STEPS
     categories: Sequence[str] = ()
     """Names for 0, 1, ..., where the points are separate things that no line should join."""
+    full_names: Sequence[str] = ()
+    """The categories before they were cut short."""
 
     @cached_property
     def strokes(self) -> list[Stroke]:
@@ -95,10 +102,12 @@ class Chart:
         for bound in self.bounds:
             line = [(self._place(k), self.height(value)) for k, value in bound.points]
             alone = line if len(line) == 1 and line[0][1] <= self.axis[1] else []
-            strokes.append(Stroke(self._bound_label(bound), bound.ink, line, alone, self.axis))
-        for rule in self.rules:
-            top = self._place(rule.k), 1
-            strokes.append(Stroke(rule.label, rule.ink, [(top[0], 0), top], [top]))
+            strokes.append(
+                Stroke(self._bound_label(bound), bound.ink, line, alone, self.axis, bound.points)
+            )
+        for landmark in self.landmarks:
+            top = self._place(landmark.k), 1
+            strokes.append(Stroke(landmark.label, landmark.ink, [(top[0], 0), top], [top]))
         return strokes
 
     @property
@@ -124,7 +133,7 @@ class Chart:
     @cached_property
     def limits(self) -> tuple[int, int]:
         """The values at the ends of the axis. A bound may stretch it, but not flatten the data."""
-        values = _finite([*self.series, *(self.bounds if self.categories else ())]) or [0]
+        values = _finite([*self.series, *(it for it in self.bounds if it.is_target)]) or [0]
         low = math.floor(min(values)) if self.logarithmic else min(0, math.floor(min(values)))
         high = math.ceil(max(values))
         ceiling = high + (max(high - low, 6) if self.logarithmic else 8 * max(high, 5))
@@ -163,14 +172,13 @@ class Chart:
             (self._place(k), rows[value] if value in rows else self.height(value))
             for k, value in series.points
         ]
-        if self.categories:
-            return Stroke(series.label, series.ink, [], spots)
-        if len(spots) <= _MARKERS_AT_EVERY_STEP + 1:
-            return Stroke(series.label, series.ink, spots, spots)
-        # On a long run only a few markers, staggered from series to series.
-        gap, inks = len(spots) // _SPARSE_MARKERS, [other.ink for other in self.series]
-        first = gap * inks.index(series.ink) // len(inks)
-        return Stroke(series.label, series.ink, spots, spots[first::gap])
+        markers = spots
+        if not self.categories and len(spots) > _MARKERS_AT_EVERY_STEP + 1:
+            # On a long run only a few markers, staggered from series to series.
+            gap, inks = len(spots) // _SPARSE_MARKERS, [other.ink for other in self.series]
+            markers = spots[gap * inks.index(series.ink) // len(inks) :: gap]
+        line = [] if self.categories else spots
+        return Stroke(series.label, series.ink, line, markers, points=series.points)
 
     def value_ticks(self) -> list[Tick]:
         if not _finite([*self.series, *self.bounds]):
@@ -193,9 +201,23 @@ class Chart:
     def ticks_across(self) -> list[Tick]:
         if self.categories:
             named = _ticks(0, self.steps, most=_MOST_CATEGORIES_NAMED)
+            for marked in self.landmarks:
+                room = self.steps / _MOST_CATEGORIES_NAMED
+                named = sorted({marked.k, *(k for k in named if abs(k - marked.k) >= room)})
             return [Tick(self._place(k), self.categories[k]) for k in named]
         steps = _ticks(0, self.steps, most=8 if self.steps < 10_000 else 5)
         return [Tick(self._place(k), f"{k:,}") for k in steps]
+
+    @property
+    def has_slanted_ticks(self) -> bool:
+        return any(len(name) > _LONGEST_UPRIGHT_TICK for name in self.categories)
+
+    def value_at(self, height: float) -> float:
+        """The inverse of `height`."""
+        low, high = self.limits
+        return low + (high - low) * (height - self.height(low)) / (
+            self.height(high) - self.height(low)
+        )
 
     @cached_property
     def _visitors(self) -> dict[float, list[Ink]]:
@@ -206,11 +228,6 @@ class Chart:
 
     def _lane_height(self, lane: float) -> float:
         return 2 * _LANE_MARGIN + max(len(self._visitors[lane]), 1) * _LANE_ROW
-
-
-def shortened(name: str, length: int = 22) -> str:
-    """Names often differ only at the end, so the middle goes."""
-    return name if len(name) <= length else f"{name[: length // 2]}…{name[1 - length // 2 :]}"
 
 
 def _finite(series: Sequence[Series]) -> list[float]:

@@ -11,6 +11,7 @@ NodeInk = Literal["0", "1", "2", "3", "4", "5", "6", "7"]
 Ink = (
     NodeInk
     | Literal["float", "bound", "tight", "deadline", "tight-deadline", "own-deadline", "witness"]
+    | Literal["target", "worst", "death"]
 )
 NODE_INKS: tuple[Ink, ...] = get_args(NodeInk)
 
@@ -53,5 +54,8 @@ STYLES: dict[Ink, Style] = {
     "deadline": Style("#59636e", "#9ba6b2", _polygon(3, 270), (6, 3)),
     "tight-deadline": Style("#59636e", "#9ba6b2", _polygon(4, 0), (1.3, 2)),
     "own-deadline": Style("#59636e", "#9ba6b2", _polygon(4, 45)),
+    "target": Style("#9a3412", "#fdba74", _PLUS, (9, 2.5)),
+    "worst": Style("#1b2026", "#e4e9ee", _polygon(3, 270), (1, 2)),
+    "death": Style("#59636e", "#9ba6b2", _CROSS, (2, 2)),
     "witness": Style("#bc1f28", "#ff8585", _CROSS),
 }

@@ -18,7 +18,7 @@ def log_norm(vector: Vector) -> float:
 
 
 class Errors:
-    """x̂ - x at every regular node. Nodes share most estimates, so each is worked on once."""
+    """x̂ - x at every living regular node. Nodes share most estimates, so each is worked on once."""
 
     def __init__(self, trace: Trace) -> None:
         self._trace = trace
@@ -30,7 +30,7 @@ class Errors:
     def logs(self, k: int) -> Row:
         trace = self._trace
         if trace.converged_at is not None and k >= trace.converged_at:
-            return dict.fromkeys(trace.regular, -math.inf)
+            return dict.fromkeys(trace.living(k), -math.inf)
         shares = [
             {
                 id(estimate): to_plant @ (estimate - z)
@@ -40,7 +40,7 @@ class Errors:
         ]
         known: dict[tuple[int, ...], float] = {}
         row = {}
-        for node in trace.regular:
+        for node in trace.living(k):
             held = tuple(id(belief.estimate) for belief in trace.states[k][node].beliefs)
             if held not in known:
                 first, *others = (share[key] for share, key in zip(shares, held, strict=True))
@@ -52,14 +52,14 @@ class Errors:
 def oldest_ages(trace: Trace, k: int, substates: Sequence[int]) -> Row:
     """ω is +inf."""
     row = {}
-    for node in trace.regular:
+    for node in trace.living(k):
         beliefs = trace.states[k][node].beliefs
         row[node] = max(math.inf if (age := beliefs[j].age) is None else age for j in substates)
     return row
 
 
 def replying(run: ShownRun, k: int) -> list[int]:
-    return [node for node in run.trace.regular if (k, node) in run.replies]
+    return [node for node in run.trace.living(k) if (k, node) in run.replies]
 
 
 def replied_errors(run: ShownRun, k: int) -> Row:

@@ -7,14 +7,14 @@ from functools import partial
 from itertools import dropwhile
 
 from verified_dso.claims.age_law import AgeLaw
-from verified_dso.claims.catalogue import CLAIMS, envelope_claim
+from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.envelope import Bound
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
 from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import Rational, log10, readable
-from verified_dso.report.charts.chart import Rule, Series
+from verified_dso.report.charts.chart import Landmark, Series
 from verified_dso.report.charts.inks import Ink
 from verified_dso.report.charts.thinning import thinned
 
@@ -29,7 +29,7 @@ _DEADLINES: dict[str, tuple[str, Ink]] = {
 @dataclass
 class Promises:
     bounds: list[Series] = field(default_factory=list)
-    rules: list[Rule] = field(default_factory=list)
+    landmarks: list[Landmark] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
 
@@ -53,7 +53,7 @@ def _gathered(
     premises: Premises, parts: Sequence[Callable[[Premises, Promises], None]]
 ) -> Promises:
     promises = Promises()
-    if premises.setting.scenario.algorithm != "consensus":
+    if "envelope" in premises.setting.scheme.claim_names:
         for add in parts:
             try:
                 add(premises, promises)
@@ -75,7 +75,7 @@ def _labelled(premises: Premises, claim: str, label: str) -> str:
 
 def _envelope(premises: Premises, into: Promises) -> None:
     setting = premises.setting
-    claim = envelope_claim(setting.resilient)
+    claim = setting.scheme.claim_name("envelope")
     bounded = setting.disturbed and _obstacle(premises, claim) is not None
     if bounded:
         claim = "bounded-error"
@@ -111,10 +111,10 @@ def _deadlines(premises: Premises, into: Promises) -> None:
 
     if _obstacle(premises, claim := "deadbeat-any-intervals") is None:
         add(claim, "ours", setting.tight_deadline)
-    claim = "resilient-convergence" if setting.resilient else "finite-time"
+    claim = setting.scheme.claim_name("paper-deadline")
     if _obstacle(premises, claim) is None:
         stated = [k for k in (setting.paper_deadline, setting.corollary_deadline) if k is not None]
-        if not setting.resilient or premises["monotone-intervals"].holds:
+        if premises["monotone-intervals"].holds:
             add(claim, "paper", min(stated, default=None))
 
 
@@ -125,17 +125,17 @@ def _add_deadline(
         name, ink = _DEADLINES[whose]
         label = qualified(f"{name} k = {f'{k:,}' if k < 10**12 else readable(Rational(k))}")
         if k <= steps:
-            into.rules.append(Rule(label, ink, k))
+            into.landmarks.append(Landmark(label, ink, k))
         else:
             into.notes.append(f"The run ends before {'the ' * (whose != 'ours')}{label}.")
 
 
 def _age_bounds(premises: Premises, substates: Sequence[int], into: Promises) -> None:
     setting = premises.setting
-    paper = "resilient-age-bound" if setting.resilient else "age-bound"
+    paper, tight = map(setting.scheme.claim_name, ("paper-ages", "tight-ages"))
     kinds: list[tuple[str, str, Ink, Callable[[AgeLaw, int], int | None]]] = [
         (paper, "paper's bound", "bound", lambda law, k: law.paper_bound(k)),
-        (f"tight-{paper}", "our bound", "tight", lambda law, k: law.tight_bound(k)),
+        (tight, "our bound", "tight", lambda law, k: law.tight_bound(k)),
     ]
     missing: dict[str, list[str]] = {}
     for claim, name, ink, bound_at in kinds:

@@ -6,9 +6,10 @@ from operator import itemgetter
 from statistics import median_high
 
 from verified_dso.claims.shown_run import ShownRun
-from verified_dso.report.charts.chart import Point, Series, shortened
+from verified_dso.report.charts.chart import Point, Series
 from verified_dso.report.charts.inks import NODE_INKS
 from verified_dso.report.charts.measures import Row
+from verified_dso.report.charts.names import short_names
 
 _STRETCHES = 500
 _UNTHINNED_POINTS = 3 * _STRETCHES
@@ -28,9 +29,11 @@ def thinned(points: Sequence[Point]) -> list[Point]:
     return sorted(kept)
 
 
-def node_series(run: ShownRun, row_at: Callable[[int], Row]) -> list[Series]:
+def node_series(
+    run: ShownRun, row_at: Callable[[int], Row], nodes: Sequence[int] | None = None
+) -> list[Series]:
     """A line for each node; in a large network, for their extremes and their median."""
-    regular, marked = run.trace.regular, run.marked_node
+    regular, marked = run.trace.regular if nodes is None else nodes, run.marked_node
     picks: list[tuple[str, Callable[[Row], float | None]]] = []
     if len(regular) > len(NODE_INKS):
         picks = [
@@ -39,7 +42,8 @@ def node_series(run: ShownRun, row_at: Callable[[int], Row]) -> list[Series]:
             ("smallest", lambda row: min(row.values())),
         ]
         regular = [node for node in regular if node == marked]
-    picks += [(f"node {shortened(run.name(node))}", _value_of(node)) for node in regular]
+    names = short_names(run.trace.scenario.nodes)
+    picks += [(f"node {names[node]}", _value_of(node)) for node in regular]
     lines: list[list[Point]] = [[] for _ in picks]
     for k in range(run.trace.steps + 1):
         if row := row_at(k):
@@ -57,10 +61,14 @@ def _value_of(node: int) -> Callable[[Row], float | None]:
     return lambda row: row.get(node)
 
 
-def thinning_notes(run: ShownRun) -> list[str]:
-    nodes, notes = len(run.trace.regular), step_notes(run.trace.steps + 1)
-    if nodes > len(NODE_INKS):
-        notes.append(f"The lines summarise all {nodes:,} regular nodes at each step.")
+def thinning_notes(run: ShownRun, nodes: Sequence[int] | None = None) -> list[str]:
+    count, notes = (
+        len(run.trace.regular if nodes is None else nodes),
+        step_notes(run.trace.steps + 1),
+    )
+    if count > len(NODE_INKS):
+        which = "regular nodes" if nodes is None else "nodes of the target"
+        notes.append(f"The lines summarise all {count:,} {which} at each step.")
     return notes
 
 

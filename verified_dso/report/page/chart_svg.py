@@ -1,15 +1,19 @@
 """A chart as SVG. Positions across are percentages, so it fits any width without a script."""
 
+import json
+import math
 from collections.abc import Iterator
 
 from verified_dso.report.charts.chart import STEPS, Chart, Stroke
 from verified_dso.report.charts.inks import STYLES, Ink
-from verified_dso.report.page.markup import Markup, tag
+from verified_dso.report.page.markup import Markup, isolated, prose, tag
 
 _HEIGHT = 260
 _WIDTH_OF_LINES = 1000
 _LINE_WIDTH = 1.5
 _MARKER_RADIUS = 3.7
+_TICKS_ON_A_PHONE = 26
+"""In characters."""
 
 
 def ink_styles() -> str:
@@ -41,16 +45,38 @@ def chart_figure(chart: Chart) -> Markup:
         role="img",
         aria_label=f"{chart.title}: {chart.quantity} against {chart.across}",
         data_steps=chart.steps if chart.across == STEPS else None,
+        data_values=_values(chart),
     )
     scale = f"{chart.quantity}{', log scale,' * chart.logarithmic} against {chart.across}"
     return tag(
         "figure",
-        tag("figcaption", tag("h3", chart.title), tag("span", scale, class_="quiet")),
-        tag("div", drawing, class_="frame"),
+        tag("figcaption", tag("h3", isolated(chart.title)), tag("span", scale, class_="quiet")),
+        tag("div", drawing, class_="frame slanted" if chart.has_slanted_ticks else "frame"),
         tag("ul", map(_legend_entry, chart.strokes), class_="legend"),
-        [tag("p", " ".join(chart.notes), class_="quiet")] if chart.notes else [],
+        [tag("p", prose(" ".join(chart.notes)), class_="quiet")] if chart.notes else [],
         class_="chart",
     )
+
+
+def _values(chart: Chart) -> str:
+    """What the pointer reads off. A lane's value is "+" or "-", since JSON has no infinity."""
+
+    def written(value: float) -> float | str:
+        return round(value, 4) if math.isfinite(value) else "+" if value > 0 else "-"
+
+    values = {
+        "last": chart.steps,
+        "across": "k" if chart.across == STEPS else chart.across,
+        "names": chart.full_names,
+        "logarithmic": chart.logarithmic,
+        "ceiling": chart.ceiling_label,
+        "series": [
+            [stroke.label, stroke.ink, [(k, written(value)) for k, value in stroke.points]]
+            for stroke in chart.strokes
+            if stroke.points
+        ],
+    }
+    return json.dumps(values, separators=(",", ":"))
 
 
 def _x(place: float) -> str:
@@ -72,10 +98,12 @@ def _frame(chart: Chart) -> Iterator[Markup]:
         yield tag("line", class_="grid", x2="100%", y1=y, y2=y)
         yield tag("text", label, class_="value", x=-8, y=round(y) + 4)
     yield tag("line", class_="axis", x2="100%", y1=_HEIGHT, y2=_HEIGHT)
-    for tick in chart.ticks_across():
-        x = _x(tick.place)
+    ticks = chart.ticks_across()
+    is_crowded = not chart.categories and sum(len(it.text) + 1 for it in ticks) > _TICKS_ON_A_PHONE
+    for number, tick in enumerate(ticks):
+        x, kind = _x(tick.place), "step minor" if is_crowded and number % 2 else "step"
         yield tag("line", class_="axis", x1=x, x2=x, y1=_HEIGHT, y2=_HEIGHT + 4)
-        yield tag("text", tick.text, class_="step", x=x, y=_HEIGHT + 18)
+        yield tag("text", tick.text, class_=kind, x=x, y=_HEIGHT + 18)
 
 
 def _stroke(stroke: Stroke) -> Markup:
@@ -102,5 +130,5 @@ def _legend_entry(stroke: Stroke) -> Markup:
     sample = [tag("line", x2=28, y1=8, y2=8)] if stroke.line else []
     sample += [_marker(stroke, "50%", 8)] if stroke.markers else []
     swatch = tag("svg", sample, class_=f"ink-{stroke.ink}", width=28, height=16, aria_hidden="true")
-    label = tag("span", stroke.label)
+    label = tag("span", isolated(stroke.label))
     return tag("li", tag("button", swatch, label, type="button", data_series=stroke.ink))

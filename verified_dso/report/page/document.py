@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from importlib.metadata import version
 from importlib.resources import files
 
@@ -11,27 +11,30 @@ from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.wording import counted
 from verified_dso.report.charts.chart import Chart
 from verified_dso.report.page.chart_svg import chart_figure, ink_styles, marker_shapes
-from verified_dso.report.page.markup import Markup, tag
+from verified_dso.report.page.markup import Markup, isolated, tag
 from verified_dso.report.page.step_data import step_data_of
-from verified_dso.report.run_text import ALGORITHM_NAMES
-from verified_dso.report.summary import Paragraph, Summary, Table
+from verified_dso.report.page.summary_html import parts_html, verdict_html
+from verified_dso.report.summary import Summary
 
-_SCRIPTS = ("elements.js", "graph.js", "panels.js", "charts.js", "stepper.js")
-_SIGNS = {"holds": "✓", "violated": "✗", "unknown": "?"}
-_MOST_ROWS = 500
+_CHART_SCRIPTS = ("elements.js", "charts.js")
+_STEP_SCRIPTS = ("nodes.js", "graph.js", "panels.js", "stepper.js")
 
 
 def page(summary: Summary, charts: Sequence[Chart], run: ShownRun | None) -> str:
-    style = _asset("page.css") + _asset("run.css") + ink_styles()
-    script = '"use strict";\n' + "\n".join(map(_asset, _SCRIPTS))
+    style = asset("page.css") + asset("run.css") + ink_styles()
+    scripts = _CHART_SCRIPTS + _STEP_SCRIPTS * (run is not None)
+    script = '"use strict";\n' + "\n".join(map(asset, scripts))
     maker = f"verified-dso {version('verified-dso')}"
-    parts = map(_part, (*summary.parts, *summary.details))
-    sections = [_verdict(summary, run), tag("section", parts, id="summary")]
+    parts = parts_html((*summary.parts, *summary.details))
+    sections = [verdict_html(summary, *_links(run)), tag("section", parts, id="summary")]
     pictures = [_charts(charts)] if charts else []
     if run is not None:
-        sections.append(tag("p", _caption(summary, run), id="caption", class_="quiet"))
+        caption = isolated(_caption(summary, run))
+        sections.append(tag("p", caption, id="caption", class_="quiet"))
         # A counterexample is best understood at its failing step, so that comes first.
-        pictures.insert(len(pictures) if run.marked_step is None else 0, _steps(run))
+        is_failure = run.marked_step is not None and run.mark == "witness"
+        pictures.insert(0 if is_failure else len(pictures), _steps(run))
+    if pictures:
         pictures.append(tag("script", Markup(script)))
     body = tag("body", tag("main", sections, pictures), tag("footer", f"Written by {maker}."))
     head = _head(f"{summary.verdict}: {summary.title or summary.first_line}", maker, style, script)
@@ -56,7 +59,7 @@ def _head(title: str, maker: str, style: str, script: str) -> Markup:
     )
 
 
-def _asset(name: str) -> str:
+def asset(name: str) -> str:
     return (files("verified_dso.report.page") / "assets" / name).read_text(encoding="utf-8")
 
 
@@ -64,46 +67,12 @@ def _digest(text: str) -> str:
     return f"'sha256-{base64.b64encode(hashlib.sha256(text.encode()).digest()).decode()}'"
 
 
-def _verdict(summary: Summary, run: ShownRun | None) -> Markup:
-    word = tag("span", summary.verdict, id="verdict", data_sign=_SIGNS[summary.verdict])
-    parts = [tag("h1", word, " ", tag("span", summary.first_line, class_="headline"))]
-    if summary.verdict == "unknown":
-        parts.append(tag("p", "This is not a pass."))
-    if summary.title:
-        parts.append(tag("p", summary.title, class_="title"))
-    if run is not None:
-        k = run.marked_step
-        stepping = "Step through the run" if k is None else f"Step through it from k = {k:,}"
-        links = tag("a", "Charts", href="#charts"), tag("a", stepping, href="#steps")
-        parts.append(tag("nav", links))
-    return tag("header", parts, class_=summary.verdict)
-
-
-def _part(part: Paragraph | Table) -> Markup:
-    if isinstance(part, Paragraph):
-        # Summaries indent what is there to be typed.
-        return tag("p", part.text.strip(), class_="command" if part.text[:2] == "  " else part.tone)
-    rows = (tag("tr", _cells(part, row)) for row in part.rows[:_MOST_ROWS])
-    headings = tag("tr", (tag("th", heading, scope="col") for heading in part.header))
-    grid = tag("table", [tag("thead", headings)] if any(part.header) else [], tag("tbody", rows))
-    parts = [tag("h2", part.title)] if part.title else []
-    kind = "scrolls" if part.status_column is None else "scrolls statuses"
-    parts.append(tag("div", grid, class_=kind))
-    if len(part.rows) > _MOST_ROWS:
-        cut = f"These are the first {_MOST_ROWS} of {len(part.rows):,} rows."
-        parts.append(tag("p", cut, class_="quiet"))
-    return tag("div", parts)
-
-
-def _cells(table: Table, row: Sequence[str]) -> Iterator[Markup]:
-    for column, text in enumerate(row):
-        if column == table.status_column:
-            kind = text if text in _SIGNS else "other"
-            yield tag(
-                "td", tag("span", text, class_=f"status {kind}", data_sign=_SIGNS.get(text, "–"))
-            )
-        else:
-            yield tag("td", text, class_="short" if len(text) <= 28 and "\n" not in text else None)
+def _links(run: ShownRun | None) -> list[Markup]:
+    if run is None:
+        return []
+    k = run.marked_step
+    stepping = "Step through the run" if k is None else f"Step through it from k = {k:,}"
+    return [tag("nav", tag("a", "Charts", href="#charts"), tag("a", stepping, href="#steps"))]
 
 
 def _caption(summary: Summary, run: ShownRun) -> str:
@@ -112,8 +81,10 @@ def _caption(summary: Summary, run: ShownRun) -> str:
     title = f" ({scenario.title})" if scenario.title not in ("", summary.title) else ""
     return (
         f"The errors and ages by step are those of one exact run of "
-        f"{ALGORITHM_NAMES[scenario.algorithm]}{title}, "
+        f"{scenario.scheme.title}{title}, "
         f"on {counted(len(scenario.nodes), 'node')} for {counted(run.trace.steps, 'step')}."
+        + " The plant is the actual one, and the nodes use the model."
+        * (scenario.actual is not None)
     )
 
 

@@ -8,6 +8,7 @@ from itertools import chain, islice
 from verified_dso.claims.hull import Hulls
 from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.numbers import ZERO, from_float
+from verified_dso.observers.resilient import Memory
 
 MOST_NODES = 16
 MOST_BLOCKS = 6
@@ -72,7 +73,7 @@ def _first_listener(run: ShownRun, k: int, block: int) -> int:
     trace, sources = run.trace, set(_sources(run, block))
     heard = trace.senders(k - 1) if k else {}
     return min(
-        trace.regular,
+        trace.living(k) or trace.regular,
         key=lambda i: (i in sources, sources.isdisjoint(heard.get(i, ())), i not in heard),
     )
 
@@ -86,13 +87,13 @@ def _nearest(run: ShownRun, k: int, node: int, block: int) -> Iterator[int]:
     yield from sorted(trace.scenario.adversary.nodes)[: MOST_NODES // 8]
     reached = {node}
     for step in islice(range(k - 1, -1, -1), _STEPS_OF_ANCESTRY):
-        links = trace.scenario.network.links(step)
+        links = trace.scenario.heard(step)
         earlier = sorted({sender for sender, receiver in links if receiver in reached})
         yield from earlier
         reached.update(earlier)
     # Early in a run there is little past, so follow the information onward.
     for step in islice(range(k, trace.steps), _STEPS_OF_ANCESTRY):
-        links = trace.scenario.network.links(step)
+        links = trace.scenario.heard(step)
         later = sorted({receiver for sender, receiver in links if sender in reached})
         yield from later
         reached.update(later)
@@ -104,6 +105,8 @@ def _telling(run: ShownRun, k: int, node: int, j: int) -> Iterator[int]:
     belief, span = trace.states[k][node].beliefs[j], trace.design.coordinates.spans[j]
     if run.witness is None or len(span) <= MOST_COORDINATES:
         return
+    if run.departure and run.departure.coordinate is not None and j == run.marked_substate:
+        yield run.departure.coordinate
     held = belief.estimate.entries()
     if (k, node) in run.replies:
         replied = run.replies[k, node][1][span.start : span.stop]
@@ -113,7 +116,7 @@ def _telling(run: ShownRun, k: int, node: int, j: int) -> Iterator[int]:
         ]
         yield from (i for i, gap in enumerate(gaps) if gap is None)
         yield max(range(len(gaps)), key=lambda i: gaps[i] or ZERO, default=0)
-    if trace.scenario.algorithm == "resilient" and belief.age and _sources(run, j):
+    if isinstance(belief, Memory) and belief.age and _sources(run, j):
         box = Hulls(trace, j).allowed(k, belief.age)
         if box is not None:
             low, high = (corner.entries() for corner in box)

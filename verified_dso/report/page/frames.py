@@ -13,19 +13,24 @@ from verified_dso.claims.finding import show_age
 from verified_dso.claims.hull import Hulls
 from verified_dso.claims.shown_run import ShownRun
 from verified_dso.model.adversary import Claimed
-from verified_dso.model.numbers import from_float, readable
-from verified_dso.model.vectors import Vector
+from verified_dso.model.numbers import Rational, from_float, readable, to_float
+from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.model.wording import printable
 from verified_dso.observers.freshness import BlockRow, apply_row
 from verified_dso.observers.nodes import Beliefs, tie_rank
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
+from verified_dso.report.charts.targets import as_decimal, target_errors
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus
 from verified_dso.report.page.value_pool import ValuePool
 from verified_dso.simulation.delays import Carrier
 from verified_dso.simulation.messages import decode, honest_message
 
+Sending = tuple[int, int]
+"""The sender of a message, and the step in which it was sent."""
+
 _MOST_MESSAGES = 20
+_LARGEST_SHARE = Rational(1000)
 _LONGEST_REPLIED_AGE = 24
 
 
@@ -34,22 +39,64 @@ class Frames:
         self.mentioned = set(focus.nodes)
         """Every node that a frame has named."""
         self._run, self._focus = run, focus
-        self._blocks = [_Block(run, j, self.mentioned) for j in focus.coordinates]
+        self._blocks = [_BlockFrames(run, j, self.mentioned) for j in focus.coordinates]
+        self._target = target_errors(run)
 
     def at(self, k: int) -> dict[str, Any]:
         trace, shown = self._run.trace, self._focus.nodes
         senders = trace.senders(k - 1) if k else {}
-        regular = [node for node in shown if node not in trace.scenario.adversary.nodes]
-        return {
+        living = set(trace.living(k))
+        regular = [node for node in shown if node in living]
+        frame = {
             "links": [(a, b) for b in shown for a in senders.get(b, ()) if a in shown],
             "blocks": [
-                block.at(k, regular, senders, self._focus.coordinates[block.j])
-                for block in self._blocks
+                block.at(k, regular, self._focus.coordinates[block.j]) for block in self._blocks
             ],
         }
+        extras = {"target": self._against_target(k, regular), "inputs": self._inputs(k, regular)}
+        return frame | {key: found for key, found in extras.items() if found}
+
+    def _against_target(self, k: int, nodes: Sequence[int]) -> list[dict[str, Any]]:
+        target, rows = self._target, []
+        for node in set(target.nodes(k)).intersection(nodes) if target else ():
+            assert target is not None
+            output, size, limit = target.worst_output(k, node)
+            rows.append(
+                {
+                    "node": node,
+                    "output": output + 1,
+                    "size": readable(size),
+                    "limit": as_decimal(limit),
+                    "share": round(to_float(min(size / limit, _LARGEST_SHARE)), 3),
+                    "over": bool(size > limit),
+                }
+            )
+        return sorted(rows, key=lambda row: row["node"])
+
+    def _inputs(self, k: int, nodes: Sequence[int]) -> list[dict[str, Any]]:
+        """Each entry of the feedback in step k - 1: as its setter made it, and as nodes guessed."""
+        trace, control = self._run.trace, self._run.trace.scenario.control
+        if control is None or k == 0:
+            return []
+        setters = control.setters[:MOST_COORDINATES]
+        feedback = LinearMap(-control.K)
+        guesses = {
+            node: list(map(readable, (feedback @ trace.estimate(k - 1, node)).entries()))
+            for node in {*nodes, *setters}
+            if trace.scenario.is_alive(k - 1, node)
+        }
+        self.mentioned.update(setters)
+        return [
+            {
+                "setter": setter,
+                "value": guesses[setter][entry] if setter in guesses else "0",
+                "guesses": {node: guesses[node][entry] for node in nodes},
+            }
+            for entry, setter in enumerate(setters)
+        ]
 
 
-class _Block:
+class _BlockFrames:
     def __init__(self, run: ShownRun, j: int, mentioned: set[int]) -> None:
         self.j = j
         self._run, self._trace, self._mentioned = run, run.trace, mentioned
@@ -58,12 +105,10 @@ class _Block:
         self._sources = coordinates.substates[j].sources if self._indexed else ()
         self._row = BlockRow(coordinates.diagonal[j], coordinates.coupling(j))
         self._carrier = Carrier(coordinates)
-        hulled = self._indexed and run.trace.scenario.algorithm == "resilient"
+        hulled = self._indexed and run.trace.scenario.scheme.tolerates_liars
         self._hulls = Hulls(run.trace, j) if hulled else None
 
-    def at(
-        self, k: int, nodes: Sequence[int], senders: dict[int, list[int]], shown: Sequence[int]
-    ) -> dict[str, Any]:
+    def at(self, k: int, nodes: Sequence[int], shown: Sequence[int]) -> dict[str, Any]:
         truth = self._trace.plant[k][self.j]
         now = ValuePool(truth, shown)
         sent = ValuePool(self._trace.plant[max(k - 1, 0)][self.j], shown)
@@ -71,9 +116,11 @@ class _Block:
         for node in nodes:
             states[node] = self._state(k, node, now)
             if k and self._indexed:
-                states[node] |= self._inbox(k, node, senders.get(node, []), sent)
+                states[node] |= self._inbox(k, node, sent, shown)
             if (k, node) in self._trace.scenario.reboots:
                 states[node]["rebooted"] = True
+            if k and node in self._sources and not self._trace.scenario.measures_at(k - 1, node):
+                states[node]["unmeasured"] = True
             if (k, node) in self._run.replies:
                 states[node]["reply"] = self._reply(k, node, shown)
         return {
@@ -99,26 +146,28 @@ class _Block:
             )
         return state
 
-    def _inbox(self, k: int, node: int, senders: list[int], pool: ValuePool) -> dict[str, Any]:
-        scenario, sent = self._trace.scenario, dict(self._trace.sendings(k - 1).get(node, ()))
-        offers = {sender: self._offer(k - 1, sender, node, sent[sender]) for sender in senders}
-        used = self._used(k, node, offers)
-        liars = scenario.adversary.nodes
-        kept = sorted(senders, key=lambda sender: (sender not in used, sender not in liars))
+    def _inbox(self, k: int, node: int, pool: ValuePool, shown: Sequence[int]) -> dict[str, Any]:
+        """Where delays vary, one sender's messages of several steps may arrive together."""
+        heard = self._trace.sendings(k - 1).get(node, [])
+        offers = {(sender, sent): self._offer(k - 1, sender, node, sent) for sender, sent in heard}
+        used, liars = self._used(k, node, offers), self._trace.scenario.adversary.nodes
+        kept = sorted(heard, key=lambda sending: (sending not in used, sending[0] not in liars))
         rows = []
-        for sender in sorted(kept[:_MOST_MESSAGES]):
+        for sender, sent in sorted(kept[:_MOST_MESSAGES]):
             row: dict[str, Any] = {"from": sender}
-            if (offer := offers[sender]) is not None:
+            if (offer := offers[sender, sent]) is not None:
                 row |= {"age": show_age(offer.age), "value": pool.add(offer.estimate)}
-            if delay := k - 1 - sent[sender]:
-                row["delay"] = delay
+            if sent < k - 1:
+                row["delay"] = k - 1 - sent
             if sender in liars:
-                row |= self._deceit(k - 1 - delay, sender, node, offer)
-            if sender in used:
+                row |= self._deceit(sent, sender, node, offer)
+            elif (sent, sender) in self._run.replies and sent == k - 1:
+                row["reply"] = self._reply(sent, sender, shown)
+            if (sender, sent) in used:
                 row["used"] = True
             rows.append(row)
-        self._mentioned.update(kept[:_MOST_MESSAGES])
-        return {"inbox": rows, "more": len(senders) - len(rows), "kept": node in used}
+            self._mentioned.add(sender)
+        return {"inbox": rows, "more": len(heard) - len(rows), "kept": (node, k - 1) in used}
 
     def _offer(self, k: int, sender: int, receiver: int, sent: int) -> Belief[Vector] | None:
         """What is heard at step k, brought up to date if it is late."""
@@ -147,36 +196,38 @@ class _Block:
             return {"deceit": "malformed", "age": _claimed(claimed)}
         return {"deceit": "honest" if message == honest_message(self._trace, k, sender) else "lie"}
 
-    def _used(self, k: int, node: int, offers: dict[int, Belief[Vector] | None]) -> set[int]:
+    def _used(
+        self, k: int, node: int, offers: dict[Sending, Belief[Vector] | None]
+    ) -> set[Sending]:
         """Whose information the node holds at k. It is itself, if it carried its own forward."""
         own = self._trace.states[k - 1][node].beliefs
         now = self._trace.states[k][node].beliefs[self.j]
-        pushes = self._trace.push(k - 1)
+        pushes = self._trace.push(k - 1, node)
 
         def pushed(estimate: Vector) -> Vector:
             return estimate if pushes is None else estimate + pushes[self.j]
 
         aged = {
-            sender: (offer.age + 1, offer.estimate)
-            for sender, offer in offers.items()
+            sending: (offer.age + 1, offer.estimate)
+            for sending, offer in offers.items()
             if offer is not None and offer.age is not None
         }
         if isinstance(now, Memory):
+            listed = {entry.sender: (entry.age, entry.estimate) for entry in now.entries}
             return {
-                entry.sender
-                for entry in now.entries
-                if entry.sender in aged
-                and aged[entry.sender][0] == entry.age
-                and pushed(self._row.diagonal @ aged[entry.sender][1]) == entry.estimate
+                sending
+                for sending, (age, estimate) in aged.items()
+                if listed.get(sending[0]) == (age, pushed(self._row.diagonal @ estimate))
             }
-        candidates = sorted(aged, key=tie_rank(self._trace.scenario, k - 1, node))
+        rank = tie_rank(self._trace.scenario, k - 1, node)
+        candidates = sorted(aged, key=lambda sending: rank(sending[0]))
         if (own_age := own[self.j].age) is not None:
-            aged[node] = own_age + 1, own[self.j].estimate
-            candidates.insert(0, node)
-        for sender in candidates:
-            age, estimate = aged[sender]
+            aged[node, k - 1] = own_age + 1, own[self.j].estimate
+            candidates.insert(0, (node, k - 1))
+        for sending in candidates:
+            age, estimate = aged[sending]
             if age == now.age and pushed(apply_row(self._row, estimate, own)) == now.estimate:
-                return {sender}
+                return {sending}
         return set()
 
     def _reply(self, k: int, node: int, shown: Sequence[int]) -> dict[str, Any]:

@@ -8,9 +8,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from verified_dso.claims.shown_run import ShownRun
+from verified_dso.claims.shown_run import Departure, ShownRun
 from verified_dso.model.matrices import identity
 from verified_dso.model.wording import printable
+from verified_dso.report.charts.names import BRIEF, short_names
+from verified_dso.report.charts.targets import target_errors
 from verified_dso.report.page.focus import MOST_COORDINATES, Focus, focus_of
 from verified_dso.report.page.frames import Frames
 from verified_dso.report.run_text import describe_witness
@@ -27,13 +29,16 @@ def step_data_of(run: ShownRun) -> dict[str, Any]:
     maker = Frames(run, focus)
     frames = _within_budget(run, focus, maker)
     return {
-        "algorithm": scenario.algorithm,
+        "keepsLists": scenario.scheme.tolerates_liars,
         "faults": scenario.faults,
         "steps": trace.steps,
         "first": min(frames),
         "frames": [frames[k] for k in sorted(frames)],
         "nodes": focus.nodes,
         "names": {node: run.name(node) for node in sorted(maker.mentioned)},
+        "shortNames": {node: short_names(scenario.nodes)[node] for node in maker.mentioned},
+        "briefNames": {node: short_names(scenario.nodes, BRIEF)[node] for node in maker.mentioned},
+        "deaths": {node: k for node, k in scenario.deaths.items() if node in maker.mentioned},
         "liars": sorted(scenario.adversary.nodes & maker.mentioned),
         "blocks": [_block(run, j, shown) for j, shown in focus.coordinates.items()],
         "opening": {
@@ -46,9 +51,24 @@ def step_data_of(run: ShownRun) -> dict[str, Any]:
             "k": run.marked_step,
             "node": witness.node,
             "text": printable(describe_witness(scenario, witness)),
+            "isFailure": run.mark == "witness",
         },
         "implementation": bool(run.replies),
+        "departure": run.departure and _departure(run.departure, focus),
+        "target": (target := target_errors(run)) and target.name,
         "notes": list(_notes(run, focus, range(min(frames), max(frames) + 1))),
+    }
+
+
+def _departure(departure: Departure, focus: Focus) -> dict[str, Any]:
+    """`entry` is the wrong one's place among the coordinates that are shown."""
+    shown, wrong = focus.coordinates[focus.block], departure.coordinate
+    return {
+        "ages": ["ω" if age is None else str(age) for age in departure.ages],
+        "entry": shown.index(wrong) if wrong is not None and wrong in shown else None,
+        "seen": repr(departure.seen),
+        "values": [f"{value!r} ± {bound:.2g}" for value, bound in departure.values],
+        "partedAt": departure.parted_at,
     }
 
 
@@ -87,7 +107,7 @@ def _block(run: ShownRun, j: int, shown: list[int]) -> dict[str, Any]:
     letter = "x" if _in_plant_coordinates(run) else "z"
     return {
         "label": f"sub-state {j + 1}" if indexed else "open-loop part",
-        "aged": indexed and run.trace.scenario.algorithm != "consensus",
+        "aged": indexed and run.trace.scenario.scheme.keeps_ages,
         "sources": coordinates.substates[j].sources if indexed else [],
         "size": len(span),
         "coordinates": [f"{letter}{span[i] + 1}" for i in shown],

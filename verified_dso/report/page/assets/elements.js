@@ -1,7 +1,5 @@
 // The page is built from nodes and text, never from HTML strings, so a name is always just text.
 
-const stepData = JSON.parse(document.getElementById("step-data").textContent);
-
 function filled(node, attributes, children) {
   for (const [name, value] of Object.entries(attributes)) {
     if (typeof value === "function") node.addEventListener(name, value);
@@ -34,7 +32,7 @@ function table(headings, rows) {
   );
   return html(
     "div",
-    { class: "scrolls" },
+    { class: "scrolls", tabindex: 0 },
     html("table", {}, html("thead", {}, head), html("tbody", {}, rows)),
   );
 }
@@ -44,17 +42,3 @@ const words = (...content) => html("td", { class: "words" }, content);
 const remark = (...content) => html("p", { class: "quiet" }, content);
 const lines = (texts) => texts.map((text) => html("div", {}, text));
 const inline = (texts) => texts.map((text) => html("span", { class: "entry" }, text));
-const isWitness = (view, node) => stepData.witness?.k === view.k && stepData.witness.node === node;
-const isLiar = (node) => stepData.liars.includes(node);
-
-function shortName(node, length = 24) {
-  const letters = [...stepData.names[node]];
-  if (letters.length <= length) return stepData.names[node];
-  const half = Math.floor(length / 2);
-  return `${letters.slice(0, half).join("")}…${letters.slice(1 - half).join("")}`;
-}
-
-// Isolated, so that a name in a right-to-left script cannot reorder what stands beside it.
-function nameOf(node) {
-  return html("bdi", { title: stepData.names[node] }, shortName(node));
-}

@@ -3,7 +3,7 @@
 const CROWDED = stepData.nodes.length > 8;
 const RADIUS = CROWDED ? 150 : 120;
 // A worst case has a witness too, though nothing fails there.
-const WITNESS_SIGN = document.querySelector("header.holds") ? "★" : "✗";
+const WITNESS_SIGN = stepData.witness?.isFailure && !document.querySelector("header.holds") ? "✗" : "★";
 const BODY = 19;
 
 function placeOf(node, radius = RADIUS) {
@@ -22,7 +22,8 @@ function toward(from, to, distance) {
 }
 
 function drawLink(view, [sender, receiver]) {
-  const message = view.data.nodes[receiver]?.inbox?.find((row) => row.from === sender) ?? {};
+  const heard = view.data.nodes[receiver]?.inbox?.filter((row) => row.from === sender) ?? [];
+  const message = heard.find((row) => row.used) ?? heard[0] ?? {};
   const [a, b] = [placeOf(sender), placeOf(receiver)];
   // A slight bend keeps the two directions of a link apart.
   // On a crowded circle a link also swings inward, clear of the nodes that it passes.
@@ -41,7 +42,7 @@ function drawLink(view, [sender, receiver]) {
   return svg(
     "g",
     { class: classes({ link: true, used: message.used, [message.deceit]: message.deceit, aside }) },
-    svg("title", {}, `${stepData.names[sender]} → ${stepData.names[receiver]}`),
+    svg("title", {}, `from ${stepData.names[sender]} to ${stepData.names[receiver]}`),
     svg("path", {
       class: "shaft",
       d: `M${start.x} ${start.y}Q${bend.x} ${bend.y} ${neck.x} ${neck.y}`,
@@ -88,7 +89,7 @@ function drawNode(view, node) {
   return svg(
     "g",
     {
-      class: classes({ node: true, liar: !state, exact }),
+      class: classes({ node: true, liar: isLiar(node), dead: isDead(view, node), exact }),
       transform: `translate(${x} ${y})`,
       ...choosing,
     },
@@ -98,37 +99,47 @@ function drawNode(view, node) {
     state &&
       view.block.aged &&
       svg("text", { class: "age" }, state.age.length > 3 ? state.age : `τ=${state.age}`),
+    isDead(view, node) && svg("text", { class: "age" }, "dead"),
     (failing || exact) &&
       svg(
         "text",
         { class: classes({ badge: true, bad: failing }), x: 17, y: -16 },
         failing ? WITNESS_SIGN : "✓",
       ),
-    svg("text", { class: "name", y: y < -1 ? -BODY - 16 : BODY + 16 }, shortName(node, 12)),
+    svg("text", { class: "name", y: y < -1 ? -BODY - 16 : BODY + 16 }, stepData.briefNames[node]),
   );
 }
 
-// On a crowded circle there is no room above or below a node, so its name goes outward.
+// Among many nodes there is no room above or below one, so its name goes outward.
 function moveNamesOutward(graph) {
   graph.querySelectorAll(".name").forEach((name, place) => {
-    const node = stepData.nodes[place];
-    const { x, y } = placeOf(node, BODY + 18);
-    filled(name, { x, y }, []).textContent = shortName(node, 8);
-    if (Math.abs(x) > BODY) name.style.textAnchor = x > 0 ? "start" : "end";
+    const { x, y } = placeOf(stepData.nodes[place], BODY + 14);
+    const isAtPole = Math.abs(x) < 1;
+    filled(name, { x, y: isAtPole ? 1.35 * y : y }, []);
+    if (!isAtPole) name.style.textAnchor = x > 0 ? "start" : "end";
   });
 }
 
+// Only the browser knows how wide the names are. They never move, so the frame is found once.
+let graphBox = null;
+function fitGraph() {
+  const graph = document.getElementById("graph");
+  if (!graphBox) {
+    const { x, y, width, height } = graph.getBBox();
+    const half = Math.max(-x, x + width, RADIUS + 55) + 10;
+    graphBox = `${-half} ${y - 14} ${2 * half} ${height + 28}`;
+  }
+  graph.setAttribute("viewBox", graphBox);
+}
+
 function graphPanel(view) {
-  const places = stepData.nodes.map((node) => placeOf(node).y);
-  const [top, bottom] = [Math.min(...places) - 48, Math.max(...places) + 48];
-  const half = RADIUS + (CROWDED ? 95 : 65);
   const graph = svg(
     "svg",
-    { id: "graph", viewBox: `${-half} ${top} ${2 * half} ${bottom - top}` },
+    { id: "graph" },
     view.frame.links.map((link) => drawLink(view, link)),
     stepData.nodes.map((node) => drawNode(view, node)),
   );
-  if (CROWDED) moveNamesOutward(graph);
+  if (stepData.nodes.length > 5) moveNamesOutward(graph);
   const key = [
     "□ source",
     stepData.liars.length > 0 && "◇ liar",
@@ -137,7 +148,7 @@ function graphPanel(view) {
     view.block.aged && "thick: message used",
     stepData.liars.length > 0 && "dashed: lie",
     stepData.liars.length > 0 && "dotted: silence",
-    Number.isInteger(stepData.witness?.node) && `${WITNESS_SIGN} witness`,
+    Number.isInteger(stepData.witness?.node) && `${WITNESS_SIGN} ${MARK.toLowerCase()}`,
   ];
   const title = view.k
     ? `Links of step ${view.k - 1}, leading to k = ${view.k}`

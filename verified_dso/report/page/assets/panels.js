@@ -47,16 +47,101 @@ function nodesPanel(view) {
     return [
       row(attributes, [button, roleOf(view, node)], state.age, value.text, value.off),
       state.reply &&
-        row(attributes, "↳ implementation", state.reply.age, state.reply.text, state.reply.off),
+        row(attributes, "↳ the code's", state.reply.age, state.reply.text, state.reply.off),
     ];
   });
   const truth = row({}, html("i", {}, "true state"), "", data.values[data.truth].text, []);
+  const dead = stepData.nodes
+    .filter((node) => isDead(view, node))
+    .map((node) => row({ class: "quiet" }, nameOf(node), "", [`dead from k = ${stepData.deaths[node]}`], []));
   const headings = ["node", block.aged ? "age" : null, valueHeading(view, "estimate"), "error"];
-  return panel("states", `States at k = ${view.k}`, table(headings, [truth, rows]));
+  return panel("states", `States at k = ${view.k}`, table(headings, [truth, rows, dead]));
+}
+
+function partingRemark(view) {
+  const k = stepData.departure?.partedAt;
+  const whose = "The graph, the lists, the hull and each message's fate are the exact run's.";
+  if (!Number.isInteger(k) || view.k < k) return whose;
+  return `At k = ${k} the implementation made another choice than the exact run, as the rule allows, so the two differ from there on. ${whose}`;
+}
+
+// The rule is applied to what the implementation itself held and heard, so no exact run is here.
+function departurePanel(view, reply) {
+  const { ages, entry, seen, values } = stepData.departure;
+  const row = (label, gave, allowed) =>
+    html(
+      "tr",
+      { class: classes({ wrong: allowed.length > 0 }) },
+      cell(label),
+      cell(allowed.length > 0 ? html("span", { class: "bad" }, `✗ ${gave}`) : gave),
+      cell(lines(allowed.map((text, place) => (place ? `or ${text}` : text)))),
+    );
+  const isEstimate = reply.text[entry] === seen;
+  const rows = [
+    view.block.aged && row("age", reply.age, ages),
+    reply.text.map((text, place) =>
+      row(view.block.coordinates[place], text, isEstimate && place === entry ? values : []),
+    ),
+    values.length > 0 && !isEstimate && row("what it holds besides", seen, values),
+  ];
+  return panel(
+    "reply",
+    ["Node ", nameOf(view.node), ` at k = ${view.k}`],
+    table(["", "the code gave", "the rule allows"], rows),
+    remark("The rule starts from what the code itself held and heard. ", partingRemark(view)),
+  );
+}
+
+function deathPanel(view) {
+  const said = `It died at k = ${stepData.deaths[view.node]}, and neither hears nor sends.`;
+  return panel("death", ["Node ", nameOf(view.node)], remark(said));
+}
+
+function targetPanel(view) {
+  const all = view.frame.target ?? [];
+  if (all.length === 0) return null;
+  const worst = [...all].sort((a, b) => b.share - a.share).slice(0, 3);
+  const errors = all.filter((each) => each.node === view.node || worst.includes(each));
+  const across = (share) => `${(100 * share) / Math.max(1.25, worst[0].share)}%`;
+  const rows = errors.map(({ node, output, size, limit, share, over }) => {
+    const bar = svg(
+      "svg",
+      { class: classes({ gauge: true, over }), role: "img", "aria-label": `${share} of the limit` },
+      svg("rect", { y: 4, height: 10, width: across(share) }),
+      svg("line", { x1: across(1), x2: across(1), y2: 18 }),
+    );
+    const said = [html("span", { class: classes({ bad: over }) }, size), ` ${over ? ">" : "≤"} ${limit}`];
+    const attributes = { class: classes({ chosen: node === view.node }) };
+    return html("tr", attributes, cell(nameOf(node)), cell(output), html("td", { class: "gauged" }, said, bar));
+  });
+  return panel(
+    "target",
+    `Against the ${stepData.target} at k = ${view.k}`,
+    table(["node", "entry", "error, and the limit as a line"], rows),
+    errors.length < all.length && remark("The chosen node, and the three that err most."),
+  );
+}
+
+function inputPanel(view) {
+  if (!view.frame.inputs) return null;
+  const rows = view.frame.inputs.map(({ setter, value, guesses }, entry) =>
+    html(
+      "tr",
+      {},
+      cell(`u${entry + 1}`),
+      cell(nameOf(setter)),
+      cell(value),
+      cell(guesses[view.node]),
+    ),
+  );
+  const headings = ["", "set by", "to", "this node's guess"];
+  return panel("inputs", `The feedback in step ${view.k - 1}`, table(headings, rows));
 }
 
 function replyPanel(view, state) {
   if (!stepData.implementation) return null;
+  const isAtFault = isWitness(view, view.node) && view.place === stepData.opening.block;
+  if (stepData.departure && isAtFault && state.reply) return departurePanel(view, state.reply);
   const row = (label, age, value) =>
     html(
       "tr",
@@ -81,15 +166,15 @@ function replyPanel(view, state) {
     table(["", view.block.aged ? "age" : null, "estimate", "error"], rows),
     remark(
       !state.reply && "The implementation gave no state here. ",
-      "The graph, the messages, the lists and the hull are those of the exact run.",
+      partingRemark(view),
     ),
   );
 }
 
 function fateOf(view, node, message) {
-  if (stepData.algorithm === "consensus" || ["silent", "malformed"].includes(message.deceit))
+  if (!view.block.aged || ["silent", "malformed"].includes(message.deceit))
     return "";
-  if (message.used) return stepData.algorithm === "resilient" ? "listed" : "adopted";
+  if (message.used) return stepData.keepsLists ? "listed" : "adopted";
   if (view.block.sources.includes(node)) return "ignored by a source";
   return message.age === "ω" ? "nothing to offer" : "not used";
 }
@@ -120,11 +205,17 @@ function messageHeadings(view, first) {
   return [first, view.block.aged ? "age" : null, "value", "error", ""];
 }
 
+function sentByImplementation(view, { age, text, off }) {
+  const cells = [view.block.aged && cell(age), cell(lines(text)), cell(lines(off)), cell()];
+  return html("tr", {}, cell("↳ the code's"), cells);
+}
+
 function inboxPanel(view, state) {
   if (!state.inbox) return null;
-  const rows = state.inbox.map((message) =>
+  const rows = state.inbox.map((message) => [
     messageRow(view, view.node, message, nameOf(message.from)),
-  );
+    message.reply && sentByImplementation(view, message.reply),
+  ]);
   return panel(
     "inbox",
     ["What node ", nameOf(view.node), ` heard in step ${view.k - 1}`],
@@ -134,6 +225,7 @@ function inboxPanel(view, state) {
     state.more > 0 && remark(`${state.more} more messages are left out.`),
     state.inbox.some((message) => message.delay) &&
       remark("A late message is shown with its age and value brought up to this step."),
+    state.unmeasured && remark("It had no measurement in this step, and ran open loop."),
     state.rebooted && remark("Then it rebooted: its state is that of k = 0 again."),
   );
 }
@@ -156,7 +248,7 @@ function liesPanel(view) {
 
 // Back along the adoptions, for as long as the frames and the nodes are on this page.
 function pathPanel(view, state) {
-  if (stepData.algorithm !== "freshness" || !view.block.aged || ["0", "ω"].includes(state.age))
+  if (stepData.keepsLists || !view.block.aged || ["0", "ω"].includes(state.age))
     return null;
   const hops = [];
   let holder = view.node;

@@ -4,8 +4,9 @@ const lastStep = stepData.first + stepData.frames.length - 1;
 const shown = { ...stepData.opening };
 const stage = html("div", { id: "stage" });
 const readout = html("output", { id: "k", "aria-live": "polite" });
+const MARK = stepData.witness?.isFailure ? "Witness" : "Worst";
 const witness =
-  stepData.witness && html("p", { id: "witness" }, `Witness: ${stepData.witness.text}`);
+  stepData.witness && html("p", { id: "witness" }, `${MARK}: `, isolated(stepData.witness.text));
 const slider = html("input", {
   id: "slider",
   type: "range",
@@ -35,7 +36,12 @@ const moves = [
   { id: "next", sign: "→", key: "ArrowRight", label: "Next step", target: () => shown.k + 1 },
   { id: "last", sign: "⇥", key: "End", label: "Last step", target: () => lastStep },
 ];
-const moveCursors = wireCharts((k) => show({ k }));
+const moveCursors = wireCursors((k) => {
+  if (onPage(k) !== k)
+    return `k = ${k} is not on this page, which steps through k = ${stepData.first} to ${lastStep} only.`;
+  show({ k });
+  return "";
+});
 
 const onPage = (k) => Math.min(Math.max(k, stepData.first), lastStep);
 
@@ -55,17 +61,13 @@ function show(change) {
   const state = view.data.nodes[view.node];
   const focused = stage.contains(document.activeElement) && document.activeElement.id;
   const network = html("div", {}, graphPanel(view), liesPanel(view));
-  const detail = html(
-    "div",
-    {},
-    replyPanel(view, state),
-    inboxPanel(view, state),
-    pathPanel(view, state),
-    listPanel(view, state),
-  );
+  const panels = [replyPanel, inboxPanel, inputPanel, pathPanel, listPanel];
+  const own = state ? panels.map((panelOf) => panelOf(view, state)) : deathPanel(view);
+  const detail = html("div", {}, targetPanel(view), own);
   // The stage only grows, so that the controls stay under the pointer.
   stage.style.minHeight = `${stage.offsetHeight}px`;
   stage.replaceChildren(html("div", { class: "panels" }, network, detail, nodesPanel(view)));
+  fitGraph();
   if (focused) document.getElementById(focused)?.focus({ preventScroll: true });
   showControls();
 }
@@ -84,6 +86,8 @@ function showControls() {
 function onKey(event) {
   if (event.altKey || event.ctrlKey || event.metaKey || event.shiftKey) return;
   if (event.target === slider || event.target === blockChoice) return;
+  const table = event.target.closest(".scrolls");
+  if (table && table.scrollWidth > table.clientWidth) return;
   const move = moves.find(({ key }) => key === event.key);
   // Elsewhere on the page, Home and End still scroll it.
   const meant =
@@ -120,7 +124,7 @@ filled(document.getElementById("steps"), {}, [
       html(
         "button",
         { id: "to-witness", type: "button", click: () => show(stepData.opening) },
-        "Witness",
+        MARK,
       ),
   ),
   witness,
@@ -128,4 +132,5 @@ filled(document.getElementById("steps"), {}, [
 ]);
 document.addEventListener("keydown", onKey);
 window.addEventListener("resize", () => stage.style.removeProperty("min-height"));
+narrow.addEventListener("change", () => show({}));
 show({});
