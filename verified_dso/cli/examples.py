@@ -18,7 +18,9 @@ def examples(
 ) -> None:
     """List the shipped examples, or print one to start from."""
     if name is not None and not as_json:
-        sys.stdout.write(example(name).read_text(encoding="utf-8"))
+        # As bytes, since a Windows code page would spoil the copy.
+        sys.stdout.buffer.write(example(name).read_bytes())
+        sys.stdout.flush()
         return
     chosen = shipped() if name is None else {name: example(name)}
     if as_json:
