@@ -70,6 +70,19 @@ def test_a_source_of_algorithm_2_has_its_own_observer(tmp_path):
         assert np.abs(np.linalg.eigvals(A - L @ C)).max() < 1
 
 
+def test_the_feedback_gain_is_for_z(tmp_path):
+    scenario = verified_dso.make_scenario(
+        plant={"A": 2, "B": 1},
+        sensors={1: 1},
+        control={"K": [["3/2"]], "inputs": {2: [1]}},
+        network={"graphs": [[(1, 2)]]},
+        observer={"T": 4},
+    )
+    verified_dso.design(scenario, export=tmp_path / "d.npz")
+    arrays = np.load(tmp_path / "d.npz")
+    assert (arrays["K"].item(), arrays["B"].item()) == (6, 1 / 4)
+
+
 def test_any_names_stay_text_and_apart_in_numpy(tmp_path, awkward):
     verified_dso.design(awkward, export=tmp_path / "d.npz")
     arrays = np.load(tmp_path / "d.npz")

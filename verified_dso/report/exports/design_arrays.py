@@ -44,6 +44,8 @@ class DesignArrays:
         B = None if scenario.B is None else coordinates.T_inverse * scenario.B
         if B is not None:
             matrices["B"] = B
+        if scenario.control is not None:
+            matrices["K"] = scenario.control.K * coordinates.T
         matrices["initial"] = from_rows(initial, scenario.n)
         substates = coordinates.substates
         offsets = np.full((len(substates), len(nodes)), -1, dtype=np.int64)

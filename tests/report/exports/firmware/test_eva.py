@@ -46,6 +46,11 @@ def test_no_bytes_cause_a_run_time_error(tmp_path, name, real):
     assert alarms(tmp_path, real) == 0
 
 
+def test_nor_without_inputs_and_delays(tmp_path):
+    verified_dso.design(shipped("liars-take-turns"), firmware=tmp_path)
+    assert alarms(tmp_path) == 0
+
+
 @pytest.mark.parametrize(
     ("old", "new"),
     [
