@@ -14,7 +14,7 @@ def shipped() -> dict[str, Path]:
     others = {
         path.name: path
         for path in sorted(_FOLDER.rglob("*"))
-        if path.suffix in (".py", ".c", ".h", ".m") and not path.name.startswith("_")
+        if path.suffix in (".py", ".c", ".h", ".m", ".ipynb") and not path.name.startswith("_")
     }
     return scenarios | others
 

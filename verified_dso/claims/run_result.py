@@ -19,6 +19,8 @@ from verified_dso.model.wording import sentence
 if TYPE_CHECKING:
     import sympy
 
+    from verified_dso.simulation.arrays import RunArrays
+
 
 class FailurePlace(Record):
     k: int | None
@@ -83,6 +85,12 @@ class RunResult(Answer):
     def error(self, k: int, node: str | int) -> "sympy.Rational":
         """The largest absolute entry of x̂[k] - x[k]."""
         return sympy_number(self._trace.error(self._step(k), self._node(node)))
+
+    def arrays(self) -> "RunArrays":
+        """The whole run in NumPy arrays: its states, estimates, errors and ages."""
+        from verified_dso.simulation.arrays import run_arrays
+
+        return run_arrays(self._trace)
 
     def adoption_path(self, k: int, node: str | int, *, substate: int = 0) -> list[str] | None:
         """Who held the node's information at each step, from the source on. Algorithm 1 only.

@@ -35,4 +35,6 @@ def _title(path: Path) -> str:
     text = path.read_text(encoding="utf-8")
     if path.suffix == ".toml":
         return str(tomllib.loads(text).get("title", ""))
+    if path.suffix == ".ipynb":
+        text = json.loads(text)["cells"][0]["source"][0]
     return text.partition("\n")[0].strip('"/*%# ')

@@ -2,9 +2,12 @@
 
 from collections.abc import Iterable
 from importlib import import_module
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 from verified_dso.model.records import Record
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 Verdict = Literal["holds", "violated", "unknown"]
 
@@ -57,3 +60,15 @@ class Answer:
         # By name, since report/ is built on the results, and is slow to load.
         screen: str = import_module("verified_dso.report.screens").first_screen(self)
         return screen
+
+    def _repr_html_(self) -> str | None:
+        html: str | None = import_module("verified_dso.report.screens").notebook_html(self)
+        return html
+
+    def plot(self) -> "Figure":
+        """The charts that `save_plot` draws, as a matplotlib figure with an axes for each.
+
+        Raises `InputError` if there is nothing to draw, as after a proof that holds.
+        """
+        figure: Figure = import_module("verified_dso.report.writing").figure_for(self)
+        return figure

@@ -26,3 +26,10 @@ def first_screen(result: object) -> str:
     from verified_dso.report.terminal import as_text
 
     return as_text(summarise(result)) if type(result).__name__ in _SUMMARIES else repr(result)
+
+
+def notebook_html(result: object) -> str | None:
+    """None makes a notebook fall back on the `repr`."""
+    from verified_dso.report.page.notebook import notebook_cell
+
+    return notebook_cell(summarise(result)) if type(result).__name__ in _SUMMARIES else None
