@@ -154,7 +154,8 @@ def test_shrinking_intervals_lose_only_the_papers_figures():
 def test_random_links_that_have_not_come_yet_are_no_failure():
     assert verified_dso.audit(pair(probability="1/2")).horizon == 1000
     rare = verified_dso.audit(pair(probability="1e-12"))
-    assert (rare.verdict, rare.assumptions["rooted"]["verdict"]) == ("unknown", "unknown")
+    assert (rare.failures, rare.assumptions["rooted"]["verdict"]) == ([], "unknown")
+    assert (rare.verdict, rare.loss.mean_square_stable) == ("violated", False)
     assert verified_dso.audit(pair(probability="1/2", graphs=[[[2, 1]]])).verdict == "violated"
     assert verified_dso.audit(pair(probability=0)).verdict == "violated"
 

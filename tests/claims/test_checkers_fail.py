@@ -158,7 +158,7 @@ def test_an_envelope_that_has_not_come_down_yet_is_no_pass():
 def test_an_envelope_past_its_limit_is_unknown_unless_a_deadline_covers_it(
     monkeypatch, pole, verdict
 ):
-    monkeypatch.setattr("verified_dso.designing.spectrum._MAX_POWER_WORK", 0)
+    monkeypatch.setattr("verified_dso.model.powers.FOR_A_VERDICT", 0)
     result = verified_dso.run(shipped("satellite", gains=Gains(pole=number(pole))))
     assert result.claims["exponential"] != "holds"
     assert result.verdict == verdict

@@ -61,7 +61,7 @@ def test_gains_of_the_wrong_shape_are_bad_input_beside_a_rate():
         ("three-f-sources", ["certified never to fade", "Repair: measure x1 at node 4"]),
         (
             "random-links",
-            ["for these 1,000 steps of this seed only", "Over all draws of the links"],
+            ["in mean square, over all draws", "Over all draws of the links"],
         ),
         ("disturbance-bounded", ["The error stays bounded, by bounded-error"]),
         ("ammonia-reactor", ["is hidden, in x", "runs open loop"]),

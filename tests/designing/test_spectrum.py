@@ -8,11 +8,11 @@ from verified_dso.designing.spectrum import (
     describe_mode,
     growth_rate,
     is_stable,
-    power_bound,
     radius_bounds,
     schur_cohn,
 )
 from verified_dso.model.matrices import Polynomial, identity, norm
+from verified_dso.model.powers import power_bound
 
 
 def polynomial(*coefficients):

@@ -102,7 +102,7 @@ class Audit:
 
     @cached_property
     def loss(self) -> LossResult | None:
-        return find_loss(self.assessment, self.errors.bounds.get("rms"))
+        return find_loss(self.errors)
 
     @cached_property
     def in_doubles(self) -> floats.InFormat | None:

@@ -33,7 +33,11 @@ def in_doubles(assessment: Assessment) -> InFormat:
 
 def caveats_of(accuracy: Accuracy, rounded: InFormat | None) -> list[Caveat]:
     """`rounded` is `in_doubles`, or None where that costs too much."""
-    return [*_of_the_design(accuracy.assessment, rounded), *_of_the_network(accuracy)]
+    return [
+        *_of_the_design(accuracy.assessment, rounded),
+        *_of_the_network(accuracy),
+        *accuracy.caveats,
+    ]
 
 
 def _of_the_design(assessment: Assessment, rounded: InFormat | None) -> Iterator[Caveat]:
@@ -53,7 +57,7 @@ def _of_the_network(accuracy: Accuracy) -> Iterator[Caveat]:
     if horizon is None:
         return
     if assessment.links.is_random:
-        if assessment.lossy is None or not assessment.lossy.is_stable:
+        if accuracy.one_seed:
             yield Caveat("one-seed", "only one seed of the random links was judged")
     elif steps > horizon:
         rest = counted(steps - horizon, "step")

@@ -5,7 +5,12 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
-from verified_dso.auditing.accuracy.figures import AccuracyFigures, accuracy_figures
+from verified_dso.auditing.accuracy.figures import (
+    AccuracyFigures,
+    Enclosure,
+    accuracy_figures,
+    enclosure,
+)
 from verified_dso.auditing.assumptions.fragility import false_source_warning
 from verified_dso.auditing.audit import Audit
 from verified_dso.auditing.caveats import unused_sensors
@@ -81,6 +86,8 @@ class AuditResult(Answer):
     single_failures: SingleFailures | None
     plant: PlantFigures
     guarantees: GuaranteeFigures | None
+    growth: Enclosure | None
+    """Of the errors, and under feedback the state, in a step in the long run."""
     accuracy: AccuracyFigures
     loss: LossResult | None
     floats: FloatFigures
@@ -105,7 +112,6 @@ class AuditResult(Answer):
             left_out.add("max_faults")
         values = {f.name: getattr(self, f.name) for f in fields(self) if f.name not in left_out}
         values |= {"harm": self.harm and self.harm.to_json()}
-        values |= {"loss": self.loss and self.loss.to_json()}
         return dict(as_json(values))
 
 
@@ -116,7 +122,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
     failures: list[str] = [name for name in judged.failures if name not in judged.doubted]
     doubts: dict[DoubtKind, object] = {
         "last-digits": assessment.doubt,
-        "short-trace": judged.too_short and audit.errors.verdict != "holds",
+        "short-trace": audit.errors.needs_more_steps,
     }
     guarantees = audit.optional("guaranteed numbers", lambda: guarantee_figures(audit))
     return AuditResult(
@@ -139,6 +145,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
         single_failures=single_failure_figures(audit),
         plant=plant_figures(audit),
         guarantees=guarantees,
+        growth=None if audit.errors.growth is None else enclosure(audit.errors.growth),
         accuracy=accuracy_figures(audit.errors, audit.central_rms, saved.get("worst")),
         loss=audit.loss,
         floats=float_figures(audit, guarantees),

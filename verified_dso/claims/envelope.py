@@ -22,10 +22,11 @@ from verified_dso.claims.error_bounds import (
 )
 from verified_dso.designing.design import Design
 from verified_dso.designing.placement import Gain
-from verified_dso.designing.spectrum import growth_rate, power_bound, radius_bounds
+from verified_dso.designing.spectrum import growth_rate, radius_bounds
 from verified_dso.model.balls import Ball, lower_end
 from verified_dso.model.matrices import Matrix, Polynomial, norm
 from verified_dso.model.numbers import ONE, ZERO, Rational, round_up
+from verified_dso.model.powers import power_bound
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 

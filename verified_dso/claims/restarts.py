@@ -7,12 +7,13 @@ from dataclasses import dataclass, replace
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.envelope import Bound, Envelope, build_envelope
 from verified_dso.designing.design import Design
-from verified_dso.designing.spectrum import growth_rate, power_bound
+from verified_dso.designing.spectrum import growth_rate
 from verified_dso.model.balls import Ball, largest, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.limits import MAX_EXPONENT
 from verified_dso.model.matrices import norm, worst_signs
 from verified_dso.model.numbers import ONE, ZERO, Rational, round_up
+from verified_dso.model.powers import power_bound
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted

@@ -1,19 +1,14 @@
 """Eigenvalues without computing them: exact stability, and certified bounds on growth."""
 
-from itertools import islice
 from typing import cast
 
-from flint import acb, arb_mat, ctx
+from flint import acb
 
-from verified_dso.model.balls import Ball, lower_end, powers_of, upper_end
-from verified_dso.model.errors import LimitError
+from verified_dso.model.balls import Ball, lower_end, upper_end
 from verified_dso.model.matrices import Matrix, Polynomial
-from verified_dso.model.numbers import ONE, ZERO, Rational, readable, round_up, scientific
+from verified_dso.model.numbers import ZERO, Rational, readable, round_up, scientific
 from verified_dso.model.wording import first_few
 
-_POWERS_A_LEVEL = 32
-_LEVELS = 10
-_MAX_POWER_WORK = 2**28
 _CLUSTER = Rational(2) ** -64
 
 
@@ -94,35 +89,3 @@ def growth_rate(A: Matrix, steps: int = 100) -> Rational:
     if A.nrows() == 1:
         return abs(A[0, 0])
     return round_up(radius_bounds(A.charpoly())[1] * Rational(steps + 1, steps), len(str(steps)))
-
-
-def power_bound(M: Matrix, rate: Rational) -> Rational:
-    """An α ≥ 1 with ‖M^k‖ ≤ α·rate^k for every k. The rate exceeds M's spectral radius."""
-    if M.nrows() == 1 and abs(M[0, 0]) <= rate:
-        return ONE
-    precision = 128
-    while precision * M.nrows() ** 3 <= _MAX_POWER_WORK and precision <= 2**17:
-        with ctx.workprec(precision):
-            bound = _largest_power(arb_mat(M) / Ball(rate))
-        if bound is not None:
-            return round_up(bound, 4)
-        precision *= 2
-    raise LimitError(f"the powers of a {M.nrows()}-state block are too costly to bound")
-
-
-def _largest_power(base: arb_mat) -> Rational | None:
-    """Write k in base 32: the power is a product of one bounded factor for each digit.
-
-    Once some power has norm at most 1, higher ones add nothing. None: too little precision.
-    """
-    product = Ball(1)
-    for _ in range(_LEVELS):
-        largest = Ball(1)
-        for power in islice(powers_of(base), _POWERS_A_LEVEL):
-            if power.norm <= 1:
-                return upper_end(product * largest)
-            if not power.is_narrow:
-                return None
-            largest = max(largest, power.norm)
-        product, base = product * largest, power.matrix
-    return None

@@ -3,9 +3,7 @@
 A ball is an interval that is proved to hold the true value. Only its rational ends leave here.
 """
 
-from collections.abc import Iterable, Iterator
-from itertools import count
-from typing import NamedTuple
+from collections.abc import Iterable
 
 from flint import arb, arb_mat
 
@@ -45,23 +43,3 @@ def largest(balls: Iterable[Ball]) -> Ball:
 def row_sums(M: arb_mat) -> list[Ball]:
     """The largest of them is the ∞-norm."""
     return [sum(map(abs, row), Ball(0)) for row in M.tolist()]
-
-
-class Power(NamedTuple):
-    matrix: arb_mat
-    norm: Ball
-    """An upper bound."""
-    is_narrow: bool
-    """The precision was enough for that bound to be close."""
-
-
-def powers_of(base: arb_mat) -> Iterator[Power]:
-    """From the first on."""
-    powers = {1: base}
-    for exponent in count(1):
-        if exponent > 1:
-            # Halving keeps each chain of products short, and so the balls narrow.
-            powers[exponent] = powers[exponent // 2] * powers[exponent - exponent // 2]
-        sums = row_sums(powers[exponent])
-        norm = largest(sums)
-        yield Power(powers[exponent], norm, max(total.rad() for total in sums) * 1024 < norm)

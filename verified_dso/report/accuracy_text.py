@@ -4,15 +4,23 @@ from collections import Counter
 from collections.abc import Iterator
 
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
-from verified_dso.auditing.accuracy.error_model import Measure
-from verified_dso.auditing.accuracy.targets import NAMES, describe
+from verified_dso.auditing.accuracy.goal import Measure
+from verified_dso.auditing.accuracy.reasons import NAMES, describe, output_name
 from verified_dso.auditing.audit import Audit
+from verified_dso.auditing.loss.sampled import SampledRms
+from verified_dso.model.error_system import Origin
 from verified_dso.model.numbers import scientific
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import sentence
 from verified_dso.report.summary import Paragraph, Table
 
-_SIGNALS: dict[Measure, str] = {"worst": "signals with a bound", "rms": "signals with a std"}
+_SIGNALS: dict[Measure, str] = {"worst": "the signals with a bound", "rms": "all signals together"}
+_ORIGINS: dict[Origin, str] = {
+    "disturbance": "the disturbance",
+    "noise": "the noise",
+    "input": "the input, through the model's error",
+    "start": "the plant's own start, through the model's error",
+}
 
 
 def accuracy_parts(audit: Audit, saved: str) -> Iterator[Paragraph]:
@@ -20,9 +28,15 @@ def accuracy_parts(audit: Audit, saved: str) -> Iterator[Paragraph]:
     for measure, found in accuracy.bounds.items():
         text = f"From an exact start, the {NAMES[measure]} is {describe(found.overall)}"
         if len(accuracy.bounds) > 1:
-            text += f" under the {_SIGNALS[measure]}"
+            text += f" under {_SIGNALS[measure]}"
         text += f": {found.why_apart}." if found.why_apart else "."
         yield Paragraph(" ".join([text, *_peak(scenario, measure, found, saved)]))
+    if accuracy.sampled_rms is not None:
+        yield _sampled(accuracy.sampled_rms)
+    growth, is_said = accuracy.growth, accuracy.grounds in ("convergence", "exact-start-only")
+    if growth is not None and audit.assessment.tacit and not is_said:
+        what = "the errors and the state" if scenario.control else "the errors"
+        yield Paragraph(f"In the long run, a step multiplies {what} by {describe(growth)}.")
     if audit.central_rms is not None:
         floor = f"about {scientific(audit.central_rms, 3)}"
         yield Paragraph(
@@ -33,17 +47,25 @@ def accuracy_parts(audit: Audit, saved: str) -> Iterator[Paragraph]:
         yield Paragraph("Add a [target] with `error` or `rms` to get a verdict on these figures.")
 
 
+def _sampled(rms: SampledRms) -> Paragraph:
+    doubt = " Rare long waits may matter here, and make that too low." * rms.heavy_tailed
+    return Paragraph(
+        f"In {rms.runs} sampled runs the RMS error is {rms.value:.3g}, at node {rms.node} "
+        f"(95%: {rms.low:.3g} to {rms.high:.3g}). It is no bound.{doubt}"
+    )
+
+
 def _peak(scenario: Scenario, measure: Measure, found: ErrorBounds, saved: str) -> Iterator[str]:
     peak = found.peak
-    if peak is None or not found.overall.lower:
+    if peak is None or not found.overall.lower or found.overall.diverges:
         return
-    text = f"it peaks at node {scenario.nodes[peak.node]}, in x{peak.state + 1}"
-    by_signal: Counter[int | None] = Counter()
+    text = f"it peaks at node {scenario.nodes[peak.node]}, in {output_name(scenario, peak.state)}"
+    by_signal: Counter[tuple[Origin, int | None]] = Counter()
     for cause, share in peak.shares.items():
-        by_signal[cause.node] += round(10_000 * share)
-    for node, share in by_signal.most_common(1):
-        signal = "the disturbance" if node is None else f"the noise at node {scenario.nodes[node]}"
-        text += f", and {share / 100:.0f}% of {'that' if measure == 'worst' else 'the variance'}"
+        by_signal[cause.origin, cause.node] += round(10_000 * share)
+    for (origin, node), share in by_signal.most_common(1):
+        signal = _ORIGINS[origin] + ("" if node is None else f" at node {scenario.nodes[node]}")
+        text += f", and {share / 100:.0f}% of {'that' if measure == 'worst' else 'the mean square'}"
         text += f" comes from {signal}"
     yield sentence(text)
     if found.replay is not None:
@@ -55,7 +77,7 @@ def accuracy_table(audit: Audit) -> Iterator[Table]:
     shown = {measure: found.by_node for measure, found in bounds.items() if found.by_node}
     if shown:
         rows = [
-            (name, *(describe(by_node.get(node, Between())) for by_node in shown.values()))
-            for node, name in enumerate(names)
+            (names[node], *(describe(by_node.get(node, Between())) for by_node in shown.values()))
+            for node in audit.errors.analysis.goal.nodes
         ]
         yield Table(("node", *(NAMES[measure] for measure in shown)), rows)

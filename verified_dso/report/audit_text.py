@@ -31,9 +31,9 @@ def first_line(audit: Audit) -> Summary:
 
 def summarise_audit(result: AuditResult) -> Summary:
     audit = audit_of(result)
-    scenario = audit.scenario
+    scenario, lossy = audit.scenario, audit.assessment.lossy
     parts: list[Part] = [
-        *(loss_parts(result.loss) if result.loss else ()),
+        *(loss_parts(result.loss, lossy) if result.loss and lossy else ()),
         *_horizon(result),
         *(_promises(result, result.guarantees, scenario) if result.guarantees else ()),
         *_largest_f(result, scenario),

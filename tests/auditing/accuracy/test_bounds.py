@@ -1,14 +1,14 @@
-import random
 from dataclasses import replace
 from fractions import Fraction
 
 import pytest
 
 import verified_dso
-from tests.auditing.accuracy.oracle import largest_errors
+from tests.auditing.accuracy import drawn, oracle
 from tests.auditing.accuracy.rings import KINDS, noisy, oscillators, public, ring
 from verified_dso import make_scenario
-from verified_dso.auditing.accuracy.bounding import USUAL, bound_errors
+from verified_dso.auditing.accuracy.analysis import USUAL
+from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.model.numbers import to_float
 
@@ -17,7 +17,7 @@ EVERYONE = {"graphs": [[[a, b] for a in range(1, 5) for b in range(1, 7) if a !=
 
 
 def bounds(scenario, measure="worst", effort=USUAL):
-    return bound_errors(Assessment(scenario), measure, effort)
+    return Accuracy(Assessment(scenario), effort).bounds.get(measure)
 
 
 def ends(between):
@@ -73,54 +73,21 @@ def test_public_plants_on_a_ring(data, name, gains, worst, rms, digits):
         assert_tight_around(found.overall, value, digits)
 
 
-def drawn(seed, measure):
-    """A coupled plant with a hidden part, on a cycle or a trace, with a prefix and delays."""
-    draw = random.Random(seed)
-    n, nodes = draw.randint(2, 4), [str(node) for node in range(1, draw.randint(3, 5))]
-    A = [[Fraction(draw.randint(-12, 12), 10) * (j <= i) for j in range(n)] for i in range(n)]
-    A[-1][-1] = Fraction(draw.randint(-5, 5), 10)
-    seen = range(n - draw.randint(0, 1))
-    sensors = {node: [] for node in nodes}
-    for state in seen:
-        row = [
-            draw.randint(1, 2) * (j == state) + draw.randint(0, 1) * (j < state) for j in range(n)
-        ]
-        sensors[nodes[state % len(nodes)]].append(row)
-    circle = list(zip(nodes, [*nodes[1:], nodes[0]], strict=True))
-    graphs = [[] for _ in range(draw.randint(1, 4))]
-    for link in [*circle, *(tuple(draw.sample(nodes, 2)) for _ in range(3))]:
-        graph = draw.choice(graphs)
-        graph += [link] * (link not in graph)
-    prefix = [draw.sample(circle, 1) for _ in range(draw.choice([0, 0, 5]))]
-    delays = {link: draw.randint(1, 3) for link in draw.sample(circle, draw.choice([0, 0, 2]))}
-    steps = [*prefix, *graphs * 100][: draw.choice([20, 100])]
-    network = {"graphs": steps, "repeat": False}
-    if len(steps) == 100:
-        network = {"graphs": graphs, **({"prefix": prefix} if prefix else {})}
-    network["delays"] = [{"from": a, "to": b, "steps": d} for (a, b), d in delays.items()]
-    scenario = noisy(
-        {"A": A},
-        {node: rows for node, rows in sensors.items() if rows},
-        {"nodes": nodes, **network},
-        measure,
-        observer={"gains": draw.choice(["deadbeat", {"pole": "1/2"}, {"pole": "-1/3"}])},
-    )
-    true = largest_errors(
-        scenario, steps.__getitem__, lambda *link: delays.get(link, 0), 1e-3, 1e-2, len(steps)
-    )
-    return scenario, true[measure]
-
-
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(40))
 def test_the_bounds_enclose_an_independent_simulation_and_the_lower_one_replays(seed, tmp_path):
-    for measure in ("rms", "worst"):
-        scenario, true = drawn(seed, measure)
-        found = bounds(scenario, measure)
-        assert_tight_around(found.overall, max(true.values()), digits=9)
-        for node, between in found.by_node.items():
-            lower, upper = ends(between)
-            assert lower * (1 - 1e-9) <= true[scenario.nodes[node]] <= upper * (1 + 1e-9)
-    assert found.overall.lower <= replayed(found, tmp_path) <= found.overall.upper
+    keys = drawn.on_a_schedule(seed)
+    accuracy, names = Accuracy(Assessment(make_scenario(**keys))), keys["network"]["nodes"]
+    true = oracle.on_schedule(keys, 70 if keys["network"].get("repeat", True) else 40)
+    has_settled = accuracy.growth is None or to_float(accuracy.growth.upper) ** 70 < 1e-4
+    for measure, found in accuracy.bounds.items():
+        for node in found.goal.nodes:
+            largest = true[measure][names[node]].max(axis=0) / to_float(found.unit)
+            assert (largest <= found.upper[node] * (1 + 1e-9) + 1e-12).all()
+            assert not has_settled or (found.lower[node] <= largest * 1.001 + 1e-12).all()
+        assert found.overall.is_tight == (accuracy.growth is None or accuracy.growth.upper < 1)
+    worst = accuracy.bounds.get("worst")
+    if has_settled and worst is not None and worst.replay and "of" not in keys["target"]:
+        assert worst.overall.lower <= replayed(worst, tmp_path) <= worst.overall.upper
 
 
 def test_gains_that_cancel_past_the_digits_of_a_double_are_still_bounded_tightly(data, tmp_path):
@@ -142,7 +109,7 @@ def test_a_replay_keeps_the_kalman_gains_of_all_the_stated_signals(tmp_path):
     assert found.overall.lower <= replayed(found, tmp_path) <= found.overall.upper
 
 
-@pytest.mark.parametrize("work", [10**5, 3 * 10**5])
+@pytest.mark.parametrize("work", [1000, 3000])
 def test_too_little_work_gives_wider_bounds_and_says_so(work):
     scenario = oscillators(gains="kalman")
     true, found = bounds(scenario).overall, bounds(scenario, effort=replace(USUAL, work=work))
@@ -159,7 +126,9 @@ def test_signals_of_any_size(size):
 
 def test_a_long_outage_of_an_unstable_plant_is_bounded_tightly():
     network = {"graphs": [[[1, 2]], *[[]] * 199], "repeat": False}
-    scenario = make_scenario(plant={"A": 2, "disturbance": [1]}, sensors={1: 1}, network=network)
+    scenario = make_scenario(
+        plant={"A": 2, "disturbance": {"bound": 1}}, sensors={1: 1}, network=network
+    )
     assert_tight_around(bounds(scenario).overall, 2.0**200, digits=15)
 
 

@@ -3,11 +3,11 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-import verified_dso
 from tests.auditing.assumptions.test_plant import audited, diagonal
 from tests.builders import matrix, shipped
-from verified_dso.auditing.accuracy.powers import largest_power, power_sizes
+from verified_dso.designing.design import design_for
 from verified_dso.model.matrices import identity, norm
+from verified_dso.model.powers import power_sizes, transient_peak
 
 
 def test_rounding_can_make_exact_gains_unstable():
@@ -25,13 +25,13 @@ def test_entries_past_the_float_range_are_reported_not_crashed_on():
 
 
 def test_the_transient_is_the_largest_power():
-    gain = verified_dso.design(shipped("satellite"))._design.gains[0]
+    gain = design_for(shipped("satellite")).gains[0]
     for A, L, C in (
         (gain.A, gain.L, gain.C),
         (matrix([["0.999", 1], [0, "0.999"]]), matrix([[0], [0]]), matrix([[0, 0]])),
     ):
         exact = max(norm((A - L * C) ** k) for k in (1, 2, 998, 999, 1000))
-        assert float(largest_power(A, L, C)) == pytest.approx(float(exact), rel=1e-3)
+        assert float(transient_peak(A, L, C)) == pytest.approx(float(exact), rel=1e-3)
 
 
 def test_powers_are_followed_past_the_float_range():

@@ -30,16 +30,18 @@ def test_the_verdict_says_whether_the_target_is_met(error, verdict):
     assert (answer["witness"] or {}).get("fails") == ("target" if verdict == "violated" else None)
 
 
-def test_the_first_line_names_the_signals_that_a_target_leaves_out():
-    mixed = make_scenario(
-        plant={"A": 2, "disturbance": {"bound": 1}},
-        sensors={1: 1},
-        noise={1: {"std": 100}},
-        network=PAPER,
-        target={"error": 16},
-    )
-    assert "met for all time, but it leaves out the signals with a std:" in audit(mixed).reason
-    assert "met for all time:" in audit(paper({"error": 16})).reason
+def test_a_limit_on_every_run_never_holds_under_a_signal_with_a_std():
+    keys = {"sensors": {1: 1}, "noise": {1: {"std": "1/100"}}, "network": PAPER}
+    for disturbance in ({"bound": 1}, None):
+        plant = {"A": 2, "disturbance": disturbance}
+        assert audit(make_scenario(plant=plant, target={"error": 99}, **keys)).verdict == "violated"
+
+
+def test_the_rms_is_judged_against_a_bias_too():
+    keys = {"sensors": {1: 1}, "noise": {1: [5]}, "network": PAPER, "target": {"rms": "0.3"}}
+    result = audit(make_scenario(plant={"A": 1, "disturbance": {"std": "0.1"}}, **keys), quick=True)
+    assert result.verdict == "violated"
+    assert result.accuracy.rms.lower == pytest.approx((5**2 + 3 * 0.1**2) ** 0.5, rel=1e-3)
 
 
 def test_without_a_target_noise_is_still_violated_and_gets_its_figures():
@@ -62,7 +64,6 @@ def test_it_names_the_node_state_and_signal_that_dominate():
     ("network", "a"),
     [
         ({"graphs": [[[2, 1]]], "repeat": False}, 2),
-        ({"graphs": [[[2, 1]]]}, "1/2"),
         ({"graphs": [[[1, 2]]], "probability": "999/1000"}, 2),
         ({**PAPER, "reboots": [{"k": 4, "node": 2}]}, 2),
     ],
@@ -78,16 +79,16 @@ def with_unused_noise(network, key="rms", kind="std"):
 
 
 @pytest.mark.parametrize(("key", "kind"), [("error", "bound"), ("rms", "std")])
-@pytest.mark.parametrize(("chance", "verdict"), [("3/4", "unknown"), ("4/5", "holds")])
+@pytest.mark.parametrize(("chance", "verdict"), [("3/4", "violated"), ("4/5", "holds")])
 def test_a_target_holds_only_where_the_mean_square_is_stable(key, kind, chance, verdict):
     result = audit(with_unused_noise({"graphs": [[[1, 2]]], "probability": chance}, key, kind))
     assert result.verdict == verdict
-    assert result.reason.startswith("the mean square error diverges") == (verdict == "unknown")
+    assert result.loss.mean_square_stable == (verdict == "holds")
 
 
 def test_a_met_target_on_a_cut_network_does_not_blame_the_gains(tmp_path):
     result = audit(with_unused_noise({"graphs": [[[2, 1]]]}), out=tmp_path)
-    assert (result.verdict, "does not hear from the source 1" in result.reason) == ("unknown", True)
+    assert (result.verdict, result.failures) == ("violated", ["rooted"])
     assert audit(tmp_path / "harm.toml").to_json()["failures"] == ["rooted"]
 
 
@@ -110,10 +111,11 @@ def test_a_repair_says_so_if_its_new_sensor_has_no_noise(noise, is_said):
     )
 
 
-@pytest.mark.parametrize(("key", "kind"), [("error", "std"), ("rms", "bound")])
-def test_a_target_that_no_signal_bears_on_is_refused(key, kind):
-    with pytest.raises(InputError, match=f"target.{key}: it is about signals with a"):
-        audit(paper({key: 1}, kind=kind))
+@pytest.mark.parametrize("key", ["error", "rms"])
+def test_a_target_without_any_signal_is_refused(key):
+    with pytest.raises(InputError) as refusal:
+        audit(make_scenario(plant={"A": 2}, sensors={1: 1}, network=PAPER, target={key: 1}))
+    assert refusal.value.key == f"target.{key}"
 
 
 @pytest.mark.parametrize(
@@ -149,11 +151,11 @@ def test_under_liars_a_target_between_the_attack_and_the_bound_is_unknown():
     links = {"graphs": [[[source, 5] for source in range(1, 5)]]}
     keys = {"algorithm": "resilient", "observer": {"faults": 1}}
     scenario = noisy({"A": [[1, 1], [0, 1]]}, {n: [1, 0] for n in range(1, 5)}, links, **keys)
-    worst = audit(scenario).to_json()["accuracy"]["worst"]
+    worst = audit(scenario, quick=True).to_json()["accuracy"]["worst"]
     lower, upper = Fraction(worst["lower"]), Fraction(worst["upper"])
 
     def verdict(error):
-        return audit(replace(scenario, target=paper({"error": error}).target)).verdict
+        return audit(replace(scenario, target=paper({"error": error}).target), quick=True).verdict
 
     assert [verdict(lower / 2), verdict(lower), verdict(upper)] == ["violated", "unknown", "holds"]
 

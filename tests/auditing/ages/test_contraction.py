@@ -10,6 +10,7 @@ import pytest
 import verified_dso
 from verified_dso.auditing.ages import contraction
 from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.model import powers
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.numbers import Rational
 from verified_dso.model.vectors import Vector
@@ -91,7 +92,7 @@ def test_where_a_trace_holds_the_run_from_each_basis_vector_has_contracted(cells
     if cells:
         monkeypatch.setattr(contraction, "_STEP_BY_STEP", 0)
         monkeypatch.setattr(contraction, "_CELLS", cells)
-        monkeypatch.setattr(contraction, "_POWERS_A_LEVEL", 2)
+        monkeypatch.setattr(powers, "_BASE", 3)
     draws, verdicts = random.Random(1), []
     for _ in range(100):
         n, entries = draws.randint(1, 3), [0, 0, 1, 1, -1, "1/2", "9/10", "1/100", 20]

@@ -79,7 +79,7 @@ def stale_liar(draws):
 @pytest.mark.parametrize("seed", range(12))
 def test_no_liar_anywhere_beats_the_bounds_of_algorithm_2(seed, refresh, pooled, monkeypatch):
     if pooled:
-        monkeypatch.setattr(schedule_module, "_PLACEMENT_WORK", 0)
+        monkeypatch.setattr(schedule_module, "FOR_A_REMARK", 0)
     draws = random.Random(seed)
     assessment = spreading(
         draws,
@@ -158,7 +158,7 @@ def test_a_sparse_trace_is_held_by_the_contact():
 def test_a_cycle_that_takes_too_long_is_skipped_and_the_verdict_stands(monkeypatch):
     with pytest.raises(LimitError):
         follow(FOUR_NODES, SLOW_CHAIN, Relay(frozenset({0})), 0, 10)
-    monkeypatch.setattr(schedule_module, "_CYCLE_WORK", 1)
+    monkeypatch.setattr(schedule_module, "FOR_A_VERDICT", 1)
     answer = verified_dso.audit(shipped("paper")).to_json()
     assert (answer["verdict"], list(answer["skipped"])) == ("holds", ["ages on this schedule"])
     assert answer["guarantees"]["max_age"] == {

@@ -6,8 +6,13 @@ from math import prod
 import pytest
 
 from tests.auditing.loss.oracle import cut_loss, lossy, worst_cut_loss
+from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.loss import cuts as cuts_module
+
+
+def is_stable(scenario):
+    return Accuracy(Assessment(scenario)).analysis.growth.fades
 
 
 def random_chances(draws, nodes, density, values=("1/10", "1/2", "7/10", "99/100", 1)):
@@ -22,7 +27,7 @@ def exactly(value):
 @pytest.mark.parametrize("flows", [True, False])
 def test_the_worst_cut_of_each_node_agrees_with_brute_force(flows, monkeypatch):
     if not flows:
-        monkeypatch.setattr(cuts_module, "_FLOW_WORK", 0)
+        monkeypatch.setattr(cuts_module, "FOR_A_VERDICT", 0)
     draws, followers = random.Random(2), range(1, 7)
     for _ in range(40):
         chances = random_chances(draws, 7, draws.choice([0.25, 0.5]))
@@ -48,7 +53,7 @@ def test_the_worst_cut_of_each_node_agrees_with_brute_force(flows, monkeypatch):
 )
 def test_the_edge_is_decided_exactly(A, chance, stable):
     scenario = lossy(A, {0: [[1, 0][: len(A)]]}, {(0, 1): chance})
-    assert Assessment(scenario).lossy.is_stable is stable
+    assert is_stable(scenario) is stable
 
 
 @pytest.mark.parametrize(("back", "stable", "worst"), [("9/10", True, 0), ("1/10", False, 1)])
@@ -57,7 +62,7 @@ def test_each_coupled_block_answers_for_its_own_radius_and_cut(back, stable, wor
     chances = {(0, 1): "1/2", (1, 0): back}
     scenario = lossy([["1.4", 0], [5, 2]], {0: [[1, 0]], 1: [[0, 1]]}, chances)
     found = Assessment(scenario).lossy
-    assert (found.is_stable, found.worst) == (stable, worst)
+    assert (is_stable(found.scenario), found.worst) == (stable, worst)
 
 
 def test_with_a_liar_the_bounds_enclose_the_worst_cut_over_its_placements():

@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 
-from verified_dso.auditing.accuracy.bounding import FINE
+from verified_dso.auditing.accuracy.analysis import FINE
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.figures.rounding import rounded_up
+from verified_dso.auditing.loss.sampled import SampledRms
+from verified_dso.model.error_system import Origin
 from verified_dso.model.numbers import Rational, scientific
 from verified_dso.model.records import Figure, Record, SparseRecord
 
@@ -26,9 +28,10 @@ class PeakPlace(Record):
 
 class SignalShare(Record):
     noise_at: str | None
-    """None: the disturbance."""
+    """None: it is no noise."""
     entry: int
     share: float
+    signal: Origin
 
 
 class ErrorDetails(Record):
@@ -36,6 +39,10 @@ class ErrorDetails(Record):
     peak: PeakPlace | None
     shares: list[SignalShare]
     why_apart: str | None
+    by_output: list[Enclosure]
+    """For each row of the target's `of`, or else each state."""
+    sampled: SampledRms | None
+    """On random links or delays, where the bounds are far apart."""
 
 
 class DetailsByMeasure(SparseRecord):
@@ -47,6 +54,8 @@ class AccuracyFigures(Record):
     worst: Enclosure | None
     rms: Enclosure | None
     details: DetailsByMeasure
+    settling: int | None
+    """A step from which the scenario's own start and signals keep within the target."""
     central_rms: Figure | None
     scenario: str | None
     """The saved scenario that reaches the lower bound on the worst error."""
@@ -56,11 +65,15 @@ def accuracy_figures(
     accuracy: Accuracy, central_rms: Rational | None, saved: str | None
 ) -> AccuracyFigures:
     names, bounds = accuracy.assessment.scenario.nodes, accuracy.bounds
-    details = {str(measure): _details(found, names) for measure, found in bounds.items()}
+    details = {
+        str(measure): _details(found, names, accuracy.sampled_rms if measure == "rms" else None)
+        for measure, found in bounds.items()
+    }
     return AccuracyFigures(
         worst=enclosure(bounds["worst"].overall) if "worst" in bounds else None,
         rms=enclosure(bounds["rms"].overall) if "rms" in bounds else None,
         details=DetailsByMeasure(**details),
+        settling=accuracy.settling,
         central_rms=rounded_up(central_rms),
         scenario=saved,
     )
@@ -71,11 +84,14 @@ def enclosure(ends: Between) -> Enclosure:
     return Enclosure(upper if ends.diverges else Figure(scientific(ends.lower, FINE.digits)), upper)
 
 
-def _details(found: ErrorBounds, names: Sequence[str]) -> ErrorDetails:
+def _details(found: ErrorBounds, names: Sequence[str], sampled: SampledRms | None) -> ErrorDetails:
     peak = found.peak
     shares = [
         SignalShare(
-            None if cause.node is None else names[cause.node], cause.entry + 1, round(share, 4)
+            None if cause.node is None else names[cause.node],
+            cause.entry + 1,
+            round(share, 4),
+            cause.origin,
         )
         for cause, share in (peak.shares.items() if peak else ())
     ]
@@ -84,4 +100,6 @@ def _details(found: ErrorBounds, names: Sequence[str]) -> ErrorDetails:
         None if peak is None else PeakPlace(peak.k, names[peak.node], peak.state + 1),
         shares,
         found.why_apart,
+        list(map(enclosure, found.by_output)),
+        sampled,
     )

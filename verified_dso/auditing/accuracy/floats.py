@@ -4,7 +4,6 @@ import math
 from dataclasses import dataclass
 from functools import cached_property
 
-from verified_dso.auditing.accuracy.powers import from_log10, largest_power, power_sizes
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.designing.design import Design
 from verified_dso.designing.float_formats import FORMATS as FORMATS
@@ -22,6 +21,7 @@ from verified_dso.model.matrices import (
     take_columns,
 )
 from verified_dso.model.numbers import ONE, ZERO, Rational, log10
+from verified_dso.model.powers import from_log10, power_sizes, transient_peak
 
 LOOKS_AHEAD = 1_000_000
 _MOST_SUBSTATES_TRIED = 100
@@ -46,8 +46,8 @@ def gain_size(design: Design) -> Rational:
 def transient(assessment: Assessment) -> Rational:
     """An estimate of how far an error in z swells at the sources, with no delay between them."""
     design = assessment.design
-    if assessment.setting.resilient or not design.gains:
-        peaks = (largest_power(gain.A, gain.near_L, gain.C) for gain in distinct_gains(design))
+    if not assessment.scenario.scheme.is_cascade or not design.gains:
+        peaks = (transient_peak(gain.A, gain.near_L, gain.C) for gain in distinct_gains(design))
         return max(peaks, default=ONE)
     coordinates, indexed = design.coordinates, range(design.coordinates.open_loop.start)
     sources = [substate.sources[0] for substate in coordinates.substates]
@@ -58,7 +58,7 @@ def transient(assessment: Assessment) -> Rational:
     )
     C = stack((take_columns(coordinates.C[source], indexed) for source in sources), len(indexed))
     A = submatrix(coordinates.A, indexed, indexed)
-    return largest_power(A, side_by_side(columns, len(indexed)), C)
+    return transient_peak(A, side_by_side(columns, len(indexed)), C)
 
 
 def noise_growth(design: Design, age: int) -> Rational:
@@ -123,7 +123,7 @@ def recipe_range(assessment: Assessment) -> RecipeRange | None:
         return None
     radii = [radius_bounds(gain.polynomial)[1] for gain in distinct_gains(design)]
     leaves_at: dict[str, int | None] = {}
-    if not assessment.setting.resilient:
+    if scenario.scheme.is_cascade:
         coordinates = design.coordinates
         gamma = max(growth_rate(coordinates.A_block(j, j)) for j in range(len(design.gains)))
         by_count = _fastest_radii(scenario.gains.rate, gamma, delta)

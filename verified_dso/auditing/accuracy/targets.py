@@ -1,68 +1,43 @@
-"""A design's accuracy, and the verdict on its `[target]`."""
+"""A design's errors, and the verdict on them. Each part is worked out when it is first needed."""
 
+import math
 from dataclasses import replace
 from functools import cached_property
 
-from verified_dso.auditing.accuracy.bounding import FINE, USUAL, bound_errors
+import numpy as np
+
+from verified_dso.auditing.accuracy.analysis import FINE, USUAL
+from verified_dso.auditing.accuracy.convergence import Convergence, decide_convergence
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
-from verified_dso.auditing.accuracy.error_model import POWERS, Measure, causes_of
+from verified_dso.auditing.accuracy.goal import MEASURES, Measure
+from verified_dso.auditing.accuracy.reasons import Grounds, caveats_for, reason_for
 from verified_dso.auditing.accuracy.response import Effort
+from verified_dso.auditing.accuracy.settling import Settling
 from verified_dso.auditing.assumptions.assessment import Assessment
-from verified_dso.auditing.loss.result import divergence
-from verified_dso.model.errors import InputError
-from verified_dso.model.network import Recorded
-from verified_dso.model.numbers import Rational, readable, round_down, scientific
-from verified_dso.model.scenario import Scenario
-from verified_dso.model.verdict import Verdict
-from verified_dso.model.wording import counted
+from verified_dso.auditing.loss.sampled import SampledRms
+from verified_dso.designing.error_model import causes_of
+from verified_dso.model.errors import InputError, LimitError
+from verified_dso.model.float_balls import MARGIN
+from verified_dso.model.floats import Floats
+from verified_dso.model.numbers import round_down, round_up
+from verified_dso.model.verdict import Caveat, Verdict, weakest
 
-NAMES: dict[Measure, str] = {"worst": "worst error", "rms": "RMS error"}
-_KEYS: dict[Measure, tuple[str, str]] = {"worst": ("error", "bound"), "rms": ("rms", "std")}
-_GRAVEST_FIRST: tuple[Verdict, ...] = ("violated", "unknown", "holds")
-
-
-def limits_of(scenario: Scenario) -> dict[Measure, Rational]:
-    """A target that no signal bears on would hold for no reason, so it is refused."""
-    target, limits = scenario.target, dict[Measure, Rational]()
-    for measure, (key, kind) in _KEYS.items():
-        if target is not None and (limit := getattr(target, key)) is not None:
-            if not causes_of(scenario, measure):
-                raise InputError(
-                    f"target.{key}: it is about signals with a `{kind}`, but neither "
-                    "plant.disturbance nor [noise] has one above 0"
-                )
-            limits[measure] = limit
-    return limits
-
-
-def as_decimal(limit: Rational) -> str:
-    is_short = round_down(limit, FINE.digits) == limit
-    return scientific(limit, FINE.digits) if is_short else readable(limit)
-
-
-def describe(ends: Between) -> str:
-    """The ends are short decimals, so they are shown as they are."""
-    if ends.diverges:
-        return "infinite"
-    lower = scientific(ends.lower, FINE.digits)
-    if ends.upper is None:
-        return f"at least {lower}, with no upper bound known" if ends.lower else "not known"
-    upper = scientific(ends.upper, FINE.digits)
-    return lower if ends.lower == ends.upper else f"between {lower} and {upper}"
+_GROWTH_DIGITS = 6
 
 
 class Accuracy:
-    """Without a target, the verdict and its reason are the assessment's own."""
+    """Without a target, the verdict says whether the errors converge."""
 
     def __init__(self, assessment: Assessment, effort: Effort = USUAL) -> None:
-        self.assessment, self.limits = assessment, limits_of(assessment.scenario)
-        self.bounds: dict[Measure, ErrorBounds] = {}
-        for measure in POWERS:
-            if (found := bound_errors(assessment, measure, effort)) is not None:
-                self.bounds[measure] = found
-        for measure in self.limits if effort == USUAL else ():
-            if self.status(measure) == "unknown" and self.bounds[measure].can_narrow:
-                self.bounds[measure] = bound_errors(assessment, measure, FINE) or ErrorBounds()
+        self.assessment, self._effort = assessment, effort
+        self.analysis = assessment.auditor.error_analysis(assessment)
+        self.limits = self.analysis.goal.limits
+        """For each measure that the target names, by output."""
+        scenario = assessment.scenario
+        if self.limits and not (causes_of(scenario) or scenario.actual or scenario.control):
+            key = "target.error" if "worst" in self.limits else "target.rms"
+            cause = "it is about signals, but neither plant.disturbance nor [noise] has one above 0"
+            raise InputError(f"{key}: {cause}", kind="missing-key", cause=cause, key=key)
 
     @cached_property
     def judged(self) -> Assessment:
@@ -72,61 +47,196 @@ class Accuracy:
         quiet = replace(self.assessment.scenario, disturbance=None, noise={}, target=None)
         return Assessment(quiet, like=self.assessment)
 
-    def status(self, measure: Measure) -> Verdict:
-        ends, limit = self.bounds[measure].overall, self.limits[measure]
-        if ends.diverges or ends.lower > limit:
+    @cached_property
+    def convergence(self) -> Convergence:
+        return decide_convergence(self.judged, self.analysis)
+
+    @cached_property
+    def _measures(self) -> list[Measure]:
+        """Those that have signals of their own, or a limit."""
+        kinds = {cause.kind for cause in self.analysis.causes}
+        is_shown = {
+            "worst": bool(kinds - {"white"}) or (not kinds and "worst" in self.limits),
+            "rms": "white" in kinds or "rms" in self.limits,
+        }
+        return [measure for measure in MEASURES if is_shown[measure]]
+
+    @cached_property
+    def bounds(self) -> dict[Measure, ErrorBounds]:
+        """A target that lies between the usual bounds gets finer ones."""
+        effort = replace(self._effort, is_decided=self.is_unbounded)
+        bounds: dict[Measure, ErrorBounds] = {}
+        for measure in self._measures:
+            bounds[measure] = self.analysis.bounds(measure, effort)
+            if measure in self.limits and not effort.is_decided:
+                effort = replace(effort, is_decided=self._status(measure, bounds) == "violated")
+        statuses = {measure: self._status(measure, bounds) for measure in self.limits}
+        if self._effort == USUAL and "violated" not in statuses.values():
+            for measure in statuses.keys() & bounds.keys():
+                if statuses[measure] == "unknown" and bounds[measure].can_narrow:
+                    bounds[measure] = self.analysis.bounds(measure, FINE)
+        return bounds
+
+    @property
+    def is_unbounded(self) -> bool:
+        """Whether there is a limit on every run, though some signal has no bound."""
+        return "worst" in self.limits and any(it.kind == "white" for it in self.analysis.causes)
+
+    def _status(self, measure: Measure, bounds: dict[Measure, ErrorBounds]) -> Verdict:
+        is_unbounded = measure == "worst" and self.is_unbounded
+        if is_unbounded and bounds["rms"].overall.upper != 0:
             return "violated"
-        return "holds" if ends.upper is not None and ends.upper <= limit else "unknown"
+        if (found := bounds.get(measure)) is None:
+            return "unknown"
+        pairs = list(zip(found.by_output, self.limits[measure], strict=True))
+        if found.overall.diverges or any(ends.lower > limit for ends, limit in pairs):
+            return "violated"
+        is_met = all(ends.upper is not None and ends.upper <= limit for ends, limit in pairs)
+        return "holds" if is_met and not is_unbounded else "unknown"
+
+    def status(self, measure: Measure) -> Verdict:
+        return self._status(measure, self.bounds)
 
     @property
     def target_verdict(self) -> Verdict:
         """On the errors that the signals cause from an exact start, and nothing else."""
-        statuses = {self.status(measure) for measure in self.limits}
-        return next(each for each in _GRAVEST_FIRST if each in statuses)
+        return weakest(map(self.status, self.limits))
+
+    @cached_property
+    def shortfall_by_node(self) -> dict[int, float]:
+        """The largest ratio of an upper bound to its limit. The target is met where it is < 1."""
+        goal = self.analysis.goal
+        # Against a signal without a bound, no design gets inside a limit on every run.
+        ratios = np.full(goal.shape, float(self.is_unbounded))
+        for measure in self.limits.keys() & self.bounds.keys():
+            found = self.bounds[measure]
+            with np.errstate(all="ignore"):
+                ratios = np.fmax(ratios, found.upper / self._limits_for(measure))
+        return {node: float(ratios[node].max()) for node in goal.nodes}
 
     @property
-    def _fades_over_all_draws(self) -> bool:
-        """A target is for all draws of random links, so one lucky seed will not do."""
-        return self.assessment.lossy is None or bool(self.assessment.lossy.is_stable)
+    def shortfall(self) -> float:
+        return max(self.shortfall_by_node.values())
+
+    def _limits_for(self, measure: Measure) -> Floats:
+        limits = self.analysis.goal.limits_in(measure, self.bounds[measure].unit)
+        assert limits is not None
+        return limits
+
+    @cached_property
+    def _settlings(self) -> dict[Measure, Settling]:
+        scenario, goal = self.assessment.scenario, self.analysis.goal
+        if all(
+            scenario.initial.get(n, scenario.x0 - scenario.x0) == scenario.x0
+            for n in range(goal.shape[0])
+        ):
+            return dict.fromkeys(self.limits, Settling(0))
+        found = {}
+        for measure in self.limits:
+            bounds, nodes, room = (
+                self.bounds[measure],
+                list(goal.nodes),
+                np.full(goal.shape, math.inf),
+            )
+            room[nodes] = self._limits_for(measure) * (1 - 1e-15) - bounds.upper[nodes]
+            has_room = (room > 0).all()
+            found[measure] = (
+                self.analysis.settling(measure, room / MARGIN, bounds.unit)
+                if has_room
+                else Settling()
+            )
+        return found
+
+    @cached_property
+    def settling(self) -> int | None:
+        """A step from which the scenario's own start and signals keep within the target."""
+        if self.target_verdict != "holds":
+            return None
+        steps = [each.step for each in self._settlings.values() if each.step is not None]
+        return max(steps) if len(steps) == len(self.limits) else None
+
+    def _ends_outside(self) -> bool:
+        """Whether the start alone leaves the scenario's own error past a limit at a trace's end."""
+        nodes = list(self.analysis.goal.nodes)
+        return any(
+            (left - MARGIN * (self.bounds[measure].upper + self._limits_for(measure)))[nodes].max()
+            > 0
+            for measure, settling in self._settlings.items()
+            if (left := settling.left_at_end) is not None
+        )
+
+    @cached_property
+    def _ruling(self) -> tuple[Verdict, Grounds]:
+        converges = self.convergence.verdict
+        if not self.limits or self.judged.doubt is not None:
+            return converges, "convergence"
+        if converges == "violated" and (growth := self.analysis.growth) and growth.fades is False:
+            return "violated", "convergence"
+        if (met := self.target_verdict) != "holds":
+            return ("violated", "convergence") if converges == "violated" else (met, "target")
+        if self.assessment.links.recorded_steps is not None and self.settling is None:
+            return (
+                ("violated", "start-misses") if self._ends_outside() else ("unknown", "start-open")
+            )
+        return ("holds", "target") if converges == "holds" else ("unknown", "exact-start-only")
 
     @property
     def verdict(self) -> Verdict:
-        converges = self.judged.verdict
-        if not self.limits or self.judged.doubt is not None:
-            return converges
-        if self.target_verdict == "holds":
-            return "holds" if converges == "holds" and self._fades_over_all_draws else "unknown"
-        return "violated" if "violated" in (converges, self.target_verdict) else "unknown"
+        return self._ruling[0]
+
+    @property
+    def grounds(self) -> Grounds:
+        return self._ruling[1]
 
     @property
     def reason(self) -> str:
-        diverges = divergence(self.assessment)
-        return f"{diverges}. Apart from that, {self._grounds}" if diverges else self._grounds
+        return reason_for(self)
 
     @property
-    def _grounds(self) -> str:
-        judged = self.judged
-        if not self.limits or judged.doubt is not None:
-            return judged.reason
-        verdict, links = self.target_verdict, self.assessment.links
-        if verdict != "holds" and judged.verdict == "violated":
-            return judged.reason
-        figures = " and ".join(
-            f"the {NAMES[measure]} is {describe(self.bounds[measure].overall)} "
-            f"(target {as_decimal(limit)})"
-            for measure, limit in self.limits.items()
-            if self.status(measure) == verdict
+    def caveats(self) -> list[Caveat]:
+        return list(caveats_for(self))
+
+    @property
+    def one_seed(self) -> bool:
+        """Whether the verdict rests on one draw of random links."""
+        return self.assessment.links.is_random and self.convergence.basis == "assumptions"
+
+    @property
+    def needs_more_steps(self) -> bool:
+        """Whether a finite trace ends too soon for a pass."""
+        is_short = self.convergence.basis == "assumptions" and self.judged.too_short
+        return self.verdict != "holds" and (
+            is_short or self.grounds in ("start-misses", "start-open")
         )
-        if verdict != "holds":
-            outcome = "is missed" if verdict == "violated" else "may or may not be met"
-            return f"the target {outcome}: {figures}"
-        if judged.verdict != "holds":
-            return f"the target is met from an exact start, but {judged.reason}"
-        if not self._fades_over_all_draws:
-            return "the target is met from an exact start, but a wrong start may not fade"
-        span = "for all time"
-        if isinstance(links, Recorded):
-            span = f"for these {counted(len(links.graphs), 'step')} only"
-        for measure in self.bounds.keys() - self.limits.keys():
-            span += f", but it leaves out the signals with a {_KEYS[measure][1]}"
-        return f"the target is met {span}: {figures}"
+
+    @property
+    def by(self) -> str | None:
+        """The certificate that shows convergence, where no claim of the catalogue does."""
+        if self.convergence.verdict != "holds" or self.convergence.basis == "assumptions":
+            return None
+        if self.convergence.basis == "trace":
+            return "trace-product"
+        is_drawn = self.assessment.links.is_random or self.assessment.scenario.drawn_delay
+        return "mean-square-criterion" if is_drawn else "period-map"
+
+    @cached_property
+    def growth(self) -> Between | None:
+        """With enough digits to stay on its side of 1."""
+        if (found := self.analysis.growth) is None:
+            return None
+        digits, upper = _GROWTH_DIGITS, found.upper
+        while upper is not None and upper < 1 <= round_up(upper, digits):
+            digits *= 2
+        return Between(round_down(found.lower, digits), upper and round_up(upper, digits))
+
+    @cached_property
+    def sampled_rms(self) -> SampledRms | None:
+        """Only where the certified bounds are far apart."""
+        found = self.bounds.get("rms")
+        if found is None or found.overall.is_tight or found.overall.diverges:
+            return None
+        try:
+            return self.analysis.sampled_rms()
+        except LimitError as limit:
+            self.assessment.limits["sampled RMS"] = str(limit)
+            return None

@@ -7,23 +7,20 @@ A, so transients count. A long run is cut into cells of equal length, with one b
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
-from flint import arb_mat, ctx
+from flint import arb_mat
 
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.placement import Gain
-from verified_dso.model.balls import Ball, largest, powers_of, upper_end
+from verified_dso.model.balls import Ball, largest, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, norm, submatrix, take_rows
 from verified_dso.model.numbers import Rational, round_up
+from verified_dso.model.powers import largest_power, power_norms, with_enough_bits
 
 _STEP_BY_STEP = 128
 _CELLS = 64
-_POWERS_A_LEVEL = 32
-_NEGLIGIBLE = 2.0**-64
-_MOST_WORK = 2**30
 
 Series = list[Ball]
 """An upper bound for each cell."""
@@ -58,7 +55,9 @@ class _Bounder:
         for j in range(len(coordinates.spans)):
             error = self._error(j)
             # A message on its way couples its own, older, estimate of this block into later ones.
-            is_coupled = not self.setting.resilient and j + 1 < len(coordinates.substates)
+            is_coupled = self.setting.scenario.scheme.is_cascade and j + 1 < len(
+                coordinates.substates
+            )
             lag = self.setting.scenario.longest_delay * is_coupled
             starts = (max(cell * self.width - lag, 0) for cell in self.cells)
             self.blocks.append([error(c, self._oldest(j, k)) for c, k in enumerate(starts)])
@@ -108,7 +107,7 @@ class _Bounder:
         done: list[tuple[Gain, Matrix]] = []
         for node in coordinates.substates[j].sources:
             gain, blocks = design.gains[node], []
-            if self.setting.resilient:
+            if node in design.views:
                 tracked = design.views[node].rows * coordinates.T_inverse
             else:
                 tracked = take_rows(coordinates.T_inverse, coordinates.spans[j])
@@ -147,41 +146,17 @@ class _Bounder:
 
     def _powers(self, M: Matrix, zero_from: int | None = None) -> Series:
         """For each cell, a bound on ‖M^m‖ for every m in it."""
-        precision = 128
-        while precision * M.nrows() ** 3 <= _MOST_WORK and precision <= 2**17:
-            with ctx.workprec(precision):
-                base = arb_mat(M)
-                within = _largest_power(base, self.width)
-                strides = _power_norms(base**self.width, len(self.cells))
-            if within is not None and strides is not None:
-                settled = len(strides) if zero_from is None else -(-zero_from // self.width)
-                return [within * size * int(cell < settled) for cell, size in enumerate(strides)]
-            precision *= 2
-        raise LimitError(f"the powers of a block of {M.nrows()} states cost too much to bound")
 
+        def attempt() -> Series | None:
+            base = arb_mat(M)
+            within = largest_power(base, self.width)
+            strides = power_norms(base**self.width, len(self.cells))
+            if within is None or strides is None:
+                return None
+            settled = len(strides) if zero_from is None else -(-zero_from // self.width)
+            return [within * size * int(cell < settled) for cell, size in enumerate(strides)]
 
-def _power_norms(base: arb_mat, count: int) -> Series | None:
-    """Bounds on the norms of the first powers, from the 0th. None: too little precision."""
-    norms = [Ball(1)]
-    for power in islice(powers_of(base), count - 1):
-        norms.append(power.norm)
-        if power.norm < _NEGLIGIBLE:
-            break
-        if not power.is_narrow:
-            return None
-    last = len(norms) - 1
-    for exponent in range(last + 1, count):
-        norms.append(norms[last] * norms[exponent - last])
-    return norms
-
-
-def _largest_power(base: arb_mat, below: int) -> Ball | None:
-    """Over all exponents below that one: a product of one factor for each digit in base 32."""
-    low = _power_norms(base, min(below, _POWERS_A_LEVEL))
-    if low is None or below <= _POWERS_A_LEVEL:
-        return None if low is None else largest(low)
-    high = _largest_power(base**_POWERS_A_LEVEL, -(-below // _POWERS_A_LEVEL))
-    return None if high is None else largest(low) * high
+        return with_enough_bits(M.nrows(), _CELLS, attempt)
 
 
 def _dot(left: Sequence[Ball], right: Sequence[Ball]) -> Ball:

@@ -12,11 +12,10 @@ from functools import cached_property
 from heapq import heappop, heappush
 from itertools import accumulate
 
+from verified_dso.model.adoptions import NEVER as NEVER
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Cycle, Link, Network, busy_steps
 from verified_dso.model.scenario import Scenario
-
-NEVER = -1
 
 
 @dataclass(frozen=True)
@@ -195,7 +194,7 @@ def follow(
     """
     work = len(scenario.nodes)
     followers, agenda = _Followers(work, relay), _Agenda(network)
-    cycle = network if isinstance(network, Cycle) else None
+    cycle = network.repeating
     period, end = (len(cycle.graphs), None) if cycle else (None, horizon)
     if not followers.dates:
         return Dates([0, 1], [0, 1], 1, end, 0, None, work)

@@ -6,15 +6,14 @@ from dataclasses import dataclass, replace
 from verified_dso.auditing.ages.contraction import Swell
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
-from verified_dso.claims.catalogue import envelope_claim
 from verified_dso.claims.envelope import Bound, NoEnvelopeError
 from verified_dso.claims.setting import Setting
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Paced
 from verified_dso.model.numbers import ZERO, Rational
+from verified_dso.model.work import FOR_A_REMARK
 
 _MOST_STEPS_SHOWN = 100_000
-_ENVELOPE_WORK = 1_000_000
 _SMALL_PLANT = 12
 
 
@@ -100,14 +99,14 @@ def _continued(setting: Setting) -> Setting:
 def error_bound(assessment: Assessment) -> Bound | None:
     """On every regular error from the scenario's start, where they do not reach zero."""
     setting, schedule = assessment.setting, assessment.whole_schedule
-    name = envelope_claim(setting.resilient)
+    name = setting.scheme.claim_name("envelope")
     if setting.disturbed:
         name = "bounded-error"
     elif assessment.premises["deadbeat"].holds:
         return None
     if assessment.baseline is not None or not assessment.applies(name):
         return None
-    if design_work(setting.scenario, setting.design) > _ENVELOPE_WORK:
+    if design_work(setting.scenario, setting.design) > FOR_A_REMARK:
         raise LimitError("its constant costs too much to work out for gains this long")
     ages = setting.age_law().linear_bound()
     if schedule and schedule.triggered_by and not setting.scenario.reboots:

@@ -9,10 +9,8 @@ from math import comb
 from verified_dso.auditing.ages.dates import NEVER, Dates, Relay, follow
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import is_zero
-from verified_dso.model.network import Cycle, Network
-
-_CYCLE_WORK = 20_000_000
-_PLACEMENT_WORK = 1_000_000
+from verified_dso.model.network import Network
+from verified_dso.model.work import FOR_A_REMARK, FOR_A_VERDICT
 
 
 @dataclass(frozen=True)
@@ -30,7 +28,7 @@ class Schedule:
 
     def __init__(self, setting: Setting, network: Network, horizon: int) -> None:
         self._setting, self._network, self._steps = setting, network, horizon
-        self.horizon = None if isinstance(network, Cycle) else horizon
+        self.horizon = horizon if network.repeating is None else None
         by_substate = [frozenset(s.sources) for s in setting.design.coordinates.substates]
         distinct = dict.fromkeys(by_substate)
         found = {sources: self._worst(sources, len(distinct)) for sources in distinct}
@@ -40,16 +38,19 @@ class Schedule:
         scenario = self._setting.scenario
         nodes, f = len(scenario.nodes), scenario.faults
         stale = f > 0 and not scenario.refresh
-        limit = _CYCLE_WORK // shares if self.horizon is None else None
+        limit = int(FOR_A_VERDICT / shares) if self.horizon is None else None
 
         def dates(relay: Relay) -> Dates:
             return follow(scenario, self._network, relay, self._steps, limit)
 
         # Of any 3f + 1 senders 2f + 1 are regular, which covers all placements in one pass.
         pooled = dates(Relay(sources, 3 * f + 1, stale_start=stale))
+        if scenario.drawn_delay is not None or (f and scenario.local_liars):
+            # Each delay was taken at its longest, and local liars may be more than f in all.
+            return _Worst([pooled], None)
         if f == 0 or len(sources) == nodes:
             return _Worst([pooled], pooled.max_age)
-        if comb(nodes, f) * pooled.work * (1 + stale) * shares > _PLACEMENT_WORK:
+        if comb(nodes, f) * pooled.work * (1 + stale) * shares > FOR_A_REMARK:
             return _Worst([pooled], None)
         placements = list(map(frozenset, combinations(range(nodes), f)))
         silenced = [dates(Relay(sources, 2 * f + 1, liars)) for liars in placements]
@@ -60,6 +61,10 @@ class Schedule:
 
     def _reached(self, j: int, date: int) -> int | None:
         return _latest([dates.reached(date) for dates in self._substates[j].dates])
+
+    def informed_since(self, date: int) -> int | None:
+        """The first k from which no node holds older information about any sub-state."""
+        return _latest([self._reached(j, date) for j in range(len(self._substates))])
 
     def oldest(self, j: int, k: int) -> int:
         """No information about sub-state j is of an earlier date at k."""
@@ -84,7 +89,7 @@ class Schedule:
     @cached_property
     def triggered_by(self) -> int | None:
         """None: not within the horizon."""
-        return _latest([self._reached(j, 0) for j in range(len(self._substates))])
+        return self.informed_since(0)
 
     @cached_property
     def max_age(self) -> int:
@@ -109,7 +114,7 @@ class Schedule:
     def _inputs(self) -> list[list[int]]:
         """For each sub-state, the earlier ones whose errors enter its own."""
         coordinates = self._setting.design.coordinates
-        if self._setting.resilient:
+        if not self._setting.scenario.scheme.is_cascade:
             return [[] for _ in coordinates.substates]
         return [
             [
@@ -145,7 +150,9 @@ class Schedule:
         if indexed is None or rest is None:
             return None
         start = self.last_reboot(range(len(self._setting.scenario.nodes)))
-        return max(indexed, start + rest) if self._setting.resilient else max(indexed, start) + rest
+        if self._setting.scenario.scheme.is_cascade:
+            return max(indexed, start) + rest
+        return max(indexed, start + rest)
 
     def last_reboot(self, nodes: Container[int]) -> int:
         """Of one of these nodes, as far as the network is known; 0 if there is none."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.claims.catalogue import CLAIMS
@@ -12,6 +12,10 @@ from verified_dso.designing.modes import Mode
 from verified_dso.model.errors import LimitError
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.trace import Trace
+
+if TYPE_CHECKING:
+    from verified_dso.auditing.accuracy.analysis import ErrorAnalysis
+    from verified_dso.auditing.assumptions.assessment import Assessment
 
 
 class Auditor:
@@ -30,12 +34,23 @@ class Auditor:
         """The machine-checked theorems that cover this scenario's fixed delays."""
         return ()
 
+    def error_analysis(self, assessment: "Assessment") -> "ErrorAnalysis":
+        """Bounds on the errors, and their growth. They build on this module, so load late."""
+        from verified_dso.auditing.accuracy.analysis import ErrorAnalysis
+
+        return ErrorAnalysis(assessment)
+
 
 class FreshnessAuditor(Auditor):
     guarantees = ("finite-time", "deadbeat-any-intervals", "exponential")
 
     def proofs_under_delay(self, scenario: Scenario) -> tuple[str, ...]:
         return ("ages-under-delay", "form-under-delay")
+
+    def error_analysis(self, assessment: "Assessment") -> "ErrorAnalysis":
+        from verified_dso.auditing.accuracy.linear import LinearAnalysis
+
+        return LinearAnalysis(assessment)
 
 
 class ResilientAuditor(Auditor):
@@ -47,6 +62,11 @@ class ResilientAuditor(Auditor):
 
     def proofs_under_delay(self, scenario: Scenario) -> tuple[str, ...]:
         return ("ages-under-delay",) if scenario.input is None else ()
+
+    def error_analysis(self, assessment: "Assessment") -> "ErrorAnalysis":
+        from verified_dso.auditing.accuracy.under_liars import TrimmedAnalysis
+
+        return TrimmedAnalysis(assessment)
 
 
 class ConsensusAuditor(Auditor):

@@ -1,13 +1,14 @@
 """The law of each node's age, once the start is forgotten.
 
 An age is at most m if what the sources knew m steps ago has arrived. So it is distributed as the
-time that news takes to reach the node, when each link makes it wait a geometric number of steps.
+time that news takes to reach the node, when each link makes it wait until it is next up.
 """
 
 import math
 from collections.abc import Collection
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import count
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -15,6 +16,7 @@ import numpy as np
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats
+from verified_dso.model.work import FOR_A_REMARK, FOR_AN_EXTRA, Meter, in_arrays
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -22,7 +24,6 @@ if TYPE_CHECKING:
 _MOST_TRANSITIONS = 200_000
 _SAMPLES = 4000
 _LEAST_SAMPLES = 30
-_SAMPLING_WORK = 20_000_000
 
 
 @dataclass(frozen=True)
@@ -57,11 +58,11 @@ class Ages:
 
     @cached_property
     def _chain(self) -> _Chain | None:
-        """None where there are delays, liars or too many sets."""
+        """None where there are delays, bursts, liars or too many sets."""
         from scipy.sparse import csr_array
 
         links = self.links
-        if self.needs > 1 or links.delays.any():
+        if self.needs > 1 or links.delays.any() or links.has_bursts or not links.is_steady:
             return None
         moves: dict[frozenset[int], list[tuple[frozenset[int], float]]] = {}
         pending, work = [frozenset(self.sources)], 0
@@ -107,15 +108,42 @@ class Ages:
                 row = slice(moves.indptr[state], moves.indptr[state + 1])
                 entered[moves.indices[row]] += stay[state] * moves.data[row]
             return [Estimate(float(mean)) for mean in chain.waiting @ stay]
-        if all(len(places) <= 1 for places in links.into):
-            means = self._arrivals((1 / links.up + links.delays)[None, :])[0]
+        recovery = links.up_after[0]
+        if links.is_steady and all(len(places) <= 1 for places in links.into):
+            means = self._arrivals((1 + (1 - links.up) / recovery + links.delays)[None, :])[0]
             return [Estimate(float(mean)) for mean in means]
-        samples = min(_SAMPLES, _SAMPLING_WORK // (4 * len(links) + links.nodes))
+        a_sample = in_arrays(5 * (4 * len(links) + links.nodes))
+        samples = min(_SAMPLES, Meter("sampling the ages", FOR_A_REMARK).rounds(a_sample))
         if samples < _LEAST_SAMPLES:
             raise LimitError(f"{len(links):,} links are too many to sample")
-        draws = np.random.default_rng(0).standard_exponential((samples, len(links)))
-        arrivals = self._arrivals(np.floor(draws / links.strengths) + 1 + links.delays)
-        return [Estimate.of(column) for column in arrivals.T]
+        draws = np.random.default_rng(0)
+        if not links.is_steady:
+            return [Estimate.of(column) for column in self._spread(draws, samples).T]
+        lost = np.maximum(
+            draws.standard_exponential((samples, len(links))) - links.strengths, -1e-9
+        )
+        waits = np.maximum(np.floor(lost / -np.log1p(-recovery.clip(max=1 - 1e-16))) + 2, 1)
+        return [Estimate.of(column) for column in self._arrivals(waits + links.delays).T]
+
+    def _spread(self, draws: np.random.Generator, samples: int) -> Floats:
+        """By sample and node, the steps that news takes from a phase of the schedule at random."""
+        links, meter = self.links, Meter("sampling the ages", FOR_AN_EXTRA)
+        scheduled = np.array([links.scheduled(k) for k in range(links.period)])
+        phases, up = draws.integers(links.period, size=samples), None
+        reachable = np.isfinite(self._arrivals(np.ones((1, len(links))))[0])
+        times = np.full((samples, links.nodes), math.inf)
+        times[:, self.sources], heard = 0, np.full((samples, len(links)), math.inf)
+        for k in count():
+            if np.isfinite(times[:, reachable]).all():
+                break
+            meter.spend(50 + in_arrays(3 * heard.size))
+            up = links.drawn(draws, samples, up)
+            sends = up & scheduled[(phases + k) % links.period] & (times[:, links.senders] <= k)
+            due = k + 1 + links.drawn_delays(draws, samples)
+            heard = np.where(sends, np.minimum(heard, due), heard)
+            informed = links.by_receiver(np.add, (heard <= k + 1).astype(float), 0) >= self.needs
+            times = np.where(informed, np.minimum(times, k + 1), times)
+        return times
 
     def _arrivals(self, waits: Floats) -> Floats:
         """For each row of waits on the links, when each node has heard enough informed senders."""
@@ -139,28 +167,31 @@ class Ages:
     def step_work(self) -> int:
         return len(self.links) if self._chain is None else self._chain.moves.nnz
 
-    def tails(self, count: int, growth: float) -> tuple[Floats, Floats]:
-        """Lower and upper bounds on growth^m·P(age > m), by m and node. Without liars only.
+    def tails(self, terms: int, growth: float) -> tuple[Floats, Floats]:
+        """Lower and upper bounds on growth^m·P(age > m), by m and node.
 
-        They are equal for a small network or a tree. Otherwise the upper one takes a node's best
-        link alone, and the lower one its links as independent, which Harris's inequality allows.
+        The links must be steady, and no node may lie. The bounds are equal for a small network or
+        a tree. Otherwise the upper one takes a node's best link alone, and the lower one its links
+        as independent, which Harris's inequality allows.
         """
         links = self.links
         if (chain := self._chain) is not None:
             step, mass = (chain.moves * growth).T.tocsr(), np.eye(1, len(chain.leaving))[0]
             rows = []
-            for _ in range(count):
+            for _ in range(terms):
                 rows.append(chain.waiting @ mass)
                 mass = step @ mass
             return np.array(rows), np.array(rows)
-        logs, waiting = np.zeros((2, count + 1, links.nodes)), np.zeros((2, len(links)))
-        up = np.log(links.up)
-        for m in range(count):
+        logs, if_down = np.zeros((2, terms + 1, links.nodes)), np.zeros((2, len(links)))
+        lasting = links.per_period()
+        up, recovery = np.log(links.up), np.log(lasting.up)
+        for m in range(terms):
             # Row 0 stands for every m below 0.
             sent = logs[:, np.maximum(m - links.delays, 0), links.senders]
-            waiting = np.logaddexp(up + sent, waiting - links.strengths)
+            waiting = np.logaddexp(up + sent, if_down - links.strengths)
+            if_down = np.logaddexp(recovery + sent, if_down - lasting.strengths)
             logs[0, m + 1] = links.by_receiver(np.add, waiting[0], 0)
             logs[1, m + 1] = links.by_receiver(np.minimum, waiting[1], 0)
             logs[:, m + 1, self.sources] = -math.inf
-        low, high = np.exp(logs[:, 1:] + math.log(growth) * np.arange(count)[:, None])
+        low, high = np.exp(logs[:, 1:] + math.log(growth) * np.arange(terms)[:, None])
         return low, high

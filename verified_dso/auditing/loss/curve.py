@@ -2,14 +2,14 @@
 
 from dataclasses import dataclass, replace
 
+from verified_dso.auditing.accuracy.analysis import QUICK
 from verified_dso.auditing.assumptions.assessment import Assessment
-from verified_dso.auditing.loss.rms import is_tight, lossy_rms, noise_model
-from verified_dso.auditing.loss.sampled import sample_rms
-from verified_dso.auditing.loss.stability import LossyDesign
+from verified_dso.designing.error_model import causes_of
 from verified_dso.model.balls import Ball, upper_end
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import RandomLinks
 from verified_dso.model.numbers import ONE, ZERO, Rational, round_down, to_float
+from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import WhiteSignal
 
 _POINTS = 10
@@ -46,27 +46,25 @@ def error_against_loss(assessment: Assessment) -> LossCurve | None:
     """
     lossy, scenario = assessment.lossy, assessment.scenario
     network = scenario.network
-    if lossy is None or scenario.algorithm != "freshness" or not isinstance(network, RandomLinks):
+    if lossy is None or not isinstance(network, RandomLinks) or network.burst is not None:
         return None
     own = 1 - min(lossy.links.chances, default=ONE)
-    if (
-        not _LEAST_CHANCE <= own <= 1 - _LEAST_CHANCE
-        or not lossy.sources_are_stable
-        or scenario.reboots
-    ):
+    if not _LEAST_CHANCE <= own <= 1 - _LEAST_CHANCE or not scenario.scheme.is_cascade:
         return None
-    if stands_in := noise_model(lossy) is None:
+    if stands_in := all(cause.kind != "white" for cause in causes_of(scenario)):
         scenario = replace(scenario, disturbance=WhiteSignal((ONE,) * scenario.n), noise={})
     edges = [
-        _raised(own, -2 * Ball(each.growth.radius).log() / Ball(loss).log())
+        _raised(own, -Ball(each.block.squares[1]).log() / Ball(loss).log())
         for each in lossy.substates
-        if 0 < (loss := each.cuts.worst.loss) < 1 and each.growth.radius > 1 + _LEAST_CHANCE
+        if 0 < (loss := each.cuts.worst.loss) < 1 and each.block.radius > 1 + _LEAST_CHANCE
+        # Under feedback the cuts do not decide.
+        if scenario.control is None
     ]
     last = min([_LARGEST_LOSS, *(edge * Rational(19, 20) for edge in edges)])
     points = []
     for loss in sorted({own, *(last * step / (_POINTS - 1) for step in range(_POINTS))}):
         scaled = network if loss == own else _with_worst_loss(network, own, loss)
-        point = _point(LossyDesign(replace(scenario, network=scaled), lossy.design, scaled), loss)
+        point = _point(assessment, replace(scenario, network=scaled), loss)
         points += [point] if point else []
     edge = to_float(min(edges)) if edges else None
     return LossCurve(points, to_float(own), edge, stands_in) if points else None
@@ -87,14 +85,13 @@ def _with_worst_loss(network: RandomLinks, own: Rational, loss: Rational) -> Ran
     return replace(network, probability=scaled(network.probability), chances=chances)
 
 
-def _point(lossy: LossyDesign, loss: Rational) -> LossPoint | None:
-    ends, model = lossy_rms(lossy).overall, noise_model(lossy)
-    if ends.upper is not None and is_tight(ends):
+def _point(assessment: Assessment, scenario: Scenario, loss: Rational) -> LossPoint | None:
+    analysis = assessment.auditor.error_analysis(Assessment(scenario, like=assessment))
+    ends = analysis.bounds("rms", replace(QUICK, digits=8)).overall
+    if ends.upper is not None and ends.is_tight:
         return LossPoint(to_float(loss), to_float(ends.lower), to_float(ends.upper), sampled=False)
-    if model is None or not lossy.is_stable:
-        return None
     try:
-        found = sample_rms(lossy, model)
+        found = analysis.sampled_rms()
     except LimitError:
         return None
-    return LossPoint(to_float(loss), found.low, found.high, sampled=True)
+    return None if found is None else LossPoint(to_float(loss), found.low, found.high, sampled=True)

@@ -1,4 +1,4 @@
-"""The set of nodes that is likeliest to hear nothing new about a sub-state in a step.
+"""The set of nodes that is likeliest to hear nothing new about a sub-state in a period.
 
 The chance that a node's age exceeds m falls like the m-th power of the loss of the worst cut
 between it and the sources. That cut is a minimum cut on -log of the links' losses.
@@ -15,8 +15,8 @@ import numpy as np
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.balls import Ball, upper_end
 from verified_dso.model.numbers import ONE, ZERO, Rational
+from verified_dso.model.work import FOR_A_VERDICT, Meter
 
-_FLOW_WORK = 10_000_000
 # SciPy's flows are 32-bit integers.
 _ALL_CAPACITY = 2**29
 _CERTAIN = 2**30
@@ -26,7 +26,7 @@ _CERTAIN = 2**30
 class Cut:
     nodes: frozenset[int]
     loss: Rational
-    """The exact chance that it stays cut off for a step."""
+    """The exact chance that it stays cut off for one more period."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,8 @@ def find_cuts(links: Links, sources: Collection[int], faults: int) -> Cuts:
     }
     at_most, stuck = _greedy(links, sources, faults)
     cuts = [] if stuck is None else [stuck]
-    if not faults and len(followers) * (len(links) + 1000) <= _FLOW_WORK:
+    meter = Meter("finding the worst cuts", FOR_A_VERDICT / 2)
+    if not faults and meter.affords(len(followers) * (len(links) + 1000)):
         flows = _Flows(links, sources)
         for node in (node for node in followers if at_most[node] > found[node].loss):
             cut, bound = flows.cut_off(node)

@@ -1,18 +1,40 @@
-"""Random links as arrays."""
+"""Links that lose or delay messages at random, as arrays."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
+from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats
-from verified_dso.model.network import RandomLinks
-from verified_dso.model.numbers import Rational, log10, to_float
+from verified_dso.model.network import Cycle, Link, Network, RandomLinks
+from verified_dso.model.numbers import ONE, Rational, log10, to_float
 from verified_dso.model.scenario import Scenario
 
 Integers = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+
+def _as_lossy(network: Network) -> tuple[Cycle, RandomLinks]:
+    """When each link sends, and how its messages are lost."""
+    if isinstance(network, RandomLinks):
+        return Cycle(network.listed), network
+    if network.repeating is None:
+        raise LimitError("draws are followed only on a schedule that repeats")
+    return network.repeating, RandomLinks(network.possible_links(), ONE)
+
+
+def never_lost(network: Network) -> Cycle | None:
+    """The schedule without every link that can be lost. None if those cannot all stay down."""
+    timetable, lossy = _as_lossy(network)
+    sure = frozenset(link for link in lossy.candidates if lossy.chance(link) == 1)
+    if any(lossy.chances_after(link)[0] == 1 for link in lossy.candidates - sure):
+        return None
+    return Cycle(tuple(graph & sure for graph in timetable.graphs))
 
 
 @dataclass(frozen=True)
@@ -22,19 +44,93 @@ class Links:
     nodes: int
     senders: Integers
     receivers: Integers
+    least_delays: Integers
     delays: Integers
+    """The longest."""
     chances: list[Rational]
+    recoveries: list[Rational]
+    """The chance to be up after a step of being down."""
+    timetable: Cycle
+    """When each link sends."""
 
     @staticmethod
-    def of(scenario: Scenario, network: RandomLinks) -> "Links":
+    def of(scenario: Scenario, network: Network, without: Collection[int] = ()) -> "Links":
+        timetable, lossy = _as_lossy(network)
         usable = (
-            link for link in network.candidates if link[0] != link[1] and network.chance(link)
+            (a, b)
+            for a, b in lossy.candidates
+            if a != b and lossy.chance((a, b)) and a not in without and b not in without
         )
         links = sorted(usable, key=lambda link: link[::-1])
-        columns = [(*link, scenario.delay_of(link)) for link in links]
-        senders, receivers, delays = np.array(columns, dtype=np.int64).reshape(-1, 3).T
-        chances = [network.chance(link) for link in links]
-        return Links(len(scenario.nodes), senders, receivers, delays, chances)
+        columns = [(*it, scenario.delay_range(it)[0], scenario.delay_of(it)) for it in links]
+        senders, receivers, least, most = np.array(columns, dtype=np.int64).reshape(-1, 4).T
+        chances = [lossy.chance(link) for link in links]
+        recoveries = [lossy.chances_after(link)[0] for link in links]
+        nodes = len(scenario.nodes)
+        return Links(nodes, senders, receivers, least, most, chances, recoveries, timetable)
+
+    @cached_property
+    def pairs(self) -> list[Link]:
+        return list(zip(self.senders.tolist(), self.receivers.tolist(), strict=True))
+
+    @property
+    def period(self) -> int:
+        return len(self.timetable.graphs)
+
+    @cached_property
+    def has_bursts(self) -> bool:
+        return self.recoveries != self.chances
+
+    @cached_property
+    def is_steady(self) -> bool:
+        """Whether each link sends at every step, with a delay of its own that never changes."""
+        return len(self.timetable.listed) == 1 and bool((self.least_delays == self.delays).all())
+
+    def scheduled(self, k: int) -> Flags:
+        graph = self.timetable.links(k)
+        return np.array([link in graph for link in self.pairs], dtype=bool)
+
+    def chance_after(self, place: int, was_up: bool | None) -> Rational:
+        """That a link is up, given the step before. None: nothing is known of that."""
+        chance, recovery = self.chances[place], self.recoveries[place]
+        if was_up is None:
+            return chance
+        return 1 - (1 - chance) * recovery / chance if was_up else recovery
+
+    @cached_property
+    def up_after(self) -> Floats:
+        """Those chances after a step down, and after a step up."""
+        places = range(len(self))
+        return np.array(
+            [[to_float(self.chance_after(p, up)) for p in places] for up in (False, True)]
+        )
+
+    def drawn(self, draws: np.random.Generator, runs: int, before: Flags | None) -> Flags:
+        """By run and link: whether it is up at the next step."""
+        chances = self.up
+        if before is not None and self.has_bursts:
+            chances = np.where(before, self.up_after[1], self.up_after[0])
+        return draws.random((runs, len(self))) < chances
+
+    def drawn_delays(self, draws: np.random.Generator, runs: int) -> Integers:
+        if (self.least_delays == self.delays).all():
+            return self.delays[None, :]
+        return draws.integers(self.least_delays, self.delays + 1, (runs, len(self)))
+
+    def per_period(self) -> "Links":
+        """With the chance that a link which has been silent for a period delivers in the next."""
+        if self.period == 1:
+            return replace(self, chances=self.recoveries)
+        phases: dict[Link, list[int]] = {link: [] for link in self.pairs}
+        for phase, graph in enumerate(self.timetable.graphs):
+            for link in graph & phases.keys():
+                phases[link].append(phase)
+        chances = []
+        for sends, up, recovery in zip(phases.values(), self.chances, self.recoveries, strict=True):
+            gaps = (b - a for a, b in pairwise([*sends, sends[0] + self.period]))
+            stays_down = (1 - up + up * (1 - recovery / up) ** gap for gap in gaps)
+            chances.append(1 - math.prod(stays_down, start=ONE))
+        return replace(self, chances=chances, recoveries=chances)
 
     def __len__(self) -> int:
         return len(self.chances)

@@ -1,34 +1,32 @@
-"""The RMS error of Algorithm 1 on random links, estimated from runs in floats."""
+"""The RMS error of Algorithm 1 on random links or delays, estimated from runs in floats."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.error_model import ErrorModel
-from verified_dso.auditing.ages.dates import NEVER
 from verified_dso.auditing.loss.ages import Estimate
-from verified_dso.auditing.loss.coupled import inputs_by_node
-from verified_dso.auditing.loss.links import Links
-from verified_dso.auditing.loss.stability import LossyDesign
-from verified_dso.designing.spectrum import radius_bounds
+from verified_dso.auditing.loss.links import Flags, Integers, Links
+from verified_dso.model.adoptions import NEVER, Holders, Step
+from verified_dso.model.error_system import ErrorModel, ErrorSystem
 from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats, as_floats
-from verified_dso.model.numbers import ZERO, to_float
+from verified_dso.model.matrices import submatrix
+from verified_dso.model.numbers import to_float
+from verified_dso.model.records import Record
+from verified_dso.model.scenario import Scenario
+from verified_dso.model.work import FOR_AN_EXTRA, Meter, in_arrays
 
-_WORK = 30_000_000
 _MOST_RUNS = 400
 _LEAST_RUNS = 30
-_LEAST_STEPS = 100
 _MOST_STEPS = 10_000
-_TIME_CONSTANTS = 5
 
 
-@dataclass(frozen=True)
-class SampledRms:
-    """The largest RMS of an entry, with a 95% interval."""
+class SampledRms(Record):
+    """The largest RMS of an output in the long run, with a 95% interval. It is no bound."""
 
-    node: int
+    node: str
     value: float
     low: float
     high: float
@@ -38,74 +36,110 @@ class SampledRms:
     """The fourth moment may be infinite. Then rare long waits matter, and it is likely too low."""
 
 
-def sample_rms(lossy: LossyDesign, model: ErrorModel) -> SampledRms:
-    links, n = lossy.links, model.A.nrows()
-    steps = _settling_steps(lossy)
-    step_work = len(links) * len(model.sources) + links.nodes * n * (
-        1 + links.delays.max(initial=0)
-    )
-    runs = min(_WORK // (2 * steps * int(step_work)), _MOST_RUNS)
+def sample_rms(
+    scenario: Scenario,
+    links: Links,
+    model: ErrorModel,
+    nodes: Sequence[int],
+    steps: int,
+    *,
+    heavy_tailed: bool,
+) -> SampledRms:
+    """Over the second of two spans of so many steps. Signals with a `bound` are left at zero."""
+    sampler = _Sampler(scenario, links, model)
+    repeats = (len(scenario.measures.get(source.node, "1")) for source in model.sources)
+    period = math.lcm(links.period, *repeats, *(len(cause.values) or 1 for cause in model.causes))
+    steps = period * math.ceil(steps / period)
+    a_run = in_arrays(10 * 2 * steps * sampler.entries)
+    runs = min(Meter("sampling", FOR_AN_EXTRA).rounds(a_run), _MOST_RUNS)
     if runs < _LEAST_RUNS or steps > _MOST_STEPS:
         raise LimitError(f"enough runs of {2 * steps:,} steps would cost too much")
     with np.errstate(all="ignore"):
-        squares = _mean_squares(links, model, runs, steps)
+        squares = sampler.mean_squares(runs, steps, period)[:, :, list(nodes)]
     if not np.isfinite(squares).all():
         raise LimitError("the runs overflow in floats")
-    node, state = divmod(int(squares.mean(axis=0).argmax()), n)
-    square = Estimate.of(squares[:, node, state])
+    means = squares.mean(axis=0)
+    phase, place, output = np.unravel_index(means.argmax(), means.shape)
+    square = Estimate.of(squares[:, phase, place, output])
     value, low, high = (
         math.sqrt(max(square.value + side * (square.margin or 0), 0)) * to_float(model.unit)
         for side in (0, -1, 1)
     )
-    heavy = any(
-        each.growth.radius**4 * max(each.cuts.at_most.values(), default=ZERO) >= 1
-        for each in lossy.substates
-    )
-    return SampledRms(node, value, low, high, runs, steps, heavy)
+    return SampledRms(scenario.nodes[nodes[place]], value, low, high, runs, steps, heavy_tailed)
 
 
-def _settling_steps(lossy: LossyDesign) -> int:
-    """About how long the start takes to be forgotten."""
-    design = lossy.design
-    own = [design.coordinates.open_loop_polynomial, *(g.polynomial for g in design.gains.values())]
-    slowest = max([*(radius_bounds(p)[1] ** 2 for p in own), *(s.factor for s in lossy.substates)])
-    waits = [[mean.value for mean in each.ages.means()] for each in lossy.substates]
-    travel = sum(max(filter(math.isfinite, means)) for means in waits)
-    fading = _TIME_CONSTANTS / max(to_float(1 - slowest), 1e-9)
-    return max(math.ceil(3 * travel + fading), _LEAST_STEPS)
+class _Sampler:
+    """An offer is a link with one of its delays. Earlier offers win ties."""
 
+    def __init__(self, scenario: Scenario, links: Links, model: ErrorModel) -> None:
+        self._scenario, self._links, self._model = scenario, links, model
+        self._holders = holders = Holders.of(scenario)
+        offers = [
+            (place, delay, holders.carrying(link, delay), link[1])
+            for place, link in enumerate(links.pairs)
+            for delay in reversed(scenario.delay_range(link))
+        ]
+        self._link, self._delay, self._holder, receivers = (
+            np.array(offers, dtype=int).reshape(-1, 4).T
+        )
+        self._listening, self._starts = np.unique(receivers, return_index=True)
+        self._system = ErrorSystem(model, holders)
+        self._own = [as_floats(submatrix(model.A, span, span)) for span in model.spans]
+        self.entries = len(offers) * len(model.sources) + self._system.size
 
-def _mean_squares(links: Links, model: ErrorModel, runs: int, steps: int) -> Floats:
-    """By run, node and state, over the second of two spans of so many steps."""
-    draws, nodes = np.random.default_rng(0), links.nodes
-    A, closed, T = map(as_floats, (model.A, model.at_sources(), model.to_outputs))
-    inputs = np.array(inputs_by_node(model, nodes))
-    shared = as_floats(model.inputs(at_sources=False))
-    depth = 1 + int(links.delays.max(initial=0))
-    # Entry d is what was sent d steps ago, carried forward to now.
-    errors = np.zeros((depth, runs, nodes, len(A)))
-    dates = np.full((len(model.sources), depth, runs, nodes), float(NEVER))
-    total, each_run = np.zeros(errors.shape[1:]), np.arange(runs)[:, None]
-    for k in range(2 * steps):
-        up = draws.random((runs, len(links))) < links.up
-        causes = draws.standard_normal((runs, len(model.causes)))
-        new = errors[0] @ A.T
-        for span, source, date in zip(model.spans, model.sources, dates, strict=False):
-            date[0, :, source.node] = k
-            told = np.where(up, date[links.delays, :, links.senders].T, NEVER)
-            # Among equal dates the earlier sender has the larger key.
-            keys = (told + 1) * len(links) + np.arange(len(links))[::-1]
-            latest, place = np.divmod(links.by_receiver(np.maximum, keys, 0), max(len(links), 1))
-            adopts = latest - 1 > date[0]
-            if adopts.any():
-                link = len(links) - 1 - place.astype(int)
-                taken = errors[links.delays[link], each_run, links.senders[link]][..., span]
-                change = adopts[..., None] * (taken - errors[0][..., span])
-                new[..., span] += change @ A[np.ix_(span, span)].T
-            new[:, source.node, span] = errors[0, :, source.node] @ closed[span].T
-            date[1:], date[0] = date[:-1].copy(), np.where(adopts, latest - 1, date[0])
-        errors[1:] = errors[:-1] @ A.T + (causes @ shared.T)[:, None]
-        errors[0] = new + np.tensordot(causes, inputs, axes=(1, 2))
-        if k >= steps:
-            total += (errors[0] @ T.T) ** 2
-    return total / steps
+    def mean_squares(self, runs: int, steps: int, period: int) -> Floats:
+        """By run, phase, node and output."""
+        scenario, links, model, system = self._scenario, self._links, self._model, self._system
+        draws, n, holders = np.random.default_rng(0), system.n, len(self._holders)
+        matrices = cache(
+            lambda step: (
+                system.sparse(system.without_adoptions(step)),
+                system.sparse(system.inputs(step), len(model.causes)),
+            )
+        )
+        sources, outputs = [source.node for source in model.sources], as_floats(model.to_outputs)
+        x = np.tile(system.plant_start().sum(axis=1), (runs, 1))
+        dates = np.full((len(sources), runs, holders), NEVER)
+        # Entry d is the delay of what each link sent d steps ago, or -1 if nothing is on its way.
+        posted, up = np.full((1 + int(links.delays.max(initial=0)), runs, len(links)), -1), None
+        total, white = np.zeros((runs, period, links.nodes, len(outputs))), model.columns("white")
+        for k in range(2 * steps):
+            step, up = Step.without_links(scenario, sources, k), links.drawn(draws, runs, up)
+            sends = up & links.scheduled(k) & ~np.isin(links.senders, list(step.dead))
+            posted = np.roll(posted, 1, axis=0)
+            posted[0] = np.where(sends, links.drawn_delays(draws, runs), -1)
+            causes = np.zeros((runs, len(model.causes)))
+            causes[:, white] = draws.standard_normal((runs, len(white)))
+            causes[:, model.columns("known")] = model.known_at(k)
+            M, inputs = matrices(step)
+            new = (M @ x.T + inputs @ causes.T).T.copy()
+            errors, new_errors = (
+                it[:, : system.plant].reshape(runs, holders, n) for it in (x, new)
+            )
+            arrived = self._delay == posted[self._delay, :, self._link].T
+            for j, source in enumerate(sources):
+                dates[j, :, source] = k
+                self._adopt(j, arrived, dates[j], errors, new_errors)
+            new[:, : system.plant], x = new_errors.reshape(runs, -1), new
+            if k >= steps:
+                total[:, k % period] += (new_errors[:, : links.nodes] @ outputs.T) ** 2
+        return total * period / steps
+
+    def _adopt(self, j: int, arrived: Flags, dates: Integers, old: Floats, new: Floats) -> None:
+        """Updates the dates, and adds what the adoptions change to the new errors."""
+        if not (count := len(self._holder)):
+            return
+        span, nodes = self._model.spans[j], self._listening
+        # Among equal dates the earlier offer has the larger key.
+        keys = (np.where(arrived, dates[:, self._holder], NEVER) + 1) * count + np.arange(count)[
+            ::-1
+        ]
+        latest, place = np.divmod(np.maximum.reduceat(keys, self._starts, axis=1), count)
+        holder = np.where(latest - 1 > dates[:, nodes], self._holder[count - 1 - place], nodes)
+        block, each_run = slice(span.start, span.stop), np.arange(len(dates))[:, None]
+        new[:, nodes, block] += (old[each_run, holder, block] - old[:, nodes, block]) @ self._own[
+            j
+        ].T
+        adopted = dates[each_run, holder]
+        dates[:, self._holders.nodes :] = dates[:, self._holders.under_way]
+        dates[:, nodes] = adopted

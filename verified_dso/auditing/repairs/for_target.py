@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 
-from verified_dso.auditing.accuracy.bounding import QUICK
+from verified_dso.auditing.accuracy.analysis import QUICK
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.costs import design_work
 from verified_dso.auditing.repairs.changes import (
@@ -22,8 +22,9 @@ from verified_dso.auditing.repairs.usable import is_usable
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.gains import Gains
 from verified_dso.model.network import Graph
-from verified_dso.model.numbers import Rational, log10
+from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.work import Meter
 
 _POLES = (Rational(0), Rational(1, 2), Rational(4, 5), Rational(19, 20))
 _MOST_ORDERS = 6
@@ -53,11 +54,7 @@ def find_repair(accuracy: Accuracy) -> Repair | None:
 
 def _shortfall(accuracy: Accuracy) -> float:
     """In powers of ten, by the upper bounds."""
-    uppers = {measure: accuracy.bounds[measure].overall.upper for measure in accuracy.limits}
-    return max(
-        math.inf if upper is None else log10(upper / accuracy.limits[measure])
-        for measure, upper in uppers.items()
-    )
+    return math.log10(max(accuracy.shortfall, 1e-300))
 
 
 class _Search:
@@ -76,7 +73,7 @@ class _Search:
                     continue
                 if tried.verdict == "holds":
                     return change, tried
-                converges = tried.judged.verdict in ("holds", accuracy.judged.verdict)
+                converges = tried.convergence.verdict in ("holds", accuracy.convergence.verdict)
                 if converges and _shortfall(tried) < to_beat:
                     best, to_beat = (change, tried), _shortfall(tried) - _WORTH_IT
             if best is not None:
@@ -88,15 +85,18 @@ class _Search:
         self.work -= 5 * design_work(before.scenario, before.design)
         if self.work < 0:
             return None
+        meter = Meter("trying a repair", math.inf)
         try:
             after = applied(before, change)
             if not is_usable(after, before):
                 return None
-            tried = Accuracy(after, QUICK)
+            with meter.covering():
+                tried = Accuracy(after, QUICK)
+                _ = tried.verdict, tried.bounds
         except (InputError, LimitError):
             # Such gains may be out of reach for this plant.
             return None
-        self.work -= sum(found.work for found in tried.bounds.values())
+        self.work -= int(meter.spent)
         return tried
 
 
@@ -120,12 +120,7 @@ def _orders(accuracy: Accuracy) -> Iterator[Proposal]:
 def _links(accuracy: Accuracy) -> Iterator[Proposal]:
     """From one source to the worst node, from all to it, or from all to each node that misses."""
     sources = sorted(accuracy.assessment.design.gains)
-    missing = {
-        node: math.inf if ends.upper is None else log10(ends.upper / limit)
-        for measure, limit in accuracy.limits.items()
-        for node, ends in accuracy.bounds[measure].by_node.items()
-        if ends.upper is None or ends.upper > limit
-    }
+    missing = {node: ratio for node, ratio in accuracy.shortfall_by_node.items() if ratio > 1}
     worst = sorted(missing, key=missing.__getitem__)[-1:]
     ends = [*(([source], worst) for source in sources[:4]), (sources, worst), (sources, [*missing])]
     options = (

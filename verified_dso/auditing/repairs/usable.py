@@ -34,7 +34,7 @@ def _time_constant(assessment: Assessment) -> float:
 def settling_time(after: Accuracy, tolerance: Rational) -> int | None:
     """For a target, see `Accuracy.settling`. Otherwise when the start has faded to `tolerance`."""
     if after.limits:
-        return getattr(after, "settling", None)
+        return after.settling
     quiet = replace(after.assessment.scenario, disturbance=None, noise={})
     assessment = Assessment(quiet, like=after.assessment)
     if assessment.verdict != "holds" or not assessment.has_age_bounds:

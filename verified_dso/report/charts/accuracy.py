@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Iterator
 
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds
+from verified_dso.auditing.accuracy.goal import Measure
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.loss.curve import error_against_loss
 from verified_dso.auditing.worst_node import worst_node
@@ -25,16 +26,14 @@ def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
         upper = [(node, math.inf if e.upper is None else log10(e.upper)) for node, e in ends]
         lower = [(node, log10(e.lower)) for node, e in ends if e.lower]
         series = [Series("at most", "4", thinned(upper)), Series("at least", "2", thinned(lower))]
-        limit = accuracy.limits.get(measure)
-        target = [] if limit is None else [target_line("target", limit, last)]
         if ends:
             yield Chart(
                 title=_TITLES[measure],
-                quantity="largest entry of |x̂ − x|",
+                quantity=f"largest entry of |{_errors(accuracy)}|",
                 steps=last,
                 logarithmic=True,
                 series=[each for each in series if each.points],
-                bounds=target,
+                bounds=_target(accuracy, measure, last),
                 landmarks=_worst(found, names),
                 ceiling_label="no bound",
                 across="node",
@@ -42,6 +41,17 @@ def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
                 full_names=list(map(printable, names)),
                 notes=["From an exact start. Both ends are certified."],
             )
+
+
+def _target(accuracy: Accuracy, measure: Measure, last: int) -> list[Series]:
+    """The charts show the largest output, so limits that differ by output get no line."""
+    limits = set(accuracy.limits.get(measure, ()))
+    return [target_line("target", limits.pop(), last)] if len(limits) == 1 else []
+
+
+def _errors(accuracy: Accuracy) -> str:
+    target = accuracy.assessment.scenario.target
+    return "x̂ − x" if target is None or target.of is None else "H(x̂ − x)"
 
 
 def _worst(found: ErrorBounds, names: tuple[str, ...]) -> list[Landmark]:
@@ -74,18 +84,16 @@ def loss_chart(accuracy: Accuracy) -> Iterator[Chart]:
         landmarks.append(
             Landmark("the mean square diverges", "witness", round(curve.diverges_at * per))
         )
-    limit = accuracy.limits.get("rms")
-    target = [] if limit is None else [target_line("target", limit, round(last * per))]
     notes = ["The other links' losses change in step, and the gains stay."]
     if curve.unit_disturbance:
         notes.append("The scenario has no std, so this is for a disturbance with a std of 1.")
     yield Chart(
         title="RMS error against loss",
-        quantity="largest RMS of an entry of x̂ − x",
+        quantity=f"largest RMS of an entry of {_errors(accuracy)}",
         steps=math.ceil(last * per * 1.02),
         logarithmic=True,
         series=[each for each in series if each.points],
-        bounds=target,
+        bounds=_target(accuracy, "rms", round(last * per)),
         landmarks=landmarks,
         across=f"messages that the worst link loses, out of {per:,}",
         notes=notes,
