@@ -11,6 +11,7 @@ from verified_dso.cases.shrinking import numbers, structure
 from verified_dso.cases.sizes import idle_steps
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.scenario import Scenario
+from verified_dso.model.work import FOR_A_VERDICT, SECOND, Meter, Work
 
 Part = Literal["run", "faults", "nodes", "plant", "network", "pattern"]
 """`pattern` is the kind of network: a run that is written out step by step has no use for one."""
@@ -37,27 +38,32 @@ _PASSES: tuple[tuple[Edits, Part], ...] = (
     (numbers.plainer_values, "run"),
     (structure.plainer_names, "plant"),
 )
-_WORK_TO_SET_UP = 20
+_A_NODE_STEP: Work = 100
+_STEPS_TO_SET_UP = 20
 # An edit may turn a wait that was skipped into one that has to be played.
-_MOST_GROWTH = 10_000
+_MOST_GROWTH: Work = SECOND
 
 
-def _work_for(scenario: Scenario) -> int:
-    return _WORK_TO_SET_UP + len(scenario.nodes) * (scenario.steps - idle_steps(scenario))
+def _work_for(scenario: Scenario) -> Work:
+    played = len(scenario.nodes) * (scenario.steps - idle_steps(scenario))
+    return (_STEPS_TO_SET_UP + played) * _A_NODE_STEP
 
 
 class Shrinker:
     """`best` fails at every moment, so an interruption loses nothing.
 
-    The parts that are `kept` are the user's, and are left alone. `work` is in steps of one node,
-    not in seconds, so that the result does not depend on the machine.
+    The parts that are `kept` are the user's, and are left alone. `node_steps` limits the steps of
+    one node that are played in all, for code that is slower than ours.
     """
 
-    def __init__(self, scenario: Scenario, kept: Collection[Part], work: int) -> None:
+    def __init__(
+        self, scenario: Scenario, kept: Collection[Part], node_steps: int | None = None
+    ) -> None:
         self.best = scenario
         self._passes = [edits for edits, part in _PASSES if part not in kept]
         self._tried = {hash(repr(scenario))}
-        self._work_left, self._deadline = work, math.inf
+        allowance = 3 * FOR_A_VERDICT if node_steps is None else node_steps * _A_NODE_STEP
+        self._meter, self._deadline = Meter("shrinking", allowance), math.inf
 
     def run(self, retry: Retry, seconds: float = math.inf) -> bool:
         """Whether it went on until no edit helped, rather than to a limit."""
@@ -70,7 +76,7 @@ class Shrinker:
 
     @property
     def _is_spent(self) -> bool:
-        return self._work_left <= 0 or time.monotonic() > self._deadline
+        return not self._meter.left or time.monotonic() > self._deadline
 
     def _apply(self, edits: Edits, retry: Retry) -> None:
         """After a success the list is made anew, and taken up at the same place."""
@@ -93,7 +99,7 @@ class Shrinker:
             self._tried.add(key)
             if (work := _work_for(scenario)) > _MOST_GROWTH + _work_for(self.best):
                 return False
-            self._work_left -= work
+            self._meter.record(work)
             smaller = retry(scenario)
         except (InputError, LimitError):
             return False

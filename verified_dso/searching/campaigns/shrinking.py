@@ -14,8 +14,6 @@ from verified_dso.searching.trials.counterexample import Counterexample
 from verified_dso.searching.trials.judges import Judge, SearchTarget, judge_for, premises_of
 from verified_dso.searching.trials.tally import Tally
 
-_MOST_EXACT_WORK = 600_000
-
 
 class Shrinking:
     """`best` is a true counterexample at every moment."""
@@ -28,7 +26,7 @@ class Shrinking:
 
     def run(self, tick: Callable[[], None], seconds: float) -> bool:
         """Whether it went on until no edit helped, rather than to a limit."""
-        work = _MOST_EXACT_WORK if self._target.implementation is None else MOST_REPLIES
+        most = None if self._target.implementation is None else MOST_REPLIES
         with judge_for(self._target, replaying=True) as judge:
 
             def retry(scenario: Scenario) -> Scenario | None:
@@ -36,7 +34,7 @@ class Shrinking:
                 return self.best.scenario if self._fails_alike(judge, Case.of(scenario)) else None
 
             with suppress(OutOfTime), interrupted_after(seconds):
-                return Shrinker(self.best.scenario, self._kept(), work).run(retry, seconds)
+                return Shrinker(self.best.scenario, self._kept(), most).run(retry, seconds)
         return False
 
     def _kept(self) -> list[Part]:
