@@ -22,6 +22,7 @@ def design(
     For Algorithm 1, T⁻¹AT is block lower triangular with one block for each sensor that observes
     something new (Lemma 1). For Algorithm 2 it is block diagonal, with one block a mode.
     `export` also writes the matrices, rounded to doubles, to a `.npz`, a `.mat` or a C header `.h`.
+    A `.toml` gets the scenario, with Kalman or tuned gains written out exactly.
     `firmware` is a folder, into which it writes a C library for one node with this design.
     With `strict`, a pass that has a caveat is `unknown`.
 

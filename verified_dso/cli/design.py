@@ -15,7 +15,10 @@ def design(
     scenario: ScenarioFile,
     export: Annotated[
         Path | None,
-        typer.Option(metavar="FILE", help="Also write the matrices: .npz, .mat or a C header .h."),
+        typer.Option(
+            metavar="FILE",
+            help="Also write the design: .npz, .mat, a C header .h, or a scenario .toml.",
+        ),
     ] = None,
     firmware: Annotated[
         Path | None,

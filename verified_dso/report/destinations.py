@@ -15,7 +15,7 @@ SUFFIXES: dict[Kind, tuple[str, ...]] = {
     "plot": (".png", ".svg", ".pdf"),
     "csv": (".csv",),
     "itf": (".itf.json", ".json", ".itf"),
-    "export": (".npz", ".mat", ".h"),
+    "export": (".npz", ".mat", ".h", ".toml"),
 }
 
 

@@ -61,6 +61,7 @@ def write_export(path: FilePath, kind: Kind, result: object, *, rounded: bool) -
 
 
 def write_design(path: FilePath, result: object) -> None:
+    from verified_dso.designing.design import with_gains_kept
     from verified_dso.designing.design_result import DesignResult, checked_design_of
     from verified_dso.report.exports.c_header import c_header
     from verified_dso.report.exports.design_arrays import mat_file, npz_file
@@ -68,6 +69,11 @@ def write_design(path: FilePath, result: object) -> None:
     assert isinstance(result, DesignResult)
     checked = checked_design_of(result)
     require_writable(path, checked.scenario.files)
+    if os.fspath(path).lower().endswith(".toml"):
+        from verified_dso.files.scenarios.writer import save_scenario
+
+        save_scenario(with_gains_kept(checked.scenario, checked.design), path)
+        return
     writers = {"npz": npz_file, "mat": mat_file, "h": c_header}
     writer = writers[os.fspath(path).lower().rpartition(".")[2]]
     try:
