@@ -17,7 +17,8 @@ Definition listed_lies (liars : seq nat) (lies : seq (nat * nat * nat * belief r
   Adversary (fun l => l \in liars)
             (fun k l i => head (blank _) [seq lie.2 | lie <- lies & lie.1 == (k, l, i)]).
 
-Definition show_vector (v : vector rationals) := flatten [seq [:: (parts a).1; (parts a).2] | a <- v].
+Definition show_vector (v : vector rationals) :=
+  flatten [seq [:: (parts a).1; (parts a).2] | a <- v].
 Definition show_belief (b : belief rationals) :=
   (if τ b is Some m then Z.of_nat m else (-1)%Z) :: show_vector (estimate b).
 

@@ -1,14 +1,19 @@
 (** The two observers of Mitra, Richards, Bagchi and Sundaram, "Distributed State Estimation over
     Time-Varying Graphs", as functions that Coq can evaluate. Line numbers are the listings'.
 
-    Nodes and sub-states count from 0. [k.+1] is k + 1, [v`_r] is entry r of v, [iota a m] lists
-    a, ..., a + m - 1, [mkseq f m] lists f 0, ..., f (m - 1), and [iter m f] applies f m times. *)
+    Nodes and sub-states count from 0. For a reader who is new to Coq:
+      k.+1        k + 1                       [seq g e | e <- s]  the list of g e, for each e in s
+      v`_r        entry r of v                [seq e <- s | p e]  those e in s for which p holds
+      Some m      a finite index, not ω       iota a m            the list a, ..., a + m - 1
+      iter m g v  g applied m times to v      mkseq g m           the list g 0, ..., g (m - 1)
+      ~~ p        not p                       u :: s, s ++ s'     lists, joined
+    A mark such as %N only says that the numbers are natural. *)
 From mathcomp Require Import all_ssreflect ssralg ssrnum.
 Set Implicit Arguments.
 Local Open Scope ring_scope.
 
 Notation node := nat (only parsing).
-Notation ω := None.
+Notation ω := None (only parsing).
 Reserved Infix "⊕" (at level 50, left associativity).
 Reserved Infix "⊖" (at level 50, left associativity).
 Reserved Infix "·" (at level 39, right associativity).
@@ -100,6 +105,7 @@ Fixpoint run1 k : node -> nat -> belief :=
   else for_all (fun i j => Belief (if i == j then Some 0%N else ω)
                                   (part j (T_inverse Z · guess W i))).
 
+(** A node's estimate of x, from its beliefs about all the sub-states. *)
 Definition estimate1 (own : nat -> belief) := T Z · flatten [seq estimate (own j) | j <- nodes].
 
 (** * Algorithm 2. The paper has n = 1; a vector is trimmed entry by entry. *)
@@ -155,9 +161,12 @@ Fixpoint run2 k : node -> memory :=
 Definition observable m (A : matrix) (Cs : seq matrix) := forall v, size v = m ->
   (forall C k, C \in Cs -> C · iter k (apply A) v = zeros (size C)) -> v = zeros m.
 
-(** L has m rows, and (A - LC)^m = 0. *)
+(** The gain L has m rows, and (A - LC)^m = 0, or else ‖(A - LC)^k‖ <= α ρ^k. *)
 Definition deadbeat m (A C L : matrix) := size L = m /\
   forall v, size v = m -> iter m (fun e => A · e ⊖ L · C · e) v = zeros m.
+Definition stable (ρ : R) m (A C L : matrix) := size L = m /\ exists α, forall v b k r,
+  size v = m -> (forall c, `|v`_c| <= b) ->
+  `|(iter k (fun e => A · e ⊖ L · C · e) v)`_r| <= α * ρ ^+ k * b.
 
 (** The form of Lemma 1: Abar = T⁻¹AT and Cbar = CT, and both are block lower triangular. *)
 Definition block_form :=
@@ -172,22 +181,23 @@ Definition block_form :=
 Definition union a b : rel node := fun l i => has (fun k => l \in neighbours k i) (iota a (b - a)).
 
 (** (C3): over each interval [t q, t (q + 1)), a path leads from every node to every node. *)
-Definition jointly_connected (t : nat -> nat) := forall q, (t q < t q.+1)%N /\
+Definition jointly_connected (t : nat -> nat) := t 0%N = 0%N /\ forall q, (t q < t q.+1)%N /\
   {in nodes &, forall j i, exists2 p, path (union (t q) (t q.+1)) j p & last j p = i}.
 
 Definition followers := [seq i <- nodes | ~~ source Q i].
 Definition regular := [seq i <- nodes | ~~ liar E i].
 
-(** Definition 3: in each window of w steps, every set X of followers, unless it is empty, has a
-    member with r neighbours outside X. *)
+(** Definition 3, with w for its T: in each window of w steps, every set X of followers, unless it
+    is empty, has a member with r neighbours outside X. *)
 Definition jointly_robust r w := forall q (X : pred node),
   (forall i, X i -> i \in followers) -> has X nodes ->
   exists2 i, X i & (r <= count (fun l => union (q * w) (q.+1 * w) l i && ~~ X l) nodes)%N.
 
-(** At most f of the nodes that ever send to any one regular node lie. So it is with f in all. *)
+(** At most f of the nodes that ever send to any one regular node lie. *)
 Definition local_liars := forall i k, i \in regular ->
   (count (fun l => union 0 k l i && liar E l) nodes <= f Q)%N.
 
+(** Every entry of the error stays under c ρ^k. *)
 Definition converges_at (ρ : R) (xhat : nat -> vector) :=
   exists c, forall k r, `|(xhat k)`_r - (x k)`_r| <= c * ρ ^+ k.
 End Spec.
