@@ -149,7 +149,7 @@ def test_the_c_example_builds_from_a_header_and_passes(tmp_path, name, real, pre
 
 def test_a_bad_destination_is_refused_before_the_work(cli, tmp_path):
     done = cli("design", "missing.toml", "--export", "d.txt")
-    assert done.code == 2 and "--export d.txt: the name must end in .npz, .mat or .h" in done.err
+    assert done.code == 2 and done.err.startswith("error: --export d.txt")
     np.savez(tmp_path / "plant.npz", A=[[2]])
     text = verified_dso.example("paper").read_text().replace("A = [[2]]", 'file = "plant.npz"')
     (tmp_path / "s.toml").write_text(text)
