@@ -175,6 +175,9 @@ LARGE_MUTANTS: dict[str, list[tuple[str, str, str]]] = {
     "age law: a warm-up of at most 100 intervals": [
         (LAW, "return 2 * self.hops if", "return min(2 * self.hops, 100 + self.hops) if")
     ],
+    "age law: the deadline forgets the blocks before": [
+        (LAW, "deadline += steps", "deadline = steps")
+    ],
     "age law: __post_init__ caps the hops": [
         (
             LAW,

@@ -191,9 +191,9 @@ def large_mutant(label: str) -> Mutant:
 
 def _theories(mutant: Mutant) -> list[str]:
     """Those that may see it soonest. Loading one runs its code on symbolic values."""
-    first, second = "freshness_code", "resilient_contracts"
+    first, second = "freshness.code", "resilient.contracts"
     if LAW in mutant.sources:
-        return ["timing", "age_line"]
+        return ["ages.timing", "ages.age_line", "freshness.deadbeat"]
     if FIRST in mutant.sources or "observers/values.py" in mutant.sources:
         return [first]
     return [second] if SECOND in mutant.sources else [first, second] * (NODES in mutant.sources)
@@ -203,13 +203,14 @@ def _prove(mutant: Mutant, solver: Solver) -> Outcome:
     """In a process that has the mutant's package."""
     from verified_dso.proving.diagnosis import diagnose
     from verified_dso.proving.kernel.logic import Fact, foundations
-    from verified_dso.proving.witnesses.failing_step import Subject
+    from verified_dso.proving.provable import provable_algorithms
     from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
 
     def departs() -> bool:
         """A run that raises is left to what follows, which may have a witness."""
         with suppress(LimitError):
-            return any(departure_at_large_sizes(Subject(resilient)) for resilient in (True, False))
+            nodes = (it.node_with(None) for it in reversed(provable_algorithms().values()))
+            return any(map(departure_at_large_sizes, nodes))
         return False
 
     # A slip in the wiring shows far sooner in the sample than in both algorithms' contracts.
@@ -220,8 +221,8 @@ def _prove(mutant: Mutant, solver: Solver) -> Outcome:
         for lemma in foundations(fact for fact in theory.values() if isinstance(fact, Fact)):
             is_proved = lemma.kind in ("contract", "lemma")
             if is_proved and solver.ask(lemma.proof_query()).status != "unsat":
-                found = diagnose(lemma, Subject, solver)
-                return Outcome(lemma.name, bool(found["witness"]), _reason(found["line"]))
+                found = diagnose(lemma, None, solver)
+                return Outcome(lemma.name, bool(found.witness), _reason(found.line))
     if departs():
         return Outcome("large-sizes", witness=True)
     from verified_dso.proving.unbounded import Prover

@@ -58,7 +58,7 @@
 (define-fun $3 () Bool (and (= (listed.age k i 0 (spoilt.p d i k n)) (stored.age k i (spoilt.p d i k n))) (= (listed.estimate k i 0 (spoilt.p d i k n)) (stored.estimate k i (spoilt.p d i k n)))))
 (define-fun $4 () Bool (=> (and (<= 0 (spoilt.p d i k n)) (< (spoilt.p d i k n) (stored.size k i))) (and (= (listed.sender k i 0 (spoilt.p d i k n)) (stored.sender k i (spoilt.p d i k n))) $3)))
 (assert (=> (and (and (<= 0 k) $2) (not (is-source i))) (and (= (listed.size k i 0) (stored.size k i)) $4)))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $5 () Bool (and (and (<= 0 (- k 1)) $2) (not (is-source i))))
 (define-fun $6 () Bool (and (<= 0 (spoilt.p d i k n)) (< (spoilt.p d i k n) (listed.size (- k 1) i (degree (- k 1) i)))))
 (define-fun $7 () Int (listed.sender (- k 1) i (degree (- k 1) i) (spoilt.p d i k n)))

@@ -45,7 +45,7 @@
 (declare-fun times (Matrix Real) Real)
 (declare-fun trimmed (Int Int) Real)
 (declare-fun upper.p (Int Int Int) Int)
-; contract list-carried
+; lemma list-always-carried
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
 (define-fun $2 () Bool (and (= (stored.sender (+ k 1) i p) (listed.sender k i (degree k i) p)) (and (= (stored.age (+ k 1) i p) (+ (listed.age k i (degree k i) p) 1)) (= (stored.estimate (+ k 1) i p) (times A (listed.estimate k i (degree k i) p))))))
 (define-fun $3 () Bool (and (and (= (stored.size (+ k 1) i) (listed.size k i (degree k i))) (=> (and (<= 0 p) (< p (listed.size k i (degree k i)))) $2)) (= (omega (+ k 1) i) (not (= (listed.size k i (degree k i)) (+ (* 2 f) 1))))))

@@ -8,8 +8,10 @@
 (declare-fun A.true-coupling (Int Int Int) Real)
 (declare-fun K () Real)
 (declare-fun N () Int)
+(declare-fun asked-rate () Real)
 (declare-fun blocks () Int)
 (declare-fun estimate (Int Int Int) Real)
+(declare-fun growth () Real)
 (declare-fun i () Int)
 (declare-fun j () Int)
 (declare-fun k () Int)
@@ -25,7 +27,7 @@
 (declare-fun slow-error.m (Real Int) Int)
 (declare-fun source (Int) Int)
 (declare-fun substates () Int)
-(declare-fun target (Int) Real)
+(declare-fun target (Real Real Int) Real)
 (declare-fun weight-of-A (Real Int Int) Real)
 (declare-fun z (Int Int) Real)
 ; definition weight-of-A
@@ -39,26 +41,24 @@
 (define-fun $4 () Bool (ite (<= m 0) (= (norm (A.columns k i j (A.terms j) m)) 0.0) (and (<= 0.0 (norm-of-A j (- m 1))) (<= (norm (A.columns k i j (A.terms j) m)) (+ (norm (A.columns k i j (A.terms j) (- m 1))) $3)))))
 (assert (=> (and (and (<= 0 j) (< j blocks)) (<= m j)) (and $4 (=> (= m j) (= (A.columns k i j (A.terms j) m) (- (A.coupling k i j (A.terms j)) (A.true-coupling k j (A.terms j))))))))
 ; definition slow-error
-(define-fun $5 () Real (product K (nth-power (target (- substates j)) k)))
-(define-fun $6 () Bool (< (product K (nth-power (target (- substates j)) (slow-error.k K j))) (norm (- (estimate (slow-error.k K j) (slow-error.i K j) (slow-error.m K j)) (z (slow-error.k K j) (slow-error.m K j))))))
+(define-fun $5 () Real (nth-power (target asked-rate growth (- substates j)) k))
+(define-fun $6 () Bool (< (product K (nth-power (target asked-rate growth (- substates j)) (slow-error.k K j))) (norm (- (estimate (slow-error.k K j) (slow-error.i K j) (slow-error.m K j)) (z (slow-error.k K j) (slow-error.m K j))))))
 (define-fun $7 () Bool (and (and (and (<= 0 (slow-error.k K j)) (and (<= 0 (slow-error.i K j)) (< (slow-error.i K j) N))) (and (<= 0 (slow-error.m K j)) (< (slow-error.m K j) j))) $6))
-(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 (- m 1)) (< (- m 1) j))) (< $5 (norm (- (estimate k i (- m 1)) (z k (- m 1)))))) $7))
+(assert (=> (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 (- m 1)) (< (- m 1) j))) (< (product K $5) (norm (- (estimate k i (- m 1)) (z k (- m 1)))))) $7))
 ; lemma scaling
 (define-fun $8 () Bool (and (=> (<= 0.0 (norm-of-A j (- m 1))) (<= (* (norm-of-A j (- m 1)) 0.0) (product (norm-of-A j (- m 1)) K))) (=> (<= (norm-of-A j (- m 1)) 0.0) (<= (product (norm-of-A j (- m 1)) K) (* (norm-of-A j (- m 1)) 0.0)))))
 (assert (=> (<= 0.0 K) $8))
-(define-fun $9 () Bool (and (=> (<= 0.0 (norm-of-A j (- m 1))) (<= $3 (product (norm-of-A j (- m 1)) $5))) (=> (<= (norm-of-A j (- m 1)) 0.0) (<= (product (norm-of-A j (- m 1)) $5) $3))))
-(assert (=> (<= (norm (- (estimate k i (- m 1)) (z k (- m 1)))) $5) $9))
+(define-fun $9 () Bool (and (=> (<= 0.0 (norm-of-A j (- m 1))) (<= $3 (product (norm-of-A j (- m 1)) (product K $5)))) (=> (<= (norm-of-A j (- m 1)) 0.0) (<= (product (norm-of-A j (- m 1)) (product K $5)) $3))))
+(assert (=> (<= (norm (- (estimate k i (- m 1)) (z k (- m 1)))) (product K $5)) $9))
 ; lemma curve-vanishes
-(define-fun $10 () Real (product (weight-of-A K j m) (nth-power (target (- substates j)) k)))
-(assert (=> (= (weight-of-A K j m) 0.0) (= $10 0.0)))
+(assert (=> (= (weight-of-A K j m) 0.0) (= (product (weight-of-A K j m) $5) 0.0)))
 ; lemma multiples-add
-(define-fun $11 () Real (product (weight-of-A K j (- m 1)) (nth-power (target (- substates j)) k)))
-(assert (=> (= (weight-of-A K j m) $1) (<= (+ $11 (product (norm-of-A j (- m 1)) $5)) $10)))
+(assert (=> (= (weight-of-A K j m) $1) (<= (+ (product (weight-of-A K j (- m 1)) $5) (product (norm-of-A j (- m 1)) (product K $5))) (product (weight-of-A K j m) $5))))
 ; the induction hypothesis
-(define-fun $12 () Bool (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j substates))) (and (<= 0.0 K) (not $7))))
-(assert (=> (and (<= 0 (- m 1)) (< (- m 1) m)) (=> (and $12 (<= (- m 1) j)) (and (<= 0.0 (weight-of-A K j (- m 1))) (<= (norm (A.columns k i j (A.terms j) (- m 1))) $11)))))
+(define-fun $10 () Bool (and (and (and (<= 0 k) (and (<= 0 i) (< i N))) (and (<= 0 j) (< j substates))) (and (<= 0.0 K) (not $7))))
+(assert (=> (and (<= 0 (- m 1)) (< (- m 1) m)) (=> (and $10 (<= (- m 1) j)) (and (<= 0.0 (weight-of-A K j (- m 1))) (<= (norm (A.columns k i j (A.terms j) (- m 1))) (product (weight-of-A K j (- m 1)) $5))))))
 ; what is given
-(assert (and $12 (<= m j)))
+(assert (and $10 (<= m j)))
 ; the negated conclusion
-(assert (not (and (<= 0.0 (weight-of-A K j m)) (<= (norm (A.columns k i j (A.terms j) m)) $10))))
+(assert (not (and (<= 0.0 (weight-of-A K j m)) (<= (norm (A.columns k i j (A.terms j) m)) (product (weight-of-A K j m) $5)))))
 (check-sat)

@@ -14,8 +14,10 @@
 (declare-fun K () Real)
 (declare-fun L (Int) Matrix)
 (declare-fun N () Int)
+(declare-fun asked-rate () Real)
 (declare-fun blocks () Int)
 (declare-fun estimate (Int Int Int) Real)
+(declare-fun growth () Real)
 (declare-fun i () Int)
 (declare-fun j () Int)
 (declare-fun loud.i (Real Real Real Real Real Real Int Real Real) Int)
@@ -33,7 +35,7 @@
 (declare-fun slow-error.m (Real Int) Int)
 (declare-fun source (Int) Int)
 (declare-fun substates () Int)
-(declare-fun target (Int) Real)
+(declare-fun target (Real Real Int) Real)
 (declare-fun times (Matrix Real) Real)
 (declare-fun w (Int Int) Real)
 (declare-fun weight-of-A (Real Int Int) Real)
@@ -43,14 +45,14 @@
 (define-fun $1 () Bool (and (and (<= 0 substates) (and (<= 0 (- blocks substates)) (< (- blocks substates) 2))) (=> (and (<= 0 j) (< j substates)) (and (<= 0 (source j)) (< (source j) N)))))
 (assert (and $1 (= (and (measures i) (= (own-substate i) j)) (and (and (<= 0 j) (< j substates)) (= i (source j))))))
 ; lemma rate-through-G
-(define-fun $2 () Int (loud.k (weight-of-A K j j) 0.0 (target (- substates j)) (weight-of-G K j j) 0.0 (target (- substates j)) j 0.0 0.0))
-(define-fun $3 () Int (loud.i (weight-of-A K j j) 0.0 (target (- substates j)) (weight-of-G K j j) 0.0 (target (- substates j)) j 0.0 0.0))
-(define-fun $4 () Bool (< (product K (nth-power (target (- substates j)) (slow-error.k K j))) (norm (- (estimate (slow-error.k K j) (slow-error.i K j) (slow-error.m K j)) (z (slow-error.k K j) (slow-error.m K j))))))
+(define-fun $2 () Int (loud.k (weight-of-A K j j) 0.0 (target asked-rate growth (- substates j)) (weight-of-G K j j) 0.0 (target asked-rate growth (- substates j)) j 0.0 0.0))
+(define-fun $3 () Int (loud.i (weight-of-A K j j) 0.0 (target asked-rate growth (- substates j)) (weight-of-G K j j) 0.0 (target asked-rate growth (- substates j)) j 0.0 0.0))
+(define-fun $4 () Bool (< (product K (nth-power (target asked-rate growth (- substates j)) (slow-error.k K j))) (norm (- (estimate (slow-error.k K j) (slow-error.i K j) (slow-error.m K j)) (z (slow-error.k K j) (slow-error.m K j))))))
 (define-fun $5 () Bool (not (and (and (and (<= 0 (slow-error.k K j)) (and (<= 0 (slow-error.i K j)) (< (slow-error.i K j) N))) (and (<= 0 (slow-error.m K j)) (< (slow-error.m K j) j))) $4)))
 (define-fun $6 () Bool (and (and (and (<= 0 $2) (and (<= 0 $3) (< $3 N))) (and (<= 0 j) (< j substates))) (and (<= 0.0 K) $5)))
 (define-fun $7 () Real (- (A.columns $2 $3 j (A.terms j) j) (ite (and (<= 0 j) (< j substates)) (times (L j) (C.columns $2 $3 j (C.terms j) j)) 0.0)))
-(define-fun $8 () Real (product (weight-of-G K j j) (nth-power (target (- substates j)) $2)))
-(assert (=> $6 (and (<= 0.0 (weight-of-G K j j)) (<= (norm $7) $8))))
+(define-fun $8 () Real (nth-power (target asked-rate growth (- substates j)) $2))
+(assert (=> $6 (and (<= 0.0 (weight-of-G K j j)) (<= (norm $7) (product (weight-of-G K j j) $8)))))
 ; lemma passage-through-G
 (define-fun $9 () Real (norm (- (estimate $2 $3 (- j 1)) (z $2 (- j 1)))))
 (define-fun $10 () Real (+ (norm (- (A.columns $2 $3 j (A.terms j) (- j 1)) (ite (and (<= 0 j) (< j substates)) (times (L j) (C.columns $2 $3 j (C.terms j) (- j 1))) 0.0))) (product (norm-of-G j (- j 1)) $9)))
@@ -58,11 +60,10 @@
 (define-fun $12 () Real (- $11 (ite (and (<= 0 j) (< j substates)) (times (L j) (- (C.coupling $2 $3 j (C.terms j)) (C.true-coupling $2 j (C.terms j)))) 0.0)))
 (assert (=> (and (<= 0 j) (< j blocks)) (and (ite (<= j 0) (= (norm $7) 0.0) (and (<= 0.0 (norm-of-G j (- j 1))) (<= (norm $7) $10))) (= $7 $12))))
 ; lemma rate-through-A
-(define-fun $13 () Real (product (weight-of-A K j j) (nth-power (target (- substates j)) $2)))
-(assert (=> $6 (and (<= 0.0 (weight-of-A K j j)) (<= (norm (A.columns $2 $3 j (A.terms j) j)) $13))))
+(assert (=> $6 (and (<= 0.0 (weight-of-A K j j)) (<= (norm (A.columns $2 $3 j (A.terms j) j)) (product (weight-of-A K j j) $8)))))
 ; lemma passage-through-A
-(define-fun $14 () Bool (and (<= 0.0 (norm-of-A j (- j 1))) (<= (norm (A.columns $2 $3 j (A.terms j) j)) (+ (norm (A.columns $2 $3 j (A.terms j) (- j 1))) (product (norm-of-A j (- j 1)) $9)))))
-(assert (=> (and (<= 0 j) (< j blocks)) (and (ite (<= j 0) (= (norm (A.columns $2 $3 j (A.terms j) j)) 0.0) $14) (= (A.columns $2 $3 j (A.terms j) j) $11))))
+(define-fun $13 () Bool (and (<= 0.0 (norm-of-A j (- j 1))) (<= (norm (A.columns $2 $3 j (A.terms j) j)) (+ (norm (A.columns $2 $3 j (A.terms j) (- j 1))) (product (norm-of-A j (- j 1)) $9)))))
+(assert (=> (and (<= 0 j) (< j blocks)) (and (ite (<= j 0) (= (norm (A.columns $2 $3 j (A.terms j) j)) 0.0) $13) (= (A.columns $2 $3 j (A.terms j) j) $11))))
 ; premise no-disturbance
 (assert (=> (and (and (<= 0 $2) (and (<= 0 $3) (< $3 N))) (and (<= 0 j) (< j blocks))) (and (= (w $2 j) 0.0) (= (noise $2 $3) 0.0))))
 ; model norm
@@ -72,6 +73,6 @@
 ; what is given
 (assert (and (and (<= 0 j) (< j substates)) (and (<= 0.0 K) $5)))
 ; the negated conclusion
-(define-fun $15 () Bool (=> (or (and (measures $3) (= (own-substate $3) j)) (not (and (<= 0 j) (< j substates)))) (<= (norm (ite (and (<= 0 j) (< j substates)) (times (L j) (noise $2 $3)) 0.0)) 0.0)))
-(assert (and (and (<= 0 $2) (and (<= 0 $3) (< $3 N))) (not (and (and (<= (norm $12) $8) (<= (norm $11) $13)) (and (<= (norm (w $2 j)) 0.0) $15)))))
+(define-fun $14 () Bool (=> (or (and (measures $3) (= (own-substate $3) j)) (not (and (<= 0 j) (< j substates)))) (<= (norm (ite (and (<= 0 j) (< j substates)) (times (L j) (noise $2 $3)) 0.0)) 0.0)))
+(assert (and (and (<= 0 $2) (and (<= 0 $3) (< $3 N))) (not (and (and (<= (norm $12) (product (weight-of-G K j j) $8)) (<= (norm $11) (product (weight-of-A K j j) $8))) (and (<= (norm (w $2 j)) 0.0) $14)))))
 (check-sat)

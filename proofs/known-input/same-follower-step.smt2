@@ -99,7 +99,7 @@
 ; lemma list-shape
 (define-fun $16 () Bool (and (and (and (<= 0 (stored.size k i)) (<= (stored.size k i) (listed.size k i (degree k i)))) (<= (listed.size k i (degree k i)) (+ (* 2 f) 1))) (= (omega k i) (< (stored.size k i) (+ (* 2 f) 1)))))
 (assert (=> (and (and (and (<= 0 k) $1) (not (is-source i))) (<= 0 (degree k i))) $16))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $17 () Bool (= (stored.size (+ k 1) i) (listed.size k i (degree k i))))
 (define-fun $18 () Bool (and (<= 0 p) (< p (listed.size k i (degree k i)))))
 (define-fun $19 () Bool (and (= (stored.sender (+ k 1) i p) (listed.sender k i (degree k i) p)) (and (= (stored.age (+ k 1) i p) (+ (listed.age k i (degree k i) p) 1)) (= (stored.estimate (+ k 1) i p) (times A (listed.estimate k i (degree k i) p))))))
@@ -130,7 +130,7 @@
 (assert (=> $31 (and (and $36 (= (age (+ k 1) i) $23)) (=> $36 (< (listed.age k i (degree k i) (oldest.p i k)) (age (+ k 1) i))))))
 (define-fun $37 () Bool (and (<= 0 (driven.oldest.p i k)) (< (driven.oldest.p i k) (+ (* 2 f) 1))))
 (assert (=> $31 (and (and $36 (= (age (+ k 1) i) $23)) (=> $37 (< $28 (age (+ k 1) i))))))
-; model driven-list-carried
+; model driven-list-always-carried
 (define-fun $38 () Bool (= (given.stored.size (+ k 1) i) (driven.listed.size k i (degree k i))))
 (define-fun $39 () Real (times A (driven.listed.estimate k i (degree k i) p)))
 (define-fun $40 () Bool (and (= (given.stored.sender (+ k 1) i p) (driven.listed.sender k i (degree k i) p)) (and (= (given.stored.age (+ k 1) i p) (+ (driven.listed.age k i (degree k i) p) 1)) (= (given.stored.estimate (+ k 1) i p) $39))))

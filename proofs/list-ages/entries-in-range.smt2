@@ -47,7 +47,7 @@
 (define-fun $2 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
 (define-fun $3 () Bool (=> (and (<= 0 p) (< p (stored.size k i))) (and (= (listed.sender k i 0 p) (stored.sender k i p)) (and (= (listed.age k i 0 p) (stored.age k i p)) (= (listed.estimate k i 0 p) (stored.estimate k i p))))))
 (assert (=> (and (and (<= 0 k) $2) (not (is-source i))) (and (= (listed.size k i 0) (stored.size k i)) $3)))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $4 () Bool (and (and (<= 0 (- k 1)) $2) (not (is-source i))))
 (define-fun $5 () Bool (and (<= 0 p) (< p (listed.size (- k 1) i (degree (- k 1) i)))))
 (define-fun $6 () Bool (and (= (stored.age (+ (- k 1) 1) i p) (+ (listed.age (- k 1) i (degree (- k 1) i) p) 1)) (= (stored.estimate (+ (- k 1) 1) i p) (times A (listed.estimate (- k 1) i (degree (- k 1) i) p)))))

@@ -42,7 +42,7 @@
 (define-fun $5 () Bool (and (<= 0 (oldest.p i (- k 1))) (< (oldest.p i (- k 1)) (+ (* 2 f) 1))))
 (define-fun $6 () Int (+ (listed.age (- k 1) i (degree (- k 1) i) (oldest.p i (- k 1))) 1))
 (assert (=> (and $3 $4) (and (and $5 (= (age (+ (- k 1) 1) i) $6)) (=> (and (<= 0 p) (< p (+ (* 2 f) 1))) (< (listed.age (- k 1) i (degree (- k 1) i) p) (age (+ (- k 1) 1) i))))))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $7 () Bool (= (stored.size (+ (- k 1) 1) i) (listed.size (- k 1) i (degree (- k 1) i))))
 (define-fun $8 () Bool (and (= (stored.age (+ (- k 1) 1) i p) (+ (listed.age (- k 1) i (degree (- k 1) i) p) 1)) (= (stored.estimate (+ (- k 1) 1) i p) (times A (listed.estimate (- k 1) i (degree (- k 1) i) p)))))
 (define-fun $9 () Bool (=> (and (<= 0 p) (< p (listed.size (- k 1) i (degree (- k 1) i)))) (and (= (stored.sender (+ (- k 1) 1) i p) (listed.sender (- k 1) i (degree (- k 1) i) p)) $8)))

@@ -77,7 +77,7 @@
 (define-fun $28 () Bool (= (estimate (+ k 1) i) (times A (estimate k i))))
 (assert (=> $1 (=> (or $5 $7 $9 $12 $13 $16 $17 $20 $21) $28)))
 ; what is given
-(assert (and $1 (not (is-source i))))
+(assert (and (and $1 (not (is-source i))) (and (<= 0 (listed.size k i (degree k i))) (< (listed.size k i (degree k i)) (+ (+ (* 2 f) 1) 1)))))
 ; the negated conclusion
 (assert (not (and (and (and $23 (=> $24 (and $25 (and $26 $27)))) (= (omega (+ k 1) i) $4)) (or (= (listed.size k i (degree k i)) (+ (* 2 f) 1)) $28))))
 (check-sat)

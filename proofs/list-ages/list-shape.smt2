@@ -46,7 +46,7 @@
 (define-fun $6 () Bool (=> (and (<= 0 p) (< p (listed.size (- k 1) i (degree (- k 1) i)))) (and (= (stored.sender (+ (- k 1) 1) i p) (listed.sender (- k 1) i (degree (- k 1) i) p)) $5)))
 (define-fun $7 () Bool (= (listed.size (- k 1) i (degree (- k 1) i)) (+ (* 2 f) 1)))
 (define-fun $8 () Bool (and (and (and (= (stored.size (+ (- k 1) 1) i) (listed.size (- k 1) i (degree (- k 1) i))) $6) (= (omega (+ (- k 1) 1) i) (not $7))) (or $7 (= (estimate (+ (- k 1) 1) i) (times A (estimate (- k 1) i))))))
-(assert (=> $4 $8))
+(assert (=> (and $4 (and (<= 0 (listed.size (- k 1) i (degree (- k 1) i))) (< (listed.size (- k 1) i (degree (- k 1) i)) (+ (+ (* 2 f) 1) 1)))) $8))
 ; contract list-grows
 (define-fun $9 () Bool (= (omega k i) (< (stored.size k i) (+ (* 2 f) 1))))
 (define-fun $10 () Bool (and (and (and (<= 0 (stored.size k i)) (<= (stored.size k i) (listed.size k i (- n 1)))) (<= (listed.size k i (- n 1)) (+ (* 2 f) 1))) $9))

@@ -53,7 +53,7 @@
 ; contract resilient-source-step
 (define-fun $6 () Bool (and (and (not (omega (+ (- k 1) 1) i)) (= (age (+ (- k 1) 1) i) 0)) (= (local (+ (- k 1) 1) i) (+ (times (own-A i) (local (- k 1) i)) (times (L i) (- (measurement (- k 1) i) (times (own-C i) (local (- k 1) i))))))))
 (assert (=> (and (and (<= 0 (- k 1)) $2) (is-source i)) (and (and $6 (= (estimate (+ (- k 1) 1) i) (times (block-part i) (local (+ (- k 1) 1) i)))) (resilient-step.returns (- k 1) i))))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $7 () Bool (and (= (stored.age (+ (- k 1) 1) i p) (+ (listed.age (- k 1) i (degree (- k 1) i) p) 1)) (= (stored.estimate (+ (- k 1) 1) i p) (times A (listed.estimate (- k 1) i (degree (- k 1) i) p)))))
 (define-fun $8 () Bool (=> (and (<= 0 p) (< p (listed.size (- k 1) i (degree (- k 1) i)))) (and (= (stored.sender (+ (- k 1) 1) i p) (listed.sender (- k 1) i (degree (- k 1) i) p)) $7)))
 (define-fun $9 () Bool (= (listed.size (- k 1) i (degree (- k 1) i)) (+ (* 2 f) 1)))

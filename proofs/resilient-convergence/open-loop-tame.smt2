@@ -66,7 +66,7 @@
 ; lemma resilient-age-range
 (define-fun $10 () Bool (and (= (and (not (omega (- k 1) i)) (= (age (- k 1) i) 0)) (is-source i)) (or (omega (- k 1) i) (and (<= 0 (age (- k 1) i)) (< (age (- k 1) i) (+ (- k 1) 1))))))
 (assert (=> (and (<= 0 (- k 1)) $9) $10))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $11 () Bool (and (= (stored.age (+ (- k 1) 1) i p) (+ (listed.age (- k 1) i (degree (- k 1) i) p) 1)) (= (stored.estimate (+ (- k 1) 1) i p) (times A (listed.estimate (- k 1) i (degree (- k 1) i) p)))))
 (define-fun $12 () Bool (=> (and (<= 0 p) (< p (listed.size (- k 1) i (degree (- k 1) i)))) (and (= (stored.sender (+ (- k 1) 1) i p) (listed.sender (- k 1) i (degree (- k 1) i) p)) $11)))
 (define-fun $13 () Bool (= (listed.size (- k 1) i (degree (- k 1) i)) (+ (* 2 f) 1)))

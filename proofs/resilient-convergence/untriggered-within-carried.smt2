@@ -71,7 +71,7 @@
 (define-fun $17 () Bool (not (and (and (<= 0 (exceeds.c w_bound (w (- k 1)))) (< (exceeds.c w_bound (w (- k 1))) dimension)) (or (< w_bound $16) (< $16 (- 0.0 w_bound))))))
 (define-fun $18 () Bool (and (and (<= 0 (- k 1)) $9) (not (and (=> (or (is-source i) (= (- k 1) 0)) (not (and (and (<= 0 $14) (< $14 dimension)) (or (< $13 $15) (< $15 (- 0.0 $13)))))) $17))))
 (assert (=> $18 $7))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $19 () Bool (and (= (stored.age (+ (- k 1) 1) i p) (+ (listed.age (- k 1) i (degree (- k 1) i) p) 1)) (= (stored.estimate (+ (- k 1) 1) i p) (times A (listed.estimate (- k 1) i (degree (- k 1) i) p)))))
 (define-fun $20 () Bool (=> (and (<= 0 p) (< p (listed.size (- k 1) i (degree (- k 1) i)))) (and (= (stored.sender (+ (- k 1) 1) i p) (listed.sender (- k 1) i (degree (- k 1) i) p)) $19)))
 (define-fun $21 () Bool (= (listed.size (- k 1) i (degree (- k 1) i)) (+ (* 2 f) 1)))

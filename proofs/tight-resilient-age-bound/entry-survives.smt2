@@ -30,7 +30,7 @@
 (declare-fun stored.sender (Int Int Int) Int)
 (declare-fun stored.size (Int Int) Int)
 (declare-fun times (Matrix Real) Real)
-; contract list-carried
+; lemma list-always-carried
 (define-fun $1 () Bool (and (and (<= 0 i) (< i N)) (not (member liars i))))
 (define-fun $2 () Bool (= (stored.size (+ k 1) i) (listed.size k i (degree k i))))
 (define-fun $3 () Bool (and (<= 0 p) (< p (listed.size k i (degree k i)))))
@@ -43,7 +43,7 @@
 (define-fun $8 () Bool (= (listed.size (+ k 1) i 0) (stored.size (+ k 1) i)))
 (define-fun $9 () Bool (and (= (listed.sender (+ k 1) i 0 p) (stored.sender (+ k 1) i p)) (and (= (listed.age (+ k 1) i 0 p) (stored.age (+ k 1) i p)) (= (listed.estimate (+ k 1) i 0 p) (stored.estimate (+ k 1) i p)))))
 (assert (=> $7 (and $8 (=> (and (<= 0 p) (< p (stored.size (+ k 1) i))) $9))))
-; contract list-carried
+; lemma list-always-carried
 (define-fun $10 () Bool (and (<= 0 (spot.p i k (degree k i) s)) (< (spot.p i k (degree k i) s) (listed.size k i (degree k i)))))
 (define-fun $11 () Int (stored.sender (+ k 1) i (spot.p i k (degree k i) s)))
 (define-fun $12 () Int (listed.sender k i (degree k i) (spot.p i k (degree k i) s)))

@@ -31,11 +31,11 @@ def test_a_counterexample_exits_1_and_is_saved(cli, tmp_path):
     assert f"verified-dso run counterexamples/{saved.name}" in done.out
 
 
-def test_a_time_out_exits_3(cli):
-    done = cli("prove", "age-bound", "--timeout", "0.000001")
-    assert done.code == 3
-    assert done.out.startswith("unknown: age-bound: ")
-    assert "no answer within" in done.out
+def test_a_time_out_ends_the_command(cli):
+    done = cli("prove", "--timeout", "0.000001", "--json")
+    first, *rest = done.json["claims"]
+    assert (done.code, first["reason"], len(first["queries"])) == (3, "out-of-time", 1)
+    assert {(claim["reason"], len(claim["queries"])) for claim in rest} == {("out-of-time", 0)}
 
 
 def test_details_name_what_is_trusted(cli):

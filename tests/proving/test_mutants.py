@@ -10,6 +10,8 @@ from benchmarks.large_mutants import FIRST, LARGE_MUTANTS, SECOND
 from benchmarks.mutation import RULES, copy_package, judge, large_mutant, small_mutants
 from verified_dso.proving.kernel.solvers import Solver
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(scope="module")
 def judged(tmp_path_factory):
@@ -29,6 +31,7 @@ def judged(tmp_path_factory):
         ("values.py: __post_init__ caps an age", "starts", "the special name __setattr__"),
         ("age law: isinstance past k = 1000", "tight-formula", "the function isinstance"),
         ("age law: __post_init__ caps the hops", "tight-formula", "the function vars"),
+        ("age law: the deadline forgets the blocks before", "deadline-loop", None),
         ("glue: reports[:8]", "adopts-freshest", None),
         ("glue: min(scenario.faults, 1)", "list-carried", None),
         ("glue: the fitting keeps eight coupling terms", "large-sizes", None),

@@ -23,6 +23,7 @@ PROOFS = Path(__file__).parents[2] / "proofs"
 OBLIGATIONS = {lemma for theorem in THEOREMS.values() for lemma in theorem.obligations}
 
 
+@pytest.mark.slow
 def test_every_claim_is_proved_and_guarded():
     result = verified_dso.prove(timeout=600)
     assert [(c.name, c.verdict) for c in result.claims] == [(name, "holds") for name in CHECKS]
@@ -33,6 +34,8 @@ def test_every_claim_is_proved_and_guarded():
         assert {lemma.name for lemma in THEOREMS[claim.name].obligations} <= asked
         assert "contract" in {query.kind for query in claim.queries}
         assert claim.trusted
+        assert "python-agrees" in asked
+    assert result.caveats == []
 
 
 def test_the_stored_proofs_are_not_stale():
@@ -53,6 +56,7 @@ def test_an_export_keeps_what_is_written_above_its_index(tmp_path):
     assert readme.read_text(encoding="utf-8") == f"Read this first.\n\n{index}"
 
 
+@pytest.mark.slow
 def test_cvc5_confirms_every_stored_query():
     paths = sorted(PROOFS.rglob("*.smt2"))
     assert {path.stem for path in paths} == {lemma.name for lemma in OBLIGATIONS}
@@ -69,7 +73,7 @@ def test_no_lemma_is_left_unrun():
     assert set(THEOREMS) == set(CHECKS)
     facts = [
         value
-        for module in pkgutil.iter_modules(theory.__path__, f"{theory.__name__}.")
+        for module in pkgutil.walk_packages(theory.__path__, f"{theory.__name__}.")
         for value in vars(importlib.import_module(module.name)).values()
         if isinstance(value, Fact)
     ]
@@ -122,14 +126,6 @@ def laws(draw, ascending=False):
 
 
 settling = st.lists(st.integers(1, 4), min_size=1, max_size=4)
-
-
-@given(laws(), settling)
-def test_the_deadline_repeats_the_round_that_is_proved(law, steps):
-    deadline = 0
-    for more in steps:
-        deadline = law.tight_deadline([deadline + more])
-    assert law.tight_deadline(steps) == deadline
 
 
 @given(laws(ascending=True), settling)

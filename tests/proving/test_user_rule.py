@@ -8,15 +8,18 @@ import pytest
 
 import verified_dso
 from benchmarks import rewrites
+from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.vectors import Vector
 from verified_dso.proving.kernel.logic import foundations
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.symbolic.execution import execution_of
 from verified_dso.proving.theorems import theorems_for
-from verified_dso.proving.theory import freshness_code, resilient_code
+from verified_dso.proving.theory.freshness import code as freshness_code
+from verified_dso.proving.theory.resilient import code as resilient_code
 from verified_dso.proving.user_rule import user_rule
-from verified_dso.report.prove_text import summarise_proofs
 from verified_dso.rules import Belief, BlockRow, apply_row
+
+pytestmark = pytest.mark.slow
 
 RULE = """
 from verified_dso.rules import Belief, apply_row
@@ -35,12 +38,6 @@ def written(folder, old="", new=""):
     assert old in RULE
     (folder / "mine.py").write_text(RULE.replace(old, new), encoding="utf-8")
     return f"{folder / 'mine.py'}:rule"
-
-
-def text_of(result):
-    summary = summarise_proofs(result)
-    parts = (getattr(part, "text", None) or str(part.rows) for part in summary.parts)
-    return "\n".join([summary.headline, *parts])
 
 
 @pytest.fixture(scope="module")
@@ -89,7 +86,7 @@ def test_no_claim_about_a_rule_rests_on_ours(code):
 def test_the_witness_is_what_the_rule_really_does(tmp_path):
     rule = written(tmp_path, "best.age + 1", "min(best.age + 1, 255)")
     (claim,) = verified_dso.prove("age-growth", rule=rule, timeout=600).claims
-    assert (claim.verdict, claim.detail) == ("unknown", "the code departs from the paper")
+    assert (claim.verdict, claim.reason) == ("unknown", "departs")
     witness = claim.witness.to_json()
     j = witness["block"]
 
@@ -112,9 +109,9 @@ def test_a_refuted_claim_shows_a_run_of_the_rule(tmp_path):
     rule = written(tmp_path, "offer.age < best.age", "offer.age > best.age")
     result = verified_dso.prove("age-bound", rule=rule, out=tmp_path, timeout=600)
     assert result.verdict == "violated"
-    assert result._trace.max_age > verified_dso.run(result.claims[0].scenario).max_age
-    assert "your rule gave" in text_of(result)
-    assert "verified-dso run" not in text_of(result)
+    assert run_to_show(result).trace.max_age > verified_dso.run(result.claims[0].scenario).max_age
+    assert result.claims[0].witness.code != result.claims[0].witness.paper
+    assert "verified-dso run" not in str(result)
 
 
 @pytest.mark.parametrize(
@@ -128,11 +125,12 @@ def test_the_line_outside_the_subset_is_named(tmp_path, old, new, number, said):
     result = verified_dso.prove("age-growth", rule=written(tmp_path, old, new), timeout=600)
     (claim,) = result.claims
     assert (claim.verdict, claim.witness, claim.line.number) == ("unknown", None, number)
-    assert f"mine.py, line {number}: the proofs do not accept {said}" in text_of(result)
+    assert (claim.reason, claim.line.reason) == ("refused", said)
+    assert f"mine.py, line {number}" in str(result)
 
 
 def test_a_rule_that_never_ends_does_not_hang_the_search(tmp_path, monkeypatch):
-    monkeypatch.setattr("verified_dso.proving.witnesses.real_node._MOST_LINES", 20_000)
+    monkeypatch.setattr("verified_dso.proving.witnesses.subject._MOST_LINES", 20_000)
     rule = written(tmp_path, "    best = own[j]", "    while True:\n        best = own[j]")
     (claim,) = verified_dso.prove("age-growth", rule=rule, timeout=600).claims
     assert "still running" in claim.witness.to_json()["code"]["raises"]
@@ -141,8 +139,7 @@ def test_a_rule_that_never_ends_does_not_hang_the_search(tmp_path, monkeypatch):
 def test_another_way_to_break_ties_is_not_called_wrong(tmp_path):
     rule = written(tmp_path, "in inbox:", "in reversed(inbox):")
     result = verified_dso.prove("age-growth", rule=rule, timeout=600)
-    assert result.claims[0].witness.only_ties
-    assert "The paper lets a tie go either way" in text_of(result)
+    assert (result.claims[0].reason, result.claims[0].witness.only_ties) == ("tie", True)
 
 
 @pytest.mark.parametrize(

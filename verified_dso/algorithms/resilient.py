@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Scenario
     from verified_dso.observers.nodes import Observer
+    from verified_dso.proving.provable import Provable
     from verified_dso.simulation.arithmetic.exact import Arithmetic
 
 
@@ -66,6 +67,11 @@ class ResilientScheme(Scheme):
         from verified_dso.auditing.assumptions.auditors import ResilientAuditor
 
         return ResilientAuditor()
+
+    def provable(self) -> Provable:
+        from verified_dso.proving.provable import ResilientProofs
+
+        return ResilientProofs()
 
     def plant_style(self) -> PlantStyle:
         from verified_dso.cases.drawing.styles import RedundantSensors

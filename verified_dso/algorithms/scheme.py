@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from verified_dso.designing.design import Design, Designer
     from verified_dso.model.scenario import Assumption, Scenario
     from verified_dso.observers.nodes import Observer
+    from verified_dso.proving.provable import Provable
     from verified_dso.simulation.arithmetic.exact import Arithmetic
 
 SHIPPED = ("freshness", "resilient", "consensus")
@@ -91,6 +92,10 @@ class Scheme:
 
     def auditor(self) -> Auditor:
         raise self.lacks("guarantee to audit")
+
+    def provable(self) -> Provable:
+        """Its rule, theory, bounded checks and listing, for `prove`."""
+        raise self.lacks("proofs")
 
     def plant_style(self) -> PlantStyle:
         """How to draw plants and sensors that meet its assumptions."""

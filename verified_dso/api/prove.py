@@ -1,12 +1,13 @@
 """`prove`."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.writer import save_by_content
 from verified_dso.model.arguments import checks_arguments
@@ -15,6 +16,8 @@ from verified_dso.proving.bounded.checks import CHECKS, algorithm_for, proved_fo
 from verified_dso.proving.bounded.deciding import (
     Variant,
     decide,
+    out_of_time,
+    overdue,
     paper_of,
     require_known,
     sized,
@@ -22,9 +25,16 @@ from verified_dso.proving.bounded.deciding import (
 )
 from verified_dso.proving.bounded.instance import Instance, Size, size_of
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Solver
-from verified_dso.proving.result import ClaimProof, CoqExport, ProveResult
+from verified_dso.proving.provable import provable_algorithms
+from verified_dso.proving.result import ClaimProof, CoqExport, Found, ProveResult, Scope
 from verified_dso.proving.user_rule import UserRule, require_algorithm, user_rule
 from verified_dso.proving.worst import TIGHT_CLAIMS, worst_case
+
+if TYPE_CHECKING:
+    from verified_dso.proving.unbounded import Prover
+
+_Tasks = dict[str, Callable[[], ClaimProof]]
+"""By the claim's name."""
 
 
 @checks_arguments
@@ -45,6 +55,7 @@ def prove(
     out: str | os.PathLike[str] | None = None,
     export: str | os.PathLike[str] | None = None,
     coq: str | os.PathLike[str] | None = None,
+    strict: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> ProveResult:
     """Prove the named claims, or all of them, about the rules that `run` runs.
@@ -57,7 +68,8 @@ def prove(
     `rule` is your own function, or `FILE.py:NAME`, in place of the paper's `follower_step`; see
     `verified_dso.rules`. `algorithm` is `freshness` or `resilient`, and keeps to its claims.
 
-    `solver` is `z3` or `cvc5`. A query that takes over `timeout` seconds makes its claim `unknown`.
+    `solver` is `z3` or `cvc5`. A query that takes over `timeout` seconds ends the call, and the
+    claims that are left are `unknown`. With `strict`, so is a `holds` that has a caveat.
     Counterexamples and the worst case are saved as scenarios in the folder `out`, if it is given.
     `export` is a folder to write every claim's page and SMT-LIB queries to.
     `coq` is a folder to write every proof to as Coq source, with a `_CoqProject`.
@@ -79,23 +91,47 @@ def prove(
         )
     instance = _instance(nodes, window, sources, faults, steps, refresh)
     names = _claims_of(algorithm, claims, instance, worst)
-    if instance and algorithm == "resilient" and faults is None:
-        instance = replace(instance, faults=size_of(instance, "resilient").faults)
-    with Solver(solver, timeout) as asked:
+    if instance and algorithm and scheme_named(algorithm).tolerates_liars:
+        instance = replace(instance, faults=size_of(instance, algorithm).faults)
+    with Solver(solver, timeout) as asked, asked.beside("z3") as z3:
         if export is not None:
             _export(export, theirs)
         if worst:
-            proof, age = _worst(names, instance, variant, asked)
+            proof, age = _worst(names, instance, variant, _prover(asked, None, z3))
             written = None if coq is None else _export_to_coq(coq, theirs)
-            return ProveResult([with_saved_run(proof, out)], solver, age, coq=written)
-        tasks = _tasks(names, instance, variant, asked, theirs, named=bool(claims))
+            return ProveResult(
+                [with_saved_run(proof, out)], solver, age, coq=written, strict=strict
+            )
+        scope: Scope = "unbounded" if instance is None and variant is None else "bounded"
+        if scope == "unbounded":
+            prover = _prover(asked, theirs, z3)
+            tasks: _Tasks = {name: partial(prover.prove, name) for name in names}
+        else:
+            tasks = _checks(names, instance, variant, asked, theirs, named=bool(claims))
         written = None if coq is None else _export_to_coq(coq, theirs)
         proofs = []
-        for task in tasks:
-            proofs.append(with_saved_run(task(), out))
+        for proof in _until_time_is_up(tasks, scope, asked):
+            proofs.append(with_saved_run(proof, out))
             if progress is not None:
                 progress(len(proofs), len(tasks))
-    return ProveResult(proofs, solver, rule=theirs.name if theirs else None, coq=written)
+    whose = theirs.name if theirs else None
+    return ProveResult(proofs, solver, rule=whose, coq=written, strict=strict)
+
+
+def _prover(solver: Solver, rule: UserRule | None, z3: Solver) -> "Prover":
+    # Loading the theory runs the rules on symbolic values, which bounded checks do not need.
+    from verified_dso.proving.unbounded import Prover
+
+    return Prover(solver, rule, solver if solver.name == z3.name else z3)
+
+
+def _until_time_is_up(tasks: _Tasks, scope: Scope, solver: Solver) -> Iterator[ClaimProof]:
+    for name, task in tasks.items():
+        if solver.is_out_of_time:
+            yield out_of_time(name, scope, "not tried, since an earlier claim ran out of time")
+        else:
+            proof = solver.in_time(task)
+            yield out_of_time(name, scope, overdue(solver)) if proof is None else proof
 
 
 def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
@@ -116,6 +152,7 @@ def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> Coq
     project = coq_project(
         {f"{name} ({paper_of(name)})": it.results for name, it in theorems},
         [fact for _, it in theorems for fact in it.results[: it.headlines]],
+        [fact for _, it in theorems for fact in it.supporting],
     )
     for path, text in project.files.items():
         write_whole(Path(folder, path), text)
@@ -151,13 +188,14 @@ def _claims_of(
     for name in named:
         if not fits(name):
             raise InputError(f"{name} is not a claim about the algorithm {algorithm}")
-    if algorithm == "freshness" and instance and (instance.faults is not None or instance.refresh):
-        raise InputError("faults and refresh are for the algorithm resilient, not freshness")
+    has_faults = instance is not None and (instance.faults is not None or instance.refresh)
+    if algorithm and has_faults and not scheme_named(algorithm).tolerates_liars:
+        raise InputError(f"faults and refresh are for the algorithm resilient, not {algorithm}")
     if named or instance is None:
         return list(dict.fromkeys(named or filter(fits, CHECKS)))
-    if algorithm == "resilient" or instance.faults is not None or instance.refresh:
-        return ["resilient-age-bound", "convex-hull"][: 1 if worst else 2]
-    return ["age-bound", "delayed-form"][: 1 if worst else 2]
+    fitting = (x for x in provable_algorithms() if scheme_named(x).tolerates_liars == has_faults)
+    usual = scheme_named(algorithm or next(fitting)).provable().usual_checks
+    return list(usual[:1] if worst else usual)
 
 
 def _sizes(names: Sequence[str], instance: Instance | None) -> dict[str, Size]:
@@ -165,13 +203,13 @@ def _sizes(names: Sequence[str], instance: Instance | None) -> dict[str, Size]:
     if instance is None:
         return {name: sized(name, CHECKS[name].small) for name in names}
     plain = Instance(nodes=instance.nodes, window=instance.window, steps=instance.steps)
-    second = [name for name in names if algorithm_for(name, instance) == "resilient"]
+    second = [name for name in names if scheme_named(algorithm_for(name, instance)).tolerates_liars]
     return {
         name: sized(name, instance if name in second or not second else plain) for name in names
     }
 
 
-def _tasks(
+def _checks(
     names: Sequence[str],
     instance: Instance | None,
     variant: Variant | None,
@@ -179,13 +217,7 @@ def _tasks(
     rule: UserRule | None,
     *,
     named: bool,
-) -> list[Callable[[], ClaimProof]]:
-    if instance is None and variant is None:
-        # Loading the theory runs the rules on symbolic values, which bounded checks do not need.
-        from verified_dso.proving.unbounded import Prover
-
-        prover = Prover(solver, rule)
-        return [partial(prover.prove, name) for name in names]
+) -> _Tasks:
     sizes = _sizes(names, instance)
     fitting = [name for name in names if takes_variant(name, sizes[name], variant)]
     if not fitting or (named and fitting != list(names)):
@@ -194,14 +226,12 @@ def _tasks(
     code = rule.code if rule else None
     if rule and (other := [name for name in names if sizes[name].algorithm != rule.algorithm]):
         raise InputError(f"{other[0]}: with your rule, give nodes for the instance to check")
-    return [partial(decide, name, sizes[name], variant, solver, code) for name in fitting]
+    return {name: partial(decide, name, sizes[name], variant, solver, code) for name in fitting}
 
 
 def _worst(
-    names: Sequence[str], instance: Instance | None, variant: Variant | None, solver: Solver
+    names: Sequence[str], instance: Instance | None, variant: Variant | None, prover: "Prover"
 ) -> tuple[ClaimProof, int | None]:
-    from verified_dso.proving.unbounded import Prover
-
     if instance is None:
         raise InputError("worst: needs an instance; give nodes and window")
     if len(names) != 1 or names[0] not in TIGHT_CLAIMS:
@@ -212,7 +242,7 @@ def _worst(
         )
     name = names[0]
     size = sized(name, instance)
-    bound = Prover(solver).prove_node(TIGHT_CLAIMS[name])
+    bound = prover.prove_node(TIGHT_CLAIMS[name])
     proof = replace(bound, name=name, paper=paper_of(name))
     if proof.verdict != "holds":
         return proof, None
@@ -220,9 +250,10 @@ def _worst(
     try:
         age, scenario, witness = worst_case(size)
     except LimitError as limit:
-        return replace(proof, verdict="unknown", detail=f"{size.describe()}: {limit}"), None
+        detail = f"{size.describe()}: {limit}"
+        return replace(proof, verdict="unknown", reason="undecided", detail=detail), None
     detail = f"{size.describe()}: no age is above {age}, and an exact run reaches it"
-    return replace(proof, detail=detail, scenario=scenario, _witness=witness), age
+    return replace(proof, detail=detail, scenario=scenario, _found=Found(witness)), age
 
 
 def with_saved_run(proof: ClaimProof, out: str | os.PathLike[str] | None) -> ClaimProof:

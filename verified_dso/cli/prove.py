@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import verified_dso
-from verified_dso.cli.options import Details, Json, Plot, Report
+from verified_dso.cli.options import Details, Json, Plot, Report, Strict
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.progress import counting, stage
@@ -43,7 +43,9 @@ def prove(
         str | None, _size("NAME", "Refute a wrong form: stronger, fewer-links or extra-liar.")
     ] = None,
     solver: Annotated[str, _size("NAME", "z3 or cvc5.")] = "z3",
-    timeout: Annotated[float, _size("SECONDS", "For each query; past it, unknown.")] = 60,
+    timeout: Annotated[
+        float, _size("SECONDS", "For each query. One that passes it ends the command.")
+    ] = 60,
     out: Annotated[
         Path | None,
         _size(
@@ -54,6 +56,7 @@ def prove(
         Path | None, _size("DIR", "Write every claim's page and SMT-LIB queries here.")
     ] = None,
     coq: Annotated[Path | None, _size("DIR", "Write every proof here as Coq source.")] = None,
+    strict: Strict = False,
     details: Details = False,
     report: Report = None,
     plot: Plot = None,
@@ -81,6 +84,7 @@ def prove(
             out=out or (None if worst else "counterexamples"),
             export=export,
             coq=coq,
+            strict=strict,
             progress=counting("claims"),
         )
     summary = summarise_proofs(result)

@@ -2,10 +2,10 @@
 
 import linecache
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from verified_dso import observers
 from verified_dso.files.text.decoding import shown_path
@@ -13,12 +13,16 @@ from verified_dso.proving.kernel.logic import Statement, lemma, stated
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.symbolic.execution import HAZARDS_BEHIND, Execution, execution_of
 from verified_dso.proving.kernel.symbolic.frames import Hazard
+from verified_dso.proving.kernel.symbolic.source import thresholds_in
 from verified_dso.proving.kernel.symbolic.values import ZERO
 from verified_dso.proving.kernel.terms import INT, Symbol, all_of, subterms, variable
-from verified_dso.proving.result import Line
-from verified_dso.proving.theory.instances import instances
-from verified_dso.proving.witnesses.failing_step import Subject, find_witness, thresholds_in
-from verified_dso.proving.witnesses.witness import StepWitness
+from verified_dso.proving.provable import provable_algorithms
+from verified_dso.proving.result import Line, Reason
+from verified_dso.proving.theory.code.instances import instances
+from verified_dso.proving.user_rule import UserRule
+from verified_dso.proving.witnesses.failing_step import find_witness
+from verified_dso.proving.witnesses.subject import Subject
+from verified_dso.proving.witnesses.witness import Departure, StepWitness
 
 _SIZES = {
     "k": ("k",),
@@ -55,7 +59,7 @@ def _suspects(statement: Statement) -> Iterator[tuple[Hazard, Statement]]:
 
 def _line_at_fault(statement: Statement, solver: Solver) -> Line | None:
     for hazard, safe in _suspects(statement):
-        if solver.ask(safe.proof_query()).status != "unsat":
+        if solver.ask(safe.proof_query()).status == "sat":
             file, number = (hazard.site.file, hazard.site.line) if hazard.site else ("", 0)
             code = linecache.getline(file, number).strip()
             return Line(shown_path(Path(file)), number, code, hazard.reason, hazard.refused)
@@ -79,34 +83,40 @@ def _model(statement: Statement, solver: Solver) -> dict[str, list[int]]:
     return {size: [v for name in names for v in values[name]] for size, names in _SIZES.items()}
 
 
-def _witness_for(statement: Statement, subject: Subject, solver: Solver) -> StepWitness | None:
+def _witness_for(statement: Statement, subject: Subject, solver: Solver) -> Departure | None:
     files = {file for execution in _executions(statement) for file in execution.files}
     files |= {str(path) for path in Path(observers.__file__).parent.glob("*.py")}
     marks = thresholds_in(files) * 4 + list(_USUAL_LIMITS)
     return find_witness(subject, _model(statement, solver), marks)
 
 
-def _algorithms_of(statement: Statement) -> list[bool]:
-    """Whether the code that the statement is about is Algorithm 2's. It may be both, or neither."""
+def _nodes_in(statement: Statement, rule: UserRule | None) -> Iterator[Subject]:
+    """The nodes whose code the statement is about. It may be about both, or neither."""
     names = [execution.name for execution in _executions(statement)]
-    ties = any(name.startswith("tie-") for name in names)
-    first = ties or bool({"start", "step"} & {*names})
-    second = ties or any(name.startswith("resilient-") for name in names)
-    return [False] * first + [True] * second
+    for algorithm, provable in provable_algorithms().items():
+        if any(name.startswith(provable.code_prefixes) for name in names):
+            yield provable.node_with(rule.for_algorithm(algorithm) if rule else None)
 
 
-def diagnose(
-    statement: Statement, subject: Callable[[bool], Subject], solver: Solver
-) -> dict[str, Any]:
-    """The fields of a `ClaimProof` that say why. `subject` gives each algorithm's node."""
+class Diagnosis(NamedTuple):
+    """`detail` is None where there is no more to say than that the statement fails."""
+
+    reason: Reason
+    detail: str | None
+    line: Line | None
+    witness: StepWitness | None
+
+
+def diagnose(statement: Statement, rule: UserRule | None, solver: Solver) -> Diagnosis:
     line = _line_at_fault(statement, solver)
-    nodes = (replace(subject(one), may_hang=line is not None) for one in _algorithms_of(statement))
-    witness = next(filter(None, (_witness_for(statement, node, solver) for node in nodes)), None)
-    found: dict[str, Any] = {"line": line, "witness": witness}
+    nodes = (replace(node, may_hang=line is not None) for node in _nodes_in(statement, rule))
+    found = next(filter(None, (_witness_for(statement, node, solver) for node in nodes)), None)
+    witness = None if found is None else found.as_witness()
     if witness is not None and not witness.only_ties:
-        found["detail"] = "the code departs from the paper"
-    elif line is not None:
-        found["detail"] = line.describe()
-    elif witness is not None:
-        found["detail"] = "the code breaks a tie in another way than the proofs do"
-    return found
+        return Diagnosis("departs", "the code departs from the paper", line, witness)
+    if line is not None:
+        return Diagnosis("refused" if line.refused else "may-raise", line.describe(), line, witness)
+    if witness is not None:
+        detail = "the code breaks a tie in another way than the proofs do"
+        return Diagnosis("tie", detail, line, witness)
+    return Diagnosis("not-followed", None, None, None)

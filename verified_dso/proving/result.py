@@ -1,22 +1,35 @@
 """The answer of `prove`."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 from verified_dso.claims.finding import Witness
+from verified_dso.claims.shown_run import ShownRun, premises_of, run_to_show
+from verified_dso.model.records import Record, as_json
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.verdict import Answer, Verdict, weakest
+from verified_dso.model.verdict import Answer, Caveat, Verdict, qualified, weakest
+from verified_dso.model.wording import counted
 from verified_dso.proving.bounded.replay import run_with
 from verified_dso.proving.witnesses.witness import StepWitness
-from verified_dso.simulation.trace import Trace
 
 Scope = Literal["unbounded", "bounded", "instance"]
+Reason = Literal[
+    "counterexample",
+    "departs",
+    "tie",
+    "refused",
+    "may-raise",
+    "not-followed",
+    "misread",
+    "out-of-time",
+    "undecided",
+]
+"""Why a claim does not hold. docs/rules.md explains each."""
 
 
-@dataclass(frozen=True)
-class Query:
+class Query(Record):
     """One question to the solver.
 
     `kind` is `contract` (about the code), `lemma`, `unrolling` or `guard` (against an empty proof).
@@ -28,8 +41,7 @@ class Query:
     detail: str
 
 
-@dataclass(frozen=True)
-class Line:
+class Line(Record):
     """A line that stops a proof. It is outside the accepted Python if `refused`, or may raise."""
 
     file: str
@@ -45,14 +57,23 @@ class Line:
         )
 
 
+@dataclass(frozen=True)
+class Found:
+    """Where to look in a claim's scenario, and the user's rule to run it with."""
+
+    place: Witness
+    rule: Callable[..., Any] | None = None
+
+
 @dataclass(frozen=True, kw_only=True)
 class ClaimProof(Answer):
-    """How one claim fared.
+    """How one claim fared. `reason` says why, unless it holds.
 
     `scope` is `unbounded` (any network, for all time), `bounded` (one size, for some steps) or
     `instance` (one size, for all time). `scenario` is the counterexample or the worst case, which
     has been replayed exactly, and `saved` is its file. Where a proof about code fails, `witness`
-    is a step at which the code departs from the paper, and `line` is a line that stops the proof.
+    is a step at which the code departs from the paper, `line` is a line that stops the proof, and
+    `bounded_check` is the instance on which the code still meets the claim.
     """
 
     name: str
@@ -60,6 +81,8 @@ class ClaimProof(Answer):
     verdict: Verdict
     scope: Scope
     detail: str
+    reason: Reason | None = None
+    caveats: list[Caveat] = field(default_factory=list, hash=False)
     queries: tuple[Query, ...] = ()
     premises: tuple[str, ...] = ()
     trusted: tuple[str, ...] = ()
@@ -68,39 +91,31 @@ class ClaimProof(Answer):
     saved: str | None = None
     witness: StepWitness | None = None
     line: Line | None = None
-    _witness: Witness | None = field(default=None, repr=False)
-    _rule: Callable[..., Any] | None = field(default=None, repr=False)
+    bounded_check: str | None = None
+    _found: Found | None = field(default=None, repr=False)
+
+    @property
+    def counterexample(self) -> str | None:
+        """The file that it is saved in."""
+        return self.saved if self.verdict == "violated" else None
 
     def to_json(self) -> dict[str, Any]:
-        return {
-            "name": self.name,
-            "paper": self.paper,
-            "verdict": self.verdict,
-            "scope": self.scope,
-            "detail": self.detail,
-            "premises": list(self.premises),
-            "trusted": list(self.trusted),
-            "on_paper": list(self.on_paper),
-            "queries": [asdict(query) for query in self.queries],
-            "counterexample": self.saved if self.verdict == "violated" else None,
-            "scenario": self.saved,
-            "witness": self.witness and self.witness.to_json(),
-            "line": self.line and asdict(self.line),
-        }
+        keys = (
+            "name paper verdict scope detail reason caveats premises trusted on_paper queries "
+            "counterexample witness line bounded_check"
+        )
+        return {key: as_json(getattr(self, key)) for key in keys.split()} | {"scenario": self.saved}
 
 
-@dataclass(frozen=True)
-class CoqExport:
-    """Coq has not yet checked it. It will reject what is `unproved`."""
+class CoqExport(Record):
+    """Coq has not yet checked it. It will reject what is `unproved`.
+
+    `without_example` are the theorems whose hypotheses are not shown to hold together.
+    """
 
     folder: str
     unproved: tuple[str, ...]
     without_example: tuple[str, ...]
-    """The theorems whose hypotheses are not shown to hold together."""
-
-    def to_json(self) -> dict[str, Any]:
-        lists = {"unproved": list(self.unproved), "without_example": list(self.without_example)}
-        return {"folder": self.folder, **lists}
 
 
 class ProveResult(Answer):
@@ -117,37 +132,48 @@ class ProveResult(Answer):
         worst_age: int | None = None,
         rule: str | None = None,
         coq: CoqExport | None = None,
+        *,
+        strict: bool = False,
     ) -> None:
         self.claims = list(claims)
         self.solver = solver
         self.worst_age = worst_age
         self.rule = rule
         self.coq = coq
-        self.verdict: Verdict = weakest(claim.verdict for claim in claims)
+        caveats = [*(caveat for claim in claims for caveat in claim.caveats), *_coq_caveats(coq)]
+        verdict = weakest(claim.verdict for claim in claims)
+        self.verdict, self.caveats = qualified(verdict, caveats, strict=strict)
 
     def to_json(self) -> dict[str, Any]:
         return {
             "verdict": self.verdict,
+            "caveats": as_json(self.caveats),
             "solver": self.solver,
             "claims": [claim.to_json() for claim in self.claims],
             "worst_age": self.worst_age,
             "rule": self.rule,
-            "coq": self.coq and self.coq.to_json(),
+            "coq": as_json(self.coq),
         }
 
-    @property
-    def _shown(self) -> ClaimProof | None:
-        """The first claim with a counterexample, or else the one with the worst case."""
-        with_runs = [claim for claim in self.claims if claim.scenario is not None]
-        return min(with_runs, key=lambda claim: claim.verdict != "violated", default=None)
-
     @cached_property
-    def _trace(self) -> Trace | None:
-        shown = self._shown
-        return (
-            run_with(shown.scenario, shown._rule) if shown is not None and shown.scenario else None
-        )
+    def _run(self) -> ShownRun | None:
+        """Of the first claim with a counterexample, or else of the one with the worst case."""
+        for claim in sorted(self.claims, key=lambda claim: claim.verdict != "violated"):
+            if claim.scenario is not None and claim._found is not None:
+                trace = run_with(claim.scenario, claim._found.rule)
+                return ShownRun(trace, premises_of(trace), claim._found.place)
+        return None
 
-    @property
-    def _witness(self) -> Witness | None:
-        return None if self._shown is None else self._shown._witness
+
+def _coq_caveats(export: CoqExport | None) -> Iterator[Caveat]:
+    if export is not None and export.unproved:
+        lemmas = counted(len(export.unproved), "lemma")
+        yield Caveat("coq-unproved", f"the Coq source lacks the proof of {lemmas}")
+    if export is not None and export.without_example:
+        theorems = counted(len(export.without_example), "theorem")
+        yield Caveat("coq-without-example", f"the Coq source has no example run for {theorems}")
+
+
+@run_to_show.register
+def _shown(result: ProveResult) -> ShownRun | None:
+    return result._run

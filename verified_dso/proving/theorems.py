@@ -2,24 +2,20 @@
 
 from dataclasses import dataclass, replace
 
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.proving.kernel.logic import Fact, Statement, foundations
-from verified_dso.proving.theory import (
-    any_rate,
-    delayed_form,
-    freshness_ages,
-    freshness_code,
-    freshness_envelope,
-    freshness_errors,
-    hull,
-    known_input,
-    resilient_ages,
-    resilient_code,
-    resilient_delays,
-    resilient_envelope,
-    resilient_errors,
-    resilient_input,
-    transit_ages,
-)
+from verified_dso.proving.theory.bounds import recipe
+from verified_dso.proving.theory.freshness import ages as freshness_ages
+from verified_dso.proving.theory.freshness import any_rate, delayed_form, known_input
+from verified_dso.proving.theory.freshness import deadbeat as freshness_errors
+from verified_dso.proving.theory.freshness import delays as transit_ages
+from verified_dso.proving.theory.freshness import envelope as freshness_envelope
+from verified_dso.proving.theory.resilient import ages as resilient_ages
+from verified_dso.proving.theory.resilient import delays as resilient_delays
+from verified_dso.proving.theory.resilient import envelope as resilient_envelope
+from verified_dso.proving.theory.resilient import errors as resilient_errors
+from verified_dso.proving.theory.resilient import hull
+from verified_dso.proving.theory.resilient import known_input as resilient_input
 from verified_dso.proving.user_rule import UserRule
 
 _ALWAYS_TRUSTED = (
@@ -31,7 +27,6 @@ _ALWAYS_TRUSTED = (
     "model/vectors.py computes +, -, @, `part` and `coordinatewise` (sampled at large sizes)",
 )
 _NO_LIARS = "every node follows the rule"
-_DEADLINE_LOOP = "`AgeLaw.tight_deadline` repeats the one round that is run symbolically (tested)"
 _PAPER_DEADLINE = (
     "`AgeLaw.paper_deadline` computes the paper's τ̄ (tested to be no earlier than ours)"
 )
@@ -41,7 +36,6 @@ _BUILDER = (
 )
 _STRETCHED = "`find_pacing` counts only the links that the premise `in-time` allows (tested)"
 _SECOND_RUN = "a contract that is proved of one run's step holds of the other's, with new symbols"
-_RECIPE_LOOP = "`source_radii` repeats the one round that is run symbolically (tested)"
 
 
 @dataclass(frozen=True)
@@ -52,9 +46,12 @@ class Theorem:
     also_trusted: tuple[str, ...] = ()
     headlines: int = 0
     """So many of the first results are main statements of the paper."""
+    supporting: tuple[Fact, ...] = ()
+    """Lemmas that no result cites, such as that the code computes a number that a result names."""
 
     def statements(self, *kinds: str) -> list[Statement]:
-        return [statement for statement in foundations(self.results) if statement.kind in kinds]
+        found = foundations([*self.results, *self.supporting])
+        return [statement for statement in found if statement.kind in kinds]
 
     @property
     def obligations(self) -> list[Statement]:
@@ -145,16 +142,18 @@ THEOREMS = {
 
         The printed envelope. `driven`, `carried`, their sums and `AgeLaw.linear_bound` are run on
         symbolic numbers, so the constants are the very ones that `run` prints. They hold for any
-        rates that pass the formulas' own checks. This needs neither (C1) nor (C2).
+        rates that pass the formulas' own checks. This needs neither (C1) nor (C2). The lemma
+        `within-envelope` gives the same for any other line above the ages, such as `audit` finds.
 
         Theorem 1. (C1) and (C2) put the ages under a line with the slope δ̄. `delta_bar` and
-        `recipe_round` are run symbolically too, and give λ_(j-1) < r_j with γ^δ̄·r_j^(1-δ̄) ≤ λ_j.
+        `source_radii` are run symbolically too, and give λ_(j-1) < r_j with γ^δ̄·r_j^(1-δ̄) ≤ λ_j.
         So block j has the rate λ_j, and the last one has the rate that was asked for.
 
         That gains with such poles exist is assumed, as a premise. Each design discharges it: its
         poles are checked exactly, and α and β are certified in ball arithmetic.
         """,
-        also_trusted=(_NO_LIARS, _BUILDER, _RECIPE_LOOP),
+        also_trusted=(_NO_LIARS, _BUILDER),
+        supporting=(recipe.whole_recipe,),
         headlines=1,
     ),
     "rooted-suffices": Theorem(
@@ -239,9 +238,11 @@ THEOREMS = {
         That is Theorem 2, whose windows have one length. Under growing intervals the same boxes
         keep an error within `carried`, as in `exponential`. That gives the envelope that `run`
         prints and, under (C1) and (C2), any rate by the recipe. A block without a source is never
-        triggered, so it runs open loop, and `driven` bounds it.
+        triggered, so it runs open loop, and `driven` bounds it. The lemma
+        `resilient-within-envelope` gives the envelope for any line above the ages.
         """,
         also_trusted=(_BUILDER,),
+        supporting=(recipe.whole_recipe,),
         headlines=3,
     ),
     "deadbeat-any-intervals": Theorem(
@@ -257,7 +258,7 @@ THEOREMS = {
         single point z[k]. Every estimate of date n or later is in that box. Neither argument asks
         anything of the intervals' lengths.
         """,
-        also_trusted=(_DEADLINE_LOOP,),
+        supporting=(freshness_errors.whole_deadline,),
     ),
     "finite-time": Theorem(
         (freshness_errors.proposition, freshness_errors.corollary),
@@ -267,7 +268,8 @@ THEOREMS = {
         a step with k - 2(N-1)g(k) ≥ d is past the deadline of d. In windows of T, so is the step
         d + 2(N-1)T. Induction over the blocks adds these up.
         """,
-        also_trusted=(_NO_LIARS, _DEADLINE_LOOP, _PAPER_DEADLINE),
+        also_trusted=(_NO_LIARS, _PAPER_DEADLINE),
+        supporting=(freshness_errors.whole_deadline,),
         headlines=2,
     ),
     "bounded-error": Theorem(
@@ -331,7 +333,7 @@ def theorems_for(rule: UserRule | None) -> dict[str, Theorem]:
     """The same statements, with the contracts drawn from that rule in place of ours."""
     if rule is None:
         return THEOREMS
-    restated = (resilient_code if rule.resilient else freshness_code).stepped.with_rule(rule.code)
+    restated = scheme_named(rule.algorithm).provable().step_code().with_rule(rule.code)
     return {
         name: replace(theorem, results=tuple(map(restated, theorem.results)))
         for name, theorem in THEOREMS.items()

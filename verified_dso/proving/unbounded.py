@@ -1,136 +1,195 @@
 """Proving one claim for every network: its lemmas, and the guards against an empty proof."""
 
 from dataclasses import replace
-from typing import Any
+from functools import cache, cached_property, partial
+from pathlib import Path
+from typing import NamedTuple
 
-from verified_dso.claims.catalogue import CLAIMS
+from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.model.errors import LimitError
-from verified_dso.proving.bounded.checks import CHECKS, catalogued_as
+from verified_dso.model.verdict import Caveat
+from verified_dso.model.wording import counted, listed
+from verified_dso.proving.bounded.checks import CHECKS, proved_for
 from verified_dso.proving.bounded.deciding import decide, paper_of, sized
-from verified_dso.proving.diagnosis import diagnose
+from verified_dso.proving.comparison.agreement import Agreement, agreement_with_python
+from verified_dso.proving.diagnosis import Diagnosis, diagnose
 from verified_dso.proving.kernel.logic import Statement
 from verified_dso.proving.kernel.solvers import Solver
-from verified_dso.proving.result import ClaimProof, Query
-from verified_dso.proving.theorems import theorems_for
+from verified_dso.proving.kernel.symbolic.execution import Execution, execution_of
+from verified_dso.proving.result import ClaimProof, Query, Reason
+from verified_dso.proving.theorems import Theorem, theorems_for
 from verified_dso.proving.user_rule import UserRule
-from verified_dso.proving.witnesses.failing_step import Subject
 from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
-from verified_dso.proving.witnesses.witness import StepWitness
+from verified_dso.proving.witnesses.witness import Departure, WitnessError
 
-_UNDECIDED = "is not decided"
 _SAMPLED = "at large sizes, a run agrees with the paper's listing (sampled)"
 
 
-class Prover:
-    """Claims share lemmas, and each lemma is put to the solver once."""
+class _Checked(NamedTuple):
+    query: Query
+    is_decided: bool
 
-    def __init__(self, solver: Solver, rule: UserRule | None = None) -> None:
-        self.solver, self.rule, self.theorems = solver, rule, theorems_for(rule)
-        self._checked: dict[Statement, Query] = {}
-        self._diagnosed: dict[Statement, dict[str, Any]] = {}
-        self._at_large_sizes: dict[bool, StepWitness | None] = {}
+
+class Prover:
+    """Claims share lemmas, and each lemma is put to the solver once.
+
+    The guards ask `guide`. Its models are run, so they need no second opinion.
+    """
+
+    def __init__(
+        self, solver: Solver, rule: UserRule | None = None, guide: Solver | None = None
+    ) -> None:
+        self.solver, self.rule, self.guide = solver, rule, guide or solver
+        self._checked = cache(self._check)
+        self._diagnosed = cache(partial(diagnose, rule=rule, solver=solver))
+        self._agreement = cache(partial(agreement_with_python, solver=self.guide))
+        self._at_large_sizes = cache(self._sample)
+        self._checks_are_slow = False
+
+    @cached_property
+    def theorems(self) -> dict[str, Theorem]:
+        return theorems_for(self.rule)
 
     def prove(self, name: str) -> ClaimProof:
         """A lemma that fails shows only that the proof is broken. `violated` needs a run."""
         proof = self.prove_node(name)
-        if self.solver.name == "z3":
-            return self._guarded(proof, self.solver)
-        # The guards' models are replayed exactly, so they need no second opinion.
-        with Solver("z3", self.solver.timeout) as z3:
-            return self._guarded(proof, z3)
+        if self.guide.is_out_of_time:
+            return proof
+        if self.rule is None or proof.verdict == "holds":
+            return self._guarded(proof)
+        if proof.witness is None and self._checks_are_slow:
+            return proof
+        run = self.guide.as_an_extra if proof.witness is None else self.guide.in_time
+        checked = run(partial(self._with_bounded_check, proof, self.rule))
+        self._checks_are_slow |= checked is None
+        return proof if checked is None else checked
 
-    def _guarded(self, proof: ClaimProof, solver: Solver) -> ClaimProof:
+    def _guarded(self, proof: ClaimProof) -> ClaimProof:
         """A rule that meets the contracts acts as ours does, so ours can stand for it here."""
-        name, instance, rule = proof.name, CHECKS[proof.name].small, None
-        if proof.verdict != "holds" and self.rule is not None:
-            if proof.witness is None or isinstance(proof.witness._code, str):
-                return proof
-            if sized(name, instance).resilient != self.rule.resilient:
-                return proof
-            rule = self.rule.code
-        small = sized(name, instance)
-        checked = decide(name, small, None, solver, rule)
-        queries = proof.queries + checked.queries
-        if checked.verdict == "violated":
-            return replace(checked, queries=queries, witness=proof.witness, line=proof.line)
-        if proof.verdict != "holds" or checked.verdict != "holds":
-            detail = checked.detail if proof.verdict == "holds" else proof.detail
-            return replace(proof, verdict="unknown", detail=detail, queries=queries)
-        stronger = decide(name, small, "stronger", solver)
-        refuted = stronger.verdict == "violated"
-        queries += (Query("false-variant-refuted", "guard", refuted, stronger.detail),)
-        if not refuted:
-            detail = f"a false variant is not refuted: {stronger.detail}"
-            return replace(proof, verdict="unknown", detail=detail, queries=queries)
-        return replace(proof, queries=queries)
-
-    def prove_node(self, name: str) -> ClaimProof:
-        """The lemmas, and then the sample of what they trust around the node."""
-        proof = self.prove_lemmas(name)
+        small = sized(proof.name, CHECKS[proof.name].small)
+        checked = decide(proof.name, small, None, self.guide)
+        proof = _joined(proof, checked)
         if proof.verdict != "holds":
             return proof
-        algorithms = CLAIMS[catalogued_as(name)].algorithms
-        sampled = (one == "resilient" for one in algorithms if one != "consensus")
+        if checked.verdict != "holds":
+            return self._failed(proof, "undecided", checked.detail)
+        stronger = decide(proof.name, small, "stronger", self.guide)
+        refuted = stronger.verdict == "violated"
+        proof = _asked(proof, Query("false-variant-refuted", "guard", refuted, stronger.detail))
+        detail = f"a false variant is not refuted: {stronger.detail}"
+        return proof if refuted else self._failed(proof, "undecided", detail)
+
+    def _with_bounded_check(self, proof: ClaimProof, rule: UserRule) -> ClaimProof:
+        """A rule that is not proved may still be refuted on a small instance, or pass there."""
+        small = sized(proof.name, CHECKS[proof.name].small)
+        raises = proof.witness is not None and isinstance(proof.witness.code, WitnessError)
+        if raises or proof.reason == "misread" or small.algorithm != rule.algorithm:
+            return proof
+        checked = decide(proof.name, small, None, self.guide, rule.code)
+        passed = checked.detail if checked.verdict == "holds" else None
+        return replace(_joined(proof, checked), bounded_check=passed)
+
+    def prove_node(self, name: str) -> ClaimProof:
+        """The lemmas, and then the samples of what they trust: the node and the executor."""
+        proof = self.prove_lemmas(name)
         try:
-            witness = next(filter(None, map(self._sampled, sampled)), None)
+            for sample in (self._sampled_at_large_sizes, self._compared_with_python):
+                proof = sample(proof) if proof.verdict == "holds" else proof
         except LimitError as limit:
-            return replace(proof, verdict="unknown", detail=str(limit))
-        queries = (*proof.queries, Query("large-sizes", "guard", witness is None, _SAMPLED))
-        if witness is None:
-            return replace(proof, queries=queries)
+            return self._failed(proof, "undecided", str(limit))
+        return proof
+
+    def _sampled_at_large_sizes(self, proof: ClaimProof) -> ClaimProof:
+        found = next(filter(None, map(self._at_large_sizes, proved_for(proof.name))), None)
+        proof = _asked(proof, Query("large-sizes", "guard", found is None, _SAMPLED))
+        if found is None:
+            return proof
         detail = "a sampled step of the real node departs from the paper's listing"
-        return replace(proof, verdict="unknown", detail=detail, queries=queries, witness=witness)
+        return replace(self._failed(proof, "departs", detail), witness=found.as_witness())
 
-    def _sampled(self, resilient: bool) -> StepWitness | None:
-        if resilient not in self._at_large_sizes:
-            self._at_large_sizes[resilient] = departure_at_large_sizes(self._subject(resilient))
-        return self._at_large_sizes[resilient]
+    def _sample(self, algorithm: str) -> Departure | None:
+        theirs = self.rule.for_algorithm(algorithm) if self.rule else None
+        return departure_at_large_sizes(scheme_named(algorithm).provable().node_with(theirs))
 
-    def _subject(self, resilient: bool) -> Subject:
-        theirs = self.rule.code if self.rule and self.rule.resilient == resilient else None
-        return Subject(resilient, theirs)
+    def _compared_with_python(self, proof: ClaimProof) -> ClaimProof:
+        found = map(execution_of, self.theorems[proof.name].statements("code"))
+        for execution in dict.fromkeys(one for one in found if one is not None and one.calls):
+            agreement = self._agreement(execution)
+            proof = _asked(proof, _comparison_query(execution, agreement))
+            if agreement.difference is not None:
+                detail = f"the executor misreads the code: {agreement.difference.describe()}"
+                return self._failed(proof, "misread", detail)
+            if agreement.missed:
+                proof = replace(proof, caveats=[*proof.caveats, _uncompared(agreement)])
+        return proof
 
     def prove_lemmas(self, name: str) -> ClaimProof:
         """It stops at the first lemma that fails."""
-        theorem, queries, failure = self.theorems[name], [], None
-        for statement in theorem.obligations:
-            queries.append(self.check(statement))
-            if not queries[-1].passed:
-                failure = self._failure(statement, queries[-1])
-                break
+        theorem = self.theorems[name]
         proof = ClaimProof(
             name=name,
             paper=paper_of(name),
             verdict="holds",
             scope="unbounded",
             detail=theorem.covers,
-            queries=tuple(queries),
             premises=theorem.premises,
             trusted=theorem.trusted,
         )
-        return proof if failure is None else replace(proof, verdict="unknown", **failure)
-
-    def _failure(self, statement: Statement, query: Query) -> dict[str, Any]:
-        if statement not in self._diagnosed:
-            found = {"detail": f"the {query.kind} {query.name} {query.detail}"}
-            if not query.detail.startswith(_UNDECIDED):
-                found |= diagnose(statement, self._subject, self.solver)
-            self._diagnosed[statement] = found
-        return self._diagnosed[statement]
+        for statement in theorem.obligations:
+            query, is_decided = self._checked(statement)
+            proof = _asked(proof, query)
+            if not query.passed:
+                detail = f"the {query.kind} {query.name} {query.detail}"
+                if not is_decided:
+                    return self._failed(proof, "undecided", detail)
+                found: Diagnosis = self._diagnosed(statement)
+                proof = self._failed(proof, found.reason, found.detail or detail)
+                return replace(proof, witness=found.witness, line=found.line)
+        return proof
 
     def check(self, statement: Statement) -> Query:
-        if statement not in self._checked:
-            fault = self._fault(statement)
-            detail = statement.says if fault is None else fault
-            self._checked[statement] = Query(statement.name, statement.kind, not fault, detail)
-        return self._checked[statement]
+        return self._checked(statement).query
 
-    def _fault(self, statement: Statement) -> str | None:
-        answer = self.solver.ask(statement.proof_query())
+    def _check(self, statement: Statement) -> _Checked:
+        answer, fault = self.solver.ask(statement.proof_query()), None
         if answer.status == "sat":
-            return f"does not follow ({statement.says})"
-        if answer.status == "unsat":
+            fault = f"does not follow ({statement.says})"
+        elif answer.status == "unsat":
             answer = self.solver.ask(statement.guard_query())
-            if answer.status != "unknown":
-                return None if answer.status == "sat" else "is empty: its case cannot arise"
-        return f"{_UNDECIDED}: {answer.reason}"
+            fault = "is empty: its case cannot arise" if answer.status == "unsat" else None
+        if answer.status == "unknown":
+            fault = f"is not decided: {answer.reason}"
+        query = Query(statement.name, statement.kind, fault is None, fault or statement.says)
+        return _Checked(query, answer.status != "unknown")
+
+    def _failed(self, proof: ClaimProof, reason: Reason, detail: str) -> ClaimProof:
+        if reason == "undecided" and self.guide.is_out_of_time:
+            reason = "out-of-time"
+        return replace(proof, verdict="unknown", reason=reason, detail=detail, caveats=[])
+
+
+def _asked(proof: ClaimProof, query: Query) -> ClaimProof:
+    return replace(proof, queries=(*proof.queries, query))
+
+
+def _joined(proof: ClaimProof, checked: ClaimProof) -> ClaimProof:
+    """The proof with the queries of a bounded check, or else the check's counterexample."""
+    queries = proof.queries + checked.queries
+    if checked.verdict == "violated":
+        return replace(checked, queries=queries, witness=proof.witness, line=proof.line)
+    return replace(proof, queries=queries)
+
+
+def _comparison_query(execution: Execution, agreement: Agreement) -> Query:
+    extent = f"{counted(agreement.paths, 'path')}, on {counted(agreement.inputs, 'input')}"
+    detail = f"Python gives the executor's result and runs its lines: {extent} (sampled)"
+    if agreement.difference is not None:
+        detail = agreement.difference.describe()
+    return Query(f"python-agrees ({execution.name})", "guard", not agreement.difference, detail)
+
+
+def _uncompared(agreement: Agreement) -> Caveat:
+    lines = listed([f"{Path(x.file).name}, line {x.line}" for x in agreement.missed], "; ", 3)
+    return Caveat(
+        "uncompared-path", f"no input was found to test the executor on a path to {lines}"
+    )

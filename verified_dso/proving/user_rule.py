@@ -8,12 +8,7 @@ from typing import Any
 
 from verified_dso.files.user_code import Loaded, name_of, user_code
 from verified_dso.model.errors import InputError, suggestion
-from verified_dso.observers import freshness, resilient
-
-_OURS: dict[str, Callable[..., Any]] = {
-    "freshness": freshness.follower_step,
-    "resilient": resilient.follower_step,
-}
+from verified_dso.proving.provable import provable_algorithms
 
 
 @dataclass(frozen=True)
@@ -22,20 +17,19 @@ class UserRule:
     algorithm: str
     name: str
 
-    @property
-    def resilient(self) -> bool:
-        return self.algorithm == "resilient"
+    def for_algorithm(self, algorithm: str) -> Callable[..., Any] | None:
+        return self.code if algorithm == self.algorithm else None
 
 
 def require_algorithm(algorithm: str | None) -> None:
-    if algorithm is not None and algorithm not in _OURS:
+    if algorithm is not None and algorithm not in (known := provable_algorithms()):
         raise InputError(
-            f"algorithm: nothing is proved about {algorithm!r}; {suggestion(algorithm, _OURS)}"
+            f"algorithm: nothing is proved about {algorithm!r}; {suggestion(algorithm, known)}"
         )
 
 
 def _parameters(algorithm: str) -> list[str]:
-    return list(inspect.signature(_OURS[algorithm]).parameters)
+    return list(inspect.signature(provable_algorithms()[algorithm].our_rule).parameters)
 
 
 def _fits(code: FunctionType, algorithm: str) -> bool:
@@ -52,10 +46,10 @@ def user_rule(given: object, algorithm: str | None) -> UserRule:
     code, name = loaded.code if isinstance(loaded, Loaded) else loaded, name_of(loaded)
     if not isinstance(code, FunctionType):
         raise InputError(f"rule: {name} must be a function that is written with def")
-    asked = [algorithm] if algorithm else list(_OURS)
+    asked = [algorithm] if algorithm else list(provable_algorithms())
     fitting = [one for one in asked if _fits(code, one)]
     if len(fitting) > 1:
-        raise InputError(f"algorithm: {name} could be a rule for either; give {' or '.join(_OURS)}")
+        raise InputError(f"algorithm: {name} could be a rule for either; give {' or '.join(asked)}")
     if not fitting:
         wanted = " or ".join(f"({', '.join(_parameters(one))}) for {one}" for one in asked)
         has = ", ".join(inspect.signature(code).parameters)

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any
 
-from verified_dso.claims.catalogue import CLAIMS, tight_age_claim
+from verified_dso.claims.catalogue import CLAIMS
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.premises import Premises
@@ -36,7 +36,7 @@ def oldest_age(hops: Any, window: Any, stale_start: Any) -> Any:
 
 def starts_stale(size: Size) -> bool:
     """With f = 0 the first report fills the list, so nothing is ever frozen."""
-    return size.resilient and not size.refresh and size.faults > 0
+    return not size.refresh and size.faults > 0
 
 
 def _graph(size: Size, q: int) -> Graph:
@@ -66,7 +66,7 @@ def _graph(size: Size, q: int) -> Graph:
 
 def worst_case(size: Size) -> tuple[int, Scenario, Witness]:
     """The age, and a run that meets the premises and reaches it. That is checked here."""
-    if size.hops and size.resilient and size.sources <= 3 * size.faults:
+    if size.hops and size.sources <= 3 * size.faults:
         raise LimitError(
             f"nothing was tested: no network with {counted(size.sources, 'source')} is strongly "
             f"{3 * size.faults + 1}-robust"
@@ -88,7 +88,7 @@ def worst_case(size: Size) -> tuple[int, Scenario, Witness]:
         title=f"The worst age for {size.describe()} is {age}",
     )
     trace = simulate(scenario)
-    claim = CLAIMS[tight_age_claim(size.resilient)]
+    claim = CLAIMS[size.scheme.claim_name("tight-ages")]
     unmet = unmet_premise(claim, Premises(Setting(scenario, trace.design, trace.steps)))
     if unmet is not None or trace.max_age != age:
         found = f"breaks {unmet}" if unmet else f"reaches {trace.max_age}"

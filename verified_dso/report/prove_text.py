@@ -1,11 +1,11 @@
 """What `prove` and `grid` say."""
 
-import shlex
 from collections import Counter
 from collections.abc import Iterator
 
+from verified_dso.model.shell import command_line
 from verified_dso.model.wording import counted, listed, sentence
-from verified_dso.proving.result import ClaimProof, CoqExport, ProveResult
+from verified_dso.proving.result import ClaimProof, CoqExport, ProveResult, Reason
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.report.witness_text import describe_witness
 
@@ -14,18 +14,30 @@ _STRENGTHS = {
     "bounded": "checked to a bound",
     "instance": "proved on this instance, for all time",
 }
+_GRAVITY = ("violated", "unknown", "holds")
 _MOST_ROWS = 20
+_MAY_BE_RIGHT = "No step was found at which the code differs from the paper"
+_ADVICE: dict[Reason | None, str] = {
+    "out-of-time": "Allow longer with --timeout.",
+    "not-followed": f"{_MAY_BE_RIGHT}, so it may be right. docs/rules.md lists the ways of writing "
+    "a rule that the proofs can follow.",
+    "refused": f"{_MAY_BE_RIGHT}. Rewrite that line and try again; docs/rules.md lists what is "
+    "accepted.",
+    "misread": "That is a fault in verified-dso, and the proof counts for nothing. Please report "
+    "it with your rule. Writing that part in another way may avoid it.",
+}
 Part = Paragraph | Table
 
 
 def summarise_proofs(result: ProveResult) -> Summary:
     """The first screen has the reason for one failure, since claims share their lemmas."""
-    claims = sorted(result.claims, key=lambda claim: claim.verdict != result.verdict)
+    claims = sorted(result.claims, key=lambda claim: _GRAVITY.index(claim.verdict))
     first, parts = claims[0], list[Part]()
     if first.verdict == "holds":
         parts.append(_table(claims[:_MOST_ROWS], len(claims)))
     else:
         parts += _reason(first, result.rule)
+        parts += _bounded_checks(claims) if first.verdict == "unknown" else ()
         parts += _tally(claims)
     shown = next((claim for claim in claims if claim.scenario is not None), None)
     parts += _replay(shown, result.rule) if shown is not None else ()
@@ -36,11 +48,12 @@ def summarise_proofs(result: ProveResult) -> Summary:
     for claim in result.claims:
         details += _replay(claim, result.rule) if claim is not shown else ()
         details.append(_details(claim))
-    return Summary(result.verdict, _headline(result, first), parts, details=details)
+    headline = _headline(result, first)
+    return Summary(result.verdict, headline, parts, details=details, caveats=result.caveats)
 
 
 def _headline(result: ProveResult, first: ClaimProof) -> str:
-    if result.verdict != "holds":
+    if first.verdict != "holds":
         return f"{first.name}: {first.detail}"
     if result.worst_age is not None:
         return f"the worst age is exactly {result.worst_age}"
@@ -65,23 +78,20 @@ def _tally(claims: list[ClaimProof]) -> Iterator[Paragraph]:
 
 def _reason(claim: ClaimProof, rule: str | None) -> Iterator[Part]:
     if claim.line is not None:
-        place = "" if claim.detail == claim.line.describe() else f"{claim.line.describe()}.\n"
-        yield Paragraph(f"{place}    {claim.line.code}")
+        if claim.reason not in ("refused", "may-raise"):
+            yield Paragraph(f"{claim.line.describe()}.")
+        yield Paragraph(f"    {claim.line.code}")
     if claim.witness is not None:
         yield from describe_witness(claim.witness, "your rule" if rule else "the code")
-    elif claim.line is None and any(q.kind == "contract" and not q.passed for q in claim.queries):
-        if "no answer within" in claim.detail:
-            yield Paragraph("Give the solver longer with --timeout.")
-        else:
-            yield Paragraph(
-                "No step was found at which the code differs from the paper, so it may be right. "
-                "docs/rules.md lists the ways of writing a rule that the proofs can follow."
-            )
-    elif claim.line is not None and claim.line.refused:
-        yield Paragraph(
-            "No step was found at which the code differs from the paper. Rewrite that line and "
-            "try again; docs/rules.md lists what is accepted."
-        )
+    elif claim.reason in _ADVICE:
+        yield Paragraph(_ADVICE[claim.reason])
+
+
+def _bounded_checks(claims: list[ClaimProof]) -> Iterator[Part]:
+    """A rule that is known to be wrong gains nothing from passing on a small network."""
+    rows = [(c.name, c.bounded_check) for c in claims if c.bounded_check and c.reason != "departs"]
+    if rows:
+        yield Table(("claim", "for"), rows, "Not proved, but checked to a bound with your rule")
 
 
 def _replay(claim: ClaimProof, rule: str | None) -> Iterator[Paragraph]:
@@ -92,7 +102,7 @@ def _replay(claim: ClaimProof, rule: str | None) -> Iterator[Paragraph]:
     if rule is not None and claim.saved:
         text += f" of your rule. It is saved as {claim.saved}; `run` would use the paper's rule"
     elif claim.saved:
-        yield Paragraph(f"{text}. Replay it: verified-dso run {shlex.quote(claim.saved)}")
+        yield Paragraph(f"{text}. Replay it: verified-dso run {command_line(claim.saved)}")
         return
     yield Paragraph(f"{text}.")
 
@@ -103,7 +113,7 @@ def _coq(export: CoqExport) -> Iterator[Paragraph]:
         text = f"Coq will reject the source in {export.folder}, which has no proof of {which}."
         yield Paragraph(text, "warning")
     else:
-        folder = shlex.quote(export.folder)
+        folder = command_line(export.folder)
         yield Paragraph(
             "The proofs are written as Coq source; read Theorems.v first. Have Coq check them: "
             f"cd {folder} && coq_makefile -f _CoqProject -o Makefile && make"

@@ -7,6 +7,7 @@ import pytest
 
 import verified_dso
 from verified_dso.claims.judging import judge
+from verified_dso.claims.shown_run import run_to_show
 from verified_dso.observers import resilient
 from verified_dso.proving import worst
 from verified_dso.proving.bounded import deciding, replay
@@ -58,7 +59,7 @@ def test_without_a_premise_the_saved_run_violates_the_claim(claim, variant, tmp_
 
 def test_the_delayed_form_needs_its_coupling_terms(tmp_path):
     result = prove("delayed-form", variant="stronger", out=tmp_path)
-    run, at = verified_dso.run(result.claims[0].saved), result._witness
+    run, at = verified_dso.run(result.claims[0].saved), run_to_show(result).witness
     assert (result.verdict, run.claims["delayed-form"], at.substate) == ("violated", "holds", 1)
     path = run.adoption_path(at.k, at.node + 1, substate=1)
     assert run.estimate(at.k, path[-1])[1] != 3 * run.estimate(at.k - 1, path[-2])[1]
@@ -98,7 +99,7 @@ def test_the_worst_case_reaches_the_bound(claim, sizes, age):
     ],
 )
 def test_the_solver_finds_the_same_worst_age_by_itself(claim, sizes, age):
-    assert prove(claim, variant="stronger", **sizes)._trace.max_age == age
+    assert run_to_show(prove(claim, variant="stronger", **sizes)).trace.max_age == age
 
 
 def test_a_schedule_that_misses_the_bound_is_not_believed(monkeypatch):

@@ -12,7 +12,8 @@ from verified_dso.designing import rates
 from verified_dso.proving.kernel.logic import Fact, foundations
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.theorems import THEOREMS
-from verified_dso.proving.theory import age_line, carried, driven, formulas, recipe
+from verified_dso.proving.theory.ages import age_line
+from verified_dso.proving.theory.bounds import carried, driven, formulas, recipe
 
 PROVED = {s.name: s for theorem in THEOREMS.values() for s in theorem.obligations}
 SLIPS = [
@@ -29,6 +30,10 @@ SLIPS = [
     (rates, "delta_bar", ".ceil() + 1", ".ceil()", recipe),
     (rates, "recipe_round", "q - p", "q", recipe),
     (rates, "recipe_round", "SLACK * radius", "radius", recipe),
+    (rates, "source_radii", "radii[::-1]", "radii", recipe),
+    (rates, "source_radii", "radius, target = ", "radius, _ = ", recipe),
+    (rates, "source_radii", "range(blocks)", "range(min(blocks, 1000))", recipe),
+    (rates, "source_radii", "radii[::-1]", "radii[::-1] if blocks < 99 else id(radii)", recipe),
 ]
 
 
@@ -45,16 +50,22 @@ def changed_queries(theory):
     return [s.proof_query() for s in fresh if s.proof_query() != PROVED[s.name].proof_query()]
 
 
-@pytest.mark.parametrize("theory", [formulas, driven, carried, age_line, recipe])
-def test_the_code_as_it_stands_changes_no_query(theory):
-    assert changed_queries(theory) == []
-
-
 @pytest.mark.parametrize("owner, name, right, wrong, theory", SLIPS, ids=[s[3] for s in SLIPS])
-def test_a_slip_in_a_formula_breaks_a_lemma(owner, name, right, wrong, theory, solver, monkeypatch):
+def test_a_slip_in_a_formula_breaks_a_lemma(
+    owner, name, right, wrong, theory, solver, monkeypatch, tmp_path
+):
     function = getattr(owner, name)
-    source, scope = textwrap.dedent(inspect.getsource(function)), dict(function.__globals__)
+    source = textwrap.dedent(inspect.getsource(function))
     assert source.count(right) == 1
-    exec(source.replace(right, wrong), scope)
-    monkeypatch.setattr(owner, name, scope[name])
+
+    def load(text, path):
+        # From a file, since the executor refuses any function whose source it cannot read.
+        path.write_text(text, encoding="utf-8")
+        scope = dict(function.__globals__)
+        exec(compile(text, str(path), "exec"), scope)
+        monkeypatch.setattr(owner, name, scope[name])
+
+    load(source, tmp_path / "right.py")
+    assert changed_queries(theory) == []
+    load(source.replace(right, wrong), tmp_path / "wrong.py")
     assert any(solver.ask(query).status != "unsat" for query in changed_queries(theory))

@@ -11,6 +11,7 @@ from verified_dso.proving.bounded import conclusions
 from verified_dso.proving.bounded.conclusions import Cases
 from verified_dso.proving.bounded.history import History
 from verified_dso.proving.bounded.instance import Extra, Instance
+from verified_dso.proving.provable import provable_algorithms
 
 ROOTED_SUFFICES = "rooted-suffices"
 Plant = tuple[int, Rational]
@@ -169,7 +170,8 @@ def catalogued_as(name: str) -> str:
 
 def proved_for(name: str) -> tuple[Algorithm, ...]:
     """Nothing is proved about the consensus baselines."""
-    return tuple(one for one in CLAIMS[catalogued_as(name)].algorithms if one != "consensus")
+    proved = provable_algorithms()
+    return tuple(one for one in CLAIMS[catalogued_as(name)].algorithms if one in proved)
 
 
 def algorithm_for(name: str, instance: Instance) -> Algorithm:

@@ -1,6 +1,6 @@
 """What each claim says of a history. With `stronger`, a variant that says too much."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations, product
 from typing import NamedTuple
 
@@ -56,13 +56,21 @@ def source_preferred(h: History, stronger: bool) -> Cases:
         yield Case(heard, ~held.omega & (held.age == 1), Witness("its age is not 1", k, node, j))
 
 
+def _within_when_sorted(ages: Sequence[Term], limits: Sequence[Term]) -> Term:
+    """A rule may keep its list in any order."""
+    return all_of(
+        how_many(age <= limit for age in ages) >= how_many(other <= limit for other in limits)
+        for limit in limits
+    )
+
+
 def age_growth(h: History, stronger: bool) -> Cases:
     growth = 0 if stronger else 1
     for k, node, j, held in _beliefs(h, 1):
         regular, old = ~h.liars[node], h.beliefs[k - 1][node][j]
         zero = (~held.omega & (held.age == 0)) == (node in h.size.sources_of(j))
-        pairs = [(old.age, held.age), *zip(old.listed, held.listed, strict=False)]
-        slow = ~held.omega & all_of(new <= before + growth for before, new in pairs)
+        slow = ~held.omega & (held.age <= old.age + growth)
+        slow &= _within_when_sorted(held.listed, [age + growth for age in old.listed])
         failure = Witness(f"an age grew by more than {growth}, or is wrongly 0", k, node, j)
         yield Case(regular, zero & (old.omega | slow), failure)
 

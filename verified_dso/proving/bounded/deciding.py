@@ -28,11 +28,11 @@ from verified_dso.proving.bounded.history import History, exact_history
 from verified_dso.proving.bounded.instance import Instance, Size, plant_for, size_of
 from verified_dso.proving.bounded.replay import require_same_run, run_with, scenario_from
 from verified_dso.proving.bounded.unary import without_integers
-from verified_dso.proving.bounded.unrolling import FreshnessUnrolling, ResilientUnrolling, Unrolling
+from verified_dso.proving.bounded.unrolling import Unrolling
 from verified_dso.proving.kernel.smtlib import query
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Answer, Solver
 from verified_dso.proving.kernel.terms import REAL, Term, all_of, any_of, how_many, variables_in
-from verified_dso.proving.result import ClaimProof, Query
+from verified_dso.proving.result import ClaimProof, Found, Query, Reason, Scope
 
 Variant = Literal["stronger", "fewer-links", "extra-liar"]
 """A conclusion that says too much, windows with one neighbour too few, or f + 1 liars."""
@@ -61,7 +61,7 @@ def paper_of(name: str) -> str:
 
 def broken_by(variant: Variant | None, size: Size) -> Assumption | None:
     if variant == "fewer-links":
-        return "robust" if size.resilient else "rooted"
+        return size.scheme.spreading
     return "total-faults" if variant == "extra-liar" else None
 
 
@@ -69,7 +69,7 @@ def takes_variant(name: str, size: Size, variant: Variant | None) -> bool:
     """Whether the claim has the premise that the variant breaks."""
     if variant is not None and variant not in get_args(Variant):
         raise InputError(f"unknown variant {variant!r}; {suggestion(variant, get_args(Variant))}")
-    if variant == "extra-liar" and not size.resilient:
+    if variant == "extra-liar" and not size.scheme.tolerates_liars:
         return False
     premises = CLAIMS[catalogued_as(name)].premises_for(size.algorithm)
     return broken_by(variant, size) in (None, *premises)
@@ -112,7 +112,8 @@ class _Decision:
                     return self._violated(*found)
                 self._require_content(unrolled)
         except LimitError as limit:
-            return self._ends("unknown", f"{self._where()}: {limit}")
+            reason: Reason = "out-of-time" if self.solver.is_out_of_time else "undecided"
+            return self._ends("unknown", f"{self._where()}: {limit}", reason)
         values = ", ".join(dict.fromkeys(str(a) for a, _ in self.check.plants))
         runs = f"every run of {counted(min(steps), 'step')}" + (
             f", for a = {values}" if values else ""
@@ -130,13 +131,14 @@ class _Decision:
     def _record(self, name: str, kind: str, passed: bool, detail: str) -> None:
         self.queries.append(Query(name + self._plant, kind, passed, detail))
 
-    def _ends(self, verdict: Verdict, detail: str) -> ClaimProof:
+    def _ends(self, verdict: Verdict, detail: str, reason: Reason | None = None) -> ClaimProof:
         return ClaimProof(
             name=self.name,
             paper=paper_of(self.name),
             verdict=verdict,
             scope="bounded",
             detail=detail,
+            reason=reason,
             queries=tuple(self.queries),
             premises=self.claim.premises_for(self.size.algorithm),
             trusted=_TRUSTED,
@@ -150,7 +152,9 @@ class _Decision:
         steps = scenario.steps if witness.k is None else witness.k
         saved = replace(scenario, steps=steps, title=f"{self.name}: {detail}")
         return replace(
-            self._ends("violated", detail), scenario=saved, _witness=witness, _rule=self.rule
+            self._ends("violated", detail, "counterexample"),
+            scenario=saved,
+            _found=Found(witness, self.rule),
         )
 
     def _require_within_limits(self, steps: int) -> None:
@@ -168,16 +172,15 @@ class _Decision:
         setting = Setting(scenario, design_for(scenario), 1)
         size = replace(self.size, steps=self.size.steps or self.check.steps(setting))
         self._require_within_limits(size.steps)
-        if size.resilient:
-            return ResilientUnrolling(size, setting, self.rule)
-        if not self.check.plants:
+        unrolling = size.scheme.provable().unrolling
+        if unrolling.may_fix_order and not self.check.plants:
             # One order of the inbox stands for all, once the solver has shown that it does.
-            in_one_order = FreshnessUnrolling(size, setting, self.rule, any_ties=False)
+            in_one_order = unrolling(size, setting, self.rule, any_ties=False)
             matters = query("ties", [("", in_one_order.ties_change_ages())], "unsat")
             if self.solver.ask(matters).status == "unsat":
                 self._record("ties-change-no-age", "unrolling", True, "unsat")
                 return in_one_order
-        return FreshnessUnrolling(size, setting, self.rule)
+        return unrolling(size, setting, self.rule)
 
     def _cases(self, history: History) -> list[Case]:
         return list(self.check.cases(history, self.variant == "stronger"))
@@ -270,4 +273,22 @@ def decide_instance(
 ) -> ClaimProof:
     """With z3. The arguments and the result pickle, so grids of these can run on many workers."""
     with Solver("z3", timeout) as solver:
-        return decide(claim, sized(claim, instance), variant, solver)
+        size = sized(claim, instance)
+        proof = solver.in_time(lambda: decide(claim, size, variant, solver))
+        late = out_of_time(claim, "bounded", f"{size.describe()}: {overdue(solver)}")
+        return late if proof is None else proof
+
+
+def overdue(solver: Solver) -> str:
+    return f"the next query was not ready within {solver.own_seconds:g} s"
+
+
+def out_of_time(name: str, scope: Scope, detail: str) -> ClaimProof:
+    return ClaimProof(
+        name=name,
+        paper=paper_of(name),
+        verdict="unknown",
+        scope=scope,
+        detail=detail,
+        reason="out-of-time",
+    )

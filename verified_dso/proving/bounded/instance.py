@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from verified_dso.algorithms.scheme import Scheme, scheme_named
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
 from verified_dso.model.limits import MAX_NODES, MAX_STEPS
@@ -65,19 +66,19 @@ class Size:
         return int(self.extra == "delay")
 
     @property
-    def resilient(self) -> bool:
-        return self.algorithm == "resilient"
+    def scheme(self) -> Scheme:
+        return scheme_named(self.algorithm)
 
     @property
     def blocks(self) -> int:
-        return 1 if self.resilient else self.sources
+        return self.sources if self.scheme.is_cascade else 1
 
     @property
     def hops(self) -> int:
         return self.nodes - len(self.sources_of(0))
 
     def sources_of(self, j: int) -> range:
-        return range(self.sources) if self.resilient else range(j, j + 1)
+        return range(j, j + 1) if self.scheme.is_cascade else range(self.sources)
 
     def followers_of(self, j: int) -> list[int]:
         return [node for node in range(self.nodes) if node not in self.sources_of(j)]
@@ -87,7 +88,7 @@ class Size:
 
     def describe(self, *, windows: bool = True) -> str:
         parts = [f"N = {self.nodes}", *([f"T = {self.window}"] if windows else [])]
-        if self.resilient:
+        if self.scheme.tolerates_liars:
             parts += [counted(self.sources, "source"), f"f = {self.faults}"]
         elif self.sources > 1:
             parts.append(f"{self.sources} sub-states")
@@ -97,7 +98,7 @@ class Size:
 def size_of(instance: Instance, algorithm: Algorithm, substates: int = 1) -> Size:
     """By default Algorithm 2 has 3f + 1 sources, and f = 1 if there is room for that."""
     nodes, sources, faults = instance.nodes, instance.sources, instance.faults
-    if algorithm == "resilient":
+    if scheme_named(algorithm).tolerates_liars:
         faults = int((sources or nodes - 1) >= 4) if faults is None else faults
         sources = sources or min(3 * faults + 1, nodes)
     elif faults or instance.refresh:

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import operator
-from collections.abc import Sequence
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -38,54 +39,48 @@ def small_integer(name: str, values: range) -> Term:
 
 @dataclass(frozen=True)
 class _Unary:
-    """`steps[n]` says that the number is more than `least` + n."""
+    """One of `values`, which ascend. `steps[n]` says that it is more than `values[n]`."""
 
-    least: int
+    values: Sequence[int]
     steps: Sequence[Term] = ()
 
-    @property
-    def values(self) -> range:
-        return range(self.least, self.least + len(self.steps) + 1)
-
     def at_least(self, value: int) -> Term:
-        if value <= self.least:
-            return TRUE
-        return self.steps[value - self.least - 1] if value in self.values else FALSE
+        place = bisect_left(self.values, value)
+        return TRUE if place == 0 else self.steps[place - 1] if place < len(self.values) else FALSE
 
     def at_most(self, other: _Unary, gap: int = 0) -> Term:
         """self + gap ≤ other."""
         return all_of(implies(self.at_least(v), other.at_least(v + gap)) for v in self.values)
 
 
+def _among(values: Iterable[int], at_least: Callable[[int], Term]) -> _Unary:
+    ascending = sorted(set(values))
+    if len(ascending) > MAX_VALUES:
+        raise LimitError(f"an integer can take more than {MAX_VALUES:,} values")
+    return _Unary(ascending, [at_least(value) for value in ascending[1:]])
+
+
 def _either(condition: Term, yes: _Unary, no: _Unary) -> _Unary:
-    least, stop = min(yes.least, no.least), max(yes.values.stop, no.values.stop)
-    above = range(least + 1, stop)
-    return _Unary(least, [ite(condition, yes.at_least(v), no.at_least(v)) for v in above])
+    return _among(
+        [*yes.values, *no.values], lambda v: ite(condition, yes.at_least(v), no.at_least(v))
+    )
 
 
 def _computed(op: str, left: _Unary, right: _Unary) -> _Unary:
+    compute = _ARITHMETIC[op]
     if op != "*" and not right.steps:
-        return _Unary(_ARITHMETIC[op](left.least, right.least), left.steps)
+        return _Unary([compute(value, right.values[0]) for value in left.values], left.steps)
+    results = [compute(x, y) for x, y in product(left.values, right.values)]
     if op == "+":
-        pairs = list(product(left.values, right.values))
-        least = left.least + right.least
-        return _Unary(
-            least,
-            [
-                any_of(left.at_least(x) & right.at_least(y) for x, y in pairs if x + y == total)
-                for total in range(least + 1, least + len(left.steps) + len(right.steps) + 1)
-            ],
+        return _among(
+            results, lambda v: any_of(left.at_least(x) & right.at_least(v - x) for x in left.values)
         )
     cases = [
-        (
-            _ARITHMETIC[op](x, y),
-            all_of(n.at_least(v) & ~n.at_least(v + 1) for n, v in ((left, x), (right, y))),
-        )
+        all_of(n.at_least(v) & ~n.at_least(v + 1) for n, v in ((left, x), (right, y)))
         for x, y in product(left.values, right.values)
     ]
-    least, most = min(v for v, _ in cases), max(v for v, _ in cases)
-    above = range(least + 1, most + 1)
-    return _Unary(least, [any_of(case for v, case in cases if v >= bound) for bound in above])
+    pairs = list(zip(results, cases, strict=True))
+    return _among(results, lambda least: any_of(case for v, case in pairs if v >= least))
 
 
 def without_integers(formula: Term) -> Term:
@@ -108,13 +103,9 @@ def without_integers(formula: Term) -> Term:
 
 def _number(term: Term, operands: list[_Unary], others: dict[int, Term]) -> _Unary:
     if term.op == "constant":
-        return _Unary(term.value)
+        return _Unary([term.value])
     if term.op == "ite":
-        number = _either(others[id(term.args[0])], *operands)
-    elif isinstance(term.op, str) and term.op in _ARITHMETIC:
-        number = _computed(term.op, *operands)
-    else:
-        raise LimitError("the rule computes an integer in a way that cannot be unrolled")
-    if len(number.steps) > MAX_VALUES:
-        raise LimitError(f"an integer can take more than {MAX_VALUES:,} values")
-    return number
+        return _either(others[id(term.args[0])], *operands)
+    if isinstance(term.op, str) and term.op in _ARITHMETIC:
+        return _computed(term.op, *operands)
+    raise LimitError("the rule computes an integer in a way that cannot be unrolled")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import chain, combinations, product
-from typing import Any
+from typing import Any, ClassVar
 
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import Matrix
@@ -103,13 +103,17 @@ def _select(index: Term, options: dict[int, Term]) -> Term:
 class Unrolling:
     """`conditions` are what the variables must meet, and `raises` says that a rule would raise."""
 
+    may_fix_order: ClassVar[bool] = False
+    """Whether `ties_change_ages` can show that the order of an inbox does not matter."""
+
     def __init__(
         self, size: Size, setting: Setting, rule: object = None, *, any_ties: bool = True
     ) -> None:
         self.size, self.design, self.any_ties = size, setting.design, any_ties
-        self.rule = rule or (resilient if size.resilient else freshness).follower_step
+        self.rule = rule or size.scheme.provable().our_rule
         self.nodes = range(size.nodes)
-        self.liars = [variable(f"liar_{i}", BOOL) if size.resilient else FALSE for i in self.nodes]
+        may_lie = size.scheme.tolerates_liars
+        self.liars = [variable(f"liar_{i}", BOOL) if may_lie else FALSE for i in self.nodes]
         self.conditions: list[Term] = []
         self.raises = FALSE
         self._driven_plant: Sequence[Sequence[Term]] = ()
@@ -145,6 +149,9 @@ class Unrolling:
         beliefs = BeliefsLayout(self.size.blocks).build(state).known
         pairs = zip(beliefs, map(scalar, push), strict=True)
         return [term for pair in pairs for term in _once(BeliefLayout(), transit.with_input, *pair)]
+
+    def ties_change_ages(self) -> Term:
+        raise NotImplementedError
 
     def _start(self, node: int) -> State:
         raise NotImplementedError
@@ -191,6 +198,8 @@ class Unrolling:
 
 
 class FreshnessUnrolling(Unrolling):
+    may_fix_order = True
+
     def _start(self, node: int) -> State:
         def belief(j: int) -> State:
             arguments = imported(j == node), scalar(initial_estimate(node, j))

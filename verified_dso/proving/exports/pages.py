@@ -51,7 +51,9 @@ def _page(name: str, theorem: Theorem, homes: dict[str, str]) -> Iterator[str]:
     if name in CLAIMS:
         yield f"Claim: {CLAIMS[name].says}.\n"
     yield f"Scope: unbounded; {theorem.covers}. Check it with `verified-dso prove {name}`."
-    yield from _section("What is proved", (result.origin.says for result in theorem.results))
+    yield from _section(
+        "What is proved", (x.origin.says for x in (*theorem.results, *theorem.supporting))
+    )
     yield from _section("Premises", theorem.premises)
     yield f"\n## Argument\n\n{textwrap.dedent(theorem.argument).strip()}"
     yield from _section("Trusted", theorem.trusted)

@@ -4,42 +4,20 @@ The solver's model gives the sizes and ages. It leaves most of a list or an inbo
 drawn, and a step counts only once the real code has been run on it.
 """
 
-import ast
-import linecache
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice, permutations
 from random import Random
 from typing import Any
 
-from verified_dso.proving.witnesses.drawing import Sizes, drawn_step
+from verified_dso.proving.witnesses.drawing import Sizes
 from verified_dso.proving.witnesses.listing import Step, allowed
-from verified_dso.proving.witnesses.real_node import outcome
-from verified_dso.proving.witnesses.witness import StepWitness
+from verified_dso.proving.witnesses.subject import Subject
+from verified_dso.proving.witnesses.witness import Departure
 
 _SMALL_DRAWS, _LARGE_DRAWS, _MOST_NUMBERS = 500, 250, 6_000
 _MOST = {"faults": 300, "blocks": 130, "dimension": 130, "reports": 2_500, "first_node": 5_000}
 _MOST_TIED = 6
-
-
-@dataclass(frozen=True)
-class Subject:
-    """The node of one algorithm. `rule` is None for our own."""
-
-    resilient: bool
-    rule: Callable[..., Any] | None = None
-    may_hang: bool = False
-
-    def departs(self, step: Step) -> StepWitness | None:
-        code, paper = outcome(step, self.rule, may_hang=self.may_hang), allowed(step)
-        return None if code == paper else StepWitness(step, code, paper)
-
-
-def thresholds_in(files: Iterable[str]) -> list[int]:
-    """The whole numbers that the code mentions. It may change its ways at any of them."""
-    trees = (ast.parse("".join(linecache.getlines(file))) for file in files)
-    values = (n.value for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant))
-    return sorted({value for value in values if type(value) is int and value > 2})
 
 
 def _sizes(
@@ -81,18 +59,18 @@ def _simpler(step: Step) -> Iterator[Step]:
         chunk //= 2
 
 
-def shrunk(subject: Subject, witness: StepWitness) -> StepWitness:
+def shrunk(subject: Subject, witness: Departure) -> Departure:
     """With as few reports as will do, and marked if it is only about a tie."""
-    while found := next(filter(None, map(subject.departs, _simpler(witness._step))), None):
+    while found := next(filter(None, map(subject.departs, _simpler(witness.step))), None):
         witness = found
-    step = witness._step
+    step = witness.step
     listed = (entry.sender for entry in step.own.blocks[witness.block].entries)
     senders = sorted({*listed, *(sender for sender, _ in step.inbox)})
-    if isinstance(witness._code, str) or len(senders) > _MOST_TIED:
+    if isinstance(witness.code, str) or len(senders) > _MOST_TIED:
         return witness
-    gave = witness._code.blocks[witness.block : witness.block + 1]
+    gave = witness.code.blocks[witness.block : witness.block + 1]
     others = (allowed(replace(step, preferred=order)) for order in permutations(senders))
-    same_rest = witness._code.local == witness._paper.local
+    same_rest = witness.code.local == witness.paper.local
     return replace(
         witness, only_ties=same_rest and any((s.blocks[witness.block],) == gave for s in others)
     )
@@ -100,11 +78,11 @@ def shrunk(subject: Subject, witness: StepWitness) -> StepWitness:
 
 def find_witness(
     subject: Subject, model: Mapping[str, Sequence[int]], marks: Sequence[int]
-) -> StepWitness | None:
+) -> Departure | None:
     """`model` has sizes by their names in `Sizes`. A step that no tie explains is preferred."""
-    draw, tied = Random(0), list[StepWitness]()
+    draw, tied = Random(0), list[Departure]()
     for sizes in _sizes(model, marks, draw):
-        if (witness := subject.departs(drawn_step(subject.resilient, sizes, draw))) is not None:
+        if (witness := subject.departs(subject.drawn_step(sizes, draw))) is not None:
             tied.append(shrunk(subject, witness))
             if not tied[-1].only_ties:
                 return tied[-1]

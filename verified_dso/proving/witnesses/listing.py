@@ -1,6 +1,8 @@
 """One node's step as the paper's listings give it. This shares no code with `observers`."""
 
-from collections.abc import Mapping, Sequence
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -31,20 +33,30 @@ class State(NamedTuple):
 
 @dataclass(frozen=True)
 class Sensing:
-    """A source. Under Algorithm 1 its state is all of z, and `blocks` has its one sub-state."""
+    """A source. `blocks` has the place in its observer's state of each block that it measures.
+
+    That state is `view`·z, which the node keeps apart. Without a `view` it is the node's own z.
+    """
 
     blocks: Mapping[int, range]
-    view: Matrix
+    view: Matrix | None
     A: Matrix
     C: Matrix
     L: Matrix
+
+
+class Listing(NamedTuple):
+    """`follow` gives what a follower holds about block j after the step, from its estimate z."""
+
+    algorithm: str
+    follow: Callable[[Step, int, Sequence[Rational]], Held]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Step:
     """All that one step of one node depends on. With k = None it is the start, from `own`."""
 
-    resilient: bool
+    listing: Listing
     k: int | None
     node: int
     nodes: int
@@ -68,24 +80,25 @@ def allowed(step: Step) -> State:
     """The node's next state, with ties broken as the scenario says."""
     sensing, z = step.sensing, [x for held in step.own.blocks for x in held.estimate]
     measured = sensing.blocks if sensing else {}
+    view = sensing.view if sensing else None
     if step.k is None:
         ages = [0 if j in measured else None for j in range(len(step.spans))]
         blocks = [Held(age, old.estimate) for age, old in zip(ages, step.own.blocks, strict=True)]
-        first = tuple((sensing.view * column(z)).entries()) if sensing and step.resilient else None
-        return State(tuple(blocks), first)
-    local: list[Rational] = []
-    if sensing is not None:
-        before = column(step.own.local or z)
-        innovation = column(step.y) - sensing.C * before
-        local = (sensing.A * before + sensing.L * innovation).entries()
-    follow = _trimmed if step.resilient else _freshest
-    return State(
-        tuple(
-            Held(0, tuple(local[at] for at in measured[j])) if j in measured else follow(step, j, z)
-            for j in range(len(step.spans))
-        ),
-        tuple(local) if sensing and step.resilient else None,
-    )
+        return State(tuple(blocks), None if view is None else tuple((view * column(z)).entries()))
+    local = [] if sensing is None else _corrected(sensing, step.own.local or z, step.y)
+    blocks = [
+        Held(0, tuple(local[at] for at in measured[j]))
+        if j in measured
+        else step.listing.follow(step, j, z)
+        for j in range(len(step.spans))
+    ]
+    return State(tuple(blocks), None if view is None else tuple(local))
+
+
+def _corrected(sensing: Sensing, state: Sequence[Rational], y: Numbers) -> list[Rational]:
+    """Line 2 of both listings."""
+    innovation = column(y) - sensing.C * column(state)
+    return list((sensing.A * column(state) + sensing.L * innovation).entries())
 
 
 def _forward(step: Step, j: int, z: Sequence[Rational], estimate: Numbers) -> Numbers:
@@ -137,3 +150,6 @@ def _trimmed(step: Step, j: int, z: Sequence[Rational]) -> Held:
     columns = zip(*(entry.estimate for entry in entries), strict=True)
     middle = tuple(sorted(values)[f] for values in columns)
     return Held(max(entry.age for entry in carried), _forward(step, j, z, middle), carried)
+
+
+FRESHEST, TRIMMED = Listing("freshness", _freshest), Listing("resilient", _trimmed)

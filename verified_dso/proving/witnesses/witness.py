@@ -1,82 +1,143 @@
 """One step at which the code and the paper differ."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
+from fractions import Fraction
 
-from verified_dso.model.exchange import exact_rows
-from verified_dso.proving.witnesses.listing import Held, Numbers, State, Step
+from verified_dso.model.matrices import Matrix
+from verified_dso.model.records import Record, fraction
+from verified_dso.proving.witnesses.listing import Held, Numbers, Sensing, State, Step
+
+Fractions = tuple[Fraction, ...]
+Whole = int | str | None
+"""A wrong rule can put anything where an int belongs. That is given as its `repr`."""
+
+
+class WitnessEntry(Record):
+    sender: Whole
+    age: Whole
+    estimate: Fractions
+
+
+class WitnessBlock(Record):
+    """What is held or said about one block. An age of None is ω."""
+
+    age: Whole
+    estimate: Fractions
+    list: tuple[WitnessEntry, ...]
+
+
+class WitnessState(Record):
+    """`local` is the state of a source's own observer, under Algorithm 2."""
+
+    blocks: tuple[WitnessBlock, ...]
+    local: Fractions | None
+
+
+class WitnessError(Record):
+    raises: str
+
+
+class WitnessReport(Record):
+    sender: int
+    says: tuple[WitnessBlock, ...]
+
+
+class WitnessSource(Record):
+    blocks: tuple[int, ...]
+    A: tuple[Fractions, ...]
+    C: tuple[Fractions, ...]
+    L: tuple[Fractions, ...]
+    y: Fractions
+
+
+class StepWitness(Record):
+    """One node's `state` and `inbox`, what the real `code` gave, and what the `paper` allows.
+
+    `k` is None for the start. `block` is the first that differs, from 0. `only_ties` says that the
+    paper allows the code's answer too, by another way to break a tie than the proofs fix.
+    """
+
+    algorithm: str
+    k: int | None
+    block: int
+    A: tuple[Fractions, ...]
+    sizes: tuple[int, ...]
+    faults: int
+    refresh: bool
+    preferred: tuple[int, ...]
+    source: WitnessSource | None
+    state: WitnessState
+    inbox: tuple[WitnessReport, ...]
+    code: WitnessState | WitnessError
+    paper: WitnessState
+    only_ties: bool
 
 
 @dataclass(frozen=True)
-class StepWitness:
-    """One node's state and inbox, what the real code gave for them, and what the paper allows.
+class Departure:
+    """A witness as it is found and shrunk. `code` is text if the code raises."""
 
-    `to_json()` has all of them. `only_ties` says that the paper allows the code's answer too, by
-    another way to break a tie than the one that the proofs fix.
-    """
-
-    _step: Step = field(repr=False)
-    _code: State | str = field(repr=False)
-    _paper: State = field(repr=False)
+    step: Step
+    code: State | str
+    paper: State
     only_ties: bool = False
 
     @property
     def block(self) -> int:
-        """The first block of the state that differs, counted from 0."""
-        if isinstance(self._code, str):
-            return len(self._paper.blocks) - 1
-        pairs = enumerate(zip(self._code.blocks, self._paper.blocks, strict=False))
-        shorter = min(len(self._code.blocks), len(self._paper.blocks) - 1)
+        if isinstance(self.code, str):
+            return len(self.paper.blocks) - 1
+        pairs = enumerate(zip(self.code.blocks, self.paper.blocks, strict=False))
+        shorter = min(len(self.code.blocks), len(self.paper.blocks) - 1)
         return next((j for j, (one, other) in pairs if one != other), shorter)
 
-    def to_json(self) -> dict[str, Any]:
-        step, code, sensing = self._step, self._code, self._step.sensing
-        source = sensing and {
-            "blocks": list(sensing.blocks),
-            **{name: exact_rows(getattr(sensing, name)) for name in ("A", "C", "L")},
-            "y": _numbers(step.y),
-        }
-        return {
-            "algorithm": "resilient" if step.resilient else "freshness",
-            "k": step.k,
-            "block": self.block,
-            "A": exact_rows(step.A),
-            "sizes": [len(span) for span in step.spans],
-            "faults": step.faults,
-            "refresh": step.refresh,
-            "preferred": list(step.preferred),
-            "source": source,
-            "state": _state(step.own),
-            "inbox": [{"sender": sender, "says": _blocks(said)} for sender, said in step.inbox],
-            "code": {"raises": code} if isinstance(code, str) else _state(code),
-            "paper": _state(self._paper),
-            "only_ties": self.only_ties,
-        }
+    def as_witness(self) -> StepWitness:
+        step = self.step
+        return StepWitness(
+            algorithm=step.listing.algorithm,
+            k=step.k,
+            block=self.block,
+            A=_rows(step.A),
+            sizes=tuple(map(len, step.spans)),
+            faults=step.faults,
+            refresh=step.refresh,
+            preferred=tuple(step.preferred),
+            source=None if step.sensing is None else _source(step.sensing, step.y),
+            state=_state(step.own),
+            inbox=tuple(WitnessReport(sender, _blocks(said)) for sender, said in step.inbox),
+            code=WitnessError(self.code) if isinstance(self.code, str) else _state(self.code),
+            paper=_state(self.paper),
+            only_ties=self.only_ties,
+        )
 
 
-def _numbers(numbers: Numbers) -> list[str]:
-    return [str(number) for number in numbers]
+def _fractions(numbers: Numbers) -> Fractions:
+    return tuple(map(fraction, numbers))
 
 
-def _whole(value: object) -> object:
-    """A wrong rule can put anything where an int belongs."""
+def _rows(matrix: Matrix) -> tuple[Fractions, ...]:
+    return tuple(_fractions(tuple(row)) for row in matrix.tolist())
+
+
+def _source(sensing: Sensing, y: Numbers) -> WitnessSource:
+    A, C, L = map(_rows, (sensing.A, sensing.C, sensing.L))
+    return WitnessSource(tuple(sensing.blocks), A, C, L, _fractions(y))
+
+
+def _whole(value: object) -> Whole:
     return value if value is None or type(value) is int else repr(value)
 
 
-def _blocks(blocks: Sequence[Held]) -> list[dict[str, Any]]:
-    return [
-        {
-            "age": _whole(age),
-            "estimate": _numbers(estimate),
-            "list": [
-                {"sender": _whole(s), "age": _whole(old), "estimate": _numbers(value)}
-                for s, old, value in entries
-            ],
-        }
-        for age, estimate, entries in blocks
-    ]
+def _blocks(blocks: Sequence[Held]) -> tuple[WitnessBlock, ...]:
+    def block(held: Held) -> WitnessBlock:
+        entries = (
+            WitnessEntry(_whole(s), _whole(age), _fractions(x)) for s, age, x in held.entries
+        )
+        return WitnessBlock(_whole(held.age), _fractions(held.estimate), tuple(entries))
+
+    return tuple(map(block, blocks))
 
 
-def _state(state: State) -> dict[str, Any]:
-    return {"blocks": _blocks(state.blocks), "local": state.local and _numbers(state.local)}
+def _state(state: State) -> WitnessState:
+    local = None if state.local is None else _fractions(state.local)
+    return WitnessState(_blocks(state.blocks), local)

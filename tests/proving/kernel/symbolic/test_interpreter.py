@@ -20,7 +20,7 @@ size, item = function("size", INT), function("item", INT, PLACE)
 x, result = function("x", INT), function("result", INT)
 HEAD = """
 import math, operator, statistics
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial, reduce, wraps
 seen, LIMIT, changing = [], 2, 1
 changing = 2
@@ -36,6 +36,12 @@ class Pair:
 
     def moved(self, by):
         return Pair(self.a + by, self.b)
+
+@dataclass(frozen=True)
+class Options:
+    low: int = 1
+    high: int = 2
+    step: int = field(default=3, kw_only=True)
 
 def push(pile, value):
     pile.append(value)
@@ -156,6 +162,26 @@ ACCEPTED = [
     x = 0
     return last()
     """,
+    "return Options(x).high + 10 * Options().low + 100 * Options(step=x).step",
+    "return Options(1, 2, x).low",
+    "return sorted(enumerate(items), key=operator.itemgetter(1), reverse=x > 1)[0][0]",
+    *(
+        f"""
+        first = kept = (x,)
+        longer = first + (5,)
+        for value in items:
+            {statement}
+        return len(kept) + 10 * kept[-1]
+        """
+        for statement in (
+            "kept = first + (value,)",
+            "kept = (*first, value)",
+            "kept = tuple(longer)",
+            "kept = first; kept += (value,)",
+            "kept = kept + (value,)",
+            "if value: kept = first; continue\n            kept += (value,)",
+        )
+    ),
 ]
 
 
@@ -191,11 +217,12 @@ GRAMMAR = {
     "S": "items|items|p|q|t|S[I:]|S[:I]|[I for v in G]|(*S, I)|sorted(G, reverse=B)|S[::-1]",
     "G": "S|S|(I for v in S if B)|reversed(S)|range(I)|iter_|map(lambda v: I, S)",
     "D": "a = I|b = I|a += I|a, b = b, I|o = None|o = I|L.append(I)|L[I] = I|p = q|q = list(G)"
-    "|L += [I]|t += (I,)|t = tuple(G)|iter_ = (I for v in S)|get = lambda: I|L.sort()|L.extend(G)",
+    "|L += [I]|t += (I,)|t = u + (I,)|t = u|u = t|t = t + (I,)"
+    "|t = tuple(G)|iter_ = (I for v in S)|get = lambda: I|L.sort()|L.extend(G)",
 }
 START = """
 a, b, v, o, p, q, t = 0, x, 1, None, [x], list(items), ()
-iter_, get = (v for v in items), lambda: a
+u, iter_, get = t, (v for v in items), lambda: a
 """
 
 
@@ -226,7 +253,9 @@ def drawn_block(draw, depth, in_loop=False):
 def check_drawn_program(seed, folder, possible):
     """Whether the facts fixed its result. They must never rule out what Python does."""
     draw = random.Random(seed)
-    ending = f"return a + 3 * b + 9 * len(p) + 27 * q[-1] + 81 * {drawn_text(draw, 'I', 1)}"
+    ending = (
+        f"return a + 3 * b + 9 * len(p) + 5 * len(t) + 27 * q[-1] + 81 * {drawn_text(draw, 'I', 1)}"
+    )
     body = "\n".join([START, *drawn_block(draw, 2), ending])
     try:
         code = loaded(folder, body)

@@ -25,12 +25,15 @@ _ORDER = ("model", "code", "premise")
 
 
 class Development:
-    """`claims` has the results that state each claim, under a heading."""
+    """`claims` has the results that state each claim, under a heading.
 
-    def __init__(self, claims: Mapping[str, Sequence[Fact]]) -> None:
+    `supporting` are further lemmas to prove.
+    """
+
+    def __init__(self, claims: Mapping[str, Sequence[Fact]], supporting: Iterable[Fact]) -> None:
         self._claims = claims
         results = (fact for results in claims.values() for fact in results)
-        self._statements = foundations(sorted(results, key=_is_resilient))
+        self._statements = foundations([*sorted(results, key=_is_resilient), *supporting])
         self._rests_on: dict[Statement, set[object]] = defaultdict(set)
         self.words, self.steps = Vocabulary(), Steps()
         self.unproved: list[str] = []

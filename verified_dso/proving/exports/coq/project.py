@@ -43,9 +43,13 @@ class Project(NamedTuple):
     """The theorems for which no run was found that meets their hypotheses."""
 
 
-def coq_project(claims: Mapping[str, Sequence[Fact]], headlines: Iterable[Fact] = ()) -> Project:
+def coq_project(
+    claims: Mapping[str, Sequence[Fact]],
+    headlines: Iterable[Fact] = (),
+    supporting: Iterable[Fact] = (),
+) -> Project:
     """`claims` has the results that state each claim, by heading. Some are `headlines`."""
-    development = Development(claims)
+    development = Development(claims, supporting)
     results = list({fact.origin: fact for facts in claims.values() for fact in facts}.values())
     tried = [ExampleModule(*run, development) for run in examples_for(results)]
     modules = [module for module in tried if module.complete]

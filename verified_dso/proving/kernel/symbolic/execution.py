@@ -6,7 +6,7 @@ facts are true of the code, provided that it returns; `returns` is what a contra
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -65,7 +65,8 @@ class Execution:
     """Runs `code` for all values of `parameters` that meet `when`. `result` names what it gives.
 
     `returns` names whether it ends without a hazard, and `picked` what `coordinatewise` gives.
-    `stand_ins` take the place of functions that have an execution of their own.
+    `stand_ins` take the place of functions that have an execution of their own. Each way through
+    a function in `recorded` is kept in `calls`, to be compared with Python's own run of it.
     """
 
     def __init__(
@@ -80,10 +81,13 @@ class Execution:
         returns: Term | None = None,
         picked: Term | None = None,
         stand_ins: Mapping[object, Callable[..., Any]] | None = None,
+        constants: Mapping[type, Callable[[Any], Any]] | None = None,
+        recorded: Collection[object] = (),
     ) -> None:
         self.name, self.says, self.when, self.parameters = name, says, when, tuple(parameters)
         replaced = {key: Function(model) for key, model in (stand_ins or {}).items()}
-        self._book = book = Book(name, picked, replaced)
+        book = Book(name, picked, replaced, constants=dict(constants or {}), recorded=recorded)
+        self._book = book
         paths = branches(lambda: self._stored(result, plain(code())), book=book)
         self._witnesses: dict[object, Term] = {}
         self.hazards = [self._at_witnesses(hazard) for hazard in paths.hazards]
@@ -100,6 +104,8 @@ class Execution:
         self.nothing = self._stated(TRUE)
         self.files, self.loops = book.files, list(book.loops.values())
         self.symbols = list(book.symbols.values())
+        self.calls, self.picks, self.picked = book.calls, book.picks, picked
+        self.result, self.hazards_at_any_index = result, paths.hazards
 
     def _stored(self, result: Any, value: Any) -> Any:
         for name, formula in equations(result, value):

@@ -6,10 +6,10 @@ is noted describes a run that never stops. Once no hazard can arise, that run is
 
 from __future__ import annotations
 
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Collection, Generator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import count
 from typing import Any
 
@@ -22,6 +22,7 @@ from verified_dso.proving.kernel.symbolic.values import (
     Items,
     Matrix,
     Maybe,
+    Model,
     Raises,
     Record,
     Refused,
@@ -97,6 +98,45 @@ class Recurrence:
     following: list[Term]
 
 
+@dataclass(frozen=True, eq=False)
+class Route:
+    """One path through a recorded call, or through the body of a loop in it.
+
+    It is taken where `condition` holds for some indices of the loops around it. Python runs
+    every line in `surely`. It may skip the others, as `any` skips the rest of a generator.
+    """
+
+    condition: Term
+    decisions: tuple[bool, ...]
+    lines: tuple[Site, ...]
+    surely: frozenset[Site]
+    site: Site | None
+    """Where the call or the loop begins."""
+    index: Term | None = None
+    """That of the innermost loop."""
+    rounds: Term | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Call:
+    """One way through a function, kept so that it can be compared with Python's own."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    result: Any
+    route: Route
+    inner: tuple[Route, ...]
+    """The paths through its loops."""
+
+
+@dataclass(frozen=True, eq=False)
+class Pick:
+    """What a function stands for that `Frame.choice` made: its label, and the terms it is about."""
+
+    label: str
+    about: tuple[Term, ...]
+
+
 @dataclass
 class Book:
     """What all paths of one call share. `stand_ins` replace functions that are proved apart."""
@@ -117,6 +157,10 @@ class Book:
     loops: dict[object, Recurrence] = field(default_factory=dict)
     constants: dict[type, Callable[[Any], Any]] = field(default_factory=dict)
     """How to read global constants of further types."""
+    recorded: Collection[object] = ()
+    """The functions whose calls are kept in `calls`."""
+    calls: list[Call] = field(default_factory=list)
+    picks: dict[object, Pick] = field(default_factory=dict)
     files: set[str] = field(default_factory=set)
     site: Site | None = None
     steps: int = 0
@@ -184,6 +228,26 @@ class Frame:
     claimed: set[object] = field(default_factory=set)
     calls: tuple[object, ...] = ()
     made: int = 0
+    recording: int | None = None
+    """Within a recorded call: what `sealed` was when it began."""
+    lines: list[tuple[Site, bool]] = field(default_factory=list)
+    routes: list[Route] = field(default_factory=list)
+
+    def ran(self, line: Site) -> None:
+        if self.recording is not None:
+            self.lines.append((line, self.sealed == self.recording))
+
+    def route(self, site: Site | None, since: int = 0) -> Route:
+        """The path so far, without its first `since` decisions."""
+        decisions = tuple(choice for _, choice in current_path().choices[since:])
+        surely = frozenset(line for line, sure in self.lines if sure)
+        return Route(self.guard, decisions, tuple(line for line, _ in self.lines), surely, site)
+
+    def take_in(self, paths: Branches, index: Term, rounds: Term, running: Term = TRUE) -> None:
+        """The routes through a loop's body, which is run at the indices that meet `running`."""
+        for route in paths.routes:
+            own = replace(route, index=index, rounds=rounds) if route.index is None else route
+            self.routes.append(replace(own, condition=route.condition & running))
 
     @property
     def guard(self) -> Term:
@@ -220,7 +284,9 @@ class Frame:
         """An integer that depends on `about` alone, apart from its places."""
         free = {v.value: v for term in about for v in variables_in(term)}
         kept = [v for _, v in sorted(free.items()) if v is not PLACE and v is not OTHER_PLACE]
-        return self.book.symbol((label, *map(Same, about)), label, INT, *kept, *more)
+        symbol = self.book.symbol((label, *map(Same, about)), label, INT, *kept, *more)
+        self.book.picks[symbol.op] = Pick(label, tuple(about))
+        return symbol
 
 
 _frame: ContextVar[Frame] = ContextVar("frame")
@@ -257,9 +323,36 @@ def plain(value: Any) -> Any:
         return Record(value.kinds, {name: plain(v) for name, v in value.fields.items()})
     if isinstance(value, Items) and value.known is not None:
         return Items.of([plain(item) for item in value.known], value.kind)
-    if value is None or isinstance(value, Term | Infinity | Vector | Matrix | Items):
+    if value is None or isinstance(value, Term | Infinity | Model | Vector | Matrix | Items):
         return value
     raise Refused(f"{described(value)} as an item, or as what a loop hands on")
+
+
+def recorded_call(
+    function: Callable[..., Any], arguments: Sequence[Any], run: Callable[[], Any]
+) -> Any:
+    """Gives what `run` gives, and notes the call in the book unless it is in a loop or another."""
+    current = frame()
+    if current.position or current.recording is not None:
+        return run()
+    given, since = tuple(map(_snapshot, arguments)), len(current_path().choices)
+    current.recording, current.lines, current.routes = current.sealed, [], []
+    result, code = run(), function.__code__
+    route = current.route(Site(code.co_filename, code.co_firstlineno), since)
+    current.book.calls.append(Call(function, given, _snapshot(result), route, (*current.routes,)))
+    current.recording = None
+    return result
+
+
+def _snapshot(value: Any) -> Any:
+    """As `plain`, but it leaves the run as it is."""
+    if isinstance(value, List):
+        return _snapshot(value.value)
+    if isinstance(value, Record):
+        return Record(value.kinds, {name: _snapshot(v) for name, v in value.fields.items()})
+    if isinstance(value, Items) and value.known is not None:
+        return Items.of([_snapshot(item) for item in value.known], value.kind)
+    return value
 
 
 @contextmanager
@@ -290,6 +383,7 @@ class Branches:
 
     tree: Tree[Any]
     hazards: list[Hazard]
+    routes: Sequence[Route] = ()
 
     def merged(self, of: Callable[[Any], Any] = lambda leaf: leaf) -> Any:
         """One value for all paths. Those that fail, or for which `of` is UNSET, are left out."""
@@ -316,16 +410,19 @@ def branches(run: Callable[[], Any], within: Term = TRUE, book: Book | None = No
     if book is None:
         outer, known = frame(), current_path().known
         book, place = outer.book, (outer.guard & within, outer.here(), outer.depth + 1)
-        inherited, calls = outer.sealed, outer.calls
+        inherited, calls, recording = outer.sealed, outer.calls, outer.recording
     else:
-        known, place, inherited, calls = {}, (within, (), 0), -1, ()
-    site = book.site
+        known, place, inherited, calls, recording = {}, (within, (), 0), -1, (), None
+    site, routes = book.site, list[Route]()
 
     def one_path() -> Any:
-        current = Frame(book, *place, sealed=inherited, calls=calls)
+        current = Frame(book, *place, sealed=inherited, calls=calls, recording=recording)
         token, book.site = _frame.set(current), site
         try:
-            return run()
+            result = run()
+            if recording is not None:
+                routes.extend([current.route(site), *current.routes])
+            return result
         except (Exception, Unmodelled) as error:
             refused = not isinstance(error, Raises)
             current.hazards.append(Hazard(current.guard, book.site, str(error), refused))
@@ -341,4 +438,4 @@ def branches(run: Callable[[], Any], within: Term = TRUE, book: Book | None = No
     book.site = site
     if isinstance(tree, Failure):
         return Branches(UNSET, [Hazard(place[0], site, tree.reason, True)])
-    return Branches(tree, list(hazards.values()))
+    return Branches(tree, list(hazards.values()), routes)

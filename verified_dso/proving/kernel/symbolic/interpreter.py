@@ -22,6 +22,7 @@ from verified_dso.proving.kernel.symbolic.frames import (
     Site,
     Slot,
     frame,
+    recorded_call,
     require,
     sealed,
     settled,
@@ -43,6 +44,8 @@ from verified_dso.proving.kernel.symbolic.values import (
 )
 from verified_dso.proving.kernel.terms import BOOL, INT, lift
 
+RAISE_STATEMENT = "the code raises an exception"
+"""The reason of a hazard at which Python surely stops."""
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
@@ -93,7 +96,19 @@ def _from_module(module: ModuleType, name: str) -> Any:
     return imported(value)
 
 
-def _defaults(function: FunctionType, names: Sequence[str]) -> dict[str, Any]:
+def _parameters(function: FunctionType) -> list[tuple[str, Any]]:
+    """Each with its kind, from the bytecode that Python binds a call by."""
+    code = function.__code__
+    kinds = [
+        *[Parameter.POSITIONAL_ONLY] * code.co_posonlyargcount,
+        *[Parameter.POSITIONAL_OR_KEYWORD] * (code.co_argcount - code.co_posonlyargcount),
+        *[Parameter.KEYWORD_ONLY] * code.co_kwonlyargcount,
+    ]
+    return list(zip(code.co_varnames, kinds, strict=False))
+
+
+def _defaults(function: FunctionType) -> dict[str, Any]:
+    names = [name for name, kind in _parameters(function) if kind != Parameter.KEYWORD_ONLY]
     last = zip(reversed(names), reversed(function.__defaults__ or ()), strict=False)
     return {name: imported(v) for name, v in (dict(last) | (function.__kwdefaults__ or {})).items()}
 
@@ -104,8 +119,10 @@ def _run_function(function: FunctionType, /, *arguments: Any, **keywords: Any) -
     frame().book.site = frame().book.site or Site(code.co_filename, code.co_firstlineno)
     node = source.definition_of(function)
     source.require_accepted(node, code.co_filename)
-    defaults = _defaults(function, code.co_varnames[: code.co_argcount])
-    return Scope(function, None, {}).invoke(node, defaults, *arguments, **keywords)
+    invoke = partial(Scope(function, None, {}).invoke, node, _defaults(function))
+    if function in frame().book.recorded and not keywords:
+        return recorded_call(function, arguments, lambda: invoke(*arguments))
+    return invoke(*arguments, **keywords)
 
 
 def _bound(
@@ -123,11 +140,10 @@ def _bound(
 
 
 def _construct(kind: Any, /, *arguments: Any, **keywords: Any) -> Record:
-    names = source.fields_of(kind)
-    kinds = [(name, Parameter.POSITIONAL_OR_KEYWORD) for name in names]
-    record = Record(
-        frozenset([kind]), _bound(kinds, _defaults(kind.__init__, names), *arguments, **keywords)
-    )
+    source.fields_of(kind)
+    _, *fields = _parameters(kind.__init__)
+    values = _bound(fields, _defaults(kind.__init__), *arguments, **keywords)
+    record = Record(frozenset([kind]), values)
     _initialise(kind, record)
     return record
 
@@ -138,7 +154,8 @@ def _initialise(kind: type, record: Record) -> None:
     if (check := source.member_of(kind, "__post_init__")) is None:
         return
     if not isinstance(check, FunctionType) or source.definition_of(check) not in frame().calls:
-        call(imported(check), record)
+        with sealed():
+            call(imported(check), record)
 
 
 def attribute(owner: Any, name: str) -> Any:
@@ -236,6 +253,8 @@ class Scope:
     def execute(self, block: Sequence[ast.stmt]) -> Exit | None:
         for statement in block:
             self._at(statement)
+            if source.leaves_a_trace(statement):
+                frame().ran(Site(self.function.__code__.co_filename, statement.lineno))
             if (ending := self._statement(statement)) is not None:
                 return ending
         return None
@@ -250,10 +269,15 @@ class Scope:
                 return self._for(node)
             case ast.Break() | ast.Continue():
                 return Exit("break" if isinstance(node, ast.Break) else "continue")
+            case ast.Assign(
+                targets=[ast.Name() as target],
+                value=ast.BinOp(left=ast.Name() as head, op=ast.Add() as op, right=tail),
+            ) if head.id == target.id and _holds_tuple(self.slots[target.id]):
+                self._update(target, op, tail)
             case ast.Assign():
                 result = self.evaluate(node.value)
-                for target in node.targets:
-                    self._assign(target, result)
+                for each in node.targets:
+                    self._assign(each, result)
             case ast.AnnAssign(target=ast.Name() as target, value=value):
                 if value is not None:
                     self._assign(target, self.evaluate(value))
@@ -268,7 +292,7 @@ class Scope:
                 with sealed():
                     require(lists.truth(self.evaluate(node.test)), "AssertionError")
             case ast.Raise():
-                raise Raises("the code raises an exception")
+                raise Raises(RAISE_STATEMENT)
             case ast.Pass():
                 pass
             case _:
@@ -306,7 +330,7 @@ class Scope:
     def _update(self, target: ast.Name, op: ast.operator, value: ast.expr) -> None:
         slot = self.slots[target.id]
         # Extending a tuple does not look at what it holds, so that counts as no read.
-        extends = isinstance(slot.value, Items) and slot.value.kind == "tuple"
+        extends = _holds_tuple(slot)
         old = slot.value if extends else settled(self._name(target.id))
         new = self.evaluate(value)
         if isinstance(old, List) and isinstance(op, ast.Add):
@@ -438,6 +462,10 @@ class Scope:
             if isinstance(node, ast.ListComp)
             else library.as_set(items())
         )
+
+
+def _holds_tuple(slot: Slot) -> bool:
+    return isinstance(slot.value, Items) and slot.value.kind == "tuple"
 
 
 def _lookup(pairs: Items) -> Lookup:

@@ -6,9 +6,11 @@ what is known of it. Such a function exists whatever the sequence holds, so the 
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cmp_to_key
+from itertools import combinations
 from typing import Any
 
 from verified_dso.proving.kernel.symbolic.frames import (
@@ -41,6 +43,7 @@ from verified_dso.proving.kernel.terms import (
     BOOL,
     TRUE,
     Term,
+    any_of,
     below,
     how_many,
     implies,
@@ -49,6 +52,8 @@ from verified_dso.proving.kernel.terms import (
     variable,
 )
 
+Order = Callable[[Any, Any], tuple[Term, Term]]
+"""Whether one value comes before another, and whether Python can tell."""
 _FEW = 32
 _NO_ORDER = "TypeError: None is compared with a number"
 
@@ -91,10 +96,26 @@ def few_places(length: Term) -> list[Term] | None:
 
 
 def spelled_out(items: Items) -> Items:
-    """With every item known, if their number is limited. The path forks on which are kept."""
+    """With every item known, if their number is limited. The path forks on how many are kept."""
     if items.known is not None or (places := few_places(items.length)) is None:
         return items
-    return Items.of([items.item(at) for at in places if items.has(at)], items.kind)
+    if items.keep is None:
+        return Items.of([items.item(at) for at in places], items.kind)
+    kept = [items.has(at) for at in places]
+    count = next((count for count in range(len(kept)) if how_many(kept) <= count), len(kept))
+
+    def place_of(nth: int) -> Term:
+        return _first_of([here & (how_many(kept[:at]) == nth) for at, here in enumerate(kept)])
+
+    return Items.of([items.item(place_of(nth)) for nth in range(count)], items.kind)
+
+
+def _first_of(conditions: list[Term]) -> Term:
+    """The place of the first that holds, or else the last place."""
+    place = ZERO + max(len(conditions) - 1, 0)
+    for at in reversed(range(len(conditions) - 1)):
+        place = ite(conditions[at], at, place)
+    return place
 
 
 def dense(items: Items) -> Items:
@@ -106,11 +127,13 @@ def dense(items: Items) -> Items:
 
 def first(items: Items, matches: Callable[[Any], Term]) -> tuple[Term, Term]:
     """Whether an item matches, and the first place where one does."""
-    items = spelled_out(items)
     if items.known is not None:
         hits = (at for at, item in enumerate(items.known) if matches(item))
         at = next(hits, None)
         return lift(at is not None, BOOL), ZERO + (at or 0)
+    if (places := few_places(items.length)) is not None:
+        each = [items.has(at) & matches(items.item(at)) for at in places]
+        return any_of(each), _first_of(each)
     here = items.has(PLACE) & matches(items.item(PLACE))
     place = frame().choice("place", [here])
     found = here(p=place)
@@ -119,6 +142,8 @@ def first(items: Items, matches: Callable[[Any], Term]) -> tuple[Term, Term]:
 
 
 def inhabited(items: Items) -> Term:
+    if items.sorting is not None:
+        return inhabited(items.sorting[0])
     return items.length > 0 if items.keep is None else first(items, lambda _: TRUE)[0]
 
 
@@ -144,7 +169,12 @@ def place_in(items: Items, index: Term) -> Term:
 
 
 def item_at(items: Items, index: Term) -> Any:
-    if items.keep is not None and index is ZERO and few_places(items.length) is None:
+    if items.sorting is not None and index is ZERO:
+        # As a minimum, it takes far fewer facts than as a place in a sorting.
+        unsorted, keys, descending = items.sorting
+        require(inhabited(unsorted), "IndexError: the sequence is empty")
+        return _one_kind(unsorted).item(best_place(keys, largest=descending))
+    if items.keep is not None and index is ZERO:
         found, place = first(items, lambda _: TRUE)
         require(found, "IndexError: the sequence is empty")
         return items.item(place)
@@ -216,11 +246,11 @@ def backwards(items: Items) -> Items:
     return Items(items.length, lambda at: items.item(last - at), items.kind, kept)
 
 
-def _before(descending: bool) -> Callable[[Any, Any], tuple[Term, Term]]:
+def _before(descending: bool) -> Order:
     return (lambda one, other: less(other, one)) if descending else less
 
 
-def _decided(before: Callable[[Any, Any], tuple[Term, Term]], one: Any, other: Any) -> bool:
+def _decided(before: Order, one: Any, other: Any) -> bool:
     holds, told = before(one, other)
     require(told, _NO_ORDER)
     return bool(holds)
@@ -248,29 +278,35 @@ def best_place(keys: Items, *, largest: bool) -> Term:
     return place
 
 
-def _ranked(numbers: tuple[Term, ...], before: Callable[[Any, Any], tuple[Term, Term]]) -> Items:
+def _ranked(items: Sequence[Any], keys: Sequence[Any], before: Order) -> Items:
     """Sorted without a fork: each goes to the place that counts those before it."""
     ranks = [
         how_many(
             ~before(one, other)[0] if at < place else before(other, one)[0]
-            for at, other in enumerate(numbers)
+            for at, other in enumerate(keys)
         )
-        for place, one in enumerate(numbers)
+        for place, one in enumerate(keys)
     ]
-    placed = [numbers[0]] * len(numbers)
-    for rank, one in zip(ranks[1:], numbers[1:], strict=True):
+    placed = list(items[:1]) * len(items)
+    for rank, one in zip(ranks[1:], items[1:], strict=True):
         placed = [either(rank == at, one, other) for at, other in enumerate(placed)]
     return Items.of(placed)
+
+
+def _sorted_known(items: Sequence[Any], keys: Sequence[Any], before: Order) -> Items:
+    """The path forks on the order only if the items differ in kind, or some keys have no order."""
+    with suppress(Refused):
+        if all(before(one, other)[1] is TRUE for one, other in combinations(keys, 2)):
+            return _ranked(items, keys, before)
+    compare = cmp_to_key(lambda a, b: -_decided(before, keys[a], keys[b]))  # type: ignore[call-overload]
+    return Items.of([items[at] for at in sorted(range(len(keys)), key=compare)])
 
 
 def in_order(items: Items, keys: Items, *, descending: bool) -> Items:
     """Sorted by their keys. Equal keys keep their order."""
     before = _before(descending)
-    if items.known is not None and (known := keys.known) is not None:
-        if items is keys and all(isinstance(item, Term) for item in known):
-            return _ranked(known, before)
-        compare = cmp_to_key(lambda a, b: -_decided(before, known[a], known[b]))  # type: ignore[call-overload]
-        return Items.of([items.known[at] for at in sorted(range(len(known)), key=compare)])
+    if items.known is not None and keys.known is not None:
+        return _sorted_known(items.known, keys.known, before)
     label, about = "descending" if descending else "ascending", [keys.length, *_comparable(keys)]
     order, rank = (frame().choice(name, about, PLACE) for name in (label, f"{label}-rank"))
     later, within = order(p=OTHER_PLACE), below(PLACE, keys.length)
@@ -284,7 +320,8 @@ def in_order(items: Items, keys: Items, *, descending: bool) -> Items:
     frame().note(order(p=variable("any")), implies(within, onto), *terms_in(keys))
     keep = items.keep
     kept = None if keep is None else lambda at: keep(order(p=at))
-    return Items(items.length, lambda at: items.item(order(p=at)), keep=kept)
+    sorting = items, keys, descending
+    return Items(items.length, lambda at: items.item(order(p=at)), keep=kept, sorting=sorting)
 
 
 def truth(value: Any) -> Term:

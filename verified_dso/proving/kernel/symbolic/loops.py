@@ -27,6 +27,7 @@ from verified_dso.proving.kernel.symbolic.values import (
     Items,
     Matrix,
     Maybe,
+    Model,
     Raises,
     Record,
     Refused,
@@ -88,6 +89,7 @@ def mapped(items: Items, compute: Callable[[Any], Any]) -> Items:
     index = frame().index()
     paths = branches(lambda: pure(items.item(index)), items.has(index))
     _keep_hazards(paths, items, index)
+    frame().take_in(paths, index, items.length)
     kept = paths.merged(lambda new: lift(new is not SKIP, BOOL))
     return _filtered(items, index, kept, paths.merged(lambda new: UNSET if new is SKIP else new))
 
@@ -201,10 +203,12 @@ class _Loop:
         self._describe(paths)
         leaves_at = paths.merged(lambda one: lift(one.ending is not None, BOOL))
         if leaves_at is not UNSET and leaves_at is not FALSE:
-            places = replace(items, item=lambda at: at)
+            places = replace(items, item=lambda at: at, sorting=None)
             found, stop = lists.first(places, lambda at: leaves_at(**{index.value: at}))
             if found:
+                frame().take_in(paths, index, items.length, index <= stop)
                 return self._leave(paths.chosen(index, stop), stop)
+        frame().take_in(paths, index, items.length)
         grown = {slot: self._grown(paths, slot) for slot in self.growing}
         self.finish(grown | {s: at_index(v, index, items.length) for s, v in self.states.items()})
         return None
@@ -236,7 +240,7 @@ class _Loop:
         return shapes, list(self.lost), list(self.growing), sorted(self.parameters)
 
     def _one_pass(self) -> _Pass:
-        self.finish(self.states)
+        self.finish(self.states | {slot: _unshared(slot.value) for slot in self.growing})
         start = {slot: slot.value for slot in frame().overwritten}
         ending = self.body(self.items.item(self.index))
         if ending is not None:
@@ -338,6 +342,15 @@ class _Loop:
         return lists.joined(slot.value, _filtered(self.items, self.index, kept, template))
 
 
+def _unshared(items: Items) -> Items:
+    """An equal sequence that no other variable holds.
+
+    A round appends to a variable only if it extends this very object. Another variable may hold
+    the same sequence before the first round, but it does not grow along.
+    """
+    return replace(items)
+
+
 def _plain_or_unset(value: Any) -> Any:
     try:
         return plain(value)
@@ -362,6 +375,8 @@ def _named(shape: Any, name: Callable[..., Term], role: str = "") -> Any:
         return name(role + shape.sort, shape.sort)
     if isinstance(shape, Maybe):
         return Maybe(name(f"{role}absent", BOOL), _named(shape.value, name, role), shape.instead)
+    if isinstance(shape, Model):
+        return type(shape)(_named(shape.term, name, role))
     if isinstance(shape, Vector):
         return Vector(name(f"{role}vector", shape.term.sort), shape.size)
     if isinstance(shape, Record):
@@ -393,7 +408,7 @@ def equations(names: Any, value: Any, when: Term = TRUE) -> list[tuple[Term, Ter
     elif isinstance(names, Vector) and isinstance(value, Vector):
         require(implies(when, names.size == value.size), "a vector has the wrong size")
         return equations(names.term, value.term, when)
-    elif isinstance(names, Matrix) and isinstance(value, Matrix):
+    elif isinstance(names, Matrix | Model) and type(value) is type(names):
         return equations(names.term, value.term, when)
     elif isinstance(names, Record) and isinstance(value, Record):
         if names.fields.keys() <= value.fields.keys():

@@ -237,6 +237,7 @@ def _coordinatewise(_: Vector, pick: Any, vectors: Any, /) -> Vector:
     current.book.depths[COORDINATE.value] = 0
     paths = branches(lambda: picked(coordinate), below(COORDINATE, size))
     current.hazards += paths.hazards
+    current.take_in(paths, COORDINATE, size)
     if (entry := paths.merged()) is not UNSET:
         is_picked = implies(below(COORDINATE, size), coordinate(name) == entry)
         current.note_on_path(coordinate(name), is_picked)

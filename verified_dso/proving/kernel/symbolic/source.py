@@ -9,7 +9,7 @@ import inspect
 import linecache
 import warnings
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from types import CodeType, FunctionType, MemberDescriptorType
 from typing import Any, Generic
@@ -109,6 +109,34 @@ def bound_in(nodes: list[Any]) -> Iterator[str]:
             yield from walrus_names(node)
         elif not isinstance(node, ast.Lambda):
             yield from bound_in(list(ast.iter_child_nodes(node)))
+
+
+def leaves_a_trace(statement: ast.stmt) -> bool:
+    """Whether Python surely reports the line when it runs the statement. -O drops an `assert`."""
+    match statement:
+        case ast.Expr(value=ast.Constant()) | ast.AnnAssign(value=None) | ast.Pass() | ast.Assert():
+            return False
+    return True
+
+
+@cache
+def statement_lines(code: CodeType) -> dict[int, int]:
+    """For each line of the code's file, the first line of the innermost statement on it.
+
+    Statements that may leave no trace are left out.
+    """
+    starts: dict[int, ast.stmt] = {}
+    for node in ast.walk(_file_of(code, code.co_filename).tree):
+        if isinstance(node, ast.stmt):
+            starts |= dict.fromkeys(range(node.lineno, (node.end_lineno or 0) + 1), node)
+    return {line: node.lineno for line, node in starts.items() if leaves_a_trace(node)}
+
+
+def thresholds_in(files: Iterable[str]) -> list[int]:
+    """The whole numbers that the code mentions. It may change its ways at any of them."""
+    trees = (ast.parse("".join(linecache.getlines(file))) for file in files)
+    values = (n.value for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant))
+    return sorted({value for value in values if type(value) is int and value > 2})
 
 
 def walrus_names(node: ast.AST) -> list[str]:

@@ -111,6 +111,8 @@ class Items:
     input: Input = field(default_factory=Input)
     grown: tuple[Items, Any] | None = None
     """The sequence that it extends by one item, and that item."""
+    sorting: tuple[Items, Items, bool] | None = None
+    """The sequence that it is a sorting of, their keys, and whether it descends."""
 
     @staticmethod
     def of(values: Sequence[Any], kind: Kind = "tuple") -> Items:
@@ -162,7 +164,10 @@ class Namespace:
 
 
 class Model:
-    """A further kind of value, such as a rational, whose meaning a proof supplies."""
+    """A further kind of value, such as a rational: one term, whose meaning a proof supplies."""
+
+    def __init__(self, term: Term) -> None:
+        self.term = term
 
     def operate(self, name: str, *operands: Any) -> Any:
         """What Python's special method of that name gives, such as `radd` or `bool`."""
@@ -201,6 +206,8 @@ def changed(value: Any, change: Callable[[Term], Term]) -> Any:
         return change(value)
     if isinstance(value, Maybe):
         return Maybe(change(value.absent), changed(value.value, change), value.instead)
+    if isinstance(value, Model):
+        return type(value)(change(value.term))
     if isinstance(value, Vector):
         return Vector(change(value.term), change(value.size))
     if isinstance(value, Matrix):
@@ -288,6 +295,8 @@ def either(condition: Term, yes: Any, no: Any) -> Any:
             return Maybe(ite(condition, one.absent, other.absent), value, insteads.pop())
     elif isinstance(yes, Term) and isinstance(no, Term) and yes.sort == no.sort:
         return ite(condition, yes, no)
+    elif isinstance(yes, Model) and type(no) is type(yes):
+        return type(yes)(ite(condition, yes.term, no.term))
     elif isinstance(yes, Vector) and isinstance(no, Vector):
         return Vector(ite(condition, yes.term, no.term), ite(condition, yes.size, no.size))
     elif isinstance(yes, Matrix) and isinstance(no, Matrix) and yes.span == no.span:

@@ -20,11 +20,10 @@ from verified_dso.proving.kernel.terms import (
     subterms,
     variable,
 )
-from verified_dso.proving.theory.algebra import power
-from verified_dso.proving.theory.formulas import greater
-from verified_dso.proving.theory.names import M, k, m, v
-from verified_dso.proving.theory.norms import norm
-from verified_dso.proving.theory.reals import (
+from verified_dso.proving.theory.bounds.formulas import greater
+from verified_dso.proving.theory.mathematics.algebra import power
+from verified_dso.proving.theory.mathematics.norms import norm
+from verified_dso.proving.theory.mathematics.reals import (
     a,
     b,
     log,
@@ -39,6 +38,7 @@ from verified_dso.proving.theory.reals import (
     real,
     real_order,
 )
+from verified_dso.proving.theory.names import M, k, m, v
 
 HALF = Fraction(1, 2)
 ZERO = lift(0, REAL)

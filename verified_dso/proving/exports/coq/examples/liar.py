@@ -18,11 +18,11 @@ from verified_dso.proving.exports.coq.examples.common import (
 from verified_dso.proving.exports.coq.examples.example import Example, Names
 from verified_dso.proving.kernel.logic import set_of
 from verified_dso.proving.kernel.terms import REAL, Symbol, Term, below, implies, ite
-from verified_dso.proving.theory import recipe
-from verified_dso.proving.theory.algebra import gamma
+from verified_dso.proving.theory.bounds import recipe
+from verified_dso.proving.theory.mathematics.algebra import gamma
+from verified_dso.proving.theory.mathematics.reals import nth_order
 from verified_dso.proving.theory.names import i, k, x
-from verified_dso.proving.theory.reals import nth_order
-from verified_dso.proving.theory.resilient_twin import TWINS
+from verified_dso.proving.theory.resilient.twin import TWINS
 
 _LIARS, _ = set_of("first-node", x == 0)
 _ROUND = recipe.Round(recipe.asked, gamma)

@@ -1,0 +1,35 @@
+; recipe-radii: unless it refuses them as too long, `source_radii` gives the ρ_j of m blocks in
+; their order: the last is that of the rate asked for, and each earlier one that of the λ before
+(set-info :smt-lib-version 2.6)
+(set-logic ALL)
+(set-info :status unsat)
+(declare-fun ceiling (Real) Real)
+(declare-fun delta () Real)
+(declare-fun denominator (Real) Real)
+(declare-fun growth () Real)
+(declare-fun m () Int)
+(declare-fun p () Int)
+(declare-fun quotient (Real Real) Real)
+(declare-fun raised (Real Real) Real)
+(declare-fun rate () Real)
+(declare-fun root-below (Real Real) Real)
+(declare-fun round-down (Real Int) Real)
+(declare-fun source_radii (Real Real Int Int) Real)
+(declare-fun source_radii.length (Real Real Int) Int)
+(declare-fun source_radii.target (Real Real Int Int) Real)
+(declare-fun target (Real Real Int) Real)
+; contract recipe-loop
+(assert (=> (and (and (< delta 1.0) (<= 0 (- (- m 1) p))) (<= (- (- m 1) p) (ite (< m 0) 0 m))) (= (source_radii.target rate growth m (- (- m 1) p)) (target rate growth (- (- m 1) p)))))
+; code source_radii
+(define-fun $1 () Bool (= (source_radii.length rate growth m) (ite (< m 0) 0 m)))
+(assert (=> (not (<= 1.0 delta)) $1))
+(define-fun $2 () Real (quotient (+ (ceiling (* delta (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0))) 1.0) (* (ceiling (quotient 1.0 (- 1.0 delta))) 10.0)))
+(define-fun $3 () Real (raised (ite (< growth 1.0) 1.0 growth) (* $2 (denominator $2))))
+(define-fun $4 () Real (root-below (quotient (raised (source_radii.target rate growth m (- (- (ite (< m 0) 0 m) 1) p)) (denominator $2)) $3) (- (denominator $2) (* $2 (denominator $2)))))
+(assert (=> (not (<= 1.0 delta)) (=> (and (<= 0 p) (< p (ite (< m 0) 0 m))) (= (source_radii rate growth m p) (round-down (* (/ 9.0 10.0) $4) 2)))))
+; what is given
+(assert (< delta 1.0))
+; the negated conclusion
+(define-fun $5 () Real (round-down (* (/ 9.0 10.0) (root-below (quotient (raised (target rate growth (- (- m 1) p)) (denominator $2)) $3) (- (denominator $2) (* $2 (denominator $2))))) 2))
+(assert (not (and $1 (=> (and (<= 0 p) (< p m)) (= (source_radii rate growth m p) $5)))))
+(check-sat)

@@ -1,0 +1,1 @@
+"""The executor's reading of a rule, compared with Python's own run of it on every path."""

@@ -1,0 +1,1 @@
+"""How information spreads over the network, under either algorithm."""

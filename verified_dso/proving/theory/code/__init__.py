@@ -1,0 +1,1 @@
+"""From a symbolic run of some code to the contracts that it meets."""

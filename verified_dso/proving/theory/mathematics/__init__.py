@@ -1,0 +1,1 @@
+"""Counting, real numbers, norms and matrix powers: what the proofs need of mathematics."""
