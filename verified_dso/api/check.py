@@ -15,7 +15,9 @@ from verified_dso.checking.evidence import Evidence
 from verified_dso.checking.live_check import check_scenario, check_suite
 from verified_dso.checking.log_check import check_log
 from verified_dso.checking.result import CheckResult
-from verified_dso.checking.rounding.precision import Allowance, precision_named
+from verified_dso.checking.rounding.formats import precision_named
+from verified_dso.checking.rounding.precision import Allowance
+from verified_dso.checking.rounding.wire import wire_named
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
 from verified_dso.files.logs.digits import NO_LOSS, Loss
@@ -47,6 +49,7 @@ def check(
     age_cap: int | None = None,
     limits: Mapping[str, int] | None = None,
     coordinates: str | None = None,
+    message_precision: str | None = None,
     strict: bool = False,
 ) -> CheckResult:
     """Judge a float implementation, step by step, against the exact rule and a rounding bound.
@@ -58,7 +61,8 @@ def check(
     estimates are ẑ, or x̂ with `coordinates="plant"`.
 
     `precision` is "float64", "float32" or fixed point such as "q15.16", and `age_cap` the age at
-    which its ages saturate. `digits` is the significant digits that its numbers are printed with,
+    which its ages saturate. `message_precision` is "float16", "float32" or fixed point, where
+    messages are rounded. `digits` is the significant digits that its numbers are printed with,
     and `timeout` the seconds that one reply may take. A failure is shrunk and saved in the folder
     `out`, unless that is None. The result is true only if the verdict is `holds`, so
     `assert check(...)` is a whole test. With `strict`, a pass that has `caveats` is `unknown`.
@@ -79,11 +83,18 @@ def check(
     if implementation is not None:
         if coordinates not in (None, "decomposed"):
             raise InputError("coordinates: only a log takes this; the protocol is always in z")
+        sizes = read_limits(limits)
         with Runner(
-            implementation, precision=precision, timeout=timeout, digits=digits, age_cap=age_cap
+            implementation,
+            precision=precision,
+            timeout=timeout,
+            digits=digits,
+            age_cap=age_cap,
+            message_precision=message_precision,
+            most_reports=sizes.get("neighbours"),
         ) as live:
             if scenario is None:
-                suite = _suite(live, algorithm, seed, refresh, read_limits(limits))
+                suite = _suite(live, algorithm, seed, refresh, sizes)
                 evidence = check_suite(live, suite, cases, progress)
             else:
                 with opened(scenario) as loaded:
@@ -94,7 +105,9 @@ def check(
         with opened(scenario, links_in_log=True) as loaded:
             asked = _as_asked(loaded, algorithm, refresh)
         printed = NO_LOSS if digits is None else Loss(digits)
-        stated = Allowance(precision_named(precision), printed, age_cap=age_cap)
+        stated = Allowance(
+            precision_named(precision), printed, age_cap=age_cap, wire=wire_named(message_precision)
+        )
         evidence = check_log(
             asked, read_log(_paths(log), asked, _basis(coordinates)), stated, progress
         )
@@ -105,6 +118,7 @@ def check(
         "precision": precision if precision != "float64" else None,
         "digits": digits,
         "age-cap": age_cap,
+        "message-precision": message_precision,
     }
     evidence.replay_options = "".join(f" --{k} {v}" for k, v in options.items() if v is not None)
     if out is not None:
@@ -140,14 +154,6 @@ def _require_counts(seed: int, cases: int, digits: int | None, age_cap: int | No
 
 def _as_asked(scenario: Scenario, algorithm: str | None, refresh: bool) -> Scenario:
     scenario.scheme.rulebook()
-    scenario.refuse(
-        "delay",
-        "reboots",
-        "deaths",
-        "measures",
-        "control",
-        by="check, which judges the paper's own step,",
-    )
     if algorithm is not None and scheme_named(algorithm) is not scenario.scheme:
         raise InputError(f"algorithm: it is {scenario.algorithm!r} here, not {algorithm!r}")
     return replace(scenario, refresh=True) if refresh else scenario

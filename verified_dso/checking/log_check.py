@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from itertools import combinations
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from verified_dso.cases.edits import written_out
 from verified_dso.checking.conformance.float_run import Progress
@@ -12,6 +12,7 @@ from verified_dso.checking.evidence import NOT_JUDGED, Evidence, placed
 from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.logs import conventions, doubts
 from verified_dso.checking.logs.bounds import Bounds
+from verified_dso.checking.logs.links import NO_NETWORK
 from verified_dso.checking.logs.own_design import (
     OwnDesign,
     WrongDesignError,
@@ -19,8 +20,10 @@ from verified_dso.checking.logs.own_design import (
     judge_gains,
     own_design,
 )
-from verified_dso.checking.logs.replay import NO_NETWORK, Recording
-from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
+from verified_dso.checking.logs.replay import Recording, steps_lived
+from verified_dso.checking.rounding.formats import FLOAT32, FLOAT64
+from verified_dso.checking.rounding.precision import Allowance
+from verified_dso.checking.rounding.wire import Direction, Wire, wire_named
 from verified_dso.checking.shrinking import needed_steps
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.files.logs.records import Basis, Log
@@ -81,10 +84,11 @@ def check_log(
         log = conventions.renumbered(log, lambda k: k - 1)
         said = "The log counts from k = 1. Here k counts from 0, so it is one less than there."
         log.note(Remark(said, "counts-from-one"))
-    T = scenario.T
+    log, T = conventions.without_the_dead(scenario, log), scenario.T
     if "T" in log.matrices:
         T = exact_matrix(log.matrices["T"], (scenario.n, scenario.n), "T", log)
     meaning = _Meaning(scenario, exact, log, stated, T)
+    meaning = _as_it_rounds(meaning)
     evidence = Evidence(scenario.algorithm, stated.precision.name, "log", notes=list(log.notes))
     try:
         own, recording, bounds = meaning.prepared()
@@ -107,7 +111,7 @@ def check_log(
     evidence.notes += [*_notes(scenario, own, recording, run), *gain_notes]
     if run.failure is not None:
         evidence.fail(run)
-        evidence.mistakes = explanations(run)
+        evidence.mistakes = _unstated_rounding(meaning, run) or explanations(run)
         evidence.notes += doubts.assumptions(own, recording, run.failure)
         evidence.replay = None
         if own.can_be_saved and not run.is_partial:
@@ -122,6 +126,28 @@ def check_log(
         evidence.scope = _scope(run)
         evidence.caveats += _steps_not_judged(run)
     return evidence
+
+
+def _as_it_rounds(meaning: _Meaning) -> _Meaning:
+    """Messages may be rounded in any one direction, which the log then shows."""
+    if (wire := meaning.stated.wire) is None:
+        return meaning
+    wires = (Wire(wire.format, direction) for direction in get_args(Direction))
+    meanings = (replace(meaning, stated=replace(meaning.stated, wire=each)) for each in wires)
+    return next((each for each in meanings if each.fits()), meaning)
+
+
+def _unstated_rounding(meaning: _Meaning, run: Judgement) -> dict[str, str]:
+    failure = run.failure
+    if meaning.stated.wire or failure is None or failure.is_at_a_source or not failure.values:
+        return {}
+    for name in ("float32", "float16"):
+        if replace(meaning, stated=replace(meaning.stated, wire=wire_named(name))).fits():
+            return {
+                "rounded-messages": f"The whole log fits if its messages were rounded to {name}. "
+                f"If that is meant, give --message-precision {name}."
+            }
+    return {}
 
 
 def _misreadings(meaning: _Meaning, from_one: bool) -> Iterator[_Misreading]:
@@ -190,7 +216,8 @@ def _too_little(own: OwnDesign, recording: Recording, run: Judgement) -> Remark 
             "other-plant",
         )
     judged = {request.node for request, _ in run.exchanges}
-    left = {node for _, node in recording.held} - judged
+    lived = steps_lived(run.scenario)
+    left = {node for _, node in recording.held if lived[node]} - judged
     if run.is_partial and left and run.undecided is None:
         return Remark(
             f"no step of node {run.scenario.nodes[min(left)]} can be judged; log its state at "
@@ -211,13 +238,17 @@ def _scope(run: Judgement) -> str:
 
 def _steps_not_judged(run: Judgement) -> Iterator[Caveat]:
     scenario, judged = run.scenario, {(request.k, request.node) for request, _ in run.exchanges}
-    due = [(k, node) for k in range(scenario.steps) for node in scenario.regular]
-    if run.overflow_at is None and (left := [step for step in due if step not in judged]):
-        k, node = left[0]
+    # What a node computes in the step before its reboot is of no consequence.
+    judged |= {(k - 1, node) for k, node in scenario.reboots}
+    lived = steps_lived(scenario)
+    judged = {(k, node) for k, node in judged if k < lived.get(node, 0)}
+    if run.overflow_at is None and (left := (due := sum(lived.values())) - len(judged)):
+        steps = ((k, node) for k in range(scenario.steps) for node in lived if k < lived[node])
+        k, node = next(step for step in steps if step not in judged)
         yield Caveat(
             NOT_JUDGED,
-            f"{len(left):,} of {counted(len(due), 'node step')} could not be judged, first step "
-            f"{k} of node {scenario.nodes[node]}, for lack of a state, a measurement or a message",
+            f"{left:,} of {counted(due, 'node step')} could not be judged, first step {k} of node "
+            f"{scenario.nodes[node]}, for lack of a state, a measurement or a message",
         )
     if unknown := run.coverage["list-unknown"]:
         yield Caveat(
@@ -240,6 +271,9 @@ def _notes(
             "scenario's plant. The steps were judged on the log's own.",
             "other-measurements",
         )
+    if (wire := run.rounded.allowance.wire) is not None and wire.direction != "to nearest":
+        said = f"The log fits with messages that are rounded {wire.direction}."
+        yield Remark(said, "wire-direction", [wire.direction])
     if cut := run.rounded.allowance.cut():
         lost = "; ".join(f"the {and_list(names)} are {how}" for how, names in cut.items())
         said = f"The bound was widened by what was lost: {lost}."

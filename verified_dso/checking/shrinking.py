@@ -69,27 +69,19 @@ def merits(trace: Trace) -> set[str]:
     return {name for name, is_kept in has.items() if is_kept}
 
 
-def _design_of(scenario: Scenario) -> tuple[object, ...]:
-    gains = scenario.gains
-    sensors = [C for C in scenario.sensors if C.nrows()]
-    return sensors, list(gains.L.values()), list(gains.poles.values())
-
-
 def _smallest(runner: Runner, found: Judgement, keep_design: bool, seconds: float) -> Scenario:
     start = written_out(found.exact, found.exact.steps)
-    wanted, design = merits(found.exact), _design_of(start)
+    wanted = merits(found.exact)
     if found.broken:
         # An age bound depends on the network's future too, which writing it out changes.
         found = runner.judge(start)
 
     def retry(scenario: Scenario) -> Scenario | None:
-        if keep_design and _design_of(scenario) != design:
-            return None
         new = runner.judge(scenario)
         return scenario if _fails_alike(new, found) and wanted <= merits(new.exact) else None
 
     start = retry(written_out(found.exact, needed_steps(found))) or start
-    kept: list[Part] = ["pattern", "plant", "faults"] if keep_design else ["pattern"]
+    kept: list[Part] = ["pattern", "plant", "faults", "nodes"] if keep_design else ["pattern"]
     shrinker = Shrinker(start, kept, MOST_REPLIES)
     shrinker.run(retry, seconds)
     return shrinker.best
@@ -115,7 +107,7 @@ def shrunk(
     candidates: list[Scenario] = []
     for start in (found, *islice(alike, _OTHER_STARTS)):
         if (seconds := deadline - time.monotonic()) > 0:
-            with suppress(LimitError):
+            with suppress(InputError, LimitError):
                 candidates.append(_smallest(runner, start, keep_design, seconds))
     for scenario in (*sorted(candidates, key=_size)[:1], found.scenario):
         runner.close()

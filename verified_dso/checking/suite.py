@@ -10,7 +10,7 @@ from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.scenarios import draw_case
 from verified_dso.cases.space import Space
 from verified_dso.checking.conformance.rulebook import Rulebook
-from verified_dso.checking.rounding.precision import FLOAT64, Precision
+from verified_dso.checking.rounding.formats import FLOAT64, Precision
 from verified_dso.model.scenario import Algorithm, Scenario
 
 DEFAULT_CASES = 200

@@ -44,6 +44,10 @@ def check(
     precision: Annotated[
         str, typer.Option(metavar="NAME", help="float64, float32, or fixed point such as q15.16.")
     ] = "float64",
+    message_precision: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Messages are rounded: float16, float32 or qM.N."),
+    ] = None,
     age_cap: Annotated[
         int | None, typer.Option(metavar="N", help="Its ages saturate at N.")
     ] = None,
@@ -88,6 +92,7 @@ def check(
             log=log or None,
             coordinates=coordinates,
             precision=precision,
+            message_precision=message_precision,
             age_cap=age_cap,
             limits=named_sizes(limit),
             refresh=refresh,

@@ -13,7 +13,7 @@ from tests.checking.answers import caveats, notes
 from tests.files.samples import refused
 from verified_dso import InputError, check
 from verified_dso.checking.conformance.runner import Runner
-from verified_dso.checking.rounding.precision import precision_named
+from verified_dso.checking.rounding.formats import precision_named
 from verified_dso.checking.suite import Suite
 from verified_dso.model.signals import CyclicSignal
 

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from verified_dso.checking.rounding.enclosures import Enclosure, RoundedMap
-from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64
+from verified_dso.checking.rounding.formats import FLOAT32, FLOAT64
 from verified_dso.model.numbers import Rational
 from verified_dso.observers import resilient
 

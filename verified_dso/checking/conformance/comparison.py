@@ -3,13 +3,19 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import cast
 
 from verified_dso.checking.conformance.coverage import LONG_SILENCE, Coverage
-from verified_dso.checking.conformance.failure import Allowed, CheckFailure
+from verified_dso.checking.conformance.failure import (
+    MISSED_LINE,
+    SOURCE_LINE,
+    Allowed,
+    CheckFailure,
+)
 from verified_dso.checking.conformance.resolution import Resolution, Rival, RulePart, Terms
-from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
-from verified_dso.checking.subjects.messages import FloatState, Request, SaidAge
+from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numbers, RoundedMap
+from verified_dso.checking.subjects.messages import Floats, FloatState, Heard, Request, SaidAge
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.model.numbers import Rational, from_float, to_float
 from verified_dso.observers.values import Age, Belief
@@ -59,7 +65,8 @@ class Move:
 
     request: Request
     own: BoxedState
-    inbox: Sequence[tuple[int, BoxedState]]
+    inbox: Sequence[Sequence[Boxed]]
+    """The messages of the request, each brought up to date."""
     reply: BoxedState
 
     def age(self, j: int) -> SaidAge:
@@ -79,33 +86,104 @@ class StepJudge:
         self.resolution = Resolution(rounded)
         self.gains = {node: rounded.L_map(node) for node in rounded.L}
         self._B = rounded.B_map() if rounded.B else None
-        self._pushes: tuple[int, list[Enclosure]] = (-1, [])
+        self._pushes: dict[Floats, tuple[Enclosure, list[Enclosure]]] = {}
         self._measured: dict[int, Request] = {}
 
-    def judge(self, move: Move) -> None:
+    def judge(
+        self, request: Request, own: BoxedState, inbox: Sequence[BoxedState], reply: BoxedState
+    ) -> None:
         """Raises `DepartureError`, `RangeError`, or `LimitError` if it cannot tell."""
+        messages = zip(request.inbox, inbox, strict=True)
+        move = Move(request, own, [self._up_to_date(request, *it) for it in messages], reply)
+        self.judge_rule(move)
+        if reply.state.xhat is not None:
+            self._judge_xhat(move, reply.state.xhat)
+        self.coverage["missing"] += request.y is None
+        self.coverage["repeats"] += len({it.sender for it in request.inbox}) < len(request.inbox)
+
+    def judge_rule(self, move: Move) -> None:
         raise NotImplementedError
 
     def resume_at(self, k: int) -> None:
         """Nothing was heard in the steps before k, so they are no gap in what is known."""
 
-    def measurement(self, move: Move) -> Enclosure:
-        return Enclosure.of(move.request.y, self.rounded.allowance.measurements)
+    def restart(self, k: int, node: int) -> None:
+        """The node's state at k is its first one."""
+        self.coverage["reboots"] += 1
 
-    def pushes(self, k: int, u: Sequence[float]) -> list[Enclosure]:
-        """What the known input adds to each block at step k. Empty without one."""
-        if self._B is not None and self._pushes[0] != k:
+    @cached_property
+    def _transit(self) -> RoundedMap:
+        return self.rounded.transit_map()
+
+    @cached_property
+    def _T(self) -> RoundedMap:
+        return self.rounded.T_map()
+
+    def _up_to_date(self, request: Request, heard: Heard, said: BoxedState) -> Sequence[Boxed]:
+        """A late message runs open loop as a whole. Its ages are tested as they were sent."""
+        if not (delay := heard.delay):
+            return said.beliefs
+        z = Enclosure.joined([belief.estimate for belief in said.beliefs])
+        for u in request.earlier[-delay:]:
+            z = (DrivenMap(self._transit, self._push(u)[0]) if u else self._transit) @ z
+        ages = [
+            self.rounded.allowance.capped(belief.age + delay)
+            if belief.age is not None and 0 <= belief.age <= request.k - delay
+            else None
+            for belief in said.beliefs
+        ]
+        self.coverage["delays"] += any(ages)
+        return list(map(Belief, ages, map(z.part, self.rounded.coordinates.spans)))
+
+    def _judge_xhat(self, move: Move, xhat: Floats) -> None:
+        allowed = self._T @ Enclosure.joined([belief.estimate for belief in move.reply.beliefs])
+        seen = Enclosure.of(xhat, self.rounded.allowance.estimates)
+        if allowed.may_overflow:
+            return
+        self.coverage["plant"] += any(allowed.centres)
+        if (i := allowed.misses(seen)) is not None:
+            value = self._shown(allowed.centres[i], allowed.radii[i] + seen.radii[i])
+            message = (
+                f'entry {i + 1} of "xhat" is {xhat[i]!r}, but T times its own estimate is '
+                f"{value.value!r} ± {value.bound:.2g}"
+            )
+            k, node = move.request.k + 1, move.request.node
+            raise DepartureError(
+                CheckFailure("xhat", message, k, node, None, i, xhat[i], values=(value,))
+            )
+
+    def measurement(self, move: Move) -> Enclosure | None:
+        y = move.request.y
+        return None if y is None else Enclosure.of(y, self.rounded.allowance.measurements)
+
+    def _push(self, u: Floats) -> tuple[Enclosure, list[Enclosure]]:
+        assert self._B is not None
+        if u not in self._pushes:
             push = self._B @ Enclosure.of(u, self.rounded.allowance.measurements)
-            self._pushes = k, [push.part(span) for span in self.rounded.coordinates.spans]
-        return self._pushes[1]
+            self._pushes[u] = push, [push.part(span) for span in self.rounded.coordinates.spans]
+        return self._pushes[u]
+
+    def pushes(self, u: Floats) -> list[Enclosure]:
+        """What the known input adds to each block. Empty without one."""
+        return self._push(u)[1] if u else []
 
     def lateness(self, move: Move) -> Enclosure | None:
         """The measurement of the step before, less this one. Ask once for each step of a source."""
         now = move.request
         before, self._measured[now.node] = self._measured.get(now.node), now
-        if before is None or before.k != now.k - 1:
+        if before is None or before.k != now.k - 1 or before.y is None or now.y is None:
             return None
         return Enclosure.of(before.y) - Enclosure.of(now.y)
+
+    def accept_source(self, move: Move, j: int, allowed: Boxed, terms: Callable[[], Terms]) -> None:
+        """Without a measurement it ran open loop, which says nothing of its gain."""
+        if move.request.y is None:
+            self.accept(move, RulePart("open-loop", j), allowed, lambda: {"A": terms()["A"]})
+        else:
+            self.accept(move, RulePart("source-update", j, move.request.node), allowed, terms)
+
+    def source_line(self, move: Move) -> str:
+        return MISSED_LINE if move.request.y is None else SOURCE_LINE
 
     def source_terms(
         self, node: int, late: Enclosure | None, predicted: Enclosure, innovation: Enclosure

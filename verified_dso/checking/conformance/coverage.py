@@ -32,6 +32,11 @@ EXTENSION_BRANCHES = {
     "vector": "a trimmed block of several states",
     "open-loop": "a part that runs open loop",
     "input": "a known input that is not zero",
+    "missing": "a missed measurement",
+    "reboots": "a reboot",
+    "delays": "a message that comes late",
+    "repeats": "a sender that is heard twice in one step",
+    "plant": "an estimate in the plant's coordinates",
 }
 _ARITHMETIC = {
     "source-update": "the sources' updates",

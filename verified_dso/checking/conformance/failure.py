@@ -7,9 +7,11 @@ from verified_dso.checking.subjects.messages import SaidAge
 from verified_dso.claims.finding import Witness
 from verified_dso.model.records import Record
 
-Kind = Literal["age", "estimate", "invariant", "protocol", "design"]
+Kind = Literal["age", "estimate", "xhat", "invariant", "protocol", "design"]
 
 START_LINE = "line 1, the initialisation"
+REBOOT_LINE = "line 1, the initialisation, to which a reboot returns"
+MISSED_LINE = "line 2 without a measurement, where the source runs open loop at age 0"
 SOURCE_LINE = "line 2, the source's update"
 
 

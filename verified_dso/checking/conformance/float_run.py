@@ -1,8 +1,7 @@
 """One scenario played with an implementation, each step judged as it comes."""
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from verified_dso.checking.conformance import invariants
@@ -12,11 +11,11 @@ from verified_dso.checking.conformance.comparison import (
     Move,
     RangeError,
     held,
-    show,
 )
-from verified_dso.checking.conformance.failure import START_LINE, CheckFailure
+from verified_dso.checking.conformance.failure import REBOOT_LINE, START_LINE, CheckFailure
+from verified_dso.checking.conformance.inboxes import Arrivals, Inboxes
 from verified_dso.checking.conformance.judgement import Judgement
-from verified_dso.checking.subjects.messages import FloatState, Request, lie_as_sent
+from verified_dso.checking.subjects.messages import Floats, FloatState, Request
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutError
 from verified_dso.model.errors import LimitError
@@ -24,7 +23,6 @@ from verified_dso.model.remarks import Remark
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.nodes import NodeState
 from verified_dso.observers.values import Belief
-from verified_dso.simulation.messages import decode
 from verified_dso.simulation.run import Simulation
 from verified_dso.simulation.trace import Trace
 
@@ -47,12 +45,20 @@ class Player(Protocol):
 
     def measurement(self, k: int, node: int) -> tuple[float, ...] | None: ...
 
-    def known_input(self, k: int) -> tuple[float, ...] | None: ...
+    def known_input(self, k: int, node: int) -> Floats | None: ...
+
+    def arrivals(self, k: int) -> Arrivals: ...
 
     def received(self, k: int, sender: int, node: int) -> FloatState | None:
-        """The message as it was received, where that is on record."""
+        """The message that was sent at step k, where that is on record."""
+
+    def carried(self, said: BoxedState, *, is_lie: bool) -> FloatState | None:
+        """What the wire's rounding leaves of a message. None for silence."""
 
     def reply(self, request: Request) -> FloatState | None: ...
+
+    def rebooted(self, k: int, node: int) -> FloatState | None:
+        """Its state at k, after its reboot."""
 
 
 class FloatRun:
@@ -73,9 +79,11 @@ class FloatRun:
         self._result = Judgement(rounded, self._exact, trace, is_partial=player.is_partial)
         self._judge = rounded.rulebook.judge(rounded, self._result.coverage)
         self._history: list[dict[int, BoxedState]] = []
+        self._inboxes = Inboxes(rounded, player, self._history)
         self._judged_until = 0
         self._steps_after = _STEPS_AFTER_A_DEPARTURE if goes_on_after_a_departure else 0
-        self._inputs: list[tuple[float, ...]] = []
+        self._inputs: list[Floats] = []
+        self._has_repeats = False
 
     def judgement(self) -> Judgement:
         result = self._result
@@ -99,25 +107,37 @@ class FloatRun:
         regular = self._exact.regular
         known = [node for node in regular if node in result.first_states]
         goes_on = self._record({node: held(rounded, result.first_states[node]) for node in known})
-        self._check_first_ages()
+        for node, first in self._history[0].items():
+            self._check_start(0, node, first)
         for k in self._steps():
             is_decided = result.failure is not None or result.undecided is not None
             if not goes_on or (is_decided and k > self._judged_until + self._steps_after):
                 return
             self._simulate(0 if result.is_partial else k + 1)
-            senders, states, u = self._exact.senders(k), {}, player.known_input(k)
-            self._inputs.append(u or ())
-            for node in regular:
-                try:
-                    now = self._step(k, node, senders.get(node, []), u)
-                except SubjectError as error:
-                    self._note_breach(error, k, node)
-                    return
-                if now is not None:
-                    states[node] = now
+            if (states := self._step_all(k)) is None:
+                return
             goes_on = self._record(states)
             if self._progress is not None:
                 self._progress(k + 1, rounded.scenario.steps)
+
+    def _step_all(self, k: int) -> dict[int, BoxedState] | None:
+        """The states at k + 1 that are known. None if the implementation breaks the protocol."""
+        scenario, arrivals, states = self._rounded.scenario, self._player.arrivals(k), {}
+        living = self._exact.living(k)
+        self._inputs.append(self._player.known_input(k, living[0]) or ())
+        if scenario.drawn_delay is not None:
+            self._has_repeats |= len(scenario.arrivals(k)) > len(scenario.heard(k))
+        for node in living:
+            try:
+                now = self._step(k, node, arrivals.get(node, ()))
+                if (k + 1, node) in scenario.reboots:
+                    now = self._rebooted(k + 1, node)
+            except SubjectError as error:
+                self._note_breach(error, k, node)
+                return None
+            if now is not None:
+                states[node] = now
+        return states
 
     def _steps(self) -> Iterator[int]:
         result, steps = self._result, self._rounded.scenario.steps
@@ -149,30 +169,56 @@ class FloatRun:
         elif result.failure is None:
             result.failure = CheckFailure("protocol", str(error), k + 1, node)
 
-    def _check_first_ages(self) -> None:
-        for node, first in self._history[0].items():
-            pairs = zip(first.state.ages, self._rounded.first_ages(node), strict=True)
-            for j, (age, allowed) in enumerate(pairs):
-                if age != allowed and self._result.failure is None:
-                    message = f"its age is {show(age)}, but the rule gives {show(allowed)}"
-                    self._result.failure = CheckFailure(
-                        "age", message, 0, node, j, seen=age, ages=(allowed,), line=START_LINE
-                    )
+    def _rebooted(self, k: int, node: int) -> BoxedState | None:
+        self._judge.restart(k, node)
+        if (state := self._player.rebooted(k, node)) is None:
+            return None
+        self._result.restarts[k, node] = state
+        self._check_start(k, node, now := held(self._rounded, state))
+        return now
 
-    def _step(
-        self, k: int, node: int, senders: list[int], u: tuple[float, ...] | None
-    ) -> BoxedState | None:
+    def _check_start(self, k: int, node: int, now: BoxedState) -> None:
+        """At k = 0 or after a reboot: the first ages, and the first estimate if that is known."""
+        result, first = self._result, self._history[0].get(node, now)
+        if result.failure is not None or result.undecided is not None:
+            return
+        ages = (*self._rounded.first_ages(node), None)
+        allowed = [Belief(age, was.estimate) for age, was in zip(ages, first.beliefs, strict=False)]
+        move = Move(Request(k - 1, node, (), ()), first, (), now)
+        for j, belief in enumerate(allowed):
+            is_wrong = move.age(j) != belief.age if first is now else not move.fits(j, belief)
+            if is_wrong:
+                line = REBOOT_LINE if k else START_LINE
+                if isinstance(error := self._judge.refuse(move, j, [belief], line), DepartureError):
+                    result.failure = error.failure
+                    return
+
+    def _request(
+        self, k: int, node: int, sendings: Sequence[tuple[int, int]]
+    ) -> tuple[Request, list[BoxedState]] | None:
+        """None if a part of it is not on record."""
+        player, y = self._player, None
+        is_measured = self._rounded.scenario.measures_at(k, node) or node not in self._rounded.L
+        if is_measured and (y := player.measurement(k, node)) is None:
+            return None
+        if (inbox := self._inboxes.heard(k, node, sendings)) is None:
+            return None
+        delay = max((heard.delay for heard, _ in inbox), default=0)
+        known = (player.known_input(then, node) for then in range(k - delay, k + 1))
+        if len(inputs := [u for u in known if u is not None]) <= delay:
+            return None
+        if not all(map(math.isfinite, (y or ()) + inputs[-1])):
+            raise RangeError
+        request = Request(k, node, y, [heard for heard, _ in inbox], inputs[-1], inputs[:-1])
+        return request, [box for _, box in inbox]
+
+    def _step(self, k: int, node: int, sendings: Sequence[tuple[int, int]]) -> BoxedState | None:
         """The node's state at k + 1, where that is known."""
         result, player, own = self._result, self._player, self._history[k].get(node)
-        y = None if own is None else player.measurement(k, node)
-        inbox = None if own is None else self._inbox(k, node, senders)
-        if own is None or y is None or u is None or inbox is None:
+        if own is None or (asked := self._request(k, node, sendings)) is None:
             state = player.state(k + 1, node)
-            result.coverage["not-on-record"] += own is not None and state is not None
             return None if state is None else held(self._rounded, state)
-        if not all(map(math.isfinite, y + u)):
-            raise RangeError
-        request = Request(k, node, y, [(sender, said.state) for sender, said in inbox], u)
+        request, inbox = asked
         if (state := player.reply(request)) is None:
             return None
         reply = held(self._rounded, state)
@@ -180,63 +226,15 @@ class FloatRun:
         if result.failure is None and result.undecided is None:
             self._judged_until = k
             try:
-                self._check_received(request, inbox)
-                self._judge.judge(Move(request, own, inbox, reply))
+                self._inboxes.require_as_held(request, inbox)
+                self._judge.judge(request, own, inbox, reply)
             except DepartureError as departure:
                 result.failure = departure.failure
             except LimitError as limit:
-                result.undecided = Remark(
-                    f"at node {result.scenario.nodes[node]}, {limit}", "limit"
-                )
+                said = f"at node {result.scenario.nodes[node]}, {limit}"
+                result.undecided = Remark(said, "limit")
             result.coverage["replies"] += 1
         return reply
-
-    def _inbox(self, k: int, node: int, senders: list[int]) -> list[tuple[int, BoxedState]] | None:
-        """None if something that it heard is not on record."""
-        inbox = []
-        for sender in senders:
-            state = self._player.received(k, sender, node)
-            if sender in self._rounded.scenario.adversary.nodes:
-                state = self._lie(k, sender, node, state)
-            elif state is None and sender in self._history[k]:
-                inbox.append((sender, self._history[k][sender]))
-            elif state is None:
-                return None
-            if state is not None:
-                inbox.append((sender, held(self._rounded, state)))
-        return inbox
-
-    def _lie(self, k: int, sender: int, node: int, lie: FloatState | None) -> FloatState | None:
-        rounded, takes_any = self._rounded, self._rounded.rulebook.keeps_reports
-        if lie is None:
-            adversary = rounded.scenario.adversary
-            if adversary.strategy != "script" or (k, sender, node) in adversary.messages:
-                self._simulate(k + 1)
-            message = self._exact.lies.get((k, sender, node))
-            if message is None or not (takes_any or decode(message, rounded.coordinates, k)):
-                return None
-            lie = lie_as_sent(message, rounded.coordinates, rounded.allowance)
-        if lie is None or takes_any:
-            return lie
-        # Algorithm 1 checks no report, so it gets only the ages that the exact run lets through.
-        if not lie.is_finite:
-            raise RangeError
-        ages = (age if isinstance(age, int) and 0 <= age <= k else None for age in lie.ages)
-        return replace(lie, ages=tuple(ages))
-
-    def _check_received(self, request: Request, inbox: list[tuple[int, BoxedState]]) -> None:
-        """Where a log has both what a node held and what another heard from it, they agree."""
-        for sender, said in inbox:
-            sent = self._history[request.k].get(sender, said)
-            if sent is said:
-                continue
-            for j, (heard, had) in enumerate(zip(said.beliefs, sent.beliefs, strict=True)):
-                if heard.age != had.age or not had.estimate.meets(heard.estimate):
-                    name, k = self._rounded.scenario.nodes[sender], request.k
-                    message = (
-                        f"what it heard from node {name} is not what that node held at k = {k}"
-                    )
-                    raise DepartureError(CheckFailure("protocol", message, k + 1, request.node, j))
 
     def _record(self, states: dict[int, BoxedState]) -> bool:
         """Whether these states are fit to be sent on."""
@@ -283,7 +281,9 @@ class FloatRun:
     def _check_invariants(self) -> None:
         result = self._result
         first = self._rounded.rulebook.invariant(self._judge, self._history, self._inputs)
-        result.invariants = [first, *invariants.age_invariants(result.trace)]
+        # The bounds on ages count every message, and of two from one sender either may be dropped.
+        ages = [] if self._has_repeats else invariants.age_invariants(result.trace)
+        result.invariants = [first, *ages]
         for broken in result.invariants:
             if result.failure is None and (witness := broken.witness) is not None:
                 message = f"{broken.name}: {witness.message}"

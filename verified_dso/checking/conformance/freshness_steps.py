@@ -1,17 +1,19 @@
 """Algorithm 1's rule, run on enclosures."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from verified_dso.checking.conformance.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.conformance.coverage import Coverage
-from verified_dso.checking.conformance.failure import SOURCE_LINE
 from verified_dso.checking.conformance.resolution import Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import freshness
 from verified_dso.observers.nodes import tie_rank
 from verified_dso.observers.values import Belief
+
+_Inbox = Sequence[tuple[int, Sequence[Boxed]]]
 
 
 class FreshnessJudge(StepJudge):
@@ -43,10 +45,11 @@ class FreshnessJudge(StepJudge):
         maps = {q: self.rounded.C_map(node, q) for q in blocks}
         return freshness.BlockRow(maps.pop(j), list(maps.items()))
 
-    def judge(self, move: Move) -> None:
+    def judge_rule(self, move: Move) -> None:
         request = move.request
         rank = tie_rank(self.rounded.scenario, request.k, request.node)
-        inbox = [said.beliefs for _, said in sorted(move.inbox, key=lambda item: rank(item[0]))]
+        senders = [heard.sender for heard in request.inbox]
+        inbox = sorted(zip(senders, move.inbox, strict=True), key=lambda item: rank(item[0]))
         source = self._sources.get(request.node)
         for j in range(len(self.rows)):
             if source is not None and source[1].substate == j:
@@ -56,7 +59,7 @@ class FreshnessJudge(StepJudge):
 
     def _finished(self, move: Move, j: int, step: Boxed) -> Boxed:
         """With the known input added, and the age capped."""
-        pushes = self.pushes(move.request.k, move.request.u)
+        pushes = self.pushes(move.request.u)
         estimate = step.estimate + pushes[j] if pushes else step.estimate
         return Belief(self.rounded.allowance.capped(step.age), estimate)
 
@@ -64,10 +67,12 @@ class FreshnessJudge(StepJudge):
         self, move: Move, A: freshness.BlockRow[Enclosure], sensor: freshness.Sensor[Enclosure]
     ) -> None:
         j, node, own = sensor.substate, move.request.node, move.own.beliefs
-        y, late = self.measurement(move), self.lateness(move)
+        # A missed measurement is as good as the one that the source expects.
+        y = self.measurement(move) or freshness.apply_row(sensor.C, own[j].estimate, own)
+        late = self.lateness(move)
         allowed = self._finished(move, j, freshness.source_step(A, sensor, own, y))
         if not move.fits(j, allowed):
-            raise self.refuse(move, j, [allowed], SOURCE_LINE)
+            raise self.refuse(move, j, [allowed], self.source_line(move))
         self.coverage["source-update"] += 1
 
         def terms() -> Terms:
@@ -75,13 +80,12 @@ class FreshnessJudge(StepJudge):
             innovation = y - freshness.apply_row(sensor.C, own[j].estimate, own)
             return self.source_terms(node, late, predicted, innovation)
 
-        self.accept(move, RulePart("source-update", j, node), allowed, terms)
+        self.accept_source(move, j, allowed, terms)
 
-    def _judge_follower(self, move: Move, j: int, inbox: Sequence[Sequence[Boxed]]) -> None:
-        own, row = move.own.beliefs, self.rows[j]
+    def _judge_follower(self, move: Move, j: int, heard: _Inbox) -> None:
+        own, row, inbox = move.own.beliefs, self.rows[j], [said for _, said in heard]
         usual = freshness.follower_step(row, j, own, inbox)
-        # The inbox's order breaks ties, so each neighbour gets to be first.
-        others = (freshness.follower_step(row, j, own, [first, *inbox]) for first in inbox)
+        others = (freshness.follower_step(row, j, own, other) for other in _readings(j, heard))
         refused = []
         for step in chain([usual], others):
             if move.fits(j, allowed := self._finished(move, j, step)):
@@ -118,6 +122,22 @@ class FreshnessJudge(StepJudge):
             coverage["tie"] += any(value != best[0] for value in best)
         elif any(value != own.estimate.centres for value in best):
             coverage["equal-age" if least == own.age else "stale"] += 1
+
+
+def _readings(j: int, heard: _Inbox) -> Iterator[list[Sequence[Boxed]]]:
+    """Inboxes that between them give every allowed result.
+
+    The order breaks ties, so each report gets to be first. Any one report of a sender may be the
+    one that counts, and its stalest stands least in the way of the others.
+    """
+
+    def staleness(item: tuple[int, Sequence[Boxed]]) -> float:
+        return math.inf if (age := item[1][j].age) is None else age
+
+    stalest = dict(sorted(heard, key=staleness))
+    yield list(stalest.values())
+    for sender, first in heard:
+        yield [first, *(said for other, said in stalest.items() if other != sender)]
 
 
 def _line(own: Boxed, allowed: Boxed) -> str:

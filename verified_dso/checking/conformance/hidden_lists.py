@@ -5,9 +5,10 @@ When they all end, the steps since the set was last whole are taken again with m
 declared only from the whole set.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import combinations
+from itertools import combinations, product
 
 from verified_dso.checking.conformance.comparison import Boxed
 from verified_dso.checking.rounding.enclosures import Enclosure
@@ -31,8 +32,9 @@ class Sighting:
     k: int
     own: Boxed
     reports: Sequence[Report]
+    """Of several from one sender, any one may count."""
     droppable: Sequence[int]
-    """The senders whose message is not finite."""
+    """The places of the reports whose message is not finite."""
     usual_rank: Callable[[Sequence[int]], Rank]
     """The exact run's tie-break, given who is listed."""
     A: Linear[Enclosure]
@@ -120,8 +122,7 @@ class HiddenLists:
     def _successors(self, sighting: Sighting) -> Iterator[tuple[Entries, Entries, bool]]:
         """Every list that the rule allows next, the exact run's own choice first."""
         pools: set[object] = set()
-        for kept in _subsets(sighting.droppable):
-            inbox = [r for r in sighting.reports if r[0] in kept or r[0] not in sighting.droppable]
+        for inbox in _inboxes(sighting):
             for before in self._lists:
                 own = Memory(sighting.own.age, sighting.own.estimate, before)
                 for chosen, was_tie in self._tie_breaks(sighting, own, inbox, pools):
@@ -148,6 +149,23 @@ class HiddenLists:
             pools.add(key)
             for winners in combinations(tied, places):
                 yield next_list(self._f, _favouring(winners)), True
+
+
+def _inboxes(sighting: Sighting) -> Iterator[list[Report]]:
+    """Each choice of the reports that count, beginning with the freshest of every sender."""
+    reports, droppable = sighting.reports, sighting.droppable
+    places: dict[int, list[int]] = {}
+    for place, (sender, _) in enumerate(reports):
+        places.setdefault(sender, []).append(place)
+
+    def staleness(place: int) -> float:
+        entry = None if place in droppable else resilient.usable(sighting.k, reports[place])
+        return math.inf if entry is None else entry.age
+
+    options = [each if len(each) == 1 else sorted(each, key=staleness) for each in places.values()]
+    for counted in product(*options):
+        for kept in _subsets([place for place in counted if place in droppable]):
+            yield [reports[place] for place in counted if place in kept or place not in droppable]
 
 
 def _favouring(winners: Sequence[int]) -> Rank:

@@ -3,11 +3,11 @@
 They look at ages, links and values alone, so they may hold where the rule was departed from.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from verified_dso.checking.conformance.comparison import BoxedState
 from verified_dso.checking.conformance.freshness_steps import FreshnessJudge
+from verified_dso.checking.conformance.inboxes import History
 from verified_dso.checking.conformance.resilient_steps import ResilientJudge
 from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
@@ -19,9 +19,7 @@ from verified_dso.model.numbers import to_float
 from verified_dso.observers import freshness
 from verified_dso.simulation.trace import Trace
 
-History = Sequence[Mapping[int, BoxedState]]
-"""The regular nodes at k = 0, 1, ..."""
-Inputs = Sequence[Sequence[float]]
+Inputs = Sequence[tuple[float, ...]]
 
 _AGE_CLAIMS = (
     "source-preferred",
@@ -59,10 +57,15 @@ def age_invariants(trace: Trace) -> list[Invariant]:
     ]
 
 
+def _is_altered(rounded: RoundedDesign) -> bool:
+    """Whether values reach a node otherwise than the paper's claims about them suppose."""
+    return bool(rounded.allowance.wire or rounded.scenario.control or rounded.scenario.deaths)
+
+
 def delayed_form(judge: FreshnessJudge, history: History, inputs: Inputs) -> Finding | None:
     """Carry the source's estimate along every adoption path that the ages allow."""
     rounded, rows = judge.rounded, judge.rows
-    if rounded.scenario.adversary.nodes:
+    if rounded.scenario.adversary.nodes or rounded.scenario.longest_delay or _is_altered(rounded):
         return None
     cases, substates = 0, rounded.coordinates.substates
     capped = rounded.allowance.capped
@@ -70,7 +73,7 @@ def delayed_form(judge: FreshnessJudge, history: History, inputs: Inputs) -> Fin
     for k, states in enumerate(history):
         before, carried = carried, {}
         senders = senders_by_receiver(rounded.scenario.network.links(k - 1)) if k else {}
-        pushes = judge.pushes(k - 1, inputs[k - 1]) if k else []
+        pushes = judge.pushes(inputs[k - 1]) if k else []
         for node, now in states.items():
             for j, substate in enumerate(substates):
                 age, seen = now.state.ages[j], now.beliefs[j].estimate
@@ -116,7 +119,7 @@ class _Hulls:
         sources: Sequence[int],
         j: int,
     ) -> None:
-        self._A = [judge.carriers(k, u)[j] for k, u in enumerate(inputs)]
+        self._A = [judge.carriers(u)[j] for u in inputs]
         # A value that is passed on may be the printed one.
         self._lost = [
             list(
@@ -147,7 +150,7 @@ class _Hulls:
 def convex_hull(judge: ResilientJudge, history: History, inputs: Inputs) -> Finding | None:
     rounded = judge.rounded
     scenario, substates = rounded.scenario, rounded.coordinates.substates
-    if len(scenario.adversary.nodes) > scenario.faults:
+    if len(scenario.adversary.nodes) > scenario.faults or _is_altered(rounded):
         return None
     hulls = {
         j: _Hulls(judge, history, inputs, sources, j)

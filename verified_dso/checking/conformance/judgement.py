@@ -35,6 +35,8 @@ class Judgement:
     coverage: Coverage = field(default_factory=Coverage)
     invariants: list[Invariant] = field(default_factory=list)
     first_states: dict[int, FloatState] = field(default_factory=dict)
+    restarts: dict[tuple[int, int], FloatState] = field(default_factory=dict)
+    """By (k, node): the state after a reboot."""
     exchanges: list[tuple[Request, FloatState]] = field(default_factory=list)
     parted_at: int | None = None
     out_of_step: bool = False
@@ -62,6 +64,7 @@ class Judgement:
             (0, n): self.first_states[n] for n in self.exact.regular if n in self.first_states
         }
         states |= {(request.k + 1, request.node): reply for request, reply in self.exchanges}
+        states |= self.restarts
         states |= {(1 + self.waited, n): state for (k, n), state in states.items() if k == 1}
         return {place: (state.ages, state.estimate) for place, state in states.items()}
 

@@ -8,11 +8,10 @@ from typing import cast
 
 from verified_dso.checking.conformance.comparison import Boxed, Move, StepJudge
 from verified_dso.checking.conformance.coverage import Coverage
-from verified_dso.checking.conformance.failure import SOURCE_LINE
 from verified_dso.checking.conformance.hidden_lists import Explanation, HiddenLists, Sighting
 from verified_dso.checking.conformance.resolution import Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numbers, RoundedMap
-from verified_dso.checking.subjects.messages import FloatState
+from verified_dso.checking.subjects.messages import Floats, FloatState
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.observers import resilient
 from verified_dso.observers.nodes import tie_rank
@@ -39,17 +38,17 @@ class ResilientJudge(StepJudge):
         self.blocks = [cast("RoundedMap", rounded.A_map(j, j)) for j in blocks]
         self._local_maps = {node: rounded.local_maps(node) for node in rounded.L}
         self._lists: dict[tuple[int, int], _Followed] = {}
-        self._carriers: dict[int, Sequence[Linear[Enclosure]]] = {}
+        self._carriers: dict[Floats, Sequence[Linear[Enclosure]]] = {}
 
-    def carriers(self, k: int, u: Sequence[float]) -> Sequence[Linear[Enclosure]]:
-        """For each block, what carries a value from k to k + 1."""
+    def carriers(self, u: Floats) -> Sequence[Linear[Enclosure]]:
+        """For each block, what carries a value over a step with this input."""
         if not u:
             return self.blocks
-        if k not in self._carriers:
-            self._carriers[k] = list(map(DrivenMap, self.blocks, self.pushes(k, u)))
-        return self._carriers[k]
+        if u not in self._carriers:
+            self._carriers[u] = list(map(DrivenMap, self.blocks, self.pushes(u)))
+        return self._carriers[u]
 
-    def judge(self, move: Move) -> None:
+    def judge_rule(self, move: Move) -> None:
         node, substates = move.request.node, self.rounded.coordinates.substates
         if node in self._local_maps:
             self._judge_source(move)
@@ -61,11 +60,22 @@ class ResilientJudge(StepJudge):
         for followed in self._lists.values():
             followed.next_step = k
 
+    def restart(self, k: int, node: int) -> None:
+        super().restart(k, node)
+        for j in range(len(self.blocks)):
+            self._lists[node, j] = _Followed(self._empty_lists(), since=0, next_step=k)
+
+    def _empty_lists(self) -> HiddenLists:
+        scenario = self.rounded.scenario
+        return HiddenLists(scenario.faults, scenario.refresh, self.rounded.allowance.age_cap)
+
     def _judge_source(self, move: Move) -> None:
         rounded, node = self.rounded, move.request.node
         loss, spans = rounded.allowance.estimates, rounded.design.views[node].spans
         before = Enclosure.of(rounded.local_state(node, move.own.state), loss)
-        (A, C, B), y, late = self._local_maps[node], self.measurement(move), self.lateness(move)
+        (A, C, B), late, line = self._local_maps[node], self.lateness(move), self.source_line(move)
+        # A missed measurement is as good as the one that the source expects.
+        y = self.measurement(move) or C @ before
         after = resilient.source_step(resilient.Sensor(A, C, self.gains[node]), before, y).estimate
         if B is not None:
             after += B @ Enclosure.of(move.request.u, rounded.allowance.measurements)
@@ -79,30 +89,35 @@ class ResilientJudge(StepJudge):
         for j, span in spans.items():
             allowed = Belief(0, after.part(span))
             if not move.fits(j, allowed):
-                raise self.refuse(move, j, [allowed], SOURCE_LINE)
-            self.accept(move, RulePart("source-update", j, node), allowed, partial(terms, span))
+                raise self.refuse(move, j, [allowed], line)
+            self.accept_source(move, j, allowed, partial(terms, span))
         local = move.reply.state.local
         if local is not None and not after.meets(seen := Enclosure.of(local, loss)):
             boxes, name = [after], '"local"'
-            raise self.refuse_value(move, min(spans), boxes, seen, local, SOURCE_LINE, name)
+            raise self.refuse_value(move, min(spans), boxes, seen, local, line, name)
         self.coverage["source-update"] += 1
 
     def _judge_follower(self, move: Move, j: int) -> None:
         scenario, request, own = self.rounded.scenario, move.request, move.own.beliefs[j]
-        lies = [(sender, said) for sender, said in request.inbox if sender in self._liars]
         followed = self._followed(request.k, request.node, j, own)
         if followed is None:
             return
-        reports = [(sender, said.beliefs[j]) for sender, said in move.inbox]
-        A, fits = self.carriers(request.k, request.u)[j], partial(move.fits, j)
+        # Copies of a message are one report.
+        copies = dict(zip(request.inbox, move.inbox, strict=True))
+        heard = [(message, said[j]) for message, said in copies.items()]
+        A, fits = self.carriers(request.u)[j], partial(move.fits, j)
         if followed.since and not followed.is_known:
             known = request.k - followed.since
-            reports = [report for report in reports if (report[1].age or 0) <= known]
+            heard = [(message, said) for message, said in heard if (said.age or 0) <= known]
         sighting = Sighting(
             request.k,
             own,
-            reports,
-            [sender for sender, said in lies if not said.is_finite],
+            [(message.sender, said) for message, said in heard],
+            [
+                place
+                for place, (message, said) in enumerate(heard)
+                if not message.said.is_finite or said.estimate.may_overflow
+            ],
             partial(tie_rank, scenario, request.k, request.node),
             A,
             (lambda after: after.age is None or fits(after)) if followed.since else fits,
@@ -119,10 +134,14 @@ class ResilientJudge(StepJudge):
             return
         if not found.is_usual:
             self.chose_otherwise(move)
+        self._accept_list(move, j, sighting, found)
+
+    def _accept_list(self, move: Move, j: int, sighting: Sighting, found: Explanation) -> None:
+        request, A, own = move.request, sighting.A, sighting.own
         trims = found.after.age is not None
 
         def terms() -> Terms:
-            value, pushes = found.after.estimate, self.pushes(request.k, request.u)
+            value, pushes = found.after.estimate, self.pushes(request.u)
             value = next(
                 (o for o in value.options if o.meets(move.reply.beliefs[j].estimate)), value
             )
@@ -134,13 +153,14 @@ class ResilientJudge(StepJudge):
         self.accept(move, RulePart("adoption" if trims else "open-loop", j), found.after, terms)
         if j < len(self.rounded.coordinates.substates):
             self._count(sighting, found)
-            for _, said in lies:
-                self._count_lie(request.k, j, said)
+            for sender, said, delay in request.inbox:
+                if sender in self._liars:
+                    self._count_lie(request.k - delay, j, said)
 
     def _followed(self, k: int, node: int, j: int, own: Boxed) -> _Followed | None:
         """None while nothing can be known of the node's list."""
         followed = self._lists.get((node, j))
-        scenario, cap = self.rounded.scenario, self.rounded.allowance.age_cap
+        cap = self.rounded.allowance.age_cap
         # At the cap, a report no longer beats every older entry.
         is_tied = followed and cap and not followed.is_known and k - followed.since >= cap - 1
         if followed is None or followed.next_step != k or is_tied:
@@ -148,8 +168,7 @@ class ResilientJudge(StepJudge):
             if k and has_list and own.age is None:
                 self.coverage["list-unknown"] += 1
                 return None
-            lists = HiddenLists(scenario.faults, scenario.refresh, cap)
-            followed = self._lists[node, j] = _Followed(lists, k if has_list else 0)
+            followed = self._lists[node, j] = _Followed(self._empty_lists(), k if has_list else 0)
         followed.next_step = k + 1
         return followed
 
@@ -175,7 +194,7 @@ class ResilientJudge(StepJudge):
             coverage["lie-listed"] += not chosen.isdisjoint(self._liars)
 
     def _count_lie(self, k: int, j: int, said: FloatState) -> None:
-        age, huge = said.ages[j], self.rounded.allowance.precision.largest / 2**10
+        age, huge = said.ages[j], self.rounded.allowance.largest_sent / 2**10
         kinds = {
             "lie": True,
             "lie-nan": any(map(math.isnan, said.estimate)),

@@ -12,7 +12,8 @@ from typing import Literal, NamedTuple
 
 from verified_dso.checking.conformance.coverage import NO_LIE, Coverage
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
-from verified_dso.checking.rounding.precision import FLOAT64, Allowance
+from verified_dso.checking.rounding.formats import FLOAT64
+from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.files.logs.digits import NO_LOSS
 from verified_dso.model.numbers import Rational, to_float

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from verified_dso.checking.conformance.comparison import StepJudge
     from verified_dso.checking.conformance.coverage import Coverage
-    from verified_dso.checking.conformance.invariants import History, Inputs, Invariant
+    from verified_dso.checking.conformance.inboxes import History
+    from verified_dso.checking.conformance.invariants import Inputs, Invariant
     from verified_dso.checking.gallery.plain import Plain
     from verified_dso.checking.logs.block_forms import BlockForm
     from verified_dso.checking.subjects.rounded_design import RoundedDesign

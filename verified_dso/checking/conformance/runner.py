@@ -1,6 +1,7 @@
 """Open an implementation once, and judge any number of scenarios against it."""
 
-from collections.abc import Mapping
+import json
+from collections.abc import Collection
 from dataclasses import replace
 from types import TracebackType
 from typing import Self
@@ -10,10 +11,14 @@ from verified_dso.cases.sizes import idle_steps
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.float_run import FloatRun, Progress
 from verified_dso.checking.conformance.judgement import Judgement
-from verified_dso.checking.rounding.precision import Allowance, precision_named
-from verified_dso.checking.subjects.messages import FloatState, Request, ShapeError, read_reply
+from verified_dso.checking.conformance.live_player import LivePlayer
+from verified_dso.checking.rounding.formats import precision_named
+from verified_dso.checking.rounding.precision import Allowance
+from verified_dso.checking.rounding.wire import wire_named
+from verified_dso.checking.subjects.messages import FloatState, Json
 from verified_dso.checking.subjects.process import CommandSubject, command_words
 from verified_dso.checking.subjects.rounded_design import EXTENSIONS, RoundedDesign
+from verified_dso.checking.subjects.session import Session
 from verified_dso.checking.subjects.subject import (
     DEFAULT_TIMEOUT,
     ClassSubject,
@@ -24,75 +29,17 @@ from verified_dso.checking.subjects.subject import (
 )
 from verified_dso.designing.design import Design, design_for
 from verified_dso.files.logs.digits import NO_LOSS, Loss
-from verified_dso.model.errors import InputError, suggestion
+from verified_dso.model.errors import InputError
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.network import NO_LINKS, Cycle
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Algorithm, Scenario
-from verified_dso.model.vectors import LinearMap, Vector
+from verified_dso.model.vectors import Vector
+from verified_dso.model.wording import and_list
 from verified_dso.simulation.run import Simulation
 from verified_dso.simulation.trace import Trace
 
 _STEPS_PLAYED_AGAIN = 30
-
-
-class _LivePlayer:
-    is_partial = False
-
-    def __init__(self, rounded: RoundedDesign, subject: Subject) -> None:
-        self._rounded, self._subject = rounded, subject
-        self.simulation = Simulation(rounded.scenario, rounded.design)
-        self.known_input = rounded.known_input
-        self._C = {n: LinearMap(C) for n, C in enumerate(rounded.coordinates.C) if C.nrows()}
-        self._early: dict[int, FloatState | SubjectError] = {}
-
-    def state(self, k: int, node: int) -> FloatState | None:
-        return None if k else self._rounded.first_state(node)
-
-    def measurement(self, k: int, node: int) -> tuple[float, ...]:
-        if node not in self._C:
-            return ()
-        y = self._C[node] @ Vector.join(self.simulation.trace.plant[k])
-        if (noise := self._rounded.scenario.noise.get(node)) is not None:
-            y += noise.at(k)
-        return tuple(map(self._rounded.allowance.precision.nearest, y.entries()))
-
-    def received(self, k: int, sender: int, node: int) -> FloatState | None:
-        return None
-
-    def sit_through(self, idle: int, states: dict[int, FloatState]) -> int:
-        """Send the idle steps for as long as each reply repeats that to step 0, which was judged.
-
-        The replies to the step at which one differs are kept, to be judged in their turn.
-        """
-        if any(state != self.state(0, node) for node, state in states.items()):
-            return 1
-        measured = {node: self.measurement(0, node) for node in states}
-        for k in range(1, idle):
-            for node, state in states.items():
-                try:
-                    self._early[node] = self._ask(Request(k, node, measured[node], []))
-                except SubjectError as error:
-                    self._early[node] = error
-                if self._early[node] != state:
-                    return k
-            self._early.clear()
-        return idle
-
-    def reply(self, request: Request) -> FloatState:
-        early = self._early.pop(request.node, None)
-        if isinstance(early, SubjectError):
-            raise early
-        return early or self._ask(request)
-
-    def _ask(self, request: Request) -> FloatState:
-        rounded = self._rounded
-        reply = self._subject.step(request.message(rounded.scenario.nodes))
-        ages, local = len(rounded.coordinates.substates), rounded.local_size(request.node)
-        try:
-            return read_reply(reply, ages, rounded.scenario.n, local)
-        except ShapeError as error:
-            raise SubjectError(f"{error}; {self._subject.last_words()}") from None
 
 
 class Runner:
@@ -106,9 +53,15 @@ class Runner:
         timeout: float = DEFAULT_TIMEOUT,
         digits: int | None = None,
         age_cap: int | None = None,
+        message_precision: str | None = None,
+        most_reports: int | None = None,
     ) -> None:
         printed = NO_LOSS if digits is None else Loss(digits)
-        self.allowance = Allowance(precision_named(precision), printed, age_cap=age_cap)
+        self.allowance = Allowance(
+            precision_named(precision), printed, age_cap=age_cap, wire=wire_named(message_precision)
+        )
+        self._most_reports = most_reports
+        self._only_design: Json | None = None
         self._subject = _subject_for(implementation, timeout)
         self._supports: dict[Algorithm, frozenset[str]] = {}
         self.minds_skipping: bool | None = None
@@ -126,30 +79,38 @@ class Runner:
         """End its process. The next scenario gets a new one."""
         self._subject.close()
 
-    def supports(self, algorithm: Algorithm) -> frozenset[str]:
-        """The extensions that it asks for, in its reply to the plainest `init`."""
+    def hold_to(self, scenario: Scenario) -> None:
+        """From here on no other design is sent, since it may be built for this one alone."""
+        rounded = RoundedDesign(scenario, design_for(scenario), self.allowance)
+        self._only_design = _design_in(rounded)
+
+    def supports(self, algorithm: Algorithm, scenario: Scenario | None = None) -> frozenset[str]:
+        """The extensions that it asks for. Its first `init` is the scenario's, or the plainest."""
         if algorithm not in self._supports:
             scheme_named(algorithm).rulebook()
-            scenario = _plainest(algorithm)
-            try:
-                self._start(RoundedDesign(scenario, design_for(scenario), self.allowance))
-            except SubjectError as error:
-                raise _not_started(error) from None
+            scenario = scenario or _plainest(algorithm)
+            self.start(RoundedDesign(scenario, design_for(scenario), self.allowance))
         return self._supports[algorithm]
+
+    def start(self, rounded: RoundedDesign) -> Session:
+        """Raises `InputError` if the first `init` fails, and `SubjectError` if a later one does."""
+        algorithm = rounded.scenario.algorithm
+        if self._only_design is not None and _design_in(rounded) != self._only_design:
+            raise InputError("this is not the design that was named", kind="other-design")
+        try:
+            session = Session(self._subject, rounded, self._supports.get(algorithm))
+        except SubjectError as error:
+            if algorithm in self._supports:
+                raise
+            raise _not_started(rounded, error) from None
+        self._supports.setdefault(algorithm, session.supports)
+        return session
 
     def judge(
         self, scenario: Scenario, design: Design | None = None, progress: Progress | None = None
     ) -> Judgement:
         """Raises `InputError` if the first `init` fails, or for an extension not asked for."""
         rounded = RoundedDesign(scenario, design or design_for(scenario), self.allowance)
-        for name in rounded.extensions:
-            if name not in self.supports(scenario.algorithm):
-                raise InputError(
-                    f"this scenario has {EXTENSIONS[name]}, which is sent only to an "
-                    f'implementation whose ready reply has "supports": ["{name}"]',
-                    kind="unsupported",
-                    choices=[name],
-                )
         idle = idle_steps(scenario)
         if not idle or self.minds_skipping:
             return self._play(rounded, progress, idle, skips=False)
@@ -164,18 +125,19 @@ class Runner:
     def _play(
         self, rounded: RoundedDesign, progress: Progress | None, idle: int, *, skips: bool
     ) -> Judgement:
-        player = _LivePlayer(rounded, self._subject)
-
-        def wait(states: dict[int, FloatState]) -> int:
-            return idle if skips else player.sit_through(idle, states)
-
+        simulation = Simulation(rounded.scenario, rounded.design)
+        _require(rounded, self._supports.get(rounded.scenario.algorithm, rounded.extensions))
         try:
-            self._start(rounded)
+            session = self.start(rounded)
         except SubjectError as error:
-            if not self._supports:
-                raise _not_started(error) from None
-            judgement = _refused_init(rounded, player.simulation.trace, error)
+            judgement = _refused_init(rounded, simulation.trace, error)
         else:
+            _require(rounded, self._supports[rounded.scenario.algorithm])
+            player = LivePlayer(session, simulation, self._most_reports)
+
+            def wait(states: dict[int, FloatState]) -> int:
+                return idle if skips else player.sit_through(idle, states)
+
             judgement = FloatRun(rounded, player, progress, wait=wait if idle else None).judgement()
         if judgement.out_of_step:
             self.close()
@@ -192,18 +154,24 @@ class Runner:
         second.after_another_init = True
         return first if second.failure is None and second.undecided is None else second
 
-    def _start(self, rounded: RoundedDesign) -> None:
-        states = {node: rounded.first_state(node) for node in range(len(rounded.scenario.nodes))}
-        reply = self._subject.start(rounded.init_message(states))
-        if not isinstance(reply, Mapping) or reply.get("ready") is not True:
-            raise SubjectError(f'the reply must be {{"ready": true}}; {self._subject.last_words()}')
-        asked = reply.get("supports", [])
-        if not isinstance(asked, list | tuple | set | frozenset):
-            raise SubjectError(f'"supports" must be a list; {self._subject.last_words()}')
-        for name in map(str, asked):
-            if name not in EXTENSIONS:
-                raise SubjectError(f'"supports" has {name!r}; {suggestion(name, EXTENSIONS)}')
-        self._supports.setdefault(rounded.scenario.algorithm, frozenset(asked))
+
+def _design_in(rounded: RoundedDesign) -> Json:
+    """All of `init` that an implementation may have compiled in."""
+    nodes = range(len(rounded.scenario.nodes))
+    message = rounded.init_message({node: rounded.first_state(node) for node in nodes})
+    return message | {"max_delay": None, "T": rounded.coordinates.T}
+
+
+def _require(rounded: RoundedDesign, supported: Collection[str]) -> None:
+    if lacking := [name for name in rounded.extensions if name not in supported]:
+        raise InputError(_needs(lacking), kind="unsupported", choices=lacking)
+
+
+def _needs(extensions: list[str]) -> str:
+    return (
+        f"this scenario has {and_list([EXTENSIONS[name] for name in extensions])}, which only an "
+        f'implementation can take whose ready reply has "supports": {json.dumps(extensions)}'
+    )
 
 
 def _outcome(run: Judgement) -> object:
@@ -220,8 +188,9 @@ def _subject_for(implementation: Implementation, timeout: float) -> Subject:
     return CommandSubject(command_words(implementation), timeout)
 
 
-def _not_started(error: SubjectError) -> InputError:
-    return InputError(f"the implementation did not accept init: {error}")
+def _not_started(rounded: RoundedDesign, error: SubjectError) -> InputError:
+    hint = f". Note that {_needs(rounded.extensions)}" if rounded.extensions else ""
+    return InputError(f"the implementation did not accept init: {error}{hint}", kind="no-init")
 
 
 def _refused_init(rounded: RoundedDesign, trace: Trace, error: SubjectError) -> Judgement:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from verified_dso.checking.conformance.comparison import DepartureError, Move, RangeError, held
+from verified_dso.checking.conformance.comparison import DepartureError, RangeError, held
 from verified_dso.checking.conformance.coverage import Coverage
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.judgement import Judgement
@@ -15,12 +15,20 @@ def departures(run: Judgement) -> Iterator[tuple[int, CheckFailure | None]]:
     judge = rounded.rulebook.judge(rounded, Coverage())
     states = {(0, node): state for node, state in run.first_states.items()}
     for request, reply in run.exchanges:
-        states[request.k + 1, request.node] = reply
-        if (own := states.get((request.k, request.node))) is None:
+        k, node = request.k, request.node
+        if (k, node) in run.restarts:
+            states[k, node] = run.restarts[k, node]
+            judge.restart(k, node)
+        if k == 1 + run.waited and run.waited:
+            states[k, node] = states[1, node]
+            if node == run.exchanges[0][0].node:
+                judge.resume_at(k)
+        states[k + 1, node] = reply
+        if (own := states.get((k, node))) is None:
             continue
-        inbox = [(sender, held(rounded, said)) for sender, said in request.inbox]
+        inbox = [held(rounded, heard.said) for heard in request.inbox]
         try:
-            judge.judge(Move(request, held(rounded, own), inbox, held(rounded, reply)))
+            judge.judge(request, held(rounded, own), inbox, held(rounded, reply))
         except DepartureError as departure:
             yield request.k + 1, departure.failure
         except (RangeError, LimitError):

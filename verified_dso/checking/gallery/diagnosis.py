@@ -8,7 +8,8 @@ from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.gallery import MISTAKES
 from verified_dso.checking.gallery.plain import Plain
-from verified_dso.checking.rounding.precision import FLOAT32, FLOAT64, Allowance
+from verified_dso.checking.rounding.formats import FLOAT32, FLOAT64
+from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.checking.subjects.messages import FloatState, Json
 from verified_dso.checking.subjects.rounded_design import INPUT, VECTOR
 from verified_dso.files.logs.digits import Loss, shortest_digits
@@ -74,8 +75,8 @@ def _by_nan(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
         value
         for request, _ in judgement.exchanges
         if request.node == failure.node and request.k < (failure.k or 0)
-        for _, said in request.inbox
-        for value in said.estimate
+        for message in request.inbox
+        for value in message.said.estimate
     )
     if failure.seen is not None and math.isnan(failure.seen) and any(map(math.isnan, heard)):
         return {"sorts-nan": MISTAKES["sorts-nan"].says}

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from verified_dso.checking.gallery.plain import Floats, Listed, Resilient, Stored
-from verified_dso.checking.rounding.precision import FLOAT32
+from verified_dso.checking.rounding.formats import FLOAT32
 from verified_dso.checking.subjects.messages import Json
 from verified_dso.model.numbers import from_float
 

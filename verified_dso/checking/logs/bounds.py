@@ -12,7 +12,8 @@ from verified_dso.checking.conformance.float_run import FloatRun, Progress
 from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import LogPlayer, Recording
-from verified_dso.checking.rounding.precision import FLOAT64, Allowance, Precision
+from verified_dso.checking.rounding.formats import FLOAT64, Precision
+from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.checking.rounding.slack import Forming
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.designing.coordinates import Coordinates

@@ -16,7 +16,9 @@ from verified_dso.model.wording import and_list, counted
 
 def settle(scenario: Scenario, log: Log) -> tuple[Scenario, Coordinates]:
     """Bring the log into the usual form. Gives the scenario to go with it, and its exact blocks."""
+    scenario.refuse("control", by="a check of a log, in which all nodes share one `u`,")
     _drop_liars(scenario, log)
+    _check_stamps(log)
     _check_lengths(log)
     scenario = _with_input(scenario, log)
     form = form_of(scenario)
@@ -41,6 +43,30 @@ def _drop_liars(scenario: Scenario, log: Log) -> None:
             if state.estimate and (state.ages, state.estimate) != (message.ages, message.estimate):
                 cause = f"node {scenario.nodes[sender]} lies, but is not in adversary.nodes"
                 raise log.error(cause, message.place)
+
+
+def _check_stamps(log: Log) -> None:
+    """Stamps that are not steps of this log, such as seconds, would give ages that are no fault."""
+    for (k, _), record in log.states.items() if log.has_stamps else ():
+        if any(age is not None and (age < 0 or age % 1) for age in record.ages):
+            cause = (
+                f"a stamp is the step at which the estimate left its source, so at k = {k} it is "
+                f"a whole number up to {k}; if steps count from 1, put `k` in the log"
+            )
+            raise log.error(cause, record.place, "bad-stamp")
+
+
+def without_the_dead(scenario: Scenario, log: Log) -> Log:
+    """Nothing is promised of a node from its death on, so those records are not used."""
+    late = {at for at in log.states if not scenario.is_alive(at[0] - 1, at[1])}
+    if not late:
+        return log
+    dead = {node for _, node in late}
+    log.note(Remark(f"The records of {scenario.names(dead)} after death are not used.", "dead"))
+    states = {at: record for at, record in log.states.items() if at not in late}
+    if not any(record.estimate for record in states.values()):
+        raise log.error("it records no state of a living node")
+    return replace(log, states=states)
 
 
 def _check_lengths(log: Log) -> None:
@@ -120,6 +146,7 @@ def renumbered(log: Log, step: Callable[[int], int]) -> Log:
             (step(k), node): record for (k, node), record in log.states.items() if step(k) >= 0
         },
         messages={(step(k), a, b): m for (k, a, b), m in log.messages.items() if step(k) >= 0},
+        arrivals={it._replace(k=step(it.k)) for it in log.arrivals if step(it.k) >= it.delay},
         u={step(k): u for k, u in log.u.items() if step(k) >= 0},
     )
 

@@ -46,11 +46,31 @@ def doubt_about(
     if recording.is_partial and is_assumed and not failure.is_at_a_source:
         said = "the liars' strategy cannot be replayed on part of a run; put their lies in the log"
         return Remark(said, "lies-unknown")
+    if not failure.is_at_a_source and (doubt := _about_messages(recording, run)) is not None:
+        return doubt
     if recording.log.in_plant_coordinates and own.given is None and _may_be_its_T(recording, run):
         return Remark(
             "the log does not fit with the T of `design`, and this step depends on T even in plant "
             "coordinates; put the implementation's T in the log",
             "own-T",
+        )
+    return None
+
+
+def _about_messages(recording: Recording, run: Judgement) -> Remark | None:
+    scenario, failure, log = run.scenario, run.failure, recording.log
+    assert failure is not None
+    if scenario.drawn_delay is not None and failure.node not in {a.receiver for a in log.arrivals}:
+        return Remark(
+            "the log does not fit the delays that the scenario draws, and states none of its own; "
+            "give each message its `delay`, or `delays` beside `heard`",
+            "delays-unknown",
+        )
+    is_rotated = log.in_plant_coordinates and identity(scenario.n) != run.rounded.coordinates.T
+    if run.rounded.allowance.wire and is_rotated and failure.kind == "estimate":
+        return Remark(
+            "the log does not fit if z is what is rounded on the wire, but it has x̂; log z",
+            "wire-coordinates",
         )
     return None
 

@@ -1,32 +1,37 @@
 """The run that a log records, played back step by step."""
 
 import math
-from collections import defaultdict
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from verified_dso.checking.rounding.precision import FLOAT64
+from verified_dso.checking.conformance.comparison import BoxedState
+from verified_dso.checking.conformance.inboxes import Arrivals
+from verified_dso.checking.logs.links import LoggedLinks
+from verified_dso.checking.rounding.formats import FLOAT64
 from verified_dso.checking.subjects.messages import FloatState, Request, plain_age
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.designing.design import Design
 from verified_dso.files.logs.records import Floats, Log, LogRecord
 from verified_dso.model.adversary import Adversary, Claimed, Message
+from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import as_floats
 from verified_dso.model.network import Graph, Recorded
-from verified_dso.model.numbers import from_float, to_float
+from verified_dso.model.numbers import ZERO, from_float, to_float
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
 from verified_dso.observers.nodes import Inbox, NodeState
-from verified_dso.simulation.nodes import observer_for
 from verified_dso.simulation.run import Simulation
 
-NO_NETWORK = Recorded(())
-"""Of a scenario that leaves its links to the log."""
+
+def steps_lived(scenario: Scenario) -> dict[int, int]:
+    """How many steps each regular node takes."""
+    steps = scenario.steps
+    return {node: min(steps, scenario.deaths.get(node, steps)) for node in scenario.regular}
 
 
 class Recording:
@@ -39,18 +44,22 @@ class Recording:
         self.log, self._design = log, design
         self.held = {at: record for at, record in log.states.items() if record.estimate}
         self.steps = [(k, node) for k, node in self.held if (k + 1, node) in self.held]
+        self._own_timing: dict[int, dict[int, list[tuple[int, int]]]] = {}
+        """By step and receiver, where the log's delays are not the scenario's."""
         self.notes: list[Remark] = []
         self.has_links = False
         self.other_plant_from: int | None = None
         """The first step whose measurement is not that of the scenario's own plant."""
         self.scenario = self._as_recorded(scenario, transposed)
         self._check_sources()
+        measured = (self.measurement(*at) for at in self.steps if self._needs_y(*at))
         self.is_partial = (
-            len(self.steps) < len(scenario.regular) * self.scenario.steps
-            or any(self.measurement(*at) is None for at in self.steps)
+            len(self.steps) < sum(steps_lived(self.scenario).values())
+            or bool(self._own_timing)
+            or any(y is None for y in measured)
             or (bool(log.u) and any(k not in log.u for k, _ in self.steps))
         )
-        self._observer = observer_for(self.scenario, design)
+        self._observer = scenario.scheme.observer(self.scenario, design)
         self.simulation = Simulation(self.scenario, design, observer=self)
 
     def _as_recorded(self, scenario: Scenario, transposed: bool) -> Scenario:
@@ -85,44 +94,23 @@ class Recording:
 
     def _links(self, scenario: Scenario) -> list[Graph] | None:
         """None where they are all the scenario's."""
-        log, is_stated = self.log, scenario.network != NO_NETWORK
-        told: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
-        by_messages = set()
-        for k, sender, node in log.messages:
-            if node is not None:
-                told[k, node].add(sender)
-                if (k, sender) not in self.held and sender not in scenario.adversary.nodes:
-                    by_messages.add(node)
-        by_heard = {node for (_, node), record in log.states.items() if record.heard is not None}
-        known = by_heard | by_messages
-        if not is_stated and (lacking := {node for _, node in self.steps} - known):
-            raise log.error(
-                f"neither it nor the scenario says whom node {scenario.nodes[min(lacking)]} heard; "
-                "give the scenario `graphs`, or the log `heard` or links[k, sender, receiver]",
-                kind="no-links",
-            )
-        if not known:
-            return None
-        self.has_links = True
-        planned = [scenario.network.links(k) for k in range(scenario.steps)]
-        graphs = [{link for link in graph if link[1] not in known} for graph in planned]
-        differs = []
-        for k, node in self.steps:
-            record = self.held[k, node]
-            if node in by_heard and record.heard is None:
-                raise log.error("it does not say who was heard, as other records do", record.place)
-            if node in known:
-                senders = (record.heard or told[k, node]) - {node}
-                graphs[k] |= {(sender, node) for sender in senders}
-                expected = {a for a, b in planned[k] if b == node != a}
-                differs += [k] * bool((senders ^ expected) - scenario.adversary.nodes)
-        if differs and scenario.network.possible_links():
+        links = LoggedLinks(scenario, self.log, self.held, self.steps)
+        self.has_links = bool(links.known)
+        if (k := links.first_difference()) is not None and scenario.network.possible_links():
             said = (
-                f"The log's links are not the scenario's, first at step {min(differs)}. The steps "
-                "were judged on the log's own."
+                f"The log's links{' or delays' * bool(scenario.delay)} are not the scenario's, "
+                f"first at step {k}. The steps were judged on the log's own."
             )
-            self.notes.append(Remark(said, "other-links", [min(differs)]))
-        return list(map(frozenset, graphs))
+            self.notes.append(Remark(said, "other-links", [k]))
+        for (k, node), sendings in links.heard.items() if links.has_own_timing() else ():
+            self._own_timing.setdefault(k, {})[node] = sorted(sendings)
+        return links.graphs()
+
+    def arrivals(self, k: int) -> Arrivals:
+        return self.simulation.trace.sendings(k) | self._own_timing.get(k, {})
+
+    def _needs_y(self, k: int, node: int) -> bool:
+        return self.scenario.measures_at(k, node) and (k + 1, node) not in self.scenario.reboots
 
     def _lies(self, scenario: Scenario) -> dict[tuple[int, int, int], Message | None]:
         messages: dict[tuple[int, int, int], Message | None] = {}
@@ -155,12 +143,20 @@ class Recording:
     def _check_sources(self) -> None:
         measured = {node for k, node in self.steps if self.measurement(k, node) is not None}
         for k, node in self.steps:
-            if node not in measured:
+            if node not in measured and self._needs_y(k, node):
                 needs = counted(self._outputs(node), "number")
                 cause = (
                     f"this node is a source, so it needs {needs} in y, or `to` if this is a message"
                 )
                 raise self.log.error(cause, self.held[k, node].place)
+        missed = [at for at in self.steps if not self.scenario.measures_at(*at)]
+        if ignored := [at for at in missed if self.measurement(*at)]:
+            k, node = min(ignored)
+            said = (
+                f"The log has y at {counted(len(ignored), 'step')} that [measures] has as missed, "
+                f"first at step {k} of node {self.scenario.nodes[node]}. Those are not used."
+            )
+            self.notes.append(Remark(said, "y-when-missed", [k]))
         spare = {
             node
             for (_, node), record in self.log.states.items()
@@ -184,7 +180,7 @@ class Recording:
 
     def step(self, k: int, node: int, state: NodeState, y: Vector, inbox: Inbox) -> NodeState:
         logged = self.measurement(k, node)
-        if logged and all(map(math.isfinite, logged)):
+        if logged and self.scenario.measures_at(k, node) and all(map(math.isfinite, logged)):
             planned, y = y, Vector.of(map(from_float, logged))
             if self.other_plant_from is None:
                 scale = max(planned.norm(), *(z.norm() for z in self.simulation.trace.plant[k]))
@@ -198,7 +194,8 @@ class LogPlayer:
     def __init__(self, rounded: RoundedDesign, recording: Recording, blur: Any) -> None:
         self._rounded, self._recording, self._log = rounded, recording, recording.log
         self.simulation, self.is_partial = recording.simulation, recording.is_partial
-        self.measurement, self._blur = recording.measurement, blur
+        self.measurement, self.arrivals = recording.measurement, recording.arrivals
+        self._blur = blur
         self._inverse = as_floats(rounded.coordinates.T_inverse)
         self._rounding = to_float(FLOAT64.gamma(len(self._inverse) + 2))
 
@@ -213,7 +210,7 @@ class LogPlayer:
             raise self._log.error(cause, record.place)
         return replace(self._said(record), local=None if size is None else record.local[:size])
 
-    def known_input(self, k: int) -> Floats | None:
+    def known_input(self, k: int, node: int) -> Floats | None:
         if self._log.u:
             return self._log.u.get(k)
         return self._rounded.known_input(k)
@@ -223,8 +220,35 @@ class LogPlayer:
         record = messages.get((k, sender, node)) or messages.get((k, sender, None))
         return None if record is None else self._said(record)
 
+    def carried(self, said: BoxedState, *, is_lie: bool) -> FloatState | None:
+        """The implementation rounded a number that we know only to within its printing."""
+        wire = self._rounded.allowance.wire
+        assert wire is not None
+        ends = (end for belief in said.beliefs for end in belief.estimate.ends())
+        most, entries, spread = wire.format.largest, [], []
+        for value, (low, high) in zip(said.state.estimate, ends, strict=True):
+            if abs(value) <= most:
+                low, high = wire.ends(low, high)
+                entries.append(to_float((low + high) / 2))
+                spread.append(max(high - from_float(entries[-1]), from_float(entries[-1]) - low))
+                continue
+            if not is_lie:
+                raise LimitError(
+                    f"an estimate of {value:.6g} is too large for a message in {wire.format.name}; "
+                    "log the steps before it"
+                )
+            beyond = most if wire.format.quantum else math.inf
+            entries.append(value if math.isnan(value) else math.copysign(beyond, value))
+            spread.append(ZERO)
+        return FloatState(said.state.ages, tuple(entries), spread=tuple(spread))
+
     def reply(self, request: Request) -> FloatState | None:
-        return self.state(request.k + 1, request.node)
+        """A reboot wipes the result of the step before it."""
+        after = request.k + 1, request.node
+        return None if after in self._rounded.scenario.reboots else self.state(*after)
+
+    def rebooted(self, k: int, node: int) -> FloatState | None:
+        return self.state(k, node)
 
     @np.errstate(all="ignore")
     def _said(self, record: LogRecord) -> FloatState:

@@ -12,6 +12,7 @@ from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.conformance.second_look import departures
 from verified_dso.checking.logs.own_design import OwnDesign
 from verified_dso.checking.logs.replay import Recording
+from verified_dso.files.logs.names import role_of
 from verified_dso.model.floats import as_floats
 from verified_dso.model.matrices import identity, stack
 from verified_dso.model.numbers import to_float
@@ -61,6 +62,9 @@ class Unread:
         if not failure.is_at_a_source and plant.adversary.nodes and not log.messages:
             names = self._like(_LIES, lambda array: array.ndim == 4)
             yield Suspect(names, "lies", "the lies", "give them as records with `to`")
+        if not failure.is_at_a_source and log.delay_range is None:
+            names = [name for name in self._arrays if role_of(name) == "delay"]
+            yield Suspect(names, "delays", "the delays", "give the scenario network.delay")
         if failure.kind == "age":
             return
         if failure.is_at_a_source and failure.node is not None and failure.node not in log.L:

@@ -11,7 +11,8 @@ from functools import cache
 from itertools import product
 from operator import add, sub
 
-from verified_dso.checking.rounding.precision import Bounds, Precision
+from verified_dso.checking.rounding.formats import Precision
+from verified_dso.checking.rounding.precision import Bounds
 from verified_dso.files.logs.digits import NO_LOSS, Loss
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
@@ -107,7 +108,21 @@ class Enclosure:
 
     def part(self, span: range) -> Enclosure:
         cut = slice(span.start, span.stop)
-        return Enclosure(self.centres[cut], self.radii[cut], self.reach, self.masses[cut])
+        box = Enclosure(self.centres[cut], self.radii[cut], self.reach, self.masses[cut])
+        box.void = frozenset(i - span.start for i in self.void if i in span)
+        box.wraps = self.wraps
+        return box
+
+    @staticmethod
+    def joined(parts: Sequence[Enclosure]) -> Enclosure:
+        """The reverse of `part`, for boxes that no arithmetic has touched yet."""
+        box = Enclosure([], [], max(part.reach for part in parts), [])
+        for part in parts:
+            box.void |= {len(box.centres) + i for i in part.void}
+            box.centres += part.centres
+            box.radii += part.radii
+            box.masses += part.masses
+        return box
 
     def widened(self, by: Sequence[Rational]) -> Enclosure:
         if not any(by) or self.may_overflow:

@@ -1,88 +1,14 @@
-"""Number formats, and what else may move a correct implementation's numbers."""
+"""All that may move a correct implementation's numbers."""
 
 import math
-import re
-import struct
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import dataclass
 
+from verified_dso.checking.rounding.formats import FLOAT64, Precision
+from verified_dso.checking.rounding.wire import Wire
 from verified_dso.files.logs.digits import NO_LOSS, Loss
-from verified_dso.model.errors import InputError, suggestion
-from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
 
 Bounds = tuple[tuple[float, ...], ...]
 """A bound for each entry of a matrix."""
-
-_FIXED_POINT = re.compile(r"[qQ]([0-9]{1,3})\.([0-9]{1,3})")
-_LONGEST_WORD = 128
-
-
-@dataclass(frozen=True)
-class Precision:
-    """Fixed-point numbers reach us as doubles, so they have a double's rounding as well."""
-
-    name: str
-    bits: int
-    least_exponent: int
-    """The smallest normal number is 2 to this power."""
-    largest: float
-    fraction_bits: int | None = None
-    """None for floating point."""
-
-    @cached_property
-    def quantum(self) -> Rational:
-        """The distance between fixed-point numbers. Zero for floating point."""
-        return ZERO if self.fraction_bits is None else Rational(1, 2**self.fraction_bits)
-
-    @cached_property
-    def negligible(self) -> Rational:
-        """A value up to this has too few digits left to test anything."""
-        return 512 * self.quantum or Rational(2) ** (self.least_exponent + self.bits)
-
-    def nearest(self, value: Rational) -> float:
-        """`value` in this format; infinite past its largest number."""
-        if self.quantum:
-            value = (value / self.quantum + Rational(1, 2)).floor() * self.quantum
-        double = to_float(value)
-        if abs(double) > self.largest:
-            return math.copysign(math.inf, double)
-        if self.name == "float32":
-            return float(struct.unpack("f", struct.pack("f", double))[0])
-        return double
-
-    def is_nearly_outgrown_by(self, size: Rational) -> bool:
-        """Gains and powers of A overflow a little before the plant's state does."""
-        return bool(size * (16 if self.quantum else 2**32) > from_float(self.largest))
-
-    def gamma(self, roundings: int) -> Rational:
-        """At least d·u/(1 - d·u), which bounds the relative error after d roundings."""
-        unit = Rational(1, 2**self.bits)
-        return (roundings / (1 - roundings * unit)).ceil() * unit
-
-
-FLOAT64 = Precision("float64", 53, -1022, 1.7976931348623157e308)
-FLOAT32 = Precision("float32", 24, -126, 3.4028234663852886e38)
-
-
-def precision_named(name: str) -> Precision:
-    if isinstance(name, str) and (fixed := _FIXED_POINT.fullmatch(name)):
-        return _fixed_point(int(fixed[1]), int(fixed[2]))
-    known = {precision.name: precision for precision in (FLOAT64, FLOAT32)}
-    if not isinstance(name, str) or name not in known:
-        hint = suggestion(str(name), [*known, "q15.16"])
-        raise InputError(f"precision: unknown precision {name!r}; {hint}")
-    return known[name]
-
-
-def _fixed_point(whole: int, fraction: int) -> Precision:
-    """Both q16.16 and q15.16 are in use for one 32-bit format, so whole bytes include the sign."""
-    name = f"q{whole}.{fraction}"
-    if not 1 <= whole + fraction <= _LONGEST_WORD:
-        raise InputError(f"precision: {name} must have from 1 to {_LONGEST_WORD} bits in all")
-    if whole and (whole + fraction) % 8 == 0:
-        whole -= 1
-    largest = 2.0**whole - 2.0 ** max(-fraction, whole - FLOAT64.bits)
-    return replace(FLOAT64, name=name, largest=largest, fraction_bits=fraction)
 
 
 @dataclass(frozen=True)
@@ -108,6 +34,8 @@ class Allowance:
     """`slack` covers it."""
     slack: Slack | None = None
     age_cap: int | None = None
+    wire: Wire | None = None
+    """None where messages are as precise as the estimates."""
 
     def cut(self) -> dict[str, list[str]]:
         """The kinds of number that lost digits, by how they were written."""
@@ -122,6 +50,10 @@ class Allowance:
             if how := loss.describe():
                 names.setdefault(how, []).append(name)
         return names
+
+    @property
+    def largest_sent(self) -> float:
+        return min(self.precision.largest, self.wire.format.largest if self.wire else math.inf)
 
     def capped(self, age: int | None) -> int | None:
         return age if age is None or self.age_cap is None else min(age, self.age_cap)

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from verified_dso.checking.rounding.precision import FLOAT64, Bounds, Precision, Slack
+from verified_dso.checking.rounding.formats import FLOAT64, Precision
+from verified_dso.checking.rounding.precision import Bounds, Slack
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.files.logs.digits import Loss
 from verified_dso.model.floats import as_floats

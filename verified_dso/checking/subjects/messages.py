@@ -3,16 +3,17 @@
 import math
 import numbers
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.model.adversary import Claimed, Message
-from verified_dso.model.numbers import ZERO, Rational, to_float
+from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
 from verified_dso.model.vectors import Vector
 
 Json = dict[str, Any]
+Floats = tuple[float, ...]
 SaidAge = int | float | None
 """An age as a liar or a wrong implementation may give it."""
 
@@ -30,27 +31,41 @@ class FloatState:
     """The state of its own observer, at a source of vector Algorithm 2."""
     spread: tuple[Rational, ...] | None = None
     """How far each entry may be from the one held, where a change of coordinates blurred it."""
+    xhat: tuple[float, ...] | None = field(default=None, compare=False)
+    """The same estimate in the plant's coordinates, where the implementation gives it."""
 
     @property
     def is_finite(self) -> bool:
         return all(map(math.isfinite, self.estimate + (self.local or ())))
 
 
+class Heard(NamedTuple):
+    """A message as it was sent, `delay` steps ago."""
+
+    sender: int
+    said: FloatState
+    delay: int = 0
+
+
 @dataclass(frozen=True, slots=True)
 class Request:
     k: int
     node: int
-    y: tuple[float, ...]
-    inbox: Sequence[tuple[int, FloatState]]
-    u: tuple[float, ...] = ()
+    y: Floats | None
+    """None for a missed measurement."""
+    inbox: Sequence[Heard]
+    u: Floats = ()
+    earlier: Sequence[Floats] = ()
+    """The node's inputs during the longest delay, oldest first. It has to remember them."""
 
     def message(self, names: Sequence[str]) -> Json:
         inbox = [
             {"from": names[sender], "ages": list(said.ages), "estimate": list(said.estimate)}
-            for sender, said in self.inbox
+            | ({"delay": delay} if delay else {})
+            for sender, said, delay in self.inbox
         ]
-        node = names[self.node]
-        message = {"type": "step", "k": self.k, "node": node, "y": list(self.y), "inbox": inbox}
+        y = None if self.y is None else list(self.y)
+        message = {"type": "step", "k": self.k, "node": names[self.node], "y": y, "inbox": inbox}
         return message | {"u": list(self.u)} if self.u else message
 
 
@@ -58,7 +73,9 @@ class ShapeError(Exception):
     """A reply is not what the protocol asks for."""
 
 
-def read_reply(reply: object, ages: int, states: int, local: int | None) -> FloatState:
+def read_reply(
+    reply: object, ages: int, states: int, local: int | None, *, with_xhat: bool = False
+) -> FloatState:
     """`local` is the length of the key of that name, where the node owes one."""
     if not isinstance(reply, Mapping):
         raise ShapeError('a reply is an object with the keys "ages" and "estimate"')
@@ -66,6 +83,7 @@ def read_reply(reply: object, ages: int, states: int, local: int | None) -> Floa
         tuple(map(_age, _listed(reply, "ages", ages))),
         tuple(map(_number, _listed(reply, "estimate", states))),
         None if local is None else tuple(map(_number, _listed(reply, "local", local))),
+        xhat=tuple(map(_number, _listed(reply, "xhat", states))) if with_xhat else None,
     )
 
 
@@ -132,6 +150,17 @@ def lie_as_sent(
     return FloatState(
         tuple(age if age is None or cap is None else min(age, cap) for age in ages), tuple(z)
     )
+
+
+def on_the_wire(state: FloatState, allowance: Allowance) -> FloatState | None:
+    """What a live implementation is sent. Fixed point cannot carry a number that is not finite."""
+    if (wire := allowance.wire) is None:
+        return state
+    if wire.format.quantum and not state.is_finite:
+        return None
+    sent = map(wire.sent, state.estimate)
+    held = (allowance.precision.nearest(from_float(x)) if math.isfinite(x) else x for x in sent)
+    return FloatState(state.ages, tuple(held))
 
 
 def _claimed_age(age: Claimed | None) -> SaidAge:

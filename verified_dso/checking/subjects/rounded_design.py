@@ -13,7 +13,7 @@ from verified_dso.checking.subjects.messages import FloatState, Json
 from verified_dso.designing.design import Design
 from verified_dso.model.errors import InputError
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.numbers import Rational, to_float
+from verified_dso.model.numbers import Rational, from_float, to_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 
@@ -47,14 +47,6 @@ class TooLargeError(InputError):
 class RoundedDesign:
     def __init__(self, scenario: Scenario, design: Design, allowance: Allowance) -> None:
         self.rulebook = scenario.scheme.rulebook()
-        scenario.refuse(
-            "delay",
-            "reboots",
-            "deaths",
-            "measures",
-            "control",
-            by="check, which judges the paper's own step,",
-        )
         if len(scenario.nodes) * scenario.steps > MAX_REPLIES:
             raise InputError(
                 f"steps: {len(scenario.nodes):,} nodes for {scenario.steps:,} steps is past the "
@@ -67,7 +59,7 @@ class RoundedDesign:
         self.C = [self.matrix(C, "CT") for C in self.coordinates.C]
         self.L = {node: self.matrix(gain.L, "a gain L") for node, gain in design.gains.items()}
         self.B: Rows = []
-        if scenario.input is not None and scenario.B is not None:
+        if (scenario.input or scenario.control) and scenario.B is not None:
             self.B = self.matrix(self.coordinates.T_inverse * scenario.B, "T⁻¹B")
         # The longest form of the source update has 2(n + p) roundings on a path. Four more are
         # for reading the inputs and the two matrices on that path, and for printing the result.
@@ -106,6 +98,17 @@ class RoundedDesign:
         if q != j and not any(map(any, block + (bounds or ()))):
             return None
         return self._map(block, bounds, powers=self.rulebook.keeps_reports)
+
+    def transit_map(self) -> RoundedMap:
+        """The whole of A, as it brings a late message up to date."""
+        return self._map(self.A, self.allowance.slack.A if self.allowance.slack else None, True)
+
+    @cached_property
+    def T(self) -> Rows:
+        return self.matrix(self.coordinates.T, "T")
+
+    def T_map(self) -> RoundedMap:
+        return self._map(self.T, None)
 
     def C_map(self, node: int, q: int) -> RoundedMap:
         rows, columns = range(len(self.C[node])), self.coordinates.spans[q]
@@ -147,10 +150,15 @@ class RoundedDesign:
         B = self.design.views[node].rows * (self.coordinates.T_inverse * self.scenario.B)
         return self.matrix(B, "T⁻¹B")
 
-    def known_input(self, k: int) -> tuple[float, ...]:
-        if not self.B or (signal := self.scenario.input) is None:
+    def known_input(self, k: int, estimate: Sequence[float] = ()) -> tuple[float, ...]:
+        """Under feedback, as a node with this `estimate` predicts it."""
+        if not self.B:
             return ()
-        return tuple(map(self.allowance.precision.nearest, signal.at(k).entries()))
+        u = self.scenario.input_at(k) or Vector.zeros(len(self.B[0]))
+        if (control := self.scenario.control) is not None:
+            x = self.coordinates.to_plant @ Vector.of(map(from_float, estimate))
+            u -= LinearMap(control.K) @ x
+        return tuple(map(self.allowance.precision.nearest, u.entries()))
 
     def block_name(self, j: int) -> str:
         """Sub-states are numbered from 1 for people."""
@@ -163,6 +171,9 @@ class RoundedDesign:
             VECTOR: self.rulebook.has_local_observers and self.scenario.n > 1,
             OPEN_LOOP: bool(self.coordinates.open_loop),
             INPUT: bool(self.B),
+            MISSING: not self.scenario.measures.keys().isdisjoint(self.L),
+            REBOOTS: bool(self.scenario.reboots),
+            DELAYS: bool(self.scenario.longest_delay),
         }
         return [name for name, is_needed in needed.items() if is_needed]
 
@@ -214,6 +225,8 @@ class RoundedDesign:
             message["age_cap"] = self.allowance.age_cap
         if self.B:
             message["B"] = _copied(self.B)
+        if self.scenario.longest_delay:
+            message["max_delay"] = self.scenario.longest_delay
         if OPEN_LOOP in self.extensions:
             message["open_loop"] = len(self.coordinates.open_loop)
         if VECTOR in self.extensions:

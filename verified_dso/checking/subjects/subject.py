@@ -28,7 +28,7 @@ class Subject(Protocol):
         """Send `init`, and return the reply."""
 
     def step(self, message: Json) -> object:
-        """Send `step`, and return the reply."""
+        """Send `step` or `reboot`, and return the reply."""
 
     def last_words(self) -> str:
         """The last reply, quoted for a message."""

@@ -99,37 +99,49 @@ class _ArrayLog:
         nodes, ways = self._nodes_and_estimates()
         name = self._choose(ways, "estimate")
         log.estimates_are(role_of(name) or "")
-        age_ways = self._ways(
-            ("ages",), {len(way) for way in ways[name].values()}, [len(nodes)], _ANY
-        )
-        if not age_ways:
-            raise self._lacks(f"'ages', with as many steps and nodes as {quoted(name)}", "ages")
-        ages_name = self._choose(age_ways, "ages")
-        if len(ways[name]) == 1:
-            self._order = next(iter(ways[name]))
-        ages = self._arranged(ages_name, age_ways, None)
+        ages, are_stamps = self._ages(name, ways[name], len(nodes))
         ways[name] = {order: way for order, way in ways[name].items() if len(way) == len(ages)}
         estimates = self._arranged(name, ways, "estimates")
         # The last state needs no measurement.
         lengths, steps = (len(ages), len(ages) - 1), self._steps(len(ages))
         y = self._measurements(lengths, nodes)
         local = self._history("local", "estimates", lengths, [len(nodes)], _ANY)
-        links, u = self._links(lengths), self._history("u", "measurements", lengths, [1], _ANY)
+        u = self._history("u", "measurements", lengths, [1], _ANY)
+        links = self._by_link("links", lengths)
+        has_arrivals = links is not None or self._called("inbox")
+        delays = self._by_link("delays", lengths) if log.delay_range and has_arrivals else None
         is_gap = _gaps(ages, estimates)
         for row, k in enumerate(steps):
             log.add_input(k, _entries(u, row, 0), "'u'")
             for column, node in enumerate(nodes):
                 if is_gap[row, column]:
                     continue
-                heard = None
+                place, heard = log.place(f"k = {k}, node {log.nodes[node]}"), None
                 if links is not None and row < len(links):
-                    heard = frozenset(np.flatnonzero(links[row, :, node] > 0).tolist())
+                    senders = np.flatnonzero(links[row, :, node] > 0).tolist()
+                    heard = frozenset(senders)
+                    if delays is not None and row < len(delays):
+                        others = [sender for sender in senders if sender != node]
+                        texts = list(map(str, delays[row, others, node]))
+                        log.hear_all(k, others, node, texts, place)
                 estimate, measured, own = (_entries(a, row, column) for a in (estimates, y, local))
-                place = log.place(f"k = {k}, node {log.nodes[node]}")
                 said = tuple(map(age_of, _entries(ages, row, column)))
+                said = log.ages_from(k, said) if are_stamps else said
                 log.add(k, node, LogRecord(place, said, estimate, measured, own, heard))
         for word in ("lies", "inbox"):
-            self._read_messages(word, steps, ages.shape[2])
+            self._read_messages(word, steps, ages.shape[2], are_stamps, delays)
+
+    def _ages(self, estimate: str, arranged: dict[Order, Any], nodes: int) -> tuple[Any, bool]:
+        """Those that go with this estimate, and whether they are stamps."""
+        lengths = {len(way) for way in arranged.values()}, [nodes], _ANY
+        role: Role = "ages" if self._ways(("ages",), *lengths) else "stamps"
+        if not (ways := self._ways((role,), *lengths)):
+            wanted = f"'ages', with as many steps and nodes as {quoted(estimate)}"
+            raise self._lacks(wanted, "ages", "stamps")
+        name = self._choose(ways, role)
+        if len(arranged) == 1:
+            self._order = next(iter(arranged))
+        return self._arranged(name, ways, None), role == "stamps"
 
     def _nodes_and_estimates(self) -> tuple[list[int], Ways]:
         """All nodes, or else the one whose file this is."""
@@ -182,8 +194,9 @@ class _ArrayLog:
             y[:, column, : outputs[column]] = part
         return y
 
-    def _links(self, lengths: tuple[int, int]) -> Any:
-        name, square = self._called("links"), (len(self._log.nodes),) * 2
+    def _by_link(self, word: str, lengths: tuple[int, int]) -> Any:
+        """An array by step, sender and receiver."""
+        name, square = self._called(word), (len(self._log.nodes),) * 2
         if name is None or (array := self.left[name]) is None:
             return None
         links = array.values
@@ -196,7 +209,10 @@ class _ArrayLog:
         self._use(name)
         return links
 
-    def _read_messages(self, word: str, steps: list[int], substates: int) -> None:
+    def _read_messages(
+        self, word: str, steps: list[int], substates: int, are_stamps: bool, delays: Any
+    ) -> None:
+        """`lies` are by the step at which they were sent, and `inbox` by that of their arrival."""
         log, name = self._log, self._called(word)
         if name is None or (array := self.left[name]) is None:
             return
@@ -205,11 +221,16 @@ class _ArrayLog:
             return
         messages = self._use(name, "estimates")[: len(steps)]
         for row, sender, receiver in np.argwhere(~np.isnan(messages).all(axis=3)).tolist():
-            said = messages[row, sender, receiver].tolist()
+            k, said = steps[row], messages[row, sender, receiver].tolist()
+            place = log.place(f"{quoted(name)} at k = {k}")
+            if word == "inbox" and sender != receiver:
+                is_stated = delays is not None and row < len(delays)
+                delay = log.delay(str(delays[row, sender, receiver]), place) if is_stated else None
+                k = log.hear(k, sender, receiver, delay, place)
             ages = tuple(age if math.isfinite(age) else None for age in said[:substates])
-            place = log.place(f"{quoted(name)} at k = {steps[row]}")
-            record = LogRecord(place, ages, tuple(said[substates:]))
-            log.add(steps[row], sender, record, log.nodes[receiver])
+            if are_stamps:
+                ages = log.ages_from(k, map(age_of, said[:substates]))
+            log.add(k, sender, LogRecord(place, ages, tuple(said[substates:])), log.nodes[receiver])
 
     def read_design(self) -> None:
         log = self._log

@@ -21,6 +21,8 @@ _JSON_LINE = re.compile(r"^[ \t]*\[?[ \t]*\{", re.MULTILINE)
 def read_log(paths: Sequence[FilePath], scenario: Scenario, basis: Basis | None = None) -> Log:
     """The files are parts of one log."""
     log = Log(scenario.nodes, scenario.n, [C.nrows() for C in scenario.sensors], basis)
+    if scenario.delay or any(scenario.delays.values()):
+        log.delay_range = scenario.delay_range
     for path in paths:
         log.name = shown_path(path)
         log.printings.setdefault(log.name, Printing())

@@ -19,13 +19,22 @@ _SPELLED = {"t": "T", "b": "B"}
 
 def read_lines(text: str, log: Log) -> None:
     unused: dict[str, None] = {}
-    for where, value in _objects(text, log):
+    objects = _objects(text, log)
+    has_delays = log.delay_range is not None and any(_states_a_delay(it) for _, it in objects)
+    for where, value in objects:
         fields = _object(value, log, place := log.place(where))
         if {"k", "estimate", "xhat"} & set(map(role_of, fields)):
-            unused |= dict.fromkeys(_read_record(fields, log, place))
+            unused |= dict.fromkeys(_read_record(fields, log, place, has_delays))
         else:
             unused |= dict.fromkeys(_read_design(fields, log, place))
     log.notes += unused_notes(log.name, "key", list(map(quoted, unused)))
+
+
+def _states_a_delay(record: object) -> bool:
+    """Whether a message in its inbox does."""
+    fields = record.items() if isinstance(record, dict) else ()
+    inbox = (item for key, value in fields if key.lower() == "inbox" for item in _flat(value))
+    return any("delay" in map(role_of, item) for item in inbox if isinstance(item, dict))
 
 
 def _objects(text: str, log: Log) -> list[tuple[str, object]]:
@@ -100,42 +109,70 @@ class _Keys:
         value = self.take(role)
         return () if value is None else _numbers(value, group, self._log, self._place.at(role))
 
-    def said(self) -> tuple[tuple[float | None, ...], tuple[float, ...]]:
-        """The ages and the estimate. A record that brings only other things has neither."""
-        log, place = self._log, self._place.at("ages")
+    def said(self, k: int) -> tuple[tuple[float | None, ...], tuple[float, ...]]:
+        """The ages and the estimate of step k. A record of other things alone has neither."""
         roles = [role for role in ("estimate", "xhat") if role in self]
-        if bool(roles) != ("ages" in self):
+        dated = "stamps" if roles and "stamps" in self and "ages" not in self else "ages"
+        log, place = self._log, self._place.at(dated)
+        if bool(roles) != (dated in self):
             raise log.error(f'the key "{"ages" if roles else "estimate"}" is missing', self._place)
         if not roles:
             return (), ()
         role = roles[-1 if log.asked == "plant" else 0]
         log.estimates_are(role)
-        texts = ("" if age is None else _text(age, log, place) for age in _flat(self.take("ages")))
-        return tuple(log.age(text, place) for text in texts), self.numbers(role, "estimates")
+        texts = ("" if age is None else _text(age, log, place) for age in _flat(self.take(dated)))
+        ages = tuple(log.age(text, place) for text in texts)
+        return ages if dated == "ages" else log.ages_from(k, ages), self.numbers(role, "estimates")
+
+    def delays(self) -> list[str] | None:
+        """They are read only where the scenario has delays."""
+        if self._log.delay_range is None or (value := self.take("delay")) is None:
+            return None
+        return [_text(item, self._log, self._place.at("delay")) for item in _flat(value)]
 
 
-def _read_record(fields: Fields, log: Log, place: LogPlace) -> list[str]:
+def _read_inbox(
+    k: int, node: int, inbox: object, log: Log, place: LogPlace, has_delays: bool
+) -> tuple[set[int], list[str]]:
+    """The senders, and the keys that are left over.
+
+    In a file that `has_delays`, a message without one was not delayed, as in the protocol.
+    """
+    senders, left = set(), []
+    for item in _flat(inbox):
+        message = _Keys(_object(item, log, place.at("inbox")), log, place.at("inbox"))
+        senders.add(sender := log.node(message.text("from"), place))
+        texts = message.delays()
+        delay = log.delay(" ".join(texts), place) if texts else 0 if has_delays else None
+        sent = log.hear(k, sender, node, delay, place)
+        log.add(sent, sender, LogRecord(place, *message.said(sent)), log.nodes[node])
+        left += _left({f"inbox.{key}": value for key, value in message.left.items()}, log)
+    return senders, left
+
+
+def _read_record(fields: Fields, log: Log, place: LogPlace, has_delays: bool) -> list[str]:
     keys = _Keys(fields, log, place)
-    k, (ages, estimate) = log.step(keys.text("k"), place), keys.said()
+    k = log.step(keys.text("k"), place)
+    ages, estimate = keys.said(k)
     log.add_input(k, keys.numbers("u", "measurements"), place)
     if not estimate and not any(role in keys for role in ("node", "y", "heard", "inbox")):
         return _left(keys.left, log)
     node = None if "node" in keys else log.node_of_file()
     node = log.node(keys.text("node"), place) if node is None else node
-    heard, left = None, []
-    if (names := keys.take("heard")) is not None:
-        heard = frozenset(log.node(_text(name, log, place), place) for name in _flat(names))
-    if (inbox := keys.take("inbox")) is not None:
-        heard = heard or frozenset()
-        for item in _flat(inbox):
-            message = _Keys(_object(item, log, place.at("inbox")), log, place.at("inbox"))
-            sender = log.node(message.text("from"), place)
-            log.add(k, sender, LogRecord(place, *message.said()), log.nodes[node])
-            heard |= {sender}
-            left += _left({f"inbox.{key}": value for key, value in message.left.items()}, log)
-    y, local = keys.numbers("y", "measurements"), keys.numbers("local", "estimates")
+    heard, left = None, list[str]()
     to = keys.take("to")
     receiver = None if to is None else _text(to, log, place.at("to"))
+    if receiver is not None and (delays := keys.delays()):
+        log.send(k, node, receiver, " ".join(delays), place)
+    if (names := keys.take("heard")) is not None:
+        senders = [log.node(_text(name, log, place), place) for name in _flat(names)]
+        heard = frozenset(senders)
+        if receiver is None and (delays := keys.delays()) is not None:
+            log.hear_all(k, senders, node, delays, place)
+    if (inbox := keys.take("inbox")) is not None:
+        from_inbox, left = _read_inbox(k, node, inbox, log, place, has_delays)
+        heard = (heard or frozenset()) | from_inbox
+    y, local = keys.numbers("y", "measurements"), keys.numbers("local", "estimates")
     log.add(k, node, LogRecord(place, ages, estimate, y, local, heard), receiver)
     # The first record may bring the design along.
     design = {

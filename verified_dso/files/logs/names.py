@@ -5,7 +5,9 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Literal
 
-Role = Literal["k", "node", "to", "heard", "ages", "estimate", "xhat", "y", "u", "local"]
+Role = Literal[
+    "k", "node", "to", "heard", "delay", "ages", "stamps", "estimate", "xhat", "y", "u", "local"
+]
 """`xhat` is an estimate whose name says that it is in plant coordinates."""
 
 NAMES: dict[Role, tuple[str, ...]] = {
@@ -14,6 +16,8 @@ NAMES: dict[Role, tuple[str, ...]] = {
     "to": ("to",),
     "heard": ("heard",),
     "ages": ("ages", "age", "tau"),
+    "stamps": ("stamps", "stamp"),
+    "delay": ("delay", "delays"),
     "estimate": ("estimate", "estimates", "est", "z", "zhat", "zest"),
     "xhat": ("xhat", "xest"),
     "y": ("y", "measurement", "measurements"),

@@ -50,6 +50,13 @@ class LogRecord:
     heard: frozenset[int] | None = None
 
 
+class Arrival(NamedTuple):
+    k: int
+    sender: int
+    receiver: int
+    delay: int
+
+
 @dataclass
 class Log:
     """Nodes are positions in `nodes`, the scenario's list. The sizes help to tell axes apart."""
@@ -70,6 +77,11 @@ class Log:
     """By (k, node)."""
     messages: dict[tuple[int, int, int | None], LogRecord] = field(default_factory=dict)
     """By (k, sender, receiver), where None is every receiver."""
+    delay_range: Callable[[tuple[int, int]], range] | None = None
+    """What the scenario allows on a link. None if it has no delays, and then none are read."""
+    arrivals: set[Arrival] = field(default_factory=set)
+    """The messages whose delay the log states."""
+    has_stamps: bool = False
     u: dict[int, Floats] = field(default_factory=dict)
     matrices: dict[str, Rows] = field(default_factory=dict)
     """Any of `T`, `B` and `sizes`."""
@@ -150,6 +162,52 @@ class Log:
 
     def age(self, text: str, place: Where) -> float | None:
         return None if text.strip().lower() in _OMEGA else age_of(self.number(text, None, place))
+
+    def ages_from(self, k: int, stamps: Iterable[float | None]) -> tuple[float | None, ...]:
+        """A stamp is the step at which an estimate left its source."""
+        self.has_stamps = True
+        return tuple(None if stamp is None else k - stamp for stamp in stamps)
+
+    def delay(self, text: str, place: Where) -> int:
+        delay = self.number(text, None, place)
+        if not (0 <= delay <= MAX_STEPS and delay.is_integer()):
+            raise self.error(f"a delay is a whole number of steps, not {quoted(text)}", place)
+        return int(delay)
+
+    def fixed_delay(self, sender: int, receiver: int, place: Where) -> int:
+        """For a message whose delay the log does not state."""
+        possible = self.delay_range((sender, receiver)) if self.delay_range else range(1)
+        if len(possible) > 1:
+            cause = (
+                f"the delay from node {self.nodes[sender]} varies, so the log has to say what it "
+                "was: give each message its `delay`, or `delays` beside `heard`"
+            )
+            raise self.error(cause, place, "no-delay")
+        return possible[0]
+
+    def hear(self, k: int, sender: int, receiver: int, delay: int | None, place: Where) -> int:
+        """Note a message that arrives at step k. Gives the step at which it was sent."""
+        delay = self.fixed_delay(sender, receiver, place) if delay is None else delay
+        if delay > k:
+            raise self.error(f"a message with a delay of {delay} cannot arrive at k = {k}", place)
+        if self.delay_range is not None:
+            self.arrivals.add(Arrival(k, sender, receiver, delay))
+        return k - delay
+
+    def hear_all(
+        self, k: int, senders: Sequence[int], receiver: int, delays: Sequence[str], place: Where
+    ) -> None:
+        if len(delays) != len(senders):
+            raise self.error("`delays` needs one entry for each node in `heard`", place)
+        for sender, delay in zip(senders, delays, strict=True):
+            self.hear(k, sender, receiver, self.delay(delay, place), place)
+
+    def send(self, k: int, sender: int, to: str, delay: str, place: Where) -> None:
+        """Note the delay of a message that leaves at step k."""
+        if to == EVERYONE:
+            raise self.error("a message with a delay needs one receiver in `to`", place)
+        steps = self.delay(delay, place)
+        self.hear(k + steps, sender, self.node(to, place), steps, place)
 
     def step(self, text: str, place: Where) -> int:
         k = self.number(text, None, place)

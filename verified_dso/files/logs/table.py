@@ -1,7 +1,9 @@
 """A log as a table: one row for each step and node, under a header."""
 
 import re
+from collections.abc import Sequence
 from functools import partial
+from itertools import chain
 
 from verified_dso.files.arrays.literals import split_matrix
 from verified_dso.files.logs.digits import Group
@@ -19,19 +21,15 @@ _MATRIX = re.compile(r"""[\s"]*[#%]\s*(\w[^=]{0,100}?)\s*=\s*([\[0-9+.-].*?)[\s"
 
 
 def read_table(table: Table, log: Log) -> None:
-    header = table.header(_SINGLE, lambda roles: {"k", "node"} <= set(roles))
-    header = header or table.header(_SINGLE, lambda roles: "k" in roles)
+    names = _SINGLE | ({"delay": NAMES["delay"]} if log.delay_range else {})
+    header = table.header(names, lambda roles: {"k", "node"} <= set(roles))
+    header = header or table.header(names, lambda roles: "k" in roles)
     if header is None:
         raise log.error("there is no header row such as k,node,age1,estimate1,y1")
-    single = header.columns
-    numbered = {role: _numbered(header.row, role, table) for role in _NUMBERED}
-    plant = numbered.pop("xhat")
-    if plant and (log.asked == "plant" or not numbered["estimate"]):
-        numbered["estimate"] = plant
-    if numbered["estimate"]:
-        log.estimates_are("xhat" if numbered["estimate"] is plant else "estimate")
-    elif numbered["ages"] or not (numbered["y"] or numbered["u"] or "heard" in single):
-        raise table.error(header.row, "there is no column estimate1, or xhat1 in plant coordinates")
+    single = dict(header.columns)
+    if not single.keys() & {"heard", "to"}:
+        single.pop("delay", None)
+    numbered = _numbered_columns(table, header.row, "heard" in single, log)
     node = None
     is_of_nodes = numbered["estimate"] or numbered["y"] or "heard" in single
     if is_of_nodes and "node" not in single and (node := log.node_of_file()) is None:
@@ -43,14 +41,33 @@ def read_table(table: Table, log: Log) -> None:
             raise table.error(row, "this row has more cells than the header")
         padded = Row(row.line, row.cells + [""] * (len(header.row.cells) - len(row.cells)))
         _read_row(table, padded, single, numbered, node, log)
-    used = {*single.values(), *(column for columns in numbered.values() for column in columns)}
     log.open_lines.add(log.place(f"line {table.open_line}"))
-    table.use(header.body, used)
+    _leave_the_rest(table, header.body, {*single.values(), *chain(*numbered.values())}, log)
+
+
+def _leave_the_rest(table: Table, body: Sequence[Row], used: set[int], log: Log) -> None:
+    table.use(body, used)
     log.notes += table.notes()
     for column, title in enumerate(table.titles):
         if column not in used:
-            cells = (row.cells[column] for row in header.body if column < len(row.cells))
+            cells = (row.cells[column] for row in body if column < len(row.cells))
             log.leave(title, (word for cell in cells for word in _WORD.findall(cell)))
+
+
+def _numbered_columns(
+    table: Table, header: Row, has_heard: bool, log: Log
+) -> dict[Role, list[int]]:
+    numbered = {role: _numbered(header, role, table) for role in _NUMBERED}
+    plant = numbered.pop("xhat")
+    if plant and (log.asked == "plant" or not numbered["estimate"]):
+        numbered["estimate"] = plant
+    if numbered["estimate"]:
+        log.estimates_are("xhat" if numbered["estimate"] is plant else "estimate")
+    elif numbered["ages"] or not (numbered["y"] or numbered["u"] or has_heard):
+        raise table.error(header, "there is no column estimate1, or xhat1 in plant coordinates")
+    # Beside ages, a stamp is likely the time of day.
+    is_dated = numbered["estimate"] and not numbered["ages"]
+    return numbered | {"stamps": _numbered(header, "stamps", table) if is_dated else []}
 
 
 def _numbered(header: Row, role: Role, table: Table) -> list[int]:
@@ -100,18 +117,24 @@ def _read_row(
         node = log.node(row.cells[single["node"]], place)
     if node is None:
         return
-    heard = None
+    to = row.cells[single["to"]] if "to" in single else ""
+    delays = _WORD.findall(row.cells[single["delay"]]) if "delay" in single else []
+    heard, senders = None, []
     if "heard" in single:
         names = _WORD.findall(cell := row.cells[single["heard"]])
-        heard = frozenset(
-            log.node(name, place) for name in ([cell] if cell in log.nodes else names)
-        )
-    estimate = numbers("estimate", "estimates")
-    ages = tuple(log.age(table.with_point(row, column), place) for column in numbered["ages"])
+        senders = [log.node(name, place) for name in ([cell] if cell in log.nodes else names)]
+        heard = frozenset(senders)
+    if delays and to:
+        log.send(k, node, to, " ".join(delays), place)
+    elif delays:
+        log.hear_all(k, senders, node, delays, place)
+    estimate, dated = numbers("estimate", "estimates"), numbered["ages"] + numbered["stamps"]
+    ages = tuple(log.age(table.with_point(row, column), place) for column in dated)
     if not estimate and all(age is None for age in ages):
         ages = ()
+    if numbered["stamps"]:
+        ages = log.ages_from(k, ages)
     y, local = numbers("y", "measurements"), numbers("local", "estimates")
-    to = row.cells[single["to"]] if "to" in single else ""
     log.add(k, node, LogRecord(place, ages, estimate, y, local, heard), to or None)
 
 
