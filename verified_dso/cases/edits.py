@@ -215,7 +215,6 @@ def written_out(trace: Trace, steps: int) -> Scenario:
         "window": None,
         "gains": gains,
         "adversary": Adversary(scenario.adversary.nodes, "script", {}, trace.lies),
-        "ties": {},
         "assume": frozenset(),
     }
     return edited(scenario, edit)

@@ -7,7 +7,7 @@ from verified_dso.designing.design import Design
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.matrices import identity
 from verified_dso.model.network import senders_by_receiver
-from verified_dso.model.scenario import Scenario
+from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.wording import counted
 
 Sizes = Counter[str]
@@ -49,16 +49,19 @@ def reach(limits: Mapping[str, int], name: str) -> int:
 def idle_steps(scenario: Scenario) -> int:
     """The length of a long wait at the start in which nothing changes, so that it can be skipped.
 
-    The plant stands still, its sensors' estimates are exact, and no link is up.
+    No link is up, and either the plant stands still and its sensors' estimates are exact, or the
+    plant and every estimate are zero.
     """
-    sensors, wait = enumerate(scenario.sensors), min(scenario.network.first_wait, scenario.steps)
-    is_still = (
-        wait > _LONGEST_WAIT_PLAYED
-        and identity(scenario.n) == scenario.A
-        and not (scenario.disturbance or scenario.noise or scenario.input or scenario.reboots)
-        and all(scenario.initial.get(node) == scenario.x0 for node, C in sensors if C.nrows())
-    )
-    return wait if is_still else 0
+    wait = min(scenario.network.first_wait, scenario.steps)
+    signals = scenario.disturbance, scenario.noise, scenario.input, scenario.control
+    if wait <= _LONGEST_WAIT_PLAYED or any(signals) or scenario.actual or scenario.measures:
+        return 0
+    if scenario.deaths or any(k <= wait for k, _ in scenario.reboots):
+        return 0
+    estimates = [scenario.initial.get(node) for node in measuring_nodes(scenario)]
+    is_still = identity(scenario.n) == scenario.A and all(x == scenario.x0 for x in estimates)
+    is_zero = all(x.is_zero() for x in (scenario.x0, *scenario.initial.values()))
+    return wait if is_still or is_zero else 0
 
 
 def sizes_of(scenario: Scenario, design: Design, steps: int, age: int | None) -> Sizes:

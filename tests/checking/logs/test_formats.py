@@ -41,11 +41,11 @@ def recorded(scenario=SATELLITE, implementation=None):
     for request, _ in run.exchanges:
         rows[request.k, request.node] |= {
             "y": list(request.y),
-            "heard": [names[sender] for sender, _ in request.inbox],
+            "heard": [names[heard.sender] for heard in request.inbox],
         }
         lies += [
             row_of(request.k, names[sender], said) | {"to": names[request.node]}
-            for sender, said in request.inbox
+            for sender, said, _ in request.inbox
             if sender in scenario.adversary.nodes
         ]
     return [*rows.values(), *lies]

@@ -155,12 +155,6 @@ def test_an_input_is_sent_only_on_request():
     assert (error.kind, error.choices) == ("unsupported", ("input",))
 
 
-@pytest.mark.parametrize("change", [{"delay": 1}, {"reboots": frozenset({(2, 1)})}])
-def test_delays_and_reboots_are_refused(change):
-    with pytest.raises(InputError, match=f"network.{next(iter(change))}: check"):
-        check(numpy_class("freshness"), scenario=shipped("paper", **change))
-
-
 def test_the_suite_goes_on_where_a_case_outgrows_the_word():
     limits = {"nodes": 8, "states": 4, "age": 100}
     fixed = in_fixed_point("freshness", 9, 22)

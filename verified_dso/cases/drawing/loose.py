@@ -9,12 +9,13 @@ from itertools import accumulate, permutations
 
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.space import Space
+from verified_dso.model.field import DrawnDelay
 from verified_dso.model.gains import Gains
 from verified_dso.model.intervals import SqrtIntervals
 from verified_dso.model.matrices import Matrix, identity, stack, submatrix, take_columns
 from verified_dso.model.network import NO_LINKS, Cycle, Graph, Network, Paced, RandomLinks, union
 from verified_dso.model.numbers import ZERO, Rational
-from verified_dso.model.scenario import Scenario
+from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.signals import CyclicSignal
 from verified_dso.model.subspaces import is_observable
 from verified_dso.model.vectors import LinearMap, Vector
@@ -129,4 +130,24 @@ def draw_loose(choose: Chooser, space: Space) -> Scenario:
         cycle = tuple(Vector.of(tenths(choose, 30) for _ in range(size)) for _ in range(3))
         B = dense(choose, scenario.n, size, range(size))
         scenario = replace(scenario, B=B, input=CyclicSignal(cycle))
-    return replace(scenario, network=network, steps=choose.between(6, 14))
+    scenario = replace(scenario, network=network, steps=choose.between(6, 14))
+    return _as_deployed(choose, space, scenario)
+
+
+def _as_deployed(choose: Chooser, space: Space, scenario: Scenario) -> Scenario:
+    """Now and then missed measurements, reboots and delays, for code that asks for them."""
+    nodes, steps = len(scenario.nodes), scenario.steps
+    if "missing" in space.extensions and choose.one_in(4):
+        measuring = measuring_nodes(scenario)
+        patterns = {node: (*choose.several((True, False), 2), True) for node in measuring}
+        scenario = replace(scenario, measures=patterns)
+    if "reboots" in space.extensions and choose.one_in(4):
+        times = range(choose.between(1, nodes))
+        reboots = frozenset((choose.between(1, steps - 2), choose.below(nodes)) for _ in times)
+        scenario = replace(scenario, reboots=reboots)
+    if "delays" in space.extensions and choose.one_in(4):
+        # Delays that vary bring more reports at once than there are neighbours.
+        varies = "neighbours" not in space.limits and not choose.one_in(3)
+        drawn = DrawnDelay(0, choose.below(1000)) if varies else None
+        scenario = replace(scenario, delay=choose.between(1, 3), drawn_delay=drawn)
+    return scenario
