@@ -15,16 +15,30 @@ each fitted to those before it. All meet the assumptions by construction, with l
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import hypothesis
+from hypothesis.stateful import RuleBasedStateMachine
 from hypothesis.strategies import SearchStrategy
 
+from verified_dso.api.inputs import ScenarioSource
 from verified_dso.cases.drawing import tables
 from verified_dso.cases.drawing.by_hypothesis import from_choices
 from verified_dso.cases.drawing.scenarios import draw_case
 from verified_dso.cases.options import read_space
 from verified_dso.cases.own_code import Report, Turn, View
+from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.model.scenario import Scenario
 
-__all__ = ["Report", "Turn", "View", "adversaries", "networks", "plants", "scenarios", "sensors"]
+__all__ = [
+    "Report",
+    "Turn",
+    "View",
+    "adversaries",
+    "networks",
+    "node_machine",
+    "plants",
+    "scenarios",
+    "sensors",
+]
 
 Table = dict[str, Any]
 
@@ -100,3 +114,40 @@ def adversaries(nodes: Iterable[str], *, faults: int = 1) -> SearchStrategy[Tabl
     2
     """
     return from_choices(tables.adversary_drawer(nodes, faults))
+
+
+def node_machine(
+    implementation: Implementation,
+    *,
+    algorithm: str | None = None,
+    scenario: ScenarioSource | None = None,
+    precision: str = "float64",
+    refresh: bool = False,
+    age_cap: int | None = None,
+    limits: Mapping[str, int] | None = None,
+    timeout: float = DEFAULT_TIMEOUT,
+) -> type[RuleBasedStateMachine]:
+    """A state machine that plays the neighbours of one node of your class or program.
+
+    It sends inboxes in any order, with ages far apart, and judges each reply as `check` does, whose
+    arguments these are. With `scenario` it keeps to that design, and else draws small ones. A
+    failure is an `AssertionError`, which hypothesis shrinks and shows with the messages sent.
+
+    >>> import runpy, hypothesis, verified_dso
+    >>> from hypothesis.stateful import run_state_machine_as_test
+    >>> Observer = runpy.run_path(verified_dso.example("freshness.py"))["Observer"]
+    >>> Machine = node_machine(Observer, algorithm="freshness")
+    >>> TestNode = Machine.TestCase  # which pytest and unittest collect
+    >>> few = hypothesis.settings(Machine.TestCase.settings, max_examples=3, database=None)
+    >>> run_state_machine_as_test(Machine, settings=few)
+    """
+    from verified_dso.api.check import machine_of
+
+    machine = machine_of(
+        implementation, algorithm, scenario, precision, refresh, age_cap, limits, timeout
+    )
+    # A reply from another process, and its exact check, take longer than hypothesis expects.
+    machine.TestCase.settings = hypothesis.settings(
+        deadline=None, suppress_health_check=list(hypothesis.HealthCheck)
+    )
+    return machine

@@ -20,11 +20,15 @@ def unhurried(monkeypatch):
 
 
 @cache
-def case(algorithm, number):
-    return Suite(algorithm).case(number)
+def case(algorithm, number, supports):
+    return Suite(algorithm, supports=supports).case(number)
 
 
-@pytest.mark.parametrize("name", MISTAKES)
+LIKE_ANOTHER = ("drops-old-reports", "buffer-of-16-neighbours")
+ONLY_AT_ONE_NODE = ("age-gap-in-a-byte", "assumes-node-order", "age-tested-after-delay")
+
+
+@pytest.mark.parametrize("name", [name for name in MISTAKES if name not in ONLY_AT_ONE_NODE])
 def test_the_default_suite_catches_and_names_it(name):
     mistake = pickle.loads(pickle.dumps(MISTAKES[name]))
     first = 60 if name in ("age-in-a-byte", "omega-as-large-number") else 0
@@ -33,10 +37,15 @@ def test_the_default_suite_catches_and_names_it(name):
     with Runner(mistake.implementation) as runner:
         runner.minds_skipping = False
         numbers = range(first, DEFAULT_CASES)
-        runs = (runner.judge(case(mistake.algorithm, number)) for number in numbers)
+        runs = (
+            runner.judge(case(mistake.algorithm, number, runner.supports(mistake.algorithm)))
+            for number in numbers
+        )
         failed = (run for run in runs if run.failure is not None)
         wanted = "float32-step" if name.startswith("float32") else name
-        assert any(wanted in explanations(run) for run in failed)
+        named = (list(explanations(run, (), runner.passes)) for run in failed)
+        # One large case cannot tell a limit from a smaller one. Shrinking it does.
+        assert next(named) == [] if name in LIKE_ANOTHER else [wanted] in named
 
 
 def test_a_failure_is_shrunk_and_says_that_an_invariant_broke(tmp_path):

@@ -97,7 +97,7 @@ def test_a_failure_after_a_long_wait_is_shrunk_saved_and_replayed(tmp_path):
     wrong = MISTAKES["drops-old-reports"].implementation
     found = verified_dso.check(wrong, scenario=old_news("freshness"), out=tmp_path)
     small = verified_dso.load_scenario(found.counterexample)
-    assert small.steps < 1500 and len(small.nodes) <= 3
+    assert small.steps < 1500 and small.nodes == old_news("freshness").nodes
     assert verified_dso.check(wrong, scenario=small, out=None).verdict == "violated"
 
 

@@ -1,14 +1,17 @@
 """`check`."""
 
 import os
+import weakref
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import ExitStack
 from dataclasses import replace
 from pathlib import Path
-from typing import cast, get_args
+from typing import TYPE_CHECKING, cast, get_args
 
 from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.api.inputs import ScenarioSource, opened
 from verified_dso.cases.sizes import read_limits
+from verified_dso.cases.space import Space
 from verified_dso.checking.age_cap import effect_of_cap
 from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.evidence import Evidence
@@ -29,6 +32,9 @@ from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, suggestion
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from hypothesis.stateful import RuleBasedStateMachine
 
 
 @checks_arguments
@@ -124,6 +130,37 @@ def check(
     if out is not None:
         _save(evidence, Path(out))
     return CheckResult(evidence, strict=strict)
+
+
+def machine_of(
+    implementation: Implementation,
+    algorithm: str | None,
+    scenario: ScenarioSource | None,
+    precision: str,
+    refresh: bool,
+    age_cap: int | None,
+    limits: Mapping[str, int] | None,
+    timeout: float,
+) -> "type[RuleBasedStateMachine]":
+    """For `strategies.node_machine`. A program runs for as long as the machine exists."""
+    from verified_dso.checking.neighbours.machine import machine_for
+
+    _require_counts(0, 1, None, age_cap)
+    if limits and scenario is not None:
+        raise InputError("limits: they are for drawn designs; a scenario has its own sizes")
+    runner = Runner(implementation, precision=precision, timeout=timeout, age_cap=age_cap)
+    with ExitStack() as on_error:
+        on_error.callback(runner.close)
+        if scenario is None:
+            space = _suite(runner, algorithm, 0, refresh, read_limits(limits)).space
+        else:
+            with opened(scenario) as loaded:
+                held = _as_asked(loaded, algorithm, refresh)
+            asked = runner.supports(held.algorithm, held)
+            space = Space(algorithm=held.algorithm, held=held, extensions=asked)
+        machine = machine_for(runner, space)
+        weakref.finalize(machine, on_error.pop_all().close)
+    return machine
 
 
 def _paths(log: FilePath | Sequence[FilePath]) -> list[FilePath]:

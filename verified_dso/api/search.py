@@ -198,7 +198,7 @@ def _target(
         given = "claims" if rule is None else "rule"
         raise InputError(f"{given}: a float implementation is judged by the rule of the paper")
     with Runner(implementation, precision=precision, timeout=timeout) as runner:
-        extensions = runner.supports(space.algorithm)
+        extensions = runner.supports(space.algorithm, space.held)
     if not callable(implementation):
         implementation = command_words(implementation)
     space = replace(space, largest=runner.allowance.precision.largest, extensions=extensions)

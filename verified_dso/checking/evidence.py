@@ -11,6 +11,7 @@ from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.invariants import Invariant
 from verified_dso.checking.conformance.judgement import Judgement
 from verified_dso.checking.rounding.drift import Drift
+from verified_dso.checking.subjects.messages import Json
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat
@@ -41,6 +42,13 @@ class Evidence:
     replay: Scenario | None = None
     """The scenario to save."""
     saved: Path | None = None
+    node_trials: int = 0
+    """Of the node machine."""
+    node_steps: int = 0
+    messages: list[Json] = field(default_factory=list)
+    """What the node machine sent, where it found the failure."""
+    not_asked: list[str] = field(default_factory=list)
+    """The extensions that a live implementation did not ask for."""
     replay_options: str = ""
     scope: str = ""
     """What a pass covers, if that is less than the whole log."""
@@ -79,7 +87,7 @@ class Evidence:
         """From here on the invariants and the drift are those of this run alone."""
         self.shown, self.failure, self.drift = judgement, judgement.failure, judgement.drift
         self.invariants = {invariant.name: invariant for invariant in judgement.invariants}
-        self.replay = judgement.scenario
+        self.replay = None if judgement.is_partial else judgement.scenario
 
 
 def placed(failure: CheckFailure, run: Judgement) -> str:

@@ -26,7 +26,9 @@ from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.checking.rounding.wire import Direction, Wire, wire_named
 from verified_dso.checking.shrinking import needed_steps
 from verified_dso.designing.coordinates import Coordinates
+from verified_dso.files.logs.digits import NO_LOSS
 from verified_dso.files.logs.records import Basis, Log
+from verified_dso.files.text.inventory import as_toml
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.numbers import Rational, scientific
@@ -111,7 +113,9 @@ def check_log(
     evidence.notes += [*_notes(scenario, own, recording, run), *gain_notes]
     if run.failure is not None:
         evidence.fail(run)
-        evidence.mistakes = _unstated_rounding(meaning, run) or explanations(run)
+        evidence.mistakes = (
+            _unstated_reboot(run) or _unstated_rounding(meaning, run) or explanations(run)
+        )
         evidence.notes += doubts.assumptions(own, recording, run.failure)
         evidence.replay = None
         if own.can_be_saved and not run.is_partial:
@@ -135,6 +139,21 @@ def _as_it_rounds(meaning: _Meaning) -> _Meaning:
     wires = (Wire(wire.format, direction) for direction in get_args(Direction))
     meanings = (replace(meaning, stated=replace(meaning.stated, wire=each)) for each in wires)
     return next((each for each in meanings if each.fits()), meaning)
+
+
+def _unstated_reboot(run: Judgement) -> dict[str, str]:
+    """The wrong state is the node's first one, and the one before it was another."""
+    failure, held = run.failure, run.replies
+    if failure is None or not failure.k or failure.node is None:
+        return {}
+    first, before, now = (held.get((k, failure.node)) for k in (0, failure.k - 1, failure.k))
+    if not first == now != before or failure.k == 1 or now is None or None not in now[0]:
+        return {}
+    reboot = as_toml({"k": failure.k, "node": run.scenario.nodes[failure.node]})
+    return {
+        "reboot": "The node is back in its initial state. If it rebooted, give the scenario's "
+        f"[network] reboots = [{reboot}]."
+    }
 
 
 def _unstated_rounding(meaning: _Meaning, run: Judgement) -> dict[str, str]:
@@ -274,7 +293,8 @@ def _notes(
     if (wire := run.rounded.allowance.wire) is not None and wire.direction != "to nearest":
         said = f"The log fits with messages that are rounded {wire.direction}."
         yield Remark(said, "wire-direction", [wire.direction])
-    if cut := run.rounded.allowance.cut():
+    allowance = run.rounded.allowance
+    if cut := (allowance if recording.log.L else replace(allowance, gains=NO_LOSS)).cut():
         lost = "; ".join(f"the {and_list(names)} are {how}" for how, names in cut.items())
         said = f"The bound was widened by what was lost: {lost}."
         yield Remark(said, "digits-lost", [name for names in cut.values() for name in names])

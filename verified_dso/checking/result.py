@@ -53,8 +53,10 @@ class CheckResult(Answer):
     - `failure`: None, or where it first goes wrong, with what was `seen` and what is `allowed`.
     - `mistakes`: the name of the known mistake that the evidence singles out, if it does.
     - `counterexample`: the path of the scenario that replays the failure, or None.
+    - `messages`: where no scenario can, the protocol's messages that show it.
     - `invariants`: each claim's status on the float runs. `coverage`: how often each branch ran.
-    - `scenarios`, `replies` and `sizes`: how much was judged. `drift`: how far from the exact run.
+    - `scenarios`, `replies`, `node_trials` and `sizes`: how much was judged.
+    - `drift`: how far it lay from the exact run.
     """
 
     scope = "sampled"
@@ -70,6 +72,8 @@ class CheckResult(Answer):
         self.seed: int | None = evidence.seed
         self.scenarios: int = evidence.runs
         self.replies: int = evidence.coverage["replies"]
+        self.node_trials: int = evidence.node_trials
+        self.messages: list[dict[str, Any]] = evidence.messages
         self.counterexample: Path | None = evidence.saved if failure else None
         self.failure: FirstFault | None = _described(failure, evidence.shown) if failure else None
         self.mistakes: list[str] = list(evidence.mistakes)
@@ -91,7 +95,7 @@ class CheckResult(Answer):
 _KEYS = (
     *("verdict", "caveats", "scope", "reason", "algorithm", "precision", "seed", "scenarios"),
     *("replies", "counterexample", "failure", "mistakes", "invariants", "drift", "coverage"),
-    *("sizes", "notes"),
+    *("node_trials", "messages", "sizes", "notes"),
 )
 
 

@@ -1,5 +1,6 @@
 """What `check` says."""
 
+import json
 import shlex
 from collections.abc import Iterator
 
@@ -7,7 +8,8 @@ from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.sizes import sizes_in_words
 from verified_dso.checking.evidence import Evidence
 from verified_dso.checking.result import CheckResult, evidence_of
-from verified_dso.model.wording import counted
+from verified_dso.model.records import as_json
+from verified_dso.model.wording import and_list, counted
 from verified_dso.report.run_text import describe_witness
 from verified_dso.report.summary import Paragraph, Summary, Table
 
@@ -23,6 +25,7 @@ def summarise_check(result: CheckResult) -> Summary:
         *map(Paragraph, lines),
         *(Paragraph(note, "warning") for note in evidence.notes),
         *map(Paragraph, _saved(evidence)),
+        *map(Paragraph, _messages(evidence)),
     ]
     details = list(_details(evidence))
     return Summary(result.verdict, result.reason, parts, details=details, caveats=result.caveats)
@@ -31,7 +34,10 @@ def summarise_check(result: CheckResult) -> Summary:
 def _gaps(evidence: Evidence) -> list[str]:
     """What one run left untested, besides what the first line says."""
     run = evidence.shown
-    if evidence.way == "suite" or run is None or run.resolution is None:
+    if evidence.way == "suite":
+        asked = and_list([f'"{name}"' for name in evidence.not_asked])
+        return [f"It does not ask for {asked}, so that was not tested."] * bool(asked)
+    if run is None or run.resolution is None:
         return []
     if evidence.undecided:
         others = run.shortfalls[1:] if evidence.undecided in run.shortfalls else []
@@ -40,6 +46,7 @@ def _gaps(evidence: Evidence) -> list[str]:
         return [f"Also, {other}." for other in others[: _MOST_SHORTFALLS if rest else None]] + rest
     never = [says for name, says in evidence.branches.items() if not evidence.coverage[name]]
     missed = [*run.resolution.not_exercised(), *never]
+    missed += ['x̂, since "supports" lacks "plant"'] * bool(evidence.not_asked)
     return [f"This run did not test {'; '.join(missed)}."] if missed else []
 
 
@@ -64,8 +71,8 @@ def _account(evidence: Evidence) -> list[str]:
     lines = []
     if failure is not None and failure.line:
         lines.append(f"That is {scheme_named(evidence.algorithm).title}, {failure.line}.")
-    for number, (name, says) in enumerate(evidence.mistakes.items()):
-        lines.append(f"{'Or' if number else 'A known mistake would do the same'} ({name}): {says}")
+    for name, says in evidence.mistakes.items():
+        lines.append(f"A known mistake would do the same ({name}): {says}")
     if run is None or failure is None or failure.kind not in ("age", "estimate") or run.is_partial:
         return lines
     if run.waited:
@@ -89,6 +96,11 @@ def _facts(evidence: Evidence) -> str:
         f"Judged {counted(coverage['replies'], 'node step')} of "
         f"{scheme_named(evidence.algorithm).title} in {evidence.precision}, in {where}."
     )
+    if evidence.node_trials:
+        facts += (
+            f" In {counted(evidence.node_trials, 'trial')} of one node, with "
+            f"{counted(evidence.node_steps, 'step')} more, hypothesis played the neighbours."
+        )
     if coverage["wide"]:
         facts += f" In {counted(coverage['wide'], 'comparison')} the bound was over 1%."
     return facts
@@ -114,6 +126,13 @@ def _drift(evidence: Evidence) -> str:
         f"{said}, and by {drift.last:.2g} at its end. That includes an allowed choice that it "
         f"made otherwise at k = {drift.parted_at}."
     )
+
+
+def _messages(evidence: Evidence) -> list[str]:
+    if not evidence.messages:
+        return []
+    lines = [f"  {json.dumps(as_json(message))}" for message in evidence.messages]
+    return ["No scenario can say what its neighbours did. These messages show it:", *lines]
 
 
 def _saved(evidence: Evidence) -> list[str]:

@@ -1,13 +1,15 @@
 """All that a search gathered, and what that does and does not show."""
 
+import json
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from verified_dso.checking.conformance.coverage import untested
+from verified_dso.checking.conformance.coverage import untested, untried_repeats
 from verified_dso.checking.gallery.diagnosis import explanations
+from verified_dso.model.records import as_json
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat, Verdict
 from verified_dso.model.wording import counted
@@ -58,6 +60,9 @@ class SearchFindings:
         mistakes = explanations(self.shown.judgement) if self.shown.judgement else {}
         told = account_of(self.find, self.shown.trace)
         told += [f"A known mistake would give the same here: {says}" for says in mistakes.values()]
+        if self.find.messages:
+            told.append("The saved scenario only comes close. These messages show the failure:")
+            told += [json.dumps(as_json(message)) for message in self.find.messages]
         if self.for_convergence is not None:
             told.append(_convergence_in_words(self.for_convergence))
         return told
@@ -65,6 +70,8 @@ class SearchFindings:
     def caveats(self) -> Iterator[Caveat]:
         """Where a pass on the user's design says less than that it converges."""
         space, held = self.target.space, self.target.space.held
+        if self.target.implementation is not None and space.fixed_faults != 0:
+            yield from untried_repeats(space.scheme.rulebook(), space.extensions)
         if held is None or self.target.implementation is not None:
             return
         if space.holds_network and not held.network.is_known_for_ever:

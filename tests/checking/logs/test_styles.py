@@ -209,7 +209,7 @@ def test_an_array_under_any_name_may_be_the_input(judge):
 
 def test_what_plainly_is_the_scenarios_excuses_nothing(judge):
     harmless = {"adj": links(), "A": A, "time": np.arange(17.0), "N": 3}
-    assert notes(judge(arrays() | harmless))["unused-variable"] == tuple(map(repr, harmless))
+    assert notes(judge(arrays() | harmless))["unused-variable"] == tuple(harmless)
     assert judge(arrays(bug="adopted estimate not advanced") | harmless).verdict == "violated"
 
 

@@ -37,7 +37,7 @@ def test_a_counterexample_replays_opens_and_passes_once_mended(cli):
     assert found.code == 1 and path.startswith("counterexamples/")
     again = cli("check", "--scenario", path, "--out", "more", "--", *STRANGER, "keeps-nan")
     assert again.code == 1
-    for words in ("sub-state 1", "the rule gives", "Algorithm 2, line", "sorts-nan", "more/check-"):
+    for words in ("sub-state 1", "the rule gives", "Algorithm 2, line", "more/check-"):
         assert words in again.out
     assert cli("check", "--scenario", path, "--", *STRANGER).code == 0
     assert cli("run", path).code == 0

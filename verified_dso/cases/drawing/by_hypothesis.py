@@ -1,12 +1,17 @@
 """Choices made by hypothesis, which varies them and can climb toward a target."""
 
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import lru_cache
 from typing import TypeVar
 
+import hypothesis
+from hypothesis import HealthCheck, Phase, configuration
 from hypothesis import strategies as st
 
 from verified_dso.cases.drawing.choices import Chooser
+from verified_dso.files.output import scratch_folder
 
 T = TypeVar("T")
 
@@ -20,6 +25,11 @@ _MOST_DRAWS = 300
 @lru_cache(maxsize=1024)
 def _integers(count: int) -> st.SearchStrategy[int]:
     return st.integers(_FAR_OUT, _FAR_OUT + count - 1)
+
+
+def numbers_below(count: int) -> st.SearchStrategy[int]:
+    """From 0, to which they shrink."""
+    return _integers(count).map(lambda drawn: drawn - _FAR_OUT)
 
 
 def chooser(draw: Callable[[st.SearchStrategy[int]], int]) -> Chooser:
@@ -45,3 +55,35 @@ def from_choices(build: Callable[[Chooser], T]) -> st.SearchStrategy[T]:
         return build(chooser(draw))
 
     return built()
+
+
+def own_settings(examples: int, phases: Sequence[Phase]) -> hypothesis.settings:
+    """For a seeded run of ours, whatever profile the user's own tests have loaded."""
+    return hypothesis.settings(
+        hypothesis.settings.get_profile("default"),
+        max_examples=examples,
+        phases=phases,
+        database=None,
+        deadline=None,
+        derandomize=False,
+        backend="hypothesis",
+        report_multiple_bugs=False,
+        suppress_health_check=tuple(HealthCheck),
+        verbosity=hypothesis.Verbosity.quiet,
+    )
+
+
+@contextmanager
+def no_litter() -> Iterator[None]:
+    """Keep hypothesis's caches out of the user's folder, unless it has a home already."""
+    where: object = configuration.storage_directory(intent_to_write=False)
+    usual = str(getattr(where, "path", where))
+    if os.path.isdir(usual):
+        yield
+        return
+    with scratch_folder() as home:
+        configuration.set_hypothesis_home_dir(home)
+        try:
+            yield
+        finally:
+            configuration.set_hypothesis_home_dir(usual)

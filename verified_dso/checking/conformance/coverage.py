@@ -1,10 +1,12 @@
 """The branches of the rules, and how often a run reached each."""
 
 from collections import Counter
+from collections.abc import Collection
 
 from verified_dso.checking.conformance.rulebook import Rulebook
 from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.model.remarks import Remark
+from verified_dso.model.verdict import Caveat
 
 Coverage = Counter[str]
 
@@ -58,6 +60,14 @@ def branches_for(rulebook: Rulebook, allowance: Allowance) -> dict[str, str]:
     if allowance.precision.quantum:
         unreachable |= {"lie-nan", "lie-infinite"}
     return {name: says for name, says in branches.items() if name not in unreachable}
+
+
+def untried_repeats(rulebook: Rulebook, supports: Collection[str]) -> list[Caveat]:
+    """A list that takes both reports of a liar gives that liar two votes."""
+    if not rulebook.keeps_reports or "repeats" in supports:
+        return []
+    said = 'a liar that speaks twice in one step was not tried, since "supports" lacks "repeats"'
+    return [Caveat("repeats-not-tested", said)]
 
 
 def untested(rulebook: Rulebook, coverage: Coverage, nodes: int) -> Remark | None:

@@ -76,7 +76,8 @@ class FloatRun:
         self._rounded, self._player, self._progress = rounded, player, progress
         self._exact = player.simulation.trace
         trace = Trace(rounded.scenario, rounded.design, lies=self._exact.lies)
-        self._result = Judgement(rounded, self._exact, trace, is_partial=player.is_partial)
+        self._result = Judgement(rounded, self._exact, trace)
+        self._result.is_partial = self._result.has_gaps = player.is_partial
         self._judge = rounded.rulebook.judge(rounded, self._result.coverage)
         self._history: list[dict[int, BoxedState]] = []
         self._inboxes = Inboxes(rounded, player, self._history)

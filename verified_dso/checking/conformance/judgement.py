@@ -47,7 +47,9 @@ class Judgement:
     """The steps of an idle start that only repeat step 0. Such a run is not held to invariants."""
     resolution: Resolution | None = None
     is_partial: bool = False
-    """Of a log with gaps. Only its steps are judged, so there is no trace and no invariant."""
+    """Only its steps are judged, so there is no trace and no invariant."""
+    has_gaps: bool = False
+    """Of a log that lacks some steps of a node."""
 
     @property
     def scenario(self) -> Scenario:
@@ -79,6 +81,15 @@ class Judgement:
         steps = self.exchanges[-1][0].k + 1 if self.exchanges else 0
         ages = (age for _, reply in self.exchanges for age in reply.ages if isinstance(age, int))
         return sizes_of(self.scenario, self.rounded.design, steps, max(ages, default=0))
+
+    @property
+    def oldest_age(self) -> int:
+        """The largest that a node heard or should hold, whatever it replied."""
+        ages = [*(self.failure.ages if self.failure else ()), self.sizes["age"]]
+        for request, _ in self.exchanges:
+            heard = (age for message in request.inbox for age in message.said.ages)
+            ages += [age for age in heard if age is not None and age <= request.k]
+        return int(max(age or 0 for age in ages))
 
     @cached_property
     def drift(self) -> Drift:

@@ -1,6 +1,7 @@
 """Open an implementation once, and judge any number of scenarios against it."""
 
 import json
+from collections import deque
 from collections.abc import Collection
 from dataclasses import replace
 from types import TracebackType
@@ -40,6 +41,8 @@ from verified_dso.simulation.run import Simulation
 from verified_dso.simulation.trace import Trace
 
 _STEPS_PLAYED_AGAIN = 30
+_PASSES_KEPT = 60
+_MOST_REPLIES_KEPT = 2000
 
 
 class Runner:
@@ -64,6 +67,8 @@ class Runner:
         self._only_design: Json | None = None
         self._subject = _subject_for(implementation, timeout)
         self._supports: dict[Algorithm, frozenset[str]] = {}
+        self.passes: deque[Judgement] = deque(maxlen=_PASSES_KEPT)
+        """The last runs that it passed. They tell which mistakes it does not make."""
         self.minds_skipping: bool | None = None
         """Whether it behaves otherwise when an idle start is skipped. None until that matters."""
 
@@ -115,24 +120,24 @@ class Runner:
         if not idle or self.minds_skipping:
             return self._play(rounded, progress, idle, skips=False)
         skipped = self._play(rounded, progress, idle, skips=True)
-        if _outcome(skipped) is None or self.minds_skipping is False:
+        if outcome_of(skipped) is None or self.minds_skipping is False:
             return skipped
         # It may count the steps itself, which is no fault. Only a run with every step can tell.
         played = self._play(rounded, progress, idle, skips=False)
-        self.minds_skipping = _outcome(played) != _outcome(skipped)
+        self.minds_skipping = outcome_of(played) != outcome_of(skipped)
         return played
 
     def _play(
         self, rounded: RoundedDesign, progress: Progress | None, idle: int, *, skips: bool
     ) -> Judgement:
         simulation = Simulation(rounded.scenario, rounded.design)
-        _require(rounded, self._supports.get(rounded.scenario.algorithm, rounded.extensions))
+        require_support(rounded, self._supports.get(rounded.scenario.algorithm, rounded.extensions))
         try:
             session = self.start(rounded)
         except SubjectError as error:
             judgement = _refused_init(rounded, simulation.trace, error)
         else:
-            _require(rounded, self._supports[rounded.scenario.algorithm])
+            require_support(rounded, self._supports[rounded.scenario.algorithm])
             player = LivePlayer(session, simulation, self._most_reports)
 
             def wait(states: dict[int, FloatState]) -> int:
@@ -141,6 +146,8 @@ class Runner:
             judgement = FloatRun(rounded, player, progress, wait=wait if idle else None).judgement()
         if judgement.out_of_step:
             self.close()
+        if outcome_of(judgement) is None and len(judgement.exchanges) <= _MOST_REPLIES_KEPT:
+            self.passes.append(judgement)
         return judgement
 
     def judge_twice(self, scenario: Scenario, progress: Progress | None = None) -> Judgement:
@@ -162,7 +169,7 @@ def _design_in(rounded: RoundedDesign) -> Json:
     return message | {"max_delay": None, "T": rounded.coordinates.T}
 
 
-def _require(rounded: RoundedDesign, supported: Collection[str]) -> None:
+def require_support(rounded: RoundedDesign, supported: Collection[str]) -> None:
     if lacking := [name for name in rounded.extensions if name not in supported]:
         raise InputError(_needs(lacking), kind="unsupported", choices=lacking)
 
@@ -174,7 +181,7 @@ def _needs(extensions: list[str]) -> str:
     )
 
 
-def _outcome(run: Judgement) -> object:
+def outcome_of(run: Judgement) -> object:
     """None for a pass."""
     failure = run.failure
     return run.undecided if failure is None else (failure.kind, failure.k, failure.node)

@@ -6,12 +6,22 @@ from verified_dso.checking.conformance.comparison import DepartureError, RangeEr
 from verified_dso.checking.conformance.coverage import Coverage
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.rounding.precision import Allowance
+from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.model.errors import LimitError
 
 
-def departures(run: Judgement) -> Iterator[tuple[int, CheckFailure | None]]:
+def fits_under(run: Judgement, allowance: Allowance) -> bool:
+    return not any(failure for _, failure in departures(run, allowance))
+
+
+def departures(
+    run: Judgement, allowance: Allowance | None = None
+) -> Iterator[tuple[int, CheckFailure | None]]:
     """Each reply's k, and its first departure if it has one."""
     rounded = run.rounded
+    if allowance is not None:
+        rounded = RoundedDesign(rounded.scenario, rounded.design, allowance)
     judge = rounded.rulebook.judge(rounded, Coverage())
     states = {(0, node): state for node, state in run.first_states.items()}
     for request, reply in run.exchanges:

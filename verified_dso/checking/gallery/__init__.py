@@ -4,7 +4,12 @@ import re
 from dataclasses import dataclass
 from types import ModuleType
 
-from verified_dso.checking.gallery import freshness_mistakes, resilient_mistakes, size_mistakes
+from verified_dso.checking.gallery import (
+    field_mistakes,
+    freshness_mistakes,
+    resilient_mistakes,
+    size_mistakes,
+)
 from verified_dso.checking.gallery.plain import Freshness, Plain, Resilient
 
 
@@ -37,6 +42,6 @@ def _mistakes_in(module: ModuleType) -> list[Mistake]:
 CORRECT = {plain.algorithm: plain for plain in (Freshness, Resilient)}
 MISTAKES = {
     mistake.name: mistake
-    for module in (freshness_mistakes, resilient_mistakes, size_mistakes)
+    for module in (freshness_mistakes, resilient_mistakes, size_mistakes, field_mistakes)
     for mistake in _mistakes_in(module)
 }

@@ -1,26 +1,36 @@
-"""Which known mistake explains a failure: the gallery is given the same messages."""
+"""Which known mistake explains a failure: the gallery is given the same messages.
+
+A wrong name sends its reader the wrong way. So a mistake is named only if it gives the wrong
+replies, does not go wrong where the implementation was right, and is the only one that does both.
+"""
 
 import math
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.judgement import Judgement
-from verified_dso.checking.gallery import MISTAKES
+from verified_dso.checking.conformance.second_look import fits_under
+from verified_dso.checking.gallery import MISTAKES, Mistake
 from verified_dso.checking.gallery.plain import Plain
 from verified_dso.checking.rounding.formats import FLOAT32, FLOAT64
-from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.checking.subjects.messages import FloatState, Json
 from verified_dso.checking.subjects.rounded_design import INPUT, VECTOR
-from verified_dso.files.logs.digits import Loss, shortest_digits
-from verified_dso.model.numbers import to_float
+from verified_dso.checking.subjects.session import reboot_message
+from verified_dso.files.logs.digits import NO_LOSS, Loss, cut_digits
 
-_MOST_NAMED = 2
 _MOST_REPLIES_AFTER = 2000
+_RUNS_JUDGED_AGAIN = 6
+_FINER_THAN_FLOAT32 = 36
+"""A departure that so many bits would allow is too small to come from a float32."""
+_FOR_TO_AGAINST = 5
+"""Another way to break ties can hide a true match in a run, but seldom."""
 
 
-def explanations(judgement: Judgement, others: Sequence[Judgement] = ()) -> dict[str, str]:
-    """Mistakes by name. `others` are runs that failed too, to confirm them."""
+def explanations(
+    judgement: Judgement, failed: Sequence[Judgement] = (), passed: Sequence[Judgement] = ()
+) -> dict[str, str]:
+    """At most one mistake, by name. Other runs of the same code confirm it or speak against it."""
     failure = judgement.failure
     if failure is None:
         return {}
@@ -29,26 +39,20 @@ def explanations(judgement: Judgement, others: Sequence[Judgement] = ()) -> dict
         return {"state-outlives-init": says}
     if failure.kind not in ("age", "estimate") or not failure.k:
         return {}
+    runs = [judgement, *(run for run in failed if run is not judgement)]
     return (
-        _by_digits(judgement, failure)
-        or _by_gallery(judgement, others)
-        or _by_precision(judgement, failure)
-        or _by_nan(judgement, failure)
+        _by_digits(runs[:_RUNS_JUDGED_AGAIN])
+        or _by_gallery(runs, passed)
+        or _by_precision(runs[:_RUNS_JUDGED_AGAIN])
     )
 
 
-def _miss(failure: CheckFailure) -> float:
-    """How far the value is from the nearest allowed; infinite where that means nothing."""
-    if not failure.values or failure.seen is None or not math.isfinite(failure.seen):
-        return math.inf
-    return abs(failure.seen - failure.values[0].value)
-
-
-def _by_digits(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
-    digits = shortest_digits(x for _, reply in judgement.exchanges for x in reply.estimate)
-    if digits is None or digits <= 3 or _miss(failure) == math.inf:
-        return {}
-    if _miss(failure) > 8 * to_float(Loss(digits).of(failure.seen or 0.0)):
+def _by_digits(failed: Sequence[Judgement]) -> dict[str, str]:
+    replies = (reply for run in failed for _, reply in run.exchanges)
+    digits = cut_digits(x for reply in replies for x in reply.estimate)
+    if digits is None or not all(
+        fits_under(run, replace(run.rounded.allowance, estimates=Loss(digits))) for run in failed
+    ):
         return {}
     return {
         "few-digits": f"The replies have at most {digits} significant digits. Print them with "
@@ -56,97 +60,123 @@ def _by_digits(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
     }
 
 
-def _by_precision(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
-    allowance = judgement.rounded.allowance
-    if allowance.precision != FLOAT64 or allowance.estimates.digits or not failure.values:
+def _by_precision(failed: Sequence[Judgement]) -> dict[str, str]:
+    def fit_with(bits: int) -> bool:
+        coarser = replace(FLOAT64, bits=bits)
+        return all(
+            fits_under(run, replace(run.rounded.allowance, precision=coarser)) for run in failed
+        )
+
+    allowance = failed[0].rounded.allowance
+    if allowance.precision != FLOAT64 or allowance.estimates.digits:
         return {}
-    in_float32 = failure.values[0].bound * 2.0 ** (FLOAT64.bits - FLOAT32.bits)
-    if _miss(failure) > min(in_float32, 1e-4 * abs(failure.values[0].value)):
+    if not fit_with(FLOAT32.bits) or fit_with(_FINER_THAN_FLOAT32):
         return {}
     return {
-        "float32-step": "The departure is no larger than a float32 rounding, so some step or "
+        "float32-step": "Every departure is as large as a float32 rounding, so some step or "
         "constant may be in single precision. If that is meant, use --precision float32."
     }
 
 
-def _by_nan(judgement: Judgement, failure: CheckFailure) -> dict[str, str]:
-    """Where a sort leaves a NaN depends on the list's order, which the gallery cannot guess."""
-    heard = (
-        value
-        for request, _ in judgement.exchanges
-        if request.node == failure.node and request.k < (failure.k or 0)
-        for message in request.inbox
-        for value in message.said.estimate
-    )
-    if failure.seen is not None and math.isnan(failure.seen) and any(map(math.isnan, heard)):
-        return {"sorts-nan": MISTAKES["sorts-nan"].says}
-    return {}
+@dataclass
+class _Case:
+    """For and against one mistake."""
+
+    mistake: Mistake
+    runs_for: int = 0
+    runs_against: int = 0
+    replies_for: int = 0
+    """Those that it gives, and correct code does not."""
 
 
-def _by_gallery(judgement: Judgement, others: Sequence[Judgement]) -> dict[str, str]:
-    names = [
-        name
-        for name, mistake in MISTAKES.items()
-        if issubclass(mistake.implementation, judgement.rounded.rulebook.gallery)
+def _by_gallery(failed: Sequence[Judgement], passed: Sequence[Judgement]) -> dict[str, str]:
+    first, correct = failed[0], failed[0].rounded.rulebook.gallery
+    cases = [
+        _Case(mistake)
+        for mistake in MISTAKES.values()
+        if issubclass(mistake.implementation, correct)
         and not mistake.implementation.is_told_by_size
     ]
-    scores = Counter(_scores(judgement, names))
-    explained: Counter[str] = Counter()
-    for other in others if scores else ():
-        also = _scores(other, list(scores))
-        scores.update(also)
-        explained.update(also.keys())
-    # One reply may match by chance. Other tie-breaks may hide a true match, but not most of them.
-    scores = Counter({n: s for n, s in scores.items() if 3 * explained[n] >= 2 * len(others)})
-    best = [name for name, score in scores.items() if score == max(scores.values())]
-    return {name: MISTAKES[name].says for name in best} if len(best) <= _MOST_NAMED else {}
+    _weigh(cases, first)
+    cases = [case for case in cases if case.runs_for and not case.runs_against]
+    for run in (*failed[1:], *passed) if cases else ():
+        _weigh(cases, run)
+    # Many mistakes give one wrong age, or one zero. Hardly two give the same other number.
+    needed = 1 if first.failure and first.failure.values and first.failure.seen else 2
+    cases = [
+        case
+        for case in cases
+        if case.runs_for >= _FOR_TO_AGAINST * case.runs_against and case.replies_for >= needed
+    ]
+    most = max((case.replies_for for case in cases), default=0)
+    best = [case.mistake for case in cases if case.replies_for == most]
+    return {best[0].name: best[0].says} if len(best) == 1 else {}
 
 
-def _scores(judgement: Judgement, names: Sequence[str]) -> dict[str, int]:
-    """The mistakes that give the wrong reply too, with the number of replies that they share."""
-    failure = judgement.failure
-    places = [(request.k + 1, request.node) for request, _ in judgement.exchanges]
-    if (
-        failure is None
-        or judgement.is_partial
-        or {INPUT, VECTOR} & set(judgement.rounded.extensions)
-    ):
-        return {}
-    if (failure.k, failure.node) not in places:
-        return {}
-    wrong = places.index((failure.k or 0, failure.node or 0))
-    correct = _agreement(judgement, judgement.rounded.rulebook.gallery, wrong, set())
-    if len(correct) <= wrong or correct[wrong]:
-        return {}
-    # Where the correct one differs too, another tie-break is at work, which proves nothing.
-    required = {i for i in range(wrong) if correct[i] and places[i][1] == failure.node} | {wrong}
-    agreements = {
-        name: _agreement(judgement, MISTAKES[name].implementation, wrong, required)
-        for name in names
-    }
-    return {name: sum(same) for name, same in agreements.items() if len(same) > wrong}
+def _weigh(cases: Sequence[_Case], run: Judgement) -> None:
+    if run.has_gaps or {INPUT, VECTOR} & set(run.rounded.extensions):
+        return
+    places = [(request.k + 1, request.node) for request, _ in run.exchanges]
+    wrong = None
+    if run.failure is not None:
+        if (run.failure.k, run.failure.node) not in places:
+            return
+        wrong = places.index((run.failure.k or 0, run.failure.node or 0))
+    del places[(wrong or 0) + _MOST_REPLIES_AFTER :]
+    correct = list(zip(places, _agreement(run, run.rounded.rulebook.gallery), strict=False))
+    if wrong is not None and (len(correct) <= wrong or correct[wrong][1]):
+        return
+    for case in cases:
+        _compare(case, correct, _agreement(run, case.mistake.implementation), wrong)
 
 
-def _agreement(
-    judgement: Judgement, implementation: type[Plain], wrong: int, required: set[int]
-) -> list[bool]:
-    """Reply by reply. It ends before a required reply that differs."""
-    rounded, names = judgement.rounded, judgement.scenario.nodes
-    tolerance = 1e-9 if rounded.allowance == Allowance(FLOAT64) else 1e-4
-    if judgement.failure is not None and judgement.failure.seen:
-        tolerance = min(tolerance, _miss(judgement.failure) / abs(judgement.failure.seen) / 100)
-    same: list[bool] = []
-    try:
-        model = implementation(rounded.init_message(judgement.first_states))
-        for request, reply in judgement.exchanges[: wrong + _MOST_REPLIES_AFTER]:
-            agrees = _close(model.step(request.message(names)), reply, tolerance)
-            if not agrees and len(same) in required:
+def _compare(
+    case: _Case,
+    correct: Sequence[tuple[tuple[int, int], bool]],
+    mistaken: Iterator[bool],
+    wrong: int | None,
+) -> None:
+    """Once neither gives a node's reply, it may have broken a tie otherwise, and proves nothing."""
+    parted, is_for, is_against = set(), False, False
+    for place, (((_, node), is_right), agrees) in enumerate(zip(correct, mistaken, strict=False)):
+        is_for |= agrees and place == wrong
+        case.replies_for += agrees and not is_right
+        if not agrees and node not in parted:
+            if is_against := is_right or place == wrong:
                 break
-            same.append(agrees)
+            parted.add(node)
+    case.runs_for += is_for and not is_against
+    case.runs_against += is_against
+
+
+def _agreement(run: Judgement, implementation: type[Plain]) -> Iterator[bool]:
+    """Reply by reply, each from the implementation's own last estimate."""
+    rounded, names, tolerance = run.rounded, run.scenario.nodes, _tolerance(run)
+    try:
+        model = implementation(rounded.init_message(run.first_states))
+        for request, reply in run.exchanges:
+            if (request.k, request.node) in run.restarts:
+                model.step(reboot_message(rounded, request.k, request.node, ()))
+            yield _close(model.step(request.message(names)), reply, tolerance)
             model.estimates[names[request.node]] = list(reply.estimate)
     except (ArithmeticError, LookupError, ValueError):
-        pass  # a mistake that crashes here explains nothing from here on
-    return same
+        yield False  # a mistake that crashes here explains nothing from here on
+
+
+def _tolerance(run: Judgement) -> float:
+    allowance, failure = run.rounded.allowance, run.failure
+    is_double = allowance.precision == FLOAT64 and allowance.estimates == NO_LOSS
+    tolerance = 1e-9 if is_double and not allowance.slack else 1e-4
+    if failure is not None and failure.seen:
+        return min(tolerance, _miss(failure) / abs(failure.seen) / 100)
+    return tolerance
+
+
+def _miss(failure: CheckFailure) -> float:
+    """How far the value is from the nearest allowed; infinite where that means nothing."""
+    if not failure.values or failure.seen is None or not math.isfinite(failure.seen):
+        return math.inf
+    return abs(failure.seen - failure.values[0].value)
 
 
 def _close(modelled: Json, reply: FloatState, tolerance: float) -> bool:

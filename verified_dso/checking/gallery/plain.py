@@ -24,18 +24,45 @@ class Plain:
     """All nodes of one run. `step` takes the protocol's message and returns its reply."""
 
     algorithm: ClassVar[str]
+    supports: ClassVar[Sequence[str]] = ()
     is_told_by_size: ClassVar[bool] = False
     """Whether a run shows only how large this mistake is, and not where it is made."""
 
     def __init__(self, init: Json) -> None:
         self.A, self.C, self.L = init["A"], init["C"], init["L"]
-        self.estimates: dict[str, Floats] = dict(init["estimates"])
+        self.first: dict[str, Floats] = init["estimates"]
+        self.estimates: dict[str, Floats] = dict(self.first)
         self.ages: dict[str, list[Any]] = {}
 
     def step(self, message: Json) -> Json:
         node = message["node"]
-        self.ages[node], self.estimates[node] = self.next_state(node, message)
+        if message.get("type") == "reboot":
+            self.reboot(node)
+            return {"ready": True}
+        inbox = [
+            self.late(said, message["k"]) if "delay" in said else said for said in message["inbox"]
+        ]
+        self.ages[node], self.estimates[node] = self.next_state(node, message | {"inbox": inbox})
         return {"ages": self.ages[node], "estimate": self.estimates[node]}
+
+    def reboot(self, node: str) -> None:
+        self.ages[node], self.estimates[node] = self.first_ages(node), self.first[node]
+
+    def late(self, said: Json, k: int) -> Json:
+        delay = said["delay"]
+        ages = [None if age is None else self.late_age(age, delay, k) for age in said["ages"]]
+        return said | {"ages": ages, "estimate": self.late_estimate(said["estimate"], delay)}
+
+    def late_age(self, age: float, delay: int, k: int) -> float | None:
+        return age + delay if age >= 0 else None
+
+    def late_estimate(self, z: Floats, delay: int) -> Floats:
+        for _ in range(delay):
+            z = times(self.A, z)
+        return z
+
+    def first_ages(self, node: str) -> list[Any]:
+        raise NotImplementedError
 
     def next_state(self, node: str, message: Json) -> tuple[list[Any], Floats]:
         raise NotImplementedError
@@ -51,8 +78,10 @@ class Freshness(Plain):
         self.sources = [substate["source"] for substate in init["substates"]]
         ends = [0, *accumulate(substate["size"] for substate in init["substates"])]
         self.spans = [slice(*pair) for pair in pairwise(ends)]
-        for node in init["nodes"]:
-            self.ages[node] = [self.first_age(node == source) for source in self.sources]
+        self.ages = {node: self.first_ages(node) for node in init["nodes"]}
+
+    def first_ages(self, node: str) -> list[Any]:
+        return [self.first_age(node == source) for source in self.sources]
 
     def first_age(self, is_source: bool) -> int | None:
         return 0 if is_source else None
@@ -72,7 +101,9 @@ class Freshness(Plain):
     def basis(self, node: str, j: int, updated: Floats) -> Floats:
         return self.estimates[node]
 
-    def source(self, node: str, j: int, z: Floats, y: Floats) -> Floats:
+    def source(self, node: str, j: int, z: Floats, y: Floats | None) -> Floats:
+        if y is None:
+            return times(self.A[self.spans[j]], z)
         correction = times(self.L[node], self.innovation(node, j, z, y))
         return plus(times(self.A[self.spans[j]], z), correction)
 
@@ -120,15 +151,23 @@ class Resilient(Plain):
         self.room: int = 2 * self.f + 1
         self.refresh = init.get("refresh", False)
         self.lists: dict[str, Listed] = {node: {} for node in init["nodes"]}
-        self.ages = {node: [0 if node in self.L else None] for node in init["nodes"]}
+        self.ages = {node: self.first_ages(node) for node in init["nodes"]}
+
+    def first_ages(self, node: str) -> list[Any]:
+        return [0 if node in self.L else None]
+
+    def reboot(self, node: str) -> None:
+        super().reboot(node)
+        self.lists[node] = {}
 
     def next_state(self, node: str, message: Json) -> tuple[list[Any], Floats]:
         x, k = self.estimates[node][0], message["k"]
         if node in self.L:
-            return [0], [self.source(node, x, message["y"])]
+            y = message["y"]
+            return [0], [self.a * x if y is None else self.source(node, x, y)]
         heard = {
-            said["from"]: Stored(said["ages"][0], said["estimate"][0], k)
-            for said in message["inbox"]
+            sender: Stored(said["ages"][0], said["estimate"][0], k)
+            for sender, said in self.by_sender(message["inbox"]).items()
             if said["ages"][0] is not None
         }
         heard = {sender: entry for sender, entry in heard.items() if self.usable(entry, k)}
@@ -140,6 +179,9 @@ class Resilient(Plain):
         if age is None:
             return [None], [self.open_loop(x)]
         return [age], [self.filtered([self.carried(entry, k) for entry in listed.values()])]
+
+    def by_sender(self, inbox: list[Json]) -> dict[str, Json]:
+        return {said["from"]: said for said in inbox}
 
     def source(self, node: str, x: float, y: Floats) -> float:
         return self.a * x + times(self.L[node], plus(y, times(self.C[node], [x]), -1.0))[0]

@@ -203,6 +203,9 @@ class RoundedMap:
         self._sizes = _exactly([list(map(abs, row)) for row in rows])
         if self._slack is not None:
             self._sizes += self._slack
+        # Most maps are of one number, where building matrices would take most of the time.
+        is_scalar = len(rows) == 1 == len(rows[0]) and self._slack is None
+        self._scalar = (self._entries[0, 0], self._sizes[0, 0]) if is_scalar else None
         self._precision, self._powers = precision, powers
         self._gamma = precision.gamma(roundings)
         self._underflows = roundings * roundings
@@ -225,19 +228,30 @@ class RoundedMap:
         box.image = (self, image)
         return image
 
-    def _applied(self, box: Enclosure) -> Enclosure:
-        n, largest = len(box.centres), self._precision.largest
-        inputs, masses_in, radii_in = (
-            Matrix(n, 1, x) for x in (box.centres, box.masses, box.radii)
-        )
-        spread = self._sizes * (radii_in + (masses_in + radii_in) * self._gamma)
+    def _products(self, box: Enclosure) -> tuple[Numbers, Numbers, Numbers]:
+        """The centres, the masses, and the radii without underflow."""
+        if self._scalar is not None:
+            (entry, size), mass, radius = self._scalar, box.masses[0], box.radii[0]
+            spread = size * (radius + (mass + radius) * self._gamma)
+            return [entry * box.centres[0]], [size * mass], [spread]
+        n = len(box.centres)
+        centres, masses, radii = (Matrix(n, 1, x) for x in (box.centres, box.masses, box.radii))
+        spreads = self._sizes * (radii + (masses + radii) * self._gamma)
         if self._slack is not None:
-            spread += self._slack * Matrix(n, 1, list(map(abs, box.centres)))
+            spreads += self._slack * Matrix(n, 1, list(map(abs, box.centres)))
+        return (
+            (self._entries * centres).entries(),
+            (self._sizes * masses).entries(),
+            spreads.entries(),
+        )
+
+    def _applied(self, box: Enclosure) -> Enclosure:
+        largest = self._precision.largest
+        centres, masses, spread = self._products(box)
         reach = box.reach * self._growth
         scale = math.frexp(min(reach, largest))[1]
         floor = _scaled(self._underflows, scale + self._precision.least_exponent)
-        centres, masses = (self._entries * inputs).entries(), (self._sizes * masses_in).entries()
-        radii = [radius + floor for radius in spread.entries()]
+        radii = [radius + floor for radius in spread]
         if self._precision.quantum:
             stored = _scaled(1, scale) if self._powers else 1
             radii = [r + quanta * stored for r, quanta in zip(radii, self._quanta, strict=True)]

@@ -135,6 +135,10 @@ def _shapes(texts: Iterable[str]) -> Counter[_Shape]:
     return Counter(shapes)
 
 
-def shortest_digits(values: Iterable[float]) -> int | None:
-    """The most significant digits that any of these needs, if that is fewer than doubles have."""
-    return loss_in(repr(value) for value in values if math.isfinite(value)).digits
+def cut_digits(values: Iterable[float]) -> int | None:
+    """The significant digits that these were cut to, if several have just that many."""
+    shapes = _shapes(repr(value) for value in values if math.isfinite(value))
+    digits = _loss(shapes).digits
+    is_format = digits is not None and digits > _FEWEST_DIGITS
+    full = sum(count for shape, count in shapes.items() if shape.digits == digits)
+    return digits if is_format and full >= _FEWEST_WITNESSES else None

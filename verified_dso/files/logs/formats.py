@@ -37,6 +37,7 @@ def _read_part(path: FilePath, log: Log) -> None:
     content, suffix = read_content(path)
     if is_workbook(content):
         for table in read_sheets(content, log.name).values():
+            table.require_trusted()
             read_table(table, log)
             read_comments("\n".join(" ".join(row.cells) for row in table.comments), log)
     elif (variables := parse_arrays(content, log.name, suffix)) is not None:

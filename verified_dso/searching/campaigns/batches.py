@@ -1,24 +1,20 @@
 """One batch of cases. A search is a numbered sequence of them, each with a seed of its own."""
 
-import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count
 
 import hypothesis
-from hypothesis import HealthCheck, Phase, configuration
+from hypothesis import Phase
 from hypothesis import strategies as st
 from hypothesis.errors import Flaky
 
 from verified_dso.cases.drawing import large
-from verified_dso.cases.drawing.by_hypothesis import chooser
+from verified_dso.cases.drawing.by_hypothesis import chooser, no_litter, own_settings
 from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.scenarios import Case, draw_case
 from verified_dso.cases.sizes import idle_steps, sizes_of
 from verified_dso.claims.premises import Premises
-from verified_dso.files.output import scratch_folder
 from verified_dso.model.alarms import OutOfTime, interrupted_after
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.seeded import draw
@@ -73,7 +69,7 @@ def run_batch(
     """
     size, deadline = batch_size(target), time.monotonic() + seconds
     has_large = target.space.is_loose and index % _BATCHES_BETWEEN_LARGE_CASES == 1
-    with judge_for(target) as judge, _no_litter():
+    with judge_for(target) as judge, no_litter():
         sampler = _Sampler(
             target, judge, cases, deadline, patience, _SECONDS_FOR_THE_FIRST_CASE * (index == 0)
         )
@@ -114,17 +110,7 @@ class _Sampler:
 
     def run(self, seed: int, examples: int, scatter: bool) -> None:
         @hypothesis.seed(seed)
-        @hypothesis.settings(
-            hypothesis.settings.get_profile("default"),
-            max_examples=examples,
-            phases=(Phase.generate,) if scatter else (Phase.generate, Phase.target),
-            database=None,
-            deadline=None,
-            derandomize=False,
-            backend="hypothesis",
-            suppress_health_check=tuple(HealthCheck),
-            verbosity=hypothesis.Verbosity.quiet,
-        )
+        @own_settings(examples, (Phase.generate,) if scatter else (Phase.generate, Phase.target))
         @hypothesis.given(st.data())
         def attempts(data: st.DataObject) -> None:
             choose = chooser(data.draw)
@@ -163,22 +149,6 @@ class _Sampler:
         if (key := repr(case.scenario)) not in self._scores:
             self._scores[key] = record(self._target, self._judge, case, batch)
         return self._scores[key]
-
-
-@contextmanager
-def _no_litter() -> Iterator[None]:
-    """Keep hypothesis's caches out of the user's folder, unless it has a home already."""
-    where: object = configuration.storage_directory(intent_to_write=False)
-    usual = str(getattr(where, "path", where))
-    if os.path.isdir(usual):
-        yield
-        return
-    with scratch_folder() as home:
-        configuration.set_hypothesis_home_dir(home)
-        try:
-            yield
-        finally:
-            configuration.set_hypothesis_home_dir(usual)
 
 
 def record(target: SearchTarget, judge: Judge, case: Case, batch: Batch) -> dict[str, float]:

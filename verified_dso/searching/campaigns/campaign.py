@@ -11,6 +11,7 @@ from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.wording import counted
 from verified_dso.searching.campaigns.batches import Batch, batch_size, run_batch
 from verified_dso.searching.campaigns.budget import Budget
+from verified_dso.searching.campaigns.one_node import attack_one_node
 from verified_dso.searching.campaigns.shrinking import Shrinking
 from verified_dso.searching.running.workers import Workers
 from verified_dso.searching.saving.in_words import size_in_words
@@ -82,6 +83,12 @@ class Campaign:
                 self.stopped_by = "a worker had not answered when the budget ran out"
         except LimitError as limit:
             self.stopped_by = str(limit)
+
+    def attack_one_node(self) -> None:
+        is_due = self.target.implementation is not None and self.tally.counts["cases"]
+        if is_due and not self._finds and not self.stopped_by:
+            find = attack_one_node(self.target, self.position.seed, self.tally)
+            self._finds = {} if find is None else {self.position.batches: find}
 
     def shrink(self, seconds: float) -> None:
         assert self.original is not None

@@ -61,7 +61,8 @@ def run_search(
                 lambda reached: keep(lambda folder: folder.save_position(reached)),
             )
             save_unshrunk()
-        if campaign.original is not None:
+        campaign.attack_one_node()
+        if campaign.original is not None and not campaign.original.messages:
             campaign.shrink(max(budget.left * (1 - _asks_more(campaign) / 2), budget.grace))
         if _asks_more(campaign):
             convergence = _convergence(campaign, budget)
@@ -106,7 +107,7 @@ def _answer(campaign: Campaign, *, interrupted: bool) -> SearchFindings:
     shown = None if find is None else _shown(target, find, ask_again=not interrupted)
     seed, stopped_by = campaign.position.seed, campaign.stopped_by
     findings = SearchFindings(target, seed, campaign.tally, find, shown, stopped_by=stopped_by)
-    if original is None or shown is None:
+    if original is None or shown is None or original.messages:
         return findings
     findings.unshrunk = original.scenario
     if not campaign.fully_shrunk:

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 from dataclasses import dataclass
+from typing import Any
 
 from verified_dso.claims.finding import Witness
 from verified_dso.model.scenario import Scenario
@@ -17,3 +18,5 @@ class Counterexample:
     witness: Witness
     nature: Hashable = None
     """What shrinking keeps, besides the claim, so that it stays the same failure."""
+    messages: tuple[dict[str, Any], ...] = ()
+    """Of the protocol, where the scenario only comes close to what one node was sent."""
