@@ -24,7 +24,6 @@ def case(algorithm, number, supports):
     return Suite(algorithm, supports=supports).case(number)
 
 
-LIKE_ANOTHER = ("drops-old-reports", "buffer-of-16-neighbours")
 ONLY_AT_ONE_NODE = ("age-gap-in-a-byte", "assumes-node-order", "age-tested-after-delay")
 
 
@@ -44,8 +43,11 @@ def test_the_default_suite_catches_and_names_it(name):
         failed = (run for run in runs if run.failure is not None)
         wanted = "float32-step" if name.startswith("float32") else name
         named = (list(explanations(run, (), runner.passes)) for run in failed)
-        # One large case cannot tell a limit from a smaller one. Shrinking it does.
-        assert next(named) == [] if name in LIKE_ANOTHER else [wanted] in named
+        if mistake.implementation.limit:
+            # One large case seldom tells a limit from the next. Shrinking it does.
+            assert next(named) in ([], [name])
+        else:
+            assert [wanted] in named
 
 
 def test_a_failure_is_shrunk_and_says_that_an_invariant_broke(tmp_path):

@@ -139,4 +139,5 @@ def _shown(result: CheckResult) -> ShownRun | None:
     if run is None or run.is_partial:
         return None
     witness = failure.witness if failure else None
-    return ShownRun(run.exact, premises_of(run.exact), witness, run.replies)
+    premises = premises_of(run.exact)
+    return ShownRun(run.exact, premises, witness, run.replies, departure=run.departure)

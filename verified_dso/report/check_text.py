@@ -1,7 +1,6 @@
 """What `check` says."""
 
 import json
-import shlex
 from collections.abc import Iterator
 
 from verified_dso.algorithms.scheme import scheme_named
@@ -9,6 +8,7 @@ from verified_dso.cases.sizes import sizes_in_words
 from verified_dso.checking.evidence import Evidence
 from verified_dso.checking.result import CheckResult, evidence_of
 from verified_dso.model.records import as_json
+from verified_dso.model.shell import command_line
 from verified_dso.model.wording import and_list, counted
 from verified_dso.report.run_text import describe_witness
 from verified_dso.report.summary import Paragraph, Summary, Table
@@ -138,7 +138,7 @@ def _messages(evidence: Evidence) -> list[str]:
 def _saved(evidence: Evidence) -> list[str]:
     if evidence.saved is None or evidence.replay is None:
         return []
-    scenario, path = evidence.replay, shlex.quote(str(evidence.saved))
+    scenario, path = evidence.replay, command_line(evidence.saved)
     return [
         f"Saved a scenario of {counted(len(scenario.nodes), 'node')} and "
         f"{counted(scenario.steps, 'step')}. To replay it, and to see the exact run:",

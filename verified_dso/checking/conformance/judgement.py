@@ -11,6 +11,7 @@ from verified_dso.checking.conformance.resolution import Resolution
 from verified_dso.checking.rounding.drift import Drift, drift_between
 from verified_dso.checking.subjects.messages import FloatState, Request, SaidAge
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
+from verified_dso.claims.shown_run import Departure
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.trace import Trace
@@ -58,6 +59,16 @@ class Judgement:
     @property
     def broken(self) -> list[Invariant]:
         return [invariant for invariant in self.invariants if invariant.witness is not None]
+
+    @property
+    def departure(self) -> Departure | None:
+        """For a page."""
+        if (failure := self.failure) is None or not (failure.ages or failure.values):
+            return None
+        if failure.kind == "xhat":
+            return None
+        values = [(allowed.value, allowed.bound) for allowed in failure.values]
+        return Departure(failure.ages, failure.coordinate, failure.seen, values, self.parted_at)
 
     @property
     def replies(self) -> dict[tuple[int, int], tuple[tuple[SaidAge, ...], tuple[float, ...]]]:

@@ -82,7 +82,9 @@ def _by_precision(failed: Sequence[Judgement]) -> dict[str, str]:
 class _Case:
     """For and against one mistake."""
 
-    mistake: Mistake
+    implementation: type[Plain]
+    mistake: Mistake | None
+    """None for a rival with another limit, which is there to be ruled out."""
     runs_for: int = 0
     runs_against: int = 0
     replies_for: int = 0
@@ -91,12 +93,7 @@ class _Case:
 
 def _by_gallery(failed: Sequence[Judgement], passed: Sequence[Judgement]) -> dict[str, str]:
     first, correct = failed[0], failed[0].rounded.rulebook.gallery
-    cases = [
-        _Case(mistake)
-        for mistake in MISTAKES.values()
-        if issubclass(mistake.implementation, correct)
-        and not mistake.implementation.is_told_by_size
-    ]
+    cases = list(_cases(correct))
     _weigh(cases, first)
     cases = [case for case in cases if case.runs_for and not case.runs_against]
     for run in (*failed[1:], *passed) if cases else ():
@@ -110,7 +107,16 @@ def _by_gallery(failed: Sequence[Judgement], passed: Sequence[Judgement]) -> dic
     ]
     most = max((case.replies_for for case in cases), default=0)
     best = [case.mistake for case in cases if case.replies_for == most]
-    return {best[0].name: best[0].says} if len(best) == 1 else {}
+    return {best[0].name: best[0].says} if len(best) == 1 and best[0] else {}
+
+
+def _cases(correct: type[Plain]) -> Iterator[_Case]:
+    for mistake in MISTAKES.values():
+        wrong = mistake.implementation
+        if issubclass(wrong, correct) and not wrong.is_told_by_size:
+            yield _Case(wrong, mistake)
+            for limit in (wrong.limit - 1, wrong.limit + 1) if wrong.limit else ():
+                yield _Case(type(wrong.__name__, (wrong,), {"limit": limit}), None)
 
 
 def _weigh(cases: Sequence[_Case], run: Judgement) -> None:
@@ -127,7 +133,7 @@ def _weigh(cases: Sequence[_Case], run: Judgement) -> None:
     if wrong is not None and (len(correct) <= wrong or correct[wrong][1]):
         return
     for case in cases:
-        _compare(case, correct, _agreement(run, case.mistake.implementation), wrong)
+        _compare(case, correct, _agreement(run, case.implementation), wrong)
 
 
 def _compare(

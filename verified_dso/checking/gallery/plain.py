@@ -25,6 +25,8 @@ class Plain:
 
     algorithm: ClassVar[str]
     supports: ClassVar[Sequence[str]] = ()
+    limit: ClassVar[int] = 0
+    """The size past which a mistake shows, where its description names one."""
     is_told_by_size: ClassVar[bool] = False
     """Whether a run shows only how large this mistake is, and not where it is made."""
 

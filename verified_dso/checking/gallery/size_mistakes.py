@@ -40,52 +40,66 @@ class AgeHeldIn16Bits(Freshness):
 class OmegaAs9999(Freshness):
     """ω is stored as 9999, so an older report looks no better than none."""
 
+    limit = 9999
+
     def choose(self, j: int, own: Json, offers: list[Json]) -> Json:
-        return super().choose(j, own, [said for said in offers if said["ages"][j] < 9999])
+        return super().choose(j, own, [said for said in offers if said["ages"][j] < self.limit])
 
 
 class DropsOldReports(Freshness):
     """A report older than 64 steps is dropped, where the rule takes any that is fresher."""
 
+    limit = 64
+
     def choose(self, j: int, own: Json, offers: list[Json]) -> Json:
-        return super().choose(j, own, [said for said in offers if said["ages"][j] <= 64])
+        return super().choose(j, own, [said for said in offers if said["ages"][j] <= self.limit])
 
 
 class BufferOf8Neighbours(Freshness):
     """Only the first 8 reports of a step are read."""
 
+    limit = 8
+
     def step(self, message: Json) -> Json:
-        return super().step(_with_first(8, message))
+        return super().step(_with_first(self.limit, message))
 
 
 class BufferOf16Neighbours(Freshness):
     """Only the first 16 reports of a step are read."""
 
+    limit = 16
+
     def step(self, message: Json) -> Json:
-        return super().step(_with_first(16, message))
+        return super().step(_with_first(self.limit, message))
 
 
 class TableOf64Nodes(Freshness):
     """Nodes are kept in a table of 64, so a later one takes an earlier one's place."""
 
+    limit = 64
+
     def __init__(self, init: Json) -> None:
         names, given = init["nodes"], init["estimates"]
-        shared = {name: given[names[place % 64]] for place, name in enumerate(names)}
+        shared = {name: given[names[place % self.limit]] for place, name in enumerate(names)}
         super().__init__(init | {"estimates": shared})
 
 
 class AtMost8Substates(Freshness):
     """Only the first 8 sub-states are taken from neighbours."""
 
+    limit = 8
+
     def choose(self, j: int, own: Json, offers: list[Json]) -> Json:
-        return super().choose(j, own, offers if j < 8 else [])
+        return super().choose(j, own, offers if j < self.limit else [])
 
 
 class AtMost8StatesInABlock(Freshness):
     """Only the first 8 entries of a neighbour's sub-state are copied."""
 
+    limit = 8
+
     def predict(self, j: int, own: Json, chosen: Json) -> Floats:
-        end = self.spans[j].start + 8
+        end = self.spans[j].start + self.limit
         cut = chosen["estimate"][:end] + own["estimate"][end:]
         return super().predict(j, own, chosen | {"estimate": cut})
 
@@ -93,15 +107,19 @@ class AtMost8StatesInABlock(Freshness):
 class AtMost8Outputs(Freshness):
     """A source uses only its first 8 outputs."""
 
+    limit = 8
+
     def innovation(self, node: str, j: int, z: Floats, y: Floats) -> Floats:
-        return super().innovation(node, j, z, y)[:8] + [0.0] * (len(y) - 8)
+        return super().innovation(node, j, z, y)[: self.limit] + [0.0] * (len(y) - self.limit)
 
 
 class BufferOf32Neighbours(Resilient):
     """Only the first 32 reports of a step are read."""
 
+    limit = 32
+
     def step(self, message: Json) -> Json:
-        return super().step(_with_first(32, message))
+        return super().step(_with_first(self.limit, message))
 
 
 class _MixesUpSenders(Resilient):
@@ -151,8 +169,10 @@ class ListAgesIn16Bits(Resilient):
 class ListDropsOldReports(Resilient):
     """A report older than 64 steps is kept out of the list."""
 
+    limit = 64
+
     def usable(self, entry: Stored, k: int) -> bool:
-        return super().usable(entry, k) and entry.age <= 64
+        return super().usable(entry, k) and entry.age <= self.limit
 
 
 class TrimsAtMostTwo(Resilient):
@@ -165,6 +185,8 @@ class TrimsAtMostTwo(Resilient):
 class ListOfAtMost9(Resilient):
     """The list has room for 9 entries, which is too few from f = 5 on."""
 
+    limit = 9
+
     def __init__(self, init: Json) -> None:
         super().__init__(init)
-        self.room = min(self.room, 9)
+        self.room = min(self.room, self.limit)
