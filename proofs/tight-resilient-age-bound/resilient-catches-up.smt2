@@ -21,6 +21,7 @@
 (declare-fun listed.size (Int Int Int) Int)
 (declare-fun member (Collection Int) Bool)
 (declare-fun minus (Collection Collection) Collection)
+(declare-fun near-liars (Int) Collection)
 (declare-fun neighbours (Collection Int) Collection)
 (declare-fun not-injection.x (Collection Collection Mapping Int Int) Int)
 (declare-fun not-injection.y (Collection Collection Mapping Int Int) Int)
@@ -43,8 +44,8 @@
 (assert (=> $2 (and (and $3 (member S (reachable q S))) (<= (+ (* 3 f) 1) (count (neighbours S q) N)))))
 ; model faults
 (assert (<= 0 f))
-; premise total-faults
-(assert (<= (count liars N) f))
+; premise local-faults
+(assert (=> (and (and $3 (not (member liars (reachable q S)))) (not (is-source (reachable q S)))) (<= (count (near-liars (reachable q S)) N) f)))
 ; definition stray
 (assert (=> (and (and $3 (member S (reachable q S))) (not (member followers (reachable q S)))) $1))
 ; definition followers
@@ -57,37 +58,38 @@
 (define-fun $6 () Bool (and (and (<= 0 $5) (< $5 (+ (* 2 f) 1))) (not (and (and (<= 0 $5) (< $5 (listed.size (t (+ q 1)) (reachable q S) 0))) (<= d (- (t (+ q 1)) (listed.age (t (+ q 1)) (reachable q S) 0 $5)))))))
 (assert (=> (and (and (and (<= 0 (t (+ q 1))) (and $3 (not (member liars (reachable q S))))) (not (is-source (reachable q S)))) $4) $6))
 ; lemma injection
-(define-fun $7 () Int (not-injection.x (without everything $5) (minus liars (neighbours S q)) (places S q) (+ (* 2 f) 1) N))
-(define-fun $8 () Int (not-injection.y (without everything $5) (minus liars (neighbours S q)) (places S q) (+ (* 2 f) 1) N))
-(define-fun $9 () Bool (or (not (and (and (<= 0 (image (places S q) $7)) (< (image (places S q) $7) (+ (* 2 f) 1))) (member (without everything $5) (image (places S q) $7)))) (and (and (and (and (<= 0 $8) (< $8 N)) (member (minus liars (neighbours S q)) $8)) (not (= $7 $8))) (= (image (places S q) $7) (image (places S q) $8)))))
-(assert (=> (not (and (and (and (<= 0 $7) (< $7 N)) (member (minus liars (neighbours S q)) $7)) $9)) (<= (count (minus liars (neighbours S q)) N) (count (without everything $5) (+ (* 2 f) 1)))))
+(define-fun $7 () Collection (minus (near-liars (reachable q S)) (neighbours S q)))
+(define-fun $8 () Int (not-injection.x (without everything $5) $7 (places S q) (+ (* 2 f) 1) N))
+(define-fun $9 () Int (not-injection.y (without everything $5) $7 (places S q) (+ (* 2 f) 1) N))
+(define-fun $10 () Bool (or (not (and (and (<= 0 (image (places S q) $8)) (< (image (places S q) $8) (+ (* 2 f) 1))) (member (without everything $5) (image (places S q) $8)))) (and (and (and (and (<= 0 $9) (< $9 N)) (member $7 $9)) (not (= $8 $9))) (= (image (places S q) $8) (image (places S q) $9)))))
+(assert (=> (not (and (and (and (<= 0 $8) (< $8 N)) (member $7 $8)) $10)) (<= (count $7 N) (count (without everything $5) (+ (* 2 f) 1)))))
 ; lemma neighbour-listed
-(define-fun $10 () Bool (and (and (and (<= 0 (straggler.x S d q)) (< (straggler.x S d q) N)) (not (member liars (straggler.x S d q)))) (not (and (not (omega (t q) (straggler.x S d q))) (<= d (- (t q) (age (t q) (straggler.x S d q))))))))
-(define-fun $11 () Bool (and (and $2 (and (and $3 (not (member liars (reachable q S)))) (or (or (or refresh (= f 0)) (<= d 0)) (not (omega (t q) (reachable q S)))))) (not (and $10 (not (member S (straggler.x S d q)))))))
-(define-fun $12 () Bool (and (and (<= 0 (spot.p (reachable q S) (t (+ q 1)) 0 $7)) (< (spot.p (reachable q S) (t (+ q 1)) 0 $7) (listed.size (t (+ q 1)) (reachable q S) 0))) (= (listed.sender (t (+ q 1)) (reachable q S) 0 (spot.p (reachable q S) (t (+ q 1)) 0 $7)) $7)))
-(define-fun $13 () Bool (not (= (spot.p (reachable q S) (t (+ q 1)) 0 $7) $5)))
-(assert (=> (and (and (and $11 $4) (and (<= 0 $7) (< $7 N))) (member (minus liars (neighbours S q)) $7)) (and (and $12 (< (spot.p (reachable q S) (t (+ q 1)) 0 $7) (+ (* 2 f) 1))) $13)))
-; definition places
-(assert (= (image (places S q) $7) (spot.p (reachable q S) (t (+ q 1)) 0 $7)))
-; lemma neighbour-listed
-(define-fun $14 () Bool (and (and (<= 0 (spot.p (reachable q S) (t (+ q 1)) 0 $8)) (< (spot.p (reachable q S) (t (+ q 1)) 0 $8) (listed.size (t (+ q 1)) (reachable q S) 0))) (= (listed.sender (t (+ q 1)) (reachable q S) 0 (spot.p (reachable q S) (t (+ q 1)) 0 $8)) $8)))
-(assert (=> (and (and (and $11 $4) (and (<= 0 $8) (< $8 N))) (member (minus liars (neighbours S q)) $8)) (and (and $14 (< (spot.p (reachable q S) (t (+ q 1)) 0 $8) (+ (* 2 f) 1))) (not (= (spot.p (reachable q S) (t (+ q 1)) 0 $8) $5)))))
+(define-fun $11 () Bool (and (and (and (<= 0 (straggler.x S d q)) (< (straggler.x S d q) N)) (not (member liars (straggler.x S d q)))) (not (and (not (omega (t q) (straggler.x S d q))) (<= d (- (t q) (age (t q) (straggler.x S d q))))))))
+(define-fun $12 () Bool (and (and $2 (and (and $3 (not (member liars (reachable q S)))) (or (or (or refresh (= f 0)) (<= d 0)) (not (omega (t q) (reachable q S)))))) (not (and $11 (not (member S (straggler.x S d q)))))))
+(define-fun $13 () Bool (and (and (<= 0 (spot.p (reachable q S) (t (+ q 1)) 0 $8)) (< (spot.p (reachable q S) (t (+ q 1)) 0 $8) (listed.size (t (+ q 1)) (reachable q S) 0))) (= (listed.sender (t (+ q 1)) (reachable q S) 0 (spot.p (reachable q S) (t (+ q 1)) 0 $8)) $8)))
+(define-fun $14 () Bool (not (= (spot.p (reachable q S) (t (+ q 1)) 0 $8) $5)))
+(assert (=> (and (and (and $12 $4) (and (<= 0 $8) (< $8 N))) (member $7 $8)) (and (and $13 (< (spot.p (reachable q S) (t (+ q 1)) 0 $8) (+ (* 2 f) 1))) $14)))
 ; definition places
 (assert (= (image (places S q) $8) (spot.p (reachable q S) (t (+ q 1)) 0 $8)))
+; lemma neighbour-listed
+(define-fun $15 () Bool (and (and (<= 0 (spot.p (reachable q S) (t (+ q 1)) 0 $9)) (< (spot.p (reachable q S) (t (+ q 1)) 0 $9) (listed.size (t (+ q 1)) (reachable q S) 0))) (= (listed.sender (t (+ q 1)) (reachable q S) 0 (spot.p (reachable q S) (t (+ q 1)) 0 $9)) $9)))
+(assert (=> (and (and (and $12 $4) (and (<= 0 $9) (< $9 N))) (member $7 $9)) (and (and $15 (< (spot.p (reachable q S) (t (+ q 1)) 0 $9) (+ (* 2 f) 1))) (not (= (spot.p (reachable q S) (t (+ q 1)) 0 $9) $5)))))
+; definition places
+(assert (= (image (places S q) $9) (spot.p (reachable q S) (t (+ q 1)) 0 $9)))
 ; lemma count-minus
-(assert (<= (- (count (neighbours S q) N) (count liars N)) (count (minus liars (neighbours S q)) N)))
+(assert (<= (- (count (neighbours S q) N) (count (near-liars (reachable q S)) N)) (count $7 N)))
 ; lemma count-everything
 (assert (=> (<= 0 (+ (* 2 f) 1)) (= (count everything (+ (* 2 f) 1)) (+ (* 2 f) 1))))
 ; lemma count-without
 (assert (= (count (without everything $5) (+ (* 2 f) 1)) (- (count everything (+ (* 2 f) 1)) (ite (and (and (<= 0 $5) (< $5 (+ (* 2 f) 1))) (member everything $5)) 1 0))))
 ; definition without
-(define-fun $15 () Bool (member everything (spot.p (reachable q S) (t (+ q 1)) 0 $7)))
-(assert (= (member (without everything $5) (spot.p (reachable q S) (t (+ q 1)) 0 $7)) (and $15 $13)))
+(define-fun $16 () Bool (member everything (spot.p (reachable q S) (t (+ q 1)) 0 $8)))
+(assert (= (member (without everything $5) (spot.p (reachable q S) (t (+ q 1)) 0 $8)) (and $16 $14)))
 ; definition everything
 (assert (= (member everything $5) true))
-(assert (= $15 true))
+(assert (= $16 true))
 ; what is given
-(assert $11)
+(assert $12)
 ; the negated conclusion
 (assert $4)
 (check-sat)

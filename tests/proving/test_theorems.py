@@ -90,9 +90,9 @@ def test_no_lemma_is_left_unrun():
         ("list-ages", ""),
         ("tight-age-bound", "rooted windows"),
         ("age-bound", "rooted monotone-intervals"),
-        ("tight-resilient-age-bound", "robust total-faults windows"),
-        ("convex-hull", "total-faults scalar"),
-        ("deadbeat-any-intervals", "rooted robust total-faults no-disturbance deadbeat"),
+        ("tight-resilient-age-bound", "robust local-faults windows"),
+        ("convex-hull", "local-faults scalar"),
+        ("deadbeat-any-intervals", "rooted robust local-faults no-disturbance deadbeat"),
         (
             "exponential",
             "rooted no-disturbance certified-gains "
@@ -100,12 +100,12 @@ def test_no_lemma_is_left_unrun():
         ),
         (
             "bounded-error",
-            "rooted robust total-faults bounded-intervals bounded-signals certified-gains "
+            "rooted robust local-faults bounded-intervals bounded-signals certified-gains "
             "resilient-bounded-signals resilient-certified-gains",
         ),
-        ("known-input", "same-lies total-faults"),
+        ("known-input", "same-lies local-faults"),
         ("form-under-delay", ""),
-        ("ages-under-delay", "rooted robust total-faults in-time windows"),
+        ("ages-under-delay", "rooted robust local-faults in-time windows"),
     ],
 )
 def test_a_proof_uses_just_these_premises(name, premises):

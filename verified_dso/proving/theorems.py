@@ -11,6 +11,7 @@ from verified_dso.proving.theory.freshness import deadbeat as freshness_errors
 from verified_dso.proving.theory.freshness import delays as transit_ages
 from verified_dso.proving.theory.freshness import envelope as freshness_envelope
 from verified_dso.proving.theory.resilient import ages as resilient_ages
+from verified_dso.proving.theory.resilient import code as resilient_code
 from verified_dso.proving.theory.resilient import delays as resilient_delays
 from verified_dso.proving.theory.resilient import envelope as resilient_envelope
 from verified_dso.proving.theory.resilient import errors as resilient_errors
@@ -190,7 +191,11 @@ THEOREMS = {
         triggers every node by t_M, and for all later rounds. The round that starts at t_M ends at
         t_{2M}, so the published rule has ages of at most 2MT - 1. With `refresh`, or with f = 0,
         nothing is frozen, and the bound is (M+1)T - 1. `--worst` builds runs that reach both.
+
+        Only the liars among the one node's own neighbours are counted. So any number may lie, if
+        at most f of them ever send to any one follower.
         """,
+        supporting=(resilient_code.total_is_local,),
     ),
     "resilient-age-bound": Theorem(
         (_second.paper_bound, _second.worst_age),
@@ -214,7 +219,11 @@ THEOREMS = {
         For one state a box is an interval, and multiplying by a keeps or swaps its ends, by the
         sign of a. So its ends are points a^r·x̂_s[k-r], which is the paper's hull. For several
         states it is the box of claims/hull.py, taken anew at each step.
+
+        A list holds only nodes that have sent to its owner. So it is enough that at most f of those
+        lie, however many do in all.
         """,
+        supporting=(resilient_code.total_is_local,),
         headlines=1,
     ),
     "resilient-convergence": Theorem(

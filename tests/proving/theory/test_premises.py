@@ -1,9 +1,11 @@
 """The assumptions ask no more than their words say, and each is listed."""
 
+from dataclasses import replace
+
 import pytest
 
 from verified_dso.proving.kernel import smtlib
-from verified_dso.proving.kernel.logic import foundations
+from verified_dso.proving.kernel.logic import foundations, stated
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.terms import (
     REAL,
@@ -15,6 +17,9 @@ from verified_dso.proving.kernel.terms import (
     variable,
 )
 from verified_dso.proving.theorems import THEOREMS
+from verified_dso.proving.theory.mathematics.counting import count
+from verified_dso.proving.theory.names import N
+from verified_dso.proving.theory.resilient import code
 
 
 @pytest.fixture(scope="module")
@@ -61,3 +66,17 @@ def test_a_plant_with_a_past_is_found_out(solver):
     dies_out = x(k=k + 1) == 0 * x
     assert _binds_the_start(dies_out, "k", solver)
     assert not _binds_the_start(implies(k >= 0, dies_out), "k", solver)
+
+
+@pytest.mark.parametrize("name", ["resilient-catches-up", "trim-is-bracketed"])
+def test_the_local_bound_on_liars_is_tight(name, solver):
+    lemma = next(s for s in THEOREMS["resilient-convergence"].obligations if s.name == name)
+    (premise,) = (fact for fact in lemma.cites if fact.origin.name == "local-faults")
+    others = tuple(fact for fact in lemma.cites if fact is not premise)
+
+    def follows_from(most):
+        bound = stated("bound", "premise", "", count(code.near_liars, N) <= most)
+        weaker = replace(lemma, cites=(*others, bound(**premise.values)))
+        return solver.ask(weaker.proof_query()).status
+
+    assert (follows_from(code.f), follows_from(code.f + 1)) == ("unsat", "sat")

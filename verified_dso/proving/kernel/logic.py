@@ -11,7 +11,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal, get_args
+from typing import Literal, NamedTuple, get_args
 
 from verified_dso.proving.kernel import smtlib
 from verified_dso.proving.kernel.terms import (
@@ -297,14 +297,24 @@ def _define(name: str, says: str, definition: Definition, *symbols: Term) -> Fac
     return _fact(statement)
 
 
-def choose(name: str, body: Term, *bound: Term) -> tuple[Term, list[Term], Fact]:
-    """∃ bound. body, by witnesses that are functions of the other variables.
+class Exists(NamedTuple):
+    """The statement `holds`, its `witnesses`, and the fact that any `example` makes it true."""
 
-    Gives that statement, the witnesses, and the fact that any example makes it true.
-    """
+    holds: Term
+    witnesses: list[Term]
+    example: Fact
+
+    @property
+    def witness(self) -> Term:
+        (only,) = self.witnesses
+        return only
+
+
+def choose(name: str, body: Term, *bound: Term) -> Exists:
+    """∃ bound. body, by witnesses that are functions of the other variables."""
     choice = Choice(name, body, bound)
     fact = _define(name, "a witness, if there is one", choice, *choice.witnesses)
-    return choice.exists, list(choice.witnesses), fact
+    return Exists(choice.exists, list(choice.witnesses), fact)
 
 
 def set_of(name: str, body: Term, element: Term = _x) -> tuple[Term, Fact]:

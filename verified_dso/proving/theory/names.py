@@ -1,9 +1,21 @@
 """The variables of the proofs, and the constants that both algorithms have."""
 
+from collections.abc import Callable
+from typing import TypeVar, cast
+
 from verified_dso.proving.kernel.logic import MAP, SET
 from verified_dso.proving.kernel.symbolic.values import OTHER_PLACE, PLACE
 from verified_dso.proving.kernel.symbolic.vectors import COORDINATE, MATRIX, VECTOR
-from verified_dso.proving.kernel.terms import BOOL, INT, REAL, Term, below, function, variable
+from verified_dso.proving.kernel.terms import (
+    BOOL,
+    INT,
+    REAL,
+    Operand,
+    Term,
+    below,
+    function,
+    variable,
+)
 
 k, h, d = variable("k"), variable("h"), variable("d")
 """Steps. d is a date: the step at which some information left a source."""
@@ -22,6 +34,19 @@ link = function("link", BOOL, k, s, i, says="at step k, s sends to i")
 degree = function("degree", INT, k, i, says="the length of node i's inbox at step k")
 sender = function("sender", INT, k, i, n, says="who sent report n of that inbox")
 position = function("position", INT, k, i, s, says="where the report of s is in it")
+
+
+Said = TypeVar("Said", bound=Callable[..., object])
+
+
+class At(dict[str, Operand]):
+    """Values for some variables, to speak of a term or a fact there.
+
+    With `next_step = At(k=k + 1)`, `next_step(age)` is the age at step k + 1.
+    """
+
+    def __call__(self, subject: Said, /, **more: Operand) -> Said:
+        return cast("Said", subject(**self, **more))
 
 
 def node(name: Term) -> Term:

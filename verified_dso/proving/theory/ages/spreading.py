@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from verified_dso.proving.kernel.logic import Fact, choose, lemma, member, recursion
+from verified_dso.proving.kernel.logic import Exists, Fact, choose, lemma, member, recursion
 from verified_dso.proving.kernel.terms import Term, implies, ite, variables_in
 from verified_dso.proving.theory.ages import timing
 from verified_dso.proving.theory.ages.timing import T, hops, interval, oldest_date, reached, t
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.mathematics.counting import count
-from verified_dso.proving.theory.names import N, S, d, h, i, k, m, node, q, x
+from verified_dso.proving.theory.names import At, N, S, d, h, i, k, m, node, q, x
 
 
 @dataclass(frozen=True)
@@ -51,19 +51,19 @@ class Ages:
         )
 
     @cached_property
-    def stray(self) -> tuple[Term, list[Term], Fact]:
+    def stray(self) -> Exists:
         """A source in S."""
         return choose("stray", node(x) & member(S, x) & ~member(self.followers, x), x)
 
     @cached_property
-    def straggler(self) -> tuple[Term, list[Term], Fact]:
+    def straggler(self) -> Exists:
         """A regular node outside S whose information at t_q is older than d."""
         return choose("straggler", (self.regular & ~self.fresh(k=t(q)))(i=x) & ~member(S, x), x)
 
     @property
     def cut(self) -> Term:
         """S is a non-empty set of followers, and q an interval."""
-        return self.exists & (q >= 0) & counting.inhabited(n=N) & ~self.stray[0]
+        return self.exists & (q >= 0) & counting.inhabited(n=N) & ~self.stray.holds
 
     @property
     def inside(self) -> Term:
@@ -76,7 +76,7 @@ class Ages:
 
     @property
     def about_to_catch_up(self) -> Term:
-        return self.cut & (self.regular & self.able(k=t(q)))(i=self.picked) & ~self.straggler[0]
+        return self.cut & (self.regular & self.able(k=t(q)))(i=self.picked) & ~self.straggler.holds
 
     @property
     def caught_up(self) -> Term:
@@ -129,7 +129,7 @@ class Spreading:
         )
 
     def _no_stray(self) -> Fact:
-        return self._only_followers(m=m - 1, x=self.ages.stray[1][0](S=self._before))
+        return self._only_followers(m=m - 1, x=self.ages.stray.witness(S=self._before))
 
     def _prove_nobody_waits(self, entered: Fact) -> Fact:
         ages, waiting, before = self.ages, self._waiting, self._before
@@ -165,7 +165,7 @@ class Spreading:
 
     def _prove_spreads(self, catches_up: Fact) -> Fact:
         ages, last = self.ages, q + m - 1
-        step = {"q": last, "S": self._before, "d": t(q)}
+        in_last_interval = At(q=last, S=self._before, d=t(q))
         reliable = ages.prompt | (q == 0) | (q >= hops)
         return lemma(
             f"{self._prefix}spreads",
@@ -177,7 +177,7 @@ class Spreading:
                 self._one_leaves(i),
                 self._no_stray(),
                 self._nobody_waits(q=0),
-                catches_up(**step),
+                in_last_interval(catches_up),
                 counting.any_member(S=self._before, n=N, x=i),
                 ages.basics(k=t(q)),
                 ages.stays_fresh(h=t(last), k=t(q + m), d=t(q)),
@@ -189,7 +189,7 @@ class Spreading:
             decreasing=[q, m],
             assuming=[
                 {"m": m - 1},
-                {"m": m - 1, "i": ages.straggler[1][0](**step)},
+                {"m": m - 1, "i": in_last_interval(ages.straggler.witness)},
                 {"q": 0, "m": hops},
             ],
         )

@@ -22,6 +22,7 @@ from verified_dso.proving.theory.freshness.code import (
 )
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.names import (
+    At,
     N,
     degree,
     i,
@@ -187,12 +188,12 @@ def spreading_of(ages: Ages, passes_on: list[Fact]) -> Spreading:
             rooted(i=inhabitant),
             network.walk_enters(s=source, i=inhabitant),
             code.sources,
-            ages.stray[2](x=source),
+            ages.stray.example(x=source),
             _in_followers[0](x=source),
         ],
     )
-    ends = {"s": network.entered_from, "i": network.entered}
-    when = network.when(**ends)
+    on_entering_link = At(s=network.entered_from, i=network.entered)
+    when = on_entering_link(network.when)
     catches_up = lemma(
         f"{ages.prefix}catches-up",
         "where a link enters the set from a node with fresh information, its date comes along",
@@ -200,13 +201,13 @@ def spreading_of(ages: Ages, passes_on: list[Fact]) -> Spreading:
         claim=ages.caught_up,
         by=[
             entered,
-            ages.stray[2](x=network.entered),
-            ages.straggler[2](x=network.entered_from),
+            ages.stray.example(x=network.entered),
+            ages.straggler.example(x=network.entered_from),
             _in_followers[0](x=network.entered),
             code.sources(i=network.entered),
             timing.in_order(m=q),
             ages.stays_fresh(i=network.entered_from, h=t(q), k=when),
-            [fact(k=when, **ends) for fact in passes_on],
+            [on_entering_link(fact, k=when) for fact in passes_on],
         ],
     )
     return Spreading(ages, few=_few, entered=entered, catches_up=catches_up, allowed=[])

@@ -11,7 +11,7 @@ from verified_dso.proving.theory.freshness.code import has_source, substates
 from verified_dso.proving.theory.freshness.plant import Passage, error, via_A, via_G
 from verified_dso.proving.theory.mathematics.norms import norm
 from verified_dso.proving.theory.mathematics.reals import ZERO, alike, linear_lemma, multiplied, nth
-from verified_dso.proving.theory.names import i, j, k, m, node
+from verified_dso.proving.theory.names import At, i, j, k, m, node
 
 _growth = function("growth", REAL, says="the recipe's γ: above the spectral radius of each block")
 _targets, _descends = recipe.target(asked, _growth, m)
@@ -129,44 +129,51 @@ _block_within = linear_lemma(
         formulas.ascends(_block.others.curve, _next),
     ],
 )
-_after = {"j": j + 1, "K": _next.constant}
-_there = {name: witness(**_after) for name, witness in zip("kim", _stray, strict=True)}
+_with_one_more_block = At(j=j + 1, K=_next.constant)
+_at_the_slow_error = At(
+    {name: _with_one_more_block(witness) for name, witness in zip("kim", _stray, strict=True)}
+)
 _one_more = linear_lemma(
     "recipe-one-more",
     "and so are all blocks up to j",
     given=has_source & _bounded,
-    claim=_bounded(**_after),
+    claim=_with_one_more_block(_bounded),
     by=[
         _rates,
-        _any_stray(**_there),
-        _block_within(k=_there["k"], i=_there["i"]),
-        formulas.ascends(_sizes, _next)(k=_there["k"]),
-        formulas.ascends(_next, _sizes(**_after))(k=_there["k"]),
+        _at_the_slow_error(_any_stray),
+        _block_within(k=_at_the_slow_error["k"], i=_at_the_slow_error["i"]),
+        formulas.ascends(_sizes, _next)(k=_at_the_slow_error["k"]),
+        formulas.ascends(_next, _sizes(j=j + 1, K=_next.constant))(k=_at_the_slow_error["k"]),
     ],
 )
 _has_constant, (_constant,), _any_constant = choose("constant", _bounded, _K)
-_last = {"j": j - 1, "K": _constant(j=j - 1)}
+_with_one_block_less = At(j=j - 1, K=_constant(j=j - 1))
 _all_within = linear_lemma(
     "recipe-blocks",
     "by induction over the blocks, some K bounds the errors of the first j by K·λ_j^k",
     given=j <= substates,
     claim=_has_constant,
-    by=[_any_constant(K=0), _one_more(**_last), _any_constant(K=_next.constant(**_last))],
+    by=[
+        _any_constant(K=0),
+        _with_one_block_less(_one_more),
+        _any_constant(K=_with_one_block_less(_next.constant)),
+    ],
     decreasing=[j],
     assuming=[{"j": j - 1}],
 )
-_whole = {"j": substates, "K": _constant(j=substates)}
+_overall = _constant(j=substates)
+_with_all_blocks = At(j=substates, K=_overall)
 theorem = linear_lemma(
     "theorem-1",
     "Theorem 1: under (C1) and (C2), for any rate ρ in (0, 1), the recipe's gains keep every "
     "node's error in every sub-state within K·ρ^k, for one constant K",
     given=_in_block,
-    claim=norm(error) <= _whole["K"] * nth(asked),
+    claim=norm(error) <= _overall * nth(asked),
     by=[
         _all_within(j=substates),
-        _any_stray(m=j, **_whole),
+        _with_all_blocks(_any_stray, m=j),
         _descends(m=0),
         recipe.any_rate,
-        formulas.ascends(_sizes(**_whole), Curve(_whole["K"], asked)),
+        formulas.ascends(_sizes(j=substates, K=_overall), Curve(_overall, asked)),
     ],
 )

@@ -37,7 +37,7 @@ from verified_dso.proving.theory.freshness.plant import (
 )
 from verified_dso.proving.theory.mathematics import algebra
 from verified_dso.proving.theory.mathematics.algebra import linear, power
-from verified_dso.proving.theory.names import N, d, i, j, k, m, n, node, v
+from verified_dso.proving.theory.names import At, N, d, i, j, k, m, n, node, v
 
 _unsettled, _culprit, _any_culprit = choose(
     "unsettled", (k >= d) & node(i) & below(m, j) & (error(j=m) != 0), k, i, m
@@ -117,8 +117,8 @@ _block_settles = lemma(
 
 _due, _next = recursion("due", [j], lift(0, INT), lambda before: _next_due(j=j - 1, d=before))
 """`AgeLaw.tight_deadline` of the first j blocks."""
-_before = {"j": j - 1, "d": _due(j=j - 1)}
-_date = (d + _settling)(**_before)
+_for_the_block_before = At(j=j - 1, d=_due(j=j - 1))
+_date = _for_the_block_before(d + _settling)
 _due_ascends = lemma(
     "deadlines-ascend",
     "the deadlines of the blocks never decrease",
@@ -138,8 +138,8 @@ _all_settle = lemma(
         _next,
         _due_ascends,
         _due_ascends(j=j - 1),
-        _any_culprit(k=_at, i=_holder, m=_block, **_before),
-        _block_settles(k=_at, i=_holder, **_before),
+        _for_the_block_before(_any_culprit, k=_at, i=_holder, m=_block),
+        _for_the_block_before(_block_settles, k=_at, i=_holder),
     ],
     decreasing=[j],
     assuming=[{"j": j - 1}],

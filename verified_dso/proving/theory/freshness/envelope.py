@@ -15,7 +15,7 @@ from verified_dso.proving.theory.freshness.plant import F, Passage, error, leads
 from verified_dso.proving.theory.mathematics.algebra import linear
 from verified_dso.proving.theory.mathematics.norms import Certificate, norm, triangle
 from verified_dso.proving.theory.mathematics.reals import linear_lemma
-from verified_dso.proving.theory.names import d, i, j, k, m, node
+from verified_dso.proving.theory.names import At, d, i, j, k, m, node
 
 dates = Dates(spreading)
 initial = function("initial-error", REAL, j, says="the largest initial error in block j")
@@ -62,7 +62,7 @@ _source, _others = _any.source, _any.others
 _w, _noise = _any.values["w_bound"], _any.values["noise_bound"]
 loud, (_loud_at, _loud_node), _any_loud = choose("loud", (k >= 0) & node(i) & ~_any.calm, k, i)
 """More enters the block than its bounds allow."""
-_before = {"k": k - 1}
+_last_step = At(k=k - 1)
 _fed = in_run & ~loud & _any.F.holds & _source.applies
 _source_tame = linear_lemma(
     "source-tame",
@@ -74,19 +74,19 @@ _source_tame = linear_lemma(
         _source.starts,
         _any.F.starts(error, _source.within),
         _source.steps,
-        [fact(**_before) for fact in (_any_loud, plant.source_error)],
-        triangle(plant.through_G, plant.disturbance)(**_before),
-        triangle(plant.through_G - plant.disturbance, plant.let_in)(**_before),
+        [_last_step(fact) for fact in (_any_loud, plant.source_error)],
+        _last_step(triangle(plant.through_G, plant.disturbance)),
+        _last_step(triangle(plant.through_G - plant.disturbance, plant.let_in)),
         _any.F.steps(
-            error(**_before),
-            _source.within(**_before),
-            plant.source_input(**_before),
+            _last_step(error),
+            _last_step(_source.within),
+            _last_step(plant.source_input),
             _drive.at(k - 1) + (_w + _noise),
             _source.within,
         ),
     ],
     decreasing=[k],
-    assuming=[_before],
+    assuming=[_last_step],
 )
 _source_within = linear_lemma(
     "source-within-driven",
@@ -96,7 +96,7 @@ _source_within = linear_lemma(
     by=[_source_tame, _any.F.ends(error, _source.within), _source.ends],
 )
 _carries = _fed & has_source & _any.A.holds & _others.applies
-_taken = {"k": k - 1, "i": adopted(k=k - 1)}
+_where_adopted = At(k=k - 1, i=adopted(k=k - 1))
 _carried_tame = linear_lemma(
     "carried-tame",
     "along the adoption path, an error of date d is tame within the sum behind `carried`",
@@ -108,19 +108,19 @@ _carried_tame = linear_lemma(
         _source_within,
         _others.covers,
         _any.A.starts(error, _others.within),
-        [basics, basics(**_taken), _others.steps],
-        [fact(**_before) for fact in (_any_loud, adopts, plant.follower_error)],
-        triangle(plant.through_A, plant.disturbance)(**_before),
+        [basics, _where_adopted(basics), _others.steps],
+        [_last_step(fact) for fact in (_any_loud, adopts, plant.follower_error)],
+        _last_step(triangle(plant.through_A, plant.disturbance)),
         _any.A.steps(
-            error(**_taken),
-            _others.within(**_before),
-            plant.follower_input(**_before),
+            _where_adopted(error),
+            _last_step(_others.within),
+            _last_step(plant.follower_input),
             _coupling.at(k - 1) + _w,
             _others.within,
         ),
     ],
     decreasing=[k],
-    assuming=[_taken],
+    assuming=[_where_adopted],
 )
 _others_within = linear_lemma(
     "error-within-carried",
@@ -304,8 +304,8 @@ _overall_within = linear_lemma(
     ],
 )
 
-_there = dict(zip("kij", _unruly_at, strict=True))
-_young = [fact(**_there) for fact in dates.under(age_line.law_line, **_line)]
+_where_unruly = At(zip("kij", _unruly_at, strict=True))
+_young = [_where_unruly(fact) for fact in dates.under(age_line.law_line, **_line)]
 _as_printed = in_run & (_scale >= 0) & age_line.by_law(**_line)
 no_signals = [plant.undisturbed, triangle(0), *linear(code.gain, 0, 0)]
 exponential = linear_lemma(
@@ -313,7 +313,7 @@ exponential = linear_lemma(
     "the envelope that `run` prints, for any intervals: every error is within c·ρ^k, with ρ < 1",
     given=_as_printed & ~disturbed,
     claim=_enveloped & (_printed.floor == 0) & (_overall.floor == 0),
-    by=[_overall_within, _young, [fact(**_there) for fact in (*no_signals, _builder)]],
+    by=[_overall_within, _young, [_where_unruly(fact) for fact in (*no_signals, _builder)]],
 )
 _bounded_signals = stated(
     "bounded-signals",
@@ -326,5 +326,5 @@ bounded_error = linear_lemma(
     "Remark 4 for Algorithm 1: every error is within the printed c·ρ^k + floor, with ρ < 1",
     given=_as_printed,
     claim=_enveloped,
-    by=[_overall_within, _young, _bounded_signals(**_there), age_line.flat],
+    by=[_overall_within, _young, _where_unruly(_bounded_signals), age_line.flat],
 )

@@ -8,7 +8,7 @@ from verified_dso.proving.theory.freshness.code import A, C, Row, blocks, is_sou
 from verified_dso.proving.theory.freshness.plant import disturbance, noise, state, true_sums
 from verified_dso.proving.theory.freshness.transit import Run, carrier, holds, moves, ours
 from verified_dso.proving.theory.mathematics.algebra import linear
-from verified_dso.proving.theory.names import degree, i, j, k, n, node, sender
+from verified_dso.proving.theory.names import At, degree, i, j, k, n, node, sender
 
 _omega = function("plain-omega", BOOL, k, i, j, says="whether an age is ω, without the input")
 _age = function("plain-age", INT, k, i, j, says="that age, if it is not ω")
@@ -119,12 +119,15 @@ _stays_alike = lemma(
         [_through(A.diagonal, ours.adopted), _through(A.diagonal, i), _through(C.diagonal, i)],
     ],
 )
-_there = dict(zip("ij", _where, strict=True))
+_where_they_differ = At(zip("ij", _where, strict=True))
 _never_differs = lemma(
     "never-differs",
     "by induction, they are the same at every step",
     claim=~_differs,
-    by=[fact(**_there) for fact in (_plants, _second_run, transit.messages, _stays_alike(k=k - 1))],
+    by=[
+        _where_they_differ(fact)
+        for fact in (_plants, _second_run, transit.messages, _stays_alike(k=k - 1))
+    ],
     decreasing=[k],
     assuming=[{"k": k - 1}],
 )

@@ -29,7 +29,7 @@ from verified_dso.proving.theory.freshness.code import (
     is_source,
     omega,
 )
-from verified_dso.proving.theory.names import degree, i, j, k, m, n, node, s, sender
+from verified_dso.proving.theory.names import At, degree, i, j, k, m, n, node, s, sender
 
 push = function("push", VECTOR, k, j, says="block j of T⁻¹Bu at step k")
 message = function("is-message", BOOL, i, says="the holder i is a message on its way")
@@ -42,8 +42,8 @@ carrier = ite(message & (sent == k), author, i)
 moves = (k >= 0) & holds(k=k + 1) & below(j, blocks)
 origin, left = ite(message, author, i), ite(message, sent, k)
 """The node whose beliefs i holds at step k, and the step at which they were that node's."""
-_link = {"k": left(i=s), "s": origin(i=s)}
-reaches = holds(i=s) & up(**_link) & (left(i=s) + delay(**_link) == k)
+_when_sent = At(k=left(i=s), s=origin(i=s))
+reaches = holds(i=s) & _when_sent(up) & (left(i=s) + _when_sent(delay) == k)
 """What the holder s holds is heard by node i at step k."""
 
 messages = stated(

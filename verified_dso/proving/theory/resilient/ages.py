@@ -1,6 +1,6 @@
 """Algorithm 2: how old its information can be, whatever the liars say."""
 
-from verified_dso.proving.kernel.logic import Fact, Values, lemma, map_of, member, set_of, stated
+from verified_dso.proving.kernel.logic import Fact, lemma, map_of, member, set_of, stated
 from verified_dso.proving.kernel.terms import INT, TRUE, Term, below, function, implies, ite
 from verified_dso.proving.theory.ages import network, timing
 from verified_dso.proving.theory.ages.spreading import Ages, Spreading
@@ -8,6 +8,7 @@ from verified_dso.proving.theory.ages.timing import hops, t
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.mathematics.counting import count
 from verified_dso.proving.theory.names import (
+    At,
     N,
     S,
     d,
@@ -40,7 +41,7 @@ from verified_dso.proving.theory.resilient.code import (
 )
 from verified_dso.proving.theory.resilient.contracts import frozen, hearing, is_listed, spot
 
-_last = {"k": k - 1, "n": degree(k=k - 1), "p": step.oldest(k=k - 1)}
+_at_last_oldest_entry = At(k=k - 1, n=degree(k=k - 1), p=step.oldest(k=k - 1))
 basics = lemma(
     "resilient-age-range",
     "a regular node's age is ω or lies in 0..k, and it is 0 at the sources and only there",
@@ -48,7 +49,7 @@ basics = lemma(
     claim=((~omega & (age == 0)) == is_source) & (omega | below(age, k + 1)),
     by=[
         step.starts,
-        step.entries(**_last),
+        _at_last_oldest_entry(step.entries),
         [
             fact(k=k - 1)
             for fact in (step.source_steps, step.carries, step.takes_age, network.inbox)
@@ -78,8 +79,13 @@ _index_covers = lemma(
     given=follows & ~omega,
     claim=(stored.size == capacity)
     & implies(below(p, capacity), stored.age <= age)
-    & (below(p, capacity) & (stored.age == age))(p=_last["p"]),
-    by=[step.starts, step.takes_age(k=k - 1), step.carries(k=k - 1), step.carries(**_last)],
+    & (below(p, capacity) & (stored.age == age))(p=_at_last_oldest_entry["p"]),
+    by=[
+        step.starts,
+        step.takes_age(k=k - 1),
+        step.carries(k=k - 1),
+        _at_last_oldest_entry(step.carries),
+    ],
 )
 growth = lemma(
     "resilient-age-growth",
@@ -137,11 +143,14 @@ robust = stated(
     implies(ages.cut, ages.inside & (count(_outside, N) >= 3 * f + 1)),
 )
 
-_dated = below(p, listed.size) & (k - listed.age >= d)
-_kept = _dated | (is_listed & _dated(p=spot))
-"""The sender s is listed with a date of d or later, unless place p has such an entry. For all p
+_fresh_entry = below(p, listed.size) & (k - listed.age >= d)
+"""After n reports of step k, place p has an entry of date d or later."""
+_remembers = _fresh_entry | (is_listed & _fresh_entry(p=spot))
+"""The invariant: s is listed with a date of d or later, unless place p has such an entry. For all p
 together: unless the list is full of them."""
 _thawed = (frozen == 0) | (d <= 0)
+"""Case 1 holds no entry fixed that is older than d."""
+_after_the_report = At(n=n + 1)
 
 
 def _one_report(*places: Term) -> list[Fact]:
@@ -165,7 +174,7 @@ _enters = lemma(
     & (s == sender)
     & _thawed
     & below(p, capacity),
-    claim=_kept(n=n + 1),
+    claim=_after_the_report(_remembers),
     by=[
         _one_report(step.change, spot, p),
         [[step.passes_over(r=place), step.any_change(p=place)] for place in (spot, p)],
@@ -174,21 +183,21 @@ _enters = lemma(
 _stays = lemma(
     "entry-stays",
     "a later report keeps that true, since only the stalest entry is evicted",
-    given=hearing & _thawed & below(p, capacity) & _kept,
-    claim=_kept(n=n + 1),
+    given=hearing & _thawed & below(p, capacity) & _remembers,
+    claim=_after_the_report(_remembers),
     by=_one_report(spot, p),
 )
-_next: Values = {"k": k + 1, "n": 0}
+_at_start_of_next_step = At(k=k + 1, n=0)
 _spot = spot(n=degree)
 _survives = lemma(
     "entry-survives",
     "so does the end of the step, which changes no date",
-    given=follows & _kept(n=degree),
-    claim=_kept(**_next),
+    given=follows & _remembers(n=degree),
+    claim=_at_start_of_next_step(_remembers),
     by=[
         [[step.carries(p=place), step.begins(k=k + 1, p=place)] for place in (p, _spot)],
-        step.any_spot(p=_spot, **_next),
-        step.distinct(p=_spot, r=spot(**_next), **_next),
+        _at_start_of_next_step(step.any_spot, p=_spot),
+        _at_start_of_next_step(step.distinct, p=_spot, r=_at_start_of_next_step(spot)),
         network.inbox(k=k + 1),
     ],
 )
@@ -207,7 +216,7 @@ _remembered = lemma(
     "or the list is full of such",
     given=(follows & _contact & below(p, capacity) & (n >= 0) & (n <= degree))
     & ((k > h) | ((k == h) & (n > m))),
-    claim=_kept,
+    claim=_remembers,
     by=[
         _stays_able,
         _enters(n=n - 1),
@@ -219,47 +228,56 @@ _remembered = lemma(
     assuming=step.previous_list,
 )
 
-_stale_place = ite(omega, stored.size, _last["p"])
+_stale_place = ite(omega, stored.size, _at_last_oldest_entry["p"])
 _has_stale_place = lemma(
     "stale-place",
     "a node without fresh information has a place that is free or stale",
     given=follows & ~ages.fresh,
-    claim=below(_stale_place, capacity) & ~_dated(n=0, p=_stale_place),
+    claim=below(_stale_place, capacity) & ~_fresh_entry(n=0, p=_stale_place),
     by=[_index_covers, step.shape(n=0), step.begins(p=_stale_place), network.inbox],
 )
 
-_end = {"k": t(q + 1), "i": _picked}
-_gap = _stale_place(**_end)
-_helpers = counting.minus(S=_outside, R=code.liars)
+_at_end_of_interval = At(k=t(q + 1), i=_picked)
+_gap = _at_end_of_interval(_stale_place)
+_near_liars = code.near_liars(i=_picked)
+_helpers = counting.minus(S=_outside, R=_near_liars)
 _when = network.when(i=_picked)
-_places, _place_of = map_of("places", spot(n=0, s=x, **_end))
-_room = {"S": counting.everything, "s": _gap}
-_too_many, _culprits = counting.injection(_places, _helpers, N, counting.without(**_room), capacity)
+_places, _place_of = map_of("places", _at_end_of_interval(spot, n=0, s=x))
+_in_other_places = At(S=counting.everything, s=_gap)
+_too_many, _culprits = counting.injection(
+    _places, _helpers, N, _in_other_places(counting.without), capacity
+)
 
 
 def spreading_by(prefix: str, heard: Term, place: Term, delivers: list[Fact]) -> Spreading:
     """`delivers`: what a regular s sends to i at step k of interval q is report `place` of the step
     `heard`, in the same interval, and has kept its date."""
-    sent = {"k": _when, "i": _picked}
+    when_sent = At(k=_when, i=_picked)
     helper_is_listed = lemma(
         f"{prefix}neighbour-listed",
         "if the node has not caught up at the end of the interval, "
         "each regular neighbour outside the set is listed, and not at its stale place",
         given=ages.about_to_catch_up & ~ages.caught_up & below(s, N) & member(_helpers, s),
-        claim=(is_listed & (spot < capacity))(n=0, **_end) & (spot(n=0, **_end) != _gap),
+        claim=_at_end_of_interval(is_listed & (spot < capacity), n=0)
+        & (_at_end_of_interval(spot, n=0) != _gap),
         by=[
             robust,
-            ages.stray[2](x=_picked),
-            ages.straggler[2](x=s),
+            ages.stray.example(x=_picked),
+            ages.straggler.example(x=s),
             _in_followers(x=_picked),
             _in_outside(x=s),
-            counting.in_minus(S=_outside, R=code.liars, x=s),
+            counting.in_minus(S=_outside, R=_near_liars, x=s),
+            code.in_near_liars(i=_picked, x=s),
+            when_sent(code.any_sending),
             timing.in_order(m=q),
             ages.stays_fresh(i=s, h=t(q), k=_when),
-            [fact(**sent) for fact in (basics(i=s), *delivers)],
-            _stays_able(i=_picked, h=t(q), k=heard(**sent)),
-            _remembered(h=heard(**sent), m=place(**sent), n=0, p=_gap, **_end),
-            [fact(n=0, **_end) for fact in (_has_stale_place, step.shape, network.inbox)],
+            [when_sent(fact) for fact in (basics(i=s), *delivers)],
+            _stays_able(i=_picked, h=t(q), k=when_sent(heard)),
+            _at_end_of_interval(_remembered, h=when_sent(heard), m=when_sent(place), n=0, p=_gap),
+            [
+                _at_end_of_interval(fact, n=0)
+                for fact in (_has_stale_place, step.shape, network.inbox)
+            ],
         ],
     )
     catches_up = lemma(
@@ -270,18 +288,21 @@ def spreading_by(prefix: str, heard: Term, place: Term, delivers: list[Fact]) ->
         by=[
             robust,
             code.sizes,
-            code.total_faults,
-            ages.stray[2](x=_picked),
+            code.local_faults(i=_picked),
+            ages.stray.example(x=_picked),
             _in_followers(x=_picked),
             timing.in_order(m=q + 1, q=q + 1),
-            _has_stale_place(**_end),
+            _at_end_of_interval(_has_stale_place),
             _too_many,
             [[helper_is_listed(s=culprit), _place_of(x=culprit)] for culprit in _culprits],
-            counting.count_minus(S=_outside, R=code.liars, n=N),
+            counting.count_minus(S=_outside, R=_near_liars, n=N),
             counting.count_everything(n=capacity),
-            counting.count_without(n=capacity, **_room),
-            counting.in_without(x=spot(n=0, s=_culprits[0], **_end), **_room),
-            [counting.in_everything(x=at) for at in (_gap, spot(n=0, s=_culprits[0], **_end))],
+            _in_other_places(counting.count_without, n=capacity),
+            _in_other_places(counting.in_without, x=_at_end_of_interval(spot, n=0, s=_culprits[0])),
+            [
+                counting.in_everything(x=at)
+                for at in (_gap, _at_end_of_interval(spot, n=0, s=_culprits[0]))
+            ],
         ],
     )
     return Spreading(

@@ -10,7 +10,7 @@ from typing import Any
 from verified_dso.observers import nodes, resilient
 from verified_dso.observers.resilient import Memory
 from verified_dso.observers.values import Belief
-from verified_dso.proving.kernel.logic import SET, member, stated
+from verified_dso.proving.kernel.logic import SET, choose, lemma, member, set_of, stated
 from verified_dso.proving.kernel.symbolic.execution import Execution, run_method
 from verified_dso.proving.kernel.symbolic.frames import require
 from verified_dso.proving.kernel.symbolic.interpreter import attribute, imported
@@ -39,10 +39,10 @@ from verified_dso.proving.kernel.terms import (
 )
 from verified_dso.proving.theory.code import tie_order
 from verified_dso.proving.theory.code.contracts import Code, belief_at, natural
-from verified_dso.proving.theory.mathematics.counting import count
-from verified_dso.proving.theory.names import N, degree, i, k, n, node, p, s, sender
+from verified_dso.proving.theory.mathematics.counting import count, counted
+from verified_dso.proving.theory.names import N, degree, i, k, link, n, node, p, s, sender, x
 
-f = function("f", INT, says="the most nodes that may lie")
+f = function("f", INT, says="the most liars that any one node may hear")
 refresh = function("refresh", BOOL, says="Case 1 is treated as Case 2")
 liars = function("liars", SET, says="the nodes that do not follow the rule")
 capacity = 2 * f + 1
@@ -70,11 +70,33 @@ view, part = function("view", MATRIX, i), function("block-part", MATRIX, i)
 """From z to what a source observes alone, and from that to the block."""
 
 sizes = stated("faults", "model", "f is a natural number", f >= 0)
-total_faults = stated(
-    "total-faults",
+_in_inbox = below(n, degree) & (sender == s)
+ever_sends, _, any_sending = choose("ever-sends", (k >= 0) & (link | _in_inbox), k, n)
+"""At some step s has a link to i, or is in its inbox."""
+near_liars, in_near_liars = set_of("near-liars", member(liars, x) & ever_sends(s=x))
+"""The liars among the nodes that ever send to i."""
+_few_near = count(near_liars, N) <= f
+local_faults = stated(
+    "local-faults",
     "premise",
-    "at most f nodes lie; they may say anything to anyone, or nothing",
-    count(liars, N) <= f,
+    "at most f of the nodes that ever send to any one regular follower lie, as when at most f lie "
+    "in all; they may say anything to anyone, or nothing",
+    implies(regular & ~is_source, _few_near),
+)
+_fewer_near = lemma(
+    "near-liars-are-liars",
+    "no more liars send to a node than there are liars",
+    claim=count(near_liars, n) <= count(liars, n),
+    by=[counted(S=near_liars), counted(S=liars), in_near_liars(x=n - 1)],
+    decreasing=[n],
+    assuming=[{"n": n - 1}],
+)
+total_is_local = lemma(
+    "total-is-local",
+    "the paper's premise implies ours: if at most f nodes lie, at most f liars send to any one",
+    given=count(liars, N) <= f,
+    claim=_few_near,
+    by=_fewer_near(n=N),
 )
 _truthful = (said_omega == omega(i=sender)) & (said_omega | (said_age == age(i=sender)))
 honest = stated(

@@ -184,6 +184,16 @@ entries = lemma(
     assuming=previous_list,
 )
 
+listed_senders = lemma(
+    "entries-were-sent",
+    "each entry is from a node that has sent to this one",
+    given=_valid & below(p, listed.size),
+    claim=code.ever_sends(s=listed.sender),
+    by=[came_from(p), code.any_sending(s=listed.sender, n=n - 1)],
+    decreasing=[k, n],
+    assuming=previous_list,
+)
+
 has_oldest, (oldest,), _any_oldest = choose(
     "oldest", below(p, capacity) & (age(k=k + 1) == final.age + 1), p
 )
@@ -226,7 +236,7 @@ def _regular_among(name: str, order: Term, first: Term | int) -> list[Fact]:
     """The f + 1 values from rank `first` on cannot all be lies."""
     senders, sender_of = map_of(name, final.sender(p=order(p=x + first)))
     not_into_liars, culprits = counting.injection(
-        senders, counting.everything, f + 1, code.liars, N
+        senders, counting.everything, f + 1, code.near_liars, N
     )
     one, other = (order(p=culprit + first) for culprit in culprits)
     return [
@@ -234,6 +244,8 @@ def _regular_among(name: str, order: Term, first: Term | int) -> list[Fact]:
         *(sender_of(x=culprit) for culprit in culprits),
         distinct(n=degree, p=one, r=other),
         entries(n=degree, p=one),
+        listed_senders(n=degree, p=one),
+        code.in_near_liars(x=final.sender(p=one)),
         _any_lower(p=one),
         _any_upper(p=one),
     ]
@@ -265,7 +277,7 @@ trims = stepped.meets(
     & implies(below(c, dimension), has_lower & has_upper),
     by=[
         code.sizes,
-        code.total_faults,
+        code.local_faults,
         network.inbox,
         counting.count_everything(n=f + 1),
     ],

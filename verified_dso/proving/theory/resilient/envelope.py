@@ -12,7 +12,7 @@ from verified_dso.proving.theory.bounds.formulas import Curve, disturbed
 from verified_dso.proving.theory.mathematics.algebra import gamma, linear
 from verified_dso.proving.theory.mathematics.norms import Certificate, norm, triangle
 from verified_dso.proving.theory.mathematics.reals import ONE, ZERO, linear_lemma, nth
-from verified_dso.proving.theory.names import N, d, high, i, k, m, s, v
+from verified_dso.proving.theory.names import At, N, d, high, i, k, m, s, v
 from verified_dso.proving.theory.resilient import code, hull, plant
 from verified_dso.proving.theory.resilient import contracts as step
 from verified_dso.proving.theory.resilient.ages import basics, growth, spreading
@@ -26,7 +26,7 @@ from verified_dso.proving.theory.resilient.plant import (
 )
 
 _dates = Dates(spreading)
-_before = {"k": k - 1}
+_last_step = At(k=k - 1)
 _in_run = (k >= 0) & regular
 _sources, _w, _rate = Curve.unknown("source"), variable("w_bound", REAL), variable("rate", REAL)
 _any = Carried((ONE, gamma), _sources, Curve(), _w, (slope, offset), _rate)
@@ -61,13 +61,17 @@ _untriggered = linear_lemma(
     claim=within(error, _first),
     by=[
         [_covered(d=0), _any.steps(d=0), basics],
-        [fact(**_before) for fact in (_any_loud, step.carries, growth)],
-        plant.runs_open_loop(
-            v=estimate(**_before), low=_first(**_before), added=_w, high=_first, **_before
+        [_last_step(fact) for fact in (_any_loud, step.carries, growth)],
+        _last_step(
+            plant.runs_open_loop,
+            v=_last_step(estimate),
+            low=_last_step(_first),
+            added=_w,
+            high=_first,
         ),
     ],
     decreasing=[k],
-    assuming=[_before],
+    assuming=[_last_step],
 )
 _at_date = _any.within(d=_dates.date)
 _within_carried = linear_lemma(
@@ -128,13 +132,17 @@ class _Alone:
             claim=powers.tame(e, driven.within),
             by=[
                 [triangle(e(k=0)), driven.starts, powers.starts(e, driven.within)],
-                [driven.steps, [fact(**_before) for fact in (any_noisy, *steps)]],
+                [driven.steps, [_last_step(fact) for fact in (any_noisy, *steps)]],
                 powers.steps(
-                    e(**_before), driven.within(**_before), input(**_before), _steady, driven.within
+                    _last_step(e),
+                    _last_step(driven.within),
+                    _last_step(input),
+                    _steady,
+                    driven.within,
                 ),
             ],
             decreasing=[k],
-            assuming=[_before],
+            assuming=[_last_step],
         )
         self.within = linear_lemma(
             f"{name}-within-driven",
@@ -178,7 +186,7 @@ _starts_within = linear_lemma(
 )
 
 
-def _where(values: dict[str, Term]) -> dict[str, Term]:
+def _where(values: At) -> dict[str, Term]:
     return {name: witness(**values) for name, witness in zip("ki", _loud_at, strict=True)}
 
 
@@ -201,7 +209,7 @@ _all = formulas.rounded(_largest(m=N), ONE)
 _line = {"slope": formulas.age_slope, "offset": formulas.age_offset}
 _block = Carried((ONE, gamma), _all, Curve(), _w_bound, (formulas.age_slope, formulas.age_offset))
 _printed = _block.curve
-_values = {"w_bound": _w_bound, "rate": _printed.rate} | _line | _sources.given(_all)
+_as_built = At({"w_bound": _w_bound, "rate": _printed.rate} | _line | _sources.given(_all))
 _builder = stated(
     "resilient-envelope-signals",
     "model",
@@ -241,9 +249,9 @@ _block_calm = linear_lemma(
     "resilient-calm",
     "with signals within their bounds, all regular sources are within that bound",
     given=~_unruly,
-    claim=~_loud(**_values),
+    claim=~_as_built(_loud),
     by=[
-        fact(**_where(_values))
+        fact(**_where(_as_built))
         for fact in (
             *_all_covers,
             _starts,
@@ -265,12 +273,12 @@ _each_within = linear_lemma(
     claim=_enveloped,
     by=[
         [_all_covers, _builder, _certified, _any_unruly, _block_calm],
-        [_block.shape, _block.own_rate, _within_carried(**_values)],
+        [_block.shape, _block.own_rate, _as_built(_within_carried)],
     ],
 )
 
-_there = dict(zip("ki", _unruly_at, strict=True))
-_young = [fact(**_there) for fact in _dates.under(age_line.law_line, **_line)]
+_where_unruly = At(zip("ki", _unruly_at, strict=True))
+_young = [_where_unruly(fact) for fact in _dates.under(age_line.law_line, **_line)]
 _as_printed = _in_run & age_line.by_law(**_line)
 _no_signals = [plant.undisturbed, plant.nothing, triangle(0), *linear(code.gain, 0, 0)]
 exponential = linear_lemma(
@@ -279,7 +287,7 @@ exponential = linear_lemma(
     "with ρ < 1",
     given=_as_printed & ~disturbed,
     claim=_enveloped & (_printed.floor == 0),
-    by=[_each_within, _young, [fact(**_there) for fact in (*_no_signals, _builder)]],
+    by=[_each_within, _young, [_where_unruly(fact) for fact in (*_no_signals, _builder)]],
 )
 _bounded_signals = stated(
     "resilient-bounded-signals",
@@ -292,7 +300,7 @@ bounded_error = linear_lemma(
     "Remark 4 for Algorithm 2: every regular error is within the printed c·ρ^k + floor, with ρ < 1",
     given=_as_printed,
     claim=_enveloped,
-    by=[_each_within, _young, _bounded_signals(**_there), age_line.flat],
+    by=[_each_within, _young, _where_unruly(_bounded_signals), age_line.flat],
 )
 
 _round = recipe.Round(recipe.asked, gamma)
@@ -311,13 +319,15 @@ _paper_line = {"slope": recipe.bar, "offset": age_line.paper_offset(slope=recipe
 _recipe = Carried(
     (ONE, gamma), _fast, Curve(), ZERO, (recipe.bar, _paper_line["offset"]), recipe.asked
 )
-_by_recipe = {"w_bound": ZERO, "rate": recipe.asked} | _paper_line | _sources.given(_fast)
+_under_the_recipe = At(
+    {"w_bound": ZERO, "rate": recipe.asked} | _paper_line | _sources.given(_fast)
+)
 _recipe_calm = linear_lemma(
     "resilient-recipe-calm",
     "under the recipe's gains, all regular sources are within α·(ρ_1/0.9)^k",
-    claim=~_loud(**_by_recipe),
+    claim=~_under_the_recipe(_loud),
     by=[
-        fact(**_where(_by_recipe))
+        fact(**_where(_under_the_recipe))
         for fact in (
             *_round.facts[:2],
             *_no_signals[:2],
@@ -338,7 +348,7 @@ any_rate = linear_lemma(
     by=[
         [recipe.any_rate, _round.facts, _starts, _placed, _recipe_calm],
         _dates.under(age_line.paper_line, **_paper_line),
-        [_recipe.log_of_ratio, _recipe.shape, _within_carried(**_by_recipe)],
+        [_recipe.log_of_ratio, _recipe.shape, _under_the_recipe(_within_carried)],
     ],
 )
 

@@ -12,7 +12,7 @@ from verified_dso.proving.theory.ages import network
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.mathematics.algebra import linear
 from verified_dso.proving.theory.mathematics.counting import count
-from verified_dso.proving.theory.names import S, c, degree, i, k, n, node, p, s, sender, x
+from verified_dso.proving.theory.names import At, S, c, degree, i, k, n, node, p, s, sender, x
 from verified_dso.proving.theory.resilient import code, plant
 from verified_dso.proving.theory.resilient import contracts as step
 from verified_dso.proving.theory.resilient.code import (
@@ -59,21 +59,21 @@ _median = code.stepped.meets(
 _shift = function("response", VECTOR, k, says="the block of the state with the input, less without")
 _own_shift = function("seen-response", VECTOR, k, i, says="the same of what source i observes")
 _own_push = function("seen-push", VECTOR, k, i, says="the part of Bu that source i observes")
-_next = {"k": k + 1}
+_next_step = At(k=k + 1)
 _responds = stated(
     "response",
     "model",
     "both plants have the same start, disturbance and noise, so their states and measurements "
     "differ by the response to the input; a source adds the input to its own observer too",
-    implies(k >= 0, (_shift(k=0) == 0) & (_shift(**_next) == times(A, _shift) + push))
+    implies(k >= 0, (_shift(k=0) == 0) & (_next_step(_shift) == times(A, _shift) + push))
     & implies(
         plant.sensing,
         (
             (_own_shift(k=0) == 0)
-            & (_own_shift(**_next) == times(code.own_A, _own_shift) + _own_push)
+            & (_next_step(_own_shift) == times(code.own_A, _own_shift) + _own_push)
         )
         & (driven(code.measurement) == code.measurement + times(code.own_C, _own_shift))
-        & (driven(local(**_next)) == given(local(**_next)) + _own_push)
+        & (driven(_next_step(local)) == given(_next_step(local)) + _own_push)
         & (times(A, _shift) == times(code.part, times(code.own_A, _own_shift))),
     ),
 )
@@ -111,7 +111,8 @@ _same_start = stated(
     "same-start",
     "model",
     "both runs start from the same states, and a source lists nothing",
-    implies(regular, _state_alike(k=0)) & implies(plant.sensing, given(stored(**_next).size) == 0),
+    implies(regular, _state_alike(k=0))
+    & implies(plant.sensing, given(_next_step(stored).size) == 0),
 )
 _apart, _apart_at, _any_apart = choose("apart", regular & ~_state_alike, i, p)
 """At step k some regular node's state is not the other run's, shifted."""
@@ -261,7 +262,7 @@ _follower_alike = lemma(
     "same-follower-step",
     "so a follower's next state is shifted alike",
     given=_so_far & follows,
-    claim=_state_alike(**_next),
+    claim=_next_step(_state_alike),
     by=[
         [_any_apart, _responds, takes_input, _trims_alike, step.shape(n=degree)],
         [
@@ -276,7 +277,7 @@ _source_alike = lemma(
     "same-source-step",
     "and by linearity so is a source's",
     given=_so_far & plant.sensing,
-    claim=_state_alike(**_next),
+    claim=_next_step(_state_alike),
     by=[
         [
             _any_apart,
@@ -287,16 +288,19 @@ _source_alike = lemma(
             also(step.source_steps),
         ],
         [_carried(matrix, local, _own_shift) for matrix in (code.own_A, code.own_C)],
-        linear(code.part, given(local(**_next)), times(code.own_A, _own_shift)),
+        linear(code.part, given(_next_step(local)), times(code.own_A, _own_shift)),
     ],
 )
-_there = dict(zip("ip", _apart_at, strict=True))
+_where_apart = At(zip("ip", _apart_at, strict=True))
 _never_apart = lemma(
     "never-apart",
     "by induction, all regular states are shifted alike at every step",
     given=k >= 0,
     claim=~_apart,
-    by=[fact(**_there) for fact in (_same_start, _follower_alike(k=k - 1), _source_alike(k=k - 1))],
+    by=[
+        _where_apart(fact)
+        for fact in (_same_start, _follower_alike(k=k - 1), _source_alike(k=k - 1))
+    ],
     decreasing=[k],
     assuming=[{"k": k - 1}],
 )

@@ -22,6 +22,7 @@ from verified_dso.proving.theory.bounds import recipe
 from verified_dso.proving.theory.mathematics.algebra import gamma
 from verified_dso.proving.theory.mathematics.reals import nth_order
 from verified_dso.proving.theory.names import i, k, x
+from verified_dso.proving.theory.resilient.code import total_is_local
 from verified_dso.proving.theory.resilient.twin import TWINS
 
 _LIARS, _ = set_of("first-node", x == 0)
@@ -125,6 +126,7 @@ def liar(names: Names) -> Example:
                 f"driven-{statement.name}": partial(names.fact, statement.name)
                 for statement in names.statements
             },
+            "local-faults": lambda: total_is_local,
             "fast-gains": lambda: names.fact("decay-within-envelope")(d=0),
             "resilient-certified-gains": lambda: certified(names, "resilient-certified-gains"),
         },
