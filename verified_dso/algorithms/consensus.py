@@ -26,9 +26,9 @@ class ConsensusScheme(Scheme):
     claim_names: ClassVar = {"divergence": "consensus-convergence"}
 
     def designer(self) -> Designer:
-        from verified_dso.designing.cascade import CascadeDesigner
+        from verified_dso.designing.cascade import BaselineDesigner
 
-        return CascadeDesigner()
+        return BaselineDesigner()
 
     def observer(self, scenario: Scenario, design: Design) -> Observer:
         from verified_dso.simulation.nodes import ConsensusObserver

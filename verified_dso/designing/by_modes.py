@@ -1,5 +1,7 @@
 """The design of Algorithm 2: uncoupled modes, each with every node that observes it as a source."""
 
+from typing import TYPE_CHECKING
+
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.design import Designer, LocalView, Pairs, hops, split_rule
@@ -8,6 +10,9 @@ from verified_dso.designing.rates import SLACK, delta, source_radii
 from verified_dso.model.matrices import Matrix, norm, take_columns
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from verified_dso.designing.tuning.tuners import Tuner
 
 
 class ModalDesigner(Designer):
@@ -24,6 +29,11 @@ class ModalDesigner(Designer):
         for node in dict.fromkeys(node for each in coordinates.substates for node in each.sources):
             views[node], pairs[node] = _local_view(coordinates, node)
         return pairs, views
+
+    def tuner(self, scenario: Scenario) -> "Tuner":
+        from verified_dso.designing.tuning.tuners import each_source_alone
+
+        return each_source_alone
 
     def radii(
         self, scenario: Scenario, coordinates: Coordinates, pairs: Pairs, rate: Rational

@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
@@ -16,6 +17,9 @@ from verified_dso.model.matrices import Matrix, identity, take_rows
 from verified_dso.model.numbers import Rational
 from verified_dso.model.progress import stage
 from verified_dso.model.scenario import Scenario
+
+if TYPE_CHECKING:
+    from verified_dso.designing.tuning.tuners import Tuner
 
 
 @dataclass(frozen=True)
@@ -61,6 +65,9 @@ class Designer(ABC):
     ) -> dict[int, Rational]:
         """For each source, a bound on its poles under which every error shrinks at `rate`."""
 
+    def tuner(self, scenario: Scenario) -> "Tuner":
+        raise scenario.scheme.lacks("way to tune gains")
+
 
 def find_coordinates(scenario: Scenario) -> Coordinates:
     return scenario.scheme.designer().coordinates(scenario)
@@ -100,8 +107,23 @@ def hops(scenario: Scenario, coordinates: Coordinates) -> int:
     return max((nodes - len(substate.sources) for substate in coordinates.substates), default=0)
 
 
+def as_tuned(scenario: Scenario) -> Scenario:
+    """The scenario with `gains = "tuned"` written out as L and T. The search is made once."""
+    if not scenario.gains.tuned:
+        return scenario
+    # It loads SciPy, and is built on this module.
+    from verified_dso.designing.tuning.tuners import with_tuned_numbers
+
+    kept = vars(scenario)
+    if "_as_tuned" not in kept:
+        kept["_as_tuned"] = with_tuned_numbers(scenario)
+    tuned: Scenario = kept["_as_tuned"]
+    return tuned
+
+
 @stage("finding the coordinates and the gains")
 def design_for(scenario: Scenario) -> Design:
+    scenario = as_tuned(scenario)
     designer = scenario.scheme.designer()
     coordinates = designer.coordinates(scenario)
     certificate = designer.certificate(scenario, coordinates)
@@ -162,6 +184,7 @@ def _tracked(coordinates: Coordinates, views: Mapping[int, LocalView], source: i
 
 def with_gains_kept(scenario: Scenario, design: Design) -> Scenario:
     """Kalman gains follow the signals, so list them before the signals are changed."""
+    scenario = as_tuned(scenario)
     if not scenario.gains.kalman:
         return scenario
     listed = {node: gain.L for node, gain in design.gains.items()}

@@ -91,14 +91,26 @@ def kalman_gain(scenario: Scenario, node: int, A: Matrix, C: Matrix, from_plant:
     raise LimitError(f"no stable Kalman gain was found for node {scenario.nodes[node]}")
 
 
+def _only_white(scenario: Scenario) -> Scenario:
+    white = {node: s for node, s in scenario.noise.items() if isinstance(s, WhiteSignal)}
+    disturbance = scenario.disturbance if isinstance(scenario.disturbance, WhiteSignal) else None
+    return replace(scenario, noise=white, disturbance=disturbance)
+
+
+def white_sizes(scenario: Scenario) -> tuple[list[Rational], dict[int, list[Rational]]]:
+    """The standard deviations of the disturbance, and of each sensor's noise. None is quite 0."""
+    white = _only_white(scenario)
+    rows = {node: C.nrows() for node, C in enumerate(white.sensors) if C.nrows()}
+    noises = {node: _sizes(white, white.noise.get(node), count) for node, count in rows.items()}
+    return _sizes(white, white.disturbance, white.n), noises
+
+
 def central_rms(scenario: Scenario) -> Rational | None:
     """About the largest standard deviation in a Kalman filter that hears every sensor at once."""
     n, sensors = scenario.n, scenario.sensors
     if n > _MOST_STATES or sum(bool(C.nrows()) for C in sensors) > _MOST_SENSORS:
         raise LimitError("there are too many states or sensors")
-    white = {node: s for node, s in scenario.noise.items() if isinstance(s, WhiteSignal)}
-    disturbance = scenario.disturbance if isinstance(scenario.disturbance, WhiteSignal) else None
-    scenario = replace(scenario, noise=white, disturbance=disturbance)
+    scenario = _only_white(scenario)
     C = stack((_over_noise(scenario, node, C) for node, C in enumerate(sensors) if C.nrows()), n)
     with ctx.workprec(256):
         P = _error_covariance(scenario.A, C, _disturbance(scenario, identity(n)))

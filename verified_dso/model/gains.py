@@ -29,7 +29,11 @@ class Gains:
     poles: Mapping[int, tuple[Pole, ...]] = field(default_factory=dict)
     L: Mapping[int, Matrix] = field(default_factory=dict)
     kalman: bool = False
+    tuned: bool = False
+    """Whether a search for the scenario's target starts from the Kalman gains."""
 
     def __post_init__(self) -> None:
+        if self.tuned:
+            object.__setattr__(self, "kalman", True)
         if self.rate is not None and not 0 < self.rate < 1:
             raise InputError(f"a rate lies strictly between 0 and 1, not {self.rate}")

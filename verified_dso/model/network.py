@@ -100,6 +100,10 @@ class Network(ABC):
         """Whether `links` is one seeded draw from many that the user means."""
         return False
 
+    def reseeded(self, seed: int) -> "Network":
+        """Another draw of a random network."""
+        return self
+
     @property
     def is_known_for_ever(self) -> bool:
         return self.repeating is not None or self.own_intervals is not None
@@ -374,6 +378,9 @@ class RandomLinks(Network):
     @property
     def is_random(self) -> bool:
         return True
+
+    def reseeded(self, seed: int) -> "RandomLinks":
+        return replace(self, seed=seed)
 
     @property
     def listed(self) -> tuple[Graph, ...]:

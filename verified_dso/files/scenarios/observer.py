@@ -15,11 +15,12 @@ OBSERVER_KEYS = ("gains", "faults", "liars", "refresh", "split", "weights", "T",
 def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gains:
     if not entry.is_table:
         if not isinstance(entry.value, str):
-            raise entry.expected('"deadbeat", "kalman" or a table such as {rate = "1/2"}')
-        return Gains(kalman=entry.choice(["deadbeat", "kalman"]) == "kalman")
-    fields = entry.fields("rate", "pole", "kalman", "poles", "L")
-    fields.one_of("rate", "pole", "kalman")
-    kalman = fields.optional("kalman", False).flag()
+            raise entry.expected('"deadbeat", "kalman", "tuned" or a table such as {rate = "1/2"}')
+        name = entry.choice(["deadbeat", "kalman", "tuned"])
+        return Gains(kalman=name == "kalman", tuned=name == "tuned")
+    fields = entry.fields("rate", "pole", "kalman", "tuned", "poles", "L")
+    fields.one_of("rate", "pole", "kalman", "tuned")
+    kalman, tuned = (fields.optional(key, False).flag() for key in ("kalman", "tuned"))
     listed = dict(nodes.table(fields.optional("poles", {})))
     own = dict(nodes.table(fields.optional("L", {})))
     for node, given in (*listed.items(), *own.items()):
@@ -31,7 +32,7 @@ def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gai
     L = {node: _own_gain(given, sensors[node].nrows()) for node, given in own.items()}
     with fields.optional("rate", None).blamed():
         rate = fields["rate"].number() if "rate" in fields else None
-        return Gains(fields.optional("pole", 0).number(), rate, poles, L, kalman)
+        return Gains(fields.optional("pole", 0).number(), rate, poles, L, kalman, tuned)
 
 
 def _pole(entry: Entry) -> Pole:

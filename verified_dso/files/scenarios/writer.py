@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 
+from verified_dso.designing.design import as_tuned
 from verified_dso.files.documents.layout import Table, json_text, toml_text
 from verified_dso.files.output import write_whole
 from verified_dso.files.scenarios.adversary import OMEGA
@@ -39,7 +40,8 @@ _MOST_DECIMALS = 40
 def save_scenario(scenario: Scenario, path: FilePath) -> None:
     """Write a scenario that needs no other file, as JSON for a `.json` path and else as TOML.
 
-    `load_scenario(path)` gives it back. The file is written whole or not at all.
+    `load_scenario(path)` gives it back, with tuned gains and T as the numbers that were found.
+    The file is written whole or not at all.
 
     >>> import tempfile, verified_dso
     >>> scenario = verified_dso.load_scenario(verified_dso.example("paper"))
@@ -58,11 +60,13 @@ def save_scenario(scenario: Scenario, path: FilePath) -> None:
 
 
 def scenario_to_toml(scenario: Scenario) -> str:
+    scenario = as_tuned(scenario)
     return toml_text(scenario_to_data(scenario), comments=scenario.notes)
 
 
 def scenario_to_data(scenario: Scenario) -> Table:
     """The keys of the scenario's file, as plain JSON values. Defaults are mostly left out."""
+    scenario = as_tuned(scenario)
     names = scenario.nodes
     data: Table = {"format": FORMAT} | _given(title=scenario.title)
     data |= {"algorithm": scenario.algorithm, "steps": scenario.steps}
