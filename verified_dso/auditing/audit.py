@@ -7,6 +7,12 @@ from functools import cached_property
 from typing import TypeVar
 
 from verified_dso.auditing.accuracy import floats
+from verified_dso.auditing.accuracy.alternatives import (
+    Alternatives,
+    Comparison,
+    MessageSizes,
+    as_figure,
+)
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.ages import guarantees
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -32,6 +38,8 @@ from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
 Found = TypeVar("Found")
+
+_NO_SENSORS = "error without sensors"
 
 
 @dataclass(frozen=True)
@@ -69,6 +77,8 @@ class Audit:
             with self._verdict_work.covering():
                 verdict, reason = errors.verdict, errors.reason
             caveats = caveats_of(errors, self.in_doubles) if verdict == "holds" else []
+            if verdict == "holds" and errors.bounds:
+                caveats += filter(None, [self.optional(_NO_SENSORS, self._loses_to_no_sensors)])
         # Where no proof shows that the gains keep up, a run may certify that they do not.
         undecided = verdict == errors.judged.verdict == "unknown"
         if undecided and (harm := self._harmful_run) and harm.divergence:
@@ -99,6 +109,32 @@ class Audit:
         if self.quick or "rms" not in self.errors.bounds:
             return None
         return self.optional("central filter", lambda: central_rms(self.scenario))
+
+    @cached_property
+    def _comparison(self) -> Comparison:
+        return Comparison(self.scenario, self.assessment.design)
+
+    def _loses_to_no_sensors(self) -> Caveat | None:
+        return self._comparison.caveat(self.errors.bounds)
+
+    @cached_property
+    def alternatives(self) -> Alternatives | None:
+        if self.quick or "rms" not in self.errors.bounds:
+            return None
+        comparison = self._comparison
+        return Alternatives(
+            as_figure(self.optional(_NO_SENSORS, lambda: comparison.no_sensors)),
+            as_figure(self.optional("error of flooding", comparison.flooding)),
+        )
+
+    @cached_property
+    def message_sizes(self) -> MessageSizes | None:
+        if self.alternatives is None:
+            return None
+        flooding = None
+        if self.alternatives.flooding is not None:
+            flooding = self.optional("messages of flooding", self._comparison.flooding_message)
+        return MessageSizes(self._comparison.our_message, flooding)
 
     @cached_property
     def loss(self) -> LossResult | None:

@@ -146,7 +146,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
         plant=plant_figures(audit),
         guarantees=guarantees,
         growth=None if audit.errors.growth is None else enclosure(audit.errors.growth),
-        accuracy=accuracy_figures(audit.errors, audit.central_rms, saved.get("worst")),
+        accuracy=accuracy_figures(audit, saved.get("worst")),
         loss=audit.loss,
         floats=float_figures(audit, guarantees),
         harmless=audit.harmless,

@@ -1,5 +1,6 @@
 """What `audit` says of the errors that the disturbance and the noise cause."""
 
+import math
 from collections import Counter
 from collections.abc import Iterator
 
@@ -9,9 +10,9 @@ from verified_dso.auditing.accuracy.reasons import NAMES, describe, output_name
 from verified_dso.auditing.audit import Audit
 from verified_dso.auditing.loss.sampled import SampledRms
 from verified_dso.model.error_system import Origin
-from verified_dso.model.numbers import scientific
+from verified_dso.model.numbers import to_float
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.wording import sentence
+from verified_dso.model.wording import counted, sentence
 from verified_dso.report.summary import Paragraph, Table
 
 _SIGNALS: dict[Measure, str] = {"worst": "the signals with a bound", "rms": "all signals together"}
@@ -37,14 +38,34 @@ def accuracy_parts(audit: Audit, saved: str) -> Iterator[Paragraph]:
     if growth is not None and audit.assessment.tacit and not is_said:
         what = "the errors and the state" if scenario.control else "the errors"
         yield Paragraph(f"In the long run, a step multiplies {what} by {describe(growth)}.")
-    if audit.central_rms is not None:
-        floor = f"about {scientific(audit.central_rms, 3)}"
-        yield Paragraph(
-            f"A central Kalman filter that hears every sensor has an RMS error of {floor}. "
-            "In the long run no network does better."
-        )
+    if comparisons := list(_comparisons(audit)):
+        yield Paragraph(" ".join(comparisons))
     if accuracy.bounds and not accuracy.limits:
         yield Paragraph("Add a [target] with `error` or `rms` to get a verdict on these figures.")
+
+
+def _comparisons(audit: Audit) -> Iterator[str]:
+    others, sizes = audit.alternatives, audit.message_sizes
+    if others is None or sizes is None:
+        return
+    central = audit.central_rms
+    figures = {
+        "with no sensors": others.no_sensors,
+        "with a Kalman filter at each node that the same links flood with measurements": (
+            others.flooding
+        ),
+        "with one that hears every sensor at once": None if central is None else to_float(central),
+    }
+    told = [
+        f"{f'about {value:.3g}' if math.isfinite(value) else 'unbounded'} {how}"
+        for how, value in figures.items()
+        if value is not None
+    ]
+    if told:
+        yield f"To compare, the RMS error is {'; '.join(told)}."
+    if sizes.flooding:
+        ours = counted(sizes.ours, "number")
+        yield f"A message has {ours} here, and up to {sizes.flooding:,} in flooding."
 
 
 def _sampled(rms: SampledRms) -> Paragraph:

@@ -2,13 +2,14 @@
 
 from collections.abc import Sequence
 
+from verified_dso.auditing.accuracy.alternatives import Alternatives, MessageSizes
 from verified_dso.auditing.accuracy.analysis import FINE
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
-from verified_dso.auditing.accuracy.targets import Accuracy
+from verified_dso.auditing.audit import Audit
 from verified_dso.auditing.figures.rounding import rounded_up
 from verified_dso.auditing.loss.sampled import SampledRms
 from verified_dso.model.error_system import Origin
-from verified_dso.model.numbers import Rational, scientific
+from verified_dso.model.numbers import scientific
 from verified_dso.model.records import Figure, Record, SparseRecord
 
 
@@ -57,13 +58,15 @@ class AccuracyFigures(Record):
     settling: int | None
     """A step from which the scenario's own start and signals keep within the target."""
     central_rms: Figure | None
+    alternatives: Alternatives | None
+    """Beside an RMS error, estimates of the same figure. `quick` leaves them out."""
+    message_sizes: MessageSizes | None
     scenario: str | None
     """The saved scenario that reaches the lower bound on the worst error."""
 
 
-def accuracy_figures(
-    accuracy: Accuracy, central_rms: Rational | None, saved: str | None
-) -> AccuracyFigures:
+def accuracy_figures(audit: Audit, saved: str | None) -> AccuracyFigures:
+    accuracy = audit.errors
     names, bounds = accuracy.assessment.scenario.nodes, accuracy.bounds
     details = {
         str(measure): _details(found, names, accuracy.sampled_rms if measure == "rms" else None)
@@ -74,7 +77,9 @@ def accuracy_figures(
         rms=enclosure(bounds["rms"].overall) if "rms" in bounds else None,
         details=DetailsByMeasure(**details),
         settling=accuracy.settling,
-        central_rms=rounded_up(central_rms),
+        central_rms=rounded_up(audit.central_rms),
+        alternatives=audit.alternatives,
+        message_sizes=audit.message_sizes,
         scenario=saved,
     )
 
