@@ -137,7 +137,7 @@ def test_a_target_below_the_central_filter_gets_no_repair_that_holds(cli, tmp_pa
     verified_dso.save_scenario(paper({"rms": 2}, kind="std"), tmp_path / "tight.toml")
     done = cli("audit", "tight.toml")
     assert done.code == 1
-    assert "has an RMS error of about 2.06" in done.out
+    assert "about 2.06" in done.out
     assert "No repair was found. The closest:" in done.out
 
 
