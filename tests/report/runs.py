@@ -1,6 +1,7 @@
 """Runs that are hard to draw."""
 
 from dataclasses import replace
+from itertools import pairwise
 
 import verified_dso
 from tests.builders import shipped
@@ -28,6 +29,43 @@ def shown(result, **changes):
 def odd_names():
     """A violated run of Algorithm 2 in which every text of the user's is odd."""
     return example("liars-take-turns", nodes=tuple(ODD_NAMES[:5]), title="</title><!--<b>$x^$")
+
+
+def long_names(count):
+    """They differ in the middle alone, or at the end alone."""
+    middle = "north-building-corridor-sensor-{:02}-humidity-and-temperature"
+    end = "north-building-corridor-sensor-unit-{:02}"
+    return [(middle, end)[i % 2].format(i) for i in range(count)]
+
+
+def noisy_line(names, target, **network):
+    """The errors grow along a line of nodes, whose far end is in the middle of the list."""
+    order = names[::2] + names[1::2][::-1]
+    order.append(order.pop(order.index(names[len(names) // 2 + 1])))
+    kind = "std" if "rms" in target else "bound"
+    return verified_dso.make_scenario(
+        plant={"A": 1, "disturbance": {kind: 1}},
+        sensors={names[0]: 1},
+        network={"nodes": names, "graphs": [list(pairwise(order))], **network},
+        target=target,
+    )
+
+
+def in_the_field():
+    """Feedback, an actual plant, missed measurements, drawn delays, a death and chosen outputs."""
+    return verified_dso.make_scenario(
+        steps=12,
+        plant={"A": [[1, 1], [0, 1]], "B": [0, 1], "actual": {"B": [0, "0.9"]}},
+        sensors={"s": [[1, 0]]},
+        measures={"s": [1, 1, 0]},
+        control={"K": [["0.1", "0.5"]], "inputs": {"t": [1]}},
+        network={
+            "graphs": [[("s", "r"), ("r", "t"), ("s", "t")]],
+            "delay": {"least": 0, "most": 1},
+            "deaths": [{"k": 6, "node": "r"}],
+        },
+        target={"of": [[1, 0], [1, 1]], "nodes": ["t"], "error": [2, 3]},
+    )
 
 
 def chain(nodes, steps, *, a=2, x0=1, gains="deadbeat", names=None):

@@ -44,10 +44,8 @@ class ShownRun:
     departure: Departure | None = None
     target: Target | None = None
     """That of the user's scenario, where the run is of one that the command made."""
-    opens_at_worst: bool = False
-    """Whether the largest error stands in for a witness: at `worst_node`, if that is given."""
-    worst_node: int | None = None
     mark: Literal["witness", "worst"] = "witness"
+    """What `witness` stands for: a failure, or only the largest error."""
 
     def name(self, node: int) -> str:
         return printable(self.trace.scenario.nodes[node])

@@ -3,12 +3,11 @@
 import os
 from typing import TYPE_CHECKING
 
-from verified_dso.claims.shown_run import ShownRun, run_to_show
+from verified_dso.claims.shown_run import ShownRun
 from verified_dso.files.output import write_whole
 from verified_dso.files.text.decoding import FilePath, shown_path
 from verified_dso.model.errors import InputError, LimitError
-from verified_dso.report.charts.building import charts_of
-from verified_dso.report.charts.targets import opened_at_its_worst
+from verified_dso.report.charts.building import charts_of, shown_run
 from verified_dso.report.destinations import Kind, require_firmware_folder, require_writable
 from verified_dso.report.summary import Summary
 
@@ -37,7 +36,7 @@ def write_plot(path: FilePath, result: object) -> None:
 
 
 def figure_for(result: object) -> "Figure":
-    charts = charts_of(result, _shown(result))
+    charts = charts_of(result, shown_run(result))
     if not charts:
         raise NothingToShowError("this answer has no run to draw", kind="nothing-to-show")
     from verified_dso.report.charts.image_file import figure_of
@@ -98,13 +97,8 @@ def write_firmware(folder: FilePath, result: object) -> None:
         write_whole(os.path.join(folder, name), content)
 
 
-def _shown(result: object) -> ShownRun | None:
-    run = run_to_show(result)
-    return run and opened_at_its_worst(run)
-
-
 def _run_for(path: FilePath, result: object) -> ShownRun | None:
     """The result's run, once it is clear that `path` is none of the files behind it."""
-    run = _shown(result)
+    run = shown_run(result)
     require_writable(path, () if run is None else run.trace.scenario.files)
     return run

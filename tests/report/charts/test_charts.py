@@ -7,12 +7,13 @@ from hypothesis import strategies as st
 
 import verified_dso
 from tests.builders import number
-from tests.report.runs import chain, example, shown
+from tests.report.runs import chain, example, in_the_field, long_names, shown
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.numbers import log10
 from verified_dso.report.charts.building import charts_of
 from verified_dso.report.charts.measures import Errors
+from verified_dso.report.charts.names import BRIEF, USUAL, short_names
 from verified_dso.report.charts.thinning import thinned
 
 ZERO, OMEGA = -math.inf, math.inf
@@ -134,3 +135,27 @@ def test_an_audit_draws_the_very_deadlines_of_its_table():
     drawn = " ".join([*(mark.label for mark in chart.landmarks), *chart.notes])
     assert re.findall(r"k = (\d+)", drawn) == [str(table[k]) for k in ("schedule", "ours", "paper")]
     assert table["paper"] > 20
+
+
+@given(st.sets(st.text("ab-", max_size=40), max_size=12), st.sampled_from([BRIEF, USUAL]))
+def test_short_names_stay_distinct(names, length):
+    short = short_names(tuple(sorted(names)), length)
+    assert len(set(short)) == len(names)
+    assert all(len(name) <= length for name in short)
+
+
+def test_a_short_name_keeps_what_sets_it_apart():
+    assert all(
+        f"{i:02}" in name for i, name in enumerate(short_names(tuple(long_names(30)), BRIEF))
+    )
+
+
+def test_a_target_on_outputs_is_drawn_against_each_rows_limit():
+    result = verified_dso.run(in_the_field())
+    target, errors, *_ = charts(result)
+    (series,) = target.series
+    for k, value in series.points:
+        position, speed = result.estimate(k, "t") - result.state(k)
+        assert 10**value == pytest.approx(float(max(abs(position) / 2, abs(position + speed) / 3)))
+    assert values(target.bounds[0]) == [0, 0]
+    assert {it.label: it.points[-1][0] for it in errors.series}["node r"] == 5

@@ -1,77 +1,13 @@
-"""The pages, in headless Chromium. Any request, script error or breach of policy fails a test."""
-
-import shutil
+"""The pages, in headless Chromium."""
 
 import pytest
 
 import verified_dso
+from tests.report.page.reading import WALK, rows
 from tests.report.runs import ODD_NAMES, chain, example, odd_names
-from verified_dso.checking.gallery import MISTAKES
 from verified_dso.model.wording import printable
 
-FLAGS = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--no-first-run",
-    "--disable-background-networking",
-    "--disable-component-update",
-    "--disable-sync",
-]
-WALK = """() => {
-  const slider = document.getElementById("slider"), block = document.getElementById("block");
-  const texts = [];
-  for (let j = 0; j < (block?.length ?? 1); j++) {
-    if (block) { block.selectedIndex = j; block.dispatchEvent(new Event("change")); }
-    for (let k = Number(slider.min); k <= Number(slider.max); k++) {
-      slider.value = k;
-      slider.dispatchEvent(new Event("input"));
-      for (const { id } of [...document.querySelectorAll("#states button")]) {
-        document.getElementById(id).click();
-        texts.push(document.getElementById("stage").textContent);
-      }
-    }
-  }
-  return texts;
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser():
-    driver = pytest.importorskip("playwright.sync_api", reason="install the dev extra")
-    if (chromium := shutil.which("chromium")) is None:
-        pytest.skip("chromium is not on PATH")
-    with driver.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=FLAGS)
-
-
-@pytest.fixture
-def troubles():
-    found = []
-    yield found
-    assert not found
-
-
-@pytest.fixture
-def show(browser, tmp_path, troubles):
-    def open_page(source, **options):
-        path = tmp_path / "page.html"
-        if source is not None:
-            verified_dso.save_report(source, path)
-        page = browser.new_page(**options)
-        page.set_default_timeout(40_000)
-        page.on("console", lambda message: troubles.append(message.text))
-        page.on("pageerror", troubles.append)
-        page.on("request", lambda sent: sent.url == path.as_uri() or troubles.append(sent.url))
-        page.goto(path.as_uri())
-        return page
-
-    yield open_page
-    for context in browser.contexts:
-        context.close()
-
-
-def rows(page, panel):
-    return [" ".join(text.split()) for text in page.locator(f"#{panel} tbody tr").all_inner_texts()]
+pytestmark = pytest.mark.slow
 
 
 def test_a_counterexample_opens_at_its_failing_step(show):
@@ -181,17 +117,6 @@ def test_a_long_run_stays_small_and_says_what_was_thinned(show, tmp_path):
     assert (tmp_path / "page.html").stat().st_size < 1_000_000
     assert "Thinned: of every 5 steps" in page.inner_text("#charts")
     assert "of 2,000 steps; 16 of 20 nodes" in page.inner_text("#steps")
-
-
-def test_check_shows_the_implementation_beside_the_exact_run(show, tmp_path):
-    wrong = MISTAKES["sorts-nan"].implementation
-    result = verified_dso.check(wrong, algorithm="resilient", out=tmp_path)
-    page = show(result)
-    assert page.inner_text("#k") == f"k = {result.failure['k']}"
-    exact, replied = rows(page, "reply")
-    assert "nan" in replied
-    assert "nan" not in exact
-    assert "not finite" in page.inner_text("#charts")
 
 
 def test_audit_shows_its_harm(show):

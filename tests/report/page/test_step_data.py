@@ -4,7 +4,7 @@ import pytest
 
 import verified_dso
 from tests.builders import shipped, vector
-from tests.report.runs import chain, example, shown
+from tests.report.runs import chain, example, in_the_field, shown
 from verified_dso.claims.finding import Witness
 from verified_dso.claims.shown_run import run_to_show
 from verified_dso.model.adversary import Adversary
@@ -101,3 +101,15 @@ def test_very_long_numbers_mean_fewer_steps(monkeypatch):
     told = step_data(chain(2, 30, x0="1e5000"))
     assert len(told["frames"]) == 3
     assert "k = 0 to 2 of 30 steps" in told["notes"][0]
+
+
+def test_under_feedback_and_drawn_delays_each_age_has_its_message():
+    told, together = step_data(verified_dso.run(in_the_field())), 0
+    for k in range(1, 13):
+        for node, state in states(told, k).items():
+            used = [row for row in state["inbox"] if row.get("used")]
+            together += len({row["from"] for row in state["inbox"]}) < len(state["inbox"])
+            if node not in told["blocks"][0]["sources"] and state["age"] != "ω":
+                assert len(used) + state["kept"] == 1
+                assert all(int(row["age"]) + 1 == int(state["age"]) for row in used)
+    assert together

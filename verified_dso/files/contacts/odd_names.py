@@ -1,6 +1,7 @@
 """Names in a network file that may be no nodes, or two spellings of one."""
 
 import re
+import unicodedata
 from collections import defaultdict
 
 from verified_dso.files.contacts.trace import ContactTrace
@@ -62,10 +63,11 @@ def note_odd_names(trace: ContactTrace) -> None:
         )
     spellings = defaultdict(list)
     for name in trace.names:
-        spellings[re.sub(r"^[+0]+(?=[0-9])|(?<=[0-9])\.0*$", "", name.casefold())].append(name)
+        plain = unicodedata.normalize("NFKC", name).casefold()
+        spellings[re.sub(r"^[+0]+(?=[0-9])|(?<=[0-9])\.0+$|\.$", "", plain)].append(name)
     if alike := min((sorted(names) for names in spellings.values() if len(names) > 1), default=[]):
         trace.note(
-            f"names that differ in letter case or in zeros, such as {quoted(alike[0])} and "
-            f"{quoted(alike[1])}, are different nodes.",
+            f"names that differ in case, width, zeros or a full stop, such as "
+            f"{quoted(alike[0])} and {quoted(alike[1])}, are different nodes.",
             "similar-names",
         )

@@ -39,7 +39,10 @@ def charts_by_node(accuracy: Accuracy) -> Iterator[Chart]:
                 across="node",
                 categories=short_names(names, BRIEF),
                 full_names=list(map(printable, names)),
-                notes=["From an exact start. Both ends are certified."],
+                notes=[
+                    "From an exact start. Both ends are certified.",
+                    *_no_line(accuracy, measure),
+                ],
             )
 
 
@@ -47,6 +50,11 @@ def _target(accuracy: Accuracy, measure: Measure, last: int) -> list[Series]:
     """The charts show the largest output, so limits that differ by output get no line."""
     limits = set(accuracy.limits.get(measure, ()))
     return [target_line("target", limits.pop(), last)] if len(limits) == 1 else []
+
+
+def _no_line(accuracy: Accuracy, measure: Measure) -> list[str]:
+    differ = len(set(accuracy.limits.get(measure, ()))) > 1
+    return ["Each output has a limit of its own, so no one line is the target."] * differ
 
 
 def _errors(accuracy: Accuracy) -> str:

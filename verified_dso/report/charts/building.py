@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 
-from verified_dso.claims.shown_run import ShownRun
+from verified_dso.claims.shown_run import ShownRun, run_to_show
 from verified_dso.model.wording import listed
 from verified_dso.report.charts.chart import Chart, Landmark, Series
 from verified_dso.report.charts.measures import (
@@ -27,12 +27,25 @@ _NOT_FINITE = "not finite"
 def charts_of(result: object, run: ShownRun | None) -> list[Chart]:
     """Those of the result's run, and for an audit its bounds on errors and on ages."""
     charts = [] if run is None else _run_charts(run)
-    # By name, so that the report of a run loads no audit.
-    if type(result).__name__ == "AuditResult":
+    if _is_audit(result):
         from verified_dso.report.charts.audit import with_audit_charts
 
         return with_audit_charts(result, charts)
     return charts
+
+
+def shown_run(result: object) -> ShownRun | None:
+    run = run_to_show(result)
+    if run is not None and _is_audit(result):
+        from verified_dso.report.charts.audit import as_audited
+
+        return as_audited(result, run)
+    return run
+
+
+def _is_audit(result: object) -> bool:
+    """By name, so that the report of a run loads no audit."""
+    return type(result).__name__ == "AuditResult"
 
 
 def _run_charts(run: ShownRun) -> list[Chart]:

@@ -83,24 +83,22 @@ def target_errors(run: ShownRun) -> TargetErrors | None:
     return TargetErrors(run.trace, target)
 
 
-def opened_at_its_worst(run: ShownRun) -> ShownRun:
-    """A run that shows no failure, with its largest error after the start as the witness."""
-    if not run.opens_at_worst or run.witness is not None:
-        return run
+def opened_at_its_worst(run: ShownRun, worst_node: int | None) -> ShownRun:
+    """With its largest error after the start as the witness: at `worst_node`, if that is given."""
     trace, target = run.trace, target_errors(run)
     logs = Errors(trace).logs if target is None or target.is_plain else target.logs
-    # Of equal errors the first in time wins, unless the audit has named a node.
+    # Of equal errors the first in time wins.
     errors = (
         (size, -k, -node)
         for k in range(1, trace.steps + 1)
         for node, size in logs(k).items()
-        if run.worst_node in (None, node)
+        if worst_node in (None, node)
     )
     size, before, lower = max(errors, default=(-math.inf, 0, 0))
-    if size == -math.inf and run.worst_node is None:
+    if size == -math.inf and worst_node is None:
         return run
-    k, node = max(-before, 0), -lower if run.worst_node is None else run.worst_node
+    k, node = max(-before, 0), -lower if worst_node is None else worst_node
     error = trace.error(k, node) if target is None else target.worst_output(k, node)[1]
-    whose = "its" if run.worst_node is not None else "the"
+    whose = "its" if worst_node is not None else "the"
     said = f"its error {readable(error)} is {whose} largest of this run, after the start"
     return replace(run, witness=Witness(said, k, node), mark="worst")

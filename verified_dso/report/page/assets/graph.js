@@ -115,13 +115,17 @@ function moveNamesOutward(graph) {
   graph.querySelectorAll(".name").forEach((name, place) => {
     const { x, y } = placeOf(stepData.nodes[place], BODY + 14);
     const isAtPole = Math.abs(x) < 1;
-    filled(name, { x, y: isAtPole ? 1.35 * y : y }, []);
+    filled(name, { x, y: isAtPole ? 1.5 * y : y }, []);
     if (!isAtPole) name.style.textAnchor = x > 0 ? "start" : "end";
   });
 }
 
-// Only the browser knows how wide the names are. They never move, so the frame is found once.
+// Only the browser knows how wide the names are. They never move, so the frame stays.
 let graphBox = null;
+window.addEventListener("resize", () => {
+  graphBox = null;
+  fitGraph();
+});
 function fitGraph() {
   const graph = document.getElementById("graph");
   if (!graphBox) {
@@ -135,7 +139,7 @@ function fitGraph() {
 function graphPanel(view) {
   const graph = svg(
     "svg",
-    { id: "graph" },
+    { id: "graph", class: classes({ crowded: CROWDED }) },
     view.frame.links.map((link) => drawLink(view, link)),
     stepData.nodes.map((node) => drawNode(view, node)),
   );

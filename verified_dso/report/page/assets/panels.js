@@ -117,7 +117,7 @@ function targetPanel(view) {
   return panel(
     "target",
     `Against the ${stepData.target} at k = ${view.k}`,
-    table(["node", "entry", "error, and the limit as a line"], rows),
+    table(["node", "entry", "error and limit"], rows),
     errors.length < all.length && remark("The chosen node, and the three that err most."),
   );
 }
