@@ -146,6 +146,11 @@ def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> Coq
     from verified_dso.proving.exports.coq.project import coq_project, prelude
     from verified_dso.proving.theorems import theorems_for
 
+    if os.path.exists(Path(folder, "Spec.v")):
+        raise InputError(
+            f"coq: {folder} holds the hand-written specification, and its Theorems.v would be "
+            "replaced; name another folder"
+        )
     # A folder that cannot be written is found before the long search for the proofs.
     write_whole(Path(folder, "Prelude.v"), prelude())
     theorems = theorems_for(rule).items()

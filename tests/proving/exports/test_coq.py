@@ -233,6 +233,14 @@ def test_a_missing_proof_is_named(export, monkeypatch, tmp_path):
     assert sorted(listed) == sorted(path.name for path in tmp_path.glob("*.v"))
 
 
+def test_the_hand_written_theorems_are_not_replaced(tmp_path):
+    for name in ("Spec.v", "Theorems.v"):
+        (tmp_path / name).write_text("kept", encoding="utf-8")
+    with pytest.raises(verified_dso.InputError):
+        verified_dso.prove("source-preferred", coq=tmp_path)
+    assert [path.read_text("utf-8") for path in tmp_path.iterdir()] == ["kept", "kept"]
+
+
 def test_a_folder_that_cannot_be_written_is_refused(tmp_path):
     (tmp_path / "file").write_text("kept", encoding="utf-8")
     with pytest.raises(verified_dso.InputError, match="cannot be written"):

@@ -44,7 +44,7 @@ def evaluate(folder, terms):
     opening = """
         From Coq Require Import QArith.
         From mathcomp Require Import all_ssreflect.
-        From Observers Require Import Spec Rationals Evaluate.
+        From Observers Require Import Spec Rationals Evaluate Checks.
         Open Scope Z_scope.
         Set Printing Depth 1000000.
     """

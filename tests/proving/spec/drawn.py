@@ -16,7 +16,7 @@ def _entries(random, *shape):
     return np.reshape(random.choices(range(-2, 3), k=int(np.prod(shape))), shape)
 
 
-def _scenario(random, nodes, A, sensors, observer, **more):
+def _keys(random, nodes, A, sensors):
     chance = random.choice([0.3, 0.45, 0.6])
     graphs = [
         [link for link in permutations(nodes, 2) if random.random() < chance] for _ in range(STEPS)
@@ -29,14 +29,13 @@ def _scenario(random, nodes, A, sensors, observer, **more):
     ]
     initial = {node: (_entries(random, len(A)) + 5 * int(node)).tolist() for node in nodes}
     gains = {"pole": random.choice(POLES)}
-    return make_scenario(
-        steps=STEPS,
-        plant={"A": A, "x0": _entries(random, len(A)).tolist()},
-        sensors=sensors,
-        network={"nodes": nodes, "graphs": graphs},
-        observer={"gains": gains, "initial": initial, "ties": ties, **observer},
-        **{key: make(graphs) if callable(make) else make for key, make in more.items()},
-    )
+    return {
+        "steps": STEPS,
+        "plant": {"A": A, "x0": _entries(random, len(A)).tolist()},
+        "sensors": sensors,
+        "network": {"nodes": nodes, "graphs": graphs},
+        "observer": {"gains": gains, "initial": initial, "ties": ties},
+    }
 
 
 def coupled(seed):
@@ -54,7 +53,7 @@ def coupled(seed):
         node: ((_entries(random, random.choice([1, 1, 2]), n) | 1) * (block <= j) @ inverse)
         for j, node in enumerate(sources)
     }
-    return _scenario(random, nodes, A.tolist(), sensors, {})
+    return make_scenario(**_keys(random, nodes, A.tolist(), sensors))
 
 
 def attacked(seed):
@@ -67,23 +66,19 @@ def attacked(seed):
         for node in random.sample(nodes, 3 * f + 2)
     }
     liars = random.sample(nodes, max(f, 1))
-
-    def adversary(graphs):
-        messages = [
-            {
-                "k": k,
-                "from": sender,
-                "to": receiver,
-                "ages": [random.choice([0, 0, 1, 2, k, k + 1, -1, "1/2", None])],
-                "estimate": (20 * _entries(random, len(A))).tolist(),
-            }
-            for k, graph in enumerate(graphs)
-            for sender, receiver in graph
-            if sender in liars and receiver not in liars and random.random() < 0.9
-        ]
-        return {"nodes": liars, "messages": messages}
-
-    observer = {"faults": f, "refresh": seed % 4 == 3}
-    return _scenario(
-        random, nodes, A, sensors, observer, algorithm="resilient", adversary=adversary
-    )
+    keys = _keys(random, nodes, A, sensors)
+    keys["observer"] |= {"faults": f, "refresh": seed % 4 == 3}
+    messages = [
+        {
+            "k": k,
+            "from": sender,
+            "to": receiver,
+            "ages": [random.choice([0, 0, 1, 2, k, k + 1, -1, "1/2", None])],
+            "estimate": (20 * _entries(random, len(A))).tolist(),
+        }
+        for k, graph in enumerate(keys["network"]["graphs"])
+        for sender, receiver in graph
+        if sender in liars and receiver not in liars and random.random() < 0.9
+    ]
+    adversary = {"nodes": liars, "messages": messages}
+    return make_scenario(**keys, algorithm="resilient", adversary=adversary)

@@ -39,7 +39,7 @@ ALGORITHMS = [
 
 @pytest.fixture(scope="module")
 def built(tmp_path_factory):
-    return coq.build(tmp_path_factory.mktemp("spec"), "Evaluate.vo")
+    return coq.build(tmp_path_factory.mktemp("spec"), "Evaluate.vo", "lemmas/Checks.vo")
 
 
 def _differs(algorithm, traces, specified):
@@ -81,6 +81,22 @@ def test_the_exact_run_agrees_with_coq_and_no_mutant_does(built, algorithm, monk
     caught = dict(_mutants_caught(algorithm, traces, specified))
     assert {label for label in caught if not caught[label]} <= SAME_MEANING
     assert len(caught) > 40
+
+
+def test_coq_finds_that_our_designs_meet_the_hypotheses_of_its_theorems(built):
+    questions, expected = [], []
+    for seed in range(20):
+        trace = simulate(drawn.coupled(seed))
+        plant, coordinates, gains = terms.freshness_design(trace)
+        questions.append(f"is_block_form {plant} {coordinates}")
+        expected.append(True)
+        if not trace.design.coordinates.open_loop:
+            questions.append(f"are_deadbeat {plant} {coordinates} {gains}")
+            expected.append(trace.scenario.gains.pole == 0)
+    assert expected.count(False) >= 3 and expected.count(True) >= 20 + 3
+    other_plant = terms.freshness_design(simulate(drawn.coupled(0)))[0]
+    questions.append(f"is_block_form {other_plant} {coordinates}")
+    assert coq.evaluate(built, questions) == [*expected, False]
 
 
 @pytest.mark.parametrize("algorithm", ALGORITHMS, ids=["freshness", "resilient"])
