@@ -1,9 +1,10 @@
 """What an audit costs: on the public plants and traces, and as networks grow.
 
-Each case is the whole command, reading included. In `cases` the baseline is `design` on the same
-file, which reads it and finds the gains. In the others it is a tenth of the size, or of the steps.
+Each case is the whole command, reading included. In `cases` and `extras` the baseline is `design`
+on the same file, which reads it and finds the gains. In `field` it is the same platoon as the paper
+would have it. In the others it is a tenth of the size, or of the steps.
 
-    VERIFIED_DSO_DATA=FOLDER python -m benchmarks.audit [PART | cases WORD]
+    VERIFIED_DSO_DATA=FOLDER python -m benchmarks.audit [PART | cases WORD | extras FILE.json...]
 """
 
 import json
@@ -14,6 +15,8 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from benchmarks.commands import against_baseline, cost_of
 
@@ -155,7 +158,57 @@ def cycle() -> None:
         _growth(*pair)
 
 
-PARTS = {part.__name__: part for part in (chain, sparse_trace, cycle, cases)}
+def platoon(cars: int = 6) -> Keys:
+    """Each car's state is its gap error and its speed error. It hears the cars next to it."""
+    eye, ahead = np.eye(cars), np.eye(cars, k=-1)
+    A = np.kron(eye, [[1, -0.1], [0, 0.98]]) + np.kron(ahead, [[0, 0.1], [0, 0]])
+    return {
+        "plant": {
+            "A": A.tolist(),
+            "B": np.kron(eye, [[0], [0.1]]).tolist(),
+            "disturbance": {"std": [0.001, 0.01] * cars},
+        },
+        "sensors": {car: [np.eye(2 * cars)[2 * car].tolist()] for car in range(cars)},
+        "noise": {car: {"std": 0.05} for car in range(cars)},
+        "network": {"graphs": [[[car, car + 1] for car in range(cars - 1)]], "directed": False},
+        "observer": {"gains": "kalman"},
+        "target": {"rms": 0.5},
+    }
+
+
+def field() -> None:
+    """A six-car platoon with feedback, a model error of 1% and a slow sensor."""
+    plain = platoon()
+    actual = np.array(plain["plant"]["A"]) - 0.01 * np.diag([0, 0.98] * 6)
+    real = plain | {
+        "plant": plain["plant"] | {"actual": {"A": actual.round(6).tolist()}},
+        "control": {
+            "K": np.kron(np.eye(6), [[-0.5, 1.5]]).tolist(),
+            "inputs": {car: [car + 1] for car in range(6)},
+        },
+        "measures": {3: [1, 0, 0]},
+    }
+    for flags in (["--quick"], []):
+        before, after = (cost_of("audit", keys, "--json", *flags) for keys in (plain, real))
+        verdicts = [json.loads(cost.output)["verdict"] for cost in (before, after)]
+        print(f"{' '.join(['audit', *flags])}: plain {before}; in the field {after}; {verdicts}")
+        print(f"  {after.over(before)}", flush=True)
+
+
+def extras(*files: str) -> None:
+    """`audit --quick` and the whole audit against `design`, where a repair is hard to find."""
+    tight = platoon() | {"target": {"rms": "1e-4"}}
+    liar = platoon(5) | {"algorithm": "resilient", "observer": {"gains": "kalman", "faults": 1}}
+    given = {Path(file).name: json.loads(Path(file).read_text("utf-8")) for file in files}
+    print(f"{'case':28}{'design':>8}{'--quick':>16}{'whole':>16}  verdict")
+    for name, keys in (given or {"a target out of reach": tight, "a liar": liar}).items():
+        design = cost_of("design", keys).seconds
+        costs = [cost_of("audit", keys, "--json", *flags) for flags in (["--quick"], [])]
+        times = "".join(f"{each.seconds:8.1f}s {each.seconds / design:5.1f}x" for each in costs)
+        print(f"{name:28}{design:7.1f}s{times}  {json.loads(costs[1].output)['verdict']}")
+
+
+PARTS = {part.__name__: part for part in (chain, sparse_trace, cycle, cases, extras, field)}
 
 if __name__ == "__main__":
     for name in sys.argv[1:2] or PARTS:

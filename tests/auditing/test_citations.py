@@ -9,6 +9,7 @@ from tests.builders import matrix, number, shipped, vector
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.citations import citations
 from verified_dso.model.adversary import Adversary
+from verified_dso.model.field import ActualPlant
 from verified_dso.model.gains import Gains
 from verified_dso.model.network import Cycle
 from verified_dso.model.signals import CyclicSignal, WhiteSignal
@@ -40,6 +41,9 @@ AGES, LISTS = "tight-age-bound", "tight-resilient-age-bound"
         ("lying-source", INPUT, f"{LISTS} resilient-convergence known-input", ""),
         ("lying-source", DELAY, "ages-under-delay", "resilient-convergence"),
         ("lying-source", INPUT | DELAY, "", f"{LISTS} resilient-convergence"),
+        ("lying-source", {"local_liars": True}, f"{LISTS} resilient-convergence", ""),
+        ("paper", {"measures": {0: (True, False)}}, AGES, ""),
+        ("paper", INPUT | {"actual": ActualPlant(matrix([[3]]), INPUT["B"])}, AGES, ""),
         ("liars-take-turns", {}, "", ""),
         ("three-f-sources", {}, "", ""),
     ],

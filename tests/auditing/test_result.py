@@ -40,7 +40,7 @@ def assert_typed(value, data, key=""):
         assert as_json(value) == data
 
 
-@pytest.mark.parametrize("scenario", [*map(shipped, EXAMPLES), NOISY])
+@pytest.mark.parametrize("scenario", [*map(shipped, EXAMPLES), NOISY, LOSSY])
 def test_every_key_of_the_json_is_an_attribute(scenario):
     result = audit(scenario)
     assert_typed(result, json.loads(json.dumps(result.to_json(), allow_nan=False)))

@@ -21,9 +21,9 @@ from verified_dso.auditing.caveats import caveats_of, in_doubles
 from verified_dso.auditing.costs import run_work
 from verified_dso.auditing.harmful_runs import find_harm, harmless
 from verified_dso.auditing.loss.result import LossResult, find_loss
-from verified_dso.auditing.repairs.for_target import find_repair
 from verified_dso.auditing.repairs.mending import Repair
 from verified_dso.auditing.repairs.ordering import BetterOrder, OrderSearch
+from verified_dso.auditing.repairs.search import find_repair
 from verified_dso.auditing.single_failures import Indispensable, single_failures
 from verified_dso.cases.harm import Harm
 from verified_dso.designing.kalman import central_rms
@@ -199,7 +199,7 @@ class Audit:
         judged = self.errors.judged
         open_question = judged.verdict == "unknown" and self.assessment.gains_too_slow
         broken = judged.verdict == "violated" and self.errors.verdict != "holds"
-        diverges = judged.tacit and self.errors.verdict == "violated"
+        diverges = judged.tacit and self.errors.convergence.verdict == "violated"
         if (broken or open_question or diverges) and self.harmless is None:
             return self.optional("harm scenario", lambda: find_harm(judged))
         return None
@@ -209,6 +209,12 @@ class Audit:
         if self.quick or self.errors.verdict == "holds":
             return None
         return self.optional("repair", lambda: find_repair(self.errors))
+
+    def again(self, errors: Accuracy) -> "Audit":
+        """A quick audit of a changed design, whose errors are already being worked out."""
+        audit = Audit(errors.assessment.scenario, self.tolerance, quick=True)
+        audit.assessment, audit.errors = errors.assessment, errors
+        return audit
 
     @cached_property
     def order(self) -> BetterOrder | None:

@@ -41,6 +41,5 @@ def _beyond_every_proof(assessment: Assessment) -> list[str]:
         "deaths": scenario.deaths,
         "delays that vary": scenario.drawn_delay,
         "delays and an input": uncovered,
-        "local liars": scenario.local_liars and scenario.faults,
     }
     return [name for name, is_given in features.items() if is_given]

@@ -1,8 +1,10 @@
 """What a design and an exact run will cost, in the units of the work meter."""
 
+from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design
 from verified_dso.designing.placement import height_bits
 from verified_dso.model.matrices import Matrix
+from verified_dso.model.network import Network
 from verified_dso.model.scenario import Scenario
 
 _STEPS_SAMPLED = 20
@@ -36,3 +38,12 @@ def run_work(scenario: Scenario, design: Design) -> int:
     links = max(len(scenario.network.links(k)) for k in range(min(steps + 1, _STEPS_SAMPLED)))
     gains = sum(gain.work for gain in design.gains.values())
     return int(gains + steps * (len(scenario.nodes) * node_step + 2 * links * beliefs))
+
+
+def assessment_work(network: Network, setting: Setting) -> int:
+    """Deciding the assumptions for a design that is given, and following its ages."""
+    if network.is_random:
+        visits = 3 * setting.horizon * len(network.possible_links())
+    else:
+        visits = sum(1 + len(graph) for graph in network.listed)
+    return 10_000 + visits * (2 + len(setting.design.coordinates.substates))

@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, fields
 from typing import Any, Literal
 
+from verified_dso.auditing.accuracy.convergence import Convergence
 from verified_dso.auditing.accuracy.figures import (
     AccuracyFigures,
     Enclosure,
@@ -65,6 +66,8 @@ class AuditResult(Answer):
     reason: str
     claim: str | None
     """The claim that guarantees convergence."""
+    certificate: str | None
+    """What shows convergence where no claim does: `period-map`, say."""
     proofs: Citations
     algorithm: str
     horizon: int | None
@@ -130,6 +133,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
         caveats=ruling.caveats,
         reason=ruling.reason,
         claim=judged.claim.name if judged.claim and ruling.verdict == "holds" else None,
+        certificate=audit.errors.by if ruling.verdict == "holds" else None,
         proofs=citations(assessment),
         algorithm=scenario.algorithm,
         horizon=setting.pacing.horizon,
@@ -165,6 +169,11 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
 
 def _witness(audit: Audit) -> AssumptionWitness:
     judged, message = audit.errors.judged, audit.ruling.reason
+    errors, names = audit.errors, audit.scenario.nodes
+    diverges = errors.convergence == Convergence("violated", "growth")
+    if diverges and (growth := errors.analysis.growth):
+        nodes = [names[node] for node in sorted(growth.nodes)]
+        return AssumptionWitness(fails="growth", message=message, cause=growth.driver, nodes=nodes)
     for first in judged.failures:
         if first not in judged.doubted:
             return witness_from(judged.premises[first].witness, fails=first, message=message)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
+from verified_dso.auditing.costs import assessment_work
 from verified_dso.claims.connectivity import Requirement
 from verified_dso.designing.last_digits.doubts import Rounding
 from verified_dso.model.adversary import Adversary
@@ -38,13 +39,12 @@ def single_failures(accuracy: Accuracy, meter: Meter, verdict_work: Work) -> Ind
     found = set() if accuracy.limits or assessment.tacit else set(cutting.elements)
     left = [each for each in _elements(scenario) if each not in found]
     left.sort(key=lambda each: each not in cutting.elements)
-    each_trial = verdict_work + _work_on_links(assessment)
-    while left and meter.affords(each_trial):
-        element, before = left.pop(0), meter.spent
+    on_links = assessment_work(assessment.links, assessment.setting)
+    while left and meter.affords(on_links + verdict_work):
+        meter.spend(on_links)
         with meter.covering():
-            if not _holds_without(assessment, element):
+            if not _holds_without(assessment, element := left.pop(0)):
                 found.add(element)
-        meter.record(max(before + each_trial - meter.spent, 0))
     return Indispensable(frozenset(found), frozenset(left))
 
 
@@ -65,15 +65,6 @@ def _elements(scenario: Scenario) -> Iterator[Element]:
     for link in sorted(scenario.network.possible_links()):
         if link[0] != link[1] and all(scenario.is_alive(0, end) for end in link):
             yield link
-
-
-def _work_on_links(assessment: Assessment) -> Work:
-    network, steps = assessment.links, assessment.setting.horizon
-    if network.is_random:
-        visits = 3 * steps * len(network.possible_links())
-    else:
-        visits = sum(1 + len(graph) for graph in network.listed)
-    return 10_000 + 5 * visits * (1 + len(assessment.design.coordinates.substates))
 
 
 def _holds_without(assessment: Assessment, element: Element) -> bool:

@@ -131,6 +131,10 @@ class Network(ABC):
         """The network with these links too, and when they are up."""
         return self.with_each_graph(links.union), "at every step"
 
+    def with_chance(self, least: Rational) -> "Network":
+        """The network in which each link that may lose a message delivers at least that share."""
+        return self
+
 
 @dataclass(frozen=True)
 class Cycle(Network):
@@ -399,7 +403,13 @@ class RandomLinks(Network):
         return replace(self, candidates=candidates, chances=kept, schedule=tuple(graphs))
 
     def with_links(self, links: Graph) -> tuple[Network, str]:
-        return self.with_each_graph(links.union), f"with probability {self.probability}"
+        when = f"at every step, with probability {self.probability}"
+        return self.with_each_graph(links.union), when
+
+    def with_chance(self, least: Rational) -> "RandomLinks":
+        chances = {link: chance and max(chance, least) for link, chance in self.chances.items()}
+        usual = self.probability and max(self.probability, least)
+        return replace(self, probability=usual, chances=chances)
 
     @cached_property
     def _odds(self) -> list[tuple[Link, int, int]]:

@@ -90,7 +90,7 @@ def _peak(scenario: Scenario, measure: Measure, found: ErrorBounds, saved: str) 
         text += f" comes from {signal}"
     yield sentence(text)
     if found.replay is not None:
-        yield f"A run of {peak.k:,} steps reaches the lower figure. {saved}"
+        yield f"A run of {counted(peak.k, 'step')} reaches the lower figure. {saved}"
 
 
 def accuracy_table(audit: Audit) -> Iterator[Table]:

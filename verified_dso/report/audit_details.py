@@ -28,6 +28,7 @@ def audit_details(result: AuditResult, scenario: Scenario) -> list[Part]:
         *accuracy_table(audit_of(result)),
         _assumptions(result, scenario),
         *_citations(result.proofs),
+        *_certificate(result),
         *_plant(result.plant, scenario),
         *_network(result, scenario),
         *(_guarantees(result, result.guarantees, scenario) if result.guarantees else ()),
@@ -77,6 +78,14 @@ def _citations(proofs: Citations) -> Iterator[Part]:
         yield Paragraph(
             f"No machine-checked proof covers {' or '.join(proofs.unproved)} with "
             f"{and_list(proofs.beyond)}. That is argued on paper, and tested on exact runs."
+        )
+
+
+def _certificate(result: AuditResult) -> Iterator[Part]:
+    if result.certificate is not None:
+        yield Paragraph(
+            f"Convergence rests on the {result.certificate.replace('-', ' ')} of this very design, "
+            "worked out with certified rounding. It is no theorem of `prove`."
         )
 
 

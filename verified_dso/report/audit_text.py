@@ -146,6 +146,8 @@ def _harm(result: AuditResult) -> Iterator[Part]:
         yield Paragraph(f"Harm: {_describe_harm(result.harm)} {_saved(result.harm.scenario)}")
     elif result.failures and result.floats.formats and was_tried:
         yield Paragraph("The few runs that were tried show no harm, which does not rule it out.")
+    if audit_of(result).scenario.target is not None:
+        return
     if "bounded-error" in result.proofs.proved:
         yield Paragraph(f"The error stays bounded{scope(result)}, by bounded-error (Remark 4).")
     elif "bounded-error" in result.proofs.unproved:
@@ -183,7 +185,8 @@ def _settling(repair: RepairFigures, result: AuditResult) -> Iterator[str]:
     if repair.settling is None:
         yield "No settling time is shown."
     elif repair.achieves == "target":
-        yield f"It settles within the target by k = {repair.settling:,}."
+        # A later step is in the repair's own reason.
+        yield from ["Its own start meets the target from k = 0."] * (repair.settling == 0)
     else:
         tolerance = short(rational(result.floats.accuracy))
         yield f"The start's error is below {tolerance} from k = {repair.settling:,}."

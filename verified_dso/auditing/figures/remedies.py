@@ -4,7 +4,6 @@ from dataclasses import dataclass, field, fields
 from typing import Any, Literal
 
 from verified_dso.auditing.audit import Audit
-from verified_dso.auditing.caveats import caveats_of, in_doubles
 from verified_dso.auditing.figures.rounding import rounded_up
 from verified_dso.auditing.repairs.changes import Change
 from verified_dso.auditing.repairs.mending import Repair, stays_bounded
@@ -77,13 +76,13 @@ def repair_figures(audit: Audit, path: str | None) -> RepairFigures | None:
     if (repair := audit.repair) is None:
         return None
     after = repair.after
-    rounded = audit.optional("repair in float64", lambda: in_doubles(after.assessment))
+    ruling = audit.again(after).ruling
     return RepairFigures(
         path,
         repair.changes,
-        after.verdict,
-        after.reason,
-        caveats_of(after, rounded) if after.verdict == "holds" else [],
+        ruling.verdict,
+        ruling.reason,
+        ruling.caveats,
         _achievement(repair),
         audit.optional("repair's settling time", lambda: settling_time(after, audit.tolerance)),
     )
@@ -95,7 +94,11 @@ def _achievement(repair: Repair) -> Achievement:
         return "target" if after.limits else "convergence"
     if after.limits:
         return "nearer-target"
-    is_bounded = after.assessment.setting.disturbed and stays_bounded(after.assessment)
+    if after.assessment.tacit or after.assessment.links.is_random:
+        fades = after.analysis.growth is not None and after.analysis.growth.fades
+    else:
+        fades = stays_bounded(after.assessment)
+    is_bounded = fades and after.assessment.setting.disturbed
     return "bounded-error" if is_bounded else "assumptions"
 
 

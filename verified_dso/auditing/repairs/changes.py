@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
 from typing import Any, Literal
 
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -13,7 +14,16 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import listed
 
 ChangeKind = Literal[
-    "algorithm", "liars", "split", "sensors", "window", "order", "links", "gains", "measures"
+    "algorithm",
+    "liars",
+    "split",
+    "sensors",
+    "window",
+    "order",
+    "links",
+    "gains",
+    "measures",
+    "probability",
 ]
 
 
@@ -45,6 +55,7 @@ class Change(SparseRecord):
     gains: str | PoleGains | None = None
     measures: list[str] | None = None
     """The nodes that are to measure at every step."""
+    probability: Fraction | None = None
 
     def to_json(self) -> dict[str, Any]:
         data = super().to_json()

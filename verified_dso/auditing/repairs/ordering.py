@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from itertools import permutations
 
 from verified_dso.auditing.accuracy.floats import gain_size
+from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
 from verified_dso.cases.edits import has_own_design, with_first
@@ -68,7 +69,7 @@ class OrderSearch:
         better = sorted((first for first in sizes if sizes[first] < enough), key=sizes.__getitem__)
         for first in better[:_MOST_REAUDITS]:
             after = Assessment(resampled(with_first(scenario, first)))
-            if after.verdict == "holds":
+            if Accuracy(after).verdict == "holds":
                 return BetterOrder(sizes[first], after)
         return None
 

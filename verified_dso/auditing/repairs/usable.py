@@ -3,6 +3,9 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from verified_dso.auditing.accuracy.goal import Measure
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.ages import guarantees
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -37,14 +40,12 @@ def settling_time(after: Accuracy, tolerance: Rational) -> int | None:
         return after.settling
     quiet = replace(after.assessment.scenario, disturbance=None, noise={})
     assessment = Assessment(quiet, like=after.assessment)
-    if assessment.verdict != "holds" or not assessment.has_age_bounds:
-        return None
-    if (deadline := guarantees.deadline(assessment)) is not None:
+    is_sure = assessment.verdict == "holds" and not assessment.links.is_random
+    if is_sure and assessment.has_age_bounds and (deadline := guarantees.deadline(assessment)):
         return deadline.ours if deadline.schedule is None else deadline.schedule
-    if (bound := guarantees.error_bound(assessment)) is None:
+    if quiet.actual is not None:
+        # The plant's own start then drives the errors too.
         return None
-    if bound.constant <= tolerance:
-        return 0
-    # (ln 1/rate) ≥ 1 - rate, which keeps its digits where the rate is close to 1.
-    decay = max(-log10(bound.rate) * math.log(10) - 1e-9, 10 ** log10(1 - bound.rate), 1e-300)
-    return math.ceil(log10(bound.constant / tolerance) * math.log(10) / decay * (1 + 1e-9)) or 1
+    analysis = Accuracy(assessment).analysis
+    measure: Measure = "rms" if assessment.links.is_random or quiet.drawn_delay else "worst"
+    return analysis.settling(measure, np.ones(analysis.goal.shape), tolerance).step
