@@ -156,7 +156,6 @@ def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> Coq
     theorems = theorems_for(rule).items()
     project = coq_project(
         {f"{name} ({paper_of(name)})": it.results for name, it in theorems},
-        [fact for _, it in theorems for fact in it.results[: it.headlines]],
         [fact for _, it in theorems for fact in it.supporting],
     )
     for path, text in project.files.items():

@@ -45,8 +45,6 @@ class Theorem:
     covers: str
     argument: str
     also_trusted: tuple[str, ...] = ()
-    headlines: int = 0
-    """So many of the first results are main statements of the paper."""
     supporting: tuple[Fact, ...] = ()
     """Lemmas that no result cites, such as that the code computes a number that a result names."""
 
@@ -106,7 +104,6 @@ THEOREMS = {
         step, so after m steps it is 0, and the holder is the source.
         """,
         also_trusted=(_NO_LIARS,),
-        headlines=1,
     ),
     "tight-age-bound": Theorem(
         (_first.tight_bound, _first.worst_age),
@@ -129,7 +126,6 @@ THEOREMS = {
         them is longer than g(k), and N is at most 2(N-1) where there is a follower.
         """,
         also_trusted=(_NO_LIARS,),
-        headlines=1,
     ),
     "exponential": Theorem(
         (any_rate.theorem, freshness_envelope.exponential),
@@ -155,7 +151,6 @@ THEOREMS = {
         """,
         also_trusted=(_NO_LIARS, _BUILDER),
         supporting=(recipe.whole_recipe,),
-        headlines=1,
     ),
     "rooted-suffices": Theorem(
         (freshness_ages.connected_is_rooted, _first.tight_bound),
@@ -204,7 +199,6 @@ THEOREMS = {
         By `tight-resilient-age-bound`, from t_M on an age spans at most 2M intervals. Under (C1)
         none of them is longer than g(k), which is T in the paper's lemma.
         """,
-        headlines=1,
     ),
     "convex-hull": Theorem(
         (hull.convex_hull, hull.box),
@@ -224,7 +218,6 @@ THEOREMS = {
         lie, however many do in all.
         """,
         supporting=(resilient_code.total_is_local,),
-        headlines=1,
     ),
     "resilient-convergence": Theorem(
         (
@@ -252,7 +245,6 @@ THEOREMS = {
         """,
         also_trusted=(_BUILDER,),
         supporting=(recipe.whole_recipe,),
-        headlines=3,
     ),
     "deadbeat-any-intervals": Theorem(
         (freshness_errors.deadbeat_any_intervals, resilient_errors.deadbeat_any_intervals),
@@ -279,7 +271,6 @@ THEOREMS = {
         """,
         also_trusted=(_NO_LIARS, _PAPER_DEADLINE),
         supporting=(freshness_errors.whole_deadline,),
-        headlines=2,
     ),
     "bounded-error": Theorem(
         (freshness_envelope.bounded_error, resilient_envelope.bounded_error),

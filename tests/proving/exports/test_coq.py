@@ -100,8 +100,7 @@ def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
     for source in sources.values():
         assert not re.search(unproved, re.sub(r"\(\*.*?\*\)", "", source, flags=re.S))
     results = {fact.origin for theorem in THEOREMS.values() for fact in theorem.results}
-    assert "Theorem theorem_1 " in sources["Theorems"] and sources["Theorems"].count("\n") < 200
-    sources["Theorems"] += sources["Further"]
+    assert "Theorem theorem_1 " in sources["Theorems"]
     theorems = re.findall(r"^Theorem (\w+)", sources["Theorems"], re.M)
     assert len(theorems) == len(results)
     hypotheses = set(

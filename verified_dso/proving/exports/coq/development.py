@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import Counter, defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from verified_dso.proving.exports.coq.printing import WIDTH, Printer, binders, comment
@@ -211,10 +211,10 @@ class Development:
             ("theorem", result), f"theorem_{result.name.removeprefix('theorem')}"
         )
 
-    def theorems(self, chosen: Collection[Statement]) -> Iterator[str]:
+    def theorems(self) -> Iterator[str]:
         done, last = set[Statement](), None
         results = ((head, fact.origin) for head, facts in self._claims.items() for fact in facts)
-        for heading, statement in (result for result in results if result[1] in chosen):
+        for heading, statement in results:
             name = self.theorem(statement)
             if heading != last:
                 yield comment(f"---- {heading} ----")

@@ -20,10 +20,9 @@ _TITLES = {
     "too. Coq cannot check that they are true of the code.",
     "Steps": "The small steps of the proofs.",
     "Lemmas": "The proofs. No one needs to read them.",
-    "Theorems": "The paper's main results. Each lists the model and the code that it is about, and "
-    "on a new line its premises, all from Assumptions.v and Code.v. Run.v explains the symbols. To "
+    "Theorems": "Each claim's results. Each lists the model and the code that it is about, and on "
+    "a new line its premises, all from Assumptions.v and Code.v. Run.v explains the symbols. To "
     "check all: coq_makefile -f _CoqProject -o Makefile && make",
-    "Further": "The paper's smaller lemmas, the bounds that are printed, and our own results.",
     "Tables": "The example runs, and the proofs about them.",
     "Examples": "These theorems are not empty: for each there is a run that goes on for ever and "
     "meets all its hypotheses, the facts about the code included. Tables.v defines the runs.",
@@ -43,12 +42,8 @@ class Project(NamedTuple):
     """The theorems for which no run was found that meets their hypotheses."""
 
 
-def coq_project(
-    claims: Mapping[str, Sequence[Fact]],
-    headlines: Iterable[Fact] = (),
-    supporting: Iterable[Fact] = (),
-) -> Project:
-    """`claims` has the results that state each claim, by heading. Some are `headlines`."""
+def coq_project(claims: Mapping[str, Sequence[Fact]], supporting: Iterable[Fact] = ()) -> Project:
+    """`claims` has the results that state each claim, by heading."""
     development = Development(claims, supporting)
     results = list({fact.origin: fact for facts in claims.values() for fact in facts}.values())
     tried = [ExampleModule(*run, development) for run in examples_for(results)]
@@ -56,7 +51,6 @@ def coq_project(
     lacking = (x.name for module in tried if not module.complete for x in module.results)
     lemmas = list(development.lemmas())
     theorems = [development.theorem(fact.origin) for fact in results]
-    main = {fact.origin for fact in headlines}
     bodies: dict[str, Iterable[str]] = {
         "Run": development.run(),
         "Definitions": development.definitions(),
@@ -64,8 +58,7 @@ def coq_project(
         "Code": development.code(),
         "Steps": development.steps.lines(),
         "Lemmas": lemmas,
-        "Theorems": development.theorems(main),
-        "Further": development.theorems({fact.origin for fact in results} - main),
+        "Theorems": development.theorems(),
     }
     if modules:
         bodies["Tables"] = (part for module in modules for part in module.proofs)
