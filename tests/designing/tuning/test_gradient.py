@@ -1,7 +1,5 @@
 """The float figure and its derivative, in each way of working them out."""
 
-from dataclasses import replace
-
 import numpy as np
 import pytest
 
@@ -10,7 +8,7 @@ from verified_dso.designing.design import design_for
 from verified_dso.designing.tuning import responses, system
 from verified_dso.designing.tuning.objective import Objective
 from verified_dso.designing.tuning.system import TunableSystem, Tuning
-from verified_dso.designing.tuning.timeline import Timeline, timeline_of
+from verified_dso.designing.tuning.timeline import timeline_of
 from verified_dso.designing.tuning.tuners import judged_nodes, whole_model
 from verified_dso.model.floats import as_floats
 from verified_dso.model.work import Meter
@@ -23,8 +21,7 @@ def problem(kind, finite=False):
     model = whole_model(scenario, design_for(scenario))
     timeline = timeline_of(scenario, [source.node for source in model.sources], 20)
     if finite:
-        steps = [timeline.at(k) for k in range(30)]
-        timeline = Timeline.of(replace(timeline.adoptions, steps=steps, period=None))
+        timeline = timeline.opening(30)
     tunable = TunableSystem(model, timeline, judged_nodes(scenario))
     start = Tuning([as_floats(source.L) for source in model.sources], np.eye(4) + BELOW / 10)
     return Objective(tunable, np.linspace(1, 2, len(tunable.H))), start
@@ -68,5 +65,5 @@ def test_a_slow_tail_that_is_sampled_sums_to_the_same():
     slow, meter = Tuning([start.L[0], np.array([[0.053]])], start.S), Meter("a test", np.inf)
     whole = objective.at(slow, meter).largest
     spent = meter.spent
-    assert objective.value(slow, meter) == pytest.approx(whole, rel=1e-3)
+    assert objective.at(slow, meter, value_only=True).largest == pytest.approx(whole, rel=1e-3)
     assert meter.spent - spent < spent / 4

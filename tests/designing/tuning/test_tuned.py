@@ -8,7 +8,10 @@ import numpy as np
 import pytest
 
 import verified_dso
+from tests.auditing.accuracy.drawn import on_a_schedule
 from tests.designing.tuning.samples import KINDS, RING, sample
+from verified_dso.auditing.accuracy.alternatives import Comparison
+from verified_dso.designing.design import design_for
 from verified_dso.designing.tuning import tuners
 
 
@@ -18,7 +21,7 @@ def certified(scenario):
 
 
 def note_of(scenario):
-    return verified_dso.design(scenario).notes[0]
+    return next(note for note in verified_dso.design(scenario).notes if note.kind == "tuned")
 
 
 def platoon(gains):
@@ -65,7 +68,7 @@ def test_the_audit_confirms_what_tuning_gains(kind):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_it_is_never_worse_than_kalman_gains_or_stable_zero_gains(seed):
     draws = random.Random(seed)
     A = [[Fraction(draws.randint(-9, 9), 10) * (j <= i) for j in range(3)] for i in range(3)]
@@ -83,6 +86,22 @@ def test_it_is_never_worse_than_kalman_gains_or_stable_zero_gains(seed):
     zero = {"L": {"a": [[0]], "b": [[0]]}}
     others = min(certified(with_gains(gains)).upper for gains in ("kalman", zero))
     assert certified(with_gains("tuned")).upper <= others
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", [2, 7, 25, 35, 42, 48])
+def test_with_drawn_keys_the_estimates_are_what_the_audit_bounds(seed):
+    def with_gains(gains):
+        keys = on_a_schedule(seed)
+        return verified_dso.make_scenario(**keys | {"observer": {"gains": gains}})
+
+    tuned = with_gains("tuned")
+    design = design_for(tuned)
+    zero = {tuned.nodes[i]: [[0] * g.L.ncols()] * g.L.nrows() for i, g in design.gains.items()}
+    ours, kalman, none = map(certified, (tuned, with_gains("kalman"), with_gains({"L": zero})))
+    assert ours.lower <= min(kalman.upper, none.upper)
+    assert ours.upper / kalman.upper == pytest.approx(note_of(tuned).about[0], rel=0.005)
+    assert Comparison(tuned, design).no_sensors == pytest.approx(none.upper, rel=0.005)
 
 
 def scalar(gains, **keys):

@@ -1,7 +1,7 @@
 """The figure that tuning lowers: the largest error, as a share of its limit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -90,10 +90,23 @@ class Objective:
         return Evaluation(tuned, self.weights, variances, pulses, run)
 
     def value(self, tuning: Tuning, meter: Meter) -> float:
+        """The largest figure at any step. `at` leaves out those before a cycle has settled."""
         try:
-            return self.at(tuning, meter, value_only=True).largest
+            late = self.at(tuning, meter, value_only=True).largest
+            adoptions = self.system.timeline.adoptions
+            if adoptions.period is None:
+                return late
+            lead_in = len(adoptions.steps) + sum(filter(None, adoptions.waits)) + adoptions.period
+            # A known signal may peak before the others have built up, so `late` can be too much.
+            whole = lead_in + self.run_steps(tuning) if self._causes()[2] else 0
+            for steps, floor in ((whole, 0), (lead_in, late)):
+                if 0 < steps <= _MOST_STEPS_OF_A_RUN:
+                    opening = replace(self, system=self.system.opening(steps))
+                    if meter.affords(opening.work(tuning)):
+                        return max(opening.at(tuning, meter, value_only=True).largest, floor)
         except DivergesError:
             return math.inf
+        return late
 
 
 class Evaluation:
@@ -112,7 +125,7 @@ class Evaluation:
         system = tuned.system
         self._shape = len(system.timeline.steps), system.judged, len(weights)
         self._offsets = np.zeros(self._shape) + (pulses.sums if pulses else 0)
-        self._offsets += run.peaks if run else 0
+        self._offsets += run.sizes if run else 0
         squares = self._offsets**2 + sum(part.squares for part in (variances, pulses) if part)
         draws = squares.reshape(-1, system.timeline.phases, *self._shape[1:])
         self._squares = draws.mean(axis=0) * self._weights
@@ -133,5 +146,5 @@ class Evaluation:
         if self._pulses:
             self._pulses.differentiate(by_offsets, by_squares)
         if self._run:
-            self._run.differentiate(by_offsets.sum(axis=0))
+            self._run.differentiate(by_offsets)
         return math.log(self.largest) + math.log(total) / power, self._tuned.gradient()

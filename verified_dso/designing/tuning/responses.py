@@ -231,7 +231,10 @@ class Pulses:
 
 
 class KnownResponse:
-    """Of the signals whose values are known: each output's peak in the run from k = 0."""
+    """Of the signals whose values are known, in the run from k = 0.
+
+    Where the steps repeat, each output's peak stands for its size at every step.
+    """
 
     def __init__(self, tuned: TunedSystem, steps: int, meter: Meter) -> None:
         system = tuned.system
@@ -241,20 +244,22 @@ class KnownResponse:
         for k in range(steps):
             M, B = tuned.maps(system.timeline.at(k))
             self._errors.append(M @ self._errors[-1] + B[:, self._causes] @ self._values(k))
-        self._outputs = _outputs(system, np.hstack(self._errors))
-        self.peaks: Floats = np.abs(self._outputs).max(axis=-1)
+        self._outputs = np.moveaxis(_outputs(system, np.hstack(self._errors[1:])), -1, 0)
+        sizes = np.abs(self._outputs)
+        self.sizes: Floats = sizes.max(axis=0) if system.timeline.repeats else sizes
 
     def _values(self, k: int) -> Floats:
         return self._tuned.system.model.known_at(k)[:, None]
 
     def differentiate(self, slopes: Floats) -> None:
         tuned, system = self._tuned, self._tuned.system
-        when = np.abs(self._outputs).argmax(axis=-1)[..., None]
-        by_output = slopes[..., None] * np.sign(np.take_along_axis(self._outputs, when, axis=-1))
+        if system.timeline.repeats:
+            when = np.abs(self._outputs).argmax(axis=0)
+            slopes = slopes.sum(axis=0) * (np.arange(when.max() + 1)[:, None, None] == when)
         adjoint = np.zeros_like(system.start)
-        for k in reversed(range(when.max())):
+        for k in reversed(range(len(slopes))):
             step = system.timeline.at(k)
-            _add_output_slope(system, adjoint, by_output * (when == k + 1))
+            _add_output_slope(system, adjoint, (slopes[k] * np.sign(self._outputs[k]))[..., None])
             tuned.add_step_slope(step, adjoint, self._errors[k])
             tuned.add_input_slope(step, adjoint @ self._values(k).T, self._causes)
             adjoint = tuned.maps(step)[0].T @ adjoint

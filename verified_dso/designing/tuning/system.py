@@ -54,6 +54,7 @@ class TunableSystem:
 
     def __init__(self, model: ErrorModel, timeline: Timeline, judged: Sequence[int]) -> None:
         self.model, self.timeline, self.judged = model, timeline, len(judged)
+        self._judged_nodes = judged
         self.n, self.A = model.A.nrows(), as_floats(model.A)
         self.spans = [slice(span.start, span.stop) for span in model.spans]
         self.C = [as_floats(source.C) for source in model.sources]
@@ -71,6 +72,10 @@ class TunableSystem:
         self.is_dense = self.size <= _MOST_DENSE_ROWS
         self._wirings: dict[Step, _Wiring] = {}
         self._constants: dict[frozenset[int], tuple[Operator, Floats]] = {}
+
+    def opening(self, steps: int) -> "TunableSystem":
+        """The same over so many steps from an exact start."""
+        return TunableSystem(self.model, self.timeline.opening(steps), self._judged_nodes)
 
     def _kept(self, judged: Sequence[int]) -> list[int]:
         holders, loop = self.timeline.adoptions.holders, self.model.loop

@@ -34,6 +34,12 @@ class Timeline:
         """The k of the first of `steps`."""
         return len(self.adoptions.steps) - len(self.steps)
 
+    def opening(self, steps: int) -> "Timeline":
+        """So many steps from k = 0 on, and no more."""
+        return Timeline.of(
+            replace(self.adoptions, steps=[*map(self.at, range(steps))], period=None)
+        )
+
     def at(self, k: int) -> Step:
         """From k = 0 on."""
         if k < self.first:
