@@ -4,19 +4,13 @@ from functools import cache
 import pytest
 
 import verified_dso
-from verified_dso.checking import live_check, shrinking
 from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.gallery.diagnosis import explanations
 from verified_dso.checking.suite import DEFAULT_CASES, Suite
 from verified_dso.claims.shown_run import run_to_show
 
-
-@pytest.fixture(autouse=True)
-def unhurried(monkeypatch):
-    """How far a failure shrinks must not depend on the machine's speed."""
-    monkeypatch.setattr(shrinking, "_MOST_SECONDS", 3600)
-    monkeypatch.setattr(live_check, "_SECONDS_AFTER_A_FAILURE", 3600)
+pytestmark = pytest.mark.usefixtures("unhurried")
 
 
 @cache

@@ -18,6 +18,8 @@ T = TypeVar("T")
 # Hypothesis favours integers that it finds in the source of imported modules, so what a seed gives
 # would depend on the process. No module has one this far out, and draws here are uniform.
 _FAR_OUT = 3**40
+# It passes over small ones, and those shrink well too.
+_NEVER_FAVOURED, _BASE = 100, 64
 # Hypothesis gives up on a case with too many draws, so the rest follow from one drawn seed.
 _MOST_DRAWS = 300
 
@@ -28,8 +30,11 @@ def _integers(count: int) -> st.SearchStrategy[int]:
 
 
 def numbers_below(count: int) -> st.SearchStrategy[int]:
-    """From 0, to which they shrink."""
-    return _integers(count).map(lambda drawn: drawn - _FAR_OUT)
+    """From 0, to which they shrink. A large one is drawn digit by digit."""
+    if count <= _NEVER_FAVOURED:
+        return st.integers(0, count - 1)
+    digits = st.tuples(numbers_below(-(-count // _BASE)), st.integers(0, _BASE - 1))
+    return digits.map(lambda drawn: min(drawn[0] * _BASE + drawn[1], count - 1))
 
 
 def chooser(draw: Callable[[st.SearchStrategy[int]], int]) -> Chooser:

@@ -23,6 +23,9 @@ from verified_dso.model.errors import InputError, LimitError
 from verified_dso.model.remarks import Remark
 
 _SECONDS_TO_SHRINK = 10.0
+_PHASES = (Phase.generate, Phase.shrink)
+# After ten examples hypothesis mostly varies one that it has, which keeps the same node.
+_TRIALS_A_ROUND = 10
 
 
 @dataclass
@@ -63,12 +66,12 @@ def attack(runner: Runner, space: Space, seed: int, trials: int) -> Attack:
         else:
             found.passed = [*found.passed[-trials:], run]
 
-    machine = hypothesis.seed(seed)(machine_for(runner, space, seed, Watcher(begins, ends)))
-    settings = hypothesis.settings(
-        own_settings(trials, (Phase.generate, Phase.shrink)), stateful_step_count=STEPS
-    )
+    machine = machine_for(runner, space, seed, Watcher(begins, ends))
     with no_litter(), suppress(NodeFailureError, LimitError, Flaky, _TimeIsUp):
-        run_state_machine_as_test(machine, settings=settings)
+        for done in range(0, trials, _TRIALS_A_ROUND):
+            usual = own_settings(min(trials - done, _TRIALS_A_ROUND), _PHASES)
+            settings = hypothesis.settings(usual, stateful_step_count=STEPS)
+            run_state_machine_as_test(hypothesis.seed(f"{seed} {done}")(machine), settings=settings)
     if found.failed is not None:
         found.failed = found.failed.with_shortest_wait()
         with suppress(InputError, LimitError):

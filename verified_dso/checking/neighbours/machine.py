@@ -143,7 +143,7 @@ def machine_for(
         @precondition(lambda self: REPEATS in asked)
         @rule(first=offer, again=offer, others=few)
         def hear_one_twice(self, first: Offer, again: Offer, others: list[Offer]) -> None:
-            self.take_step([first, *others, again._replace(sender=first.sender)], 0)
+            self.take_step([first, *others, again._replace(sender=first.sender, lie=first.lie)], 0)
 
         @precondition(lambda self: MISSING in asked)
         @rule(inbox=few)

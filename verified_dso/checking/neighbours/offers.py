@@ -27,7 +27,7 @@ Lie = Literal[
 OwnAge = Literal["own", "own - 1", "own + 1"]
 """Of the attacked node, where its choice is closest."""
 
-VALUES = 180
+VALUES = 90
 _MOST_SENDERS = 16
 _MOST_AGES = 3
 # What 8 and 16 bits hold, with and without a sign, and a round number that stands in for ω.
@@ -42,6 +42,7 @@ class Offer(NamedTuple):
     value: int
     delay: int = 0
     lie: Lie | None = None
+    """With one, the sender is among the liars."""
 
 
 def offers(oldest: int, *, lies: bool, delays: bool) -> st.SearchStrategy[Offer]:
@@ -58,14 +59,16 @@ def offers(oldest: int, *, lies: bool, delays: bool) -> st.SearchStrategy[Offer]
         ages=st.lists(ages, min_size=1, max_size=1 if lies else _MOST_AGES),
         value=numbers_below(VALUES),
         delay=numbers_below(9) if delays else st.just(0),
-        lie=st.sampled_from([None, *get_args(Lie)]) if lies else st.none(),
+        lie=st.sampled_from([*[None] * 2 * len(get_args(Lie)), *get_args(Lie)])
+        if lies
+        else st.none(),
     )
 
 
 def numbers(code: int, count: int, allowance: Allowance) -> Floats:
     """Tenths from -9 to 9. None is zero, and neighbouring entries differ."""
     codes = ((code + 37 * i) % VALUES for i in range(count))
-    tenths = (Rational((-1) ** each * (1 + (each // 2 + 10) % 90), 10) for each in codes)
+    tenths = (Rational((-1) ** each * (1 + (each + 9) % VALUES), 10) for each in codes)
     precision = allowance.precision
     return tuple(
         max(-precision.largest, min(precision.nearest(x), precision.largest)) for x in tenths
@@ -74,7 +77,8 @@ def numbers(code: int, count: int, allowance: Allowance) -> Floats:
 
 def as_heard(offer: Offer, stage: Stage, k: int, own: FloatState) -> Heard | None:
     """None where no such message can arrive at step k."""
-    rounded, sender = stage.rounded, stage.senders[offer.sender % len(stage.senders)]
+    senders = sorted(stage.liars) if offer.lie and stage.liars else stage.senders
+    rounded, sender = stage.rounded, senders[offer.sender % len(senders)]
     scenario, allowance = rounded.scenario, rounded.allowance
     possible = scenario.delay_range((sender, stage.node))
     if (sent := k - (delay := possible[offer.delay % len(possible)])) < 0:

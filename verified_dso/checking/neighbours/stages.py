@@ -47,9 +47,10 @@ class Stage:
 
 
 def stages_in(rounded: RoundedDesign) -> list[Stage]:
-    """Those without a sensor come first."""
-    nodes = sorted(rounded.scenario.regular, key=lambda node: node in rounded.L)
-    return [Stage(rounded, node) for node in nodes]
+    """Those without a sensor come first and twice, since a source may ignore its neighbours."""
+    stages = [Stage(rounded, node) for node in rounded.scenario.regular]
+    followers = [stage for stage in stages if stage.node not in rounded.L]
+    return followers + stages
 
 
 def drawn_designs(space: Space, allowance: Allowance, seed: int) -> list[RoundedDesign]:
