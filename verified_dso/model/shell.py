@@ -3,6 +3,7 @@
 import os
 import re
 import shlex
+import shutil
 
 _IS_CMD = os.name == "nt"
 _PLAIN_IN_CMD = re.compile(r"[\w@+:./\\-]+")
@@ -22,6 +23,12 @@ def split_command(line: str) -> list[str]:
         # A backslash is part of a path there, and an apostrophe part of a name.
         reader.escape, reader.quotes = "", '"'
     return list(reader)
+
+
+def program_named(word: str) -> str:
+    """What the shell would start. Windows alone finds no .bat file, and looks beside our own
+    interpreter first, so that `python` would leave its virtual environment."""
+    return (_IS_CMD and shutil.which(word)) or word
 
 
 def _cmd_word(word: str) -> str:

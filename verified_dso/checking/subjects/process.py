@@ -4,7 +4,6 @@ import json
 import math
 import os
 import re
-import shlex
 import signal
 from collections.abc import Sequence
 
@@ -12,6 +11,7 @@ from verified_dso.checking.subjects.messages import Json
 from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutError
 from verified_dso.model.errors import InputError
 from verified_dso.model.exchange import json_float
+from verified_dso.model.shell import program_named, split_command
 from verified_dso.model.worker import Worker
 
 _LONGEST_LINE = 2**20
@@ -24,7 +24,7 @@ def command_words(command: object) -> list[str]:
         command = [command]
     elif isinstance(command, str):
         try:
-            command = shlex.split(command)
+            command = split_command(command)
         except ValueError as error:
             raise InputError(f"the command {command!r} cannot be split: {error}") from None
     if not isinstance(command, Sequence) or not all(
@@ -41,7 +41,7 @@ def command_words(command: object) -> list[str]:
 
 def _started(words: list[str]) -> Worker:
     try:
-        return Worker(words, keeps_errors=True, own_group=True)
+        return Worker([program_named(words[0]), *words[1:]], keeps_errors=True, own_group=True)
     except (OSError, ValueError) as error:
         cause = getattr(error, "strerror", None) or error
         is_here = isinstance(error, FileNotFoundError) and os.path.isfile(words[0])
@@ -72,8 +72,6 @@ def _ending(child: Worker) -> str:
 
 class CommandSubject:
     def __init__(self, words: list[str], timeout: float) -> None:
-        if os.name != "posix":
-            raise InputError("checking a command needs Linux, macOS or WSL; check a log instead")
         self._words, self._timeout = words, timeout
         self._child: Worker | None = None
         self._line = b""

@@ -6,7 +6,7 @@ import pytest
 
 import verified_dso
 from tests.builders import shipped
-from tests.report.exports.firmware.tools import STRICT, in_the_field, needs, output
+from tests.report.exports.firmware.tools import STRICT, built, in_the_field, needs, output
 
 FILES = ["design.h", "dso.c", "dso.h", "harness.c"]
 
@@ -62,3 +62,19 @@ def test_fast_math_does_not_compile(tmp_path):
     verified_dso.design(shipped("paper"), firmware=tmp_path)
     done = subprocess.run(["cc", "-ffast-math", "-c", "dso.c"], cwd=tmp_path, capture_output=True)
     assert done.returncode and b"#error" in done.stderr
+
+
+@needs("cc")
+@pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
+def test_a_design_without_sensors_builds_and_runs_open_loop(tmp_path, algorithm):
+    scenario = verified_dso.make_scenario(
+        algorithm=algorithm,
+        plant={"A": [["1/2"]]},
+        sensors={1: [[0]]},
+        network={"graphs": [[(1, 2)]]},
+        observer={"initial": {2: [3]}},
+        steps=5,
+    )
+    verified_dso.design(scenario, firmware=tmp_path)
+    result = verified_dso.check(built(tmp_path, "-O2"), scenario=scenario, out=None)
+    assert result.verdict != "violated" and result.to_json()["drift"]["last"] == 0
