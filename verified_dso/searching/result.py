@@ -127,7 +127,9 @@ def _shown(result: SearchResult) -> ShownRun | None:
     find, shown, peak = result._findings.find, result._findings.shown, result._findings.peak
     if find is not None and shown is not None:
         replies = shown.judgement.replies if shown.judgement else {}
-        return ShownRun(shown.trace, premises_of(shown.trace), find.witness, replies)
+        departure = shown.judgement.departure if shown.judgement else None
+        premises = premises_of(shown.trace)
+        return ShownRun(shown.trace, premises, find.witness, replies, departure=departure)
     return None if peak is None else ShownRun(peak.trace, premises_of(peak.trace))
 
 

@@ -16,6 +16,8 @@ from verified_dso.files.arrays.binary import parse_arrays
 from verified_dso.files.arrays.objects import object_value
 from verified_dso.files.arrays.values import Unreadable
 
+pytestmark = pytest.mark.slow
+
 WORKSPACE = """
 A = [0.1 2; 0 -0.25]; whole = int8([1 2; 3 4]); big = intmax('uint64'); flags = [true false];
 cube = reshape(1:12, 2, 3, 2); low = single([0.1 2]); z = [1+2i 3]; thin = sparse(A);

@@ -238,6 +238,7 @@ def test_the_ring_road_plan_has_its_known_ages(data, source, reaches_all):
     assert max(max(known.values()) for known in history) == 186
 
 
+@pytest.mark.slow
 def test_the_measured_traces_have_their_nodes(data):
     radio = {"contacts": data / "contacts/grenoble.k7.gz", "step": 300}
     office = {"contacts": data / "contacts/tij_InVS.dat", "step": 3600, "columns": "t i j"}

@@ -75,6 +75,7 @@ def test_two_guesses_on_one_key_are_written_as_one():
     assert (read.A, read.sensors[0]) == (matrix(["9/10", "1/10"], [0, 1]), matrix([1, 0]))
 
 
+@pytest.mark.slow
 def test_any_mix_of_variables_gives_a_scenario_that_opens():
     rng = random.Random(3)
     parts = ["Ad = [1 0; 1 1]", "Ac = [0 1; 0 -300]", "F = [-9 0; 0 -1]", "s.A = eye(2)", "a = 1"]

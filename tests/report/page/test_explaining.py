@@ -9,6 +9,7 @@ import verified_dso
 from tests.report.page.reading import WALK, rows
 from tests.report.runs import chain, example, in_the_field, long_names, noisy_line
 from verified_dso.checking.gallery import MISTAKES
+from verified_dso.examples.implementations.freshness import Observer
 
 pytestmark = pytest.mark.slow
 
@@ -157,6 +158,33 @@ def test_a_failing_check_shows_what_the_rule_allows(view, mistake, algorithm):
     assert gave == f"✗ {failure.seen}"
     assert allowed.startswith(str(getattr(failure.allowed[0], "value", failure.allowed[0])))
     assert "exact run" not in " ".join(rows(page, "reply"))
+
+
+class TakesTheLastThenSlips(Observer):
+    def step(self, message):
+        reply = super().step(message | {"inbox": message["inbox"][::-1]})
+        if (message["node"], message["k"]) == ("t", 3):
+            reply["estimate"][0] += 100
+        return reply
+
+
+def test_after_a_legal_tie_the_rule_starts_from_the_codes_own_state(view):
+    # Two liars offer equally fresh values, and the exact run takes the first.
+    lies = [
+        {"k": 1, "from": liar, "to": "t", "ages": [0], "estimate": [value]}
+        for liar, value in (("a", 5), ("b", -7))
+    ]
+    scenario = verified_dso.make_scenario(
+        steps=5,
+        plant={"A": 1},
+        sensors={"s": 1},
+        network={"nodes": list("sabt"), "graphs": [[], [("a", "t"), ("b", "t")], [], [], []]},
+        adversary={"nodes": ["a", "b"], "messages": lies},
+    )
+    result = verified_dso.check(TakesTheLastThenSlips, scenario=scenario, out=None)
+    assert (result.failure.k, verified_dso.run(scenario).estimate(4, "t")[0]) == (4, 5)
+    _, gave, allowed = view(result).locator("#reply tr.wrong td").all_inner_texts()
+    assert (gave, allowed.split()[0]) == ("✗ 93.0", "-7.0")
 
 
 def test_a_run_in_the_field(view):

@@ -55,7 +55,8 @@ function nodesPanel(view) {
     .filter((node) => isDead(view, node))
     .map((node) => row({ class: "quiet" }, nameOf(node), "", [`dead from k = ${stepData.deaths[node]}`], []));
   const headings = ["node", block.aged ? "age" : null, valueHeading(view, "estimate"), "error"];
-  return panel("states", `States at k = ${view.k}`, table(headings, [truth, rows, dead]));
+  const whose = stepData.implementation ? ": the exact run's, and under each the code's" : "";
+  return panel("states", `States at k = ${view.k}${whose}`, table(headings, [truth, rows, dead]));
 }
 
 function partingRemark(view) {
@@ -250,6 +251,8 @@ function liesPanel(view) {
 function pathPanel(view, state) {
   if (stepData.keepsLists || !view.block.aged || ["0", "ω"].includes(state.age))
     return null;
+  // It would be the exact run's path, which the code has left.
+  if (view.k >= (stepData.departure?.partedAt ?? Infinity)) return null;
   const hops = [];
   let holder = view.node;
   let known = false;
