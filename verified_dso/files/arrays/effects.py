@@ -17,14 +17,16 @@ _HARMLESS_CALL = re.compile(
     r"disp|display|fdisp|[fs]?printf|f?puts|print(?:ln)?|show|warning|error|assert|save|fclose"
     r"|fflush|csvwrite|dlmwrite|writematrix|whos?|diary"
     # The session.
-    r"|clc|close|format|more|echo|pkg|addpath|rng|tic|toc|pause|beep"
+    r"|clc|close|format|more|echo|pkg|addpath|rng|tic|toc|pause|beep|cd|mkdir"
     # Figures.
     r"|figure|clf|hold|grid|box|axis|subplot|nexttile|tiledlayout|plot3?|stairs|stem|semilog[xy]"
     r"|loglog|scatter|bar|spy|imagesc|[xyz]label|[xyz]lim|(?:sg)?title|legend|drawnow|saveas"
+    r"|set|text|line|[xy]line|yyaxis|colorbar|colormap|surf|mesh|contour|histogram|exportgraphics"
     # Matrices and systems.
     r"|size|rank|eig|eigvals|svd|det|norm|cond|trace|inv|expm|abs|max|min|real|poly|roots|obsv|ctrb"
     r"|ss|tf|zpk|c2d|d2c|pole|zero|damp|dcgain|isstable|step|impulse|initial|lsim|bode|nyquist"
     r"|margin|sigma|pzmap|rlocus|place|d?lqr|d?lqe|kalman"
+    r"|minreal|ctrbf|obsvf|gram|stepinfo|bodemag|nichols|feedback|null|length|numel|sum|diag"
 )
 _IMPORT = re.compile(r"using|import|from|export|@show")
 # A function has a workspace of its own, and only these reach out of it.

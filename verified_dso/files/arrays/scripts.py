@@ -6,7 +6,7 @@ may change it.
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from typing import Literal
 
 from verified_dso.files.arrays import effects
@@ -57,8 +57,10 @@ class _Script:
         self.commands: list[int] = []
         """The lines of statements that set nothing."""
         self._dialect, self._budget = dialect, SizeBudget()
-        self._by_root: defaultdict[str, list[str]] = defaultdict(list)
-        """Every variable so far, with those of its fields that were set to a literal."""
+        self._variables: set[str] = set()
+        """Every name that has been set, which is therefore no function."""
+        self._fields: defaultdict[str, list[str]] = defaultdict(list)
+        """By struct, at any depth: its fields that still have a value."""
         self._readable: set[str] = set()
         self._born_literal: set[str] = set()
         """The variables that were set to a literal alone, and so share no entries."""
@@ -85,16 +87,17 @@ class _Script:
         if "conditional" in self._scopes or self._may_have_returned:
             reason = f"line {statement.line} sets it, but may not run, {_ADVICE}"
             value = Unreadable(f"{reason}; save the final matrix", "conditional", statement.line)
-        if target in self.values or any(self._overlapping(target)):
+        if target in self.values or target in self._fields or self._holders(target):
             self._spoil([target], statement)
             self.values[target] = _changed(statement)
         else:
             self.values[target] = value
-        fields = self._by_root[target.partition(".")[0]]
+        self._variables.add(target.partition(".")[0])
         if isinstance(self.values[target], Unreadable):
             self._born_literal.discard(target)
             return False
-        fields.append(target)
+        for struct in _structs(target):
+            self._fields[struct].append(target)
         self._readable.add(target)
         self._born_literal.add(target)
         return True
@@ -104,7 +107,7 @@ class _Script:
         if re.fullmatch(r'[^=]*+=\s*+""', statement.code) and statement.is_clear:
             return written[1:-1]
         for call in re.finditer(r"(?<![\w.])([^\W\d]\w*+) ?\(", written):
-            if call[1] in self._by_root:
+            if call[1] in self._variables:
                 reason = f"line {line}: {quoted(call[1])} is a variable here, {_ADVICE}"
                 return Unreadable(reason, "not-a-literal", line)
         try:
@@ -114,7 +117,7 @@ class _Script:
 
     def _change(self, statement: Statement) -> None:
         """Give up every variable that the statement may change."""
-        self._may_reflect |= effects.reflects(statement, self._by_root, self._dialect)
+        self._may_reflect |= effects.reflects(statement, self._variables, self._dialect)
         is_known = statement.is_clear and not self._may_reflect
         if names := _PLAIN_NAMES.fullmatch(statement.code):
             is_known &= self._declare(names[1].split(), statement)
@@ -140,7 +143,7 @@ class _Script:
 
     def _command(self, statement: Statement) -> bool:
         word = statement.code.split()[0]
-        return word not in self._by_root and effects.is_harmless_call(word, self._dialect)
+        return word not in self._variables and effects.is_harmless_call(word, self._dialect)
 
     def _clauses(self, statement: Statement) -> bool:
         """Follow the blocks that it opens and closes, and say whether all of it is harmless."""
@@ -160,7 +163,7 @@ class _Script:
                 is_harmless &= (
                     is_name
                     or head in (*_WITH_CONDITION, "in")
-                    or effects.is_harmless(clause, self._by_root, self._dialect)
+                    or effects.is_harmless(clause, self._variables, self._dialect)
                 )
                 head = ""
         return is_harmless and not self._changes_in_place(statement.code)
@@ -169,8 +172,7 @@ class _Script:
         """A MATLAB file that begins with a function is that function, and may nest others."""
         if self._dialect != "matlab" or self._is_first:
             self._scopes.append("main")
-            for name in NAME.findall(code.partition("(")[2]):
-                self._by_root.setdefault(name, [])
+            self._variables.update(NAME.findall(code.partition("(")[2]))
         else:
             is_nested = "main" in self._scopes
             self._scopes.append("conditional" if is_nested else "function")
@@ -192,8 +194,7 @@ class _Script:
         names = list(names)
         self._spoil(names, statement)
         if "function" not in self._scopes:
-            for name in names:
-                self._by_root.setdefault(name.partition(".")[0], [])
+            self._variables.update(name.partition(".")[0] for name in names)
 
     def _changes_in_place(self, code: str) -> bool:
         """Outside MATLAB, `B = A` shares A's entries, and a method may change its object."""
@@ -203,23 +204,25 @@ class _Script:
             r"(?<![\w.])([\w.]*\w)(?:\[[^=]{0,200}\] *+[-+*/.]*+| *+[-+*/.]++)=(?!=)", code
         )
         methods = re.finditer(r"(\w++)\.[\w.]++\(", code)
-        return any(it[1] in self._by_root for it in methods) or any(
+        return any(it[1] in self._variables for it in methods) or any(
             it[1] not in self._born_literal for it in stores
         )
 
-    def _overlapping(self, name: str) -> Iterator[str]:
-        """The variable itself, its fields, and whatever it is a field of."""
-        for key in self._by_root.get(name.partition(".")[0], ()):
-            if f"{key}.".startswith(f"{name}.") or name.startswith(f"{key}."):
-                yield key
+    def _holders(self, name: str) -> set[str]:
+        return self._readable.intersection(_structs(name))
 
     def _spoil(self, names: Iterable[str], statement: Statement) -> None:
-        if "function" not in self._scopes:
-            for key in self._readable.intersection(
-                key for name in names for key in self._overlapping(name)
-            ):
+        """Each variable itself, its fields, and whatever it is a field of."""
+        for name in names if "function" not in self._scopes else ():
+            touched = {name, *self._fields.pop(name, ()), *self._holders(name)}
+            for key in touched & self._readable:
                 self.values[key] = _changed(statement)
                 self._readable.remove(key)
+
+
+def _structs(name: str) -> list[str]:
+    """`a` and `a.b`, for `a.b.c`."""
+    return [name[: dot.start()] for dot in re.finditer(r"\.", name[:200])]
 
 
 def _changed(statement: Statement) -> Unreadable:
