@@ -53,7 +53,7 @@ def out_of_reach(monkeypatch):
     def refuse(self):
         raise LimitError("the bound is too long")
 
-    monkeypatch.setattr(envelope._Builder, "build", refuse)
+    monkeypatch.setattr(envelope.EnvelopeBuilder, "build", refuse)
 
 
 COMMANDS = {

@@ -1,6 +1,7 @@
 """Which nodes a search may turn into liars."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import combinations
 
 from verified_dso.model.network import senders_by_receiver
 from verified_dso.model.scenario import Scenario
@@ -25,3 +26,13 @@ def spread_out(scenario: Scenario, candidates: Iterable[int]) -> list[int]:
         if len(more) < len(scenario.nodes) and all(count <= scenario.faults for count in heard):
             liars = more
     return sorted(liars)
+
+
+def placements_among(
+    scenario: Scenario, suspects: Sequence[int], count: int
+) -> Iterator[Collection[int]]:
+    """Sets of `count` liars, or as many as fit where they are local. Early suspects come first."""
+    if scenario.local_liars and suspects:
+        turns = ([*suspects[first:], *suspects[:first]] for first in range(len(suspects)))
+        return (spread_out(scenario, turn) for turn in turns)
+    return combinations(suspects, min(count, len(scenario.nodes) - 1, len(suspects)))

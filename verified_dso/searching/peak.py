@@ -5,12 +5,12 @@ The runs leave out the input, noise and reboots. So the peak is a multiple of th
 
 import time
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
-from itertools import combinations, count, islice, product
+from itertools import count, islice, product
 
 from verified_dso.cases.drawing.choices import Chooser
-from verified_dso.cases.local_liars import may_lie, spread_out
+from verified_dso.cases.local_liars import may_lie, placements_among
 from verified_dso.designing.design import Design
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.matrices import worst_signs
@@ -74,11 +74,7 @@ class _Climb:
         liars = scenario.adversary.nodes
         reach = Counter(sender for sender, _ in scenario.network.possible_links())
         suspects = sorted(may_lie(scenario), key=lambda node: (node not in liars, -reach[node]))
-        size = min(max(scenario.faults, len(liars)), len(scenario.nodes) - 1, len(suspects))
-        placements: Iterable[Collection[int]] = combinations(suspects, size)
-        if scenario.local_liars and suspects:
-            turns = (suspects[first:] + suspects[:first] for first in range(len(suspects)))
-            placements = (spread_out(scenario, turn) for turn in turns)
+        placements = placements_among(scenario, suspects, max(scenario.faults, len(liars)))
         self._placements = list(islice(placements, _MOST_PLACEMENTS))
 
     def _adversary(self, liars: Collection[int], strategy: str) -> Adversary:

@@ -9,7 +9,7 @@ import pytest
 import verified_dso
 from tests.builders import shipped
 from verified_dso.auditing.ages import schedule as schedule_module
-from verified_dso.auditing.ages.dates import Relay, follow
+from verified_dso.auditing.ages.dates import Spreading, follow
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.errors import LimitError
@@ -128,7 +128,7 @@ SLOW_CHAIN = Cycle(tuple(frozenset({(node, node + 1)}) for node in (2, 1, 0)))
 
 
 def test_dates_go_on_past_the_steps_that_were_followed():
-    dates = follow(FOUR_NODES, SLOW_CHAIN, Relay(frozenset({0})), 0, None)
+    dates = follow(FOUR_NODES, SLOW_CHAIN, Spreading(frozenset({0})), 0, None)
     assert len(dates.oldest) < 20
     assert (dates.reached(0), dates.reached(3000), dates.at(3007)) == (7, 3007, 3002)
 
@@ -142,7 +142,7 @@ def on_nodes(count, **keys):
 def test_a_long_chain_costs_work_by_the_link(delay):
     chain = Cycle((frozenset((node, node + 1) for node in range(1999)),))
     scenario = replace(on_nodes(2000, delay=delay), network=chain)
-    dates = follow(scenario, chain, Relay(frozenset({0})), 0, 30_000)
+    dates = follow(scenario, chain, Spreading(frozenset({0})), 0, 30_000)
     age = 1999 * (1 + delay)
     assert (dates.max_age, dates.stalest, dates.reached(5)) == (age, 1999, age + 5)
 
@@ -150,14 +150,14 @@ def test_a_long_chain_costs_work_by_the_link(delay):
 def test_a_sparse_trace_is_held_by_the_contact():
     contacts = {10: {(0, 1)}, 400_000: {(1, 2), (0, 1)}, 899_000: {(1, 2)}}
     trace = Recorded(tuple(frozenset(contacts[k]) if k in contacts else () for k in range(900_000)))
-    dates = follow(on_nodes(3), trace, Relay(frozenset({0})), 900_000, None)
+    dates = follow(on_nodes(3), trace, Spreading(frozenset({0})), 900_000, None)
     assert (dates.steps, dates.oldest) == ([0, 400_001, 899_001], [-1, 10, 400_000])
     assert (dates.max_age, dates.stalest, dates.reached(400_001)) == (898_990, 2, None)
 
 
 def test_a_cycle_that_takes_too_long_is_skipped_and_the_verdict_stands(monkeypatch):
     with pytest.raises(LimitError):
-        follow(FOUR_NODES, SLOW_CHAIN, Relay(frozenset({0})), 0, 10)
+        follow(FOUR_NODES, SLOW_CHAIN, Spreading(frozenset({0})), 0, 10)
     monkeypatch.setattr(schedule_module, "FOR_A_VERDICT", 1)
     answer = verified_dso.audit(shipped("paper")).to_json()
     assert (answer["verdict"], list(answer["skipped"])) == ("holds", ["ages on this schedule"])

@@ -1,31 +1,39 @@
-"""Signals and liars that make the error of Algorithm 2 large, found by exact runs."""
+"""Signals and liars that make the error of Algorithm 2 large: sought in floats, and run exactly."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from itertools import combinations, product
+from itertools import islice, product
+from typing import Any
+
+import numpy as np
 
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds, Peak
+from verified_dso.auditing.accuracy.float_attack import Attack, Climber, Term, error_terms
 from verified_dso.auditing.accuracy.goal import Goal
 from verified_dso.auditing.accuracy.replay import driven_by
+from verified_dso.auditing.ages.waiting import longest_wait
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import run_work
+from verified_dso.cases.edits import edited, with_lies_listed
+from verified_dso.cases.local_liars import may_lie, placements_among
 from verified_dso.designing.design import Design
-from verified_dso.model.adversary import Adversary
+from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.error_system import Cause
-from verified_dso.model.errors import InputError
-from verified_dso.model.matrices import Matrix, take_columns, take_rows
+from verified_dso.model.floats import as_floats
 from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.vectors import LinearMap
+from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.model.work import Meter, Work
+from verified_dso.simulation.adversaries import Strategy, Turn, claiming
 from verified_dso.simulation.run import simulate
 
 _STRATEGIES = ("opposite-corners", "hull-edge", "silent")
-_STEPS_OF_NOISE = 24
-_STEPS_LOOKED_AT = 400
+_FEWEST_STEPS, _MOST_STEPS = 24, 400
+_FADED = 0.01
+_MOST_PLACEMENTS = 16
 
 
 def best_attack(
@@ -35,11 +43,12 @@ def best_attack(
     design, meter = assessment.design, Meter("trying attacks", work)
     outputs, highest = LinearMap(goal.outputs), ZERO
     found = ErrorBounds.unknown(goal, None, unit)
-    for scenario in _candidates(assessment, goal, [it for it in causes if it.kind == "bounded"]):
+    for scenario, strategy in _candidates(assessment, goal, causes, meter):
         if not meter.affords(cost := run_work(scenario, design)):
             break
         meter.spend(cost)
-        trace = simulate(scenario, design)
+        trace = simulate(scenario, design, strategy=strategy)
+        scenario = scenario if strategy is None else with_lies_listed(trace)
         for k, node in product(
             range(1, trace.steps + 1), set(goal.nodes).intersection(trace.regular)
         ):
@@ -47,7 +56,7 @@ def best_attack(
             for output, error in enumerate(map(abs, errors.entries())):
                 found.lower[node, output] = max(found.lower[node, output], _below(error / unit))
                 if error > highest:
-                    highest, replay = error, partial(replace, scenario, steps=k)
+                    highest, replay = error, partial(edited, scenario, {"steps": k})
                     found = replace(found, peak=Peak(k, node, output), replay=replay)
     return found
 
@@ -57,61 +66,103 @@ def _below(value: Rational) -> float:
     return nearest if from_float(nearest) <= value else math.nextafter(nearest, 0)
 
 
-def _candidates(assessment: Assessment, goal: Goal, causes: Sequence[Cause]) -> Iterator[Scenario]:
-    """The signals that most mislead a follower with the oldest information, with some liars."""
-    scenario, design = assessment.scenario, assessment.design
-    end, age = _stalest_step(assessment)
-    rows = (take_rows(goal.outputs, [row]) for row in range(goal.outputs.nrows()))
-    pushes = [_push(design, causes, row, end, age) for row in rows]
-    pushes.sort(key=lambda push: -sum(c.size * sum(map(abs, push[c])) for c in causes))
-    driven = [
-        driven_by(scenario, design, {c: [1 - 2 * (x < 0) for x in push[c]] for c in causes}, end)
-        for push in pushes[:2]
-    ]
-    yield replace(driven[0], adversary=Adversary())
-    talkers = sorted({sender for sender, _ in scenario.network.possible_links()})
-    placements = combinations(talkers, min(scenario.faults, len(scenario.nodes) - 1))
-    for liars in map(frozenset, placements if scenario.faults else ()):
-        for each, strategy in product(driven, _STRATEGIES):
-            # Some node must be left that is regular and does not die.
-            with suppress(InputError):
-                yield replace(each, adversary=Adversary(liars, strategy))
+def _candidates(
+    assessment: Assessment, goal: Goal, causes: Sequence[Cause], meter: Meter
+) -> Iterator[tuple[Scenario, Strategy | None]]:
+    """The climb's own attack first. Then its signals with no liar, and with the named ones."""
+    design = assessment.design
+    steps = _long_enough(assessment, meter.left / 4)
+    scenario = driven_by(assessment.scenario, design, {}, steps)
+    placements = _placements(assessment.scenario, design)
+    if (free := [cause for cause in causes if cause.kind == "bounded"]) and steps:
+        wait = min(longest_wait(assessment) or steps, steps)
+        climb = _Climb(scenario, design, goal, free, wait)
+        liars, attack = climb.best(placements, Meter("climbing", meter.left / 3))
+        signs = dict(zip(free, attack.signs.T.astype(int).tolist(), strict=True))
+        scenario = driven_by(assessment.scenario, design, signs, steps)
+        if liars:
+            yield replace(scenario, adversary=Adversary(liars, "script")), climb.lying(attack)
+    yield replace(scenario, adversary=Adversary()), None
+    for liars, name in product(filter(None, placements), _STRATEGIES):
+        yield replace(scenario, adversary=Adversary(liars, name)), None
 
 
-def _stalest_step(assessment: Assessment) -> tuple[int, int]:
-    """A step that leaves the noise time to build up, and the largest age there."""
-    schedule, links = assessment.schedule, assessment.links
-    last = min(links.recorded_steps or _STEPS_LOOKED_AT, _STEPS_LOOKED_AT)
-    ages = {k: schedule.age_at(k) for k in range(last + 1)} if schedule else {}
-    known = {k: age for k, age in ages.items() if age is not None and k - age >= _STEPS_OF_NOISE}
-    if not known:
-        return min(last, 2 * _STEPS_OF_NOISE), min(last, 2 * _STEPS_OF_NOISE) // 2
-    end = max(known, key=known.__getitem__)
-    return end, known[end]
+def _long_enough(assessment: Assessment, work: Work) -> int:
+    """For the sources to forget their start and for their news to spread, if that is affordable."""
+    design, scenario = assessment.design, assessment.scenario
+    gains = (np.linalg.eigvals(np.nan_to_num(as_floats(it.F))) for it in design.gains.values())
+    slowest = max((float(abs(poles).max()) for poles in gains), default=0)
+    memory = math.log(_FADED) / math.log(min(max(slowest, 0.5), 0.999))
+    steps = max(int(memory), _FEWEST_STEPS) + 2 * (longest_wait(assessment) or _FEWEST_STEPS)
+    steps = min(steps, _MOST_STEPS, assessment.links.recorded_steps or _MOST_STEPS)
+    while steps > _FEWEST_STEPS and run_work(replace(scenario, steps=steps), design) > work:
+        steps = steps * 3 // 4
+    return steps
 
 
-def _push(
-    design: Design, causes: Sequence[Cause], output: Matrix, end: int, age: int
-) -> dict[Cause, list[Rational]]:
-    """By cause and step, its effect on one output at `end`, if each source alone were believed."""
-    coordinates = design.coordinates
-    row, effects = output * coordinates.T, {cause: [ZERO] * end for cause in causes}
+def _placements(scenario: Scenario, design: Design) -> list[frozenset[int]]:
+    """Sources first, and then those that reach the most nodes."""
+    reach = Counter(sender for sender, _ in scenario.network.possible_links())
+    allowed = (node for node in may_lie(scenario) if reach[node])
+    suspects = sorted(allowed, key=lambda node: (node not in design.gains, -reach[node]))
+    found = islice(placements_among(scenario, suspects, scenario.faults), _MOST_PLACEMENTS)
+    return list(map(frozenset, found))
 
-    def add(k: int, node: int | None, effect: Matrix) -> None:
-        for cause in (cause for cause in causes if cause.node == node):
-            effects[cause][k] += effect[0, cause.entry]
 
-    for k in reversed(range(end - age, end)):
-        add(k, None, row * coordinates.T_inverse)
-        row *= coordinates.A
-    for node, view in design.views.items():
-        gain, local = design.gains[node], Matrix(1, view.rows.nrows())
-        for j, span in view.spans.items():
-            share = take_columns(row, coordinates.spans[j]) / len(coordinates.substates[j].sources)
-            for place, entry in zip(span, share.entries(), strict=True):
-                local[0, place] = entry
-        for k in reversed(range(max(end - age - _STEPS_OF_NOISE, 0), end - age)):
-            add(k, None, local * view.rows * coordinates.T_inverse)
-            add(k, node, -local * gain.L)
-            local *= gain.F
-    return effects
+class _Climb:
+    """Varies the liars, the node, the step and the output one at a time, around the best so far."""
+
+    def __init__(
+        self, scenario: Scenario, design: Design, goal: Goal, causes: Sequence[Cause], wait: int
+    ) -> None:
+        self._scenario, self._design, self._goal = scenario, design, goal
+        self._climber = Climber(design, causes, scenario.steps)
+        self._unit = max(cause.size for cause in causes)
+        self._rows = as_floats(goal.outputs * design.coordinates.T)
+        self._lying_from, self._wait = max(scenario.steps - 2 * wait, 0), wait
+        self._terms: dict[frozenset[int], list[dict[int, list[Term]]]] = {}
+
+    def best(self, placements: list[frozenset[int]], meter: Meter) -> tuple[frozenset[int], Attack]:
+        steps, nodes = self._scenario.steps, list(self._goal.nodes)
+        followers = [node for node in nodes if node not in self._design.gains]
+        last = range(steps, max(steps - self._wait - 1, 0), -1)
+        options: list[Sequence[Any]] = [range(len(self._rows)), nodes, last, placements, range(4)]
+        best = 0, (followers or nodes)[-1], steps, placements[0], 0
+        tried = {best: self._attack(meter, *best)}
+        for place in [*range(len(options))] * 2:
+            for option in options[place]:
+                other: Any = (*best[:place], option, *best[place + 1 :])
+                if other not in tried and meter.left > 0:
+                    tried[other] = self._attack(meter, *other)
+                    best = other if tried[other].error > tried[best].error else best
+        return best[3], tried[best]
+
+    def _attack(
+        self, meter: Meter, output: int, node: int, k: int, liars: frozenset[int], seed: int
+    ) -> Attack:
+        scenario = self._scenario
+        if liars not in self._terms:
+            blocks = len(self._design.coordinates.spans) * (1 + scenario.faults)
+            meter.record(10 * scenario.steps * len(scenario.nodes) * blocks)
+            self._terms[liars] = error_terms(scenario, self._design, liars, self._lying_from)
+        goal = self._terms[liars][k].get(node, [])
+        return self._climber.climb(goal, self._rows[output], seed, meter)
+
+    def lying(self, attack: Attack) -> Strategy:
+        """The truth with age 0, but for the lies that the climb found."""
+        coordinates = self._design.coordinates
+
+        def lie(turn: Turn) -> Message | None:
+            if turn.k < self._lying_from:
+                return None
+            sending, spans = (turn.k, turn.sender, turn.receiver), enumerate(coordinates.spans)
+            parts = [attack.lies.get((sending, j), np.zeros(len(span))) for j, span in spans]
+            off = Vector.of(
+                from_float(x) * self._unit for x in np.nan_to_num(np.concatenate(parts))
+            )
+            said = turn.trace.state(turn.k) + coordinates.to_plant @ off
+            # The true state has thousands of digits, which a saved attack can do without.
+            grid = self._unit / 1000
+            return claiming(turn, 0, [(x / grid).floor() * grid for x in said.entries()])
+
+        return lie

@@ -1,11 +1,7 @@
-"""The worst error and the RMS of Algorithm 2, bounded over all liars.
+"""The worst error and the RMS of Algorithm 2, between the best attack and a bound over all."""
 
-No lie reaches a source's own observer, which is linear. By Lemma 7 each entry of any other estimate
-lies between two honest ones, so each step of age multiplies the bound by at most |A|.
-"""
-
-from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 
 import numpy as np
 
@@ -14,22 +10,28 @@ from verified_dso.auditing.accuracy.attacks import best_attack
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds
 from verified_dso.auditing.accuracy.goal import Measure
 from verified_dso.auditing.accuracy.growth import Growth, growth_by_parts
-from verified_dso.auditing.accuracy.response import Effort, Response
+from verified_dso.auditing.accuracy.list_contents import ListContents
+from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.accuracy.settling import Settling, settling_along, start_errors
 from verified_dso.auditing.accuracy.triangular import TriangularErrors
+from verified_dso.auditing.accuracy.trimmed_sizes import (
+    ErrorSizes,
+    above,
+    open_loop_model,
+    own_model,
+)
 from verified_dso.auditing.ages.waiting import longest_wait
-from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.loss.excited import diverging_nodes
-from verified_dso.designing.design import Design
 from verified_dso.model.adoptions import alone
-from verified_dso.model.error_system import Cause, ErrorModel, Source
+from verified_dso.model.error_system import Cause, ErrorModel
 from verified_dso.model.errors import LimitError
 from verified_dso.model.float_balls import MARGIN, TINY
 from verified_dso.model.floats import Floats, as_floats
-from verified_dso.model.matrices import Matrix, identity, submatrix, take_rows
+from verified_dso.model.matrices import Matrix, submatrix, take_rows
 from verified_dso.model.numbers import Rational, to_float
+from verified_dso.model.work import FOR_A_REMARK, Meter
 
-_LEAST_TERMS, _MOST_TERMS = 500, 10**7
+_LONGEST_WAIT = 200
 
 
 class TrimmedAnalysis(ErrorAnalysis):
@@ -52,6 +54,7 @@ class TrimmedAnalysis(ErrorAnalysis):
                 for power, some in enumerate(([c for c in causes if c.kind != "white"], white), 1)
                 if some
             )
+            upper = np.fmin(*np.asarray(upper))
             why = None if np.isfinite(upper).all() else "nothing bounds how old an estimate can get"
         except LimitError as limit:
             upper, why = np.full(self.goal.shape, np.inf), str(limit)
@@ -78,10 +81,29 @@ class TrimmedAnalysis(ErrorAnalysis):
         return ErrorBounds.unknown(self.goal, None, unit).narrowed(np.nan_to_num(lower, posinf=0))
 
     def _upper(self, causes: list[Cause], unit: Rational, power: int, effort: Effort) -> Floats:
-        sizes = _Sizes(self.assessment, causes, power, effort)
-        to_outputs = _above(self.goal.outputs * self.assessment.design.coordinates.T)
+        """By method, node and output."""
+        sizes = ErrorSizes(self.assessment, causes, power, effort)
+        to_outputs = above(self.goal.outputs * self.assessment.design.coordinates.T)
         scale = MARGIN * (to_float(max(cause.size for cause in causes) / unit) + TINY)
-        return np.array([scale * (to_outputs @ sizes.at(n)) for n in range(self.goal.shape[0])])
+        by_age = np.array([sizes.at(node) for node in range(self.goal.shape[0])])
+        by_list = by_age if self._lists is None else sizes.along(self._lists)
+        return scale * (np.array([by_age, by_list]) @ to_outputs.T)
+
+    @cached_property
+    def _lists(self) -> list[ListContents] | None:
+        """By sub-state, where the schedule is known and not too large to follow."""
+        assessment, links, scenario = self.assessment, self.assessment.links, self.scenario
+        is_known = links.repeating is not None or links.recorded_steps is not None
+        wait = longest_wait(assessment) if is_known else None
+        if wait is None or wait > _LONGEST_WAIT or scenario.drawn_delay or scenario.deaths:
+            return None
+        meter, horizon = Meter("following the lists", FOR_A_REMARK), links.recorded_steps or 0
+        substates = [frozenset(each.sources) for each in assessment.design.coordinates.substates]
+        try:
+            found = {it: ListContents(scenario, links, it, horizon, meter) for it in set(substates)}
+        except LimitError:
+            return None
+        return [found[sources] for sources in substates]
 
     def _growth(self) -> Growth | None:
         return growth_by_parts(self.assessment) if self._is_as_proved else None
@@ -92,13 +114,13 @@ class TrimmedAnalysis(ErrorAnalysis):
         if (wait := longest_wait(assessment)) is None:
             return Settling()
         indexed = range(coordinates.open_loop.start)
-        a_step = _above(submatrix(coordinates.A, indexed, indexed)).sum(axis=1).max(initial=1)
-        shown = _above(self.goal.outputs * coordinates.T).sum(axis=1)
+        a_step = above(submatrix(coordinates.A, indexed, indexed)).sum(axis=1).max(initial=1)
+        shown = above(self.goal.outputs * coordinates.T).sum(axis=1)
         allowed = float((room.min(axis=0) / shown).min()) / MARGIN
         errors = start_errors(self.scenario, coordinates.T_inverse)
         own = [
             self._faded(
-                _own_model(assessment.design, node),
+                own_model(assessment.design, node),
                 view.rows * errors[node],
                 unit,
                 allowed / np.float64(MARGIN * a_step) ** wait,
@@ -107,7 +129,7 @@ class TrimmedAnalysis(ErrorAnalysis):
         ]
         rest = [
             self._faded(
-                _open_loop_model(assessment.design),
+                open_loop_model(assessment.design),
                 take_rows(error, coordinates.open_loop),
                 unit,
                 allowed,
@@ -127,106 +149,3 @@ class TrimmedAnalysis(ErrorAnalysis):
         if step is None:
             raise LimitError("a source's own start is not shown to fade")
         return step
-
-
-def _own_model(design: Design, node: int, causes: Sequence[Cause] = ()) -> ErrorModel:
-    """A source's own observer, as the only node of a network."""
-    gain, n = design.gains[node], design.gains[node].A.nrows()
-    heard = [c if c.node is None else replace(c, node=0) for c in causes if c.node in (None, node)]
-    from_plant = design.views[node].rows * design.coordinates.T_inverse
-    source = Source(0, gain.L, gain.C, gain.polynomial)
-    return ErrorModel(gain.A, [range(n)], [source], from_plant, identity(n), heard)
-
-
-def _open_loop_model(design: Design, causes: Sequence[Cause] = ()) -> ErrorModel:
-    coordinates, part = design.coordinates, design.coordinates.open_loop
-    A, from_plant = submatrix(coordinates.A, part, part), take_rows(coordinates.T_inverse, part)
-    heard = [cause for cause in causes if cause.node is None]
-    return ErrorModel(A, [range(len(part))], [], from_plant, identity(len(part)), heard)
-
-
-class _Sizes:
-    """Bounds on each entry of the error in z, as multiples of the largest cause."""
-
-    def __init__(
-        self, assessment: Assessment, causes: list[Cause], power: int, effort: Effort
-    ) -> None:
-        design, links = assessment.design, assessment.links
-        coordinates, n = design.coordinates, assessment.scenario.n
-        self._design, self._causes, self._power, self._effort = design, causes, power, effort
-        self._unit = max(cause.size for cause in causes)
-        self._steps = alone(links.recorded_steps)
-        self._known: dict[str, Floats] = {}
-        self._own = {node: self._at_source(node) for node in design.views}
-        self._held = self._after(
-            longest_wait(assessment), np.array([np.zeros(n), *self._own.values()])
-        )
-        if part := coordinates.open_loop:
-            self._held[part.start :] = self._linear(_open_loop_model(design, causes))
-
-    def at(self, node: int) -> Floats:
-        sizes = self._held.copy()
-        for span in _spans_measured(self._design, node):
-            sizes[span] = self._own[node][span]
-        return sizes
-
-    def _linear(self, model: ErrorModel) -> Floats:
-        if not model.causes:
-            return np.zeros(model.A.nrows())
-        key = repr((model.A, model.from_plant, model.causes, model.sources))
-        if key not in self._known:
-            response = Response(TriangularErrors(model, self._steps), self._effort, [0])
-            self._known[key] = response.upper[0] * (to_float(model.unit / self._unit) + TINY)
-        return self._known[key]
-
-    def _at_source(self, node: int) -> Floats:
-        """Zero in the blocks of which it is no source."""
-        design = self._design
-        local = self._linear(_own_model(design, node, self._causes))
-        sizes = np.zeros(design.coordinates.A.nrows())
-        for j, span in design.views[node].spans.items():
-            sizes[design.coordinates.spans[j]] = local[span]
-        return sizes
-
-    def _larger(self, sizes: Floats) -> Floats:
-        """Of the largest of some errors. That of random ones can exceed each one's RMS."""
-        return np.array(sizes.max(axis=0) if self._power == 1 else np.linalg.norm(sizes, axis=0))
-
-    def _after(self, wait: int | None, at_sources: Floats) -> Floats:
-        coordinates, fresh = self._design.coordinates, self._larger(at_sources)
-        n, indexed = len(fresh), coordinates.open_loop.start
-        if all(len(each.sources) == len(coordinates.C) for each in coordinates.substates):
-            return fresh
-        disturbance = np.zeros(n)
-        for cause in (cause for cause in self._causes if cause.node is None):
-            disturbance[cause.entry] = to_float(cause.size / self._unit) + TINY
-        pushed = np.linalg.norm(_above(coordinates.T_inverse) * disturbance, self._power, axis=1)
-        growth, held = _above(coordinates.A), fresh
-        growth[indexed:] = 0
-        affordable = _MOST_TERMS // (n * n + 300)
-        if wait is None and np.isfinite(growth).all() and max(abs(np.linalg.eigvals(growth))) >= 1:
-            # Unless the signals miss that growth, there is no bound to find.
-            affordable = _LEAST_TERMS + n
-        for _ in range(affordable if wait is None else min(wait, affordable)):
-            held, before = self._larger(np.array([fresh, growth @ held + pushed])), held
-            if not np.isfinite(held).all():
-                return held
-            # Sizes that one more step cannot exceed hold at every age.
-            if np.allclose(held, before, rtol=1e-9, atol=0):
-                roomy = held * (1 + 1e-4)
-                if (
-                    MARGIN * self._larger(np.array([fresh, growth @ roomy + pushed])) <= roomy
-                ).all():
-                    return roomy
-        return MARGIN * held if wait is not None and wait <= affordable else np.full(n, np.inf)
-
-
-def _spans_measured(design: Design, node: int) -> list[range]:
-    view = design.views.get(node)
-    return [design.coordinates.spans[j] for j in view.spans] if view else []
-
-
-def _above(M: Matrix) -> Floats:
-    """|M|, but for a rounding that `MARGIN` covers."""
-    sizes = np.abs(as_floats(M))
-    return np.where([[bool(x) for x in row] for row in M.tolist()], sizes + TINY, 0)

@@ -19,7 +19,7 @@ from verified_dso.model.scenario import Scenario
 
 
 @dataclass(frozen=True)
-class Relay:
+class Spreading:
     """A node's date is the `needs`-th latest among the dates that distinct senders have told it."""
 
     sources: frozenset[int]
@@ -66,13 +66,13 @@ class Dates:
         return list(accumulate(reversed(self.oldest), min))[::-1]
 
 
-class _Followers:
-    def __init__(self, nodes: int, relay: Relay) -> None:
-        self.relay = relay
-        self.dates = dict.fromkeys(set(range(nodes)) - relay.sources - relay.silent, NEVER)
+class Followers:
+    def __init__(self, nodes: int, spreading: Spreading) -> None:
+        self.spreading = spreading
+        self.dates = dict.fromkeys(set(range(nodes)) - spreading.sources - spreading.silent, NEVER)
         self.max_ages: dict[int, int] = {}
         """By node, the largest age of the information that it has replaced."""
-        self._talking = relay.sources - relay.silent
+        self._talking = spreading.sources - spreading.silent
         self._holders = Counter(self.dates.values())
         self._held = [NEVER]
         """A heap of the dates in `_holders`."""
@@ -93,7 +93,7 @@ class _Followers:
         self, k: int, heard: Iterable[tuple[Link, int]], rebooting: Collection[int]
     ) -> list[int]:
         """Gives the nodes whose dates move on. `rebooting` are those that are reset at k + 1."""
-        dates, needs = self.dates, self.relay.needs
+        dates, needs = self.dates, self.spreading.needs
         # By node that has heard news: no later report matters unless it beats this date.
         touched: dict[int, int] = {}
         for (sender, receiver), date in heard:
@@ -113,10 +113,10 @@ class _Followers:
 
     def _move_on(self, k: int, node: int) -> None:
         old, heard = self.dates[node], self._later.pop(node)
-        new = sorted(heard.values())[-self.relay.needs]
-        if old == NEVER and self.relay.stale_start:
+        new = sorted(heard.values())[-self.spreading.needs]
+        if old == NEVER and self.spreading.stale_start:
             new = 0
-        elif self.relay.needs > 1:
+        elif self.spreading.needs > 1:
             self._later[node] = {sender: date for sender, date in heard.items() if date > new}
         self._replace(k, node, new)
 
@@ -184,7 +184,7 @@ class _Agenda:
 
 
 def follow(
-    scenario: Scenario, network: Network, relay: Relay, horizon: int, limit: int | None
+    scenario: Scenario, network: Network, spreading: Spreading, horizon: int, limit: int | None
 ) -> Dates:
     """A cycle for all time, and any other network for `horizon` steps. `limit` counts links.
 
@@ -193,7 +193,7 @@ def follow(
     the sources stop at its `last` date, and only the front of that news costs any work.
     """
     work = len(scenario.nodes)
-    followers, agenda = _Followers(work, relay), _Agenda(network)
+    followers, agenda = Followers(work, spreading), _Agenda(network)
     cycle = network.repeating
     period, end = (len(cycle.graphs), None) if cycle else (None, horizon)
     if not followers.dates:
@@ -215,7 +215,7 @@ def follow(
         work += len(links) + (1 if agenda.follows_news else k + 1 - now)
         if limit is not None and work > limit:
             raise LimitError(f"the ages do not repeat within {limit:,} steps and links")
-        starting_up = relay.stale_start and oldest[-1] == NEVER
+        starting_up = spreading.stale_start and oldest[-1] == NEVER
         if period and last is None and k >= repeats_from and not starting_up:
             last = k + period
         heard = followers.told(k if last is None else min(k, last), links)

@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import combinations
 from math import comb
 
-from verified_dso.auditing.ages.dates import NEVER, Dates, Relay, follow
+from verified_dso.auditing.ages.dates import NEVER, Dates, Spreading, follow
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import is_zero
 from verified_dso.model.network import Network
@@ -40,11 +40,11 @@ class Schedule:
         stale = f > 0 and not scenario.refresh
         limit = int(FOR_A_VERDICT / shares) if self.horizon is None else None
 
-        def dates(relay: Relay) -> Dates:
-            return follow(scenario, self._network, relay, self._steps, limit)
+        def dates(spreading: Spreading) -> Dates:
+            return follow(scenario, self._network, spreading, self._steps, limit)
 
         # Of any 3f + 1 senders 2f + 1 are regular, which covers all placements in one pass.
-        pooled = dates(Relay(sources, 3 * f + 1, stale_start=stale))
+        pooled = dates(Spreading(sources, 3 * f + 1, stale_start=stale))
         if scenario.drawn_delay is not None or (f and scenario.local_liars):
             # Each delay was taken at its longest, and local liars may be more than f in all.
             return _Worst([pooled], None)
@@ -53,10 +53,12 @@ class Schedule:
         if comb(nodes, f) * pooled.work * (1 + stale) * shares > FOR_A_REMARK:
             return _Worst([pooled], None)
         placements = list(map(frozenset, combinations(range(nodes), f)))
-        silenced = [dates(Relay(sources, 2 * f + 1, liars)) for liars in placements]
+        silenced = [dates(Spreading(sources, 2 * f + 1, liars)) for liars in placements]
         attained = max(each.max_age for each in silenced)
         if stale:
-            return _Worst([dates(Relay(sources, 2 * f + 1, p, True)) for p in placements], attained)
+            return _Worst(
+                [dates(Spreading(sources, 2 * f + 1, p, True)) for p in placements], attained
+            )
         return _Worst(silenced, attained)
 
     def _reached(self, j: int, date: int) -> int | None:
