@@ -34,7 +34,9 @@ def run_work(scenario: Scenario, design: Design) -> int:
     pole_words = scenario.gains.pole.height_bits() / 64
     words = _gain_words(design) + steps * (plant_words + pole_words)
     beliefs = len(coordinates.spans) * (1 + scenario.faults)
-    node_step = 20 * beliefs + scenario.n**2 * words * (1 + plant_words) / 1200
+    # A list carries 2f+1 reports, and a median brings them over one denominator.
+    products = (1 + 5 * scenario.faults) * scenario.n**2
+    node_step = 20 * beliefs + products * words * (1 + plant_words) / 1200
     links = max(len(scenario.network.links(k)) for k in range(min(steps + 1, _STEPS_SAMPLED)))
     gains = sum(gain.work for gain in design.gains.values())
     return int(gains + steps * (len(scenario.nodes) * node_step + 2 * links * beliefs))

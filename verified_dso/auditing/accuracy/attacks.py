@@ -23,7 +23,7 @@ from verified_dso.designing.design import Design
 from verified_dso.model.adversary import Adversary, Message
 from verified_dso.model.error_system import Cause
 from verified_dso.model.floats import as_floats
-from verified_dso.model.numbers import ZERO, Rational, from_float, to_float
+from verified_dso.model.numbers import Rational, from_float, to_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.model.work import Meter, Work
@@ -32,6 +32,7 @@ from verified_dso.simulation.run import simulate
 
 _STRATEGIES = ("opposite-corners", "hull-edge", "silent")
 _FEWEST_STEPS, _MOST_STEPS = 24, 400
+_BITS_KEPT = 64
 _FADED = 0.01
 _MOST_PLACEMENTS = 16
 
@@ -41,7 +42,7 @@ def best_attack(
 ) -> ErrorBounds:
     """Lower bounds only. Known signals stay as they are."""
     design, meter = assessment.design, Meter("trying attacks", work)
-    outputs, highest = LinearMap(goal.outputs), ZERO
+    outputs, highest = LinearMap(goal.outputs * design.coordinates.T), 0.0
     found = ErrorBounds.unknown(goal, None, unit)
     for scenario, strategy in _candidates(assessment, goal, causes, meter):
         if not meter.affords(cost := run_work(scenario, design)):
@@ -49,21 +50,36 @@ def best_attack(
         meter.spend(cost)
         trace = simulate(scenario, design, strategy=strategy)
         scenario = scenario if strategy is None else with_lies_listed(trace)
-        for k, node in product(
-            range(1, trace.steps + 1), set(goal.nodes).intersection(trace.regular)
-        ):
-            errors = outputs @ (trace.estimate(k, node) - trace.state(k))
-            for output, error in enumerate(map(abs, errors.entries())):
-                found.lower[node, output] = max(found.lower[node, output], _below(error / unit))
-                if error > highest:
-                    highest, replay = error, partial(edited, scenario, {"steps": k})
-                    found = replace(found, peak=Peak(k, node, output), replay=replay)
+        nodes = set(goal.nodes).intersection(trace.regular)
+        # The signals were chosen for the end, but one that is given may peak at any step.
+        is_given = any(cause.kind == "known" for cause in causes)
+        first = 1 if is_given else max(trace.steps - _FEWEST_STEPS - _wait(assessment), 1)
+        for k, node in product(range(first, trace.steps + 1), nodes):
+            held = zip(trace.states[k][node].beliefs, trace.plant[k], strict=True)
+            errors = outputs @ Vector.join([belief.estimate - z for belief, z in held])
+            sizes = _sizes_below(errors, unit)
+            found.lower[node] = np.maximum(found.lower[node], sizes)
+            if max(sizes) > highest:
+                highest, replay = max(sizes), partial(edited, scenario, {"steps": k})
+                found = replace(found, peak=Peak(k, node, sizes.index(highest)), replay=replay)
     return found
 
 
-def _below(value: Rational) -> float:
-    nearest = min(to_float(value), 1e300)
-    return nearest if from_float(nearest) <= value else math.nextafter(nearest, 0)
+def _sizes_below(errors: Vector, unit: Rational) -> list[float]:
+    """Of each entry. Long fractions are divided as they are: reducing them takes far longer."""
+    sizes = []
+    for place in range(len(errors)):
+        top, bottom = errors.part(range(place, place + 1)).norm_ratio()
+        top, bottom = top * unit.q, bottom * unit.p
+        shift = max(_BITS_KEPT + bottom.bit_length() - top.bit_length(), 0)
+        value = Rational((top << shift) // bottom, 1 << shift)
+        nearest = min(to_float(value), 1e300)
+        sizes.append(nearest if from_float(nearest) <= value else math.nextafter(nearest, 0))
+    return sizes
+
+
+def _wait(assessment: Assessment) -> int:
+    return longest_wait(assessment) or _FEWEST_STEPS
 
 
 def _candidates(
@@ -71,13 +87,13 @@ def _candidates(
 ) -> Iterator[tuple[Scenario, Strategy | None]]:
     """The climb's own attack first. Then its signals with no liar, and with the named ones."""
     design = assessment.design
-    steps = _long_enough(assessment, meter.left / 4)
+    steps = _long_enough(assessment, 0.6 * meter.left)
     scenario = driven_by(assessment.scenario, design, {}, steps)
     placements = _placements(assessment.scenario, design)
     if (free := [cause for cause in causes if cause.kind == "bounded"]) and steps:
         wait = min(longest_wait(assessment) or steps, steps)
         climb = _Climb(scenario, design, goal, free, wait)
-        liars, attack = climb.best(placements, Meter("climbing", meter.left / 3))
+        liars, attack = climb.best(placements, Meter("climbing", meter.left / 4))
         signs = dict(zip(free, attack.signs.T.astype(int).tolist(), strict=True))
         scenario = driven_by(assessment.scenario, design, signs, steps)
         if liars:
@@ -93,7 +109,7 @@ def _long_enough(assessment: Assessment, work: Work) -> int:
     gains = (np.linalg.eigvals(np.nan_to_num(as_floats(it.F))) for it in design.gains.values())
     slowest = max((float(abs(poles).max()) for poles in gains), default=0)
     memory = math.log(_FADED) / math.log(min(max(slowest, 0.5), 0.999))
-    steps = max(int(memory), _FEWEST_STEPS) + 2 * (longest_wait(assessment) or _FEWEST_STEPS)
+    steps = max(int(memory), _FEWEST_STEPS) + 2 * _wait(assessment)
     steps = min(steps, _MOST_STEPS, assessment.links.recorded_steps or _MOST_STEPS)
     while steps > _FEWEST_STEPS and run_work(replace(scenario, steps=steps), design) > work:
         steps = steps * 3 // 4
