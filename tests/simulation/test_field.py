@@ -171,6 +171,8 @@ def test_divergence_under_feedback_is_certified(gain, status):
 
 @pytest.mark.parametrize(("gain", "verdict"), [("0.6", "unknown"), ("1.1", "violated")])
 def test_search_finds_a_loop_that_diverges_and_passes_none(gain, verdict):
+    noisy = steered(gain, noise={"s": {"std": 1}})
+    assert verified_dso.search(scenario=noisy, seed=1, cases=9, out=None).verdict == verdict
     assert verified_dso.search(scenario=steered(gain), seed=1, cases=5, out=None).verdict == verdict
 
 

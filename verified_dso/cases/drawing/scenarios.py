@@ -105,6 +105,10 @@ def _draw(choose: Chooser, space: Space, family: str | None) -> Case:
         scenario, design, family = _draw_design(choose, space)
         if space.breaks("no-disturbance"):
             scenario = with_gains_kept(scenario, design)
+        elif (scenario.actual or scenario.control or scenario.measures) and not choose.one_in(3):
+            # No claim bounds these errors, and their growth is certified only without signals.
+            kept = with_gains_kept(scenario, design)
+            scenario = replace(kept, input=None, disturbance=None, noise={}, target=None)
         scenario = _with_start_and_ties(choose, space, scenario)
     name, adversary, strategy = draw_adversary(choose, space, scenario)
     scenario = replace(scenario, adversary=adversary, assume=frozenset(), title="", notes=())
