@@ -3,7 +3,10 @@
 Everything here is a list of what is accepted. docs/rules.md gives the same lists in words.
 """
 
+import __future__
+
 import ast
+import contextlib
 import dataclasses
 import inspect
 import linecache
@@ -49,7 +52,6 @@ def _codes(code: CodeType) -> Iterator[CodeType]:
 @dataclasses.dataclass(frozen=True)
 class _File:
     tree: ast.Module
-    codes: list[CodeType]
     bindings: Counter[str]
     """How often each global name is bound."""
     changing: set[str]
@@ -57,24 +59,35 @@ class _File:
 
 
 @cache
-def _parsed(path: str, text: str) -> _File:
+def _parsed(text: str) -> _File:
     with warnings.catch_warnings(action="ignore"):
         tree = ast.parse(text)
-        codes = list(_codes(compile(text, path, "exec", dont_inherit=True)))
     shared = (node for node in ast.walk(tree) if isinstance(node, ast.Global | ast.Nonlocal))
-    return _File(tree, codes, Counter(bound_in(tree.body)), {n for s in shared for n in s.names})
+    return _File(tree, Counter(bound_in(tree.body)), {n for s in shared for n in s.names})
+
+
+@cache
+def _compiled(statements: tuple[ast.stmt, ...], path: str, flags: int) -> list[CodeType]:
+    module, flags = ast.Module([*statements], []), flags | ast.PyCF_ALLOW_TOP_LEVEL_AWAIT
+    with warnings.catch_warnings(action="ignore"):
+        return list(_codes(compile(module, path, "exec", flags, dont_inherit=True)))
 
 
 @cache
 def _file_of(code: CodeType, path: str) -> _File:
+    """The source counts only if it compiles to the very code that runs.
+
+    A notebook compiles each statement of a cell alone, under the `__future__` of earlier cells.
+    """
     linecache.checkcache(path)
-    try:
-        file = _parsed(path, "".join(linecache.getlines(path)))
-    except SyntaxError:
-        file = _parsed(path, "")
-    if code not in file.codes:
-        raise Refused(f"{code.co_name}, whose source cannot be read or is not what was loaded")
-    return file
+    flags = code.co_flags & __future__.annotations.compiler_flag
+    with contextlib.suppress(SyntaxError):
+        file = _parsed("".join(linecache.getlines(path)))
+        for unit in (tuple(file.tree.body), *((statement,) for statement in file.tree.body)):
+            if code in _compiled(unit, path, flags):
+                return file
+    frame().book.site = Site(path, code.co_firstlineno)
+    raise Refused(f"{code.co_name}, whose source cannot be read or is not what was loaded")
 
 
 def definition_of(function: FunctionType) -> Definition:
@@ -134,7 +147,10 @@ def statement_lines(code: CodeType) -> dict[int, int]:
 
 def thresholds_in(files: Iterable[str]) -> list[int]:
     """The whole numbers that the code mentions. It may change its ways at any of them."""
-    trees = (ast.parse("".join(linecache.getlines(file))) for file in files)
+    trees = []
+    for file in files:
+        with contextlib.suppress(SyntaxError):
+            trees.append(_parsed("".join(linecache.getlines(file))).tree)
     values = (n.value for tree in trees for n in ast.walk(tree) if isinstance(n, ast.Constant))
     return sorted({value for value in values if type(value) is int and value > 2})
 
