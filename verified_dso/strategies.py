@@ -24,7 +24,7 @@ from verified_dso.cases.drawing import tables
 from verified_dso.cases.drawing.by_hypothesis import from_choices
 from verified_dso.cases.drawing.scenarios import draw_case
 from verified_dso.cases.options import read_space
-from verified_dso.cases.own_code import Report, Turn, View
+from verified_dso.cases.own_code import Turn, View, ViewReport
 from verified_dso.checking.subjects.subject import DEFAULT_TIMEOUT, Implementation
 from verified_dso.model.scenario import Scenario
 
@@ -39,6 +39,9 @@ __all__ = [
     "scenarios",
     "sensors",
 ]
+
+Report = ViewReport
+"""Its released name. `verified_dso.rules.Report` is another type."""
 
 Table = dict[str, Any]
 

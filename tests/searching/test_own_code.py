@@ -13,7 +13,7 @@ from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.designing.design import design_for
 from verified_dso.report.search_text import summarise_search
 from verified_dso.searching.campaigns import shrinking
-from verified_dso.searching.trials.variants import VariantObserver
+from verified_dso.searching.trials.variants import observer_under
 from verified_dso.simulation.run import simulate
 
 MEAN = """
@@ -47,7 +47,7 @@ def first_heard(view):
 @given(strategies.scenarios(algorithm="freshness") | strategies.scenarios(algorithm="resilient"))
 def test_a_variant_that_defers_to_the_reference_runs_as_the_reference(scenario):
     design = design_for(scenario)
-    observer = VariantObserver(scenario, design, lambda view: view.reference())
+    observer = observer_under(scenario, design, lambda view: view.reference())
     ours, theirs = simulate(scenario, design), simulate(scenario, design, observer=observer)
     for k in range(scenario.steps + 1):
         for node in scenario.regular:

@@ -27,6 +27,7 @@ from verified_dso.model.arguments import checks_arguments
 from verified_dso.model.errors import InputError, LimitError, suggestion
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import TACIT, Scenario
+from verified_dso.proving.user_rule import algorithm_of, takes
 from verified_dso.searching.campaigns import stages
 from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Position
@@ -76,7 +77,8 @@ def search(
 ) -> SearchResult:
     """Look for a counterexample, and shrink it. Finding none is a sample, and no proof.
 
-    What is attacked: the reference; or `rule`, a variant (see `strategies.View`); or a float
+    What is attacked: the reference; or `rule`, a `follower_step` as `prove` takes it (see
+    `verified_dso.rules`) or a function of one `strategies.View`; or a float
     `implementation`, with `precision`, `timeout` and `limits`, as `check` takes them. `claims`
     narrows the claims that are tested, and `adversaries` are names or functions (see
     `strategies.Turn`). A function may also be named as "FILE.py:NAME".
@@ -101,6 +103,10 @@ def search(
         for name in (name for name, given in drawing.items() if given is not None):
             raise InputError(f"{name}: a replay draws nothing, so it does not take this")
     held = _loaded(scenario if replay is None else replay)
+    if rule is not None:
+        rule = user_code(rule, "rule")
+        if not takes(rule, 1):
+            algorithm = algorithm_of(rule, algorithm or (held.algorithm if held else None))
     own_code = rule is not None or implementation is not None
     space = read_space(
         algorithm=algorithm,

@@ -26,7 +26,7 @@ T = TypeVar("T")
 _PACKAGE = Path(__file__).parents[1]
 
 
-class Report(NamedTuple):
+class ViewReport(NamedTuple):
     """What a node says about one sub-state. An age of None is ω."""
 
     sender: str
@@ -44,9 +44,9 @@ class View:
 
     k: int
     faults: int
-    own: Report
-    inbox: Sequence[Report]
-    kept: list[Report]
+    own: ViewReport
+    inbox: Sequence[ViewReport]
+    kept: list[ViewReport]
     """The node's memory, which is Algorithm 2's list. A rule changes it in place."""
     _reference: Callable[["View"], tuple[Age, Numbers]] = field(repr=False)
 
@@ -88,7 +88,8 @@ class Turn:
         return self.nodes.index(str(node))
 
 
-UserRule = Callable[[View], tuple[Any, Any]]
+UserRule = Callable[..., Any]
+"""A `follower_step`, as `prove` takes it, or a function of one `View`."""
 UserAdversary = Callable[[Turn], tuple[Any, Any] | None]
 
 
@@ -101,18 +102,20 @@ def ask(role: str, function: Callable[[Any], Any], given: Any, read: Callable[[A
     try:
         return read(function(given))
     except Exception as error:
-        own = [
-            f
-            for f in traceback.extract_tb(error.__traceback__)
-            if _PACKAGE not in Path(f.filename).parents
-        ]
-        place = f" ({own[0].filename}, line {own[0].lineno})" if own else ""
-        cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        raise InputError(f"{role} {name_of(function)}{place}, at k = {given.k}: {cause}") from error
+        raise blamed(f"{role} {name_of(function)}", error, given.k) from error
+
+
+def blamed(whom: str, error: Exception, k: int) -> InputError:
+    """The error as a fault of the user's code, with its line if it arose there."""
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [frame for frame in frames if _PACKAGE not in Path(frame.filename).parents]
+    place = f" ({own[0].filename}, line {own[0].lineno})" if own else ""
+    cause = error if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+    return InputError(f"{whom}{place}, at k = {k}: {cause}")
 
 
 def age_and_estimate(answer: Any) -> tuple[Any, Any]:
-    if isinstance(answer, Report):
+    if isinstance(answer, ViewReport):
         return answer.age, answer.estimate
     if not isinstance(answer, tuple | list) or len(answer) != 2:
         raise InputError(f"expected (age, estimate), not {answer!r:.80}")

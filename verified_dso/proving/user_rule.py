@@ -32,26 +32,39 @@ def _parameters(algorithm: str) -> list[str]:
     return list(inspect.signature(provable_algorithms()[algorithm].our_rule).parameters)
 
 
-def _fits(code: FunctionType, algorithm: str) -> bool:
+def _unwrapped(code: Callable[..., Any]) -> Callable[..., Any]:
+    return code.code if isinstance(code, Loaded) else code
+
+
+def takes(code: Callable[..., Any], count: int) -> bool:
+    """Whether it can be called with so many arguments. One without a signature can."""
     try:
-        inspect.signature(code).bind(*_parameters(algorithm))
+        inspect.signature(_unwrapped(code)).bind(*range(count))
     except TypeError:
         return False
+    except ValueError:
+        pass
     return True
 
 
+def algorithm_of(rule: Callable[..., Any], asked: str | None) -> str:
+    """The algorithm whose `follower_step` it stands for. Unless asked, its parameters tell."""
+    require_algorithm(asked)
+    name, known = name_of(rule), [asked] if asked else list(provable_algorithms())
+    fitting = [one for one in known if takes(rule, len(_parameters(one)))]
+    if len(fitting) > 1:
+        raise InputError(f"algorithm: {name} could be a rule for either; give {' or '.join(known)}")
+    if not fitting:
+        wanted = " or ".join(f"({', '.join(_parameters(one))}) for {one}" for one in known)
+        has = ", ".join(inspect.signature(_unwrapped(rule)).parameters)
+        hint = ". A function of one view is for `search` only" * takes(rule, 1)
+        raise InputError(f"rule: {name} takes ({has}), but a rule takes {wanted}{hint}")
+    return fitting[0]
+
+
 def user_rule(given: object, algorithm: str | None) -> UserRule:
-    """Without an algorithm, the number of the rule's parameters tells which it is for."""
     loaded = user_code(given, "rule")
-    code, name = loaded.code if isinstance(loaded, Loaded) else loaded, name_of(loaded)
+    code, name = _unwrapped(loaded), name_of(loaded)
     if not isinstance(code, FunctionType):
         raise InputError(f"rule: {name} must be a function that is written with def")
-    asked = [algorithm] if algorithm else list(provable_algorithms())
-    fitting = [one for one in asked if _fits(code, one)]
-    if len(fitting) > 1:
-        raise InputError(f"algorithm: {name} could be a rule for either; give {' or '.join(asked)}")
-    if not fitting:
-        wanted = " or ".join(f"({', '.join(_parameters(one))}) for {one}" for one in asked)
-        has = ", ".join(inspect.signature(code).parameters)
-        raise InputError(f"rule: {name} takes ({has}), but a rule takes {wanted}")
-    return UserRule(code, fitting[0], name)
+    return UserRule(code, algorithm_of(loaded, algorithm), name)
