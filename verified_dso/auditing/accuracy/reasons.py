@@ -24,6 +24,8 @@ while a wrong start may stay; and a trace by whose end the scenario's own start 
 the target, or is not shown to be within it."""
 
 NAMES: dict[Measure, str] = {"worst": "worst error", "rms": "RMS error"}
+MOST_DIGITS = 12
+"""No bound has more, so showing that many never moves one inwards."""
 _SOON_ENOUGH = 1000
 _DIVERGES: dict[Driver, str] = {
     "gain": "the gain of {nodes} is not stable",
@@ -46,10 +48,10 @@ def describe(ends: Between) -> str:
     """The ends are short decimals, so they are shown as they are."""
     if ends.diverges:
         return "infinite"
-    lower = scientific(ends.lower, FINE.digits)
+    lower = scientific(ends.lower, MOST_DIGITS)
     if ends.upper is None:
         return f"at least {lower}, with no upper bound known" if ends.lower else "not known"
-    upper = scientific(ends.upper, FINE.digits)
+    upper = scientific(ends.upper, MOST_DIGITS)
     return lower if ends.lower == ends.upper else f"between {lower} and {upper}"
 
 

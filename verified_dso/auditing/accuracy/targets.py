@@ -10,7 +10,7 @@ from verified_dso.auditing.accuracy.analysis import FINE, USUAL
 from verified_dso.auditing.accuracy.convergence import Convergence, decide_convergence
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
 from verified_dso.auditing.accuracy.goal import MEASURES, Measure
-from verified_dso.auditing.accuracy.reasons import Grounds, caveats_for, reason_for
+from verified_dso.auditing.accuracy.reasons import MOST_DIGITS, Grounds, caveats_for, reason_for
 from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.accuracy.settling import Settling
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -221,12 +221,12 @@ class Accuracy:
 
     @cached_property
     def growth(self) -> Between | None:
-        """With enough digits to stay on its side of 1."""
+        """With more digits where it is just below 1."""
         if (found := self.analysis.growth) is None:
             return None
         digits, upper = _GROWTH_DIGITS, found.upper
-        while upper is not None and upper < 1 <= round_up(upper, digits):
-            digits *= 2
+        if upper is not None and upper < 1 <= round_up(upper, digits):
+            digits = MOST_DIGITS
         return Between(round_down(found.lower, digits), upper and round_up(upper, digits))
 
     @cached_property
