@@ -56,6 +56,30 @@ def test_a_lossy_schedule_has_its_own_rms_and_mean_age():
     )
 
 
+@pytest.mark.parametrize(
+    "network",
+    [
+        {"probability": "4/5"},
+        {"probability": "4/5", "burst": 2, "delay": 1},
+        {"probability": "9/10", "burst": 1},
+        {"delay": {"least": 1, "most": 3}, "delays": [{"from": "s", "to": "a", "steps": 1}]},
+        {"probability": "4/5", "burst": 2, "delay": {"least": 0, "most": 1}},
+    ],
+)
+def test_the_law_of_the_ages_and_the_chain_of_steps_agree_on_a_schedule(network, monkeypatch):
+    scenario = pair(graphs=[[["s", "a"], ["a", "t"]], [["a", "t"]], [["s", "a"]]], **network)
+    with monkeypatch.context() as patch:
+        patch.setattr(chain, "_MOST_MODES", 0)
+        by_ages = Accuracy(Assessment(scenario)).bounds["rms"]
+    monkeypatch.setattr(over_draws, "is_uncoupled", lambda model: False)
+    by_chain = Accuracy(Assessment(scenario)).bounds["rms"]
+    assert (
+        np.maximum(by_ages.lower, by_chain.lower) <= np.minimum(by_ages.upper, by_chain.upper)
+    ).all()
+    assert by_ages.overall.is_tight
+    assert by_chain.overall.is_tight
+
+
 def test_a_burst_outlasts_the_gaps_of_a_schedule_only_in_part():
     loss = audit(pair(graphs=[LINK, []], probability="9/10", burst=4), quick=True).loss
     assert loss.cut_loss == Fraction(3, 4) ** 2 + Fraction(1, 4) * Fraction(1, 36)

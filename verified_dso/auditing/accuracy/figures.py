@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from verified_dso.auditing.accuracy.alternatives import Alternatives, MessageSizes
-from verified_dso.auditing.accuracy.analysis import FINE
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
+from verified_dso.auditing.accuracy.reasons import MOST_DIGITS
 from verified_dso.auditing.audit import Audit
 from verified_dso.auditing.figures.rounding import rounded_up
 from verified_dso.auditing.loss.sampled import SampledRms
@@ -85,8 +85,8 @@ def accuracy_figures(audit: Audit, saved: str | None) -> AccuracyFigures:
 
 
 def enclosure(ends: Between) -> Enclosure:
-    upper = Figure("Infinity" if ends.upper is None else scientific(ends.upper, FINE.digits))
-    return Enclosure(upper if ends.diverges else Figure(scientific(ends.lower, FINE.digits)), upper)
+    upper = Figure("Infinity" if ends.upper is None else scientific(ends.upper, MOST_DIGITS))
+    return Enclosure(upper if ends.diverges else Figure(scientific(ends.lower, MOST_DIGITS)), upper)
 
 
 def _details(found: ErrorBounds, names: Sequence[str], sampled: SampledRms | None) -> ErrorDetails:

@@ -86,8 +86,7 @@ class LinearAnalysis(ErrorAnalysis):
 
     @cached_property
     def _draws(self) -> OverDraws:
-        assessment = self.assessment
-        return OverDraws(self.scenario, assessment.links, assessment.lossy, self._model("rms"))
+        return OverDraws(self.assessment, self._model("rms"))
 
     def _along(self, model: ErrorModel, adoptions: Adoptions) -> Dynamics:
         return (TriangularErrors if self._is_triangular else PeriodicErrors)(model, adoptions)

@@ -5,8 +5,9 @@ time that news takes to reach the node, when each link makes it wait until it is
 """
 
 import math
+import operator
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import count
 from typing import TYPE_CHECKING
@@ -16,7 +17,7 @@ import numpy as np
 from verified_dso.auditing.loss.links import Links
 from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats
-from verified_dso.model.work import FOR_A_REMARK, FOR_AN_EXTRA, Meter, in_arrays
+from verified_dso.model.work import FOR_A_REMARK, FOR_AN_EXTRA, Meter, Work, in_arrays
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -164,34 +165,72 @@ class Ages:
         return times
 
     @property
-    def step_work(self) -> int:
-        return len(self.links) if self._chain is None else self._chain.moves.nnz
-
-    def tails(self, terms: int, growth: float) -> tuple[Floats, Floats]:
-        """Lower and upper bounds on growth^m·P(age > m), by m and node.
-
-        The links must be steady, and no node may lie. The bounds are equal for a small network or
-        a tree. Otherwise the upper one takes a node's best link alone, and the lower one its links
-        as independent, which Harris's inequality allows.
-        """
+    def step_work(self) -> Work:
+        """Of one more term of `tails`."""
+        if self._chain is not None:
+            return in_arrays(2 * self._chain.moves.nnz)
         links = self.links
+        rounds = 1 + int((links.delays - links.least_delays).max(initial=0))
+        return rounds * (50 + in_arrays(20 * links.period * len(links)))
+
+    def tails(self, terms: int, growth: float) -> Floats:
+        """Lower and upper bounds on growth^m·P(age > m), by phase of the schedule, m and node.
+
+        No node may lie. The bounds are equal for a small steady network or a tree. Otherwise the
+        upper one takes a node's best link alone, and the lower one its links as independent, which
+        Harris's inequality allows.
+        """
         if (chain := self._chain) is not None:
             step, mass = (chain.moves * growth).T.tocsr(), np.eye(1, len(chain.leaving))[0]
             rows = []
             for _ in range(terms):
                 rows.append(chain.waiting @ mass)
                 mass = step @ mass
-            return np.array(rows), np.array(rows)
-        logs, if_down = np.zeros((2, terms + 1, links.nodes)), np.zeros((2, len(links)))
-        lasting = links.per_period()
-        up, recovery = np.log(links.up), np.log(lasting.up)
+            return np.array([[rows], [rows]])
+        links, m = self.links, np.arange(terms)
+        with np.errstate(divide="ignore"):
+            logs = self._log_tails(terms)
+        left_at = (np.arange(links.period)[:, None] - m) % links.period
+        tails: Floats = np.exp(logs[:, left_at, m] + math.log(growth) * m[:, None])
+        alternates = any(map(operator.gt, links.recoveries, links.chances))
+        if alternates and any(len(places) > 1 for places in links.into):
+            # That inequality needs each loss to make the next one no less likely.
+            tails[0] = 0
+        return tails
+
+    def _log_tails(self, terms: int) -> Floats:
+        """That news has not come after m steps, by end, phase at which it left, m and node."""
+        links, phases = self.links, np.arange(self.links.period)
+        sends = np.array([links.scheduled(k) for k in range(links.period)])
+        # Entry 0 stands for every m below 0.
+        logs = np.zeros((2, links.period, terms + 1, links.nodes))
+        spread, each_link = links.delays - links.least_delays, np.arange(len(links))
+        up, down = np.log(links.up), -links.strengths
+        lasting = replace(links, chances=links.recoveries)
+        after_down = -lasting.strengths, np.log(lasting.up)
+        staying = replace(links, chances=[links.chance_after(p, True) for p in range(len(links))])
+        after_up = -staying.strengths, np.log(staying.up)
+
+        def one_more(before: Floats, m: int, extra: int) -> Floats:
+            """By the link's state, with the message that is `extra` short of the longest delay."""
+            sent = m - links.delays + extra
+            is_due = sends[(phases[:, None] + sent - 1) % links.period, each_link]
+            arrived = is_due * np.maximum(spread + 1 - extra, 0) / (spread + 1)
+            told = logs[:, :, np.maximum(sent, 0).clip(max=m), links.senders]
+            # Read backwards, a chain of two states has the same chances.
+            was_down, was_up = (
+                np.logaddexp(a + before[0], b + before[1]) for a, b in (after_down, after_up)
+            )
+            heard = np.logaddexp(np.log(arrived) + told, np.log1p(-arrived) + was_up)
+            return np.array([was_down, heard])
+
+        surely_arrived = np.zeros((2, 2, links.period, len(links)))
         for m in range(terms):
-            # Row 0 stands for every m below 0.
-            sent = logs[:, np.maximum(m - links.delays, 0), links.senders]
-            waiting = np.logaddexp(up + sent, if_down - links.strengths)
-            if_down = np.logaddexp(recovery + sent, if_down - lasting.strengths)
-            logs[0, m + 1] = links.by_receiver(np.add, waiting[0], 0)
-            logs[1, m + 1] = links.by_receiver(np.minimum, waiting[1], 0)
-            logs[:, m + 1, self.sources] = -math.inf
-        low, high = np.exp(logs[:, 1:] + math.log(growth) * np.arange(terms)[:, None])
-        return low, high
+            latest = surely_arrived = one_more(surely_arrived, m, 0)
+            for extra in range(1, int(spread.max(initial=0)) + 1):
+                latest = one_more(latest, m, extra)
+            waiting = np.logaddexp(down + latest[0], up + latest[1])
+            logs[0, :, m + 1] = links.by_receiver(np.add, waiting[0], 0)
+            logs[1, :, m + 1] = links.by_receiver(np.minimum, waiting[1], 0)
+            logs[:, :, m + 1, self.sources] = -math.inf
+        return logs[:, :, 1:]

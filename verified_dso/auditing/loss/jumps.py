@@ -82,16 +82,20 @@ class JumpSystem:
             system.outputs(), rows=chain.holders.nodes * model.to_outputs.nrows()
         )
 
+    def _work_of(self, terms: int) -> float:
+        """Of one step of the moments."""
+        size = self._size + 1
+        return 60 + terms * (2 * float_product(size, size, size) + in_arrays(3 * size**2))
+
     @property
     def _step_work(self) -> float:
-        size = self._size + 1
-        a_term = 2 * float_product(size, size, size) + in_arrays(3 * size**2)
-        return 60 + len(self._matrices) * a_term
+        return self._work_of(len(self._matrices))
 
     def _add_terms(self, move: Move) -> list[float]:
         """The mean step, and then each node's departures from it, which are independent."""
         system, model, step = self._system, self._model, move.step
-        if not Meter("", FOR_AN_EXTRA).affords(_LEAST_STEPS * self._step_work):
+        terms = len(self._matrices) + 1 + sum(map(len, move.choices.values()))
+        if _LEAST_STEPS * self._work_of(terms) > FOR_AN_EXTRA:
             raise LimitError("there are too many nodes and states to follow over all draws")
         mean, inputs = (
             system.rounded(system.step(step)),

@@ -13,6 +13,7 @@ from verified_dso.auditing.accuracy.goal import Goal
 from verified_dso.auditing.accuracy.growth import Growth
 from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.accuracy.triangular import Wait
+from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.loss.chain import Chain
 from verified_dso.auditing.loss.excited import diverging_nodes
 from verified_dso.auditing.loss.jumps import Certificate, JumpSystem
@@ -26,9 +27,7 @@ from verified_dso.model.errors import LimitError
 from verified_dso.model.float_balls import MARGIN
 from verified_dso.model.floats import Floats, as_floats
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import Network
 from verified_dso.model.numbers import Rational, from_float, to_float
-from verified_dso.model.scenario import Scenario
 
 _LEAST_STEPS = 100
 _STEPS_WITHOUT_A_RATE = 1000
@@ -36,10 +35,9 @@ _TIME_CONSTANTS = 5
 
 
 class OverDraws:
-    def __init__(
-        self, scenario: Scenario, network: Network, lossy: LossyDesign | None, model: ErrorModel
-    ) -> None:
-        self._scenario, self._network, self._lossy, self._model = scenario, network, lossy, model
+    def __init__(self, assessment: Assessment, model: ErrorModel) -> None:
+        self._scenario, self._network, self._model = assessment.scenario, assessment.links, model
+        self._design, self._lossy = assessment.design, assessment.lossy
         self._systems: dict[bool, JumpSystem | LimitError] = {}
         self._proofs: dict[bool, Certificate] = {}
 
@@ -101,15 +99,11 @@ class OverDraws:
         return np.where(np.isfinite(sizes), sizes, 0)
 
     def _by_ages(self) -> Floats:
-        model, lossy, scenario = self._model, self._lossy, self._scenario
-        if (
-            lossy is None
-            or not lossy.links.is_steady
-            or scenario.deaths
-            or any(source.node in scenario.measures for source in model.sources)
-            or not is_uncoupled(model)
-        ):
+        model, scenario = self._model, self._scenario
+        is_slow = any(source.node in scenario.measures for source in model.sources)
+        if self._links.timetable.prefix or scenario.deaths or is_slow or not is_uncoupled(model):
             raise LimitError("the ages alone do not decide the errors")
+        lossy = self._lossy or LossyDesign(scenario, self._design, self._network)
         white = [cause for cause in model.causes if cause.kind == "white"]
         noisy = replace(model, causes=white)
         lower, upper = np.sqrt(np.maximum(uncoupled_variances(lossy, noisy), 0))

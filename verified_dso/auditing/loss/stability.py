@@ -14,7 +14,7 @@ from verified_dso.auditing.loss.links import Links
 from verified_dso.designing.design import Design
 from verified_dso.designing.spectrum import is_stable, radius_bounds
 from verified_dso.model.matrices import Matrix
-from verified_dso.model.network import RandomLinks
+from verified_dso.model.network import Network
 from verified_dso.model.numbers import ZERO, Rational
 from verified_dso.model.scenario import Scenario
 
@@ -69,7 +69,7 @@ class LossySubstate:
 class LossyDesign:
     """Algorithm 1 or 2 on links that are lost independently of each other, after any deaths."""
 
-    def __init__(self, scenario: Scenario, design: Design, network: RandomLinks) -> None:
+    def __init__(self, scenario: Scenario, design: Design, network: Network) -> None:
         self.scenario, self.design = scenario, design
         self.links = links = Links.of(scenario, network, without=scenario.deaths)
         faults, coordinates, lasting = scenario.faults, design.coordinates, links.per_period()

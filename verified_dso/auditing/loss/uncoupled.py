@@ -2,6 +2,7 @@
 
 With P the source's error covariance and Q the disturbance's, a node's is
 P + Σ P(age > m)·A^m (APAᵀ + Q - P) A^mᵀ. From an exact start it rises to that and never above.
+On a schedule the law of the age, and so the variance, depends on the phase.
 """
 
 import math
@@ -18,7 +19,7 @@ from verified_dso.model.floats import Floats
 from verified_dso.model.matrices import Matrix, is_zero, norm, submatrix, take_columns, take_rows
 from verified_dso.model.numbers import ZERO, from_float, to_float
 from verified_dso.model.powers import power_bound
-from verified_dso.model.work import FOR_A_REMARK, Meter, in_arrays
+from verified_dso.model.work import FOR_A_REMARK, Meter
 
 _DOUBLINGS = 48
 _MOST_TERMS = 20_000
@@ -67,17 +68,17 @@ def _block_variances(
     if not shrink < 0:
         raise LimitError("the mean square is too close to diverging")
     log_swell = 2 * math.log(to_float(norm(T) * power_bound(block.A, from_float(gamma))))
-    a_term = max(len(span) ** 3 / 5, in_arrays(2 * ages.step_work))
+    a_term = max(len(span) ** 3 / 5, ages.step_work)
     affordable = min(_MOST_TERMS, Meter("summing over the ages", FOR_A_REMARK).rounds(a_term))
     count = max(min(math.ceil((log_constant + abs(log_swell) + 25) / -shrink), affordable), 2)
     own, rises, largest = _terms(model, j, T, gamma, count)
-    low, high = ages.tails(count, gamma**2)
-    high = np.minimum(high, np.exp(log_constant + shrink * np.arange(count))[:, None])
+    low, high = ages.tails(count, gamma**2).transpose(0, 1, 3, 2)
+    high = np.minimum(high, np.exp(log_constant + shrink * np.arange(count)))
     rest = largest * np.exp(log_swell + log_constant + shrink * count) / -math.expm1(shrink)
     least, most = rises
-    slack = rest + _ROUNDING * (own[1] + high.T @ np.abs(rises).max(axis=0))
-    lower = own[0] + low.T @ np.maximum(least, 0) + high.T @ np.minimum(least, 0) - slack
-    upper = own[1] + high.T @ np.maximum(most, 0) + low.T @ np.minimum(most, 0) + slack
+    slack = rest + _ROUNDING * (own[1] + high @ np.abs(rises).max(axis=0))
+    lower = (own[0] + low @ np.maximum(least, 0) + high @ np.minimum(least, 0) - slack).max(axis=0)
+    upper = (own[1] + high @ np.maximum(most, 0) + low @ np.minimum(most, 0) + slack).max(axis=0)
     unbounded = sorted(substate.cuts.at_most.keys() - bounded.keys())
     lower[unbounded], upper[unbounded] = 0, math.inf
     lower[ages.sources], upper[ages.sources] = own
