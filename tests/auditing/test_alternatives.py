@@ -97,3 +97,17 @@ def test_a_design_that_loses_to_no_sensors_has_a_caveat(gains, loses):
     assert result.accuracy.alternatives.flooding <= result.accuracy.rms.upper
     assert [caveat.kind for caveat in result.caveats] == ["worse-than-no-sensors"] * loses
     assert verified_dso.audit(noisy, strict=True).verdict == ("unknown" if loses else "holds")
+
+
+def test_signals_of_any_size_scale_the_figures_or_are_a_limit():
+    def of_size(std):
+        plant = {"A": "0.6", "disturbance": {"std": std}}
+        return compared(scalar("kalman", plant=plant, noise={"s": {"std": std}}))
+
+    small, plain = of_size("1e-200"), of_size(1)
+    assert (small.no_sensors * 1e200, small.flooding() * 1e200) == pytest.approx(
+        (1.25, plain.flooding())
+    )
+    for figure in (Comparison.flooding, Comparison.no_sensors.func):
+        with pytest.raises(verified_dso.LimitError):
+            figure(of_size("1e400"))

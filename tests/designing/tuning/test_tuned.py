@@ -170,3 +170,8 @@ def test_each_source_of_algorithm_2_is_tuned_for_its_own_error():
 def test_the_consensus_baselines_cannot_be_tuned():
     with pytest.raises(verified_dso.InputError):
         verified_dso.design(scalar("tuned", algorithm="consensus"))
+
+
+def test_a_plant_past_the_range_of_doubles_keeps_its_kalman_gains():
+    huge = scalar("tuned", plant={"A": "1e400", "disturbance": {"std": 1}})
+    assert verified_dso.design(huge).notes[0].kind == "not-tuned"

@@ -22,7 +22,8 @@ from verified_dso.designing.tuning.system import TunableSystem, TunedSystem, Tun
 from verified_dso.designing.tuning.timeline import Timeline
 from verified_dso.model.adoptions import Adoptions, Holders, Step
 from verified_dso.model.error_system import ErrorModel
-from verified_dso.model.floats import as_floats
+from verified_dso.model.errors import LimitError
+from verified_dso.model.floats import as_floats, scaled_float, within_floats
 from verified_dso.model.matrices import Matrix, identity, take_columns
 from verified_dso.model.numbers import to_float
 from verified_dso.model.records import Figure, Record
@@ -32,7 +33,7 @@ from verified_dso.model.verdict import Caveat
 from verified_dso.model.work import FOR_AN_EXTRA, Meter
 
 _LONGEST_TRACE = 10_000
-"""A longer one is taken to last for ever."""
+"""A longer one is taken to last for ever, if the plant is stable."""
 _CLEARLY_MORE = 1.002
 
 
@@ -81,15 +82,16 @@ class Comparison:
         timeline = Timeline.of(Adoptions(holders, steps, None if is_finite else 1, []))
         system = TunableSystem(model, timeline, self._goal.nodes[:1] if model.loop else [0])
         none = Tuning([], np.eye(system.n))
-        with np.errstate(all="ignore"):
+        meter = Meter("following the errors without sensors", FOR_AN_EXTRA)
+        with within_floats():
             if timeline.repeats and TunedSystem(system, none).growth() > 1 - 1e-12:
+                if horizon is not None:
+                    raise LimitError(f"{meter.task} would take too long")
                 return math.inf
             if not model.causes:
                 return 0
-            meter = Meter("following the errors without sensors", FOR_AN_EXTRA)
-            return Objective(system, np.ones(len(system.H))).value(none, meter) * to_float(
-                model.unit
-            )
+            size = Objective(system, np.ones(len(system.H))).value(none, meter)
+            return scaled_float(size, model.unit)
 
     @cached_property
     def _flooded(self) -> Flooding:

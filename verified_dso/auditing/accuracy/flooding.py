@@ -7,14 +7,15 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, reduce
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
 
 from verified_dso.designing.kalman import white_sizes
 from verified_dso.designing.tuning.timeline import timeline_of
-from verified_dso.model.floats import Floats, as_floats
-from verified_dso.model.numbers import to_float
+from verified_dso.model.floats import Floats, as_floats, scaled_float, within_floats
+from verified_dso.model.numbers import Rational, to_float
 from verified_dso.model.scenario import Scenario, measuring_nodes
 from verified_dso.model.work import FOR_AN_EXTRA, Meter, float_product, in_arrays
 
@@ -67,6 +68,8 @@ class Flooding:
         self._timeline = timeline_of(
             self._scenario, self._sensors, int(np.clip(draws, *_DRAWN_STEPS))
         )
+        self._disturbance, self._noises = white_sizes(scenario)
+        self._unit = max(chain(self._disturbance, *self._noises.values()))
         self._maps: dict[tuple[bool, ...], _Riccati] = {}
         self._covariances: dict[tuple[int, Known], Floats] = {}
 
@@ -99,7 +102,7 @@ class Flooding:
         timeline, counts = self._timeline, self._counts
         is_heard = counts[-1] > counts[0] if timeline.repeats else np.ones_like(counts[0], bool)
         squares = []
-        with np.errstate(all="ignore"):
+        with within_floats():
             for k, known in enumerate(counts[1:], self._first + 1):
                 rows = np.where(is_heard, known, -1)[list(nodes)].tolist()
                 covariances = np.array([self._covariance(k, tuple(row)) for row in rows])
@@ -107,7 +110,9 @@ class Flooding:
                 squares.append(((outputs @ covariances) * outputs).sum(axis=-1))
             draws = np.reshape(squares, (-1, timeline.phases, len(nodes), len(outputs)))
             largest = draws.mean(axis=0).max()
-        return math.sqrt(max(largest, 0)) if np.isfinite(largest) else math.inf
+        if timeline.repeats and not np.isfinite(largest):
+            return math.inf
+        return scaled_float(float(np.sqrt(np.abs(largest))), self._unit)
 
     def _covariance(self, k: int, known: Known) -> Floats:
         """Of the error at step k. Nodes and steps share all but the end of their history."""
@@ -149,13 +154,16 @@ class Flooding:
     @cached_property
     def _plant(self) -> tuple[Floats, Floats, list[Floats]]:
         """A, the disturbance's covariance, and each C over its noise."""
-        scenario = self._scenario
-        disturbance, noises = white_sizes(scenario)
-        whitened = [
-            as_floats(scenario.sensors[node]) / np.array([[to_float(s)] for s in noises[node]])
-            for node in self._sensors
-        ]
-        return as_floats(scenario.A), np.diag([to_float(size**2) for size in disturbance]), whitened
+
+        def scaled(sizes: list[Rational]) -> Floats:
+            return np.array([to_float(size / self._unit) for size in sizes])
+
+        A, sensors = as_floats(self._scenario.A), self._scenario.sensors
+        if not np.isfinite(A).all():
+            raise OverflowError
+        noises = self._noises.items()
+        whitened = [as_floats(sensors[node]) / scaled(sizes)[:, None] for node, sizes in noises]
+        return A, np.diag(scaled(self._disturbance) ** 2), whitened
 
     def message_size(self) -> int:
         """The most numbers in a message that holds only what is news to its receiver.

@@ -16,7 +16,7 @@ from verified_dso.designing.tuning.timeline import Timeline, timeline_of
 from verified_dso.model.adoptions import Adoptions, Holders, Step
 from verified_dso.model.error_system import ErrorModel, Source
 from verified_dso.model.errors import LimitError
-from verified_dso.model.floats import Floats
+from verified_dso.model.floats import Floats, within_floats
 from verified_dso.model.matrices import Matrix, identity, take_columns, take_rows
 from verified_dso.model.numbers import ONE, to_float
 from verified_dso.model.progress import stage
@@ -47,10 +47,11 @@ def with_tuned_numbers(scenario: Scenario, allowance: Work = FOR_A_VERDICT) -> S
     """The scenario with its tuned gains and T written out, and a note on how they compare."""
     tuner = scenario.scheme.designer().tuner(scenario)
     kalman = replace(scenario, gains=replace(scenario.gains, tuned=False))
-    with stage("tuning the gains"), np.errstate(all="ignore"):
+    with stage("tuning the gains"):
         design = design_for(kalman)
         try:
-            tuned = tuner(_with_signals(kalman), design, Meter("tuning", allowance))
+            with within_floats():
+                tuned = tuner(_with_signals(kalman), design, Meter("tuning", allowance))
             note = _note(tuned.ratio)
         except LimitError as limit:
             tuned = Tuned({}, scenario.T, 1)
@@ -120,7 +121,7 @@ def _weights(scenario: Scenario, model: ErrorModel) -> Floats:
         for limit in given[: 1 if model.columns("white") else 2]
     ]
     least = [min(each) for each in zip(*limits, strict=True)] or [ONE] * rows
-    return np.array([to_float(min(least) / limit) if limit else 1 for limit in least])
+    return np.array([to_float(min(least) / limit) for limit in least])
 
 
 def on_the_network(scenario: Scenario, design: Design, meter: Meter) -> Tuned:
