@@ -26,8 +26,8 @@ from verified_dso.proving.bounded.deciding import (
 from verified_dso.proving.bounded.instance import Instance, Size, size_of
 from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Solver
 from verified_dso.proving.provable import provable_algorithms
-from verified_dso.proving.result import ClaimProof, CoqExport, Found, ProveResult, Scope
-from verified_dso.proving.user_rule import UserRule, require_algorithm, user_rule
+from verified_dso.proving.result import ClaimProof, CoqExport, Highlight, ProveResult, Scope
+from verified_dso.proving.user_rule import FollowerRule, require_algorithm, user_rule
 from verified_dso.proving.worst import TIGHT_CLAIMS, worst_case
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ def prove(
     return ProveResult(proofs, solver, rule=whose, coq=written, strict=strict)
 
 
-def _prover(solver: Solver, rule: UserRule | None, z3: Solver) -> "Prover":
+def _prover(solver: Solver, rule: FollowerRule | None, z3: Solver) -> "Prover":
     # Loading the theory runs the rules on symbolic values, which bounded checks do not need.
     from verified_dso.proving.unbounded import Prover
 
@@ -134,7 +134,7 @@ def _until_time_is_up(tasks: _Tasks, scope: Scope, solver: Solver) -> Iterator[C
             yield out_of_time(name, scope, overdue(solver)) if proof is None else proof
 
 
-def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
+def _export(folder: str | os.PathLike[str], rule: FollowerRule | None) -> None:
     from verified_dso.proving.exports.pages import preface_in, proof_files
     from verified_dso.proving.theorems import theorems_for
 
@@ -142,7 +142,7 @@ def _export(folder: str | os.PathLike[str], rule: UserRule | None) -> None:
         write_whole(Path(folder, path), text)
 
 
-def _export_to_coq(folder: str | os.PathLike[str], rule: UserRule | None) -> CoqExport:
+def _export_to_coq(folder: str | os.PathLike[str], rule: FollowerRule | None) -> CoqExport:
     from verified_dso.proving.exports.coq.project import coq_project, prelude
     from verified_dso.proving.theorems import theorems_for
 
@@ -218,7 +218,7 @@ def _checks(
     instance: Instance | None,
     variant: Variant | None,
     solver: Solver,
-    rule: UserRule | None,
+    rule: FollowerRule | None,
     *,
     named: bool,
 ) -> _Tasks:
@@ -257,7 +257,7 @@ def _worst(
         detail = f"{size.describe()}: {limit}"
         return replace(proof, verdict="unknown", reason="undecided", detail=detail), None
     detail = f"{size.describe()}: no age is above {age}, and an exact run reaches it"
-    return replace(proof, detail=detail, scenario=scenario, _found=Found(witness)), age
+    return replace(proof, detail=detail, scenario=scenario, _found=Highlight(witness)), age
 
 
 def with_saved_run(proof: ClaimProof, out: str | os.PathLike[str] | None) -> ClaimProof:

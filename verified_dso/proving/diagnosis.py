@@ -19,10 +19,10 @@ from verified_dso.proving.kernel.terms import INT, Symbol, all_of, subterms, var
 from verified_dso.proving.provable import provable_algorithms
 from verified_dso.proving.result import Line, Reason
 from verified_dso.proving.theory.code.instances import instances
-from verified_dso.proving.user_rule import UserRule
+from verified_dso.proving.user_rule import FollowerRule
 from verified_dso.proving.witnesses.failing_step import find_witness
-from verified_dso.proving.witnesses.subject import Subject
-from verified_dso.proving.witnesses.witness import Departure, StepWitness
+from verified_dso.proving.witnesses.subject import RealNode
+from verified_dso.proving.witnesses.witness import StepDeparture, StepWitness
 
 _SIZES = {
     "k": ("k",),
@@ -83,14 +83,14 @@ def _model(statement: Statement, solver: Solver) -> dict[str, list[int]]:
     return {size: [v for name in names for v in values[name]] for size, names in _SIZES.items()}
 
 
-def _witness_for(statement: Statement, subject: Subject, solver: Solver) -> Departure | None:
+def _witness_for(statement: Statement, subject: RealNode, solver: Solver) -> StepDeparture | None:
     files = {file for execution in _executions(statement) for file in execution.files}
     files |= {str(path) for path in Path(observers.__file__).parent.glob("*.py")}
     marks = thresholds_in(files) * 4 + list(_USUAL_LIMITS)
     return find_witness(subject, _model(statement, solver), marks)
 
 
-def _nodes_in(statement: Statement, rule: UserRule | None) -> Iterator[Subject]:
+def _nodes_in(statement: Statement, rule: FollowerRule | None) -> Iterator[RealNode]:
     """The nodes whose code the statement is about. It may be about both, or neither."""
     names = [execution.name for execution in _executions(statement)]
     for algorithm, provable in provable_algorithms().items():
@@ -107,7 +107,7 @@ class Diagnosis(NamedTuple):
     witness: StepWitness | None
 
 
-def diagnose(statement: Statement, rule: UserRule | None, solver: Solver) -> Diagnosis:
+def diagnose(statement: Statement, rule: FollowerRule | None, solver: Solver) -> Diagnosis:
     line = _line_at_fault(statement, solver)
     nodes = (replace(node, may_hang=line is not None) for node in _nodes_in(statement, rule))
     found = next(filter(None, (_witness_for(statement, node, solver) for node in nodes)), None)

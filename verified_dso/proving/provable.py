@@ -9,9 +9,9 @@ from verified_dso.algorithms.scheme import scheme_named, scheme_names
 from verified_dso.model.errors import InputError
 from verified_dso.observers import freshness, resilient
 from verified_dso.proving.bounded.unrolling import FreshnessUnrolling, ResilientUnrolling, Unrolling
-from verified_dso.proving.witnesses.freshness import FreshnessSubject
-from verified_dso.proving.witnesses.resilient import ResilientSubject
-from verified_dso.proving.witnesses.subject import Subject
+from verified_dso.proving.witnesses.freshness import RealFreshnessNode
+from verified_dso.proving.witnesses.resilient import RealResilientNode
+from verified_dso.proving.witnesses.subject import RealNode
 
 if TYPE_CHECKING:
     from verified_dso.proving.theory.code.contracts import Code
@@ -25,13 +25,13 @@ class Provable(ABC):
     code_prefixes: ClassVar[tuple[str, ...]]
     """How the names begin of the executions that are about its node."""
     unrolling: ClassVar[type[Unrolling]]
-    subject: ClassVar[type[Subject]]
+    subject: ClassVar[type[RealNode]]
 
     @abstractmethod
     def step_code(self) -> "Code":
         """The node's step with its contracts. Loading it runs the rule on symbolic values."""
 
-    def node_with(self, rule: Callable[..., Any] | None) -> Subject:
+    def node_with(self, rule: Callable[..., Any] | None) -> RealNode:
         return self.subject(rule or self.our_rule)
 
 
@@ -40,7 +40,7 @@ class FreshnessProofs(Provable):
     usual_checks = ("age-bound", "delayed-form")
     code_prefixes = ("start", "step", "tie-")
     unrolling = FreshnessUnrolling
-    subject = FreshnessSubject
+    subject = RealFreshnessNode
 
     def step_code(self) -> "Code":
         from verified_dso.proving.theory.freshness.code import stepped
@@ -53,7 +53,7 @@ class ResilientProofs(Provable):
     usual_checks = ("resilient-age-bound", "convex-hull")
     code_prefixes = ("resilient-", "tie-")
     unrolling = ResilientUnrolling
-    subject = ResilientSubject
+    subject = RealResilientNode
 
     def step_code(self) -> "Code":
         from verified_dso.proving.theory.resilient.code import stepped

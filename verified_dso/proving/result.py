@@ -58,7 +58,7 @@ class Line(Record):
 
 
 @dataclass(frozen=True)
-class Found:
+class Highlight:
     """Where to look in a claim's scenario, and the user's rule to run it with."""
 
     place: Witness
@@ -92,7 +92,7 @@ class ClaimProof(Answer):
     witness: StepWitness | None = None
     line: Line | None = None
     bounded_check: str | None = None
-    _found: Found | None = field(default=None, repr=False)
+    _found: Highlight | None = field(default=None, repr=False)
 
     @property
     def counterexample(self) -> str | None:

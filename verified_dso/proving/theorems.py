@@ -17,7 +17,7 @@ from verified_dso.proving.theory.resilient import envelope as resilient_envelope
 from verified_dso.proving.theory.resilient import errors as resilient_errors
 from verified_dso.proving.theory.resilient import hull
 from verified_dso.proving.theory.resilient import known_input as resilient_input
-from verified_dso.proving.user_rule import UserRule
+from verified_dso.proving.user_rule import FollowerRule
 
 _ALWAYS_TRUSTED = (
     "the solver's unsat, and proving/kernel/: instances, induction and definitions; once Coq has "
@@ -329,7 +329,7 @@ THEOREMS = {
 }
 
 
-def theorems_for(rule: UserRule | None) -> dict[str, Theorem]:
+def theorems_for(rule: FollowerRule | None) -> dict[str, Theorem]:
     """The same statements, with the contracts drawn from that rule in place of ours."""
     if rule is None:
         return THEOREMS

@@ -18,9 +18,9 @@ from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.symbolic.execution import Execution, execution_of
 from verified_dso.proving.result import ClaimProof, Query, Reason
 from verified_dso.proving.theorems import Theorem, theorems_for
-from verified_dso.proving.user_rule import UserRule
+from verified_dso.proving.user_rule import FollowerRule
 from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
-from verified_dso.proving.witnesses.witness import Departure, WitnessError
+from verified_dso.proving.witnesses.witness import StepDeparture, WitnessError
 
 _SAMPLED = "at large sizes, a run agrees with the paper's listing (sampled)"
 
@@ -37,7 +37,7 @@ class Prover:
     """
 
     def __init__(
-        self, solver: Solver, rule: UserRule | None = None, guide: Solver | None = None
+        self, solver: Solver, rule: FollowerRule | None = None, guide: Solver | None = None
     ) -> None:
         self.solver, self.rule, self.guide = solver, rule, guide or solver
         self._checked = cache(self._check)
@@ -79,7 +79,7 @@ class Prover:
         detail = f"a false variant is not refuted: {stronger.detail}"
         return proof if refuted else self._failed(proof, "undecided", detail)
 
-    def _with_bounded_check(self, proof: ClaimProof, rule: UserRule) -> ClaimProof:
+    def _with_bounded_check(self, proof: ClaimProof, rule: FollowerRule) -> ClaimProof:
         """A rule that is not proved may still be refuted on a small instance, or pass there."""
         small = sized(proof.name, CHECKS[proof.name].small)
         raises = proof.witness is not None and isinstance(proof.witness.code, WitnessError)
@@ -107,7 +107,7 @@ class Prover:
         detail = "a sampled step of the real node departs from the paper's listing"
         return replace(self._failed(proof, "departs", detail), witness=found.as_witness())
 
-    def _sample(self, algorithm: str) -> Departure | None:
+    def _sample(self, algorithm: str) -> StepDeparture | None:
         theirs = self.rule.for_algorithm(algorithm) if self.rule else None
         return departure_at_large_sizes(scheme_named(algorithm).provable().node_with(theirs))
 

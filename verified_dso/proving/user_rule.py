@@ -12,7 +12,7 @@ from verified_dso.proving.provable import provable_algorithms
 
 
 @dataclass(frozen=True)
-class UserRule:
+class FollowerRule:
     code: Callable[..., Any]
     algorithm: str
     name: str
@@ -62,9 +62,9 @@ def algorithm_of(rule: Callable[..., Any], asked: str | None) -> str:
     return fitting[0]
 
 
-def user_rule(given: object, algorithm: str | None) -> UserRule:
+def user_rule(given: object, algorithm: str | None) -> FollowerRule:
     loaded = user_code(given, "rule")
     code, name = _unwrapped(loaded), name_of(loaded)
     if not isinstance(code, FunctionType):
         raise InputError(f"rule: {name} must be a function that is written with def")
-    return UserRule(code, algorithm_of(loaded, algorithm), name)
+    return FollowerRule(code, algorithm_of(loaded, algorithm), name)

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from verified_dso.model.errors import InputError, LimitError
 from verified_dso.proving.bounded.unary import small_integer, without_integers
 from verified_dso.proving.kernel.smtlib import query
-from verified_dso.proving.kernel.solvers import SOLVERS, Answer, Solver
+from verified_dso.proving.kernel.solvers import SOLVERS, Solver, SolverAnswer
 from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
@@ -108,11 +108,13 @@ def test_integers_as_truth_values_mean_the_same(order, left, right):
     plain, names = without_integers(formula), [v.value for v in variables_in(formula)]
     assert all(term.sort == BOOL for term in subterms([plain]))
     for bits in range(2 ** len(names)):
-        model = Answer("sat", model={n: "true" for at, n in enumerate(names) if bits >> at & 1})
+        model = SolverAnswer(
+            "sat", model={n: "true" for at, n in enumerate(names) if bits >> at & 1}
+        )
         assert model.value(plain) == model.value(formula)
 
 
 def test_a_small_integer_takes_every_value_in_its_range():
     number = small_integer("a", range(-1, 3))
     models = [{f"a.{value}": "true"} for value in range(-1, 3)]
-    assert [Answer("sat", model=model).value(number) for model in models] == [-1, 0, 1, 2]
+    assert [SolverAnswer("sat", model=model).value(number) for model in models] == [-1, 0, 1, 2]

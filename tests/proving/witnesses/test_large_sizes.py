@@ -11,7 +11,7 @@ from verified_dso.proving.provable import provable_algorithms
 from verified_dso.proving.witnesses.drawing import Sizes
 from verified_dso.proving.witnesses.failing_step import find_witness
 from verified_dso.proving.witnesses.large_sizes import departure_at_large_sizes
-from verified_dso.proving.witnesses.resilient import ResilientSubject
+from verified_dso.proving.witnesses.resilient import RealResilientNode
 
 NODES = [provable.node_with(None) for provable in provable_algorithms().values()]
 
@@ -35,10 +35,10 @@ def capped(A, f, k, own, inbox, rank, refresh):
 
 
 def test_a_witness_takes_its_size_from_the_model_and_is_shrunk():
-    assert find_witness(ResilientSubject(capped), {}, [8]) is None
-    witness = find_witness(ResilientSubject(capped), {"reports": [90]}, []).as_witness()
+    assert find_witness(RealResilientNode(capped), {}, [8]) is None
+    witness = find_witness(RealResilientNode(capped), {"reports": [90]}, []).as_witness()
     assert 40 < len(witness.inbox) < 50
-    assert departure_at_large_sizes(ResilientSubject(capped)) is not None
+    assert departure_at_large_sizes(RealResilientNode(capped)) is not None
 
 
 def test_a_run_that_raises_at_large_sizes_leaves_the_claim_unknown(monkeypatch):

@@ -7,27 +7,27 @@ from typing import NamedTuple
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.finding import Witness
 from verified_dso.model.errors import LimitError
-from verified_dso.proving.bounded.history import Held, History, real
+from verified_dso.proving.bounded.history import HeldTerms, History, real
 from verified_dso.proving.kernel.terms import FALSE, TRUE, Term, all_of, any_of, how_many
 
 
-class Case(NamedTuple):
+class Conclusion(NamedTuple):
     applies: Term
     holds: Term
     failure: Witness
 
 
-Cases = Iterator[Case]
+Cases = Iterator[Conclusion]
 
 
-def _beliefs(h: History, first: int = 0) -> Iterator[tuple[int, int, int, Held]]:
+def _beliefs(h: History, first: int = 0) -> Iterator[tuple[int, int, int, HeldTerms]]:
     """(k, node, sub-state, belief)."""
     for k in range(first, h.size.steps + 1):
         for node, j in product(range(h.size.nodes), range(h.size.blocks)):
             yield k, node, j, h.beliefs[k][node][j]
 
 
-def _followers(h: History, first: int = 0) -> Iterator[tuple[int, int, int, Held]]:
+def _followers(h: History, first: int = 0) -> Iterator[tuple[int, int, int, HeldTerms]]:
     return (row for row in _beliefs(h, first) if row[1] not in h.size.sources_of(row[2]))
 
 
@@ -53,7 +53,9 @@ def source_preferred(h: History, stronger: bool) -> Cases:
         before = h.beliefs[k - 1]
         senders = h.others(node) if stronger else h.size.sources_of(j)
         heard = any_of(h.links[k - 1, u, node] & ~before[u][j].omega for u in senders)
-        yield Case(heard, ~held.omega & (held.age == 1), Witness("its age is not 1", k, node, j))
+        yield Conclusion(
+            heard, ~held.omega & (held.age == 1), Witness("its age is not 1", k, node, j)
+        )
 
 
 def _within_when_sorted(ages: Sequence[Term], limits: Sequence[Term]) -> Term:
@@ -72,10 +74,10 @@ def age_growth(h: History, stronger: bool) -> Cases:
         slow = ~held.omega & (held.age <= old.age + growth)
         slow &= _within_when_sorted(held.listed, [age + growth for age in old.listed])
         failure = Witness(f"an age grew by more than {growth}, or is wrongly 0", k, node, j)
-        yield Case(regular, zero & (old.omega | slow), failure)
+        yield Conclusion(regular, zero & (old.omega | slow), failure)
 
 
-def _offer(h: History, k: int, u: int, node: int, j: int, carried: bool) -> tuple[Term, Held]:
+def _offer(h: History, k: int, u: int, node: int, j: int, carried: bool) -> tuple[Term, HeldTerms]:
     """Whether the node hears u at step k, and u's belief after the steps that it took."""
     sent = k if u == node else k - h.size.delay
     beliefs = h.beliefs[max(sent, 0)][u]
@@ -83,7 +85,7 @@ def _offer(h: History, k: int, u: int, node: int, j: int, carried: bool) -> tupl
     for _ in range(k - sent if carried else 0):
         z = [sum((h.A(p, q) * z[q] for q in range(p)), h.A(p, p) * z[p]) for p in range(len(z))]
     heard = TRUE if u == node else h.links.get((sent, u, node), FALSE)
-    return heard, Held(beliefs[j].omega, beliefs[j].age + (k - sent), z[j])
+    return heard, HeldTerms(beliefs[j].omega, beliefs[j].age + (k - sent), z[j])
 
 
 def delayed_form(h: History, stronger: bool) -> Cases:
@@ -97,7 +99,7 @@ def delayed_form(h: History, stronger: bool) -> Cases:
             carried = held.estimate == sum(coupling, h.A(j, j) * offer.estimate)
             links.append(heard & ~offer.omega & (held.age == offer.age + 1) & carried)
         failure = Witness("no adoption path explains its estimate", k, node, j)
-        yield Case(~held.omega, any_of(links), failure)
+        yield Conclusion(~held.omega, any_of(links), failure)
 
 
 def _ages_within(h: History, bound_at: Callable[[AgeLaw, int], int | None]) -> Cases:
@@ -105,7 +107,7 @@ def _ages_within(h: History, bound_at: Callable[[AgeLaw, int], int | None]) -> C
     for k, node, j, held in _followers(h):
         if (bound := bound_at(law, k)) is not None:
             failure = Witness(f"its age is ω or above {bound}", k, node, j)
-            yield Case(~h.liars[node], ~held.omega & (held.age <= bound), failure)
+            yield Conclusion(~h.liars[node], ~held.omega & (held.age <= bound), failure)
 
 
 def paper_age_bound(h: History, stronger: bool) -> Cases:
@@ -143,7 +145,7 @@ def known_input(h: History, stronger: bool) -> Cases:
         same_age = (held.omega == plain.omega) & (held.omega | (held.age == plain.age))
         what = "estimate" if stronger else "error"
         failure = Witness(f"its age or {what} is not that of the run without the input", k, node, j)
-        yield Case(~h.liars[node], same_age & (held.estimate == moved), failure)
+        yield Conclusion(~h.liars[node], same_age & (held.estimate == moved), failure)
 
 
 def rooted_suffices(h: History, stronger: bool) -> Cases:
@@ -152,7 +154,7 @@ def rooted_suffices(h: History, stronger: bool) -> Cases:
         return
     for node in range(h.size.nodes):
         failure = Witness("in some window it cannot reach every node, so (C3) fails", node=node)
-        yield Case(TRUE, spreads(h, range(node, node + 1), 1), failure)
+        yield Conclusion(TRUE, spreads(h, range(node, node + 1), 1), failure)
 
 
 def convex_hull(h: History, stronger: bool) -> Cases:
@@ -167,13 +169,13 @@ def convex_hull(h: History, stronger: bool) -> Cases:
         low = any_of(counts & (point <= held.estimate) for counts, point in points)
         high = any_of(counts & (point >= held.estimate) for counts, point in points)
         failure = Witness("its estimate is outside the hull", k, node, j)
-        yield Case(~h.liars[node] & ~held.omega, low & high, failure)
+        yield Conclusion(~h.liars[node] & ~held.omega, low & high, failure)
 
 
 def _exact_from(h: History, deadline: int | None) -> Cases:
     for k, node, j, held in _beliefs(h, deadline) if deadline is not None else ():
         failure = Witness(f"its error is not zero, past the deadline {deadline}", k, node, j)
-        yield Case(~h.liars[node], held.estimate == h.plant[k][j], failure)
+        yield Conclusion(~h.liars[node], held.estimate == h.plant[k][j], failure)
 
 
 def finite_time(h: History, stronger: bool) -> Cases:
@@ -203,7 +205,7 @@ def exponential(h: History, stronger: bool) -> Cases:
     for k, node, j, _ in _beliefs(h, 1):
         bound = real(pole**k if stronger else envelope.blocks[j].at(k))
         failure = Witness("its error is above the envelope", k, node, j)
-        yield Case(starts_near & ~h.liars[node], within(k, node, j, bound), failure)
+        yield Conclusion(starts_near & ~h.liars[node], within(k, node, j, bound), failure)
 
 
 def bounded_error(h: History, stronger: bool) -> Cases:

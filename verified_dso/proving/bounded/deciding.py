@@ -23,16 +23,16 @@ from verified_dso.proving.bounded.checks import (
     algorithm_for,
     catalogued_as,
 )
-from verified_dso.proving.bounded.conclusions import Case, spreads
+from verified_dso.proving.bounded.conclusions import Conclusion, spreads
 from verified_dso.proving.bounded.history import History, exact_history
 from verified_dso.proving.bounded.instance import Instance, Size, plant_for, size_of
 from verified_dso.proving.bounded.replay import require_same_run, run_with, scenario_from
 from verified_dso.proving.bounded.unary import without_integers
 from verified_dso.proving.bounded.unrolling import Unrolling
 from verified_dso.proving.kernel.smtlib import query
-from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Answer, Solver
+from verified_dso.proving.kernel.solvers import DEFAULT_TIMEOUT, Solver, SolverAnswer
 from verified_dso.proving.kernel.terms import REAL, Term, all_of, any_of, how_many, variables_in
-from verified_dso.proving.result import ClaimProof, Found, Query, Reason, Scope
+from verified_dso.proving.result import ClaimProof, Highlight, Query, Reason, Scope
 
 Variant = Literal["stronger", "fewer-links", "extra-liar"]
 """A conclusion that says too much, windows with one neighbour too few, or f + 1 liars."""
@@ -84,7 +84,7 @@ def sized(name: str, instance: Instance) -> Size:
 @dataclass(frozen=True)
 class _Replay:
     scenario: Scenario
-    cases: list[Case]
+    cases: list[Conclusion]
 
 
 class _Decision:
@@ -154,7 +154,7 @@ class _Decision:
         return replace(
             self._ends("violated", detail, "counterexample"),
             scenario=saved,
-            _found=Found(witness, self.rule),
+            _found=Highlight(witness, self.rule),
         )
 
     def _require_within_limits(self, steps: int) -> None:
@@ -182,7 +182,7 @@ class _Decision:
                 return in_one_order
         return unrolling(size, setting, self.rule)
 
-    def _cases(self, history: History) -> list[Case]:
+    def _cases(self, history: History) -> list[Conclusion]:
         return list(self.check.cases(history, self.variant == "stronger"))
 
     def _premises(self, history: History) -> Term:
@@ -195,7 +195,7 @@ class _Decision:
         network = all_of(spreads(history, size.sources_of(j), r) for j in blocks)
         return (how_many(liars) <= allowed) & network
 
-    def _ask(self, unrolled: Unrolling, goal: Term) -> Answer:
+    def _ask(self, unrolled: Unrolling, goal: Term) -> SolverAnswer:
         wanted = all_of([*unrolled.conditions, self._premises(unrolled.history), goal])
         answer = self.solver.ask(query(self.name, [("", without_integers(wanted))], "unknown"))
         if answer.status == "unknown":
@@ -215,7 +215,7 @@ class _Decision:
                 return replay.scenario, case.failure
         raise LimitError("the solver's counterexample is none in the exact run")
 
-    def _tidied(self, unrolled: Unrolling, goal: Term, answer: Answer) -> Answer:
+    def _tidied(self, unrolled: Unrolling, goal: Term, answer: SolverAnswer) -> SolverAnswer:
         """The same links, ties and liars with small whole values, if there are any that will do."""
         unknowns = variables_in(goal)
         kept = {v.value: answer.value(v) for v in unknowns if v.sort != REAL}
@@ -236,7 +236,7 @@ class _Decision:
             raise LimitError("the solver's example gives the claim nothing to say in the exact run")
         self._record("premises-can-hold", "guard", True, "sat, and replayed exactly")
 
-    def _replay(self, unrolled: Unrolling, answer: Answer) -> _Replay:
+    def _replay(self, unrolled: Unrolling, answer: SolverAnswer) -> _Replay:
         scenario = scenario_from(unrolled.history, answer)
         broken = broken_by(self.variant, self.size)
         scenario = replace(

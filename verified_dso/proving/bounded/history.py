@@ -17,7 +17,7 @@ from verified_dso.proving.kernel.terms import BOOL, INT, REAL, Term, any_of, lif
 from verified_dso.simulation.trace import Trace
 
 
-class Held(NamedTuple):
+class HeldTerms(NamedTuple):
     """A belief, and the ages in the list behind it. Those mean something once the list is full."""
 
     omega: Term
@@ -36,7 +36,7 @@ class History:
     liars: Sequence[Term]
     plant: Sequence[Sequence[Term]]
     """By k and sub-state."""
-    beliefs: Sequence[Sequence[Sequence[Held]]]
+    beliefs: Sequence[Sequence[Sequence[HeldTerms]]]
     """By k, node and sub-state."""
     twin: "History | None" = None
     """For a run with an input, the same run without it."""
@@ -67,11 +67,11 @@ def only_entry(block: Matrix | Vector) -> Term:
     return real(entry)
 
 
-def _held(belief: Belief[Vector]) -> Held:
+def _held(belief: Belief[Vector]) -> HeldTerms:
     entries = belief.entries if isinstance(belief, Memory) else ()
     listed = [lift(entry.age, INT) for entry in entries]
     omega, age = lift(belief.age is None, BOOL), lift(belief.age or 0, INT)
-    return Held(omega, age, only_entry(belief.estimate), listed)
+    return HeldTerms(omega, age, only_entry(belief.estimate), listed)
 
 
 def exact_history(like: History, trace: Trace) -> History:

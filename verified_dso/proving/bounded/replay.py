@@ -17,7 +17,7 @@ from verified_dso.model.vectors import Vector
 from verified_dso.proving.bounded import unrolling
 from verified_dso.proving.bounded.history import History
 from verified_dso.proving.bounded.instance import Size
-from verified_dso.proving.kernel.solvers import Answer
+from verified_dso.proving.kernel.solvers import SolverAnswer
 from verified_dso.proving.kernel.terms import Constant, Term, all_of, implies
 from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
@@ -35,18 +35,18 @@ def run_with(
     )
 
 
-def _rational(answer: Answer, unknown: Term) -> Rational:
+def _rational(answer: SolverAnswer, unknown: Term) -> Rational:
     return Rational(*Fraction(answer.value(unknown)).as_integer_ratio())
 
 
-def _rank(answer: Answer, size: Size, k: int, node: int, sender: int) -> Constant:
+def _rank(answer: SolverAnswer, size: Size, k: int, node: int, sender: int) -> Constant:
     return answer.value(unrolling.rank(size, k, node, sender))
 
 
 class _Model:
     """The solver's values for the unknowns of one unrolling."""
 
-    def __init__(self, history: History, answer: Answer) -> None:
+    def __init__(self, history: History, answer: SolverAnswer) -> None:
         self._answer, self._size = answer, history.size
         self._coordinates = history.setting.design.coordinates
         self._blocks, self.nodes = range(history.size.blocks), range(history.size.nodes)
@@ -111,7 +111,7 @@ class _Model:
         return replace(scenario, disturbance=CyclicSignal(tuple(w)), noise=noise)
 
 
-def scenario_from(history: History, answer: Answer) -> Scenario:
+def scenario_from(history: History, answer: SolverAnswer) -> Scenario:
     """After the steps of the query every link is up, so the premises hold for all time."""
     model = _Model(history, answer)
     initial = {i: model.state(partial(unrolling.initial_estimate, i)) for i in model.nodes}
@@ -127,7 +127,7 @@ def scenario_from(history: History, answer: Answer) -> Scenario:
     )
 
 
-def require_same_run(symbolic: History, exact: History, answer: Answer) -> None:
+def require_same_run(symbolic: History, exact: History, answer: SolverAnswer) -> None:
     """Every regular node's age and estimate, at every step."""
     agreements = []
     for modelled_row, exact_row in zip(symbolic.beliefs, exact.beliefs, strict=True):

@@ -22,14 +22,14 @@ from verified_dso.proving.kernel.symbolic.interpreter import attribute
 from verified_dso.proving.kernel.symbolic.paths import Tree, leaves, merge
 from verified_dso.proving.kernel.symbolic.values import (
     ZERO,
+    DataclassValue,
     Input,
     Items,
     Matrix,
     Maybe,
     Raises,
-    Record,
     Refused,
-    Vector,
+    SymbolicVector,
     optional,
 )
 from verified_dso.proving.kernel.terms import (
@@ -50,8 +50,8 @@ from verified_dso.proving.kernel.terms import (
 _ONE = lift(1, INT)
 
 
-def scalar(term: Term) -> Vector:
-    return Vector(term, _ONE)
+def scalar(term: Term) -> SymbolicVector:
+    return SymbolicVector(term, _ONE)
 
 
 def factor(term: Term) -> Matrix:
@@ -102,7 +102,7 @@ class BeliefLayout:
     sorts = (BOOL, INT, REAL)
 
     def build(self, terms: Sequence[Term]) -> Any:
-        return Record.of(Belief, age=Maybe(terms[0], terms[1]), estimate=scalar(terms[2]))
+        return DataclassValue.of(Belief, age=Maybe(terms[0], terms[1]), estimate=scalar(terms[2]))
 
     def flatten(self, value: Any) -> list[Term]:
         age = optional(attribute(value, "age"))
@@ -123,7 +123,9 @@ class EntriesLayout:
     def build(self, terms: Sequence[Term]) -> Any:
         length = next((place for place in range(self.places) if not terms[place]), self.places)
         rows = _triples(terms[self.places :])[:length]
-        return Items.of([Record.of(Entry, sender=s, age=a, estimate=scalar(x)) for s, a, x in rows])
+        return Items.of(
+            [DataclassValue.of(Entry, sender=s, age=a, estimate=scalar(x)) for s, a, x in rows]
+        )
 
     def flatten(self, value: Any) -> list[Term]:
         entries = [[attribute(e, n) for n in ("sender", "age", "estimate")] for e in _each(value)]
@@ -147,7 +149,7 @@ class MemoryLayout:
     def build(self, terms: Sequence[Term]) -> Any:
         entries = EntriesLayout(self.places).build(terms[3:])
         age = None if len(entries.known) < self.places else terms[1]
-        return Record.of(Memory, age=age, estimate=scalar(terms[2]), entries=entries)
+        return DataclassValue.of(Memory, age=age, estimate=scalar(terms[2]), entries=entries)
 
     def flatten(self, value: Any) -> list[Term]:
         belief = BeliefLayout().flatten(value)
@@ -181,7 +183,7 @@ def _as_choices(tree: Tree[Any], at_leaf: Callable[[Any], list[Term]]) -> list[T
     return outputs
 
 
-class Summary:
+class StepSummary:
     """A function of terms, found by running `run` on `inputs`. It also says whether that raises."""
 
     def __init__(self, inputs: Sequence[Term], layout: Layout, run: Callable[[], Any]) -> None:
@@ -235,7 +237,7 @@ def _merged(
     items: Items, so_far: list[Term], step: Callable[[Any, Any], Any], layout: Layout
 ) -> tuple[Term, list[Term]]:
     before, at, failures = placeholders("folded", layout.sorts), variable("folded.at"), []
-    summary = Summary([at, *before], layout, lambda: step(before, items.item(at)))
+    summary = StepSummary([at, *before], layout, lambda: step(before, items.item(at)))
     for place in range(items.length.value):
         raises, after = summary([place, *so_far])
         came = items.has(ZERO + place)

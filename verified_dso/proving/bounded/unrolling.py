@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 from verified_dso.claims.setting import Setting
 from verified_dso.model.matrices import Matrix
 from verified_dso.observers import freshness, resilient, transit
-from verified_dso.proving.bounded.history import Held, History, only_entry, real
+from verified_dso.proving.bounded.history import HeldTerms, History, only_entry, real
 from verified_dso.proving.bounded.instance import Size
 from verified_dso.proving.bounded.summaries import (
     BeliefLayout,
@@ -17,7 +17,7 @@ from verified_dso.proving.bounded.summaries import (
     EntriesLayout,
     Layout,
     MemoryLayout,
-    Summary,
+    StepSummary,
     factor,
     inbox_of,
     placeholders,
@@ -26,7 +26,7 @@ from verified_dso.proving.bounded.summaries import (
 from verified_dso.proving.bounded.unary import small_integer
 from verified_dso.proving.kernel.symbolic.execution import run
 from verified_dso.proving.kernel.symbolic.interpreter import imported
-from verified_dso.proving.kernel.symbolic.values import Function, Items, Record, number
+from verified_dso.proving.kernel.symbolic.values import DataclassValue, Function, Items, number
 from verified_dso.proving.kernel.terms import (
     BOOL,
     FALSE,
@@ -44,7 +44,7 @@ State = list[Term]
 """One node's state, in the order of its layout."""
 Past = list[list[State]]
 """By step and node."""
-_followers: dict[object, Summary] = {}
+_followers: dict[object, StepSummary] = {}
 """Most claims about Algorithm 2 are checked on the same step."""
 
 
@@ -83,14 +83,16 @@ def _factor(block: Matrix) -> Any:
     return factor(only_entry(block))
 
 
-def _row(blocks: list[Matrix]) -> Record:
+def _row(blocks: list[Matrix]) -> DataclassValue:
     *coupling, diagonal = map(_factor, blocks)
     terms = [Items.of([imported(q), block]) for q, block in enumerate(coupling)]
-    return Record.of(freshness.BlockRow, diagonal=diagonal, coupling=Items.of(terms, "list"))
+    return DataclassValue.of(
+        freshness.BlockRow, diagonal=diagonal, coupling=Items.of(terms, "list")
+    )
 
 
 def _once(layout: Layout, function: object, *arguments: Any) -> State:
-    return Summary([], layout, lambda: run(function, *arguments))([])[1]
+    return StepSummary([], layout, lambda: run(function, *arguments))([])[1]
 
 
 def _select(index: Term, options: dict[int, Term]) -> Term:
@@ -159,7 +161,7 @@ class Unrolling:
     def _step(self, k: int, node: int, past: Past, z: list[Term]) -> tuple[Term, State]:
         raise NotImplementedError
 
-    def _held(self, state: State) -> list[Held]:
+    def _held(self, state: State) -> list[HeldTerms]:
         raise NotImplementedError
 
     def _said(self, k: int, sender: int, node: int, past: Past, z: list[Term]) -> list[Term]:
@@ -220,8 +222,10 @@ class FreshnessUnrolling(Unrolling):
             arguments += report
         return self._summaries[min(node, self.size.sources)](arguments)
 
-    def _held(self, state: State) -> list[Held]:
-        return [Held(state[at], state[at + 1], state[at + 2]) for at in range(0, len(state), 3)]
+    def _held(self, state: State) -> list[HeldTerms]:
+        return [
+            HeldTerms(state[at], state[at + 1], state[at + 2]) for at in range(0, len(state), 3)
+        ]
 
     def ties_change_ages(self) -> Term:
         """From some state, the next ages change if two reports swap or the values differ."""
@@ -242,23 +246,23 @@ class FreshnessUnrolling(Unrolling):
         return any_of(changes)
 
     @cached_property
-    def _summaries(self) -> list[Summary]:
+    def _summaries(self) -> list[StepSummary]:
         """One for each source, then one for all other nodes."""
         return [self._summary(node) for node in range(self.size.sources + 1)]
 
-    def _summary(self, node: int) -> Summary:
+    def _summary(self, node: int) -> StepSummary:
         coordinates, layout = self.design.coordinates, BeliefsLayout(self.size.blocks)
         sensor = None
         if node < self.size.sources:
             C = _row([coordinates.C_block(node, q) for q in range(node + 1)])
-            sensor = Record.of(
+            sensor = DataclassValue.of(
                 freshness.Sensor, substate=imported(node), C=C, L=_factor(self.design.gains[node].L)
             )
         y, own = variable("y", REAL), placeholders("own", layout.sorts)
         reports = [placeholders(f"in{place}", [BOOL, *layout.sorts]) for place in self.nodes[1:]]
         inbox = inbox_of([(came, layout.build(said)) for came, *said in reports], BeliefLayout())
         given = self._rows(), sensor, layout.build(own), scalar(y), inbox
-        return Summary(
+        return StepSummary(
             [y, *own, *(term for report in reports for term in report)],
             layout,
             lambda: run(freshness.step, *given, imported(self.rule)),
@@ -282,7 +286,7 @@ class ResilientUnrolling(Unrolling):
         if node < self.size.sources:
             gain = self.design.gains[node]
             A, C, L = map(_factor, (gain.A, gain.C, gain.L))
-            sensor = Record.of(resilient.Sensor, A=A, C=C, L=L)
+            sensor = DataclassValue.of(resilient.Sensor, A=A, C=C, L=L)
             estimate, y = scalar(states[node][2]), scalar(self._measure(k, node, z))
             return FALSE, _once(BeliefLayout(), resilient.source_step, sensor, estimate, y)
         ranks = self._ranks(k, node)
@@ -308,25 +312,25 @@ class ResilientUnrolling(Unrolling):
             return super()._with_input(state, push)
         layout = MemoryLayout(self._places)
         added, own = variable("push", REAL), placeholders("own", layout.sorts)
-        moved = Summary(
+        moved = StepSummary(
             [added, *own],
             layout,
             lambda: run(transit.memory_with_input, layout.build(own), scalar(added)),
         )
         return moved([*push, *state])[1]
 
-    def _held(self, state: State) -> list[Held]:
-        return [Held(state[0], state[1], state[2], state[3 + self._places + 1 :: 3])]
+    def _held(self, state: State) -> list[HeldTerms]:
+        return [HeldTerms(state[0], state[1], state[2], state[3 + self._places + 1 :: 3])]
 
     @cached_property
-    def _follower(self) -> Summary:
+    def _follower(self) -> StepSummary:
         a = only_entry(self.design.coordinates.A_block(0, 0)).value
         key = self.size.nodes, self.size.faults, self.size.refresh, a, self.rule
         if key not in _followers:
             _followers[key] = self._summary()
         return _followers[key]
 
-    def _summary(self) -> Summary:
+    def _summary(self) -> StepSummary:
         size, layout = self.size, MemoryLayout(self._places)
         k, own = variable("k"), placeholders("own", layout.sorts)
         ranks = placeholders("rank", [INT] * size.nodes)
@@ -339,7 +343,7 @@ class ResilientUnrolling(Unrolling):
         A = _factor(self.design.coordinates.A_block(0, 0))
         f, refresh = imported(size.faults), imported(size.refresh)
         rank_of = Function(lambda sender, /: _select(number(sender), dict(enumerate(ranks))))
-        return Summary(
+        return StepSummary(
             [k, *own, *ranks, *(term for report in reports for term in report)],
             layout,
             lambda: run(self.rule, A, f, k, layout.build(own), inbox, rank_of, refresh),

@@ -17,7 +17,7 @@ from verified_dso.proving.comparison.evaluation import (
     Evaluation,
     FalseFact,
     Indices,
-    Reading,
+    NotedFunctions,
     TooLarge,
 )
 from verified_dso.proving.comparison.inputs import ANY_LENGTHS, LADDER, SEVERAL, Asker, Lengths
@@ -110,7 +110,7 @@ def _traced(
 
 class _Comparison:
     def __init__(self, execution: Execution, solver: Solver) -> None:
-        self._execution, self._reading = execution, Reading(execution)
+        self._execution, self._reading = execution, NotedFunctions(execution)
         self._asker, self._draw = Asker(self._reading, solver), Random(0)
         self._marks = thresholds_in(execution.files)
         self._queries = iter(range(_MOST_QUERIES))

@@ -61,7 +61,7 @@ class _Level(NamedTuple):
     limits: list[Term]
 
 
-class Reading:
+class NotedFunctions:
     """What an execution says of the functions that it brings in. All others are its input."""
 
     def __init__(self, execution: Execution) -> None:
@@ -112,7 +112,10 @@ class Evaluation:
     """`given` has the input at some points, and `missing` supplies it at the others, by sort."""
 
     def __init__(
-        self, reading: Reading, given: Mapping[Point, Any], missing: Callable[[Point, str], Any]
+        self,
+        reading: NotedFunctions,
+        given: Mapping[Point, Any],
+        missing: Callable[[Point, str], Any],
     ) -> None:
         self._reading, self._values, self._missing = reading, dict(given), missing
         self._vectors: dict[tuple[Any, ...], Any] = {}

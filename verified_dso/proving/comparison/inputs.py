@@ -10,12 +10,12 @@ from random import Random
 from typing import Any, NamedTuple
 
 from verified_dso.model.errors import LimitError
-from verified_dso.proving.comparison.evaluation import Point, Reading, limits_on
+from verified_dso.proving.comparison.evaluation import NotedFunctions, Point, limits_on
 from verified_dso.proving.comparison.objects import place_at
 from verified_dso.proving.kernel.smtlib import query
-from verified_dso.proving.kernel.solvers import Answer, Solver
+from verified_dso.proving.kernel.solvers import Solver, SolverAnswer
 from verified_dso.proving.kernel.symbolic.frames import Pick
-from verified_dso.proving.kernel.symbolic.values import PLACE, ZERO, Items, Maybe, Record
+from verified_dso.proving.kernel.symbolic.values import PLACE, ZERO, DataclassValue, Items, Maybe
 from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
@@ -60,7 +60,7 @@ ANY_LENGTHS = Lengths(0, None)
 
 
 @dataclass(frozen=True)
-class Found:
+class SolverInput:
     """The solver's input. It is meant to meet the conditions in `meets`, by their position."""
 
     values: Mapping[Point, Any]
@@ -102,7 +102,7 @@ class Found:
 def _lengths_in(value: Any, depth: int = 0) -> Iterator[Term]:
     if isinstance(value, Maybe):
         yield from _lengths_in(value.value, depth)
-    elif isinstance(value, Record):
+    elif isinstance(value, DataclassValue):
         for part in value.fields.values():
             yield from _lengths_in(part, depth)
     elif isinstance(value, Items):
@@ -115,7 +115,7 @@ def _lengths_in(value: Any, depth: int = 0) -> Iterator[Term]:
 class Asker:
     """Asks for an input on which the code meets no hazard, and meets one of some conditions."""
 
-    def __init__(self, reading: Reading, solver: Solver) -> None:
+    def __init__(self, reading: NotedFunctions, solver: Solver) -> None:
         self._reading, self._execution, self._solver = reading, reading.execution, solver
         calls = self._execution.calls
         given = (x for call in calls for value in call.arguments for x in _lengths_in(value))
@@ -154,7 +154,7 @@ class Asker:
         if lengths.long is not None:
             yield how_many(length > _FEW for length in self._given) <= lengths.long
 
-    def ask(self, conditions: Sequence[Term], lengths: Lengths) -> Found | None:
+    def ask(self, conditions: Sequence[Term], lengths: Lengths) -> SolverInput | None:
         """None if there is no such input. LimitError if the solver cannot tell."""
         parts = [self._facts, *self._within(lengths), any_of(conditions)]
         if lengths.most == _FEW:
@@ -181,7 +181,7 @@ class Asker:
             return term.value if term.op == "variable" else term.op, tuple(map(read, term.args))
 
         fixed = subterms([*self._execution.parameters, *self._lengths])
-        return Found(
+        return SolverInput(
             {point(term): read(term) for term in inputs},
             frozenset(point(x) for x in fixed if id(x) in names and self._reading.is_input(x)),
             frozenset(at for at, condition in enumerate(conditions) if read(condition)),
@@ -206,7 +206,7 @@ def _value_of(symbol: Term, pick: Pick) -> Term:
     )
 
 
-def _read(answer: Answer, name: Term) -> Any:
+def _read(answer: SolverAnswer, name: Term) -> Any:
     if name.op == "constant":
         return name.value
     return answer.value(name) if name.sort in (BOOL, INT, REAL) else answer.model.get(name.value)

@@ -15,7 +15,13 @@ from typing import Any
 
 from verified_dso.proving.comparison.evaluation import Evaluation, Indices
 from verified_dso.proving.kernel.symbolic import values, vectors
-from verified_dso.proving.kernel.symbolic.values import Items, Maybe, Record, Refused, described
+from verified_dso.proving.kernel.symbolic.values import (
+    DataclassValue,
+    Items,
+    Maybe,
+    Refused,
+    described,
+)
 from verified_dso.proving.kernel.terms import INT, Term, lift, variable
 
 _COORDINATE = vectors.coordinate(0)
@@ -92,11 +98,11 @@ class Objects:
                 return math.inf if value.positive else -math.inf
             case Maybe():
                 return self.of(value.instead if number(value.absent) else value.value, indices)
-            case values.Vector():
+            case values.SymbolicVector():
                 return OpaqueVector(number(value.term), number(value.size), self._on)
             case values.Matrix():
                 return OpaqueMatrix(*map(number, (value.term, value.rows, value.columns)))
-            case Record():
+            case DataclassValue():
                 return self._record(value, indices)
             case Items():
                 return (list if value.kind == "list" else tuple)(self._each(value, indices))
@@ -106,7 +112,7 @@ class Objects:
                 return _Attributes(lambda name: self.of(value.attribute(name), indices))
         raise Refused(f"{described(value)} as what a function takes or gives")
 
-    def _record(self, record: Record, indices: Indices) -> Any:
+    def _record(self, record: DataclassValue, indices: Indices) -> Any:
         """Without its class's own checks, which are part of the code."""
         fitting = (
             kind

@@ -38,7 +38,7 @@ class _Watch:
 
 
 @dataclass(frozen=True)
-class Answer:
+class SolverAnswer:
     status: Status
     reason: str = ""
     """Why the status is unknown."""
@@ -123,13 +123,13 @@ class Solver:
     def __exit__(self, *_: object) -> None:
         self._stop()
 
-    def ask(self, query: str) -> Answer:
+    def ask(self, query: str) -> SolverAnswer:
         self._watch.alarm.close()
         answer = self._answer(query)
         self._wind()
         return answer
 
-    def _answer(self, query: str) -> Answer:
+    def _answer(self, query: str) -> SolverAnswer:
         if self._worker is None or not self._worker.is_running:
             self._stop()
             # -P keeps this folder off the path, where its modules would shadow others.
@@ -140,13 +140,13 @@ class Solver:
             has_ended = self._worker.has_ended
             self._stop()
             if has_ended:
-                return Answer("unknown", f"{self.name} ended without an answer")
+                return SolverAnswer("unknown", f"{self.name} ended without an answer")
             self._watch.has_run_out = True
-            return Answer("unknown", f"{self.name} gave no answer within {self.timeout:g} s")
+            return SolverAnswer("unknown", f"{self.name} gave no answer within {self.timeout:g} s")
         status, model = json.loads(line)
         if status in ("sat", "unsat"):
-            return Answer(status, model=model)
-        return Answer("unknown", f"{self.name} gave up" if status == "unknown" else status)
+            return SolverAnswer(status, model=model)
+        return SolverAnswer("unknown", f"{self.name} gave up" if status == "unknown" else status)
 
     def _stop(self) -> None:
         worker, self._worker = self._worker, None

@@ -12,10 +12,10 @@ from verified_dso.model.numbers import Rational
 from verified_dso.proving.witnesses.listing import (
     Held,
     Listing,
+    NodeStep,
     Numbers,
     Sensing,
     State,
-    Step,
 )
 
 
@@ -69,7 +69,7 @@ class Drawing(ABC):
         """A source of block j."""
 
     @abstractmethod
-    def with_options(self, step: Step) -> Step:
+    def with_options(self, step: NodeStep) -> NodeStep:
         """With the settings that only this algorithm has."""
 
     def numbers(self, count: int) -> Numbers:
@@ -96,7 +96,7 @@ class Drawing(ABC):
         age = self.draw.choice(self.odd_ages()) if self.draw.random() < 0.25 else self.age()
         return Held(age, self.numbers(self.sizes.dimension))
 
-    def step(self) -> Step:
+    def step(self) -> NodeStep:
         sizes, draw, A, sensing = self.sizes, self.draw, self.plant(), None
         if draw.random() < 0.25:
             sensing = self.sensing(A, draw.choice([sizes.blocks - 1, draw.randrange(sizes.blocks)]))
@@ -106,7 +106,7 @@ class Drawing(ABC):
         local = self.numbers(sensing.A.nrows()) if sensing and sensing.view is not None else None
         heard = sorted(draw.sample(self.senders, sizes.reports))
         preferred = draw.sample(self.senders, draw.randint(0, len(self.senders)))
-        step = Step(
+        step = NodeStep(
             listing=self.listing,
             k=None if draw.random() < 0.08 else sizes.k,
             node=self.senders.stop,

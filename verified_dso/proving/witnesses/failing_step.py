@@ -11,9 +11,9 @@ from random import Random
 from typing import Any
 
 from verified_dso.proving.witnesses.drawing import Sizes
-from verified_dso.proving.witnesses.listing import Step, allowed
-from verified_dso.proving.witnesses.subject import Subject
-from verified_dso.proving.witnesses.witness import Departure
+from verified_dso.proving.witnesses.listing import NodeStep, allowed
+from verified_dso.proving.witnesses.subject import RealNode
+from verified_dso.proving.witnesses.witness import StepDeparture
 
 _SMALL_DRAWS, _LARGE_DRAWS, _MOST_NUMBERS = 500, 250, 6_000
 _MOST = {"faults": 300, "blocks": 130, "dimension": 130, "reports": 2_500, "first_node": 5_000}
@@ -46,7 +46,7 @@ def _sizes(
             yield sizes
 
 
-def _simpler(step: Step) -> Iterator[Step]:
+def _simpler(step: NodeStep) -> Iterator[NodeStep]:
     if step.preferred:
         yield replace(step, preferred=())
         yield replace(step, preferred=step.preferred[:-1])
@@ -59,7 +59,7 @@ def _simpler(step: Step) -> Iterator[Step]:
         chunk //= 2
 
 
-def shrunk(subject: Subject, witness: Departure) -> Departure:
+def shrunk(subject: RealNode, witness: StepDeparture) -> StepDeparture:
     """With as few reports as will do, and marked if it is only about a tie."""
     while found := next(filter(None, map(subject.departs, _simpler(witness.step))), None):
         witness = found
@@ -77,10 +77,10 @@ def shrunk(subject: Subject, witness: Departure) -> Departure:
 
 
 def find_witness(
-    subject: Subject, model: Mapping[str, Sequence[int]], marks: Sequence[int]
-) -> Departure | None:
+    subject: RealNode, model: Mapping[str, Sequence[int]], marks: Sequence[int]
+) -> StepDeparture | None:
     """`model` has sizes by their names in `Sizes`. A step that no tie explains is preferred."""
-    draw, tied = Random(0), list[Departure]()
+    draw, tied = Random(0), list[StepDeparture]()
     for sizes in _sizes(model, marks, draw):
         if (witness := subject.departs(subject.drawn_step(sizes, draw))) is not None:
             tied.append(shrunk(subject, witness))

@@ -14,8 +14,8 @@ from verified_dso.observers.nodes import FreshnessObserver, Observer
 from verified_dso.observers.values import Belief
 from verified_dso.proving.witnesses.drawing import Drawing
 from verified_dso.proving.witnesses.large_sizes import large_scenario
-from verified_dso.proving.witnesses.listing import FRESHEST, Held, Sensing, Step
-from verified_dso.proving.witnesses.subject import Subject, belief_of
+from verified_dso.proving.witnesses.listing import FRESHEST, Held, NodeStep, Sensing
+from verified_dso.proving.witnesses.subject import RealNode, belief_of
 
 
 class FreshnessDrawing(Drawing):
@@ -39,7 +39,7 @@ class FreshnessDrawing(Drawing):
         C = self.matrix(1, self.n, self.spans[j].stop)
         return Sensing({j: self.spans[j]}, None, A, C, self.matrix(self.n, 1))
 
-    def with_options(self, step: Step) -> Step:
+    def with_options(self, step: NodeStep) -> NodeStep:
         return step
 
 
@@ -48,10 +48,10 @@ def _row(M: Matrix, spans: Sequence[range], j: int) -> freshness.BlockRow[Vector
     return freshness.BlockRow(LinearMap(diagonal), nonzero_maps(left))
 
 
-class FreshnessSubject(Subject):
+class RealFreshnessNode(RealNode):
     drawing = FreshnessDrawing
 
-    def observer(self, step: Step, scenario: Scenario) -> Observer:
+    def observer(self, step: NodeStep, scenario: Scenario) -> Observer:
         spans, sensing, sensors = step.spans, step.sensing, {}
         rows = [_row(take_rows(step.A, span), spans, j) for j, span in enumerate(spans)]
         if sensing is not None:

@@ -18,9 +18,9 @@ from verified_dso.model.vectors import Vector
 from verified_dso.proving.bounded.replay import run_with
 from verified_dso.proving.witnesses.drawing import Sizes
 from verified_dso.proving.witnesses.failing_step import shrunk
-from verified_dso.proving.witnesses.listing import Held, State, Step, allowed, column
-from verified_dso.proving.witnesses.subject import Subject, state_of
-from verified_dso.proving.witnesses.witness import Departure
+from verified_dso.proving.witnesses.listing import Held, NodeStep, State, allowed, column
+from verified_dso.proving.witnesses.subject import RealNode, state_of
+from verified_dso.proving.witnesses.witness import StepDeparture
 
 SCALE = 34
 """The blocks of a run of Algorithm 1, and the length of a list in one of Algorithm 2, are more."""
@@ -56,7 +56,7 @@ def large_scenario(algorithm: str, A: Matrix, sources: Sequence[Matrix], draw: R
     )
 
 
-def _run(subject: Subject, scenario: Scenario, design: Design) -> Iterator[Departure]:
+def _run(subject: RealNode, scenario: Scenario, design: Design) -> Iterator[StepDeparture]:
     try:
         trace, coordinates = run_with(scenario, subject.rule, design), design.coordinates
     except Exception as error:
@@ -68,7 +68,7 @@ def _run(subject: Subject, scenario: Scenario, design: Design) -> Iterator[Depar
         for node, after in enumerate(states[0 if k is None else k + 1]):
             first = (coordinates.T_inverse * column(scenario.initial[node].entries())).entries()
             blocks = (Held(None, tuple(first[at] for at in span)) for span in coordinates.spans)
-            step = Step(
+            step = NodeStep(
                 listing=subject.drawing.listing,
                 k=k,
                 node=node,
@@ -84,11 +84,11 @@ def _run(subject: Subject, scenario: Scenario, design: Design) -> Iterator[Depar
                 preferred=scenario.ties.get((k or 0, node), ()),
             )
             if (paper := allowed(step)) != after:
-                yield Departure(step, after, paper)
+                yield StepDeparture(step, after, paper)
         z = z if k is None else coordinates.A * z
 
 
-def departure_at_large_sizes(subject: Subject, scale: int = SCALE) -> Departure | None:
+def departure_at_large_sizes(subject: RealNode, scale: int = SCALE) -> StepDeparture | None:
     draw = Random(0)
     for sizes in (*[_TIED] * 200, *_ONE_STEP * 3):
         if (witness := subject.departs(subject.drawn_step(sizes, draw))) is not None:

@@ -49,11 +49,11 @@ class Listing(NamedTuple):
     """`follow` gives what a follower holds about block j after the step, from its estimate z."""
 
     algorithm: str
-    follow: Callable[[Step, int, Sequence[Rational]], Held]
+    follow: Callable[[NodeStep, int, Sequence[Rational]], Held]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Step:
+class NodeStep:
     """All that one step of one node depends on. With k = None it is the start, from `own`."""
 
     listing: Listing
@@ -76,7 +76,7 @@ def column(numbers: Sequence[Rational]) -> Matrix:
     return Matrix(len(numbers), 1, numbers)
 
 
-def allowed(step: Step) -> State:
+def allowed(step: NodeStep) -> State:
     """The node's next state, with ties broken as the scenario says."""
     sensing, z = step.sensing, [x for held in step.own.blocks for x in held.estimate]
     measured = sensing.blocks if sensing else {}
@@ -101,20 +101,20 @@ def _corrected(sensing: Sensing, state: Sequence[Rational], y: Numbers) -> list[
     return list((sensing.A * column(state) + sensing.L * innovation).entries())
 
 
-def _forward(step: Step, j: int, z: Sequence[Rational], estimate: Numbers) -> Numbers:
+def _forward(step: NodeStep, j: int, z: Sequence[Rational], estimate: Numbers) -> Numbers:
     """Block j of A·z, with `estimate` in place of block j of z."""
     span = step.spans[j]
     product = step.A * column([*z[: span.start], *estimate, *z[span.stop :]])
     return tuple(product[row, 0] for row in span)
 
 
-def _standing(step: Step, sender: int, listed: Sequence[int] = ()) -> tuple[int, int]:
+def _standing(step: NodeStep, sender: int, listed: Sequence[int] = ()) -> tuple[int, int]:
     if sender in step.preferred:
         return 0, step.preferred.index(sender)
     return 1 if sender in listed else 2, sender
 
 
-def _freshest(step: Step, j: int, z: Sequence[Rational]) -> Held:
+def _freshest(step: NodeStep, j: int, z: Sequence[Rational]) -> Held:
     """Algorithm 1, lines 4 and 5."""
     age, estimate, _ = step.own.blocks[j]
     offers = [
@@ -127,7 +127,7 @@ def _freshest(step: Step, j: int, z: Sequence[Rational]) -> Held:
     return Held(None if age is None else age + 1, _forward(step, j, z, estimate))
 
 
-def _trimmed(step: Step, j: int, z: Sequence[Rational]) -> Held:
+def _trimmed(step: NodeStep, j: int, z: Sequence[Rational]) -> Held:
     """Algorithm 2, lines 4 to 18. A list is given in the order of its senders."""
     own, f, k = step.own.blocks[j], step.faults, step.k or 0
     listed = {entry.sender: entry for entry in own.entries}

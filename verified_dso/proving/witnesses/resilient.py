@@ -12,8 +12,8 @@ from verified_dso.observers.resilient import Entry, Memory, Sensor
 from verified_dso.observers.values import Belief
 from verified_dso.proving.witnesses.drawing import Drawing
 from verified_dso.proving.witnesses.large_sizes import large_scenario
-from verified_dso.proving.witnesses.listing import TRIMMED, Held, Listed, Sensing, Step
-from verified_dso.proving.witnesses.subject import Subject
+from verified_dso.proving.witnesses.listing import TRIMMED, Held, Listed, NodeStep, Sensing
+from verified_dso.proving.witnesses.subject import RealNode
 
 
 class ResilientDrawing(Drawing):
@@ -41,14 +41,14 @@ class ResilientDrawing(Drawing):
         parts = (size, self.n), (size, size), (1, size), (size, 1)
         return Sensing({j: range(1, size)}, *(self.matrix(*shape) for shape in parts))
 
-    def with_options(self, step: Step) -> Step:
+    def with_options(self, step: NodeStep) -> NodeStep:
         return replace(step, faults=self.sizes.faults, refresh=self.draw.random() < 0.3)
 
 
-class ResilientSubject(Subject):
+class RealResilientNode(RealNode):
     drawing = ResilientDrawing
 
-    def observer(self, step: Step, scenario: Scenario) -> Observer:
+    def observer(self, step: NodeStep, scenario: Scenario) -> Observer:
         blocks = [LinearMap(submatrix(step.A, span, span)) for span in step.spans]
         sensing, sources = step.sensing, {}
         if sensing is not None and sensing.view is not None:

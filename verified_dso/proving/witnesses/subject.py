@@ -16,8 +16,8 @@ from verified_dso.model.vectors import Vector
 from verified_dso.observers.nodes import NodeState, Observer
 from verified_dso.observers.values import Belief
 from verified_dso.proving.witnesses.drawing import Drawing, Sizes
-from verified_dso.proving.witnesses.listing import Held, Listed, Sensing, State, Step, allowed
-from verified_dso.proving.witnesses.witness import Departure
+from verified_dso.proving.witnesses.listing import Held, Listed, NodeStep, Sensing, State, allowed
+from verified_dso.proving.witnesses.witness import StepDeparture
 
 _MOST_LINES = 3_000_000
 
@@ -27,7 +27,7 @@ class _Endless(BaseException):
 
 
 @dataclass(frozen=True)
-class Subject(ABC):
+class RealNode(ABC):
     """A node whose followers run `rule`. Code that the proofs refuse `may_hang`."""
 
     rule: Callable[..., Any]
@@ -35,7 +35,7 @@ class Subject(ABC):
     drawing: ClassVar[type[Drawing]]
 
     @abstractmethod
-    def observer(self, step: Step, scenario: Scenario) -> Observer:
+    def observer(self, step: NodeStep, scenario: Scenario) -> Observer:
         """Fitted with the step's matrices."""
 
     @abstractmethod
@@ -49,19 +49,19 @@ class Subject(ABC):
     def sensing(self, design: Design, node: int) -> Sensing:
         """Of a source in such a run."""
 
-    def drawn_step(self, sizes: Sizes, draw: Random) -> Step:
+    def drawn_step(self, sizes: Sizes, draw: Random) -> NodeStep:
         return self.drawing(sizes, draw).step()
 
-    def departs(self, step: Step) -> Departure | None:
+    def departs(self, step: NodeStep) -> StepDeparture | None:
         if self.may_hang:
             with _limited():
                 code = self._outcome(step)
         else:
             code = self._outcome(step)
         paper = allowed(step)
-        return None if code == paper else Departure(step, code, paper)
+        return None if code == paper else StepDeparture(step, code, paper)
 
-    def _outcome(self, step: Step) -> State | str:
+    def _outcome(self, step: NodeStep) -> State | str:
         """What the real node gives, or how it fails."""
         observer = self.observer(step, _scenario(step))
         try:
@@ -90,7 +90,7 @@ def state_of(state: NodeState) -> State:
     return State(tuple(map(held, state.beliefs)), local)
 
 
-def _scenario(step: Step) -> Scenario:
+def _scenario(step: NodeStep) -> Scenario:
     return Scenario(
         algorithm=step.listing.algorithm,
         steps=0,

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from verified_dso.model.matrices import Matrix
 from verified_dso.model.records import Record, fraction
-from verified_dso.proving.witnesses.listing import Held, Numbers, Sensing, State, Step
+from verified_dso.proving.witnesses.listing import Held, NodeStep, Numbers, Sensing, State
 
 Fractions = tuple[Fraction, ...]
 Whole = int | str | None
@@ -75,10 +75,10 @@ class StepWitness(Record):
 
 
 @dataclass(frozen=True)
-class Departure:
+class StepDeparture:
     """A witness as it is found and shrunk. `code` is text if the code raises."""
 
-    step: Step
+    step: NodeStep
     code: State | str
     paper: State
     only_ties: bool = False

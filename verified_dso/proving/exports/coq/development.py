@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import partial
 
 from verified_dso.proving.exports.coq.printing import WIDTH, Printer, binders, comment
-from verified_dso.proving.exports.coq.scripts import Setting, Steps, script
+from verified_dso.proving.exports.coq.scripts import ScriptContext, Steps, script
 from verified_dso.proving.exports.coq.vocabulary import Vocabulary, by_name, parts_of, placed
 from verified_dso.proving.kernel.logic import (
     ASSUMED,
@@ -160,7 +160,7 @@ class Development:
 
     def lemmas(self) -> Iterator[str]:
         words = self.words
-        setting = Setting("w", partial(words.head, run="w"), self._cite)
+        setting = ScriptContext("w", partial(words.head, run="w"), self._cite)
         yield self._strategy()
         lemmas = [s for s in self._statements if s.kind in ("lemma", "contract")]
         for statement in [*words.meanings.values(), *words.definitions, *lemmas]:

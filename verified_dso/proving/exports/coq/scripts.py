@@ -8,7 +8,7 @@ import z3
 
 from verified_dso.proving.exports.coq.printing import TYPES, Printer, binders
 from verified_dso.proving.exports.coq.refutation import Reason, Refuter, Rule
-from verified_dso.proving.exports.coq.search import Nogood, Step
+from verified_dso.proving.exports.coq.search import Nogood, ProofStep
 from verified_dso.proving.exports.coq.vocabulary import (
     BUILT_IN_SORTS,
     Vocabulary,
@@ -77,7 +77,7 @@ class Steps:
 
 
 @dataclass(frozen=True)
-class Setting:
+class ScriptContext:
     """The run that a proof is about."""
 
     run: str
@@ -98,7 +98,7 @@ class _Premise:
 
 
 def script(
-    statement: Statement, setting: Setting, vocabulary: Vocabulary, steps: Steps
+    statement: Statement, setting: ScriptContext, vocabulary: Vocabulary, steps: Steps
 ) -> str | None:
     """Tactics that prove the statement as the vocabulary states it. None if none were found."""
     stated = vocabulary.stated(statement)
@@ -141,7 +141,7 @@ def _premises(
     statement: Statement,
     goal: Term,
     variables: Sequence[Term],
-    setting: Setting,
+    setting: ScriptContext,
     vocabulary: Vocabulary,
 ) -> list[_Premise]:
     def instance(origin: Statement, arguments: Sequence[Term]) -> _Premise:
@@ -200,7 +200,7 @@ class _Writer:
         self,
         refuter: Refuter,
         premises: Sequence[_Premise],
-        setting: Setting,
+        setting: ScriptContext,
         vocabulary: Vocabulary,
         steps: Steps,
     ) -> None:
@@ -212,7 +212,7 @@ class _Writer:
 
     def proof(self, goal: Term, refutation: Nogood[Reason]) -> str:
         for item in self._needed(refutation):
-            if isinstance(item, Step):
+            if isinstance(item, ProofStep):
                 self._lets.append(self._derive(item))
             elif item.conflict is not None:
                 self._learn(item, item.conflict)
@@ -220,10 +220,10 @@ class _Writer:
         opening = f"NNPP {goal_name} (fun denied' : ~ {goal_name} =>"
         return "\n".join([*self._term_lets(), opening, *self._lets, f"{last})"])
 
-    def _needed(self, refutation: Nogood[Reason]) -> Iterator[Nogood[Reason] | Step[Reason]]:
+    def _needed(self, refutation: Nogood[Reason]) -> Iterator[Nogood[Reason] | ProofStep[Reason]]:
         """The nogoods and the unconditional steps that it rests on, each after its own."""
         held, seen = self._refuter.search.held, set[object]()
-        stack: list[tuple[Nogood[Reason] | Step[Reason], bool]] = [(refutation, False)]
+        stack: list[tuple[Nogood[Reason] | ProofStep[Reason], bool]] = [(refutation, False)]
         stack += [(held[literal], False) for literal in refutation.literals]
         while stack:
             item, ready = stack.pop()
@@ -231,7 +231,7 @@ class _Writer:
                 yield item
             elif item not in seen:
                 seen.add(item)
-                if isinstance(item, Step):
+                if isinstance(item, ProofStep):
                     uses, local = [item.nogood], {-item.literal}
                 else:
                     uses = [item.conflict, *(step.nogood for step in item.steps)]
@@ -245,7 +245,7 @@ class _Writer:
         name = self._term(self._refuter.propositions[abs(literal)])
         return f"({_held(literal)} : {'' if literal > 0 else '~ '}{name})"
 
-    def _derive(self, step: Step[Reason]) -> str:
+    def _derive(self, step: ProofStep[Reason]) -> str:
         assert step.nogood is not None
         proof = f"fun {self._supposing(-step.literal)} => {self._apply(step.nogood)}"
         if step.literal > 0:

@@ -20,12 +20,12 @@ class Nogood(Generic[Reason]):
 
     literals: tuple[int, ...]
     reason: Reason | None = None
-    steps: tuple[Step[Reason], ...] = ()
+    steps: tuple[ProofStep[Reason], ...] = ()
     conflict: Nogood[Reason] | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Step(Generic[Reason]):
+class ProofStep(Generic[Reason]):
     """The literal holds, since all the rest of the nogood does. Without one it is supposed."""
 
     literal: int
@@ -36,7 +36,7 @@ class Step(Generic[Reason]):
 
 class Search(Generic[Reason]):
     def __init__(self) -> None:
-        self.held: dict[int, Step[Reason]] = {}
+        self.held: dict[int, ProofStep[Reason]] = {}
         """By literal."""
         self.refutation: Nogood[Reason] | None = None
         """A nogood whose literals all hold with nothing supposed."""
@@ -59,7 +59,7 @@ class Search(Generic[Reason]):
                 self._settle(self._watch(nogood) or self._propagate())
 
     def _hold(self, literal: int, nogood: Nogood[Reason] | None) -> None:
-        self.held[literal] = Step(literal, nogood, self._depth, next(self._clock))
+        self.held[literal] = ProofStep(literal, nogood, self._depth, next(self._clock))
         self._trail.append(literal)
 
     def _undo(self, depth: int) -> None:
@@ -119,7 +119,7 @@ class Search(Generic[Reason]):
 
     def _analyse(self, conflict: Nogood[Reason]) -> Nogood[Reason]:
         """Back along the trail, until one literal of the last supposition's depth is left."""
-        seen, earlier, steps = set[int](), list[int](), list[Step[Reason]]()
+        seen, earlier, steps = set[int](), list[int](), list[ProofStep[Reason]]()
         blamed, open_count, trail = conflict, 0, reversed(self._trail)
         self._bump *= 1.01
         while True:

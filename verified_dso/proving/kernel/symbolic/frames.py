@@ -17,6 +17,7 @@ from verified_dso.proving.kernel.symbolic.paths import Failure, Fork, Tree, curr
 from verified_dso.proving.kernel.symbolic.values import (
     OTHER_PLACE,
     PLACE,
+    DataclassValue,
     Function,
     Infinity,
     Items,
@@ -24,10 +25,9 @@ from verified_dso.proving.kernel.symbolic.values import (
     Maybe,
     Model,
     Raises,
-    Record,
     Refused,
     Same,
-    Vector,
+    SymbolicVector,
     described,
     either,
 )
@@ -319,11 +319,13 @@ def plain(value: Any) -> Any:
         if current_path().decided(value.absent) is None:
             return Maybe(value.absent, plain(value.value), value.instead)
         return plain(settled(value))
-    if isinstance(value, Record):
-        return Record(value.kinds, {name: plain(v) for name, v in value.fields.items()})
+    if isinstance(value, DataclassValue):
+        return DataclassValue(value.kinds, {name: plain(v) for name, v in value.fields.items()})
     if isinstance(value, Items) and value.known is not None:
         return Items.of([plain(item) for item in value.known], value.kind)
-    if value is None or isinstance(value, Term | Infinity | Model | Vector | Matrix | Items):
+    if value is None or isinstance(
+        value, Term | Infinity | Model | SymbolicVector | Matrix | Items
+    ):
         return value
     raise Refused(f"{described(value)} as an item, or as what a loop hands on")
 
@@ -348,8 +350,8 @@ def _snapshot(value: Any) -> Any:
     """As `plain`, but it leaves the run as it is."""
     if isinstance(value, List):
         return _snapshot(value.value)
-    if isinstance(value, Record):
-        return Record(value.kinds, {name: _snapshot(v) for name, v in value.fields.items()})
+    if isinstance(value, DataclassValue):
+        return DataclassValue(value.kinds, {name: _snapshot(v) for name, v in value.fields.items()})
     if isinstance(value, Items) and value.known is not None:
         return Items.of([_snapshot(item) for item in value.known], value.kind)
     return value

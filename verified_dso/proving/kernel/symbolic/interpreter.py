@@ -30,6 +30,7 @@ from verified_dso.proving.kernel.symbolic.frames import (
 from verified_dso.proving.kernel.symbolic.loops import Exit
 from verified_dso.proving.kernel.symbolic.operators import call
 from verified_dso.proving.kernel.symbolic.values import (
+    DataclassValue,
     Function,
     Infinity,
     Items,
@@ -37,7 +38,6 @@ from verified_dso.proving.kernel.symbolic.values import (
     Model,
     Namespace,
     Raises,
-    Record,
     Refused,
     described,
     number,
@@ -139,16 +139,16 @@ def _bound(
     return {name: given[name] if name in given else defaults[name] for name, _ in kinds}
 
 
-def _construct(kind: Any, /, *arguments: Any, **keywords: Any) -> Record:
+def _construct(kind: Any, /, *arguments: Any, **keywords: Any) -> DataclassValue:
     source.fields_of(kind)
     _, *fields = _parameters(kind.__init__)
     values = _bound(fields, _defaults(kind.__init__), *arguments, **keywords)
-    record = Record(frozenset([kind]), values)
+    record = DataclassValue(frozenset([kind]), values)
     _initialise(kind, record)
     return record
 
 
-def _initialise(kind: type, record: Record) -> None:
+def _initialise(kind: type, record: DataclassValue) -> None:
     """Also for a record that is passed in: its class must have left its fields as they were."""
     source.fields_of(kind)
     if (check := source.member_of(kind, "__post_init__")) is None:
@@ -159,7 +159,7 @@ def _initialise(kind: type, record: Record) -> None:
 
 
 def attribute(owner: Any, name: str) -> Any:
-    if isinstance(owner, Record):
+    if isinstance(owner, DataclassValue):
         for kind in owner.kinds:
             _initialise(kind, owner)
         if name in owner.fields:
@@ -178,8 +178,8 @@ def attribute(owner: Any, name: str) -> Any:
     raise Refused(f"the attribute {name} of {described(owner)}")
 
 
-def _replace(record: Any, /, **changes: Any) -> Record:
-    if not isinstance(record, Record):
+def _replace(record: Any, /, **changes: Any) -> DataclassValue:
+    if not isinstance(record, DataclassValue):
         raise Refused(f"replace on {described(record)}")
     return _construct(source.class_of(record), **{**record.fields, **changes})
 

@@ -27,11 +27,11 @@ from verified_dso.proving.kernel.symbolic.values import (
     OTHER_PLACE,
     PLACE,
     ZERO,
+    DataclassValue,
     Items,
     Kind,
     Model,
     Raises,
-    Record,
     Refused,
     described,
     either,
@@ -332,7 +332,7 @@ def truth(value: Any) -> Term:
         return lift(value.operate("bool"), BOOL)
     if isinstance(value, List | Items):
         return inhabited(value.read() if isinstance(value, List) else value)
-    if value is None or isinstance(value, Record):
+    if value is None or isinstance(value, DataclassValue):
         return lift(value is not None, BOOL)
     raise Refused(f"the truth value of {described(value)}")
 

@@ -24,14 +24,14 @@ from verified_dso.proving.kernel.symbolic.paths import leaves
 from verified_dso.proving.kernel.symbolic.values import (
     PLACE,
     ZERO,
+    DataclassValue,
     Items,
     Matrix,
     Maybe,
     Model,
     Raises,
-    Record,
     Refused,
-    Vector,
+    SymbolicVector,
     at_index,
     described,
     either,
@@ -362,7 +362,7 @@ def _shape_of(value: Any) -> object:
     if isinstance(value, Items):
         parts = [value.item(PLACE)] if value.known is None else value.known
         return value.kind, value.known is None, [_shape_of(part) for part in parts]
-    if isinstance(value, Record):
+    if isinstance(value, DataclassValue):
         return value.kinds, [_shape_of(part) for part in value.fields.values()]
     if isinstance(value, Maybe):
         return value.instead, _shape_of(value.value)
@@ -377,12 +377,12 @@ def _named(shape: Any, name: Callable[..., Term], role: str = "") -> Any:
         return Maybe(name(f"{role}absent", BOOL), _named(shape.value, name, role), shape.instead)
     if isinstance(shape, Model):
         return type(shape)(_named(shape.term, name, role))
-    if isinstance(shape, Vector):
-        return Vector(name(f"{role}vector", shape.term.sort), shape.size)
-    if isinstance(shape, Record):
+    if isinstance(shape, SymbolicVector):
+        return SymbolicVector(name(f"{role}vector", shape.term.sort), shape.size)
+    if isinstance(shape, DataclassValue):
         fields = enumerate(shape.fields.items())
         parts = {key: _named(v, name, role and f"{role}{at}.") for at, (key, v) in fields}
-        return Record(shape.kinds, parts)
+        return DataclassValue(shape.kinds, parts)
     if isinstance(shape, Items) and shape.known is not None:
         known = [_named(v, name, role and f"{role}{at}.") for at, v in enumerate(shape.known)]
         return Items.of(known, shape.kind)
@@ -405,12 +405,12 @@ def equations(names: Any, value: Any, when: Term = TRUE) -> list[tuple[Term, Ter
             return found + equations(names.value, maybe.value, when & ~maybe.absent)
     elif isinstance(names, Term) and isinstance(value, Term) and names.sort == value.sort:
         return [(names, implies(when, names == value))]
-    elif isinstance(names, Vector) and isinstance(value, Vector):
+    elif isinstance(names, SymbolicVector) and isinstance(value, SymbolicVector):
         require(implies(when, names.size == value.size), "a vector has the wrong size")
         return equations(names.term, value.term, when)
     elif isinstance(names, Matrix | Model) and type(value) is type(names):
         return equations(names.term, value.term, when)
-    elif isinstance(names, Record) and isinstance(value, Record):
+    elif isinstance(names, DataclassValue) and isinstance(value, DataclassValue):
         if names.fields.keys() <= value.fields.keys():
             if not value.kinds <= names.kinds:
                 frame().book.foreign.add(tuple(names.fields))

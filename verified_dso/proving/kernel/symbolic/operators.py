@@ -31,7 +31,7 @@ from verified_dso.proving.kernel.symbolic.values import (
     Model,
     Raises,
     Refused,
-    Vector,
+    SymbolicVector,
     described,
     equal,
     less,
@@ -72,13 +72,17 @@ def binary(op: ast.operator, left: Any, right: Any) -> Any:
     if isinstance(op, ast.Div | ast.Pow):
         raise Refused(f"the operator {'/' if isinstance(op, ast.Div) else '**'}")
     if isinstance(op, ast.MatMult):
-        if not isinstance(left, Matrix) or left.span or not isinstance(right, Vector):
+        if not isinstance(left, Matrix) or left.span or not isinstance(right, SymbolicVector):
             raise Refused(f"@ between {described(left)} and {described(right)}")
         return _product(left, right)
-    if isinstance(left, Vector) and isinstance(right, Vector) and isinstance(op, ast.Add | ast.Sub):
+    if (
+        isinstance(left, SymbolicVector)
+        and isinstance(right, SymbolicVector)
+        and isinstance(op, ast.Add | ast.Sub)
+    ):
         require(left.size == right.size, _SIZES)
         adds = isinstance(op, ast.Add)
-        return Vector(left.term + right.term if adds else left.term - right.term, left.size)
+        return SymbolicVector(left.term + right.term if adds else left.term - right.term, left.size)
     if isinstance(left, Items | List) and isinstance(op, ast.Add):
         head, tail = lists.sequence(left), lists.sequence(right)
         if head.kind != tail.kind or head.kind == "range":
@@ -100,11 +104,11 @@ def negated(value: Any) -> Any:
     return Infinity(not value.positive) if isinstance(value, Infinity) else -number(value)
 
 
-def _product(matrix: Matrix, vector: Vector) -> Vector:
+def _product(matrix: Matrix, vector: SymbolicVector) -> SymbolicVector:
     require(matrix.columns == vector.size, _SIZES)
     scalar = matrix.term.sort == REAL
     term = matrix.term * vector.term if scalar else times(matrix.term, vector.term)
-    return Vector(term, matrix.rows)
+    return SymbolicVector(term, matrix.rows)
 
 
 def same(left: Any, right: Any) -> Term:
@@ -206,18 +210,18 @@ def _get(owner: Lookup, key: Any, default: Any = None, /) -> Any:
     return owner.get(key) if owner.has(key) else default
 
 
-def _part(vector: Vector, span: Any, /) -> Vector:
+def _part(vector: SymbolicVector, span: Any, /) -> SymbolicVector:
     if not isinstance(span, Matrix) or not span.span:
         raise Refused("a part of a vector that is not one of the node's own spans")
     return _product(span, vector)
 
 
-def _coordinatewise(_: Vector, pick: Any, vectors: Any, /) -> Vector:
+def _coordinatewise(_: SymbolicVector, pick: Any, vectors: Any, /) -> SymbolicVector:
     """`pick` can only compare entries, so it gives one of them, whatever their common scale."""
     items = lists.dense(plain(lists.sequence(vectors)))
     require(items.length > 0, "IndexError: there are no vectors")
     sample = items.item(PLACE)
-    if not isinstance(sample, Vector):
+    if not isinstance(sample, SymbolicVector):
         raise Refused(f"coordinatewise on {described(sample)}")
     size, current = items.item(ZERO).size, frame()
     require(implies(items.has(PLACE), sample.size == size), _SIZES)
@@ -230,7 +234,7 @@ def _coordinatewise(_: Vector, pick: Any, vectors: Any, /) -> Vector:
         return chosen
 
     if (size == 1) is TRUE:
-        return Vector(picked(lambda term: term), size)
+        return SymbolicVector(picked(lambda term: term), size)
     name = current.book.picked
     if name is None or not current.claim(_coordinatewise):
         raise Refused("coordinatewise in a loop, more than once, or outside Algorithm 2")
@@ -241,7 +245,7 @@ def _coordinatewise(_: Vector, pick: Any, vectors: Any, /) -> Vector:
     if (entry := paths.merged()) is not UNSET:
         is_picked = implies(below(COORDINATE, size), coordinate(name) == entry)
         current.note_on_path(coordinate(name), is_picked)
-    return Vector(name, size)
+    return SymbolicVector(name, size)
 
 
 _OF_SEQUENCES: dict[str, Any] = {
@@ -255,5 +259,5 @@ METHODS: dict[type, dict[str, Any]] = {
     Items: _OF_SEQUENCES,
     List: _OF_SEQUENCES,
     Lookup: {"get": _get},
-    Vector: {"coordinatewise": _coordinatewise, "part": _part},
+    SymbolicVector: {"coordinatewise": _coordinatewise, "part": _part},
 }

@@ -18,7 +18,7 @@ from types import CodeType, FunctionType, MemberDescriptorType
 from typing import Any, Generic
 
 from verified_dso.proving.kernel.symbolic.frames import Site, frame
-from verified_dso.proving.kernel.symbolic.values import Record, Refused
+from verified_dso.proving.kernel.symbolic.values import DataclassValue, Refused
 
 Definition = ast.FunctionDef | ast.Lambda
 COMPREHENSIONS = (ast.ListComp, ast.GeneratorExp, ast.SetComp, ast.DictComp)
@@ -292,7 +292,7 @@ def _bytecode(method: object) -> object:
     return code and (code.co_code, code.co_names, code.co_consts, code.co_varnames)
 
 
-def class_of(record: Record) -> type:
+def class_of(record: DataclassValue) -> type:
     """For the uses of a record that depend on its class, not only on its fields."""
     if len(record.kinds) > 1:
         names = " or ".join(sorted(kind.__name__ for kind in record.kinds))

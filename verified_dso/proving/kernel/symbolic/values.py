@@ -55,7 +55,7 @@ class Maybe:
 
 
 @dataclass(frozen=True, eq=False)
-class Vector:
+class SymbolicVector:
     term: Term
     size: Term
 
@@ -71,15 +71,15 @@ class Matrix:
 
 
 @dataclass(frozen=True, eq=False)
-class Record:
+class DataclassValue:
     """An instance of a frozen dataclass, which is one of `kinds`."""
 
     kinds: frozenset[type]
     fields: Mapping[str, Any]
 
     @staticmethod
-    def of(*kinds: type, **fields: Any) -> Record:
-        return Record(frozenset(kinds), fields)
+    def of(*kinds: type, **fields: Any) -> DataclassValue:
+        return DataclassValue(frozenset(kinds), fields)
 
 
 Kind = Literal["tuple", "list", "range", "set"]
@@ -180,7 +180,7 @@ class Model:
 def described(value: Any) -> str:
     if isinstance(value, Term):
         return {INT: "an int", BOOL: "a bool"}.get(value.sort, "an entry of a vector")
-    if isinstance(value, Record):
+    if isinstance(value, DataclassValue):
         return f"a value of class {min(kind.__name__ for kind in value.kinds)}"
     if isinstance(value, Items):
         return f"a {value.kind}"
@@ -208,12 +208,12 @@ def changed(value: Any, change: Callable[[Term], Term]) -> Any:
         return Maybe(change(value.absent), changed(value.value, change), value.instead)
     if isinstance(value, Model):
         return type(value)(change(value.term))
-    if isinstance(value, Vector):
-        return Vector(change(value.term), change(value.size))
+    if isinstance(value, SymbolicVector):
+        return SymbolicVector(change(value.term), change(value.size))
     if isinstance(value, Matrix):
         return Matrix(change(value.term), change(value.rows), change(value.columns), value.span)
-    if isinstance(value, Record):
-        return Record(value.kinds, {n: changed(v, change) for n, v in value.fields.items()})
+    if isinstance(value, DataclassValue):
+        return DataclassValue(value.kinds, {n: changed(v, change) for n, v in value.fields.items()})
     if not isinstance(value, Items):
         return value
     if value.known is not None:
@@ -258,7 +258,7 @@ def terms_in(value: Any) -> Iterator[Term]:
 
     if isinstance(value, Items):
         parts = (value.has(PLACE), value.item(PLACE)) if value.known is None else value.known
-    elif isinstance(value, Record):
+    elif isinstance(value, DataclassValue):
         parts = tuple(value.fields.values())
     elif isinstance(value, Maybe):
         parts = value.absent, value.value
@@ -297,16 +297,16 @@ def either(condition: Term, yes: Any, no: Any) -> Any:
         return ite(condition, yes, no)
     elif isinstance(yes, Model) and type(no) is type(yes):
         return type(yes)(ite(condition, yes.term, no.term))
-    elif isinstance(yes, Vector) and isinstance(no, Vector):
-        return Vector(ite(condition, yes.term, no.term), ite(condition, yes.size, no.size))
+    elif isinstance(yes, SymbolicVector) and isinstance(no, SymbolicVector):
+        return SymbolicVector(ite(condition, yes.term, no.term), ite(condition, yes.size, no.size))
     elif isinstance(yes, Matrix) and isinstance(no, Matrix) and yes.span == no.span:
         parts = (yes.term, no.term), (yes.rows, no.rows), (yes.columns, no.columns)
         term, rows, columns = (ite(condition, *pair) for pair in parts)
         return Matrix(term, rows, columns, yes.span)
-    elif isinstance(yes, Record) and isinstance(no, Record):
+    elif isinstance(yes, DataclassValue) and isinstance(no, DataclassValue):
         if list(yes.fields) == list(no.fields):
             fields = {n: either(condition, v, no.fields[n]) for n, v in yes.fields.items()}
-            return Record(yes.kinds | no.kinds, fields)
+            return DataclassValue(yes.kinds | no.kinds, fields)
     elif _alike_sequences(yes, no) and yes.keep is None and no.keep is None:
         return _either_items(condition, yes, no)
     raise Refused(f"a value that is sometimes {described(yes)} and sometimes {described(no)}")
@@ -325,7 +325,7 @@ def _either_items(condition: Term, yes: Items, no: Items) -> Items:
     return Items(ite(condition, yes.length, no.length), item, yes.kind)
 
 
-def equal(left: Any, right: Any, by_class: Callable[[Record], object]) -> Term:
+def equal(left: Any, right: Any, by_class: Callable[[DataclassValue], object]) -> Term:
     """Python's ==. `by_class` is told of each record, since its class takes part."""
     if isinstance(left, Maybe):
         cases = (equal(side, right, by_class) for side in (left.instead, left.value))
@@ -338,9 +338,9 @@ def equal(left: Any, right: Any, by_class: Callable[[Record], object]) -> Term:
         if isinstance(left, Term) and isinstance(right, Term) and left.sort == right.sort:
             return left == right
         return ~less(left, right)[0] & ~less(right, left)[0]
-    if isinstance(left, Vector) and isinstance(right, Vector):
+    if isinstance(left, SymbolicVector) and isinstance(right, SymbolicVector):
         return (left.size == right.size) & (left.term == right.term)
-    if isinstance(left, Record) and isinstance(right, Record):
+    if isinstance(left, DataclassValue) and isinstance(right, DataclassValue):
         if by_class(left) is by_class(right):
             return all_of(equal(v, right.fields[n], by_class) for n, v in left.fields.items())
     elif _alike_sequences(left, right):

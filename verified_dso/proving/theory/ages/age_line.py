@@ -2,7 +2,13 @@
 
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.proving.kernel.logic import Fact, lemma, stated
-from verified_dso.proving.kernel.symbolic.values import Function, Maybe, Namespace, Record, Refused
+from verified_dso.proving.kernel.symbolic.values import (
+    DataclassValue,
+    Function,
+    Maybe,
+    Namespace,
+    Refused,
+)
 from verified_dso.proving.kernel.terms import (
     BOOL,
     INT,
@@ -84,7 +90,7 @@ _any_intervals = Namespace.of(
 _, law_slope, law_offset = evaluate(
     AgeLaw.linear_bound,
     2,
-    Record.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=timing.stale_start),
+    DataclassValue.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=timing.stale_start),
     stand_ins={AgeLaw._spare_growth: lambda law: Number(_s)},
     Rational=lambda whole: Number(term_of(whole)),
     max=greater,
@@ -260,7 +266,7 @@ paper_line = lemma(
 )
 
 
-class Dates:
+class AgeLine:
     """When a regular node's information left a source, where ω counts as date 0."""
 
     def __init__(self, spreading: Spreading) -> None:

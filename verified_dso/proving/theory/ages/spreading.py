@@ -13,7 +13,7 @@ from verified_dso.proving.theory.names import At, N, S, d, h, i, k, m, node, q, 
 
 
 @dataclass(frozen=True)
-class Ages:
+class AgeFacts:
     """What an algorithm supplies. Its terms speak of node i at step k."""
 
     prefix: str
@@ -92,7 +92,7 @@ class Spreading:
 
     def __init__(
         self,
-        ages: Ages,
+        ages: AgeFacts,
         *,
         few: Fact,
         entered: Fact,

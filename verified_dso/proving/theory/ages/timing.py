@@ -7,11 +7,11 @@ from verified_dso.claims.age_law import AgeLaw
 from verified_dso.proving.kernel.logic import Fact, lemma, stated
 from verified_dso.proving.kernel.symbolic.execution import Execution, run, run_method
 from verified_dso.proving.kernel.symbolic.values import (
+    DataclassValue,
     Function,
     Items,
     Maybe,
     Namespace,
-    Record,
     number,
 )
 from verified_dso.proving.kernel.terms import BOOL, INT, TRUE, Operand, Term, function, implies, ite
@@ -103,7 +103,7 @@ _any_intervals = Namespace.of(
     index=Function(lambda step, /: interval(k=number(step))),
     length_at=Function(lambda step, /: length(interval(k=number(step)))),
 )
-law = Record.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=stale_start)
+law = DataclassValue.of(AgeLaw, intervals=_any_intervals, hops=hops, stale_start=stale_start)
 
 
 _FORMULAS = AgeLaw.paper_bound, AgeLaw.tight_bound, AgeLaw.tight_deadline, oldest_age

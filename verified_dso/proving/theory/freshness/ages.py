@@ -4,7 +4,7 @@ from verified_dso.proving.kernel.logic import Fact, lemma, member, recursion, st
 from verified_dso.proving.kernel.symbolic.vectors import times
 from verified_dso.proving.kernel.terms import TRUE, below, implies, ite
 from verified_dso.proving.theory.ages import network, timing
-from verified_dso.proving.theory.ages.spreading import Ages, Spreading
+from verified_dso.proving.theory.ages.spreading import AgeFacts, Spreading
 from verified_dso.proving.theory.ages.timing import hops, t
 from verified_dso.proving.theory.freshness import code
 from verified_dso.proving.theory.freshness.code import (
@@ -154,7 +154,7 @@ _few = lemma(
 )
 
 
-def ages_from(prefix: str, basics: Fact, growth: Fact) -> Ages:
+def ages_from(prefix: str, basics: Fact, growth: Fact) -> AgeFacts:
     fresh_source = lemma(
         f"{prefix}source-is-fresh",
         "a node that is no follower has age 0",
@@ -162,7 +162,7 @@ def ages_from(prefix: str, basics: Fact, growth: Fact) -> Ages:
         claim=(omega | below(age, k + 1)) & (member(_followers, i) | (~omega & (age == 0))),
         by=[code.sources, basics, [fact(x=i) for fact in _in_followers]],
     )
-    return Ages(
+    return AgeFacts(
         prefix=prefix,
         exists=has_source,
         regular=node(i),
@@ -176,7 +176,7 @@ def ages_from(prefix: str, basics: Fact, growth: Fact) -> Ages:
     )
 
 
-def spreading_of(ages: Ages, passes_on: list[Fact]) -> Spreading:
+def spreading_of(ages: AgeFacts, passes_on: list[Fact]) -> Spreading:
     """`passes_on`: what s sends to i at step k of interval q gives i its date by t_{q+1}."""
     inhabitant = counting.inhabitant(n=N)
     entered = lemma(

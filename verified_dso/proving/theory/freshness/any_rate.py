@@ -76,7 +76,7 @@ def _entering(passage: Passage) -> tuple[Curve, list[Fact]]:
 
 (_drive, _drives), (_coupling, _couples) = _entering(via_G), _entering(via_A)
 _line = {"slope": bar, "offset": age_line.paper_offset(slope=bar)}
-_block = envelope.Block(
+_block = envelope.BlockEnvelope(
     _drive,
     _coupling,
     _own,

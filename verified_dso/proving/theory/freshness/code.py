@@ -14,15 +14,15 @@ from verified_dso.proving.kernel.symbolic.frames import require
 from verified_dso.proving.kernel.symbolic.interpreter import imported
 from verified_dso.proving.kernel.symbolic.values import (
     ZERO,
+    DataclassValue,
     Input,
     Items,
     Lookup,
     Matrix,
     Maybe,
     Namespace,
-    Record,
     Refused,
-    Vector,
+    SymbolicVector,
     number,
 )
 from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, times
@@ -88,7 +88,7 @@ best_omega, best_age, best = (term(i=freshest) for term in (omega, age, estimate
 wins = _beats(sender, freshest)
 
 
-class Row:
+class RowTerms:
     """Row j of A, or of the C of its source: a diagonal block, and any number left of it."""
 
     def __init__(self, name: str) -> None:
@@ -114,47 +114,49 @@ class Row:
             f"{self.name}.{name}", [*parameters, j, n], lift(0, VECTOR), lambda total: total + term
         )
 
-    def for_code(self, row: Term, height: Term) -> Record:
+    def for_code(self, row: Term, height: Term) -> DataclassValue:
         def term(at: Term) -> Items:
             column = self.column(j=row, n=at)
             return Items.of([column, Matrix(self.block(j=row, n=at), height, size(j=column))])
 
         total = Input(names=lambda at: {"vector": self.total(n=at)})
-        return Record.of(
+        return DataclassValue.of(
             freshness.BlockRow,
             diagonal=Matrix(self.diagonal(j=row), height, size(j=row)),
             coupling=Items(self.terms(j=row), term, "list", input=total),
         )
 
 
-A, C = Row("A"), Row("C")
+A, C = RowTerms("A"), RowTerms("C")
 _scenario = tie_order.scenario()
 
 
-def belief(terms: list[Term], block: Term = j) -> Record:
+def belief(terms: list[Term], block: Term = j) -> DataclassValue:
     omega, age, estimate = terms
-    return Record.of(Belief, age=Maybe(omega, age), estimate=Vector(estimate, size(j=block)))
+    return DataclassValue.of(
+        Belief, age=Maybe(omega, age), estimate=SymbolicVector(estimate, size(j=block))
+    )
 
 
 def beliefs(holder: Term) -> Items:
-    def held(block: Term) -> Record:
+    def held(block: Term) -> DataclassValue:
         return belief([term(i=holder, j=block) for term in (omega, age, estimate)], block)
 
     return Items(blocks, held)
 
 
-def _observer(rule: object) -> Record:
-    def sensor(holder: Any) -> Record:
+def _observer(rule: object) -> DataclassValue:
+    def sensor(holder: Any) -> DataclassValue:
         own = _own_substate(i=number(holder))
         height = _outputs(j=own)
         L = Matrix(gain(j=own), size(j=own), height)
-        return Record.of(freshness.Sensor, substate=own, C=C.for_code(own, height), L=L)
+        return DataclassValue.of(freshness.Sensor, substate=own, C=C.for_code(own, height), L=L)
 
     def span(block: Term) -> Matrix:
         return Matrix(_span(j=block), size(j=block), _states, span=True)
 
     each_block = Input(focus=j)
-    return Record.of(
+    return DataclassValue.of(
         nodes.FreshnessObserver,
         scenario=_scenario,
         spans=Items(blocks, span, input=each_block),
@@ -166,7 +168,7 @@ def _observer(rule: object) -> Record:
 
 def _start(rule: object) -> Execution:
     def code() -> Any:
-        state = run_method(_observer(rule), "start", i, Vector(_first_estimate, _states))
+        state = run_method(_observer(rule), "start", i, SymbolicVector(_first_estimate, _states))
         return belief_at(state, j, blocks)
 
     first = belief([term(k=0) for term in (omega, age, estimate)])
@@ -197,8 +199,8 @@ def _step(rule: object) -> Execution:
         return Items(m, lambda at: Items.of([sender(n=at), beliefs(sender(n=at))]), "list")
 
     def code() -> Any:
-        state = Record.of(nodes.NodeState, beliefs=beliefs(i), local=None)
-        y = Vector(measurement, _outputs(j=_own_substate))
+        state = DataclassValue.of(nodes.NodeState, beliefs=beliefs(i), local=None)
+        y = SymbolicVector(measurement, _outputs(j=_own_substate))
         return belief_at(run_method(_observer(rule), "step", k, i, state, y, arrived), j, blocks)
 
     return Execution(
@@ -246,7 +248,7 @@ _always_returns = stepped.meets(
 )
 
 
-def _adds_up(row: Row, when: Term) -> list[Fact]:
+def _adds_up(row: RowTerms, when: Term) -> list[Fact]:
     adds = stepped.meets(
         f"row-of-{row.name}",
         f"the node adds up the coupling terms of {row.name}, however many there are",

@@ -19,7 +19,7 @@ from verified_dso.proving.theory.freshness.ages import (
 from verified_dso.proving.theory.freshness.code import (
     A,
     C,
-    Row,
+    RowTerms,
     blocks,
     gain,
     has_source,
@@ -46,7 +46,7 @@ _unsettled, _culprit, _any_culprit = choose(
 _earlier_settled = in_run & (d >= 0) & ~_unsettled
 
 
-def _coupling_is_exact(row: Row) -> list[Fact]:
+def _coupling_is_exact(row: RowTerms) -> list[Fact]:
     true, unfold = true_sums[row.name]
     exact = lemma(
         f"coupling-of-{row.name}-exact",

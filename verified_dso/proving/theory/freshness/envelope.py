@@ -3,7 +3,7 @@
 from verified_dso.proving.kernel.logic import Fact, choose, stated
 from verified_dso.proving.kernel.terms import REAL, Term, below, function, implies, ite, variable
 from verified_dso.proving.theory.ages import age_line
-from verified_dso.proving.theory.ages.age_line import Dates, slope
+from verified_dso.proving.theory.ages.age_line import AgeLine, slope
 from verified_dso.proving.theory.bounds import formulas
 from verified_dso.proving.theory.bounds.carried import Carried
 from verified_dso.proving.theory.bounds.driven import Driven
@@ -13,11 +13,11 @@ from verified_dso.proving.theory.freshness.ages import adopted, adopts, basics, 
 from verified_dso.proving.theory.freshness.code import A, blocks, has_source, in_run
 from verified_dso.proving.theory.freshness.plant import F, Passage, error, leads, via_A, via_G
 from verified_dso.proving.theory.mathematics.algebra import linear
-from verified_dso.proving.theory.mathematics.norms import Certificate, norm, triangle
+from verified_dso.proving.theory.mathematics.norms import PowersBounded, norm, triangle
 from verified_dso.proving.theory.mathematics.reals import linear_lemma
 from verified_dso.proving.theory.names import At, d, i, j, k, m, node
 
-dates = Dates(spreading)
+dates = AgeLine(spreading)
 initial = function("initial-error", REAL, j, says="the largest initial error in block j")
 starts = stated(
     "initial-errors",
@@ -34,14 +34,14 @@ def signals_within(w: Term, noise: Term) -> Term:
 _drive, _coupling = Curve.unknown("drive"), Curve.unknown("coupling")
 
 
-class Block:
+class BlockEnvelope:
     """The envelope of block j, from certificates for F and A and from what enters the block."""
 
     def __init__(self, drive: Curve, coupling: Curve, rate: Term | None, **numbers: Term) -> None:
         self.values = numbers | _drive.given(drive) | _coupling.given(coupling)
         of_F, of_A = ((numbers[f"{M}_factor"], numbers[f"{M}_rate"]) for M in "FA")
         w, noise = numbers["w_bound"], numbers["noise_bound"]
-        self.F, self.A = Certificate(F, *of_F), Certificate(A.diagonal, *of_A)
+        self.F, self.A = PowersBounded(F, *of_F), PowersBounded(A.diagonal, *of_A)
         self.source = Driven(*of_F, initial, drive, w + noise)
         ages = numbers["slope"], numbers["offset"]
         self.others = Carried(of_A, self.source.curve, coupling, w, ages, rate)
@@ -52,7 +52,7 @@ class Block:
 
 
 _NUMBERS = "F_factor F_rate A_factor A_rate w_bound noise_bound slope offset"
-_any = Block(
+_any = BlockEnvelope(
     _drive,
     _coupling,
     variable("rate", REAL),
@@ -137,7 +137,7 @@ _others_within = linear_lemma(
 )
 
 
-def bounded_by(block: Block) -> tuple[Fact, Fact, dict[str, Term]]:
+def bounded_by(block: BlockEnvelope) -> tuple[Fact, Fact, dict[str, Term]]:
     """The bounds at the source and at all nodes, and the step and node where `calm` is needed."""
     values = block.values
     where = {"k": _loud_at(**values), "i": _loud_node(**values)}
@@ -165,7 +165,7 @@ def _summed(passage: Passage) -> tuple[Curve, list[Fact]]:
 
 
 _sums = {passage: _summed(passage) for passage in (via_G, via_A)}
-_block = Block(
+_block = BlockEnvelope(
     _sums[via_G][0](m=j),
     _sums[via_A][0](m=j),
     None,

@@ -4,7 +4,7 @@ from verified_dso.proving.kernel.logic import Fact, choose, lemma, recursion, st
 from verified_dso.proving.kernel.symbolic.vectors import VECTOR, times
 from verified_dso.proving.kernel.terms import BOOL, INT, Term, below, function, implies, ite, lift
 from verified_dso.proving.theory.freshness import code, transit
-from verified_dso.proving.theory.freshness.code import A, C, Row, blocks, is_source
+from verified_dso.proving.theory.freshness.code import A, C, RowTerms, blocks, is_source
 from verified_dso.proving.theory.freshness.plant import disturbance, noise, state, true_sums
 from verified_dso.proving.theory.freshness.transit import Run, carrier, holds, moves, ours
 from verified_dso.proving.theory.mathematics.algebra import linear
@@ -79,7 +79,7 @@ def _through(matrix: Term, holder: Term, block: Term = j) -> list[Fact]:
     ]
 
 
-def _couples_alike(row: Row) -> Fact:
+def _couples_alike(row: RowTerms) -> Fact:
     (plain, adds), (true, adds_true) = _sums[row.name], true_sums[row.name]
     plain_true, adds_plain_true = _true_sums[row.name]
     return lemma(

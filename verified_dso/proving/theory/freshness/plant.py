@@ -8,7 +8,7 @@ from verified_dso.proving.theory.freshness.ages import adopted, adopts, basics
 from verified_dso.proving.theory.freshness.code import (
     A,
     C,
-    Row,
+    RowTerms,
     blocks,
     estimate,
     gain,
@@ -101,7 +101,7 @@ source_error = lemma(
 class _ByColumns:
     """A row lists its terms in any order. A and C can be compared only column by column."""
 
-    def __init__(self, row: Row) -> None:
+    def __init__(self, row: RowTerms) -> None:
         column, listed = row.column(n=n - 1), row.block(n=n - 1)
         entry, picks = recursion(
             f"{row.name}.entry",

@@ -11,7 +11,7 @@ from verified_dso.observers import transit
 from verified_dso.proving.kernel.logic import lemma, stated
 from verified_dso.proving.kernel.symbolic.execution import Execution, run
 from verified_dso.proving.kernel.symbolic.frames import plain
-from verified_dso.proving.kernel.symbolic.values import ZERO, Input, Items, Vector
+from verified_dso.proving.kernel.symbolic.values import ZERO, Input, Items, SymbolicVector
 from verified_dso.proving.kernel.symbolic.vectors import VECTOR, times
 from verified_dso.proving.kernel.terms import BOOL, INT, Term, below, function, implies, ite
 from verified_dso.proving.theory.ages.network import delay, up
@@ -63,7 +63,7 @@ _next = code.belief([term(k=k + 1) for term in _held])
 
 
 def _pushed(belief: Any) -> Any:
-    return run(transit.with_input, belief, Vector(push, code.size))
+    return run(transit.with_input, belief, SymbolicVector(push, code.size))
 
 
 _driven = Code(

@@ -87,7 +87,7 @@ _ends = lemma(
 )
 
 
-class Certificate:
+class PowersBounded:
     """‖M^m‖ ≤ factor·rate^m for every m, where factor ≥ 1 and rate > 0."""
 
     def __init__(self, matrix: Term, factor: Term, rate: Term) -> None:

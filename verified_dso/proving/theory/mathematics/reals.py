@@ -18,11 +18,11 @@ from verified_dso.proving.kernel.symbolic.execution import left_open, run
 from verified_dso.proving.kernel.symbolic.frames import UNSET, Book, branches
 from verified_dso.proving.kernel.symbolic.lists import unpacked
 from verified_dso.proving.kernel.symbolic.values import (
+    DataclassValue,
     Function,
     Items,
     Model,
     Namespace,
-    Record,
     Refused,
 )
 from verified_dso.proving.kernel.terms import (
@@ -293,11 +293,13 @@ RATIONALS: dict[type, Callable[[Any], Any]] = {Rational: lambda value: Number(te
 
 def _given(value: Any) -> Any:
     """An argument as the interpreter takes it."""
-    if isinstance(value, Record | Model) or not (is_dataclass(value) or isinstance(value, tuple)):
+    if isinstance(value, DataclassValue | Model) or not (
+        is_dataclass(value) or isinstance(value, tuple)
+    ):
         return value
     if isinstance(value, tuple):
         return Namespace.of(type(value).__name__, **cast("Any", value)._asdict())
-    return Record.of(type(value), **vars(value))
+    return DataclassValue.of(type(value), **vars(value))
 
 
 def evaluate(
@@ -321,7 +323,7 @@ def evaluate(
     def one_path() -> Items:
         required.clear()
         result = run(code, *map(_given, arguments))
-        parts = result.fields.values() if isinstance(result, Record) else [result]
+        parts = result.fields.values() if isinstance(result, DataclassValue) else [result]
         numbers = unpacked(result if isinstance(result, Items) else Items.of([*parts]), count)
         return Items.of([all_of(required), *map(term_of, numbers)])
 

@@ -3,7 +3,7 @@
 from verified_dso.proving.kernel.logic import Fact, lemma, map_of, member, set_of, stated
 from verified_dso.proving.kernel.terms import INT, TRUE, Term, below, function, implies, ite
 from verified_dso.proving.theory.ages import network, timing
-from verified_dso.proving.theory.ages.spreading import Ages, Spreading
+from verified_dso.proving.theory.ages.spreading import AgeFacts, Spreading
 from verified_dso.proving.theory.ages.timing import hops, t
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.mathematics.counting import count
@@ -117,7 +117,7 @@ _allowed = stated(
     timing.stale_start | code.refresh | (f == 0),
 )
 _picked = function("reachable", INT, q, S, says="a member of S with enough neighbours outside")
-ages = Ages(
+ages = AgeFacts(
     prefix="resilient-",
     exists=TRUE,
     regular=regular,

@@ -15,15 +15,15 @@ from verified_dso.proving.kernel.symbolic.execution import Execution, run_method
 from verified_dso.proving.kernel.symbolic.frames import require
 from verified_dso.proving.kernel.symbolic.interpreter import attribute, imported
 from verified_dso.proving.kernel.symbolic.values import (
+    DataclassValue,
     Input,
     Items,
     Kind,
     Lookup,
     Matrix,
     Maybe,
-    Record,
     Refused,
-    Vector,
+    SymbolicVector,
     optional,
 )
 from verified_dso.proving.kernel.symbolic.vectors import MATRIX, VECTOR, dimension, times
@@ -108,7 +108,7 @@ honest = stated(
 
 
 @dataclass(frozen=True)
-class Listed:
+class ListTerms:
     """A list M: its length, and the entry at place p."""
 
     size: Term
@@ -117,23 +117,25 @@ class Listed:
     estimate: Term
 
     @staticmethod
-    def named(name: str, *parameters: Term) -> "Listed":
+    def named(name: str, *parameters: Term) -> "ListTerms":
         fields = (("sender", INT), ("age", INT), ("estimate", VECTOR))
         entry = [function(f"{name}.{field}", sort, *parameters, p) for field, sort in fields]
-        return Listed(function(f"{name}.size", INT, *parameters), *entry)
+        return ListTerms(function(f"{name}.size", INT, *parameters), *entry)
 
-    def __call__(self, **values: Operand) -> "Listed":
-        return Listed(*(term(**values) for term in vars(self).values()))
+    def __call__(self, **values: Operand) -> "ListTerms":
+        return ListTerms(*(term(**values) for term in vars(self).values()))
 
-    def same_entry(self, other: "Listed") -> Term:
+    def same_entry(self, other: "ListTerms") -> Term:
         same_report = (self.age == other.age) & (self.estimate == other.estimate)
         return (self.sender == other.sender) & same_report
 
     def for_code(self) -> Items:
-        def entry(at: Term) -> Record:
+        def entry(at: Term) -> DataclassValue:
             here = self(p=at)
-            value = Vector(here.estimate, dimension)
-            return Record.of(resilient.Entry, sender=here.sender, age=here.age, estimate=value)
+            value = SymbolicVector(here.estimate, dimension)
+            return DataclassValue.of(
+                resilient.Entry, sender=here.sender, age=here.age, estimate=value
+            )
 
         return Items(self.size, entry)
 
@@ -143,12 +145,12 @@ class Listed:
         return {"length": self.size, **entry}
 
 
-stored = Listed.named("stored", k, i)
+stored = ListTerms.named("stored", k, i)
 """At the start of step k."""
-listed = Listed.named("listed", k, i, n)
+listed = ListTerms.named("listed", k, i, n)
 """After the first n reports of step k."""
 final = listed(n=degree)
-report = Listed(degree, sender, said_age, said)
+report = ListTerms(degree, sender, said_age, said)
 
 _block = natural(function("block", INT))
 _blocks = _block + 1 + natural(function("later-blocks", INT))
@@ -174,14 +176,16 @@ def _for_each_block(value: Any, kind: Kind = "tuple", *, loops: bool = False) ->
     return Items(_blocks, _only(_block, value), kind, input=Input(focus=_block if loops else None))
 
 
-def _memory(step: Operand) -> Record:
-    held = Vector(estimate(k=step), dimension)
+def _memory(step: Operand) -> DataclassValue:
+    held = SymbolicVector(estimate(k=step), dimension)
     entries = stored(k=step).for_code()
-    return Record.of(Memory, age=Maybe(omega(k=step), age(k=step)), estimate=held, entries=entries)
+    return DataclassValue.of(
+        Memory, age=Maybe(omega(k=step), age(k=step)), estimate=held, entries=entries
+    )
 
 
-def _observer(rule: object) -> Record:
-    sensor = Record.of(
+def _observer(rule: object) -> DataclassValue:
+    sensor = DataclassValue.of(
         resilient.Sensor,
         A=Matrix(own_A, _seen, _seen),
         C=Matrix(own_C, _outputs, _seen),
@@ -190,8 +194,10 @@ def _observer(rule: object) -> Record:
     spans = Lookup(
         _only(_block, is_source), _only(_block, Matrix(part, dimension, _seen, span=True))
     )
-    source = Record.of(nodes.Source, sensor=sensor, view=Matrix(view, _seen, _states), spans=spans)
-    return Record.of(
+    source = DataclassValue.of(
+        nodes.Source, sensor=sensor, view=Matrix(view, _seen, _states), spans=spans
+    )
+    return DataclassValue.of(
         nodes.ResilientObserver,
         scenario=_scenario,
         spans=_for_each_block(Matrix(span, dimension, _states, span=True), loops=True),
@@ -209,12 +215,14 @@ def _outcome(state: Any) -> Items:
 
 
 def _named(step: Operand) -> Items:
-    return Items.of([_memory(step), Maybe(_no_local(k=step), Vector(local(k=step), _seen))])
+    return Items.of([_memory(step), Maybe(_no_local(k=step), SymbolicVector(local(k=step), _seen))])
 
 
 def _start(rule: object) -> Execution:
     def code() -> Items:
-        return _outcome(run_method(_observer(rule), "start", i, Vector(first_estimate, _states)))
+        return _outcome(
+            run_method(_observer(rule), "start", i, SymbolicVector(first_estimate, _states))
+        )
 
     return Execution("resilient-start", "`ResilientObserver.start`", [i], TRUE, code, _named(0))
 
@@ -223,14 +231,16 @@ def _step(rule: object) -> Execution:
     def report(at: Term) -> Items:
         # A regular node's report is its whole memory, of which only the belief may be read.
         claimed = Maybe(said_omega(n=at), said_age(n=at))
-        belief = Record.of(Belief, Memory, age=claimed, estimate=Vector(said(n=at), dimension))
+        belief = DataclassValue.of(
+            Belief, Memory, age=claimed, estimate=SymbolicVector(said(n=at), dimension)
+        )
         return Items.of([sender(n=at), _for_each_block(belief)])
 
     def code() -> Items:
-        held = Maybe(~_has_sensor, Vector(local, _seen))
-        state = Record.of(nodes.NodeState, beliefs=_for_each_block(_memory(k)), local=held)
+        held = Maybe(~_has_sensor, SymbolicVector(local, _seen))
+        state = DataclassValue.of(nodes.NodeState, beliefs=_for_each_block(_memory(k)), local=held)
         inbox = Items(degree, report, "list", input=Input(names=lambda at: listed(n=at).roles()))
-        y = Vector(measurement, _outputs)
+        y = SymbolicVector(measurement, _outputs)
         return _outcome(run_method(_observer(rule), "step", k, i, state, y, inbox))
 
     return Execution(

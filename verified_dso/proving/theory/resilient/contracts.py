@@ -15,7 +15,7 @@ from verified_dso.proving.theory.names import N, c, degree, k, n, node, p, r, s,
 from verified_dso.proving.theory.resilient import code
 from verified_dso.proving.theory.resilient.code import (
     A,
-    Listed,
+    ListTerms,
     age,
     capacity,
     estimate,
@@ -57,7 +57,7 @@ begins = stepped.meets(
     & implies(below(p, stored.size), listed(n=0).same_entry(stored)),
 )
 full = final.size == capacity
-_carried = Listed(final.size, final.sender, final.age + 1, times(A, final.estimate))
+_carried = ListTerms(final.size, final.sender, final.age + 1, times(A, final.estimate))
 _carried_on = (
     (stored(k=k + 1).size == final.size)
     & implies(below(p, final.size), stored(k=k + 1).same_entry(_carried))
@@ -126,7 +126,7 @@ _always_returns = stepped.meets(
 )
 
 
-def staler(one: Listed, other: Listed) -> Term:
+def staler(one: ListTerms, other: ListTerms) -> Term:
     ranks_behind = code.rank(s=one.sender) > code.rank(s=other.sender)
     return (one.age > other.age) | ((one.age == other.age) & ranks_behind)
 

@@ -4,13 +4,13 @@ from verified_dso.proving.kernel.logic import Fact, choose, stated
 from verified_dso.proving.kernel.symbolic.vectors import dimension, times
 from verified_dso.proving.kernel.terms import REAL, Term, function, implies, ite, variable
 from verified_dso.proving.theory.ages import age_line
-from verified_dso.proving.theory.ages.age_line import Dates, offset, slope
+from verified_dso.proving.theory.ages.age_line import AgeLine, offset, slope
 from verified_dso.proving.theory.bounds import formulas, recipe
 from verified_dso.proving.theory.bounds.carried import Carried
 from verified_dso.proving.theory.bounds.driven import Driven
 from verified_dso.proving.theory.bounds.formulas import Curve, disturbed
 from verified_dso.proving.theory.mathematics.algebra import gamma, linear
-from verified_dso.proving.theory.mathematics.norms import Certificate, norm, triangle
+from verified_dso.proving.theory.mathematics.norms import PowersBounded, norm, triangle
 from verified_dso.proving.theory.mathematics.reals import ONE, ZERO, linear_lemma, nth
 from verified_dso.proving.theory.names import At, N, d, high, i, k, m, s, v
 from verified_dso.proving.theory.resilient import code, hull, plant
@@ -25,7 +25,7 @@ from verified_dso.proving.theory.resilient.plant import (
     within,
 )
 
-_dates = Dates(spreading)
+_dates = AgeLine(spreading)
 _last_step = At(k=k - 1)
 _in_run = (k >= 0) & regular
 _sources, _w, _rate = Curve.unknown("source"), variable("w_bound", REAL), variable("rate", REAL)
@@ -118,7 +118,7 @@ class _Alone:
         input: Term,
         steps: list[Fact],
     ) -> None:
-        self.powers = powers = Certificate(M, _factor, _own_rate)
+        self.powers = powers = PowersBounded(M, _factor, _own_rate)
         self.driven = driven = Driven(_factor, _own_rate, first, Curve(), _steady)
         noisy, (self.noisy_at,), any_noisy = choose(
             f"{name}-noisy", (k >= 0) & (norm(input) > _steady), k

@@ -17,7 +17,7 @@ from verified_dso.proving.theory.resilient import code, plant
 from verified_dso.proving.theory.resilient import contracts as step
 from verified_dso.proving.theory.resilient.code import (
     A,
-    Listed,
+    ListTerms,
     capacity,
     estimate,
     f,
@@ -90,9 +90,9 @@ def _belief_alike(omega: Term, age: Term, value: Term) -> Term:
     return same_age & (driven(value) == value + _shift)
 
 
-def _entry_alike(entries: Listed) -> Term:
-    twin = Listed(*map(driven, vars(entries).values()))
-    moved = Listed(entries.size, entries.sender, entries.age, entries.estimate + _shift)
+def _entry_alike(entries: ListTerms) -> Term:
+    twin = ListTerms(*map(driven, vars(entries).values()))
+    moved = ListTerms(entries.size, entries.sender, entries.age, entries.estimate + _shift)
     return (twin.size == entries.size) & implies(below(p, entries.size), twin.same_entry(moved))
 
 

@@ -8,7 +8,7 @@ from verified_dso.observers import transit
 from verified_dso.observers.resilient import Memory
 from verified_dso.proving.kernel.logic import Fact, member, stated
 from verified_dso.proving.kernel.symbolic.execution import Execution, run
-from verified_dso.proving.kernel.symbolic.values import Maybe, Record, Vector
+from verified_dso.proving.kernel.symbolic.values import DataclassValue, Maybe, SymbolicVector
 from verified_dso.proving.kernel.symbolic.vectors import VECTOR, coordinate, dimension, times
 from verified_dso.proving.kernel.terms import (
     Symbol,
@@ -24,7 +24,7 @@ from verified_dso.proving.theory.code.contracts import Code
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.names import S, degree, i, k, p, sender, v
 from verified_dso.proving.theory.resilient import code
-from verified_dso.proving.theory.resilient.code import Listed, age, estimate, omega, stored
+from verified_dso.proving.theory.resilient.code import ListTerms, age, estimate, omega, stored
 
 _NETWORK = [code.follows, code.f, code.refresh, code.rank, degree, sender]
 _DESIGN = [code.A, code.own_A, code.own_C, code.gain, code.part, dimension]
@@ -70,9 +70,9 @@ def also(fact: Fact) -> Fact:
     return stated(f"driven-{name}", "model", says, given(fact.origin.formula))
 
 
-def _memory(state: list[Term], entries: Listed) -> Record:
-    held = Vector(state[2], dimension)
-    return Record.of(
+def _memory(state: list[Term], entries: ListTerms) -> DataclassValue:
+    held = SymbolicVector(state[2], dimension)
+    return DataclassValue.of(
         Memory, age=Maybe(state[0], state[1]), estimate=held, entries=entries.for_code()
     )
 
@@ -80,7 +80,7 @@ def _memory(state: list[Term], entries: Listed) -> Record:
 push = function("push", VECTOR, k, says="the block of T⁻¹Bu at step k")
 _state, _list = [term(k=k + 1) for term in (omega, age, estimate)], vars(stored(k=k + 1)).values()
 _before, _after = ([as_(term) for term in _state] for as_ in (given, driven))
-_unmoved, _moved = (Listed(*map(as_, _list)) for as_ in (given, driven))
+_unmoved, _moved = (ListTerms(*map(as_, _list)) for as_ in (given, driven))
 _stepping = (k >= 0) & code.regular & (_unmoved.size >= 0)
 _pushes = Code(
     lambda _: Execution(
@@ -88,11 +88,13 @@ _pushes = Code(
         "`memory_with_input`, on what the node's step gives",
         [k, i],
         _stepping,
-        lambda: run(transit.memory_with_input, _memory(_before, _unmoved), Vector(push, dimension)),
+        lambda: run(
+            transit.memory_with_input, _memory(_before, _unmoved), SymbolicVector(push, dimension)
+        ),
         _memory(_after, _moved),
     )
 )
-_shifted = Listed(_unmoved.size, _unmoved.sender, _unmoved.age, _unmoved.estimate + push)
+_shifted = ListTerms(_unmoved.size, _unmoved.sender, _unmoved.age, _unmoved.estimate + push)
 takes_input = _pushes.meets(
     "memory-takes-input",
     "the input moves a node's estimate and all that it lists, and leaves the ages",

@@ -15,7 +15,7 @@ from verified_dso.proving.exports.coq.examples.meaning import (
 )
 from verified_dso.proving.exports.coq.examples.tables import PERIOD, Tables
 from verified_dso.proving.exports.coq.printing import Printer, comment
-from verified_dso.proving.exports.coq.scripts import Setting, script
+from verified_dso.proving.exports.coq.scripts import ScriptContext, script
 from verified_dso.proving.kernel.logic import ASSUMED, Fact, Statement, lemma
 from verified_dso.proving.kernel.terms import BOOL, REAL, TRUE, Symbol, Term, all_of, subterms
 
@@ -39,7 +39,7 @@ class ExampleModule:
         self.results, self.complete = results, True
         self._development, self._words = development, development.words
         self._meaning, self._tables = Meaning(example, names, self._words), Tables(example.ranges)
-        self._setting = Setting(
+        self._setting = ScriptContext(
             "run", self._head, self._cite, self._meaning.of, self._meaning.instances
         )
         self._proved: dict[object, str] = {}
