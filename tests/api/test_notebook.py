@@ -38,7 +38,7 @@ def test_the_shipped_notebook_runs_and_shows_its_results(tmp_path, monkeypatch):
     done = subprocess.run(command, input=cells, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     html, png, text = "text/html", "image/png", "text/plain"
-    assert json.loads(done.stdout.splitlines()[-1]) == [html, text, png, text, png, html]
+    assert json.loads(done.stdout.splitlines()[-1]) == [html, text, png, text, png, html, html]
 
 
 def tags(html):
