@@ -1,10 +1,11 @@
 """Does `check` catch every mistake of its gallery, and raise no alarm on correct implementations?
 
-python -m benchmarks.check [gallery] [styles] [satellite] [--scenarios N] [--steps N]
+python -m benchmarks.check [gallery] [styles] [satellite] [cost] [--scenarios N] [--steps N]
 """
 
 import argparse
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -18,6 +19,7 @@ from verified_dso.checking.conformance.runner import Runner
 from verified_dso.checking.gallery import MISTAKES
 
 SECONDS_ALLOWED = 30
+MOST_SLOWDOWN = 1.5
 FIXED_TOLERANCE = 1e-6
 """The baseline: comparing with the exact run, as by `allclose`."""
 
@@ -55,8 +57,7 @@ def gallery(folder, arguments):
 def generated(folder, arguments):
     runs = [(name, style, a) for name, style in styles(folder).items() for a in ALGORITHMS]
     cases = -(-arguments.scenarios // len(runs))
-    scenarios = replies = passed = 0
-    began = time.perf_counter()
+    scenarios = replies = trials = passed = 0
     for seed, (name, style, algorithm) in enumerate(runs, start=1):
         answer = verified_dso.check(
             style.implementations[algorithm],
@@ -67,11 +68,11 @@ def generated(folder, arguments):
             timeout=60,
         ).to_json()
         scenarios, replies = scenarios + answer["scenarios"], replies + answer["replies"]
-        passed += answer["verdict"] == "holds"
+        passed, trials = passed + (answer["verdict"] == "holds"), trials + answer["node_trials"]
         print(f"{name:22} {algorithm:10} {answer['verdict']}: {answer['reason']}", flush=True)
     print(
         f"styles: {passed} of {len(runs)} hold, on {scenarios:,} different scenarios with "
-        f"{replies:,} replies, in {time.perf_counter() - began:.0f} s"
+        f"{replies:,} replies, and in {trials:,} trials of one node"
     )
     return passed == len(runs)
 
@@ -106,12 +107,35 @@ def satellite(folder, arguments):
     return passed == runs
 
 
+def cost(folder, arguments):
+    """CPU seconds of the default suite on each tree's own NumPy classes, the least of three."""
+    trees = [Path(verified_dso.__file__).parents[1], *arguments.beside]
+
+    def seconds(tree, algorithm):
+        observer = f"{tree}/verified_dso/examples/implementations/{algorithm}.py:Observer"
+        command = [sys.executable, "-m", "verified_dso", "check", "--algorithm", algorithm]
+        options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": str(tree)}}
+        before = sum(os.times()[2:4])
+        subprocess.run([*command, "--class", observer], capture_output=True, check=True, **options)
+        return sum(os.times()[2:4]) - before
+
+    ratios = []
+    for algorithm in ALGORITHMS:
+        rounds = [[seconds(tree, algorithm) for tree in trees] for _ in range(3)]
+        ours, *others = map(min, zip(*rounds, strict=True))
+        ratios += [ours / other for other in others]
+        beside = "".join(f", {ours / other:.2f} times {other:.1f} s" for other in others)
+        print(f"cost: {algorithm} {ours:.1f} s{beside}", flush=True)
+    return max(ratios, default=0) <= MOST_SLOWDOWN
+
+
 def main():
-    parts = {"gallery": gallery, "styles": generated, "satellite": satellite}
+    parts = {"gallery": gallery, "styles": generated, "satellite": satellite, "cost": cost}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default all")
     parser.add_argument("--scenarios", type=int, default=10_000)
     parser.add_argument("--steps", type=int, default=5000)
+    parser.add_argument("--beside", action="append", default=[], help="another checkout, for cost")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - parts.keys():
         parser.error(f"unknown part {unknown.pop()!r}")

@@ -23,7 +23,12 @@ class Style:
 
 
 class Shuffling:
-    """Sums in a random order, and the source update as Az + Ly - L(Cz)."""
+    """Sums in a random order, and the source update as Az + Ly - L(Cz).
+
+    Of a sender's reports a random one counts, and a late one is multiplied by a power of A.
+    """
+
+    supports = ("missing", "reboots", "delays", "repeats")
 
     def __init__(self, init):
         super().__init__(init)
@@ -33,6 +38,14 @@ class Shuffling:
         items = list(items)
         self.rng.shuffle(items)
         return items
+
+    def step(self, message):
+        inbox = {said["from"]: said for said in self.shuffled(message.get("inbox", ()))}
+        return super().step(message | {"inbox": list(inbox.values())})
+
+    @np.errstate(all="ignore")
+    def late_estimate(self, z, delay):
+        return (np.linalg.matrix_power(np.array(self.A), delay) @ z).tolist()
 
     def source_row(self, A_row, L_row, C, z, y):
         terms = [a * x for a, x in zip(A_row, z, strict=True)]
@@ -49,6 +62,8 @@ class ShufflingFreshness(Shuffling, Freshness):
         return super().choose(j, own, self.shuffled(offers))
 
     def source(self, node, j, z, y):
+        if y is None:
+            return super().source(node, j, z, y)
         rows = zip(self.A[self.spans[j]], self.L[node], strict=True)
         return [self.source_row(A_row, L_row, self.C[node], z, y) for A_row, L_row in rows]
 

@@ -8,6 +8,7 @@ from verified_dso.checking.gallery.plain import Freshness, Resilient
 
 class Words:
     whole, fraction, nearest = 15, 16, False
+    supports = ("missing", "reboots", "delays")
 
     def word(self, value):
         return round(value * 2**self.fraction)
@@ -21,6 +22,13 @@ class Words:
         pairs = zip(map(self.word, left), map(self.word, right), strict=True)
         return self.wrapped(sum((a * b + bias) >> self.fraction for a, b in pairs))
 
+    def late_estimate(self, z, delay):
+        power = self.A
+        for _ in range(delay - 1):
+            columns = list(zip(*power, strict=True))
+            power = [[self.dot(row, column) for column in columns] for row in self.A]
+        return [self.dot(row, z) for row in power]
+
     def corrected(self, A_row, L_row, C, z, y):
         F_row = [a - self.dot(L_row, column) for a, *column in zip(A_row, *C, strict=True)]
         return self.dot([*F_row, *L_row], [*z, *y])
@@ -28,6 +36,8 @@ class Words:
 
 class FixedFreshness(Words, Freshness):
     def source(self, node, j, z, y):
+        if y is None:
+            return [self.dot(row, z) for row in self.A[self.spans[j]]]
         rows = zip(self.A[self.spans[j]], self.L[node], strict=True)
         return [self.corrected(A_row, L_row, self.C[node], z, y) for A_row, L_row in rows]
 
