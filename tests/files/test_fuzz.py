@@ -16,7 +16,7 @@ from tests.files.samples import FIXTURES, SCENARIO, saved, scenario
 from verified_dso import InputError, load_scenario, make_scenario
 from verified_dso.files.contacts import formats
 from verified_dso.files.scenarios.writer import scenario_to_data
-from verified_dso.files.text.tables import Table
+from verified_dso.files.text.tables import CellTable
 
 many = settings(max_examples=400)
 
@@ -69,7 +69,7 @@ def test_plant_and_network_files(tmp_path):
 
 
 def test_the_fuzzer_notices_a_crash_and_a_silent_loss(tmp_path, monkeypatch):
-    monkeypatch.setattr(Table, "notes", lambda table: [])
+    monkeypatch.setattr(CellTable, "notes", lambda table: [])
     monkeypatch.setattr(formats, "read_graph_xml", lambda *arguments: 1 / 0)
     faults = fuzzing.fuzz(tmp_path, cases=300, seed=0).faults
     assert {fault.kind for fault in faults} == {"ZeroDivisionError", "silent loss"}

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
 from verified_dso.designing.design import Design
-from verified_dso.files.documents.entries import Document, Entry, Fields
+from verified_dso.files.documents.entries import Document, Fields, PlacedValue
 from verified_dso.files.scenarios.adversary import read_ages, read_estimate
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.model.errors import InputError
@@ -26,8 +26,8 @@ class Arrival(NamedTuple):
     """None where the message counts as silence."""
 
 
-def argument(name: str, value: object) -> Entry:
-    return Entry(value, Document(), (name,))
+def argument(name: str, value: object) -> PlacedValue:
+    return PlacedValue(value, Document(), (name,))
 
 
 class StepArguments:
@@ -119,7 +119,7 @@ class StepArguments:
         z = self._as_it_stands(message.get("estimate"), self._n)
         return None if z is None else Arrival(sender, k - delay, self._beliefs(ages, z))
 
-    def _read(self, k: int, message: Entry) -> Arrival:
+    def _read(self, k: int, message: PlacedValue) -> Arrival:
         fields = message.fields(*_KEYS)
         sender = self._names.find(fields["from"])
         if sender == self._node:
@@ -149,7 +149,7 @@ class StepArguments:
             raise fields.table.error(cause, "out-of-range")
         return delay
 
-    def _estimate(self, entry: Entry) -> Column | None:
+    def _estimate(self, entry: PlacedValue) -> Column | None:
         """None if it is not finite."""
         arithmetic = self._arithmetic
         with entry.blamed():
@@ -170,5 +170,5 @@ def _are_valid(ages: list[object], sent: int) -> bool:
     return all(age is None or (type(age) is int and 0 <= age <= sent) for age in ages)
 
 
-def _item(index: int, message: object) -> Entry:
+def _item(index: int, message: object) -> PlacedValue:
     return argument("inbox", None).child(index, message)

@@ -8,7 +8,7 @@ import re
 from collections.abc import Collection, Iterator
 
 from verified_dso.files.arrays.literals import Dialect
-from verified_dso.files.arrays.statements import Statement
+from verified_dso.files.arrays.statements import ScriptStatement
 
 NAME = re.compile(r"(?<![\w.])[^\W\d]\w*+(?:\.[^\W\d]\w*+)*+")
 
@@ -58,7 +58,7 @@ def clauses(code: str) -> list[str]:
     return [code[start:end].strip() for start, end in zip(cuts, [*cuts[1:], None], strict=True)]
 
 
-def reflects(statement: Statement, variables: Collection[str], dialect: Dialect) -> bool:
+def reflects(statement: ScriptStatement, variables: Collection[str], dialect: Dialect) -> bool:
     """Whether it runs text as code, or could hand that power to a later statement."""
     code = statement.code.split()[0] if statement.is_command else statement.code
     is_called = any(

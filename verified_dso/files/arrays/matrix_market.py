@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.limits import MAX_ENTRIES
-from verified_dso.files.text.tables import Row, Table
+from verified_dso.files.text.tables import CellTable, TableRow
 from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ONE, ZERO, Rational
 from verified_dso.model.wording import quoted
@@ -85,7 +85,7 @@ def _by_columns(height: int, width: int, symmetry: str) -> Iterator[tuple[int, i
         yield from ((i, j) for i in range(top, height))
 
 
-def _require_cells(table: Table, row: Row, count: int) -> None:
+def _require_cells(table: CellTable, row: TableRow, count: int) -> None:
     table.require_width(row, count)
     if any(row.cells[count:]):
         raise table.error(
@@ -93,7 +93,7 @@ def _require_cells(table: Table, row: Row, count: int) -> None:
         )
 
 
-def _whole(table: Table, row: Row, column: int, least: int, most: int) -> int:
+def _whole(table: CellTable, row: TableRow, column: int, least: int, most: int) -> int:
     number = table.number(row, column)
     if number.q != 1 or not least <= number <= most:
         cell = quoted(row.cells[column])

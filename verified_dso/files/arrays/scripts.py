@@ -12,7 +12,7 @@ from typing import Literal
 from verified_dso.files.arrays import effects
 from verified_dso.files.arrays.effects import NAME
 from verified_dso.files.arrays.literals import Dialect, split_matrix
-from verified_dso.files.arrays.statements import Statement, statements
+from verified_dso.files.arrays.statements import ScriptStatement, statements
 from verified_dso.files.arrays.values import SizeBudget, Unreadable
 from verified_dso.files.arrays.variables import Variables
 from verified_dso.files.text.inventory import skipped_note
@@ -68,7 +68,7 @@ class _Script:
         self._is_first = True
         self._may_have_returned = self._may_reflect = False
 
-    def follow(self, statement: Statement) -> None:
+    def follow(self, statement: ScriptStatement) -> None:
         if not self._define(statement):
             self.unread.append((statement.line, statement.text))
             if not effects.has_assignment(statement.code):
@@ -76,7 +76,7 @@ class _Script:
             self._change(statement)
         self._is_first = False
 
-    def _define(self, statement: Statement) -> bool:
+    def _define(self, statement: ScriptStatement) -> bool:
         """Take a new variable's value, and say whether the statement does nothing else."""
         found = _PLAIN_ASSIGNMENT.fullmatch(statement.text)
         is_alone = statement.text.startswith("[") and "=" not in statement.code
@@ -102,7 +102,7 @@ class _Script:
         self._born_literal.add(target)
         return True
 
-    def _value(self, written: str, statement: Statement) -> object:
+    def _value(self, written: str, statement: ScriptStatement) -> object:
         line = statement.line
         if re.fullmatch(r'[^=]*+=\s*+""', statement.code) and statement.is_clear:
             return written[1:-1]
@@ -115,7 +115,7 @@ class _Script:
         except InputError as error:
             return Unreadable(f"line {line}: {error}", error.kind, line)
 
-    def _change(self, statement: Statement) -> None:
+    def _change(self, statement: ScriptStatement) -> None:
         """Give up every variable that the statement may change."""
         self._may_reflect |= effects.reflects(statement, self._variables, self._dialect)
         is_known = statement.is_clear and not self._may_reflect
@@ -134,18 +134,18 @@ class _Script:
             self.values |= dict.fromkeys(self._readable, changed)
             self._readable.clear()
 
-    def _declare(self, names: list[str], statement: Statement) -> bool:
+    def _declare(self, names: list[str], statement: ScriptStatement) -> bool:
         """Any function may change a global variable."""
         self._spoil(names, statement)
         if statement.code.startswith("global") and "function" not in self._scopes:
             self.values |= dict.fromkeys(names, _changed(statement))
         return _CLEARS_MORE.isdisjoint(names)
 
-    def _command(self, statement: Statement) -> bool:
+    def _command(self, statement: ScriptStatement) -> bool:
         word = statement.code.split()[0]
         return word not in self._variables and effects.is_harmless_call(word, self._dialect)
 
-    def _clauses(self, statement: Statement) -> bool:
+    def _clauses(self, statement: ScriptStatement) -> bool:
         """Follow the blocks that it opens and closes, and say whether all of it is harmless."""
         if re.match(r"function\b", statement.code):
             self._open_function(statement.code)
@@ -190,7 +190,7 @@ class _Script:
             return word in (*_WITH_CONDITION, "catch") or _INERT.fullmatch(word) is not None
         return True
 
-    def _assign(self, names: Iterable[str], statement: Statement) -> None:
+    def _assign(self, names: Iterable[str], statement: ScriptStatement) -> None:
         names = list(names)
         self._spoil(names, statement)
         if "function" not in self._scopes:
@@ -211,7 +211,7 @@ class _Script:
     def _holders(self, name: str) -> set[str]:
         return self._readable.intersection(_structs(name))
 
-    def _spoil(self, names: Iterable[str], statement: Statement) -> None:
+    def _spoil(self, names: Iterable[str], statement: ScriptStatement) -> None:
         """Each variable itself, its fields, and whatever it is a field of."""
         for name in names if "function" not in self._scopes else ():
             touched = {name, *self._fields.pop(name, ()), *self._holders(name)}
@@ -225,6 +225,6 @@ def _structs(name: str) -> list[str]:
     return [name[: dot.start()] for dot in re.finditer(r"\.", name[:200])]
 
 
-def _changed(statement: Statement) -> Unreadable:
+def _changed(statement: ScriptStatement) -> Unreadable:
     reason = f"line {statement.line} changes it, {_ADVICE}; save the final matrix"
     return Unreadable(reason, "changed-later", statement.line)

@@ -34,7 +34,7 @@ _COMMENT_AHEAD = re.compile(r"[ \t]*+(?=[%#])")
 _LAST_WORD = re.compile(r"(?<![\w.])\w++$")
 
 
-class Statement(NamedTuple):
+class ScriptStatement(NamedTuple):
     line: int
     text: str
     """As written, without comments."""
@@ -46,7 +46,7 @@ class Statement(NamedTuple):
     """False if MATLAB and Octave may divide it differently."""
 
 
-def statements(text: str, name: str, dialect: Dialect) -> Iterator[Statement]:
+def statements(text: str, name: str, dialect: Dialect) -> Iterator[ScriptStatement]:
     return _Scanner(text + "\n", name, dialect).statements()
 
 
@@ -62,18 +62,18 @@ class _Scanner:
         self._code: list[str] = []
         self._brackets: list[str] = []
 
-    def statements(self) -> Iterator[Statement]:
+    def statements(self) -> Iterator[ScriptStatement]:
         while self._at < len(self._text):
             self._start_statement()
             if self._dialect == "any" and (prose := _PROSE.match(self._text, self._at)):
                 self._skip_to(prose.end())
-                yield Statement(self._first_line, prose[0].strip(), "")
+                yield ScriptStatement(self._first_line, prose[0].strip(), "")
                 continue
             is_command = self._take_command()
             self._take_to_separator()
             if written := "".join(self._written).strip():
                 code = "".join(self._code).strip()
-                yield Statement(self._first_line, written, code, is_command, self._is_clear)
+                yield ScriptStatement(self._first_line, written, code, is_command, self._is_clear)
 
     def _take_command(self) -> bool:
         found = self._dialect != "julia" and _COMMAND.match(self._text, self._at)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from verified_dso.files.arrays.values import Unreadable
-from verified_dso.files.documents.entries import Document, Entry
+from verified_dso.files.documents.entries import Document, PlacedValue
 from verified_dso.files.text.inventory import Inventory
 from verified_dso.model.wording import and_list, quoted
 
@@ -48,17 +48,17 @@ class Variables:
                 return matches[0]
         return None
 
-    def find(self, name: str) -> Entry | None:
+    def find(self, name: str) -> PlacedValue | None:
         key = self.resolve(name)
         return None if key is None else readable_entry(self.entry(key))
 
-    def entry(self, key: str) -> Entry:
+    def entry(self, key: str) -> PlacedValue:
         self._inventory.use(key)
         return self.peek(key)
 
-    def peek(self, key: str) -> Entry:
+    def peek(self, key: str) -> PlacedValue:
         """A variable to look at, which does not count as using it."""
-        return Entry(self.values[key], self.document, tuple(filter(None, key.split("."))))
+        return PlacedValue(self.values[key], self.document, tuple(filter(None, key.split("."))))
 
     def listing(self) -> str:
         """What the file holds, for a message about a variable that it lacks."""
@@ -71,7 +71,7 @@ class Variables:
         return (and_list(names) or "nothing") + "".join(f" ({it})" for it in objects[:1])
 
 
-def readable_entry(entry: Entry) -> Entry:
+def readable_entry(entry: PlacedValue) -> PlacedValue:
     if isinstance(entry.value, Unreadable):
         error = entry.error(entry.value.reason, entry.value.kind)
         error.line = entry.value.line or error.line
@@ -79,7 +79,7 @@ def readable_entry(entry: Entry) -> Entry:
     return entry
 
 
-def shape_of(entry: Entry) -> tuple[int, ...]:
+def shape_of(entry: PlacedValue) -> tuple[int, ...]:
     """Rows and columns, or more for a deeper array, found without reading a number."""
     value = entry.value
     if isinstance(value, list | tuple):

@@ -5,19 +5,19 @@ from itertools import groupby
 from typing import NamedTuple
 
 from verified_dso.files.contacts.trace import ContactTrace, Pair
-from verified_dso.files.text.tables import Row
+from verified_dso.files.text.tables import TableRow
 from verified_dso.model.numbers import Rational
 
 
 class Event(NamedTuple):
     time: Rational
     is_up: bool
-    row: Row
+    row: TableRow
 
 
 def add_events(
     trace: ContactTrace, link: Pair, events: Iterable[Event], end: Rational, *, in_order: bool
-) -> list[Row]:
+) -> list[TableRow]:
     """A link that is never taken down lasts to `end`. Returns the rows that took none down.
 
     Of several events at one moment the last counts if they are `in_order`, and else any `up`.

@@ -24,7 +24,7 @@ from verified_dso.files.text.decoding import FilePath, decode, read_content, sho
 from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.inventory import Question, unused_notes
 from verified_dso.files.text.limits import MAX_ELEMENTS, has_more_cells
-from verified_dso.files.text.tables import Table
+from verified_dso.files.text.tables import CellTable
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.errors import file_error
 from verified_dso.model.wording import quoted
@@ -89,7 +89,7 @@ def _from_text(text: str, name: str, suffix: str, reading: NetworkKeys) -> Conta
     return dict_edge_list(text, name).trace(reading)
 
 
-def _from_workbook(name: str, sheets: dict[str, Table], reading: NetworkKeys) -> ContactTrace:
+def _from_workbook(name: str, sheets: dict[str, CellTable], reading: NetworkKeys) -> ContactTrace:
     tables = [title for title, table in sheets.items() if len(table.rows[-1].cells) > 1]
     chosen = reading.variable or (tables[0] if len(tables) == 1 else "")
     if chosen not in sheets:
@@ -110,7 +110,7 @@ def _from_workbook(name: str, sheets: dict[str, Table], reading: NetworkKeys) ->
     return trace
 
 
-def _from_table(table: Table, reading: NetworkKeys) -> ContactTrace:
+def _from_table(table: CellTable, reading: NetworkKeys) -> ContactTrace:
     if not table.rows:
         raise file_error(table.name, "the file holds no contacts", "empty")
     trace = None

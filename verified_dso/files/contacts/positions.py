@@ -10,7 +10,7 @@ from verified_dso.files.contacts.tables.columns import METRES
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.limits import MAX_LINKS
-from verified_dso.files.text.tables import Row, Table
+from verified_dso.files.text.tables import CellTable, TableRow
 from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.wording import quoted
@@ -26,8 +26,8 @@ class Fix(NamedTuple):
 
 def add_table_positions(
     trace: ContactTrace,
-    table: Table,
-    rows: list[Row],
+    table: CellTable,
+    rows: list[TableRow],
     columns: Columns,
     times: Sequence[Rational],
     reading: NetworkKeys,

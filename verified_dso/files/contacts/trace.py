@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from verified_dso.files.text.limits import MAX_LINKS
-from verified_dso.files.text.tables import Row, Table
+from verified_dso.files.text.tables import CellTable, TableRow
 from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ZERO, Rational
 from verified_dso.model.remarks import Remark
@@ -66,7 +66,9 @@ class ContactTrace:
         if start != end:
             self.link((end, end, sender, receiver))
 
-    def admits(self, table: Table, row: Row, contact: Contact, no_link_because: str = "") -> bool:
+    def admits(
+        self, table: CellTable, row: TableRow, contact: Contact, no_link_because: str = ""
+    ) -> bool:
         """Take in the times and the names of a row, and say whether it gives a link."""
         start, end, sender, receiver = contact
         if not (sender and receiver):

@@ -52,21 +52,21 @@ class Document:
 
 
 @dataclass(slots=True)
-class Entry:
+class PlacedValue:
     value: Any
     document: Document
     path: KeyPath = ()
     floats: Floats = "decimal"
 
-    def child(self, key: str | int, value: object) -> Entry:
-        return Entry(value, self.document, (*self.path, key), self.floats)
+    def child(self, key: str | int, value: object) -> PlacedValue:
+        return PlacedValue(value, self.document, (*self.path, key), self.floats)
 
-    def holding(self, value: object) -> Entry:
+    def holding(self, value: object) -> PlacedValue:
         """The same place with the value in another form."""
-        return Entry(value, self.document, self.path, self.floats)
+        return PlacedValue(value, self.document, self.path, self.floats)
 
-    def reading(self, floats: Floats) -> Entry:
-        return Entry(self.value, self.document, self.path, floats)
+    def reading(self, floats: Floats) -> PlacedValue:
+        return PlacedValue(self.value, self.document, self.path, floats)
 
     @property
     def place(self) -> str:
@@ -114,7 +114,7 @@ class Entry:
             getattr(self.value, "shape", ())
         )
 
-    def pairs(self) -> Iterator[tuple[str, Entry]]:
+    def pairs(self) -> Iterator[tuple[str, PlacedValue]]:
         """The keys and values of a table whose keys the user chooses."""
         if not self.is_table:
             raise self.expected("a table")
@@ -136,21 +136,21 @@ class Entry:
                 fields[key] = entry
         return fields
 
-    def items(self) -> list[Entry]:
+    def items(self) -> list[PlacedValue]:
         if not self.is_list:
             raise self.expected("a list")
         return [self.child(index, item) for index, item in enumerate(self._sequence())]
 
-    def members(self) -> list[Entry]:
+    def members(self) -> list[PlacedValue]:
         """The items of a list in which order does not matter, so that a set will do."""
         if isinstance(self.value, set | frozenset):
             return [self.child(index, item) for index, item in enumerate(self.value)]
         return self.items()
 
-    def one_or_more(self) -> list[Entry]:
+    def one_or_more(self) -> list[PlacedValue]:
         return self.items() if self.is_list else [self]
 
-    def _rows(self) -> list[Entry]:
+    def _rows(self) -> list[PlacedValue]:
         """As `one_or_more`, where text such as `"[1 2; 3 4]"` is a list too."""
         if isinstance(self.value, str) and self.value.lstrip().startswith("["):
             with self.blamed():
@@ -245,7 +245,7 @@ class Entry:
             raise self.error(f"{found} is outside the limits, {low} to {high}", "out-of-range")
         return int(number.p)
 
-    def flattened(self) -> list[Entry]:
+    def flattened(self) -> list[PlacedValue]:
         """The entries of a list, a row, a column or a single value."""
         items = self._rows()
         if len(items) == 1:
@@ -280,17 +280,17 @@ class Entry:
         return from_rows([[entry.number() for entry in row] for row in rows], len(rows[0]))
 
 
-class Fields(dict[str, Entry]):
+class Fields(dict[str, PlacedValue]):
     """The entries of a table, under the documented spelling of their keys."""
 
-    def __init__(self, table: Entry) -> None:
+    def __init__(self, table: PlacedValue) -> None:
         super().__init__()
         self.table = table
 
-    def __missing__(self, key: str) -> Entry:
+    def __missing__(self, key: str) -> PlacedValue:
         raise self.table.child(key, None).error("this key is missing", "missing-key")
 
-    def optional(self, key: str, default: object) -> Entry:
+    def optional(self, key: str, default: object) -> PlacedValue:
         return self.get(key) or self.table.child(key, default)
 
     def refuse(self, *keys: str, because: str) -> None:

@@ -4,7 +4,7 @@ import json
 import re
 import tomllib
 
-from verified_dso.files.documents.entries import Document, Entry
+from verified_dso.files.documents.entries import Document, PlacedValue
 from verified_dso.files.documents.positions import STRING_OR_COMMENT, line_at
 from verified_dso.files.text.decoding import FilePath, read_text, shown_path, suffix_of
 from verified_dso.files.text.limits import MAX_NESTING, MAX_PLANT_CELLS
@@ -33,11 +33,11 @@ _HINTS = (
 )
 
 
-def read_document(path: FilePath) -> Entry:
+def read_document(path: FilePath) -> PlacedValue:
     return parse_document(read_text(path), shown_path(path), suffix_of(path))
 
 
-def parse_document(text: str, name: str, suffix: str) -> Entry:
+def parse_document(text: str, name: str, suffix: str) -> PlacedValue:
     """JSON if the name or the first character says so, and TOML otherwise."""
     if not text.strip():
         raise file_error(name, "the file is empty", "empty")
@@ -47,7 +47,7 @@ def parse_document(text: str, name: str, suffix: str) -> Entry:
         data = _parse_json(text) if is_json else _parse_toml(text)
     except InputError as error:
         raise error.in_file(name) from None
-    return Entry(data, Document(name, text))
+    return PlacedValue(data, Document(name, text))
 
 
 def _check_limits(text: str) -> None:

@@ -10,7 +10,7 @@ from verified_dso.files.logs.digits import Group
 from verified_dso.files.logs.names import NAMES, Role, role_of
 from verified_dso.files.logs.records import Floats, Log, LogRecord, Rows
 from verified_dso.files.text.inventory import unused_notes
-from verified_dso.files.text.tables import Row, Table, column_name
+from verified_dso.files.text.tables import CellTable, TableRow, column_name
 from verified_dso.model.errors import InputError
 from verified_dso.model.wording import quoted
 
@@ -20,7 +20,7 @@ _WORD = re.compile(r"""[^\s,;|\[\]'"]+""")
 _MATRIX = re.compile(r"""[\s"]*[#%]\s*(\w[^=]{0,100}?)\s*=\s*([\[0-9+.-].*?)[\s",;]*""")
 
 
-def read_table(table: Table, log: Log) -> None:
+def read_table(table: CellTable, log: Log) -> None:
     names = _SINGLE | ({"delay": NAMES["delay"]} if log.delay_range else {})
     header = table.header(names, lambda roles: {"k", "node"} <= set(roles))
     header = header or table.header(names, lambda roles: "k" in roles)
@@ -39,13 +39,13 @@ def read_table(table: Table, log: Log) -> None:
         table.require_width(row, width)
         if any(row.cells[len(header.row.cells) :]):
             raise table.error(row, "this row has more cells than the header")
-        padded = Row(row.line, row.cells + [""] * (len(header.row.cells) - len(row.cells)))
+        padded = TableRow(row.line, row.cells + [""] * (len(header.row.cells) - len(row.cells)))
         _read_row(table, padded, single, numbered, node, log)
     log.open_lines.add(log.place(f"line {table.open_line}"))
     _leave_the_rest(table, header.body, {*single.values(), *chain(*numbered.values())}, log)
 
 
-def _leave_the_rest(table: Table, body: Sequence[Row], used: set[int], log: Log) -> None:
+def _leave_the_rest(table: CellTable, body: Sequence[TableRow], used: set[int], log: Log) -> None:
     table.use(body, used)
     log.notes += table.notes()
     for column, title in enumerate(table.titles):
@@ -55,7 +55,7 @@ def _leave_the_rest(table: Table, body: Sequence[Row], used: set[int], log: Log)
 
 
 def _numbered_columns(
-    table: Table, header: Row, has_heard: bool, log: Log
+    table: CellTable, header: TableRow, has_heard: bool, log: Log
 ) -> dict[Role, list[int]]:
     numbered = {role: _numbered(header, role, table) for role in _NUMBERED}
     plant = numbered.pop("xhat")
@@ -70,7 +70,7 @@ def _numbered_columns(
     return numbered | {"stamps": _numbered(header, "stamps", table) if is_dated else []}
 
 
-def _numbered(header: Row, role: Role, table: Table) -> list[int]:
+def _numbered(header: TableRow, role: Role, table: CellTable) -> list[int]:
     """The columns of `age1`, `age2`, ... in the order of their numbers, from 0 or from 1."""
     found: dict[str, dict[int, int]] = {}
     for position, cell in enumerate(header.cells):
@@ -93,8 +93,8 @@ def _numbered(header: Row, role: Role, table: Table) -> list[int]:
 
 
 def _read_row(
-    table: Table,
-    row: Row,
+    table: CellTable,
+    row: TableRow,
     single: dict[str, int],
     numbered: dict[Role, list[int]],
     node: int | None,

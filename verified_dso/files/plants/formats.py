@@ -13,7 +13,7 @@ from verified_dso.files.plants.tables import ROLE_NAMES, table_variables
 from verified_dso.files.text.decoding import FilePath, decode, read_content, shown_path
 from verified_dso.files.text.delimiters import parse_table
 from verified_dso.files.text.limits import MAX_PLANT_CELLS, has_more_cells
-from verified_dso.files.text.tables import Table
+from verified_dso.files.text.tables import CellTable
 from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.limits import MAX_STATES
@@ -64,7 +64,7 @@ def _from_text(text: str, name: str, suffix: str) -> Variables:
     return _from_tables(name, {"": parse_table(text, name)})
 
 
-def _from_tables(name: str, sheets: dict[str, Table]) -> Variables:
+def _from_tables(name: str, sheets: dict[str, CellTable]) -> Variables:
     """A sheet lends its name to a matrix that has none. Sheets of named ones are like structs."""
     found: dict[str, object] = {}
     remarks: list[str] = []

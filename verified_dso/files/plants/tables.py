@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from verified_dso.files.arrays.values import Unreadable
 from verified_dso.files.text.scalars import non_finite
-from verified_dso.files.text.tables import Row, Table, looks_numeric
+from verified_dso.files.text.tables import CellTable, TableRow, looks_numeric
 from verified_dso.model.errors import file_error
 from verified_dso.model.limits import MAX_NODES, MAX_STATES
 from verified_dso.model.wording import quoted
@@ -19,14 +19,14 @@ _TIME = re.compile(r"time ?[=:]? (continuous|discrete)", re.IGNORECASE)
 @dataclass
 class _NamedRows:
     name: str = ""
-    above: list[Row] = field(default_factory=list)
+    above: list[TableRow] = field(default_factory=list)
     """The row with its name, if that has a row to itself."""
-    header: Row | None = None
-    rows: list[Row] = field(default_factory=list)
+    header: TableRow | None = None
+    rows: list[TableRow] = field(default_factory=list)
     labels: list[str] = field(default_factory=list)
 
 
-def table_variables(table: Table) -> dict[str, object]:
+def table_variables(table: CellTable) -> dict[str, object]:
     table.require_trusted()
     variables: dict[str, object] = {}
     blocks = [_NamedRows()]
@@ -58,7 +58,7 @@ def table_variables(table: Table) -> dict[str, object]:
     return variables
 
 
-def _require_one_order(table: Table, blocks: list[_NamedRows]) -> None:
+def _require_one_order(table: CellTable, blocks: list[_NamedRows]) -> None:
     """Entries are taken by position, so labels must not list the same states in another order."""
     orders: dict[frozenset[str], list[str]] = {}
     for block in blocks:
@@ -73,7 +73,7 @@ def _is_value(cell: str) -> bool:
     return looks_numeric(cell) or non_finite(cell) is not None
 
 
-def _holds_numbers(row: Row, table: Table, block: _NamedRows) -> bool:
+def _holds_numbers(row: TableRow, table: CellTable, block: _NamedRows) -> bool:
     cells = [cell for cell in row.cells if cell and cell != "="]
     if not cells or (_is_index_header(row) and not block.rows and not block.header):
         return False
@@ -85,16 +85,16 @@ def _holds_numbers(row: Row, table: Table, block: _NamedRows) -> bool:
     return len(cells) > 1 and _is_value(cells[1]) and not is_title
 
 
-def _filled_width(row: Row) -> int:
+def _filled_width(row: TableRow) -> int:
     return sum(map(bool, row.cells))
 
 
-def _is_index_header(row: Row) -> bool:
+def _is_index_header(row: TableRow) -> bool:
     """The header that pandas writes above unnamed columns."""
     return len(row.cells) > 1 and row.cells == ["", *map(str, range(len(row.cells) - 1))]
 
 
-def _add_row(blocks: list[_NamedRows], row: Row, is_spaced: bool) -> None:
+def _add_row(blocks: list[_NamedRows], row: TableRow, is_spaced: bool) -> None:
     """Add a row without its label, which may be the name of a new matrix."""
     label, block = row.cells[0], blocks[-1]
     is_row_label = block.header is not None and not block.header.cells[0]
@@ -107,11 +107,11 @@ def _add_row(blocks: list[_NamedRows], row: Row, is_spaced: bool) -> None:
         block.labels.append(label)
     if is_word or is_row_label:
         cells = ["", *("" if cell == "=" else cell for cell in row.cells[1:])]
-        row = Row(row.line, list(filter(None, cells)) if is_spaced else cells)
+        row = TableRow(row.line, list(filter(None, cells)) if is_spaced else cells)
     blocks[-1].rows.append(row)
 
 
-def _numbers(table: Table, block: _NamedRows) -> object:
+def _numbers(table: CellTable, block: _NamedRows) -> object:
     if max(len(row.cells) for row in block.rows) > 2 * MAX_STATES:
         return Unreadable(f"has more columns than the limit of {MAX_STATES} states", "limit")
     if len(block.rows) > MAX_NODES:

@@ -1,6 +1,6 @@
 """The `[adversary]` table of a scenario."""
 
-from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.documents.entries import Fields, PlacedValue
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.files.text.scalars import non_finite
 from verified_dso.model.adversary import Adversary, Claimed, Message
@@ -10,7 +10,7 @@ from verified_dso.model.network import Network
 OMEGA = "omega"
 
 
-def read_adversary(entry: Entry, nodes: NodeNames, network: Network, n: int) -> Adversary:
+def read_adversary(entry: PlacedValue, nodes: NodeNames, network: Network, n: int) -> Adversary:
     fields = entry.fields("nodes", "strategy", "options", "messages")
     if not fields:
         return Adversary()
@@ -44,23 +44,23 @@ def read_message(fields: Fields, n: int) -> Message:
     return Message(read_ages(fields["ages"]), estimate)
 
 
-def read_ages(entry: Entry) -> tuple[Claimed | None, ...]:
+def read_ages(entry: PlacedValue) -> tuple[Claimed | None, ...]:
     return tuple(map(_age, entry.one_or_more()))
 
 
-def read_estimate(entry: Entry, n: int) -> tuple[Claimed, ...]:
+def read_estimate(entry: PlacedValue, n: int) -> tuple[Claimed, ...]:
     items = entry.flattened()
     if len(items) != n:
         raise entry.error(f"has length {len(items)}, but A is {n} by {n}", "wrong-size")
     return tuple(map(_claimed, items))
 
 
-def _age(entry: Entry) -> Claimed | None:
+def _age(entry: PlacedValue) -> Claimed | None:
     value = entry.value
     if value is None or (isinstance(value, str) and value.strip().lower() in (OMEGA, "ω")):
         return None
     return _claimed(entry)
 
 
-def _claimed(entry: Entry) -> Claimed:
+def _claimed(entry: PlacedValue) -> Claimed:
     return non_finite(entry.value) or entry.number()

@@ -10,7 +10,7 @@ from verified_dso.files.contacts.reading import AXES, TIME_WORDS, UNTIL_NEXT, Co
 from verified_dso.files.contacts.steps import contact_graphs, count_steps, reached
 from verified_dso.files.contacts.tables.columns import parse_columns
 from verified_dso.files.contacts.trace import ContactTrace, Pair
-from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.documents.entries import Fields, PlacedValue
 from verified_dso.files.scenarios.node_names import (
     NodeNames,
     listed_nodes,
@@ -101,24 +101,24 @@ def named_trace(fields: Fields, folder: Path) -> ContactTrace:
     # The readers load NumPy, which a scenario without a network file does not need.
     from verified_dso.files.contacts.formats import read_contacts
 
-    def given(key: str, read: Callable[[Entry], Value]) -> Value | None:
+    def given(key: str, read: Callable[[PlacedValue], Value]) -> Value | None:
         if key not in fields:
             return None
         with fields[key].blamed():
             return read(fields[key])
 
     reading = NetworkKeys(
-        step=given("step", Entry.positive),
+        step=given("step", PlacedValue.positive),
         columns=given("columns", _columns),
-        directed=given("directed", Entry.flag),
+        directed=given("directed", PlacedValue.flag),
         covers=given("covers", _covers),
         times=tuple(word.choice(TIME_WORDS) for word in fields.optional("times", []).one_or_more()),
-        reference=given("reference", Entry.text),
-        range=given("range", Entry.positive),
+        reference=given("reference", PlacedValue.text),
+        range=given("range", PlacedValue.positive),
         axes=given(
             "axes", lambda it: tuple(it.holding(word).choice(AXES) for word in _text(it).split())
         ),
-        variable=given("variable", Entry.name),
+        variable=given("variable", PlacedValue.name),
         least_chance=given("least_chance", lambda it: require_probability(it.number())),
         seed=fields.seed() if "seed" in fields else None,
     )
@@ -139,15 +139,15 @@ def named_trace(fields: Fields, folder: Path) -> ContactTrace:
     return trace
 
 
-def _text(entry: Entry) -> str:
+def _text(entry: PlacedValue) -> str:
     return " ".join(word.text() for word in entry.one_or_more()).replace(",", " ")
 
 
-def _columns(entry: Entry) -> Columns:
+def _columns(entry: PlacedValue) -> Columns:
     return parse_columns(_text(entry))
 
 
-def _covers(entry: Entry) -> tuple[Rational, Rational] | Literal["until next"]:
+def _covers(entry: PlacedValue) -> tuple[Rational, Rational] | Literal["until next"]:
     if isinstance(entry.value, str):
         entry.choice([UNTIL_NEXT])
         return UNTIL_NEXT

@@ -8,11 +8,11 @@ from typing import NamedTuple, TypeVar
 
 from verified_dso.files.contacts.steps import count_steps
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.documents.entries import Document, Entry, Fields
+from verified_dso.files.documents.entries import Document, Fields, PlacedValue
 from verified_dso.files.documents.layout import toml_pair
 from verified_dso.files.plants.time_base import TIMES
 from verified_dso.files.scenarios.contacts import file_network, named_trace
-from verified_dso.files.scenarios.draft_text import Decision, Draft, Section, setting
+from verified_dso.files.scenarios.draft_text import Draft, DraftDecision, Section, setting
 from verified_dso.files.scenarios.network import NETWORK_KEYS
 from verified_dso.files.scenarios.node_names import natural_order
 from verified_dso.files.scenarios.plant import plant_fields
@@ -139,7 +139,7 @@ def _plant(draft: Draft, path: FilePath, written_path: str) -> _Plant:
 
 
 def _fields(keys: Keys) -> Fields:
-    return plant_fields(Entry(keys, Document()))
+    return plant_fields(PlacedValue(keys, Document()))
 
 
 def _matrices(section: Section, keys: Keys) -> tuple[PlantSource, Matrix]:
@@ -209,7 +209,7 @@ def _ask_time_base(section: Section, keys: Keys, doubt: str) -> None:
     for decision in section.decisions.values():
         decision.lines.clear()
     lines = [setting("plant", keys | answer) for answer in answers]
-    section.decisions["time"] = Decision(Remark(question, "time", TIMES), lines, is_open=True)
+    section.decisions["time"] = DraftDecision(Remark(question, "time", TIMES), lines, is_open=True)
 
 
 def _network(
@@ -219,7 +219,7 @@ def _network(
     keys: Keys = {"contacts": path}
 
     def fields() -> Fields:
-        return Entry(keys, Document()).fields(*NETWORK_KEYS)
+        return PlacedValue(keys, Document()).fields(*NETWORK_KEYS)
 
     trace = _settled(section, keys, lambda: named_trace(fields(), Path()))
     if trace is None:
@@ -290,7 +290,9 @@ def _sensors(section: Section, nodes: list[str], outputs: int, n: int) -> None:
     else:
         question = "the file has no C to use, so give the rows that each node measures"
         line = toml_pair(nodes[0] if nodes else "NODE", [[1] + [0] * (n - 1)])
-    section.decisions["sensors"] = Decision(Remark(question, "sensors"), ["[sensors]", line], True)
+    section.decisions["sensors"] = DraftDecision(
+        Remark(question, "sensors"), ["[sensors]", line], True
+    )
 
 
 def _from_folder(path: FilePath, folder: Path) -> str:

@@ -12,7 +12,7 @@ _LEGEND = (
 
 
 @dataclass
-class Decision:
+class DraftDecision:
     """A question with the lines that answer it, or an assumption with the lines that state it."""
 
     remark: Remark
@@ -31,7 +31,7 @@ class Section:
     """One table of the scenario. It has at most one decision for each key."""
 
     heading: list[str]
-    decisions: dict[str, Decision] = field(default_factory=dict)
+    decisions: dict[str, DraftDecision] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
 
     def ask(self, key: str, question: str, choices: list[object]) -> None:
@@ -40,13 +40,15 @@ class Section:
         if earlier := self.decisions.get(key):
             question = f"{earlier.remark}. {question}"
             lines += earlier.lines[1:] if earlier.is_open else []
-        self.decisions[key] = Decision(Remark(question, key, choices), lines, is_open=True)
+        self.decisions[key] = DraftDecision(Remark(question, key, choices), lines, is_open=True)
 
     def assume(self, key: str, assumption: str, *lines: str) -> None:
         earlier = self.decisions.get(key)
         others = earlier.lines[1:] if earlier and earlier.is_open else []
         remark = Remark(f"{earlier.remark}. {assumption}" if earlier else assumption, key)
-        self.decisions[key] = Decision(remark, [*lines, *others], bool(earlier and earlier.is_open))
+        self.decisions[key] = DraftDecision(
+            remark, [*lines, *others], bool(earlier and earlier.is_open)
+        )
 
     @property
     def is_open(self) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verified_dso.files.documents.entries import Entry
+from verified_dso.files.documents.entries import PlacedValue
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.model.field import Control
 from verified_dso.model.matrices import Matrix
@@ -11,7 +11,7 @@ from verified_dso.model.wording import counted, quoted
 
 
 def read_measures(
-    entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]
+    entry: PlacedValue, nodes: NodeNames, sensors: Sequence[Matrix]
 ) -> dict[int, tuple[bool, ...]]:
     measures = {}
     for node, pattern in nodes.table(entry):
@@ -23,12 +23,12 @@ def read_measures(
     return measures
 
 
-def _is_measured(entry: Entry) -> bool:
+def _is_measured(entry: PlacedValue) -> bool:
     is_flag = type(entry.value).__name__ == "bool"  # NumPy's goes by the same name
     return entry.flag() if is_flag else bool(entry.integer(0, 1))
 
 
-def read_control(entry: Entry, nodes: NodeNames, B: Matrix | None) -> Control:
+def read_control(entry: PlacedValue, nodes: NodeNames, B: Matrix | None) -> Control:
     fields = entry.fields("K", "inputs")
     if B is None:
         raise entry.error(
@@ -55,7 +55,7 @@ def read_control(entry: Entry, nodes: NodeNames, B: Matrix | None) -> Control:
     return Control(K, tuple(setters[place] for place in sorted(setters)))
 
 
-def read_target(entry: Entry, nodes: NodeNames, n: int) -> Target:
+def read_target(entry: PlacedValue, nodes: NodeNames, n: int) -> Target:
     fields = entry.fields("error", "rms", "of", "nodes")
     if "error" not in fields and "rms" not in fields:
         raise entry.error("give `error`, `rms` or both")
@@ -73,7 +73,7 @@ def read_target(entry: Entry, nodes: NodeNames, n: int) -> Target:
     return Target(error, rms, H, chosen)
 
 
-def _limit(entry: Entry, rows: int, because: str) -> Limit:
+def _limit(entry: PlacedValue, rows: int, because: str) -> Limit:
     if not entry.is_list:
         return entry.positive()
     entry.vector(rows, because)

@@ -7,7 +7,7 @@ from numbers import Number
 from pathlib import Path
 from typing import get_args
 
-from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.documents.entries import Fields, PlacedValue
 from verified_dso.files.scenarios.contacts import FILE_KEYS, FileNetwork, file_network
 from verified_dso.files.scenarios.node_names import (
     NodeNames,
@@ -130,11 +130,11 @@ def _from_file(fields: Fields, file: FileNetwork, kind: str | None) -> Network:
     return Cycle(file.graphs) if repeats else Recorded(file.graphs)
 
 
-def _is_networkx(entry: Entry) -> bool:
+def _is_networkx(entry: PlacedValue) -> bool:
     return hasattr(entry.value, "is_directed") and hasattr(entry.value, "edges")
 
 
-def _steps_of(graphs: Entry) -> list[Entry]:
+def _steps_of(graphs: PlacedValue) -> list[PlacedValue]:
     return [graphs] if _is_networkx(graphs) else graphs.items()
 
 
@@ -155,7 +155,7 @@ def _networkx_notes(fields: Fields) -> list[str]:
     return notes
 
 
-def _links_of(graph: Entry) -> list[list[Entry]]:
+def _links_of(graph: PlacedValue) -> list[list[PlacedValue]]:
     if _is_networkx(graph):
         require_distinct(graph)
         edges = graph.value.edges(data="weight")
@@ -203,7 +203,7 @@ def _paced(fields: Fields, graphs: tuple[Graph, ...]) -> Paced:
     return Paced(graphs, intervals, placement, fields.seed())
 
 
-def _intervals(entry: Entry) -> Intervals:
+def _intervals(entry: PlacedValue) -> Intervals:
     fields = entry.fields("growth", "length", "slope", "ratio", "boundaries")
     if fields.one_of("growth", "boundaries") == "boundaries":
         fields.refuse("length", "slope", "ratio", because="cannot be combined with 'boundaries'")
@@ -253,16 +253,16 @@ def _random_links(
     return RandomLinks(candidates, probability, fields.seed(), chances, graphs)
 
 
-def _probability(entry: Entry) -> Rational:
+def _probability(entry: PlacedValue) -> Rational:
     with entry.blamed():
         return require_probability(entry.number())
 
 
 def _by_link(
-    entry: Entry, key: str, nodes: NodeNames, possible: Callable[[], Graph]
-) -> dict[Link, Entry]:
+    entry: PlacedValue, key: str, nodes: NodeNames, possible: Callable[[], Graph]
+) -> dict[Link, PlacedValue]:
     """The `key` of each item in a list of `{from, to, key}`."""
-    values: dict[Link, Entry] = {}
+    values: dict[Link, PlacedValue] = {}
     items = entry.items()
     links = possible() if items else NO_LINKS
     for item in items:
@@ -280,7 +280,7 @@ def _by_link(
     return values
 
 
-def read_delay(entry: Entry) -> tuple[int, DrawnDelay | None]:
+def read_delay(entry: PlacedValue) -> tuple[int, DrawnDelay | None]:
     """The longest delay, and how shorter ones are drawn."""
     if not entry.is_table:
         return entry.integer(0, MAX_DELAY), None
@@ -299,7 +299,7 @@ def read_delays(
     return {link: entry.integer(0, MAX_DELAY) for link, entry in listed.items()}
 
 
-def read_reboots(entry: Entry, nodes: NodeNames) -> frozenset[tuple[int, int]]:
+def read_reboots(entry: PlacedValue, nodes: NodeNames) -> frozenset[tuple[int, int]]:
     reboots: set[tuple[int, int]] = set()
     for item in entry.items():
         fields = item.fields("k", "node")
@@ -310,7 +310,7 @@ def read_reboots(entry: Entry, nodes: NodeNames) -> frozenset[tuple[int, int]]:
     return frozenset(reboots)
 
 
-def read_deaths(entry: Entry, nodes: NodeNames) -> dict[int, int]:
+def read_deaths(entry: PlacedValue, nodes: NodeNames) -> dict[int, int]:
     deaths: dict[int, int] = {}
     for item in entry.items():
         fields = item.fields("k", "node")

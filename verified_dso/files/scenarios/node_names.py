@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import Final
 from unicodedata import normalize
 
-from verified_dso.files.documents.entries import Entry
+from verified_dso.files.documents.entries import PlacedValue
 from verified_dso.model.errors import suggestion
 from verified_dso.model.limits import MAX_NODES
 from verified_dso.model.wording import quoted
@@ -19,14 +19,14 @@ class NodeNames:
         self.names = tuple(names)
         self.positions = {name: position for position, name in enumerate(names)}
 
-    def find(self, entry: Entry) -> int:
+    def find(self, entry: PlacedValue) -> int:
         name = entry.name()
         return self.positions[name] if name in self.positions else self._position(name, entry)
 
-    def find_all(self, entries: Iterable[Entry]) -> list[int]:
+    def find_all(self, entries: Iterable[PlacedValue]) -> list[int]:
         return [self._position(name, entry) for name, entry in _distinct_names(entries).items()]
 
-    def table(self, entry: Entry) -> Iterator[tuple[int, Entry]]:
+    def table(self, entry: PlacedValue) -> Iterator[tuple[int, PlacedValue]]:
         """The values of a table whose keys are nodes."""
         seen = set()
         for name, value in entry.pairs():
@@ -36,7 +36,7 @@ class NodeNames:
             seen.add(node)
             yield node, value
 
-    def _position(self, name: str, entry: Entry) -> int:
+    def _position(self, name: str, entry: PlacedValue) -> int:
         for spelling in (name, *(normalize(form, name) for form in _ACCENT_FORMS)):
             if spelling in self.positions:
                 return self.positions[spelling]
@@ -47,7 +47,7 @@ def nearest_name(name: str, known: Sequence[str]) -> str:
     return suggestion(name[:100], [other[:100] for other in known[:2000]])
 
 
-def listed_nodes(entry: Entry) -> dict[str, Entry]:
+def listed_nodes(entry: PlacedValue) -> dict[str, PlacedValue]:
     if hasattr(entry.value, "data") and entry.is_table:  # a networkx graph's `nodes`
         entry = entry.holding(list(entry.value))
     nodes = _distinct_names(entry.items())
@@ -56,7 +56,7 @@ def listed_nodes(entry: Entry) -> dict[str, Entry]:
     return nodes
 
 
-def require_distinct(graph: Entry) -> None:
+def require_distinct(graph: PlacedValue) -> None:
     """A networkx graph can hold both `1` and `"1"`, which would be one name here."""
     seen: dict[str, object] = {}
     for node in graph.value.nodes:
@@ -68,8 +68,8 @@ def require_distinct(graph: Entry) -> None:
             )
 
 
-def _distinct_names(entries: Iterable[Entry]) -> dict[str, Entry]:
-    names: dict[str, Entry] = {}
+def _distinct_names(entries: Iterable[PlacedValue]) -> dict[str, PlacedValue]:
+    names: dict[str, PlacedValue] = {}
     for entry in entries:
         name = entry.name()
         if name in names:

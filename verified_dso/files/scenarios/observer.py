@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from verified_dso.files.documents.entries import Entry
+from verified_dso.files.documents.entries import PlacedValue
 from verified_dso.files.scenarios.node_names import NodeNames
 from verified_dso.files.text.scalars import to_pole
 from verified_dso.model.gains import Gains, Pole
@@ -12,7 +12,7 @@ from verified_dso.model.matrices import Matrix
 OBSERVER_KEYS = ("gains", "faults", "liars", "refresh", "split", "weights", "T", "initial", "ties")
 
 
-def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gains:
+def read_gains(entry: PlacedValue, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gains:
     if not entry.is_table:
         if not isinstance(entry.value, str):
             raise entry.expected('"deadbeat", "kalman", "tuned" or a table such as {rate = "1/2"}')
@@ -35,18 +35,18 @@ def read_gains(entry: Entry, nodes: NodeNames, sensors: Sequence[Matrix]) -> Gai
         return Gains(fields.optional("pole", 0).number(), rate, poles, L, kalman, tuned)
 
 
-def _pole(entry: Entry) -> Pole:
+def _pole(entry: PlacedValue) -> Pole:
     with entry.blamed():
         return to_pole(entry.value, entry.floats)
 
 
-def _own_gain(entry: Entry, outputs: int) -> Matrix:
+def _own_gain(entry: PlacedValue, outputs: int) -> Matrix:
     L = entry.matrix(outputs)
     # One output has a column of gains, which is easier to write as a plain list.
     return L.transpose() if outputs == L.nrows() == 1 else L
 
 
-def read_ties(entry: Entry, nodes: NodeNames) -> dict[tuple[int, int], tuple[int, ...]]:
+def read_ties(entry: PlacedValue, nodes: NodeNames) -> dict[tuple[int, int], tuple[int, ...]]:
     ties: dict[tuple[int, int], tuple[int, ...]] = {}
     for item in entry.items():
         fields = item.fields("k", "node", "prefer")

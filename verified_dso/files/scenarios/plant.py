@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from verified_dso.files.arrays.variables import readable_entry
-from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.documents.entries import Fields, PlacedValue
 from verified_dso.files.plants.continuous import for_sensors, is_sample_of, sampled_plant
 from verified_dso.files.plants.observability import System, other_reading, reading_notes
 from verified_dso.files.plants.sampling import DEFAULT_DIGITS, sample_input
@@ -46,11 +46,11 @@ class Plant:
     actual: ActualPlant | None = None
 
 
-def plant_fields(entry: Entry) -> Fields:
+def plant_fields(entry: PlacedValue) -> Fields:
     return _as_table(entry).fields(*_KEYS)
 
 
-def _as_table(entry: Entry) -> Entry:
+def _as_table(entry: PlacedValue) -> PlacedValue:
     """A path or a system in the place of a plant's table stands for `file` or `system`."""
     if isinstance(entry.value, str | os.PathLike):
         entry = entry.holding({"file": entry.value})
@@ -61,7 +61,7 @@ def _as_table(entry: Entry) -> Entry:
 
 def read_plant(
     fields: Fields,
-    sensors: Mapping[int, Entry],
+    sensors: Mapping[int, PlacedValue],
     nodes: NodeNames,
     folder: Path,
     notes: list[str],
@@ -81,7 +81,7 @@ def read_plant(
 def _model(
     fields: Fields,
     source: PlantSource,
-    sensors: Mapping[int, Entry],
+    sensors: Mapping[int, PlacedValue],
     nodes: NodeNames,
     notes: list[str],
 ) -> Plant:
@@ -145,7 +145,9 @@ def _actual(
         )
 
 
-def _actual_source(entry: Entry, of_model: PlantSource, has_B: bool, folder: Path) -> PlantSource:
+def _actual_source(
+    entry: PlacedValue, of_model: PlantSource, has_B: bool, folder: Path
+) -> PlantSource:
     own = entry.fields("A", "B", "file", "system", "variables")
     if not own:
         raise entry.error("give `A`, `B` or a `file`", "missing-key")
@@ -157,7 +159,7 @@ def _actual_source(entry: Entry, of_model: PlantSource, has_B: bool, folder: Pat
     return source
 
 
-def _origin(entry: Entry, system: System, notes: list[str]) -> Continuous:
+def _origin(entry: PlacedValue, system: System, notes: list[str]) -> Continuous:
     """The continuous plant that a saved scenario names. It is checked, not believed."""
     fields, n = entry.fields("A", "sample_time", "digits"), system.A.nrows()
     A = fields["A"].matrix()
@@ -217,7 +219,7 @@ def _input_matrix(
 
 
 def _system(
-    source: PlantSource, sensors: Mapping[int, Entry], nodes: NodeNames, floats: Floats
+    source: PlantSource, sensors: Mapping[int, PlacedValue], nodes: NodeNames, floats: Floats
 ) -> System:
     given = {role: entry.reading(floats) for role, entry in source.matrices.items()}
     A = square_matrix(given["A"])
@@ -235,7 +237,7 @@ def _system(
     return System(A, tuple(blocks), nodes.names)
 
 
-def _row_of(C: Matrix, entry: Entry) -> int:
+def _row_of(C: Matrix, entry: PlacedValue) -> int:
     if not 1 <= entry.number() <= C.nrows():
         raise entry.error(
             f"no such output; C has {counted(C.nrows(), 'row')}, counted from 1", "out-of-range"

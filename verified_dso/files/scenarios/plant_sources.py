@@ -6,7 +6,7 @@ from pathlib import Path
 
 from verified_dso.files.arrays.values import Cells
 from verified_dso.files.arrays.variables import Variables, readable_entry, shape_of
-from verified_dso.files.documents.entries import Entry, Fields
+from verified_dso.files.documents.entries import Fields, PlacedValue
 from verified_dso.files.plants import choosing
 from verified_dso.files.plants.formats import read_plant_file
 from verified_dso.files.plants.time_base import TIMES, Clue, Time, periods, stated_time, time_clues
@@ -26,13 +26,13 @@ _WAYS = "a continuous plant also needs a `sample_time`"
 class PlantSource:
     """The entries for A, B, C and x0, and what their source says about time."""
 
-    matrices: dict[str, Entry] = field(default_factory=dict)
+    matrices: dict[str, PlacedValue] = field(default_factory=dict)
     name: str = ""
     """The file that holds A, if one does."""
     stated: Time | None = None
     clues: list[Clue] = field(default_factory=list)
     period: Rational | None = None
-    input_matrix: Entry | None = None
+    input_matrix: PlacedValue | None = None
     """A B that nobody named, found beside A. It may be unreadable."""
     needs_B: bool = False
     """Whether an input or feedback acts, so that a B that cannot be read is an error."""
@@ -61,7 +61,7 @@ def plant_source(fields: Fields, folder: Path, needs_C: bool, needs_B: bool = Fa
     return source
 
 
-def square_matrix(entry: Entry) -> Matrix:
+def square_matrix(entry: PlacedValue) -> Matrix:
     n = entry.height()
     if not 1 <= n <= MAX_STATES:
         cause = f"has {n:,} rows, outside the limits of 1 to {MAX_STATES} states"
@@ -72,7 +72,7 @@ def square_matrix(entry: Entry) -> Matrix:
     return A
 
 
-def output_matrix(entry: Entry, n: int) -> Matrix:
+def output_matrix(entry: PlacedValue, n: int) -> Matrix:
     C = entry.matrix(n)
     if C.ncols() != n:
         cause = f"is {C.nrows()} by {C.ncols()}, but needs {n} columns: A is {n} by {n}"
@@ -140,7 +140,7 @@ def _by_clues(source: PlantSource, is_sampled: bool, notes: list[str]) -> Time:
     return "discrete"
 
 
-def _require_small(role: str, entry: Entry) -> None:
+def _require_small(role: str, entry: PlacedValue) -> None:
     if isinstance(entry.value, Cells):
         raise entry.error(
             "is a cell array, or a field of several structs; save one matrix", "wrong-size"
@@ -245,7 +245,7 @@ def _named(file: Variables, role: str, renamed: Fields) -> str:
     return key
 
 
-def _transposed(entry: Entry) -> Entry:
+def _transposed(entry: PlacedValue) -> PlacedValue:
     if not hasattr(entry.value, "T"):
         raise entry.error("only an array of a binary file can be transposed", "wrong-type")
     return entry.holding(entry.value.T)

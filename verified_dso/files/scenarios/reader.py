@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from verified_dso.algorithms.scheme import only_for, scheme_named, scheme_names
-from verified_dso.files.documents.entries import Document, Entry, Fields, PlacedError
+from verified_dso.files.documents.entries import Document, Fields, PlacedError, PlacedValue
 from verified_dso.files.documents.parsing import read_document
 from verified_dso.files.scenarios.adversary import read_adversary
 from verified_dso.files.scenarios.field import read_control, read_measures, read_target
@@ -108,10 +108,10 @@ def make_scenario(
         "measures": measures,
         "control": control,
     }
-    return _read_scenario(Entry(keys, Document()), Path())
+    return _read_scenario(PlacedValue(keys, Document()), Path())
 
 
-def _read_scenario(root: Entry, folder: Path, links_in_log: bool = False) -> Scenario:
+def _read_scenario(root: PlacedValue, folder: Path, links_in_log: bool = False) -> Scenario:
     _check_format(root)
     floats = plant_fields(root.fields(*_KEYS)["plant"]).optional("floats", "decimal")
     fields = root.reading(floats.choice(get_args(Floats))).fields(*_KEYS)
@@ -127,7 +127,7 @@ def _read_scenario(root: Entry, folder: Path, links_in_log: bool = False) -> Sce
         raise placed from None
 
 
-def _check_format(root: Entry) -> None:
+def _check_format(root: PlacedValue) -> None:
     """This comes first, because a newer format may well have keys that are unknown here."""
     for key, entry in root.pairs():
         if key.casefold() == "format" and entry.value is not None and entry.number() != FORMAT:
@@ -229,7 +229,7 @@ def _run_length(fields: Fields, network: Network, notes: list[str]) -> int:
     return steps
 
 
-def _signal(entry: Entry, size: int, because: str) -> Signal:
+def _signal(entry: PlacedValue, size: int, because: str) -> Signal:
     if not entry.is_table:
         return CyclicSignal((entry.vector(size, because),))
     fields = entry.fields("cycle", "bound", "std", "seed")

@@ -12,8 +12,8 @@ from verified_dso.files.text.tables import (
     HEADER_WITHIN,
     MARKED_NAME,
     NUMBER,
-    Row,
-    Table,
+    CellTable,
+    TableRow,
 )
 from verified_dso.model.errors import file_error
 
@@ -23,7 +23,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 
 
-def parse_table(text: str, name: str) -> Table:
+def parse_table(text: str, name: str) -> CellTable:
     """Split at tabs, semicolons, commas, bars or white space, whichever the rows use."""
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ").removesuffix("\x1a")
     if (height := text.count("\n")) > MAX_LINES:
@@ -37,20 +37,20 @@ def parse_table(text: str, name: str) -> Table:
     if announced := re.fullmatch(r'"?sep=([,;|\t])"?[ ,;]*', lines[0], re.IGNORECASE):
         lines[0] = ""
     delimiter = announced[1] if announced else _delimiter_of(lines)
-    table = Table(name, [], [], delimiter, open_line)
-    marked: list[Row] = []
+    table = CellTable(name, [], [], delimiter, open_line)
+    marked: list[TableRow] = []
     for number, line in _joined_in_quotes(lines, delimiter, name):
         if len(line) > MAX_COLUMNS and has_more_cells(line, MAX_COLUMNS):
             limit = f"the limit of {MAX_COLUMNS:,}"
             raise file_error(name, f"the row has more columns than {limit}", "limit", number)
         if COMMENT.match(line):
             if MARKED_NAME.match(line):
-                marked.append(Row(number, _cells(line, delimiter)))
+                marked.append(TableRow(number, _cells(line, delimiter)))
             if len(table.comments) < HEADER_WITHIN:
                 words = line.lstrip(' \t"#%/')
-                table.comments.append(Row(number, _cells(words, _delimiter_of([words]))))
+                table.comments.append(TableRow(number, _cells(words, _delimiter_of([words]))))
         elif any(cells := _cells(line, delimiter)):
-            table.rows.append(Row(number, cells))
+            table.rows.append(TableRow(number, cells))
     table.sort_out_marked_rows(marked)
     return table
 

@@ -25,29 +25,29 @@ GROUPED = re.compile(
 )
 
 
-class Row(NamedTuple):
+class TableRow(NamedTuple):
     line: int
     cells: list[str]
 
 
 @dataclass(frozen=True)
 class Header:
-    row: Row
+    row: TableRow
     columns: dict[str, int]
     """The position of each role that the header names."""
-    body: list[Row]
+    body: list[TableRow]
 
 
 @dataclass
-class Table:
+class CellTable:
     """The rows that hold anything, with their cells trimmed. Title rows are still among them.
 
     A reader says which rows and columns it takes with `use`, and `notes` names all others.
     """
 
     name: str
-    rows: list[Row]
-    comments: list[Row]
+    rows: list[TableRow]
+    comments: list[TableRow]
     delimiter: str | None
     """None is white space."""
     open_line: int | None
@@ -62,22 +62,22 @@ class Table:
     """Why no cell can be trusted. Only a reader that needs this table fails by it."""
     _numbers: dict[str, Rational] = field(default_factory=dict)
     _digits: DigitCount = field(default_factory=DigitCount)
-    _used: list[tuple[list[Row], frozenset[int] | None]] = field(default_factory=list)
+    _used: list[tuple[list[TableRow], frozenset[int] | None]] = field(default_factory=list)
     _skipped: dict[str, list[int]] = field(default_factory=dict)
 
     def require_trusted(self) -> None:
         if self.fault:
             raise self.fault
 
-    def use(self, rows: Iterable[Row], columns: Iterable[int] | None = None) -> None:
+    def use(self, rows: Iterable[TableRow], columns: Iterable[int] | None = None) -> None:
         """Tick off these columns of these rows, or else the whole rows."""
         self._used.append((list(rows), None if columns is None else frozenset(columns)))
 
-    def skip(self, row: Row, reason: str) -> None:
+    def skip(self, row: TableRow, reason: str) -> None:
         """Give the reason why a row has no effect, as in `marked as down`."""
         self._skipped.setdefault(reason, []).append(row.line)
 
-    def sort_out_marked_rows(self, marked: list[Row]) -> None:
+    def sort_out_marked_rows(self, marked: list[TableRow]) -> None:
         """Settle whether lines such as `#3,far` are comments, or rows whose first name has a mark.
 
         They are rows if they are as wide as the others, and cells of those begin with the mark too.
@@ -123,21 +123,21 @@ class Table:
         written = "".join(self.titles[column : column + 1])
         return quoted(written) if written else str(column + 1)
 
-    def error(self, row: Row, cause: str, kind: str = "invalid") -> InputError:
+    def error(self, row: TableRow, cause: str, kind: str = "invalid") -> InputError:
         cut = "; the file may be cut short" if row.line == self.open_line else ""
         cause = f"{self.noun} {row.line}: {cause}{cut}"
         error = file_error(self.name, cause, kind)
         error.line = row.line
         return error
 
-    def require_width(self, row: Row, width: int) -> None:
+    def require_width(self, row: TableRow, width: int) -> None:
         if len(row.cells) < width:
             cause = f"the row has {len(row.cells)} of {width} columns"
             if row is self.rows[-1]:
                 cause += f"; the file {'is' if row.line == self.open_line else 'may be'} cut short"
             raise file_error(self.name, cause, "wrong-size", row.line)
 
-    def number(self, row: Row, column: int) -> Rational:
+    def number(self, row: TableRow, column: int) -> Rational:
         """The cell as exactly what is written."""
         cell = row.cells[column]
         if cell not in self._numbers:
@@ -149,7 +149,7 @@ class Table:
                 raise self.error(row, f"column {column + 1}{cause}", error.kind) from None
         return self._numbers[cell]
 
-    def with_point(self, row: Row, column: int) -> str:
+    def with_point(self, row: TableRow, column: int) -> str:
         """The cell with a decimal point for a decimal comma, and without thousands marks."""
         cell = row.cells[column]
         if grouped := GROUPED.fullmatch(cell):
@@ -192,7 +192,7 @@ class Table:
             return self._take_header(row, columns)
         return None
 
-    def _require_distinct(self, row: Row, roles: list[str | None]) -> None:
+    def _require_distinct(self, row: TableRow, roles: list[str | None]) -> None:
         for last, role in enumerate(roles):
             if role and (first := roles.index(role)) != last:
                 both = f"{quoted(row.cells[first])} and {quoted(row.cells[last])}"
@@ -200,14 +200,14 @@ class Table:
                     row, f"the columns {both} mean the same; rename one", "given-twice"
                 )
 
-    def _take_header(self, row: Row, columns: dict[str, int]) -> Header:
+    def _take_header(self, row: TableRow, columns: dict[str, int]) -> Header:
         """Files that were joined end to end repeat their header."""
         body = [item for item in self.rows if item.line > row.line and item.cells != row.cells]
         self.titles = row.cells
         self.use(item for item in self.rows if item.cells == row.cells)
         return Header(row, columns, body)
 
-    def _fits_rows_below(self, row: Row) -> bool:
+    def _fits_rows_below(self, row: TableRow) -> bool:
         """A sentence can hold the names of columns, but seldom one word for each."""
         below = [other for other in self.rows[: 2 * HEADER_WITHIN] if other.line > row.line]
         return not below or any(len(other.cells) == len(row.cells) for other in below)
@@ -243,14 +243,14 @@ def looks_numeric(cell: str) -> bool:
     return cell.removeprefix("(" * cell.endswith("j)")).lstrip("+-−.,")[:1].isdigit()
 
 
-def table_of(name: str, rows: Iterable[Row]) -> Table:
+def table_of(name: str, rows: Iterable[TableRow]) -> CellTable:
     """A table of cells that are already apart, as a workbook's are."""
-    table = Table(name, [], [], "\t", None)
+    table = CellTable(name, [], [], "\t", None)
     marked = []
     for row in filter(lambda row: any(row.cells), rows):
         if COMMENT.match(row.cells[0]):
             marked += [row] if MARKED_NAME.match(row.cells[0]) else []
-            table.comments.append(Row(row.line, [row.cells[0].lstrip("#%/ "), *row.cells[1:]]))
+            table.comments.append(TableRow(row.line, [row.cells[0].lstrip("#%/ "), *row.cells[1:]]))
         else:
             table.rows.append(row)
     table.sort_out_marked_rows(marked)

@@ -10,7 +10,7 @@ from itertools import product, repeat
 from typing import Any, NamedTuple
 
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_ENTRIES, MAX_LINES
-from verified_dso.files.text.tables import Row, Table, looks_numeric, table_of
+from verified_dso.files.text.tables import CellTable, TableRow, looks_numeric, table_of
 from verified_dso.files.text.unpacking import ZIP, damage_named, open_archive, read_member
 from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.wording import quoted
@@ -36,7 +36,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith(ZIP) and b"xl/workbook.xml" in content
 
 
-def read_sheets(content: bytes, name: str) -> dict[str, Table]:
+def read_sheets(content: bytes, name: str) -> dict[str, CellTable]:
     """The sheets that hold anything. A formula counts as the value that was saved with it."""
     from openpyxl import load_workbook
 
@@ -81,7 +81,7 @@ def _survey(content: bytes) -> _Survey:
     return _Survey(has_formulas, is_computed, merged)
 
 
-def _table(file: str, sheet: Any, formulas: Any, survey: _Survey) -> Table:
+def _table(file: str, sheet: Any, formulas: Any, survey: _Survey) -> CellTable:
     name = f"{file}, sheet {quoted(sheet.title)}"
     # Some programs write a wrong size, which would cut the sheet short.
     for it in filter(None, (sheet, formulas)):
@@ -91,7 +91,7 @@ def _table(file: str, sheet: Any, formulas: Any, survey: _Survey) -> Table:
     for line, (cells, sources) in enumerate(zip(sheet.iter_rows(), written, strict=False), 1):
         area += len(cells)
         _require_small(line, area)
-        rows.append(Row(line, list(map(_shown, cells))))
+        rows.append(TableRow(line, list(map(_shown, cells))))
         for column, (cell, source) in enumerate(zip(cells, sources, strict=False)):
             lacks_value = cell.value is None and cell.data_type == "n"
             if source and source.data_type == "f" and (lacks_value or not survey.is_computed):
@@ -115,7 +115,7 @@ def _require_small(lines: int, area: int) -> None:
         raise InputError(cause, kind="limit")
 
 
-def _fill_merged(rows: list[Row], ranges: list[str]) -> None:
+def _fill_merged(rows: list[TableRow], ranges: list[str]) -> None:
     """A merged cell counts in each of its rows. Only a number counts in each column too, since
     text across columns is a title."""
     from openpyxl.utils import range_boundaries

@@ -12,7 +12,7 @@ from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.inventory import Inventory
 from verified_dso.files.text.limits import MAX_ENTRIES
 from verified_dso.files.text.scalars import Numeral
-from verified_dso.files.text.tables import Row, Table, table_of
+from verified_dso.files.text.tables import CellTable, TableRow, table_of
 from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
@@ -65,14 +65,14 @@ def joined(own: Mapping[str, str], more: Mapping[str, str]) -> dict[str, str]:
     return {**own, **{f"own {key}" if key in own else key: it for key, it in more.items()}}
 
 
-def records_table(name: str, records: list[Record], noun: str) -> Table:
+def records_table(name: str, records: list[Record], noun: str) -> CellTable:
     titles = list(dict.fromkeys(key for _, record in records for key in record))
     if len(titles) * len(records) > 2 * MAX_ENTRIES:
         raise file_error(name, f"more attributes than the limit of {2 * MAX_ENTRIES:,}", "limit")
     table = table_of(name, [])
     table.rows += [
-        Row(0, titles),
-        *(Row(n, [it.get(key, "") for key in titles]) for n, it in records),
+        TableRow(0, titles),
+        *(TableRow(n, [it.get(key, "") for key in titles]) for n, it in records),
     ]
     table.noun = noun
     return table

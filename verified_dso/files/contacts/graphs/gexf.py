@@ -8,7 +8,7 @@ from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import NUMBER, Times
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.limits import MAX_LINKS
-from verified_dso.files.text.tables import Row, table_of
+from verified_dso.files.text.tables import TableRow, table_of
 from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
@@ -81,7 +81,7 @@ class Gexf:
                 found = [(both, it) for a, it in found for b in spells if (both := a.within(b))]
             if not found:
                 self._table.skip(
-                    Row(edge.line, []), "the edge and its nodes are never there together"
+                    TableRow(edge.line, []), "the edge and its nodes are never there together"
                 )
             pieces += [(edge, spell, values) for spell, values in found]
         return pieces
@@ -169,5 +169,5 @@ class Gexf:
     def _time(self, line: int, text: str) -> Rational | None:
         if text.strip().lstrip("+-").lower() in ("", "inf", "infinity"):
             return None
-        self._seen.append(self._times.read(Row(line, [text.strip()]), 0))
+        self._seen.append(self._times.read(TableRow(line, [text.strip()]), 0))
         return self._seen[-1]

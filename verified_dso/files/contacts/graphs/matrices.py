@@ -13,11 +13,11 @@ from verified_dso.files.contacts.positions import Fix, add_positions
 from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.documents.entries import Entry
+from verified_dso.files.documents.entries import PlacedValue
 from verified_dso.files.text.inventory import Question
 from verified_dso.files.text.limits import MAX_ELEMENTS, MAX_LINES
 from verified_dso.files.text.scalars import to_rational
-from verified_dso.files.text.tables import Row, Table, looks_numeric, table_of
+from verified_dso.files.text.tables import CellTable, TableRow, looks_numeric, table_of
 from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.limits import MAX_NODES
 from verified_dso.model.numbers import Rational
@@ -44,7 +44,7 @@ def read_arrays(file: Variables, reading: NetworkKeys) -> ContactTrace:
     return trace
 
 
-def read_matrix_table(table: Table, reading: NetworkKeys) -> ContactTrace | None:
+def read_matrix_table(table: CellTable, reading: NetworkKeys) -> ContactTrace | None:
     """None unless the table is square, apart from titles and the names of the nodes."""
     rows = _square_rows(table)
     if rows is None or (labelled := _labelled_rows(table, rows, reading)) is None:
@@ -65,21 +65,21 @@ def read_matrix_table(table: Table, reading: NetworkKeys) -> ContactTrace | None
     return _adjacency(table.name, (len(body),) * 2, links, reading, names)
 
 
-def _square_rows(table: Table) -> list[Row] | None:
+def _square_rows(table: CellTable) -> list[TableRow] | None:
     """The rows below any titles, if there are enough of them, and all are of one width."""
     width = len(table.rows[-1].cells)
     # Every row may end in a separator.
     is_padded = not any(row.cells[-1] for row in table.rows if len(row.cells) == width)
     size = width - is_padded
-    trimmed = (Row(row.line, row.cells[: -1 if is_padded else None]) for row in table.rows)
+    trimmed = (TableRow(row.line, row.cells[: -1 if is_padded else None]) for row in table.rows)
     rows = list(dropwhile(lambda row: _is_title(row, size), trimmed))
     is_square = 2 <= size <= len(rows) and all(len(row.cells) == size for row in rows[1:])
     return rows if is_square else None
 
 
 def _labelled_rows(
-    table: Table, rows: list[Row], reading: NetworkKeys
-) -> tuple[list[str], list[str], list[Row]] | None:
+    table: CellTable, rows: list[TableRow], reading: NetworkKeys
+) -> tuple[list[str], list[str], list[TableRow]] | None:
     """The nodes of the columns and of the rows, where the table names them, and the rows."""
     top, body = rows[0].cells, rows[1:]
     size, labels = len(body[-1].cells), [row.cells[0] for row in body]
@@ -98,7 +98,7 @@ def _labelled_rows(
     return ([], [], rows) if is_bare else None
 
 
-def _is_title(row: Row, size: int) -> bool:
+def _is_title(row: TableRow, size: int) -> bool:
     """A row of names may lack the corner, but not more."""
     return sum(map(bool, row.cells)) < size - 1 or size < len(row.cells)
 
@@ -115,7 +115,7 @@ def _are_names(top: list[str], reading: NetworkKeys) -> bool:
     return (is_index or not looks_numeric(top[0])) and (len(top) > 3 or reading.axes is not None)
 
 
-def _is_no_list(table: Table, rows: list[Row], reading: NetworkKeys) -> bool:
+def _is_no_list(table: CellTable, rows: list[TableRow], reading: NetworkKeys) -> bool:
     """A few rows of a few numbers may also be links, as in `i j` or `t i j`."""
     size = len(rows)
     if size > 4 or reading.axes:
@@ -154,7 +154,7 @@ def _chosen(file: Variables, wanted: str | None) -> str:
     raise Question(question, "variable", arrays[:4])
 
 
-def _numbers(entry: Entry) -> Any:
+def _numbers(entry: PlacedValue) -> Any:
     if isinstance(entry.value, list):
         try:
             array = np.array(entry.value, object)
@@ -280,10 +280,10 @@ def _positions(name: str, array: Any, reading: NetworkKeys) -> ContactTrace:
     return trace
 
 
-def _listed(entry: Entry, array: Any, reading: NetworkKeys) -> ContactTrace:
+def _listed(entry: PlacedValue, array: Any, reading: NetworkKeys) -> ContactTrace:
     if array.ndim != 2:
         raise entry.error("`columns` is for a table, but this is a stack of matrices", "wrong-size")
-    rows = (Row(line, [str(it + 0) for it in row]) for line, row in enumerate(array, start=1))
+    rows = (TableRow(line, [str(it + 0) for it in row]) for line, row in enumerate(array, start=1))
     table = table_of(entry.document.name, rows)
     table.noun = "row"
     trace = read_contact_table(table, reading)

@@ -15,12 +15,12 @@ from verified_dso.files.contacts.graphs.matrices import read_arrays
 from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.rows import read_contact_table
 from verified_dso.files.contacts.trace import ContactTrace
-from verified_dso.files.documents.entries import Entry
+from verified_dso.files.documents.entries import PlacedValue
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
 
-def read_graph_json(root: Entry, reading: NetworkKeys) -> ContactTrace:
+def read_graph_json(root: PlacedValue, reading: NetworkKeys) -> ContactTrace:
     name, value = root.document.name, root.value
     first = value[0] if isinstance(value, list) and value else value
     if isinstance(first, dict) and {"links", "edges"} & first.keys():
@@ -42,7 +42,7 @@ class _NodeLink:
         self._file = GraphFile(name, "a node-link graph", "link")
         self._kinds: dict[str, type] = {}
 
-    def trace(self, root: Entry, reading: NetworkKeys) -> ContactTrace:
+    def trace(self, root: PlacedValue, reading: NetworkKeys) -> ContactTrace:
         """A list of graphs has one for each step."""
         if not root.is_list:
             self._add_graph(root, {})
@@ -54,7 +54,7 @@ class _NodeLink:
         trace.span(Rational(0), Rational(len(root.value)))
         return trace
 
-    def _add_graph(self, graph: Entry, step: dict[str, str]) -> None:
+    def _add_graph(self, graph: PlacedValue, step: dict[str, str]) -> None:
         parts = dict(graph.pairs())
         links = parts.pop("links", None) or parts.pop("edges", graph.child("links", None))
         is_directed = parts.pop("directed").flag() if "directed" in parts else None
@@ -62,7 +62,7 @@ class _NodeLink:
         parts.pop("multigraph", None)
         self._file.pass_over("key", (key for key, part in parts.items() if part.value))
 
-        def end_of(entry: Entry) -> str:
+        def end_of(entry: PlacedValue) -> str:
             """d3 refers to a node by its position, unless the nodes have numbers for ids."""
             is_id = have_ids and str(entry.value) in self._kinds
             if isinstance(entry.value, int) and nodes and not is_id:
@@ -81,7 +81,7 @@ class _NodeLink:
             number, more = len(self._file.edges) + 1, joined(step, _texts(fields))
             self._file.add_edge(number, (sender, receiver), is_directed, more)
 
-    def _nodes(self, listed: Entry) -> tuple[list[str], bool]:
+    def _nodes(self, listed: PlacedValue) -> tuple[list[str], bool]:
         names: list[str] = []
         have_ids = True
         for node in listed.items():
@@ -95,7 +95,7 @@ class _NodeLink:
         self._file.nodes.update(names)
         return names, have_ids
 
-    def _name(self, entry: Entry) -> str:
+    def _name(self, entry: PlacedValue) -> str:
         name = entry.holding(_as_tuple(entry.value)).name()
         if self._kinds.setdefault(name, type(entry.value)) is not type(entry.value):
             raise entry.error(
@@ -104,7 +104,7 @@ class _NodeLink:
         return name
 
 
-def _texts(fields: dict[str, Entry]) -> dict[str, str]:
+def _texts(fields: dict[str, PlacedValue]) -> dict[str, str]:
     return {key: cell_text(entry.value) for key, entry in fields.items()}
 
 

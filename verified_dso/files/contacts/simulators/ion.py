@@ -9,7 +9,7 @@ from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
 from verified_dso.files.text.inventory import Question
-from verified_dso.files.text.tables import Row, Table, table_of
+from verified_dso.files.text.tables import CellTable, TableRow, table_of
 from verified_dso.model.errors import file_error
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable
 from verified_dso.model.seeded import draw
@@ -22,7 +22,7 @@ _WIDTHS |= {("d", "contact"): 5, ("d", "range"): 5}
 
 @dataclass
 class _Period:
-    row: Row
+    row: TableRow
     start: Rational
     end: Rational | None
     """None never comes."""
@@ -31,14 +31,14 @@ class _Period:
     confidence: Rational = ONE
 
 
-def is_ion(table: Table) -> bool:
+def is_ion(table: CellTable) -> bool:
     return any(
         row.cells[0] in ("a", "A") and _words(row) in (("a", "contact"), ("a", "range"))
         for row in table.rows[:10_000]
     )
 
 
-def read_ion(table: Table, reading: NetworkKeys) -> ContactTrace:
+def read_ion(table: CellTable, reading: NetworkKeys) -> ContactTrace:
     takes = {"step", "reference", "least_chance"}
     trace = ContactTrace(table.name, "an ION plan", True, takes, unit="s")
     plan = _Plan(trace, table, reading)
@@ -58,14 +58,14 @@ def read_ion(table: Table, reading: NetworkKeys) -> ContactTrace:
     return trace
 
 
-def _words(row: Row) -> tuple[str, ...]:
+def _words(row: TableRow) -> tuple[str, ...]:
     return tuple(cell.lower() for cell in row.cells[:2])
 
 
 class _Plan:
     """The contacts and ranges that stand after the commands so far."""
 
-    def __init__(self, trace: ContactTrace, table: Table, reading: NetworkKeys) -> None:
+    def __init__(self, trace: ContactTrace, table: CellTable, reading: NetworkKeys) -> None:
         self._trace, self._table = trace, table
         self._periods: dict[str, dict[Pair, dict[str, list[_Period]]]] = {
             kind: defaultdict(dict) for kind in ("contact", "range")
@@ -74,15 +74,15 @@ class _Plan:
         self._seconds, self._dates = Times(table, reading), Times(table, reading)
         self._launch: Rational | None = None
         if reading.reference is not None:
-            given = Row(1, [reading.reference])
+            given = TableRow(1, [reading.reference])
             self._launch = Times(table_of("`reference`", [given]), reading).read(given, 0)
         self._anchor, self._offset = self._launch, ZERO
-        self._references: list[Row] = []
+        self._references: list[TableRow] = []
         """The `@` lines that no relative time has followed yet."""
-        self._first: dict[bool, tuple[Row, int]] = {}
+        self._first: dict[bool, tuple[TableRow, int]] = {}
         """The first time of a contact that is tied to a date, and the first that is not."""
 
-    def follow(self, row: Row) -> None:
+    def follow(self, row: TableRow) -> None:
         words, table = _words(row), self._table
         if words in _WIDTHS:
             table.require_width(row, width := _WIDTHS[words[0], words[1]])
@@ -107,7 +107,7 @@ class _Plan:
             cause = "dates and relative times are mixed, and no `@ DATE` line says when +0 is"
             raise Question(str(self._table.error(later, cause)), "reference", [row.cells[column]])
 
-    def _move_reference(self, row: Row) -> None:
+    def _move_reference(self, row: TableRow) -> None:
         if ":" in row.cells[1]:
             self._anchor, self._offset = self._dates.read(row, 1), ZERO
         elif row.cells[1] == "0":
@@ -119,7 +119,7 @@ class _Plan:
                 "moved-reference",
             )
 
-    def _time(self, row: Row, column: int, kind: str) -> Rational:
+    def _time(self, row: TableRow, column: int, kind: str) -> Rational:
         is_date = ":" in row.cells[column]
         if kind == "contact":
             self._first.setdefault(
@@ -132,7 +132,7 @@ class _Plan:
             self._references.clear()
         return self._seconds.read(row, column) + self._offset + (self._anchor or 0)
 
-    def _add(self, row: Row, kind: str) -> None:
+    def _add(self, row: TableRow, kind: str) -> None:
         start, stop, *link = row.cells[2:6]
         if kind == "contact":
             self._trace.names.update(filter(None, link))
@@ -146,7 +146,7 @@ class _Plan:
         self._set_amounts(period, row, 6, kind)
         self._periods[kind][link[0], link[1]].setdefault(str(period.start), []).append(period)
 
-    def _change(self, row: Row, kind: str) -> None:
+    def _change(self, row: TableRow, kind: str) -> None:
         by_start = self._periods[kind][row.cells[3], row.cells[4]]
         is_deletion = _words(row)[0] == "d"
         is_all = is_deletion and row.cells[2] == "*"
@@ -162,7 +162,7 @@ class _Plan:
                 else:
                     self._set_amounts(period, row, 5, kind)
 
-    def _set_amounts(self, period: _Period, row: Row, column: int, kind: str) -> None:
+    def _set_amounts(self, period: _Period, row: TableRow, column: int, kind: str) -> None:
         period.amount = self._table.number(row, column)
         if kind == "range" and period.amount < 0:
             raise self._table.error(row, "a light time cannot be below 0", "out-of-range")
@@ -184,7 +184,7 @@ def _is_no_command(words: tuple[str, ...], is_open: bool) -> bool:
 
 
 def _add_contacts(
-    trace: ContactTrace, table: Table, periods: dict[Pair, list[_Period]], reading: NetworkKeys
+    trace: ContactTrace, table: CellTable, periods: dict[Pair, list[_Period]], reading: NetworkKeys
 ) -> None:
     contacts = [(link, period) for link, listed in periods.items() for period in listed]
     if not contacts:

@@ -9,7 +9,7 @@ from verified_dso.files.contacts.events import Event, add_events
 from verified_dso.files.contacts.reading import NetworkKeys
 from verified_dso.files.contacts.tables.dates import Times
 from verified_dso.files.contacts.trace import ContactTrace, Pair
-from verified_dso.files.text.tables import Row, Table, looks_numeric
+from verified_dso.files.text.tables import CellTable, TableRow, looks_numeric
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
 
@@ -18,7 +18,7 @@ _MOST_INTERFACES = 32
 _HOST = re.compile(r"[^0-9]*+0*([0-9]+)")
 
 
-def is_one(table: Table) -> bool:
+def is_one(table: CellTable) -> bool:
     return any(
         row.cells[1].lower() == "conn" and (len(row.cells) < 5 or _state(row) is not None)
         for row in table.rows
@@ -26,7 +26,7 @@ def is_one(table: Table) -> bool:
     )
 
 
-def read_one(table: Table, reading: NetworkKeys) -> ContactTrace:
+def read_one(table: CellTable, reading: NetworkKeys) -> ContactTrace:
     trace = ContactTrace(table.name, "a ONE trace", False, {"step", "times"}, unit="s")
     times = Times(table, reading)
     rows, messages = _connections_and_messages(table)
@@ -55,7 +55,7 @@ def read_one(table: Table, reading: NetworkKeys) -> ContactTrace:
 
 def _add_link(
     trace: ContactTrace,
-    table: Table,
+    table: CellTable,
     link: Pair,
     interfaces: dict[str, list[Event]],
     last: Rational,
@@ -74,8 +74,8 @@ def _add_link(
             trace.admits(table, event.row, (event.time, event.time, *link), "a `down` with no `up`")
 
 
-def _connections_and_messages(table: Table) -> tuple[list[Row], list[Row]]:
-    rows: list[Row] = []
+def _connections_and_messages(table: CellTable) -> tuple[list[TableRow], list[TableRow]]:
+    rows: list[TableRow] = []
     messages = []
     for row in table.rows:
         if not rows and not looks_numeric(row.cells[0]):
@@ -98,7 +98,7 @@ def _connections_and_messages(table: Table) -> tuple[list[Row], list[Row]]:
     return rows, messages
 
 
-def _state(row: Row) -> bool | None:
+def _state(row: TableRow) -> bool | None:
     return {"up": True, "down": False}.get(row.cells[4].lower())
 
 

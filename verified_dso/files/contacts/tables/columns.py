@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from verified_dso.files.contacts.reading import Columns, NetworkKeys
 from verified_dso.files.contacts.tables.dates import CLOCK, DATE, DAY
-from verified_dso.files.text.tables import Header, Row, Table, column_name, looks_numeric
+from verified_dso.files.text.tables import CellTable, Header, TableRow, column_name, looks_numeric
 from verified_dso.model.errors import InputError, file_error
 from verified_dso.model.numbers import Rational
 from verified_dso.model.wording import quoted
@@ -108,19 +108,21 @@ def bare_name(title: str) -> str:
     return column_name(_UNIT_SUFFIX.sub("", title[:200]))
 
 
-def find_header(table: Table, reading: NetworkKeys) -> Header | None:
+def find_header(table: CellTable, reading: NetworkKeys) -> Header | None:
     """A row that names times too goes before one that names only the two ends of a link."""
 
     are_positions = reading.range is not None
 
-    def naming(rows: Table, count: int) -> Header | None:
+    def naming(rows: CellTable, count: int) -> Header | None:
         return rows.header(_ROLES, lambda it: len(_layout(it, are_positions)) >= count, bare_name)
 
     header = naming(table, 3)
     if header or (reading.columns and {"t", "start"} & reading.columns.places.keys()):
         return header
     # Nodes can be called `u` and `v` too, so these two names must lead the table, among words.
-    found = naming(Table(table.name, table.rows[:100], table.comments, table.delimiter, None), 2)
+    found = naming(
+        CellTable(table.name, table.rows[:100], table.comments, table.delimiter, None), 2
+    )
     if found is None or any(map(looks_numeric, found.row.cells)):
         return None
     width = sum(map(bool, table.rows[-1].cells))
@@ -130,7 +132,7 @@ def find_header(table: Table, reading: NetworkKeys) -> Header | None:
     return naming(table, 2) if is_first and is_wide else None
 
 
-def named_by(table: Table, are_positions: bool) -> tuple[Columns, list[int]]:
+def named_by(table: CellTable, are_positions: bool) -> tuple[Columns, list[int]]:
     """The columns by their titles, and all those that could be `t`."""
     found = {role: _candidates(table.titles, role) for role in _ROLES}
     layout = _layout([role for role in found if found[role]], are_positions)
@@ -146,7 +148,7 @@ def named_by(table: Table, are_positions: bool) -> tuple[Columns, list[int]]:
     return columns, found["t"] if "t" in layout else []
 
 
-def as_given(table: Table, header: Header, given: Columns) -> Columns:
+def as_given(table: CellTable, header: Header, given: Columns) -> Columns:
     """`columns` picks among the header's, or lists them in order. It may not contradict it."""
     found = {role: _candidates(table.titles, role) for role in _ROLES}
     found["t"], found["start"] = found["t"] + found["start"], found["start"] + found["t"]
@@ -169,7 +171,7 @@ def as_given(table: Table, header: Header, given: Columns) -> Columns:
     )
 
 
-def join_dates_and_clocks(table: Table) -> None:
+def join_dates_and_clocks(table: CellTable) -> None:
     """A date and its clock time in cells of their own become one cell."""
     last = table.rows[-1].cells + table.rows[len(table.rows) // 2].cells
     if not any(DATE.fullmatch(cell) for cell in last):
@@ -187,7 +189,7 @@ def join_dates_and_clocks(table: Table) -> None:
                 cells[index - 1 : index + 1] = [f"{left} {right}"]
 
 
-def below_titles(table: Table, columns: Columns) -> list[Row]:
+def below_titles(table: CellTable, columns: Columns) -> list[TableRow]:
     """The rows from the first that is not a title, nor a header with names of its own."""
     rows, first = table.rows, 0
     while first < min(len(rows) - 1, _TITLE_ROWS):
@@ -201,7 +203,9 @@ def below_titles(table: Table, columns: Columns) -> list[Row]:
     return rows[first:]
 
 
-def check_widths(table: Table, body: list[Row], columns: Columns, header: Header | None) -> None:
+def check_widths(
+    table: CellTable, body: list[TableRow], columns: Columns, header: Header | None
+) -> None:
     needed = max(columns.places.values()) + 1
     for row in body:
         if len(row.cells) < needed:
@@ -235,11 +239,11 @@ def _candidates(titles: list[str], role: str) -> list[int]:
     return []
 
 
-def _units(table: Table) -> dict[int, str]:
+def _units(table: CellTable) -> dict[int, str]:
     return {index: unit for index, title in enumerate(table.titles) if (unit := unit_of(title))}
 
 
-def _is_title(row: Row, below: list[Row], places: dict[str, int]) -> bool:
+def _is_title(row: TableRow, below: list[TableRow], places: dict[str, int]) -> bool:
     width = max(places.values()) + 1
     if len(row.cells) < width:
         return not all(map(looks_numeric, row.cells))
@@ -250,7 +254,7 @@ def _is_title(row: Row, below: list[Row], places: dict[str, int]) -> bool:
     return not any(nodes) and _has_only_numbers(below, width)
 
 
-def _has_only_numbers(rows: list[Row], width: int) -> bool:
+def _has_only_numbers(rows: list[TableRow], width: int) -> bool:
     """Whether these rows are numbers alone, but for a header that may lead them."""
     below = rows[1:] if not any(map(looks_numeric, rows[0].cells)) else rows
     return len(below) > 1 and all(

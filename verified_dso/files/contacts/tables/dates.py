@@ -4,7 +4,7 @@ import re
 from datetime import date
 
 from verified_dso.files.contacts.reading import NetworkKeys
-from verified_dso.files.text.tables import Row, Table
+from verified_dso.files.text.tables import CellTable, TableRow
 from verified_dso.model.numbers import Rational, parse_rational
 from verified_dso.model.wording import quoted
 
@@ -29,17 +29,17 @@ _EPOCH = date(1970, 1, 1)
 class Times:
     """Reads times of one table, which must all be of one kind."""
 
-    def __init__(self, table: Table, reading: NetworkKeys) -> None:
+    def __init__(self, table: CellTable, reading: NetworkKeys) -> None:
         self._table, self._reading = table, reading
         self._known: dict[str, Rational] = {}
-        self._first: Row | None = None
+        self._first: TableRow | None = None
         self._day_first = {"day first": True, "month first": False}.get(
             next((word for word in reading.times if word.endswith("first")), "")
         )
         self.kind = ""
         self.has_minutes_first = False
 
-    def read(self, row: Row, column: int) -> Rational:
+    def read(self, row: TableRow, column: int) -> Rational:
         cell = row.cells[column]
         if cell not in self._known:
             kind, self._known[cell] = self._parse(row, column)
@@ -52,7 +52,7 @@ class Times:
                 )
         return self._known[cell]
 
-    def _parse(self, row: Row, column: int) -> tuple[str, Rational]:
+    def _parse(self, row: TableRow, column: int) -> tuple[str, Rational]:
         cell = row.cells[column]
         if self.has_minutes_first and (parts := TWO_PARTS.fullmatch(cell)):
             return CLOCK_TIME, 60 * int(parts[1]) + parse_rational(parts[2].replace(",", "."))
@@ -72,7 +72,7 @@ class Times:
         seconds = _seconds(clock) + (self._days(day, row) * DAY if day else 0)
         return ("a date" if day else CLOCK_TIME) + " with a zone" * bool(clock[5]), seconds
 
-    def _days(self, day: re.Match[str], row: Row) -> int:
+    def _days(self, day: re.Match[str], row: TableRow) -> int:
         first, middle, last = int(day[1]), int(day[3]), int(day[4])
         if len(day[1]) == 4:
             parts = first, middle, last
@@ -91,7 +91,7 @@ class Times:
                 row, f"{quoted(day[0])} is not a date: {error}", "not-a-time"
             ) from None
 
-    def _is_day_first(self, day: re.Match[str], row: Row) -> bool:
+    def _is_day_first(self, day: re.Match[str], row: TableRow) -> bool:
         """A number above 12 anywhere in the file tells the day from the month."""
         if self._day_first is None:
             found = (DATE.match(cell) for other in self._table.rows for cell in other.cells)

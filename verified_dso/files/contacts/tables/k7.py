@@ -9,14 +9,14 @@ from verified_dso.files.contacts.events import Event
 from verified_dso.files.contacts.reading import UNTIL_NEXT
 from verified_dso.files.contacts.trace import Contact, ContactTrace
 from verified_dso.files.text.limits import MAX_LINKS
-from verified_dso.files.text.tables import Row, Table, column_name
+from verified_dso.files.text.tables import CellTable, TableRow, column_name
 
 _HEADER = re.compile(r"^\W*+datetime\W++src\W++dst\W.*pdr.*\n", re.IGNORECASE | re.MULTILINE)
 _LIST = re.compile(r"\[[^\[\]\n]*+\]")
 _JOINED = str.maketrans(",;", "&&", " ")
 
 
-def is_k7(table: Table) -> bool:
+def is_k7(table: CellTable) -> bool:
     return {"datetime", "src", "dst", "pdr"} <= set(map(column_name, table.titles))
 
 
@@ -43,7 +43,7 @@ def default_covers(trace: ContactTrace) -> Literal["until next"]:
 
 
 def expanded(
-    trace: ContactTrace, table: Table, rows: list[Row], contacts: list[Contact]
+    trace: ContactTrace, table: CellTable, rows: list[TableRow], contacts: list[Contact]
 ) -> Iterator[tuple[int, Contact]]:
     """An empty end stands for all neighbours: here, those that other rows name."""
     if all(cell[:1] not in "[" for cell in {cell for contact in contacts for cell in contact[2:]}):

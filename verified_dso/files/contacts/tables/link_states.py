@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from verified_dso.files.contacts.reading import Columns
 from verified_dso.files.contacts.tables.columns import STATE_ROLES, bare_name, unit_of
 from verified_dso.files.text.inventory import Question
-from verified_dso.files.text.tables import Row, Table, looks_numeric
+from verified_dso.files.text.tables import CellTable, TableRow, looks_numeric
 from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.wording import quoted
 
@@ -42,7 +42,7 @@ class LinkStates:
     columns: set[int] = field(default_factory=set)
 
 
-def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
+def read_states(table: CellTable, rows: list[TableRow], columns: Columns) -> LinkStates:
     """Every column without another role is looked at, whatever it is called."""
     states = LinkStates()
     given = {index: role for role, index in columns.places.items()}
@@ -55,7 +55,12 @@ def read_states(table: Table, rows: list[Row], columns: Columns) -> LinkStates:
 
 
 def _read_column(
-    table: Table, rows: list[Row], columns: Columns, index: int, given: str | None, into: LinkStates
+    table: CellTable,
+    rows: list[TableRow],
+    columns: Columns,
+    index: int,
+    given: str | None,
+    into: LinkStates,
 ) -> bool:
     """Whether the column says something of the links. `given` is its role in `columns`."""
     title = "".join(table.titles[index : index + 1])
@@ -83,7 +88,12 @@ def _role_of(title: str) -> str:
 
 
 def _by_word(
-    table: Table, rows: list[Row], cells: list[str], index: int, downs: set[str], into: LinkStates
+    table: CellTable,
+    rows: list[TableRow],
+    cells: list[str],
+    index: int,
+    downs: set[str],
+    into: LinkStates,
 ) -> None:
     for position, cell in enumerate(map(str.lower, cells)):
         if cell in downs:
@@ -119,7 +129,12 @@ def _down_words(words: set[str], role: str) -> set[str] | None:
 
 
 def _by_number(
-    table: Table, rows: list[Row], cells: list[str], index: int, role: str, states: LinkStates
+    table: CellTable,
+    rows: list[TableRow],
+    cells: list[str],
+    index: int,
+    role: str,
+    states: LinkStates,
 ) -> bool:
     """False if the numbers cannot be what the title suggests, such as a loss in dB."""
     examples = dict(zip(reversed(cells), reversed(rows), strict=True))

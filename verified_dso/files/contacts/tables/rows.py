@@ -15,7 +15,7 @@ from verified_dso.files.contacts.tables.times import TimeColumns
 from verified_dso.files.contacts.tables.unnamed import layout_without_header
 from verified_dso.files.contacts.trace import Contact, ContactTrace, Pair
 from verified_dso.files.text.inventory import Question
-from verified_dso.files.text.tables import Header, Row, Table, column_name
+from verified_dso.files.text.tables import CellTable, Header, TableRow, column_name
 from verified_dso.model.numbers import ONE, ZERO, Rational, readable
 from verified_dso.model.remarks import Remark
 from verified_dso.model.wording import quoted
@@ -26,7 +26,7 @@ _TIME_LIKE = re.compile(
 )
 
 
-def read_contact_table(table: Table, reading: NetworkKeys) -> ContactTrace:
+def read_contact_table(table: CellTable, reading: NetworkKeys) -> ContactTrace:
     trace = ContactTrace(table.name, "a table", bool(reading.directed), {"columns", "directed"})
     if not table.is_graph:
         layouts.join_dates_and_clocks(table)
@@ -61,8 +61,8 @@ def read_contact_table(table: Table, reading: NetworkKeys) -> ContactTrace:
 
 
 def _columns_and_rows(
-    trace: ContactTrace, table: Table, header: Header | None, reading: NetworkKeys
-) -> tuple[Columns, list[Row]]:
+    trace: ContactTrace, table: CellTable, header: Header | None, reading: NetworkKeys
+) -> tuple[Columns, list[TableRow]]:
     times: list[int] = []
     if header and reading.columns:
         columns, rows = layouts.as_given(table, header, reading.columns), header.body
@@ -79,7 +79,7 @@ def _columns_and_rows(
 
 
 def _require_no_times(
-    table: Table, rows: list[Row], columns: Columns, used: set[int], reading: NetworkKeys
+    table: CellTable, rows: list[TableRow], columns: Columns, used: set[int], reading: NetworkKeys
 ) -> None:
     """A fixed graph has every link at every step, so no column of times may be overlooked."""
     pairs = {(row.cells[columns.places["i"]], row.cells[columns.places["j"]]) for row in rows}
@@ -96,7 +96,11 @@ def _require_no_times(
 
 
 def _settle_direction(
-    trace: ContactTrace, table: Table, columns: Columns, states: LinkStates, reading: NetworkKeys
+    trace: ContactTrace,
+    table: CellTable,
+    columns: Columns,
+    states: LinkStates,
+    reading: NetworkKeys,
 ) -> None:
     names = list(map(column_name, table.titles))
     sender = "".join(names[columns.places["i"] :][:1])
@@ -120,8 +124,8 @@ def _settle_direction(
 
 def _add_links(
     trace: ContactTrace,
-    table: Table,
-    rows: list[Row],
+    table: CellTable,
+    rows: list[TableRow],
     contacts: list[Contact],
     states: LinkStates,
     are_instants: bool,
@@ -159,7 +163,7 @@ def _add_links(
 
 
 def _covers(
-    trace: ContactTrace, table: Table, are_instants: bool, reading: NetworkKeys
+    trace: ContactTrace, table: CellTable, are_instants: bool, reading: NetworkKeys
 ) -> tuple[Rational, Rational] | str | None:
     if are_instants and trace.clock == "time":
         trace.takes.add("covers")
@@ -212,7 +216,7 @@ def _require_no_events(trace: ContactTrace, events: dict[Pair, list[Event]]) -> 
         )
 
 
-def _plain_node_numbers(table: Table, rows: list[Row], columns: Columns) -> None:
+def _plain_node_numbers(table: CellTable, rows: list[TableRow], columns: Columns) -> None:
     """An array saved as floats writes node 3 as `3.0`, or as `3.000000000000000000e+00`."""
     for column in (columns.places[role] for role in ("i", "j", "node") if role in columns.places):
         floats = {row.cells[column]: row for row in rows if not row.cells[column].isdigit()}
@@ -226,7 +230,7 @@ def _plain_node_numbers(table: Table, rows: list[Row], columns: Columns) -> None
                     row.cells[column] = str(table.number(row, column))
 
 
-def _note_a_cut(trace: ContactTrace, table: Table) -> None:
+def _note_a_cut(trace: ContactTrace, table: CellTable) -> None:
     """A cut inside the last cell leaves a valid row, but an odd node or a short time."""
     last, above = table.rows[-1], table.rows[:-1]
     if last.line != table.open_line or k7.is_k7(table):

@@ -8,7 +8,7 @@ from verified_dso.files.contacts.tables.columns import SECONDS
 from verified_dso.files.contacts.tables.dates import CLOCK_TIME, DAY, NUMBER, TWO_PARTS, Times
 from verified_dso.files.contacts.trace import ContactTrace
 from verified_dso.files.text.inventory import Question
-from verified_dso.files.text.tables import Row, Table
+from verified_dso.files.text.tables import CellTable, TableRow
 from verified_dso.model.errors import InputError
 from verified_dso.model.numbers import ONE, ZERO, Rational
 from verified_dso.model.wording import quoted
@@ -24,8 +24,8 @@ class TimeColumns:
     def __init__(
         self,
         trace: ContactTrace,
-        table: Table,
-        rows: list[Row],
+        table: CellTable,
+        rows: list[TableRow],
         columns: Columns,
         reading: NetworkKeys,
     ) -> None:

@@ -6,7 +6,7 @@ from itertools import dropwhile
 from verified_dso.files.contacts.reading import Columns, NetworkKeys
 from verified_dso.files.contacts.tables.dates import CLOCK, DATE
 from verified_dso.files.text.inventory import Question
-from verified_dso.files.text.tables import NUMBER, Row, Table, looks_numeric
+from verified_dso.files.text.tables import NUMBER, CellTable, TableRow, looks_numeric
 from verified_dso.model.wording import quoted
 
 ADJACENCY_LIST = (
@@ -26,7 +26,7 @@ _POSITION_LAYOUTS = ("t node x y", "node t x y", "node x y", "t node x y z", "no
 _TITLES, _SAMPLE = 5, 200
 
 
-def layout_without_header(table: Table, reading: NetworkKeys) -> Columns:
+def layout_without_header(table: CellTable, reading: NetworkKeys) -> Columns:
     first, last = table.rows[0], _filled(table.rows[-1])
     if first.cells[0].startswith(("{", "[")):
         cause = "K7 has a header datetime,src,dst,... after its JSON line"
@@ -48,15 +48,15 @@ def layout_without_header(table: Table, reading: NetworkKeys) -> Columns:
     raise Question(question, "columns", [it for it in layouts if is_open and _fits(it, sample)])
 
 
-def _filled(row: Row) -> list[str]:
+def _filled(row: TableRow) -> list[str]:
     return list(filter(None, row.cells))
 
 
-def _below_titles(rows: list[Row]) -> list[Row]:
+def _below_titles(rows: list[TableRow]) -> list[TableRow]:
     """A title is words, of which the first is no node of the rows below."""
     cells = {cell for row in rows[1:_SAMPLE] for cell in row.cells[:2] if len(_filled(row)) <= 2}
 
-    def is_title(row: Row) -> bool:
+    def is_title(row: TableRow) -> bool:
         words = _filled(row)
         is_other = len(words) != len(_filled(rows[-1])) or not any(map(looks_numeric, words))
         is_row = all(map(looks_numeric, words)) or (len(words) > 2 and len(cells & {*words}) > 1)
