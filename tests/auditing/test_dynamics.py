@@ -60,7 +60,7 @@ def test_errors_stay_under_the_envelope_and_the_swell(seed):
     trace = simulate(replace(assessment.scenario, steps=assessment.schedule.horizon or 50))
     errors, bound = [worst_error(trace, k) for k in range(trace.steps + 1)], error_bound(assessment)
     assert all(error <= bound.at(k) for k, error in enumerate(errors))
-    if (swell := assessment.swell) is not None:
+    if (swell := assessment.transient_bound) is not None:
         assert max(errors) <= swell.peak * errors[0] and errors[-1] <= swell.final * errors[0]
 
 

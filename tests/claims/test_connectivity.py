@@ -6,7 +6,7 @@ import networkx as nx
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from verified_dso.claims.connectivity import STRONGLY_CONNECTED, Requirement, find_pacing
+from verified_dso.claims.connectivity import STRONGLY_CONNECTED, Requirement, find_connectivity
 from verified_dso.model.intervals import SqrtIntervals
 from verified_dso.model.network import Cycle, Paced, Recorded, union
 
@@ -93,13 +93,13 @@ def test_the_least_window_and_every_gap_agree_with_brute_force(case):
     def works(links):
         return all(is_robust(links, nodes, requirement) for requirement in requirements)
 
-    pacing = find_pacing(network, nodes, requirements, len(network.graphs))
-    assert pacing.window == least_window(network, works)
-    assert (pacing.horizon is None) == isinstance(network, Cycle)
-    if pacing.window is None:
-        assert_is_witness(network, pacing.gap)
+    connectivity = find_connectivity(network, nodes, requirements, len(network.graphs))
+    assert connectivity.window == least_window(network, works)
+    assert (connectivity.horizon is None) == isinstance(network, Cycle)
+    if connectivity.window is None:
+        assert_is_witness(network, connectivity.gap)
     elif isinstance(network, Recorded):
-        *complete, (start, _) = pairwise(pacing.finest.boundaries)
+        *complete, (start, _) = pairwise(connectivity.finest.boundaries)
         assert start == len(network.graphs) or not works(links_in(network, start, 99))
         for start, end in complete:
             assert works(links_in(network, start, end))
@@ -110,10 +110,12 @@ def test_the_least_window_and_every_gap_agree_with_brute_force(case):
 @given(networks())
 def test_strong_connectivity_agrees_with_networkx(case):
     nodes, network = case
-    pacing = find_pacing(network, nodes, STRONGLY_CONNECTED, len(network.graphs))
-    assert pacing.window == least_window(network, lambda links: is_strongly_connected(links, nodes))
-    if pacing.gap is not None:
-        assert_is_witness(network, pacing.gap)
+    connectivity = find_connectivity(network, nodes, STRONGLY_CONNECTED, len(network.graphs))
+    assert connectivity.window == least_window(
+        network, lambda links: is_strongly_connected(links, nodes)
+    )
+    if connectivity.gap is not None:
+        assert_is_witness(network, connectivity.gap)
 
 
 @settings(max_examples=600)
@@ -124,15 +126,15 @@ def test_a_stated_window_fails_at_its_first_bad_interval(case, length):
     def works(links):
         return all(is_robust(links, nodes, requirement) for requirement in requirements)
 
-    pacing = find_pacing(network, nodes, requirements, len(network.graphs), length)
+    connectivity = find_connectivity(network, nodes, requirements, len(network.graphs), length)
     failing = failing_starts(network, works, length)
     if works(union(network.graphs)):
         expected = (failing[0], failing[0] + length) if failing else None
-        assert (pacing.gap and (pacing.gap.start, pacing.gap.end)) == expected
+        assert (connectivity.gap and (connectivity.gap.start, connectivity.gap.end)) == expected
     else:
-        assert pacing.gap is not None
-    if pacing.gap is not None:
-        assert_is_witness(network, pacing.gap)
+        assert connectivity.gap is not None
+    if connectivity.gap is not None:
+        assert_is_witness(network, connectivity.gap)
 
 
 ROOTED = [Requirement(frozenset({0}))]
@@ -141,19 +143,23 @@ UP, DOWN = frozenset({(0, 1)}), frozenset()
 
 def test_a_longer_window_can_fail_where_a_shorter_one_works():
     network = Cycle((DOWN, DOWN, UP, UP, DOWN, DOWN))
-    assert find_pacing(network, 2, ROOTED, 0).window == 3
-    assert find_pacing(network, 2, ROOTED, 0, 4).gap.start == 4
+    assert find_connectivity(network, 2, ROOTED, 0).window == 3
+    assert find_connectivity(network, 2, ROOTED, 0, 4).gap.start == 4
 
 
 def test_links_of_the_prefix_do_not_count_for_all_time():
-    gap = find_pacing(Cycle((DOWN,), (UP,)), 2, ROOTED, 0).gap
+    gap = find_connectivity(Cycle((DOWN,), (UP,)), 2, ROOTED, 0).gap
     assert (gap.start, gap.end, gap.blocked) == (1, None, {1})
 
 
 def test_a_paced_network_keeps_its_own_intervals():
-    pacing = find_pacing(Paced((UP,), SqrtIntervals()), 2, ROOTED, 0)
-    assert (pacing.intervals, pacing.window, pacing.gap) == (SqrtIntervals(), None, None)
-    assert find_pacing(Paced((UP,), SqrtIntervals()), 3, ROOTED, 0).gap.blocked == {2}
+    connectivity = find_connectivity(Paced((UP,), SqrtIntervals()), 2, ROOTED, 0)
+    assert (connectivity.intervals, connectivity.window, connectivity.gap) == (
+        SqrtIntervals(),
+        None,
+        None,
+    )
+    assert find_connectivity(Paced((UP,), SqrtIntervals()), 3, ROOTED, 0).gap.blocked == {2}
 
 
 def test_a_long_cycle_needs_few_passes_over_its_links():
@@ -165,5 +171,5 @@ def test_a_long_cycle_needs_few_passes_over_its_links():
             return super().links(k)
 
     network = Counted((DOWN,) * 3000 + (UP,) + (DOWN,) * 2000)
-    assert find_pacing(network, 2, ROOTED, 0).window == 5001
+    assert find_connectivity(network, 2, ROOTED, 0).window == 5001
     assert next(looked_at) < 50 * len(network.graphs)

@@ -10,7 +10,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from verified_dso.api.inputs import ScenarioSource, opened
-from verified_dso.auditing.ages.contraction import bound_swell
+from verified_dso.auditing.ages.contraction import bound_transient
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.cases.options import read_space, require_count
 from verified_dso.cases.own_code import UserAdversary, UserRule
@@ -171,7 +171,7 @@ def _peak(space: Space, seed: int, runs: int, seconds: float) -> Peak:
         steps = space.held.steps
         with suppress(LimitError):
             if schedule.horizon is None or steps <= schedule.horizon:
-                bound = bound_swell(assessment.setting, schedule, steps).peak
+                bound = bound_transient(assessment.setting, schedule, steps).peak
     left = seconds - (time.monotonic() - start)
     found = worst_peak(space.held, space.held_design, space.adversaries, seed, runs, left)
     return replace(found, bound=bound)

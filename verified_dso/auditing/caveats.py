@@ -53,7 +53,7 @@ def _of_the_design(assessment: Assessment, rounded: InFormat | None) -> Iterator
 
 def _of_the_network(accuracy: Accuracy) -> Iterator[Caveat]:
     assessment = accuracy.assessment
-    horizon, steps = assessment.setting.pacing.horizon, assessment.scenario.steps
+    horizon, steps = assessment.setting.connectivity.horizon, assessment.scenario.steps
     if horizon is None:
         return
     if assessment.links.is_random:

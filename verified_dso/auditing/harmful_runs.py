@@ -36,7 +36,7 @@ def harmless(assessment: Assessment) -> str | None:
     if scenario.window is not None:
         relaxed = Assessment(replace(scenario, window=None), like=assessment)
         if relaxed.verdict == "holds":
-            least = relaxed.setting.pacing.window
+            least = relaxed.setting.connectivity.window
             return f"only the stated window fails, and windows of T = {least} work"
     if assessment.no_gains is not None or find_doubt(setting, converges=True) is not None:
         return None
@@ -49,7 +49,9 @@ def harmless(assessment: Assessment) -> str | None:
     requirements = assessment.requirements_of(spreading)
     needed = [each for each, fading in zip(requirements, fades, strict=True) if not fading]
     coverage = Coverage(setting.scenario.network, len(scenario.nodes), needed)
-    endless = setting.pacing.horizon is None and setting.pacing.intervals.longest is not None
+    endless = (
+        setting.connectivity.horizon is None and setting.connectivity.intervals.longest is not None
+    )
     if endless and coverage.find_gap(setting.horizon, None) is None:
         return "the sub-states that do not spread are stable, so their errors fade unaided"
     return None
@@ -75,7 +77,7 @@ def find_harm(assessment: Assessment) -> Harm | None:
 
 def _suspects(assessment: Assessment, trace: Trace) -> list[int]:
     """Where only the network fails, harm is at a node that it starves of an unstable mode."""
-    gap, last = assessment.setting.pacing.gap, trace.steps
+    gap, last = assessment.setting.connectivity.gap, trace.steps
     if assessment.verdict == "unknown":
         return []
     if gap is None or assessment.failures != [assessment.spreading]:
@@ -114,16 +116,16 @@ def _lengths(assessment: Assessment, scenario: Scenario) -> Iterator[Scenario]:
     """A short run, then a long one."""
     setting, network = assessment.setting, assessment.links
     short = _LEAST_STEPS + 2 * scenario.n + max(scenario.deaths.values(), default=0)
-    if setting.pacing.horizon is not None and setting.pacing.gap is None:
+    if setting.connectivity.horizon is not None and setting.connectivity.gap is None:
         # `run` judges a trace by the steps that it runs, and they must be connected too.
-        short += setting.pacing.finest.boundary(1)
+        short += setting.connectivity.finest.boundary(1)
     window, lengths = scenario.window, [short, _LONGER * short]
     if (cycle := network.repeating) is not None:
         lengths[1] += len(cycle.prefix) + 2 * len(cycle.graphs)
     if is_trace := network.recorded_steps is not None:
         lengths = sorted({min(steps, setting.horizon) for steps in lengths})
     for steps in lengths:
-        if is_trace and setting.pacing.gap and scenario.window is None:
+        if is_trace and setting.connectivity.gap and scenario.window is None:
             # No window works, so the claims are held to one that they reach within the run.
             window = max(steps // (2 * setting.hops + 2), 1)
         yield replace(scenario, steps=steps, window=window)
@@ -140,7 +142,7 @@ def _telling_start(assessment: Assessment) -> Vector:
 
 
 def _adversaries(assessment: Assessment) -> Iterator[Adversary]:
-    scenario, gap = assessment.scenario, assessment.setting.pacing.gap
+    scenario, gap = assessment.scenario, assessment.setting.connectivity.gap
     if "total-faults" in assessment.failures:
         yield scenario.adversary
         for strategy in ("colluding", "constant"):

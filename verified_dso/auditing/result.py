@@ -136,7 +136,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
         certificate=audit.errors.by if ruling.verdict == "holds" else None,
         proofs=citations(assessment),
         algorithm=scenario.algorithm,
-        horizon=setting.pacing.horizon,
+        horizon=setting.connectivity.horizon,
         assumptions=assumption_outcomes(assessment),
         failures=failures if audit.errors.verdict != "holds" else [],
         doubts=[kind for kind, present in doubts.items() if present],

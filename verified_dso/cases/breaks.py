@@ -91,4 +91,4 @@ def breaks_only(dropped: Break, premises: Premises) -> bool:
     if dropped.assumption != "robust":
         return True
     one_fewer = setting.requirements(3 * setting.scenario.faults)
-    return setting.pacing_for(one_fewer).gap is None
+    return setting.connectivity_for(one_fewer).gap is None

@@ -147,7 +147,7 @@ class Space:
         """Where the user's own network is too thin, the liars that can do the most with that."""
         if self.held is None or self.any_network:
             return frozenset()
-        gap = Setting(self.held, self.held_design, self.held.steps).pacing.gap
+        gap = Setting(self.held, self.held_design, self.held.steps).connectivity.gap
         links = self.held.network.possible_links()
         return frozenset() if gap is None else gatekeepers(links, gap, self.held.faults)
 

@@ -82,8 +82,8 @@ class CheckedRun:
             envelope = setting.disturbed_envelope
         paced = self._earned("tight-age-bound", "tight-resilient-age-bound")
         return RunGuarantees(
-            horizon=setting.pacing.horizon,
-            window=setting.pacing.window if paced else None,
+            horizon=setting.connectivity.horizon,
+            window=setting.connectivity.window if paced else None,
             delta=fraction(setting.delta) if paced else None,
             paper_deadline=setting.paper_deadline if paper else None,
             corollary_deadline=setting.corollary_deadline if paper else None,

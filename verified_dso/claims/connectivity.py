@@ -91,7 +91,7 @@ class Gap:
 
 
 @dataclass(frozen=True)
-class Pacing:
+class JointConnectivity:
     """Intervals over each of which a network meets some requirements, or why there are none."""
 
     intervals: Intervals
@@ -268,21 +268,21 @@ class Coverage:
         return self._ends[phase] + start - phase
 
 
-def find_pacing(
+def find_connectivity(
     network: Network,
     nodes: int,
     requirements: Sequence[Requirement],
     horizon: int,
     window: int | None = None,
     delays: Delays | None = None,
-) -> Pacing:
+) -> JointConnectivity:
     """A cycle and a paced network are decided for all time, the others for `horizon` steps."""
     coverage = Coverage(network, nodes, requirements, delays)
     gap = coverage.find_gap(horizon, window)
     if (own := network.own_intervals) is not None:
         if delays is not None and delays.longest_delay:
             own = stretched(own, delays.longest_delay, network.busy_at_start)
-        return Pacing(own, own, None, gap)
+        return JointConnectivity(own, own, None, gap)
     known_for: int | None
     if (cycle := network.repeating) is not None:
         known_for, tried = None, len(cycle.listed)
@@ -292,6 +292,6 @@ def find_pacing(
         window = coverage.least_window(known_for)
     intervals = ConstantIntervals(window or tried)
     if gap is not None or known_for is None:
-        return Pacing(intervals, intervals, known_for, gap)
+        return JointConnectivity(intervals, intervals, known_for, gap)
     finest = ListedIntervals(tuple(coverage.shortest_boundaries(known_for)))
-    return Pacing(intervals, finest, known_for)
+    return JointConnectivity(intervals, finest, known_for)

@@ -82,7 +82,7 @@ def exponential(setting: Setting, trace: Trace) -> Finding:
 def resilient_convergence(setting: Setting, trace: Trace) -> Finding:
     """The envelope, and Remark 7's deadline where the run reaches it."""
     envelope = exponential(setting, trace)
-    if setting.paper_deadline is None or setting.pacing.intervals.first_shorter is not None:
+    if setting.paper_deadline is None or setting.connectivity.intervals.first_shorter is not None:
         return envelope
     deadline = _exact_from(trace, setting.paper_deadline)
     if deadline.witness is not None:

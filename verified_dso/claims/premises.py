@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
-from verified_dso.claims.connectivity import Gap, Pacing
+from verified_dso.claims.connectivity import Gap, JointConnectivity
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.spectrum import describe_mode, irreducible_factors, is_stable
 from verified_dso.model.matrices import Matrix, Polynomial, stack, take_rows
@@ -56,7 +56,7 @@ def _hidden_modes(setting: Setting, *, unstable_only: bool) -> Decision:
 
 
 def _monotone_intervals(setting: Setting) -> Decision:
-    intervals = setting.pacing.intervals
+    intervals = setting.connectivity.intervals
     q = intervals.first_shorter
     if q is None:
         return Decision(True, f"{intervals.describe()} never shrink")
@@ -79,7 +79,7 @@ def _slow_growth(setting: Setting) -> Decision:
 
 
 def _bounded_intervals(setting: Setting) -> Decision:
-    intervals = setting.pacing.intervals
+    intervals = setting.connectivity.intervals
     if intervals.longest is None:
         return Decision(False, f"{intervals.describe()} grow without bound")
     return Decision(True, intervals.describe())
@@ -97,11 +97,15 @@ def describe_gap(scenario: Scenario, gap: Gap) -> str:
     return f"{steps}, no node of {{{blocked}}} has {r} neighbours outside that set"
 
 
-def decide_pacing(scenario: Scenario, pacing: Pacing) -> Decision:
-    gap = pacing.gap
+def decide_connectivity(scenario: Scenario, connectivity: JointConnectivity) -> Decision:
+    gap = connectivity.gap
     if gap is None:
-        scope = "all time" if pacing.horizon is None else f"these {pacing.horizon} steps only"
-        return Decision(True, f"over {pacing.intervals.describe()}, for {scope}")
+        scope = (
+            "all time"
+            if connectivity.horizon is None
+            else f"these {connectivity.horizon} steps only"
+        )
+        return Decision(True, f"over {connectivity.intervals.describe()}, for {scope}")
     witness = {
         "interval": [gap.start, gap.end],
         "blocked": [scenario.nodes[node] for node in sorted(gap.blocked)],
@@ -225,7 +229,11 @@ def _stable_gains(setting: Setting) -> Decision:
 def _fast_gains(setting: Setting) -> Decision:
     """Deadbeat gains always are, and under bounded intervals so are all stable ones."""
     stable = _stable_gains(setting)
-    if not stable.holds or setting.deadbeat_gains or setting.pacing.intervals.longest is not None:
+    if (
+        not stable.holds
+        or setting.deadbeat_gains
+        or setting.connectivity.intervals.longest is not None
+    ):
         return stable
     if isinstance(setting.envelope, str):
         return Decision(False, f"the gains are too slow for these intervals: {setting.envelope}")
@@ -237,9 +245,9 @@ _DECIDERS: dict[Premise, Callable[[Setting], Decision]] = {
     "detectable": lambda setting: _hidden_modes(setting, unstable_only=True),
     "monotone-intervals": _monotone_intervals,
     "slow-growth": _slow_growth,
-    "connected": lambda setting: decide_pacing(setting.scenario, setting.connected_pacing),
-    "rooted": lambda setting: decide_pacing(setting.scenario, setting.rooted_pacing),
-    "robust": lambda setting: decide_pacing(setting.scenario, setting.pacing),
+    "connected": lambda setting: decide_connectivity(setting.scenario, setting.strong_connectivity),
+    "rooted": lambda setting: decide_connectivity(setting.scenario, setting.rooted_connectivity),
+    "robust": lambda setting: decide_connectivity(setting.scenario, setting.connectivity),
     "total-faults": _total_faults,
     "no-disturbance": _no_disturbance,
     "exact-model": _exact_model,

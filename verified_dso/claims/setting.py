@@ -5,12 +5,17 @@ from functools import cached_property
 
 from verified_dso.algorithms.scheme import Scheme
 from verified_dso.claims.age_law import AgeLaw
-from verified_dso.claims.connectivity import STRONGLY_CONNECTED, Pacing, Requirement, find_pacing
+from verified_dso.claims.connectivity import (
+    STRONGLY_CONNECTED,
+    JointConnectivity,
+    Requirement,
+    find_connectivity,
+)
 from verified_dso.claims.envelope import Envelope, NoEnvelopeError, build_envelope
 from verified_dso.claims.restarts import RebootedAgeLaw, restarted_envelope
-from verified_dso.designing.design import Design, hops
+from verified_dso.designing.design import Design, most_followers
 from verified_dso.designing.rates import delta
-from verified_dso.designing.settling import Settling, settling_of
+from verified_dso.designing.settling import DeadbeatSteps, settling_of
 from verified_dso.model.errors import LimitError
 from verified_dso.model.numbers import Rational
 from verified_dso.model.scenario import Scenario
@@ -48,35 +53,39 @@ class Setting:
 
     @cached_property
     def hops(self) -> int:
-        return hops(self.scenario, self.design.coordinates)
+        return most_followers(self.scenario, self.design.coordinates)
 
     @property
     def delta(self) -> Rational:
-        return delta(self.pacing.intervals, self.hops)
+        return delta(self.connectivity.intervals, self.hops)
 
     def requirements(self, r: int) -> list[Requirement]:
         substates = self.design.coordinates.substates
         return [Requirement(frozenset(substate.sources), r) for substate in substates]
 
-    def pacing_for(self, requirements: list[Requirement]) -> Pacing:
+    def connectivity_for(self, requirements: list[Requirement]) -> JointConnectivity:
         scenario = self.scenario
         nodes = len(scenario.nodes)
-        return find_pacing(
+        return find_connectivity(
             scenario.network, nodes, requirements, self.horizon, scenario.window, scenario
         )
 
     @cached_property
-    def pacing(self) -> Pacing:
+    def connectivity(self) -> JointConnectivity:
         """For what the algorithm needs: `robust` for Algorithm 2, otherwise `rooted`."""
-        return self.pacing_for(self.requirements(3 * self.scenario.faults + 1))
+        return self.connectivity_for(self.requirements(3 * self.scenario.faults + 1))
 
     @cached_property
-    def rooted_pacing(self) -> Pacing:
-        return self.pacing_for(self.requirements(1)) if self.scenario.faults else self.pacing
+    def rooted_connectivity(self) -> JointConnectivity:
+        return (
+            self.connectivity_for(self.requirements(1))
+            if self.scenario.faults
+            else self.connectivity
+        )
 
     @cached_property
-    def connected_pacing(self) -> Pacing:
-        return self.pacing_for(list(STRONGLY_CONNECTED))
+    def strong_connectivity(self) -> JointConnectivity:
+        return self.connectivity_for(list(STRONGLY_CONNECTED))
 
     def age_law(
         self, j: int | None = None, *, finest: bool = False, reboots: int | None = None
@@ -85,7 +94,7 @@ class Setting:
         count = self.hops
         if j is not None:
             count = len(self.scenario.nodes) - len(self.design.coordinates.substates[j].sources)
-        intervals = self.pacing.finest if finest else self.pacing.intervals
+        intervals = self.connectivity.finest if finest else self.connectivity.intervals
         # With f = 0 the first report fills the list, so Case 1 never holds an entry.
         stale_start = self.scenario.faults > 0 and not self.scenario.refresh
         if steps := self.scenario.reboot_steps[:reboots]:
@@ -93,7 +102,7 @@ class Setting:
         return AgeLaw(intervals, count, stale_start)
 
     @cached_property
-    def settling(self) -> Settling:
+    def settling(self) -> DeadbeatSteps:
         return settling_of(self.design, self.scenario.adversary.nodes)
 
     @property
@@ -128,7 +137,7 @@ class Setting:
     @property
     def corollary_deadline(self) -> int | None:
         """Corollary 1's n + 2N(N-1)T, for Algorithm 1 under bounded intervals."""
-        longest, nodes = self.pacing.intervals.longest, len(self.scenario.nodes)
+        longest, nodes = self.connectivity.intervals.longest, len(self.scenario.nodes)
         if longest is None or not (self.scheme.is_cascade and self.deadbeat and self.as_in_paper):
             return None
         return self.scenario.n + 2 * nodes * (nodes - 1) * longest

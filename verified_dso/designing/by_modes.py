@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
-from verified_dso.designing.design import Designer, LocalView, Pairs, hops, split_rule
+from verified_dso.designing.design import Designer, LocalView, Pairs, most_followers, split_rule
 from verified_dso.designing.modes import find_modes, mode_coordinates
 from verified_dso.designing.rates import SLACK, delta, source_radii
 from verified_dso.model.matrices import Matrix, norm, take_columns
@@ -44,7 +44,7 @@ class ModalDesigner(Designer):
             return {
                 node: rate if A.nrows() == 1 else SLACK * rate for node, (A, _) in pairs.items()
             }
-        growth = delta(intervals, hops(scenario, coordinates))
+        growth = delta(intervals, most_followers(scenario, coordinates))
         blocks = [coordinates.A_block(j, j) for j in range(len(coordinates.substates))]
         # Trimming boxes the estimate in at every step, so errors grow by ‖A‖, not by its radius.
         return dict.fromkeys(pairs, source_radii(rate, max(map(norm, blocks)), growth, 1)[0])

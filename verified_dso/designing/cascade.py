@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from verified_dso.designing.certificate import Certificate, certify
 from verified_dso.designing.coordinates import Coordinates
 from verified_dso.designing.decomposition import decompose
-from verified_dso.designing.design import Designer, LocalView, Pairs, hops
+from verified_dso.designing.design import Designer, LocalView, Pairs, most_followers
 from verified_dso.designing.rates import delta, source_radii
 from verified_dso.designing.spectrum import growth_rate
 from verified_dso.model.numbers import Rational
@@ -38,7 +38,7 @@ class CascadeDesigner(Designer):
     def radii(
         self, scenario: Scenario, coordinates: Coordinates, pairs: Pairs, rate: Rational
     ) -> dict[int, Rational]:
-        growth = delta(scenario.network.own_intervals, hops(scenario, coordinates))
+        growth = delta(scenario.network.own_intervals, most_followers(scenario, coordinates))
         blocks = [coordinates.A_block(j, j) for j in range(len(coordinates.substates))]
         radii = source_radii(rate, max(map(growth_rate, blocks)), growth, len(blocks))
         return dict(zip(pairs, radii, strict=True))

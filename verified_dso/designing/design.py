@@ -101,7 +101,7 @@ def split_rule(scenario: Scenario, modes: Sequence[Mode]) -> bool | None:
     return None
 
 
-def hops(scenario: Scenario, coordinates: Coordinates) -> int:
+def most_followers(scenario: Scenario, coordinates: Coordinates) -> int:
     """The most nodes that are not sources of a sub-state: N - 1, or M for Algorithm 2."""
     nodes = len(scenario.nodes)
     return max((nodes - len(substate.sources) for substate in coordinates.substates), default=0)

@@ -28,7 +28,7 @@ from verified_dso.model.subspaces import RowSpace, observable_rows, uncoupled_gr
 
 
 @dataclass(frozen=True)
-class Block:
+class ModalBlock:
     """An invariant subspace, and the nodes that can each work out the state's part in it."""
 
     factor: Polynomial
@@ -38,7 +38,7 @@ class Block:
 
 
 @dataclass(frozen=True)
-class Mode(Block):
+class Mode(ModalBlock):
     A: Matrix
     """The plant on this subspace, in its basis."""
     seen: Mapping[int, Matrix]
@@ -49,14 +49,14 @@ class Mode(Block):
         return find_subsystems(self.A, self.factor, self.seen)
 
     @cached_property
-    def parts(self) -> list[Block]:
+    def parts(self) -> list[ModalBlock]:
         """The split that gives its parts the most sources. It may be into one part."""
         found = self.subsystems.parts
         size = self.A.nrows()
         columns = self.basis * stack((part.rows for part in found), size).inv()
         spans = consecutive_spans([part.rows.nrows() for part in found])
         return [
-            Block(self.factor, take_columns(columns, span), part.sources, self.stable)
+            ModalBlock(self.factor, take_columns(columns, span), part.sources, self.stable)
             for part, span in zip(found, spans, strict=True)
         ]
 
@@ -108,7 +108,7 @@ def sources_needed(nodes: int, faults: int) -> int:
 
 def indexed_blocks(
     modes: Sequence[Mode], nodes: int, faults: int, split: bool | None = None
-) -> list[Block]:
+) -> list[ModalBlock]:
     """Algorithm 2's sub-states. A stable mode with too few sources is none: it runs open loop.
 
     A mode that is not stable and has too few is split, if each part then has enough. With `split`
@@ -117,7 +117,7 @@ def indexed_blocks(
     """
     needed = sources_needed(nodes, faults)
     scalar = sum(mode.A.nrows() for mode in modes) == 1
-    blocks: list[Block] = []
+    blocks: list[ModalBlock] = []
     for mode in modes:
         enough = len(mode.sources) >= needed
         wanted = not mode.stable and (not enough if split is None else split)

@@ -11,9 +11,9 @@ from verified_dso.model.wording import counted
 SLACK = Rational(9, 10)
 
 
-def delta(intervals: Intervals | None, hops: int) -> Rational:
-    """The δ of (C2). `hops` is N - 1 for Algorithm 1 and N - |S| for Algorithm 2."""
-    return ZERO if intervals is None else 2 * hops * intervals.growth
+def delta(intervals: Intervals | None, followers: int) -> Rational:
+    """The δ of (C2). `followers` is N - 1 for Algorithm 1 and N - |S| for Algorithm 2."""
+    return ZERO if intervals is None else 2 * followers * intervals.growth
 
 
 def delta_bar(delta: Rational) -> Rational:

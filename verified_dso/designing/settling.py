@@ -9,7 +9,7 @@ from verified_dso.model.matrices import submatrix
 
 
 @dataclass(frozen=True)
-class Settling:
+class DeadbeatSteps:
     """The steps that an error takes to reach zero by itself. None: some error never does."""
 
     sources: Mapping[int, int] | None
@@ -17,9 +17,9 @@ class Settling:
     open_loop: int | None
 
 
-def settling_of(design: Design, liars: Collection[int]) -> Settling:
+def settling_of(design: Design, liars: Collection[int]) -> DeadbeatSteps:
     steps = {node: gain.settles_in for node, gain in design.gains.items() if node not in liars}
     known = {node: count for node, count in steps.items() if count is not None}
     A, part = design.coordinates.A, design.coordinates.open_loop
     open_loop = nilpotency_index(submatrix(A, part, part)) if part else 0
-    return Settling(known if len(known) == len(steps) else None, open_loop)
+    return DeadbeatSteps(known if len(known) == len(steps) else None, open_loop)

@@ -112,7 +112,7 @@ def test_where_a_trace_holds_the_run_from_each_basis_vector_has_contracted(cells
             continue
         basis = [[int(i == j) for i in range(n)] for j in range(n)]
         worst = max(last_error(scenario, graphs, start) for start in basis)
-        assert worst <= Fraction(str(assessment.swell.final))
+        assert worst <= Fraction(str(assessment.transient_bound.final))
         assert worst < 1 or assessment.verdict == "unknown"
         verdicts.append((assessment.verdict, worst < 1))
     assert verdicts.count(("holds", True)) > 25
@@ -137,7 +137,7 @@ def test_no_liar_beats_the_bounds(seed):
         network={"nodes": range(8), "graphs": random_trace(draws, 8, 0.5, 14), "repeat": False},
         observer={"faults": 1, "gains": {"pole": draws.choice([0, "1/4"])}},
     )
-    swell = Assessment(scenario).swell
+    swell = Assessment(scenario).transient_bound
     starts = {node: Vector.of([draws.choice([-1, 1]) for _ in range(2)]) for node in range(8)}
     lying = replace(scenario, initial=starts, adversary=Adversary(frozenset({seed % 8})))
     trace = simulate(lying, strategy=corner_liar(draws))

@@ -23,7 +23,7 @@ from verified_dso.model.float_balls import MARGIN, TINY
 from verified_dso.model.floats import Floats
 from verified_dso.model.work import Meter, Work, in_arrays
 
-_STEP_WORK = 150
+_A_STEP: Work = 150
 _MOST_HELD = 30_000_000
 _STEPS_AFTER_A_MISS = 1500
 
@@ -226,7 +226,7 @@ class Response:
         self._sums = [each for each in (self._bounded, self._white) if each.columns]
         self._known = _Trajectory(dynamics)
         self._pulse_size = max(sum(len(each.columns) for each in self._sums), 1) * dynamics.cost
-        a_step = (effort.work / max(len(adoptions.steps), 1) - _STEP_WORK) / in_arrays(1)
+        a_step = (effort.work / max(len(adoptions.steps), 1) - _A_STEP) / in_arrays(1)
         self._most_live = int(min(a_step, _MOST_HELD) // self._pulse_size)
         if self._most_live < 1 or (adoptions.period or 0) * self._pulse_size > _MOST_HELD:
             raise LimitError("the schedule is too long, for so many nodes and states, to follow")
@@ -297,7 +297,7 @@ class Response:
             self._best = float(scaled[node, output])
             parts = [None if it is None else it[:, node, output] for it in (bounded, white, known)]
             self.peak = Highest(k, node, output, *self._shares(figures[node, output], *parts))
-        work = _STEP_WORK * (len(self._sums) + bool(self._known.columns) / 2)
+        work = _A_STEP * (len(self._sums) + bool(self._known.columns) / 2)
         for each in self._sums:
             work += in_arrays(len(each.pulses.x) * len(each.columns) * self._dynamics.cost)
         self._meter.record(work)

@@ -1,4 +1,4 @@
-"""Rigorous bounds on how far errors swell and shrink over a finite run, for any start and liars.
+"""Rigorous bounds on how far errors grow and shrink over a finite run, for any start and liars.
 
 A source's error obeys e⁺ = Fe + (errors in earlier blocks). Another node's error is a source's of
 some earlier date, carried forward by A. Both are bounded by the norms of the actual powers of F and
@@ -27,19 +27,19 @@ Series = list[Ball]
 
 
 @dataclass(frozen=True)
-class Swell:
+class TransientBound:
     """Bounds on any regular node's error, as multiples of the largest error at the start."""
 
     peak: Rational
     final: Rational
 
 
-def bound_swell(setting: Setting, schedule: Schedule, steps: int) -> Swell:
+def bound_transient(setting: Setting, schedule: Schedule, steps: int) -> TransientBound:
     if schedule.last_reboot(range(len(setting.scenario.nodes))):
         raise LimitError(
             "after a reboot the error is as large as the state, whatever it was before"
         )
-    return _Bounder(setting, schedule, steps).swell()
+    return _Bounder(setting, schedule, steps).transient_bound()
 
 
 class _Bounder:
@@ -50,7 +50,7 @@ class _Bounder:
         self.cells = range(steps // self.width + 1)
         self.blocks: list[Series] = []
 
-    def swell(self) -> Swell:
+    def transient_bound(self) -> TransientBound:
         coordinates, finals = self.coordinates, []
         for j in range(len(coordinates.spans)):
             error = self._error(j)
@@ -71,7 +71,7 @@ class _Bounder:
             return largest([_dot(row, errors) for row in weights])
 
         peak = largest([in_plant(errors) for errors in zip(*self.blocks, strict=True)])
-        return Swell(_short(peak), _short(in_plant(finals)))
+        return TransientBound(_short(peak), _short(in_plant(finals)))
 
     def _oldest(self, j: int, k: int) -> int:
         """The cell of the oldest information at k. A node without any has its start, of date 0."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from verified_dso.auditing.ages.contraction import Swell
+from verified_dso.auditing.ages.contraction import TransientBound
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.costs import design_work
 from verified_dso.claims.envelope import Bound, NoEnvelopeError
@@ -78,7 +78,7 @@ def deadline(assessment: Assessment) -> UpperBounds | None:
         return None
     setting, schedule = assessment.setting, assessment.schedule
     papers = [k for k in (setting.paper_deadline, setting.corollary_deadline) if k is not None]
-    ours, horizon = setting.tight_deadline, setting.pacing.horizon
+    ours, horizon = setting.tight_deadline, setting.connectivity.horizon
     if ours is not None and horizon is not None and ours > horizon:
         ours = _continued(setting).tight_deadline
     return UpperBounds(
@@ -90,7 +90,7 @@ def deadline(assessment: Assessment) -> UpperBounds | None:
 
 def _continued(setting: Setting) -> Setting:
     """A finite trace, as if its windows went on for ever."""
-    network = Paced((setting.scenario.network.possible_links(),), setting.pacing.intervals)
+    network = Paced((setting.scenario.network.possible_links(),), setting.connectivity.intervals)
     # The windows already allow for the delays.
     endless = replace(setting.scenario, network=network, window=None, delay=0, delays={})
     return replace(setting, scenario=endless)
@@ -117,12 +117,12 @@ def error_bound(assessment: Assessment) -> Bound | None:
         return None
 
 
-def swell(assessment: Assessment) -> Swell | None:
+def transient_bound(assessment: Assessment) -> TransientBound | None:
     """Only where the verdict needed it, or the plant is small."""
     scenario, deadbeat = assessment.scenario, assessment.setting.deadbeat
     if assessment.claim is None or scenario.reboots or (deadbeat and scenario.n > _SMALL_PLANT):
         return None
-    return assessment.swell
+    return assessment.transient_bound
 
 
 def ages_against_bounds(assessment: Assessment) -> list[AgesAt]:

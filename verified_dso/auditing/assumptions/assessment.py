@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import cached_property
 
-from verified_dso.auditing.ages.contraction import Swell, bound_swell
+from verified_dso.auditing.ages.contraction import TransientBound, bound_transient
 from verified_dso.auditing.ages.schedule import Schedule
 from verified_dso.auditing.assumptions.deaths import follows_each_death, without_deaths
 from verified_dso.auditing.assumptions.network import horizon_of
@@ -13,14 +13,14 @@ from verified_dso.claims.catalogue import CLAIMS, Claim
 from verified_dso.claims.connectivity import (
     STRONGLY_CONNECTED,
     Coverage,
-    Pacing,
+    JointConnectivity,
     Requirement,
-    find_pacing,
+    find_connectivity,
 )
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.judging import unmet_premise
 from verified_dso.claims.last_digits import find_doubt
-from verified_dso.claims.premises import Decision, Premise, Premises, decide_pacing
+from verified_dso.claims.premises import Decision, Premise, Premises, decide_connectivity
 from verified_dso.claims.setting import Setting
 from verified_dso.designing.design import Design, design_for
 from verified_dso.designing.last_digits.doubts import Doubt
@@ -62,17 +62,21 @@ class _AnyLiars(Premises):
             return Decision(False, f"there are no gains: {self._no_gains}")
         given = self._as_given.setting.scenario
         if premise in ("rooted", "robust") and not follows_each_death(given):
-            pacing = self.setting.pacing if premise == "robust" else self.setting.rooted_pacing
-            return decide_pacing(self.setting.scenario, _after_deaths(pacing, given))
+            connectivity = (
+                self.setting.connectivity
+                if premise == "robust"
+                else self.setting.rooted_connectivity
+            )
+            return decide_connectivity(self.setting.scenario, _after_deaths(connectivity, given))
         return super().__getitem__(premise)
 
 
-def _after_deaths(pacing: Pacing, scenario: Scenario) -> Pacing:
+def _after_deaths(connectivity: JointConnectivity, scenario: Scenario) -> JointConnectivity:
     """A gap that was found without the dying is real only once they are dead."""
-    if (gap := pacing.gap) is None or (last := max(scenario.deaths.values())) <= gap.start:
-        return pacing
+    if (gap := connectivity.gap) is None or (last := max(scenario.deaths.values())) <= gap.start:
+        return connectivity
     end = None if gap.end is None or gap.end <= last else gap.end
-    return replace(pacing, gap=replace(gap, start=last, end=end))
+    return replace(connectivity, gap=replace(gap, start=last, end=end))
 
 
 class Assessment:
@@ -103,10 +107,10 @@ class Assessment:
         """A failure that more steps of a random network might mend is no failure yet."""
         if self.premises[premise].holds:
             return "holds"
-        pacing = self.pacing_of(premise)
+        connectivity = self.connectivity_of(premise)
         # A stated window may fail only because the dying were left out too early.
         is_sure = self.scenario.window is not None and follows_each_death(self.scenario)
-        if pacing is not None and pacing.gap is not None and not is_sure:
+        if connectivity is not None and connectivity.gap is not None and not is_sure:
             network, nodes = self._judged_links, len(self.scenario.nodes)
             # A trace is judged as it is. Any other network that is not known for ever goes on.
             if not network.is_known_for_ever and network.recorded_steps is None:
@@ -120,23 +124,25 @@ class Assessment:
             return list(STRONGLY_CONNECTED)
         return self.setting.requirements(3 * self.scenario.faults + 1 if premise == "robust" else 1)
 
-    def pacing_of(self, premise: Premise) -> Pacing | None:
+    def connectivity_of(self, premise: Premise) -> JointConnectivity | None:
         if premise == "connected":
-            return self.setting.connected_pacing
+            return self.setting.strong_connectivity
         if premise == "rooted":
-            return self.setting.rooted_pacing
-        return self.setting.pacing if premise == "robust" else None
+            return self.setting.rooted_connectivity
+        return self.setting.connectivity if premise == "robust" else None
 
     def least_window(self, premise: Premise) -> int | None:
         """Whatever window the scenario states."""
-        scenario, pacing = self.setting.scenario, self.pacing_of(premise)
-        if pacing is None:
+        scenario, connectivity = self.setting.scenario, self.connectivity_of(premise)
+        if connectivity is None:
             return None
         if scenario.window is None and self._judged_links is scenario.network:
-            return pacing.window
+            return connectivity.window
         requirements = self.requirements_of(premise)
         nodes, horizon = len(scenario.nodes), self.setting.horizon
-        return find_pacing(self._judged_links, nodes, requirements, horizon, None, scenario).window
+        return find_connectivity(
+            self._judged_links, nodes, requirements, horizon, None, scenario
+        ).window
 
     @cached_property
     def schedule(self) -> Schedule | None:
@@ -153,7 +159,9 @@ class Assessment:
     def whole_schedule(self) -> Schedule | None:
         """The schedule, if it was followed for as long as the network is known."""
         schedule = self.schedule
-        return schedule if schedule and schedule.horizon == self.setting.pacing.horizon else None
+        return (
+            schedule if schedule and schedule.horizon == self.setting.connectivity.horizon else None
+        )
 
     @cached_property
     def lossy(self) -> LossyDesign | None:
@@ -218,7 +226,10 @@ class Assessment:
     @cached_property
     def gains_too_slow(self) -> bool:
         """Whether the intervals grow, and no proof shows that these gains keep up."""
-        if self.setting.pacing.intervals.longest is not None or self.premises["deadbeat"].holds:
+        if (
+            self.setting.connectivity.intervals.longest is not None
+            or self.premises["deadbeat"].holds
+        ):
             return False
         try:
             return not self.premises["fast-gains"].holds
@@ -226,14 +237,14 @@ class Assessment:
             return True
 
     @cached_property
-    def swell(self) -> Swell | None:
+    def transient_bound(self) -> TransientBound | None:
         """Up to the end of a finite trace or the deadline of deadbeat gains, whichever is first."""
         if self.schedule is None or self.no_gains is not None:
             return None
-        ends = (self.setting.pacing.horizon, self.schedule.deadline)
+        ends = (self.setting.connectivity.horizon, self.schedule.deadline)
         steps = min((end for end in ends if end is not None), default=None)
         try:
-            return None if steps is None else bound_swell(self.setting, self.schedule, steps)
+            return None if steps is None else bound_transient(self.setting, self.schedule, steps)
         except LimitError as limit:
             self.limits["bound on the errors' swell"] = str(limit)
             return None
@@ -241,7 +252,7 @@ class Assessment:
     @cached_property
     def too_short(self) -> bool:
         """Whether a finite trace meets the premises, but may end before the errors have shrunk."""
-        schedule, horizon = self.schedule, self.setting.pacing.horizon
+        schedule, horizon = self.schedule, self.setting.connectivity.horizon
         if self.claim is None or horizon is None or self.baseline is not None:
             return False
         if schedule is None or (
@@ -250,7 +261,7 @@ class Assessment:
             return True
         if schedule.deadline is not None and schedule.deadline <= horizon:
             return False
-        return self.swell is None or self.swell.final >= 1
+        return self.transient_bound is None or self.transient_bound.final >= 1
 
     @cached_property
     def doubt(self) -> Doubt | None:
@@ -279,7 +290,7 @@ class Assessment:
     def starved(self) -> Mode | None:
         """A mode with too few sources, where that is the gravest failure."""
         grave = [premise for premise in self.failures if premise not in self.doubted]
-        if grave[:1] != [self.spreading] or self.setting.pacing.gap is None:
+        if grave[:1] != [self.spreading] or self.setting.connectivity.gap is None:
             return None
         return next(iter(starved_modes(self.scenario, self.design)), None)
 

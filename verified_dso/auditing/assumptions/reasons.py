@@ -35,7 +35,7 @@ def reason_for(assessment: Assessment) -> str:
 
 def _broken(assessment: Assessment, premise: Premise) -> str:
     scenario, reason = assessment.scenario, assessment.premises[premise].reason
-    gap = assessment.setting.pacing.gap
+    gap = assessment.setting.connectivity.gap
     if premise == "slow-growth":
         return f"for these gains {reason}"
     if premise != assessment.spreading or gap is None:
@@ -57,7 +57,7 @@ def _broken(assessment: Assessment, premise: Premise) -> str:
 
 
 def _guaranteed(assessment: Assessment, claim: Claim) -> str:
-    horizon = assessment.setting.pacing.horizon
+    horizon = assessment.setting.connectivity.horizon
     name = f"{claim.name} ({claim.source_for(assessment.setting)})"
     if assessment.baseline is not None:
         return f"convergence is guaranteed by {name}: {assessment.baseline.detail}"
@@ -72,7 +72,7 @@ def _guaranteed(assessment: Assessment, claim: Claim) -> str:
         steps += " of this seed"
     if not assessment.too_short:
         return f"for {steps} only, convergence is guaranteed by {name}"
-    swell = assessment.swell
+    swell = assessment.transient_bound
     why = "good enough estimates have not reached every node by the end"
     if swell is not None and swell.final >= 1:
         why = f"the best bound on the last error is {scientific(swell.final)} times the first"

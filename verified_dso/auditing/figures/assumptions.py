@@ -105,7 +105,10 @@ def assumption_outcomes(assessment: Assessment) -> AssumptionOutcomes:
 
 def _outcome(assessment: Assessment, name: Assumption) -> AssumptionOutcome:
     decision = assessment.premises[name]
-    window, about_network = assessment.least_window(name), assessment.pacing_of(name) is not None
+    window, about_network = (
+        assessment.least_window(name),
+        assessment.connectivity_of(name) is not None,
+    )
     if assessment.doubt is not None and name in assessment.doubted:
         return AssumptionOutcome("unknown", assessment.doubt.reason, None, window, about_network)
     witness = None if decision.holds else witness_from(decision.witness)
@@ -124,9 +127,12 @@ class IntervalFigures(Record):
 
 def interval_figures(assessment: Assessment) -> IntervalFigures | None:
     setting = assessment.setting
-    pacing, found = setting.pacing, None
-    if pacing.gap is not None:
+    connectivity, found = setting.connectivity, None
+    if connectivity.gap is not None:
         return None
-    if pacing.horizon is not None:
-        found = [pacing.finest.boundary(q) for q in range(pacing.finest.index(pacing.horizon) + 1)]
-    return IntervalFigures(pacing.intervals.describe(), fraction(setting.delta), found)
+    if connectivity.horizon is not None:
+        found = [
+            connectivity.finest.boundary(q)
+            for q in range(connectivity.finest.index(connectivity.horizon) + 1)
+        ]
+    return IntervalFigures(connectivity.intervals.describe(), fraction(setting.delta), found)

@@ -27,7 +27,7 @@ class Stalest(Record):
     substate: int
 
 
-class SwellFigures(Record):
+class TransientBoundFigures(Record):
     """The largest error and the last one, as multiples of the largest initial error."""
 
     peak: Figure
@@ -51,7 +51,7 @@ class GuaranteeFigures(Record):
     """Where the intervals grow without bound, the last step that `max_age` is for."""
     deadline: StepBounds | None
     stalest: Stalest | None
-    swell: SwellFigures | None
+    swell: TransientBoundFigures | None
     schedule_horizon: int | None
     converged_at: int | None
     envelope: EnvelopeFigures | None
@@ -73,15 +73,17 @@ def guarantee_figures(audit: Audit) -> GuaranteeFigures | None:
 
     if schedule is not None and schedule.stalest is not None:
         stalest = Stalest(audit.scenario.nodes[schedule.stalest[0]], schedule.stalest[1])
-    deadline, swell = guarantees.deadline(assessment), guarantees.swell(assessment)
+    deadline, swell = guarantees.deadline(assessment), guarantees.transient_bound(assessment)
     envelope = audit.optional("error envelope", lambda: guarantees.error_bound(assessment))
     return GuaranteeFigures(
         triggered_by=steps(guarantees.triggered_by(assessment)),
         max_age=steps(guarantees.max_age(assessment)),
-        max_age_until=setting.horizon if setting.pacing.intervals.longest is None else None,
+        max_age_until=setting.horizon if setting.connectivity.intervals.longest is None else None,
         deadline=None if deadline is None else steps(deadline),
         stalest=stalest,
-        swell=SwellFigures(rounded_up(swell.peak), rounded_up(swell.final)) if swell else None,
+        swell=TransientBoundFigures(rounded_up(swell.peak), rounded_up(swell.final))
+        if swell
+        else None,
         schedule_horizon=None if schedule is None else schedule.horizon,
         converged_at=None if audit.exact_run is None else audit.exact_run.converged_at,
         envelope=None if envelope is None else _envelope(envelope, assessment),

@@ -239,7 +239,7 @@ def _deadbeat_gains(assessment: Assessment) -> Proposal | None:
     scenario = assessment.scenario
     if scenario.gains == Gains():
         return None
-    bounded = assessment.setting.pacing.intervals.longest is not None
+    bounded = assessment.setting.connectivity.intervals.longest is not None
     is_stable = assessment.premises["stable-gains"].holds
     if bounded and is_stable and "stable-gains" not in assessment.doubted:
         return None

@@ -44,7 +44,7 @@ def with_dynamics(choose: Chooser, scenario: Scenario) -> Scenario:
 def long_enough(scenario: Scenario, design: Design) -> Scenario:
     """With the steps that its delays and reboots add to the bounds, within reason."""
     setting = Setting(scenario, design, scenario.steps)
-    if setting.as_in_paper or setting.pacing.gap is not None:
+    if setting.as_in_paper or setting.connectivity.gap is not None:
         return scenario
     wanted = setting.age_law().tight_deadline([scenario.n]) + 2
     return replace(scenario, steps=max(scenario.steps, min(wanted, _MOST_STEPS)))

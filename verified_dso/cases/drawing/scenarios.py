@@ -19,7 +19,7 @@ from verified_dso.cases.space import Space
 from verified_dso.claims.age_law import AgeLaw
 from verified_dso.claims.connectivity import Coverage, Requirement
 from verified_dso.claims.setting import Setting
-from verified_dso.designing.design import Design, design_for, hops, with_gains_kept
+from verified_dso.designing.design import Design, design_for, most_followers, with_gains_kept
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError
 from verified_dso.model.gains import Gains
@@ -211,7 +211,7 @@ def _draw_steps(
     choose: Chooser, space: Space, scenario: Scenario, design: Design, timing: Timing
 ) -> int:
     """Enough for the age bounds to apply and, where that is not too long, the deadlines."""
-    intervals, count = timing.intervals, hops(scenario, design.coordinates)
+    intervals, count = timing.intervals, most_followers(scenario, design.coordinates)
     if space.is_loose:
         return choose.between(6, _STEPS_FOR_FLOATS)
     if space.breaks("slow-growth", "no-disturbance"):

@@ -32,7 +32,7 @@ def in_long_silences(setting: Setting, trace: Trace) -> Divergence | None:
         return None
     if not scenario.scheme.keeps_ages or len(scenario.adversary.nodes) > scenario.faults:
         return None
-    if setting.pacing.gap is not None:
+    if setting.connectivity.gap is not None:
         return None
     for j, sources, node in _traceable_blocks(trace):
         if setting.disturbed:

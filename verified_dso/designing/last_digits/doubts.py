@@ -11,7 +11,7 @@ import numpy as np
 from verified_dso.designing.design import Design, split_rule
 from verified_dso.designing.last_digits.blind_spots import BlindSpot, Hautus, Loose, bounded_floats
 from verified_dso.designing.last_digits.rounded import display_slack, nudged, relative_slack, slack
-from verified_dso.designing.modes import Block, Mode, find_modes, indexed_blocks
+from verified_dso.designing.modes import ModalBlock, Mode, find_modes, indexed_blocks
 from verified_dso.designing.spectrum import (
     describe_mode,
     irreducible_factors,
@@ -160,7 +160,7 @@ class Rounding:
                 needs.append(self._need(test, spot, set()))
         return sorted(dict.fromkeys(needs), key=lambda need: len(need.sources))
 
-    def _each_alone(self, blocks: Sequence[Block]) -> Iterator[Need]:
+    def _each_alone(self, blocks: Sequence[ModalBlock]) -> Iterator[Need]:
         """Algorithm 2: a source stays one if nothing that it misses has a part in its block."""
         inverse = side_by_side([block.basis for block in blocks], self._scenario.n).inv()
         projections, start = [], 0

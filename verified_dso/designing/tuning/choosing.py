@@ -29,7 +29,7 @@ _LOST_TO_ROUNDING = 1.0005
 
 
 @dataclass(frozen=True)
-class Choice:
+class ExactTuning:
     """Exact gains by sub-state, and the S of T·S."""
 
     L: list[Matrix]
@@ -41,17 +41,17 @@ class Choice:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class BestTuning:
     """`ratio` is the estimated error of `choice` over that of the start; NaN where both diverge."""
 
-    choice: Choice
+    choice: ExactTuning
     ratio: float
 
 
-def choose(objective: Objective, freedom: Freedom, meter: Meter) -> Outcome:
+def choose(objective: Objective, freedom: Freedom, meter: Meter) -> BestTuning:
     """The start is the gains of the objective's own model."""
     model = objective.system.model
-    start = Choice([source.L for source in model.sources], identity(model.A.nrows()))
+    start = ExactTuning([source.L for source in model.sources], identity(model.A.nrows()))
     zero = replace(start, L=[L * 0 if j in freedom.gains else L for j, L in enumerate(start.L)])
     plain = [start, *([zero] if _is_stable(objective, zero) else [])]
     values = [_value(objective, choice) for choice in plain]
@@ -69,12 +69,12 @@ def choose(objective: Objective, freedom: Freedom, meter: Meter) -> Outcome:
             ):
                 best, least = rounded, value
                 break
-    return Outcome(best, least / values[0] if values[0] else 1)
+    return BestTuning(best, least / values[0] if values[0] else 1)
 
 
-def _value(objective: Objective, design: Choice | Tuning) -> float:
+def _value(objective: Objective, design: ExactTuning | Tuning) -> float:
     """NaN if it is too dear to work out."""
-    tuning = design.floats if isinstance(design, Choice) else design
+    tuning = design.floats if isinstance(design, ExactTuning) else design
     try:
         return objective.value(tuning, Meter("estimating the errors", FOR_A_VERDICT / 2))
     except LimitError:
@@ -97,7 +97,7 @@ def _searches(
                 yield descend(objective, start, freedom, meter)
 
 
-def _is_stable(objective: Objective, choice: Choice) -> bool:
+def _is_stable(objective: Objective, choice: ExactTuning) -> bool:
     """Whether every A - LC is, exactly."""
     model = objective.system.model
     return objective.system.source_radius(choice.floats) < 1 and all(
@@ -106,9 +106,9 @@ def _is_stable(objective: Objective, choice: Choice) -> bool:
     )
 
 
-def _rounded(found: Tuning, start: Choice, freedom: Freedom, digits: int) -> Choice:
+def _rounded(found: Tuning, start: ExactTuning, freedom: Freedom, digits: int) -> ExactTuning:
     L = [_short(found.L[j], digits) if j in freedom.gains else own for j, own in enumerate(start.L)]
-    return Choice(L, _short(found.S, digits))
+    return ExactTuning(L, _short(found.S, digits))
 
 
 def _short(M: Floats, digits: int) -> Matrix:

@@ -72,7 +72,7 @@ class Objective:
             return 2 * Variances.work(self.system) + 4 * self._pulse_work(tuning, bounded) + run
         return 4 * self._pulse_work(tuning, white + bounded) + run
 
-    def at(self, tuning: Tuning, meter: Meter, *, value_only: bool = False) -> "Evaluation":
+    def at(self, tuning: Tuning, meter: Meter, *, value_only: bool = False) -> "Appraisal":
         """Raises `DivergesError` where the errors do not fade."""
         white, bounded, known = self._causes()
         tuned = TunedSystem(self.system, tuning, self.discount)
@@ -87,7 +87,7 @@ class Objective:
         if bounded or white:
             pulses = Pulses(tuned, bounded, white, meter, value_only=value_only)
         run = KnownResponse(tuned, self.run_steps(tuning), meter) if known else None
-        return Evaluation(tuned, self.weights, variances, pulses, run)
+        return Appraisal(tuned, self.weights, variances, pulses, run)
 
     def value(self, tuning: Tuning, meter: Meter) -> float:
         """The largest figure at any step. `at` leaves out those before a cycle has settled."""
@@ -109,7 +109,7 @@ class Objective:
         return late
 
 
-class Evaluation:
+class Appraisal:
     """An output's mean square is its variance, plus the square of what the other signals add."""
 
     def __init__(

@@ -8,7 +8,7 @@ import numpy as np
 
 from verified_dso.designing.design import Design, design_for
 from verified_dso.designing.error_model import causes_of, causes_through, error_model, loop_of
-from verified_dso.designing.tuning.choosing import Outcome, choose
+from verified_dso.designing.tuning.choosing import BestTuning, choose
 from verified_dso.designing.tuning.descent import Freedom
 from verified_dso.designing.tuning.objective import Objective
 from verified_dso.designing.tuning.system import TunableSystem
@@ -150,7 +150,7 @@ def each_source_alone(scenario: Scenario, design: Design, meter: Meter) -> Tuned
     for node, model in models.items():
         if _is_free(scenario, node) and model.causes:
             problems.setdefault(repr((model, scenario.measures.get(node))), []).append(node)
-    outcomes: dict[int, Outcome] = {}
+    outcomes: dict[int, BestTuning] = {}
     for done, alike in enumerate(problems.values()):
         pattern, model = scenario.measures.get(alike[0], (True,)), models[alike[0]]
         steps = [Step(unmeasured=frozenset(() if measures else [0])) for measures in pattern]

@@ -205,10 +205,10 @@ def _count_case(tally: Tally, case: Case, premises: Premises, trace: Trace) -> N
 def _age_against_bound(premises: Premises, trace: Trace) -> AgeAgainstBound | None:
     """Only bounded intervals give one bound for all time."""
     setting = premises.setting
-    longest = setting.pacing.intervals.longest
+    longest = setting.connectivity.intervals.longest
     if not trace.max_age or longest is None or not setting.hops or not setting.as_in_paper:
         return None
-    if setting.pacing.gap is not None or not premises["total-faults"].holds:
+    if setting.connectivity.gap is not None or not premises["total-faults"].holds:
         return None
     _, bound = setting.age_law().linear_bound()
     return AgeAgainstBound(trace.max_age, int(bound.p), 2 * setting.hops * longest)

@@ -143,7 +143,7 @@ class _ExactJudge:
             or not premises["bounded-intervals"].holds
         ):
             return 0
-        if setting.pacing.horizon is not None:
+        if setting.connectivity.horizon is not None:
             return 0
         crossing = setting.age_law().tight_deadline(
             [scenario.n] * len(case.design.coordinates.spans)
