@@ -7,6 +7,7 @@ replies, does not go wrong where the implementation was right, and is the only o
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 from verified_dso.checking.conformance.failure import CheckFailure
 from verified_dso.checking.conformance.judgement import Judgement
@@ -14,7 +15,7 @@ from verified_dso.checking.conformance.second_look import fits_under
 from verified_dso.checking.gallery import MISTAKES, Mistake
 from verified_dso.checking.gallery.plain import Plain
 from verified_dso.checking.rounding.formats import FLOAT32, FLOAT64
-from verified_dso.checking.subjects.messages import FloatState, Json
+from verified_dso.checking.subjects.messages import FloatState
 from verified_dso.checking.subjects.rounded_design import INPUT, VECTOR
 from verified_dso.checking.subjects.session import reboot_message
 from verified_dso.files.logs.digits import NO_LOSS, Loss, cut_digits
@@ -87,6 +88,8 @@ class _Case:
     """None for a rival with another limit, which is there to be ruled out."""
     runs_for: int = 0
     runs_against: int = 0
+    runs_unexplained: int = 0
+    """Those in which it goes wrong at the same step, but otherwise."""
     replies_for: int = 0
     """Those that it gives, and correct code does not."""
 
@@ -103,7 +106,8 @@ def _by_gallery(failed: Sequence[Judgement], passed: Sequence[Judgement]) -> dic
     cases = [
         case
         for case in cases
-        if case.runs_for >= _FOR_TO_AGAINST * case.runs_against and case.replies_for >= needed
+        if case.runs_for >= max(_FOR_TO_AGAINST * case.runs_against, case.runs_unexplained)
+        and case.replies_for >= needed
     ]
     most = max((case.replies_for for case in cases), default=0)
     best = [case.mistake for case in cases if case.replies_for == most]
@@ -129,44 +133,58 @@ def _weigh(cases: Sequence[_Case], run: Judgement) -> None:
             return
         wrong = places.index((run.failure.k or 0, run.failure.node or 0))
     del places[(wrong or 0) + _MOST_REPLIES_AFTER :]
-    correct = list(zip(places, _agreement(run, run.rounded.rulebook.gallery), strict=False))
-    if wrong is not None and (len(correct) <= wrong or correct[wrong][1]):
-        return
-    for case in cases:
-        _compare(case, correct, _agreement(run, case.implementation), wrong)
+    correct, tolerance = _modelled(run, run.rounded.rulebook.gallery), _tolerance(run)
+    steps = [
+        _Step(node, reply, right, _close(right, reply, tolerance), place == wrong)
+        for place, ((_, node), (_, reply), right) in enumerate(
+            zip(places, run.exchanges, correct, strict=False)
+        )
+    ]
+    if wrong is None or (wrong < len(steps) and not steps[wrong].is_right):
+        for case in cases:
+            _compare(case, steps, _modelled(run, case.implementation), tolerance)
+
+
+class _Step(NamedTuple):
+    node: int
+    reply: FloatState
+    correct: FloatState
+    is_right: bool
+    is_the_failure: bool
 
 
 def _compare(
-    case: _Case,
-    correct: Sequence[tuple[tuple[int, int], bool]],
-    mistaken: Iterator[bool],
-    wrong: int | None,
+    case: _Case, steps: Sequence[_Step], mistaken: Iterator[FloatState], tolerance: float
 ) -> None:
     """Once neither gives a node's reply, it may have broken a tie otherwise, and proves nothing."""
-    parted, is_for, is_against = set(), False, False
-    for place, (((_, node), is_right), agrees) in enumerate(zip(correct, mistaken, strict=False)):
-        is_for |= agrees and place == wrong
-        case.replies_for += agrees and not is_right
-        if not agrees and node not in parted:
-            if is_against := is_right or place == wrong:
-                break
-            parted.add(node)
-    case.runs_for += is_for and not is_against
-    case.runs_against += is_against
+    parted, is_for = set(), False
+    for step, modelled in zip(steps, mistaken, strict=False):
+        if _close(modelled, step.reply, tolerance):
+            is_for |= step.is_the_failure
+            case.replies_for += not step.is_right
+        elif step.node not in parted:
+            misses_it = step.is_the_failure and _close(modelled, step.correct, tolerance)
+            if step.is_right or misses_it:
+                case.runs_against += 1
+                return
+            parted.add(step.node)
+    case.runs_for += is_for
+    case.runs_unexplained += not is_for and any(step.is_the_failure for step in steps)
 
 
-def _agreement(run: Judgement, implementation: type[Plain]) -> Iterator[bool]:
-    """Reply by reply, each from the implementation's own last estimate."""
-    rounded, names, tolerance = run.rounded, run.scenario.nodes, _tolerance(run)
+def _modelled(run: Judgement, implementation: type[Plain]) -> Iterator[FloatState]:
+    """Its replies to the same messages, each from the checked code's own last estimate."""
+    rounded, names = run.rounded, run.scenario.nodes
     try:
         model = implementation(rounded.init_message(run.first_states))
         for request, reply in run.exchanges:
             if (request.k, request.node) in run.restarts:
                 model.step(reboot_message(rounded, request.k, request.node, ()))
-            yield _close(model.step(request.message(names)), reply, tolerance)
+            modelled = model.step(request.message(names))
+            yield FloatState(tuple(modelled["ages"]), tuple(modelled["estimate"]))
             model.estimates[names[request.node]] = list(reply.estimate)
     except (ArithmeticError, LookupError, ValueError):
-        yield False  # a mistake that crashes here explains nothing from here on
+        yield FloatState((), ())  # a mistake that crashes here explains nothing from here on
 
 
 def _tolerance(run: Judgement) -> float:
@@ -185,9 +203,9 @@ def _miss(failure: CheckFailure) -> float:
     return abs(failure.seen - failure.values[0].value)
 
 
-def _close(modelled: Json, reply: FloatState, tolerance: float) -> bool:
+def _close(modelled: FloatState, reply: FloatState, tolerance: float) -> bool:
     scale = max((abs(x) for x in reply.estimate if math.isfinite(x)), default=0.0)
-    return tuple(modelled["ages"]) == reply.ages and all(
+    return (modelled.ages, len(modelled.estimate)) == (reply.ages, len(reply.estimate)) and all(
         repr(a) == repr(b) or abs(a - b) <= tolerance * scale
-        for a, b in zip(modelled["estimate"], reply.estimate, strict=True)
+        for a, b in zip(modelled.estimate, reply.estimate, strict=True)
     )
