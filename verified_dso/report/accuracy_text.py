@@ -15,7 +15,10 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted, sentence
 from verified_dso.report.summary import Paragraph, Table
 
-_SIGNALS: dict[Measure, str] = {"worst": "the signals with a bound", "rms": "all signals together"}
+_SIGNALS: dict[Measure, str] = {
+    "worst": "without the signals that have a std",
+    "rms": "under all signals together",
+}
 _ORIGINS: dict[Origin, str] = {
     "disturbance": "the disturbance",
     "noise": "the noise",
@@ -29,7 +32,7 @@ def accuracy_parts(audit: Audit, saved: str) -> Iterator[Paragraph]:
     for measure, found in accuracy.bounds.items():
         text = f"From an exact start, the {NAMES[measure]} is {describe(found.overall)}"
         if len(accuracy.bounds) > 1:
-            text += f" under {_SIGNALS[measure]}"
+            text += f" {_SIGNALS[measure]}"
         text += f": {found.why_apart}." if found.why_apart else "."
         yield Paragraph(" ".join([text, *_peak(scenario, measure, found, saved)]))
     if accuracy.sampled_rms is not None:

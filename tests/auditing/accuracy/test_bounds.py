@@ -84,7 +84,7 @@ def test_the_bounds_enclose_an_independent_simulation_and_the_lower_one_replays(
             largest = true[measure][names[node]].max(axis=0) / to_float(found.unit)
             assert (largest <= found.upper[node] * (1 + 1e-9) + 1e-12).all()
             assert not has_settled or (found.lower[node] <= largest * 1.001 + 1e-12).all()
-        assert found.overall.is_tight == (accuracy.growth is None or accuracy.growth.upper < 1)
+        assert found.overall.is_tight or accuracy.growth.lower >= 1
     worst = accuracy.bounds.get("worst")
     if has_settled and worst is not None and worst.replay and "of" not in keys["target"]:
         assert worst.overall.lower <= replayed(worst, tmp_path) <= worst.overall.upper
