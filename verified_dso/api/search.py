@@ -32,7 +32,7 @@ from verified_dso.searching.campaigns import stages
 from verified_dso.searching.campaigns.budget import Budget
 from verified_dso.searching.campaigns.campaign import Position
 from verified_dso.searching.findings import SearchFindings
-from verified_dso.searching.peak import Peak, quiet, worst_peak
+from verified_dso.searching.peak import PeakRun, quiet, worst_peak
 from verified_dso.searching.result import SearchResult
 from verified_dso.searching.running.workers import Workers
 from verified_dso.searching.saving.folder import Folder
@@ -161,7 +161,7 @@ def _explore(
     return findings
 
 
-def _peak(space: Space, seed: int, runs: int, seconds: float) -> Peak:
+def _peak(space: Space, seed: int, runs: int, seconds: float) -> PeakRun:
     """The largest error that attacks reach, with the bound that an audit has for it."""
     assert space.held is not None
     start, assessment = time.monotonic(), Assessment(quiet(space.held))

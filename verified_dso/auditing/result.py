@@ -8,7 +8,7 @@ from typing import Any, Literal
 from verified_dso.auditing.accuracy.convergence import Convergence
 from verified_dso.auditing.accuracy.figures import (
     AccuracyFigures,
-    Enclosure,
+    CertifiedRange,
     accuracy_figures,
     enclosure,
 )
@@ -89,7 +89,7 @@ class AuditResult(Answer):
     single_failures: SingleFailures | None
     plant: PlantFigures
     guarantees: GuaranteeFigures | None
-    growth: Enclosure | None
+    growth: CertifiedRange | None
     """Of the errors, and under feedback the state, in a step in the long run."""
     accuracy: AccuracyFigures
     loss: LossResult | None

@@ -1,6 +1,6 @@
 """Changed copies of a scenario. An edit is the fields that it replaces."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -58,22 +58,6 @@ def _only_of(links: Graph, by_link: Mapping[Link, V]) -> dict[Link, V]:
     return {link: value for link, value in by_link.items() if link in links}
 
 
-def graphs_of(network: Network) -> tuple[Graph, ...]:
-    return network.listed
-
-
-def with_graphs(network: Network, graphs: Sequence[Graph]) -> Network:
-    return network.with_listed(graphs)
-
-
-def with_each_graph(network: Network, change: Callable[[Graph], Graph]) -> Network:
-    return network.with_each_graph(change)
-
-
-def with_links(network: Network, links: Graph) -> tuple[Network, str]:
-    return network.with_links(links)
-
-
 def renumbered(
     scenario: Scenario, order: Sequence[int], heirs: Mapping[int, int] | None = None
 ) -> Edit:
@@ -85,11 +69,6 @@ def renumbered(
         return {place[node]: value for node, value in values.items() if node in place}
 
     adversary, gains, links = scenario.adversary, scenario.gains, _new_links(scenario.network, ends)
-    messages = {
-        (k, ends[a], ends[b]): message
-        for (k, a, b), message in adversary.messages.items()
-        if a in ends and b in ends
-    }
     target = scenario.target
     if target is not None and target.nodes is not None:
         target = replace(target, nodes=frozenset(place[i] for i in target.nodes if i in place))
@@ -104,7 +83,7 @@ def renumbered(
         "measures": by_node(scenario.measures),
         "control": _with_setters(scenario.control, ends),
         "target": target,
-        "adversary": replace(adversary, nodes=liars, messages=messages),
+        "adversary": replace(adversary, nodes=liars, messages=_lies_between(adversary, ends)),
         "gains": replace(gains, poles=by_node(gains.poles), L=by_node(gains.L)),
         "initial": by_node(scenario.initial),
         "noise": by_node(scenario.noise),
@@ -114,6 +93,13 @@ def renumbered(
             if node in place
         },
     }
+
+
+def _lies_between(
+    adversary: Adversary, new: Mapping[int, int]
+) -> dict[tuple[int, int, int], Message | None]:
+    kept = ((k, a, b) for k, a, b in adversary.messages if a in new and b in new)
+    return {(k, new[a], new[b]): adversary.messages[k, a, b] for k, a, b in kept}
 
 
 def _with_setters(control: Control | None, new: Mapping[int, int]) -> Control | None:

@@ -62,7 +62,7 @@ class Turn:
     for all sub-states or a list with one for each. Estimates are in the plant's coordinates.
     """
 
-    def __init__(self, turn: adversaries.Turn, choose: Callable[[int], int]) -> None:
+    def __init__(self, turn: adversaries.LiarTurn, choose: Callable[[int], int]) -> None:
         self._trace, self._choose = turn.trace, choose
         self.k: int = turn.k
         self.nodes: tuple[str, ...] = turn.trace.scenario.nodes
@@ -144,7 +144,7 @@ def _claimed(number: Any) -> Claimed:
 
 
 def as_strategy(adversary: UserAdversary, choose: Callable[[int], int]) -> adversaries.Strategy:
-    def strategy(turn: adversaries.Turn) -> Message | None:
+    def strategy(turn: adversaries.LiarTurn) -> Message | None:
         substates = len(turn.trace.design.coordinates.substates)
 
         def read(answer: Any) -> Message | None:

@@ -255,11 +255,3 @@ CLAIMS: dict[str, Claim] = {
         ),
     )
 }
-
-
-def tight_age_claim(resilient: bool) -> str:
-    return "tight-resilient-age-bound" if resilient else "tight-age-bound"
-
-
-def envelope_claim(resilient: bool) -> str:
-    return "resilient-convergence" if resilient else "exponential"

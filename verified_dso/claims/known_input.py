@@ -5,7 +5,7 @@ from dataclasses import replace
 from verified_dso.claims.finding import Finding
 from verified_dso.claims.setting import Setting
 from verified_dso.model.adversary import Message
-from verified_dso.simulation.adversaries import Turn
+from verified_dso.simulation.adversaries import LiarTurn
 from verified_dso.simulation.run import simulate
 from verified_dso.simulation.trace import Trace
 
@@ -13,7 +13,7 @@ from verified_dso.simulation.trace import Trace
 def without_input(trace: Trace) -> Trace:
     """The twin: the same links, ties and signals, and lies that are as far from the truth."""
 
-    def same_lie(turn: Turn) -> Message | None:
+    def same_lie(turn: LiarTurn) -> Message | None:
         """As far from the twin's state as it was from this run's."""
         lie = trace.lies.get((turn.k, turn.sender, turn.receiver))
         if lie is None:

@@ -34,10 +34,6 @@ class Setting:
     horizon: int
 
     @property
-    def resilient(self) -> bool:
-        return self.scheme.tolerates_liars
-
-    @property
     def scheme(self) -> Scheme:
         return self.scenario.scheme
 

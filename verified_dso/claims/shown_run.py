@@ -75,12 +75,7 @@ class ShownRun:
 @singledispatch
 def run_to_show(result: object) -> ShownRun | None:
     """What pages, plots and exports draw. Each kind of result registers its own."""
-    trace: Trace | None = getattr(result, "_trace", None)
-    if trace is None:
-        return None
-    replies = getattr(result, "_replies", None) or {}
-    witness, deadlines = (getattr(result, name, None) for name in ("_witness", "_deadlines"))
-    return ShownRun(trace, premises_of(trace), witness, replies, deadlines)
+    return None
 
 
 def premises_of(trace: Trace) -> Premises:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from verified_dso.designing.design import Design
-from verified_dso.model.error_system import Cause, ErrorModel, Kind, Loop, Origin, Source
+from verified_dso.model.error_system import Cause, ErrorModel, Kind, Loop, Origin, SourceGain
 from verified_dso.model.field import ActualPlant
 from verified_dso.model.matrices import Matrix, is_zero, norm
 from verified_dso.model.scenario import Scenario
@@ -67,7 +67,7 @@ def error_model(
     return ErrorModel(
         coordinates.A,
         coordinates.spans,
-        [Source(i, gains[i].L, coordinates.C[i], gains[i].polynomial) for i in nodes],
+        [SourceGain(i, gains[i].L, coordinates.C[i], gains[i].polynomial) for i in nodes],
         coordinates.T_inverse,
         outputs * coordinates.T,
         [cause for cause in causes if cause.node is None or cause.node in nodes],

@@ -57,7 +57,7 @@ class Cause:
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceGain:
     node: int
     L: Matrix
     C: Matrix
@@ -127,7 +127,7 @@ class ErrorModel:
 
     A: Matrix
     spans: Sequence[range]
-    sources: Sequence[Source]
+    sources: Sequence[SourceGain]
     from_plant: Matrix
     to_outputs: Matrix
     causes: Sequence[Cause]

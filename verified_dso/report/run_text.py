@@ -1,6 +1,5 @@
 """What `run` says."""
 
-from verified_dso.algorithms.scheme import SHIPPED, scheme_named
 from verified_dso.claims.checked_run import CheckedRun
 from verified_dso.claims.finding import Witness, show_age
 from verified_dso.claims.judging import Outcome
@@ -10,8 +9,6 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 from verified_dso.report.summary import Paragraph, Summary, Table
 from verified_dso.simulation.trace import Trace
-
-ALGORITHM_NAMES = {name: scheme_named(name).title for name in SHIPPED}
 
 
 def describe_witness(scenario: Scenario, witness: Witness) -> str:

@@ -10,7 +10,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.shell import command_line
 from verified_dso.model.wording import counted
 from verified_dso.report.summary import Paragraph, Summary, Table
-from verified_dso.searching.peak import Peak
+from verified_dso.searching.peak import PeakRun
 from verified_dso.searching.result import SearchResult, findings_of
 from verified_dso.searching.saving.in_words import size_in_words
 from verified_dso.searching.trials.counterexample import DEPARTURE
@@ -41,7 +41,7 @@ def summarise_search(result: SearchResult) -> Summary:
     )
 
 
-def _peak(peak: Peak) -> str:
+def _peak(peak: PeakRun) -> str:
     scenario, adversary = peak.trace.scenario, peak.trace.scenario.adversary
     who = "node" if len(adversary.nodes) == 1 else "nodes"
     lying = f", with {who} {scenario.names(adversary.nodes)} lying ({adversary.strategy})"

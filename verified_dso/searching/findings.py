@@ -13,7 +13,7 @@ from verified_dso.model.records import as_json
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat, Verdict
 from verified_dso.model.wording import counted
-from verified_dso.searching.peak import Peak
+from verified_dso.searching.peak import PeakRun
 from verified_dso.searching.saving.in_words import account_of
 from verified_dso.searching.trials.counterexample import Counterexample
 from verified_dso.searching.trials.judges import SearchTarget, Trial
@@ -33,7 +33,7 @@ class SearchFindings:
     unshrunk: Scenario | None = None
     for_convergence: "SearchFindings | None" = None
     """The same search for the claims of convergence alone, if the find breaks only a formula."""
-    peak: Peak | None = None
+    peak: PeakRun | None = None
     files: Mapping[str, Path] = field(default_factory=dict)
     counterexample: str | None = None
     resumable: bool = False

@@ -27,7 +27,7 @@ _MOST_PLACEMENTS = 200
 
 
 @dataclass(frozen=True)
-class Peak:
+class PeakRun:
     """The largest error of a regular node in one run, whose initial errors are all ±1."""
 
     trace: Trace
@@ -39,15 +39,15 @@ class Peak:
     """A rigorous bound on every such run of as many steps, against any f liars."""
 
 
-def _peak_of(trace: Trace) -> Peak:
-    best = Peak(trace, ZERO, 0, 0)
+def _peak_of(trace: Trace) -> PeakRun:
+    best = PeakRun(trace, ZERO, 0, 0)
     for k, states in enumerate(trace.states):
         held = {
             tuple(id(b.estimate) for b in states[node].beliefs): node for node in trace.living(k)
         }
         for node in held.values():
             if (error := trace.error(k, node)) > best.error:
-                best = Peak(trace, error, k, node)
+                best = PeakRun(trace, error, k, node)
     return best
 
 
@@ -95,7 +95,7 @@ class _Climb:
             adversary = self._adversary(liars, self._strategies[0])
             yield replace(scenario, initial=initial, adversary=adversary)
 
-    def neighbour(self, best: Peak, choose: Chooser) -> Scenario:
+    def neighbour(self, best: PeakRun, choose: Chooser) -> Scenario:
         """One change to the best run: a sign, the liars, or what they do."""
         scenario = best.trace.scenario
         liars, move = scenario.adversary.nodes, choose.below(6)
@@ -121,7 +121,7 @@ def worst_peak(
     seed: int,
     runs: int,
     seconds: float,
-) -> Peak:
+) -> PeakRun:
     """The best of at most `runs` runs. The first is made even if it takes longer than `seconds`."""
     climb, deadline = _Climb(quiet(scenario), design, strategies), time.monotonic() + seconds
     openings, draws = climb.openings(), count()

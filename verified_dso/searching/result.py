@@ -11,7 +11,7 @@ from verified_dso.model.records import Record, as_json, fraction
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Answer, qualified
 from verified_dso.searching.findings import SearchFindings
-from verified_dso.searching.peak import Peak
+from verified_dso.searching.peak import PeakRun
 from verified_dso.searching.saving.in_words import what_fails
 from verified_dso.searching.trials.counterexample import Counterexample
 from verified_dso.searching.trials.tally import Tally
@@ -142,7 +142,7 @@ def _coverage(tally: Tally) -> SearchCoverage:
     return SearchCoverage(**data)
 
 
-def _peak(peak: Peak) -> PeakError:
+def _peak(peak: PeakRun) -> PeakError:
     scenario = peak.trace.scenario
     error, bound = round_down(peak.error, 12), None if peak.bound is None else fraction(peak.bound)
     node = scenario.nodes[peak.node]

@@ -15,7 +15,7 @@ from verified_dso.simulation.trace import Trace
 
 
 @dataclass(frozen=True)
-class Turn:
+class LiarTurn:
     """One chance to lie: the link from `sender` to `receiver` is up at step k."""
 
     trace: Trace
@@ -25,7 +25,7 @@ class Turn:
     options: Mapping[str, Rational]
 
 
-Strategy = Callable[[Turn], Message | None]
+Strategy = Callable[[LiarTurn], Message | None]
 """None is silence."""
 
 _MALFORMED_AGES: tuple[Claimed | None, ...] = (
@@ -39,41 +39,41 @@ _MALFORMED_AGES: tuple[Claimed | None, ...] = (
 _MALFORMED_VALUES: tuple[Claimed, ...] = ("NaN", "Infinity", "-Infinity")
 
 
-def claiming(turn: Turn, age: Claimed | int | None, estimate: Iterable[Claimed]) -> Message:
+def claiming(turn: LiarTurn, age: Claimed | int | None, estimate: Iterable[Claimed]) -> Message:
     """A message with that age for every sub-state."""
     substates = len(turn.trace.design.coordinates.substates)
     return Message((Rational(age) if isinstance(age, int) else age,) * substates, tuple(estimate))
 
 
-def off_by(turn: Turn, offset: Rational | int) -> list[Rational]:
+def off_by(turn: LiarTurn, offset: Rational | int) -> list[Rational]:
     """The true state, with every entry moved."""
     return [entry + offset for entry in turn.trace.state(turn.k).entries()]
 
 
-def silent(turn: Turn) -> None:
+def silent(turn: LiarTurn) -> None:
     return None
 
 
-def honest(turn: Turn) -> Message:
+def honest(turn: LiarTurn) -> Message:
     return honest_message(turn.trace, turn.k, turn.sender)
 
 
-def constant(turn: Turn) -> Message:
+def constant(turn: LiarTurn) -> Message:
     return claiming(turn, 0, (turn.options["value"],) * turn.trace.scenario.n)
 
 
-def age_zero(turn: Turn) -> Message:
+def age_zero(turn: LiarTurn) -> Message:
     """Its own estimate, however stale, passed off as a source's."""
     return claiming(turn, 0, turn.trace.estimate(turn.k, turn.sender).entries())
 
 
-def equivocating(turn: Turn) -> Message:
+def equivocating(turn: LiarTurn) -> Message:
     """Too high to some neighbours and too low to the others, and the reverse a step later."""
     offset = turn.options["size"] * (-1) ** (turn.k + turn.receiver) * (turn.receiver + 1)
     return claiming(turn, 0, off_by(turn, offset))
 
 
-def colluding(turn: Turn) -> Message:
+def colluding(turn: LiarTurn) -> Message:
     """Every liar tells one story: further out on the side to which the receiver already errs."""
     truth = turn.trace.state(turn.k).entries()
     held = turn.trace.estimate(turn.k, turn.receiver).entries()
@@ -82,12 +82,12 @@ def colluding(turn: Turn) -> Message:
     return claiming(turn, 0, pushed)
 
 
-def replaying(turn: Turn) -> Message:
+def replaying(turn: LiarTurn) -> Message:
     """What it would honestly have said `delay` steps ago."""
     return honest_message(turn.trace, max(turn.k - int(turn.options["delay"]), 0), turn.sender)
 
 
-def hull_edge(turn: Turn) -> Message:
+def hull_edge(turn: LiarTurn) -> Message:
     """In each coordinate the worst value that a regular node could tell the receiver, or has.
 
     Such a lie is never an outlier, so it draws the median as far as a lie can.
@@ -99,7 +99,7 @@ def hull_edge(turn: Turn) -> Message:
     return _fresh(turn, blocks)
 
 
-def opposite_corners(turn: Turn) -> Message | None:
+def opposite_corners(turn: LiarTurn) -> Message | None:
     """To half of the nodes one corner of the honest values' box, and to the rest the opposite.
 
     Each median then lands on a corner, and A turns the pair outward, by up to ‖A‖ a hop. With
@@ -119,7 +119,7 @@ def opposite_corners(turn: Turn) -> Message | None:
     return _fresh(turn, blocks)
 
 
-def _would_be_frozen(turn: Turn) -> bool:
+def _would_be_frozen(turn: LiarTurn) -> bool:
     """Whether a report would sit in a list that is still short, where it cannot be renewed."""
     trace, scenario = turn.trace, turn.trace.scenario
     if scenario.refresh or scenario.longest_delay:
@@ -140,7 +140,7 @@ def _would_be_frozen(turn: Turn) -> bool:
     return bool(waiting) and all(map(stays_short, waiting))
 
 
-def _honest_values(turn: Turn, j: int) -> list[Vector]:
+def _honest_values(turn: LiarTurn, j: int) -> list[Vector]:
     """Of block j: what a regular node could tell the receiver, or has told it."""
     trace = turn.trace
     states, liars = trace.states[turn.k], trace.scenario.adversary.nodes
@@ -151,36 +151,36 @@ def _honest_values(turn: Turn, j: int) -> list[Vector]:
     return values or [beliefs[0].estimate]
 
 
-def _fresh(turn: Turn, blocks: list[Vector]) -> Message:
+def _fresh(turn: LiarTurn, blocks: list[Vector]) -> Message:
     estimate = turn.trace.design.coordinates.to_plant @ Vector.join(blocks)
     return claiming(turn, 0, estimate.entries())
 
 
-def poisoning(turn: Turn) -> Message | None:
+def poisoning(turn: LiarTurn) -> Message | None:
     """A wrong value of the oldest age allowed while the receiver starts up, then silence."""
     if None not in turn.trace.ages(turn.k, turn.receiver):
         return None
     return claiming(turn, turn.k, off_by(turn, turn.options["size"]))
 
 
-def turncoat(turn: Turn) -> Message:
+def turncoat(turn: LiarTurn) -> Message:
     """Honest before step `at`, and colluding from then on."""
     return honest(turn) if turn.k < turn.options["at"] else colluding(turn)
 
 
-def is_due(turn: Turn) -> bool:
+def is_due(turn: LiarTurn) -> bool:
     """Whether it is the sender's turn, when f of the liars lie at each step in rotation."""
     scenario = turn.trace.scenario
     liars, at_once = sorted(scenario.adversary.nodes), max(scenario.faults, 1)
     return (liars.index(turn.sender) - turn.k * at_once) % len(liars) < at_once
 
 
-def taking_turns(turn: Turn) -> Message:
+def taking_turns(turn: LiarTurn) -> Message:
     """At each step only f of the liars lie, and the others are honest."""
     return claiming(turn, 0, off_by(turn, turn.options["size"])) if is_due(turn) else honest(turn)
 
 
-def malformed_message(turn: Turn, kind: int, size: Rational | int) -> Message:
+def malformed_message(turn: LiarTurn, kind: int, size: Rational | int) -> Message:
     """One of the reports that count as silence. Its other half is a lie that would do harm."""
     ages = (*_MALFORMED_AGES, Rational(turn.k + 1))
     kind %= len(ages) + len(_MALFORMED_VALUES)
@@ -191,19 +191,19 @@ def malformed_message(turn: Turn, kind: int, size: Rational | int) -> Message:
     return claiming(turn, 0, estimate)
 
 
-def malformed(turn: Turn) -> Message:
+def malformed(turn: LiarTurn) -> Message:
     """In rotation: ages that are negative, fractional or from the future, and values like NaN."""
     return malformed_message(turn, turn.k + turn.receiver, turn.options["size"])
 
 
-def _listed_age(turn: Turn, j: int) -> int:
+def _listed_age(turn: LiarTurn, j: int) -> int:
     """The age that a report has to beat: the sender's in the receiver's list, or the stalest."""
     belief = turn.trace.states[turn.k][turn.receiver].beliefs[j]
     ages = {entry.sender: int(entry.age) for entry in getattr(belief, "entries", ())}
     return ages.get(turn.sender, max(ages.values(), default=belief.age or 0))
 
 
-def chosen_message(turn: Turn, choose: Callable[[int], int], size: int) -> Message | None:
+def chosen_message(turn: LiarTurn, choose: Callable[[int], int], size: int) -> Message | None:
     """Any message at all. `choose(n)` is a number below n, and 0 is the tamest choice."""
     kind = choose(8)
     if kind < 2:
@@ -223,7 +223,7 @@ def chosen_message(turn: Turn, choose: Callable[[int], int], size: int) -> Messa
     return Message(tuple(map(Rational, ages)), tuple(estimate))
 
 
-def free(turn: Turn) -> Message | None:
+def free(turn: LiarTurn) -> Message | None:
     """Every message drawn afresh from `seed`. In a search, hypothesis draws them instead."""
     draws = count()
     key = "free", int(turn.options["seed"]), turn.k, turn.sender, turn.receiver

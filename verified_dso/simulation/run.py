@@ -12,7 +12,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import Vector
 from verified_dso.model.wording import counted
 from verified_dso.observers.nodes import Beliefs, Inbox, NodeState, Observer
-from verified_dso.simulation.adversaries import Strategy, Turn, named_strategy
+from verified_dso.simulation.adversaries import LiarTurn, Strategy, named_strategy
 from verified_dso.simulation.field import FieldNodes
 from verified_dso.simulation.messages import decode
 from verified_dso.simulation.plant import RunningPlant
@@ -103,7 +103,7 @@ class Simulation:
         script = self.trace.scenario.adversary.messages
         if (k, sender, receiver) in script:
             return script[k, sender, receiver]
-        return self._strategy(Turn(self.trace, k, sender, receiver, self._options))
+        return self._strategy(LiarTurn(self.trace, k, sender, receiver, self._options))
 
     def _check_size(self) -> None:
         trace, k = self.trace, self.trace.steps

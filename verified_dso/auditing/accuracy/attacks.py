@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds, Peak
-from verified_dso.auditing.accuracy.float_attack import Attack, Climber, Term, error_terms
+from verified_dso.auditing.accuracy.float_attack import Climber, ErrorTerm, FloatAttack, error_terms
 from verified_dso.auditing.accuracy.goal import Goal
 from verified_dso.auditing.accuracy.replay import driven_by
 from verified_dso.auditing.ages.waiting import longest_wait
@@ -27,7 +27,7 @@ from verified_dso.model.numbers import Rational, from_float, to_float
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.vectors import LinearMap, Vector
 from verified_dso.model.work import Meter, Work
-from verified_dso.simulation.adversaries import Strategy, Turn, claiming
+from verified_dso.simulation.adversaries import LiarTurn, Strategy, claiming
 from verified_dso.simulation.run import simulate
 
 _STRATEGIES = ("opposite-corners", "hull-edge", "silent")
@@ -136,9 +136,11 @@ class _Climb:
         self._unit = max(cause.size for cause in causes)
         self._rows = as_floats(goal.outputs * design.coordinates.T)
         self._lying_from, self._wait = max(scenario.steps - 2 * wait, 0), wait
-        self._terms: dict[frozenset[int], list[dict[int, list[Term]]]] = {}
+        self._terms: dict[frozenset[int], list[dict[int, list[ErrorTerm]]]] = {}
 
-    def best(self, placements: list[frozenset[int]], meter: Meter) -> tuple[frozenset[int], Attack]:
+    def best(
+        self, placements: list[frozenset[int]], meter: Meter
+    ) -> tuple[frozenset[int], FloatAttack]:
         steps, nodes = self._scenario.steps, list(self._goal.nodes)
         followers = [node for node in nodes if node not in self._design.gains]
         last = range(steps, max(steps - self._wait - 1, 0), -1)
@@ -155,7 +157,7 @@ class _Climb:
 
     def _attack(
         self, meter: Meter, output: int, node: int, k: int, liars: frozenset[int], seed: int
-    ) -> Attack:
+    ) -> FloatAttack:
         scenario = self._scenario
         if liars not in self._terms:
             blocks = len(self._design.coordinates.spans) * (1 + scenario.faults)
@@ -164,11 +166,11 @@ class _Climb:
         goal = self._terms[liars][k].get(node, [])
         return self._climber.climb(goal, self._rows[output], seed, meter)
 
-    def lying(self, attack: Attack) -> Strategy:
+    def lying(self, attack: FloatAttack) -> Strategy:
         """The truth with age 0, but for the lies that the climb found."""
         coordinates = self._design.coordinates
 
-        def lie(turn: Turn) -> Message | None:
+        def lie(turn: LiarTurn) -> Message | None:
             if turn.k < self._lying_from:
                 return None
             sending, spans = (turn.k, turn.sender, turn.receiver), enumerate(coordinates.spans)

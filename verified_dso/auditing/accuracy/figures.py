@@ -13,7 +13,7 @@ from verified_dso.model.numbers import scientific
 from verified_dso.model.records import Figure, Record, SparseRecord
 
 
-class Enclosure(Record):
+class CertifiedRange(Record):
     """The true value lies between the two. Each is certified, and may be infinite."""
 
     lower: Figure
@@ -36,11 +36,11 @@ class SignalShare(Record):
 
 
 class ErrorDetails(Record):
-    by_node: dict[str, Enclosure]
+    by_node: dict[str, CertifiedRange]
     peak: PeakPlace | None
     shares: list[SignalShare]
     why_apart: str | None
-    by_output: list[Enclosure]
+    by_output: list[CertifiedRange]
     """For each row of the target's `of`, or else each state."""
     sampled: SampledRms | None
     """On random links or delays, where the bounds are far apart."""
@@ -52,8 +52,8 @@ class DetailsByMeasure(SparseRecord):
 
 
 class AccuracyFigures(Record):
-    worst: Enclosure | None
-    rms: Enclosure | None
+    worst: CertifiedRange | None
+    rms: CertifiedRange | None
     details: DetailsByMeasure
     settling: int | None
     """A step from which the scenario's own start and signals keep within the target."""
@@ -84,9 +84,11 @@ def accuracy_figures(audit: Audit, saved: str | None) -> AccuracyFigures:
     )
 
 
-def enclosure(ends: Between) -> Enclosure:
+def enclosure(ends: Between) -> CertifiedRange:
     upper = Figure("Infinity" if ends.upper is None else scientific(ends.upper, MOST_DIGITS))
-    return Enclosure(upper if ends.diverges else Figure(scientific(ends.lower, MOST_DIGITS)), upper)
+    return CertifiedRange(
+        upper if ends.diverges else Figure(scientific(ends.lower, MOST_DIGITS)), upper
+    )
 
 
 def _details(found: ErrorBounds, names: Sequence[str], sampled: SampledRms | None) -> ErrorDetails:

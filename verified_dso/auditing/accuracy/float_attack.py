@@ -29,7 +29,7 @@ _ROUNDS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Term:
+class ErrorTerm:
     """The error of one block at step k, by how it was made. The rule runs on these.
 
     One part: that, carried a step. Several: their median. None: a source's, a lie's, or the start.
@@ -37,18 +37,18 @@ class Term:
 
     k: int
     block: int
-    parts: Sequence[Term] = ()
+    parts: Sequence[ErrorTerm] = ()
     source: int | None = None
     lie: Sending | None = None
 
     @classmethod
-    def coordinatewise(cls, pick: Callable[..., Any], values: Sequence[Term]) -> Term:
-        return values[0] if len(values) == 1 else Term(values[0].k, values[0].block, values)
+    def coordinatewise(cls, pick: Callable[..., Any], values: Sequence[ErrorTerm]) -> ErrorTerm:
+        return values[0] if len(values) == 1 else ErrorTerm(values[0].k, values[0].block, values)
 
 
 class _Carry:
-    def __matmul__(self, term: Term) -> Term:
-        return Term(term.k + 1, term.block, [term])
+    def __matmul__(self, term: ErrorTerm) -> ErrorTerm:
+        return ErrorTerm(term.k + 1, term.block, [term])
 
 
 class _TermRun:
@@ -65,7 +65,7 @@ class _TermRun:
 
     def _start(self, k: int, node: int, j: int) -> resilient.Memory[Any]:
         is_source = node in self._sources[j]
-        term: Any = Term(k, j, source=node if is_source else None)
+        term: Any = ErrorTerm(k, j, source=node if is_source else None)
         return resilient.start(is_source, term)
 
     def advance(self, k: int) -> None:
@@ -96,7 +96,7 @@ class _TermRun:
 
     def _report(self, sending: Sending, j: int, k: int) -> Belief[Any]:
         sent, sender, _ = sending
-        term: Any = Term(sent, j, lie=sending)
+        term: Any = ErrorTerm(sent, j, lie=sending)
         age: int | None = 0
         if sender not in self._liars:
             age, term = self.held[sent][sender][j].age, self.held[sent][sender][j].estimate
@@ -107,7 +107,7 @@ class _TermRun:
 
 def error_terms(
     scenario: Scenario, design: Design, liars: frozenset[int], lying_from: int
-) -> list[dict[int, list[Term]]]:
+) -> list[dict[int, list[ErrorTerm]]]:
     """By step, regular node and block."""
     run = _TermRun(scenario, design, liars, lying_from)
     for k in range(scenario.steps):
@@ -116,7 +116,7 @@ def error_terms(
 
 
 @dataclass(frozen=True)
-class Attack:
+class FloatAttack:
     error: float
     signs: Floats
     """By step and cause."""
@@ -150,12 +150,12 @@ class Climber:
                 pulses.append(F @ pulses[-1])
             self._responses[node] = np.array(pulses)
 
-    def climb(self, goal: Sequence[Term], row: Floats, seed: int, meter: Meter) -> Attack:
+    def climb(self, goal: Sequence[ErrorTerm], row: Floats, seed: int, meter: Meter) -> FloatAttack:
         """For `row` times the error whose blocks are `goal`, from seeded signs."""
         terms, draw = _in_order(goal), np.random.default_rng(seed)
         signs = draw.choice([-1.0, 1.0], (self._steps, self._pushed.shape[1]))
         lies = {(t.lie, t.block): np.zeros(len(self._spans[t.block])) for t in terms if t.lie}
-        attack, best = Attack(0, signs, lies), Attack(0, signs, lies)
+        attack, best = FloatAttack(0, signs, lies), FloatAttack(0, signs, lies)
         meter.record(_ROUNDS * 30 * len(terms))
         for _ in range(_ROUNDS if goal else 0):
             values = self._values(terms, attack)
@@ -166,14 +166,14 @@ class Climber:
             attack = self._leaning(terms, values, pulls, attack)
         return best
 
-    def _response(self, term: Term) -> Floats:
+    def _response(self, term: ErrorTerm) -> Floats:
         """Of a source's error to each cause at each earlier step."""
         assert term.source is not None
         span = self._design.views[term.source].spans[term.block]
         return self._responses[term.source][: term.k, span.start : span.stop][::-1]
 
-    def _values(self, terms: Sequence[Term], attack: Attack) -> dict[Term, Floats]:
-        values: dict[Term, Floats] = {}
+    def _values(self, terms: Sequence[ErrorTerm], attack: FloatAttack) -> dict[ErrorTerm, Floats]:
+        values: dict[ErrorTerm, Floats] = {}
         for term in terms:
             span, parts = self._spans[term.block], [values[part] for part in term.parts]
             if term.source is not None:
@@ -191,11 +191,11 @@ class Climber:
 
     def _leaning(
         self,
-        terms: Sequence[Term],
-        values: Mapping[Term, Floats],
-        pulls: dict[Term, Floats],
-        attack: Attack,
-    ) -> Attack:
+        terms: Sequence[ErrorTerm],
+        values: Mapping[ErrorTerm, Floats],
+        pulls: dict[ErrorTerm, Floats],
+        attack: FloatAttack,
+    ) -> FloatAttack:
         """Each signal at its bound, and each lie far out, on the side that the gradient says."""
         gradient, wishes = (
             np.zeros_like(attack.signs),
@@ -214,16 +214,16 @@ class Climber:
                 self._through_median(term, pull, values, pulls, wishes)
         far = 1000 * max(np.abs(values[term]).max() for term in terms if _origin(term).lie is None)
         lies = {key: far * wish for key, (_, wish) in wishes.items()}
-        return Attack(
+        return FloatAttack(
             0, np.where(gradient, np.sign(gradient), attack.signs), {**attack.lies, **lies}
         )
 
     def _through_median(
         self,
-        term: Term,
+        term: ErrorTerm,
         pull: Floats,
-        values: Mapping[Term, Floats],
-        pulls: dict[Term, Floats],
+        values: Mapping[ErrorTerm, Floats],
+        pulls: dict[ErrorTerm, Floats],
         wishes: dict[tuple[Sending, int], tuple[float, Floats]],
     ) -> None:
         """With the lies on the side of the pull, each entry follows one honest report."""
@@ -240,17 +240,17 @@ class Climber:
                 wishes[first.lie, term.block] = weight, np.linalg.lstsq(carried, np.sign(pull))[0]
 
 
-def _add(pulls: dict[Term, Floats], term: Term, pull: Floats) -> None:
+def _add(pulls: dict[ErrorTerm, Floats], term: ErrorTerm, pull: Floats) -> None:
     pulls[term] = pulls[term] + pull if term in pulls else pull
 
 
-def _origin(term: Term) -> Term:
+def _origin(term: ErrorTerm) -> ErrorTerm:
     while len(term.parts) == 1:
         term = term.parts[0]
     return term
 
 
-def _in_order(goal: Sequence[Term]) -> list[Term]:
+def _in_order(goal: Sequence[ErrorTerm]) -> list[ErrorTerm]:
     """All that the goal is made of, each after its parts."""
     found, pending = dict.fromkeys(goal), list(goal)
     while pending:

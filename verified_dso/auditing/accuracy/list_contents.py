@@ -26,7 +26,7 @@ class Trim(NamedTuple):
     date: int
 
 
-class Offer(NamedTuple):
+class CarriedReport(NamedTuple):
     """A report, which has been carried forward for so many steps since its sender made it."""
 
     origin: int | Trim
@@ -69,7 +69,7 @@ class ListContents:
         self._freezes = scenario.faults > 0 and not scenario.refresh
         self._listeners = {i: _Listener() for i in range(len(scenario.nodes)) if i not in sources}
         self.steps = self._listen(network, horizon)
-        self.trims: dict[Trim, set[Offer]] = {}
+        self.trims: dict[Trim, set[CarriedReport]] = {}
         self.by_node = {
             node: [self._trim(k, node, 0) for k in range(self.steps)] for node in self._listeners
         }
@@ -139,7 +139,7 @@ class ListContents:
                 date = max(date, sorted(dates.values())[-needed])
         return Trim(k, node, date)
 
-    def _offers(self, trim: Trim) -> Iterator[Offer]:
+    def _offers(self, trim: Trim) -> Iterator[CarriedReport]:
         listener = self._listeners[trim.node]
         heard = listener.heard[: bisect_right(listener.heard, trim.k, key=lambda each: each.step)]
         recent = heard[bisect_left(heard, trim.date, key=lambda each: each.step) :]
@@ -151,9 +151,11 @@ class ListContents:
             if each.latest < date:
                 continue
             if each.sender in self._sources:
-                yield Offer(each.sender, trim.k - each.sent)
+                yield CarriedReport(each.sender, trim.k - each.sent)
             else:
-                yield Offer(self._trim(each.sent - 1, each.sender, date), trim.k - each.sent + 1)
+                yield CarriedReport(
+                    self._trim(each.sent - 1, each.sender, date), trim.k - each.sent + 1
+                )
 
     def _first_heard(self, heard: list[_Heard]) -> list[_Heard]:
         """If the list has only just filled, f+1 honest reports came by the 2f+1-th sender."""

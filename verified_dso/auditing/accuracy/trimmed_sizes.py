@@ -13,7 +13,7 @@ from operator import mul
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.list_contents import ListContents, Offer, Trim
+from verified_dso.auditing.accuracy.list_contents import CarriedReport, ListContents, Trim
 from verified_dso.auditing.accuracy.response import Effort, Response
 from verified_dso.auditing.accuracy.triangular import TriangularErrors
 from verified_dso.auditing.ages.waiting import longest_wait
@@ -21,7 +21,7 @@ from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.designing.design import Design
 from verified_dso.designing.placement import height_bits
 from verified_dso.model.adoptions import alone
-from verified_dso.model.error_system import Cause, ErrorModel, Source
+from verified_dso.model.error_system import Cause, ErrorModel, SourceGain
 from verified_dso.model.errors import LimitError
 from verified_dso.model.float_balls import MARGIN, TINY
 from verified_dso.model.floats import Floats, as_floats
@@ -37,7 +37,7 @@ def own_model(design: Design, node: int, causes: Sequence[Cause] = ()) -> ErrorM
     gain, n = design.gains[node], design.gains[node].A.nrows()
     heard = [c if c.node is None else replace(c, node=0) for c in causes if c.node in (None, node)]
     from_plant = design.views[node].rows * design.coordinates.T_inverse
-    source = Source(0, gain.L, gain.C, gain.polynomial)
+    source = SourceGain(0, gain.L, gain.C, gain.polynomial)
     return ErrorModel(gain.A, [range(n)], [source], from_plant, identity(n), heard)
 
 
@@ -84,7 +84,10 @@ class ErrorSizes:
         return sizes
 
     def _followers(self, j: int, contents: ListContents, meter: Meter) -> dict[int, Floats]:
-        coordinates, offers = self._design.coordinates, set[Offer]().union(*contents.trims.values())
+        coordinates, offers = (
+            self._design.coordinates,
+            set[CarriedReport]().union(*contents.trims.values()),
+        )
         waits = [offer.carried for offer in offers] + list(
             map(contents.uninformed_for, contents.by_node)
         )
@@ -100,7 +103,7 @@ class ErrorSizes:
         added = MARGIN * np.cumsum([np.zeros(A.nrows()), *steps], axis=0) ** (1 / self._power)
         known = self._from_sources(j, offers, powers)
 
-        def size_of(offer: Offer) -> Floats:
+        def size_of(offer: CarriedReport) -> Floats:
             if offer not in known:
                 assert isinstance(offer.origin, Trim)
                 known[offer] = growth[offer.carried] @ medians[offer.origin]
@@ -112,17 +115,17 @@ class ErrorSizes:
             medians[trim] = self._larger(np.array(sizes))
         found = {}
         for node, trims in contents.by_node.items():
-            stepped = [size_of(Offer(trim, 1)) for trim in trims]
+            stepped = [size_of(CarriedReport(trim, 1)) for trim in trims]
             # At any one step it is either informed or not, and the liars choose which.
             either = [np.max(stepped, axis=0, initial=0), added[contents.uninformed_for(node)]]
             found[node] = MARGIN * self._larger(np.array(np.broadcast_arrays(*either)))
         return found
 
     def _from_sources(
-        self, j: int, offers: set[Offer], powers: list[Matrix]
-    ) -> dict[Offer, Floats]:
+        self, j: int, offers: set[CarriedReport], powers: list[Matrix]
+    ) -> dict[CarriedReport, Floats]:
         """A source's error is linear, so it is carried first and bounded afterwards."""
-        found: dict[Offer, Floats] = {}
+        found: dict[CarriedReport, Floats] = {}
         for node in self._design.coordinates.substates[j].sources:
             if own := sorted(offer for offer in offers if offer.origin == node):
                 model = own_model(self._design, node, self._causes)

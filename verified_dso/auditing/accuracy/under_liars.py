@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.analysis import ErrorAnalysis
+from verified_dso.auditing.accuracy.analysis import USUAL, ErrorAnalysis
 from verified_dso.auditing.accuracy.attacks import best_attack
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds
 from verified_dso.auditing.accuracy.goal import Measure
@@ -47,17 +47,7 @@ class TrimmedAnalysis(ErrorAnalysis):
             return ErrorBounds.zero(self.goal)
         unit, lossy = max(cause.size for cause in causes), self.assessment.lossy
         white = [cause for cause in causes if cause.kind == "white"]
-        try:
-            # The bound on the errors under both kinds of signal is the sum of the two.
-            upper = sum(
-                self._upper(some, unit, power, effort)
-                for power, some in enumerate(([c for c in causes if c.kind != "white"], white), 1)
-                if some
-            )
-            upper = np.fmin(*np.asarray(upper))
-            why = None if np.isfinite(upper).all() else "nothing bounds how old an estimate can get"
-        except LimitError as limit:
-            upper, why = np.full(self.goal.shape, np.inf), str(limit)
+        upper, why = self._over_all_liars(causes, unit, effort)
         if white:
             found = self._last_disturbance(white, unit)
             why = why or "liars choose among random values, after seeing them"
@@ -65,12 +55,27 @@ class TrimmedAnalysis(ErrorAnalysis):
             found = ErrorBounds.unknown(self.goal, None, unit)
             why = why or "one draw of the links says nothing of the mean over all"
         else:
-            work = effort.work / (10 if why is None else 40)
+            # Where no verdict can hang on the lower bound, a short attack will do.
+            matters = why is None and not effort.is_decided and effort.work >= USUAL.work
+            work = effort.work / (10 if matters else 60)
             found = best_attack(self.assessment, self.goal, causes, unit, work)
             why = why or "liars may do better than the attacks tried"
         if white and lossy is not None:
             found = replace(found, diverging=diverging_nodes(lossy, self.goal, white))
         return replace(found.narrowed(upper=upper), why_apart=why)
+
+    def _over_all_liars(
+        self, causes: list[Cause], unit: Rational, effort: Effort
+    ) -> tuple[Floats, str | None]:
+        """The upper bounds, and why some are infinite. Those of the two kinds of signal add up."""
+        kinds = ([it for it in causes if (it.kind == "white") == white] for white in (False, True))
+        try:
+            parts = [self._upper(some, unit, p, effort) for p, some in enumerate(kinds, 1) if some]
+        except LimitError as limit:
+            return np.full(self.goal.shape, np.inf), str(limit)
+        upper = np.fmin(*np.sum(parts, axis=0))
+        is_finite = np.isfinite(upper).all()
+        return upper, None if is_finite else "nothing bounds how old an estimate can get"
 
     def _last_disturbance(self, white: list[Cause], unit: Rational) -> ErrorBounds:
         """No estimate can know the disturbance of the step just past."""

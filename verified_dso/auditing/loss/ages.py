@@ -51,7 +51,7 @@ class _Chain:
     """Nodes by states: 1 where the node is not informed."""
 
 
-class Ages:
+class RandomAges:
     """With liars these are the ages if 3f + 1 senders are needed, which no liar can make worse."""
 
     def __init__(self, links: Links, sources: Collection[int], faults: int = 0) -> None:

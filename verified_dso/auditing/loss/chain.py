@@ -46,7 +46,7 @@ class _Outcome(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Move:
+class Transition:
     start: int
     end: int
     chance: Rational
@@ -78,12 +78,14 @@ class Chain:
         ranks = tuple(tuple(int(holder == s) for s in self._sources) for holder in holders)
         modes = [_Mode(0, ranks, (_LinkState(None, ()),) * len(links))]
         number = {modes[0]: 0}
-        self.moves: list[Move] = []
+        self.moves: list[Transition] = []
         for start, mode in enumerate(modes):
             for after, chance, step, choices in self._moves_from(mode):
                 if number.setdefault(after, len(modes)) == len(modes):
                     modes.append(after)
-                self.moves.append(Move(start, number[after], chance, mode.clock, step, choices))
+                self.moves.append(
+                    Transition(start, number[after], chance, mode.clock, step, choices)
+                )
             if len(modes) > _MOST_MODES:
                 raise LimitError(f"{self._meter.task} would take too long")
         self.clocks = [mode.clock for mode in modes]

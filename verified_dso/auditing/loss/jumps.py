@@ -16,7 +16,7 @@ import numpy as np
 
 from verified_dso.auditing.accuracy.dynamics import Decay
 from verified_dso.auditing.accuracy.settling import settling_under
-from verified_dso.auditing.loss.chain import Chain, Move
+from verified_dso.auditing.loss.chain import Chain, Transition
 from verified_dso.model.error_system import ErrorModel, ErrorSystem
 from verified_dso.model.errors import LimitError
 from verified_dso.model.float_balls import MARGIN, TINY, Rounded, is_positive_definite, roundoff
@@ -33,7 +33,7 @@ _MARGINS = (1.002, 1.02, 1.2)
 
 
 @dataclass(frozen=True)
-class Certificate:
+class MeanSquareCertificate:
     rate: float
     """r."""
     size: float
@@ -91,7 +91,7 @@ class JumpSystem:
     def _step_work(self) -> float:
         return self._work_of(len(self._matrices))
 
-    def _add_terms(self, move: Move) -> list[float]:
+    def _add_terms(self, move: Transition) -> list[float]:
         """The mean step, and then each node's departures from it, which are independent."""
         system, model, step = self._system, self._model, move.step
         terms = len(self._matrices) + 1 + sum(map(len, move.choices.values()))
@@ -213,11 +213,11 @@ class JumpSystem:
         lower = next((r for r in below[::-1] if self._fades_faster_than(r) is False), 0)
         return lower, upper
 
-    def certificate(self, growth: float) -> Certificate:
+    def certificate(self, growth: float) -> MeanSquareCertificate:
         rate = (1 + growth) / 2
         if (Z := self._solve(rate)) is None or not all(map(is_positive_definite, Z)):
             raise LimitError("the errors settle too slowly, or the gains are too large for doubles")
-        return Certificate(
+        return MeanSquareCertificate(
             rate, MARGIN * float(_norms(Z).max()), MARGIN * np.add(*self._mean_squares(Z))
         )
 
@@ -238,7 +238,7 @@ class JumpSystem:
         return math.inf
 
     def rms(
-        self, proof: Certificate, watched: Sequence[int], tolerance: float, work: float
+        self, proof: MeanSquareCertificate, watched: Sequence[int], tolerance: float, work: float
     ) -> Floats:
         """Both ends of the largest RMS at any step from an exact start, by node and output."""
         chain, meter = self._chain, Meter("following the moments", work)
@@ -262,7 +262,9 @@ class JumpSystem:
         pushed = self._pushes * np.sqrt(proof.response / (1 - proof.rate**2))
         return np.array([lower / MARGIN, MARGIN * (np.sqrt(peak + read_off + margin) + pushed)])
 
-    def _margin(self, proof: Certificate, k: int, rounding: float, change: Floats | None) -> Floats:
+    def _margin(
+        self, proof: MeanSquareCertificate, k: int, rounding: float, change: Floats | None
+    ) -> Floats:
         """How far the true mean squares can be from those computed up to step k.
 
         Given the `change` over the last period, it is how far all later ones can be from that
@@ -286,7 +288,9 @@ class JumpSystem:
         )
         return found
 
-    def settling(self, proof: Certificate, errors: Sequence[Matrix], room: Floats) -> int | None:
+    def settling(
+        self, proof: MeanSquareCertificate, errors: Sequence[Matrix], room: Floats
+    ) -> int | None:
         """From which step the RMS of the start's part is within `room`."""
         held = [as_floats(error / self._model.unit)[:, 0] for error in errors]
         for carried in self._chain.holders.under_way:

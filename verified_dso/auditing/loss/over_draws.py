@@ -16,7 +16,7 @@ from verified_dso.auditing.accuracy.triangular import Wait
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.loss.chain import Chain
 from verified_dso.auditing.loss.excited import diverging_nodes
-from verified_dso.auditing.loss.jumps import Certificate, JumpSystem
+from verified_dso.auditing.loss.jumps import JumpSystem, MeanSquareCertificate
 from verified_dso.auditing.loss.links import Links
 from verified_dso.auditing.loss.sampled import SampledRms, sample_rms
 from verified_dso.auditing.loss.stability import LossyDesign
@@ -39,7 +39,7 @@ class OverDraws:
         self._scenario, self._network, self._model = assessment.scenario, assessment.links, model
         self._design, self._lossy = assessment.design, assessment.lossy
         self._systems: dict[bool, JumpSystem | LimitError] = {}
-        self._proofs: dict[bool, Certificate] = {}
+        self._proofs: dict[bool, MeanSquareCertificate] = {}
 
     @cached_property
     def _links(self) -> Links:
@@ -58,7 +58,7 @@ class OverDraws:
 
     def _proved(
         self, growth: Growth | None, *, same_start: bool = True
-    ) -> tuple[JumpSystem, Certificate]:
+    ) -> tuple[JumpSystem, MeanSquareCertificate]:
         if growth is None or growth.upper is None or growth.upper >= 1:
             raise LimitError("the mean square is not known to be stable")
         system = self._jumps(same_start=same_start)

@@ -8,7 +8,7 @@ does not enter; docs/loss.md says why.
 from dataclasses import dataclass
 from functools import cached_property
 
-from verified_dso.auditing.loss.ages import Ages
+from verified_dso.auditing.loss.ages import RandomAges
 from verified_dso.auditing.loss.cuts import Cuts, find_cuts
 from verified_dso.auditing.loss.links import Links
 from verified_dso.designing.design import Design
@@ -42,7 +42,7 @@ class LossySubstate:
     steered: WaitingBlock
     """The most that liars can make of it."""
     cuts: Cuts
-    ages: Ages
+    ages: RandomAges
 
     @property
     def most_loss(self) -> Rational:
@@ -77,7 +77,10 @@ class LossyDesign:
         for sources in {substate.sources for substate in coordinates.substates}:
             # The dead wait for nothing, and they have no links to pass anything on.
             informed = {*sources, *scenario.deaths}
-            spreads[sources] = find_cuts(lasting, informed, faults), Ages(links, informed, faults)
+            spreads[sources] = (
+                find_cuts(lasting, informed, faults),
+                RandomAges(links, informed, faults),
+            )
         self.substates: list[LossySubstate] = []
         for j, substate in enumerate(coordinates.substates):
             A = coordinates.A_block(j, j)

@@ -13,8 +13,8 @@ from verified_dso.model.numbers import Rational, round_down
 from verified_dso.model.scenario import Scenario
 from verified_dso.simulation.adversaries import (
     STRATEGIES,
+    LiarTurn,
     Strategy,
-    Turn,
     chosen_message,
     honest,
     is_due,
@@ -102,7 +102,7 @@ def _rough(choose: Chooser, huge: Rational) -> Strategy:
     """Mostly near the truth, where the trim cannot simply discard it. The rest tries floats."""
     wild: tuple[Claimed, ...] = ("NaN", "NaN", "Infinity", "-Infinity", huge, -huge)
 
-    def age(turn: Turn, j: int) -> Rational | None:
+    def age(turn: LiarTurn, j: int) -> Rational | None:
         k, belief = turn.k, turn.trace.states[turn.k][turn.receiver].beliefs[j]
         listed = [e.age for e in getattr(belief, "entries", ()) if e.sender == turn.sender]
         valid = (0, 0, min(k, 1), choose.between(0, k), k, *listed * 4)
@@ -110,7 +110,7 @@ def _rough(choose: Chooser, huge: Rational) -> Strategy:
         claimed = choose.among(invalid) if choose.one_in(3) else choose.among(valid)
         return None if claimed is None else Rational(claimed)
 
-    def lie(turn: Turn) -> Message:
+    def lie(turn: LiarTurn) -> Message:
         size, truth = choose.among((1, 1, 1, 10, 1000)), turn.trace.state(turn.k).entries()
         values: list[Claimed] = [round_down(x, 3) + tenths(choose, 20) * size for x in truth]
         if choose.one_in(3):
@@ -123,11 +123,11 @@ def _rough(choose: Chooser, huge: Rational) -> Strategy:
 
 def _with_its_options(adversary: Adversary) -> Strategy:
     strategy, options = named_strategy(adversary)
-    return lambda turn: strategy(Turn(turn.trace, turn.k, turn.sender, turn.receiver, options))
+    return lambda turn: strategy(LiarTurn(turn.trace, turn.k, turn.sender, turn.receiver, options))
 
 
 def _in_turns(strategy: Strategy) -> Strategy:
-    def one_after_the_other(turn: Turn) -> Message | None:
+    def one_after_the_other(turn: LiarTurn) -> Message | None:
         return strategy(turn) if is_due(turn) else honest(turn)
 
     return one_after_the_other

@@ -14,7 +14,7 @@ from verified_dso.designing.tuning.objective import Objective
 from verified_dso.designing.tuning.system import TunableSystem
 from verified_dso.designing.tuning.timeline import Timeline, timeline_of
 from verified_dso.model.adoptions import Adoptions, Holders, Step
-from verified_dso.model.error_system import ErrorModel, Source
+from verified_dso.model.error_system import ErrorModel, SourceGain
 from verified_dso.model.errors import LimitError
 from verified_dso.model.floats import Floats, within_floats
 from verified_dso.model.matrices import Matrix, identity, take_columns, take_rows
@@ -177,6 +177,6 @@ def _source_model(scenario: Scenario, design: Design, node: int) -> ErrorModel:
         for cause in causes_of(scenario)
         if cause.origin == "disturbance" or cause.node == node
     ]
-    source = Source(0, gain.L, gain.C, gain.polynomial)
+    source = SourceGain(0, gain.L, gain.C, gain.polynomial)
     from_plant = view.rows * design.coordinates.T_inverse
     return ErrorModel(gain.A, [range(size)], [source], from_plant, outputs, causes)

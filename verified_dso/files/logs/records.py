@@ -50,7 +50,7 @@ class LogRecord:
     heard: frozenset[int] | None = None
 
 
-class Arrival(NamedTuple):
+class LoggedArrival(NamedTuple):
     k: int
     sender: int
     receiver: int
@@ -79,7 +79,7 @@ class Log:
     """By (k, sender, receiver), where None is every receiver."""
     delay_range: Callable[[tuple[int, int]], range] | None = None
     """What the scenario allows on a link. None if it has no delays, and then none are read."""
-    arrivals: set[Arrival] = field(default_factory=set)
+    arrivals: set[LoggedArrival] = field(default_factory=set)
     """The messages whose delay the log states."""
     has_stamps: bool = False
     u: dict[int, Floats] = field(default_factory=dict)
@@ -191,7 +191,7 @@ class Log:
         if delay > k:
             raise self.error(f"a message with a delay of {delay} cannot arrive at k = {k}", place)
         if self.delay_range is not None:
-            self.arrivals.add(Arrival(k, sender, receiver, delay))
+            self.arrivals.add(LoggedArrival(k, sender, receiver, delay))
         return k - delay
 
     def hear_all(

@@ -50,7 +50,7 @@ class Polynomials:
         return {monomial: value for monomial, value in total.items() if value}
 
 
-class Reading:
+class LiteralReading:
     """One way to read literals.
 
     Unless it is `congruent`, equal arguments need not give equal values. Unless it is `nonlinear`,
@@ -136,7 +136,7 @@ class Reading:
         return {INT: z3.IntSort, BOOL: z3.BoolSort}.get(term.sort, z3.RealSort)(self._context)
 
 
-class OpenProducts(Reading):
+class OpenProducts(LiteralReading):
     """Reads a product as any function of its two factors, and so is quick to find a conflict."""
 
     def __init__(self, polynomials: Polynomials, context: Any) -> None:

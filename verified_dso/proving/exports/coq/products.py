@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import reduce
 from itertools import combinations, combinations_with_replacement, product
 
-from verified_dso.proving.exports.coq.conflicts import Literal, Polynomials, Reading
+from verified_dso.proving.exports.coq.conflicts import Literal, LiteralReading, Polynomials
 from verified_dso.proving.kernel.terms import BOOL, INT, Term, lift
 
 
@@ -37,7 +37,9 @@ def _times(left: Term, right: Term) -> Term:
     return Term("*", (left, right), left.sort)
 
 
-def linearising(core: Sequence[Literal], polynomials: Polynomials, linear: Reading) -> list[Term]:
+def linearising(
+    core: Sequence[Literal], polynomials: Polynomials, linear: LiteralReading
+) -> list[Term]:
     """Formulas that follow from the core by the rule of signs, and refute it linearly. Or none."""
     candidates: list[Literal] = []
     for more in _products(core, polynomials):

@@ -8,7 +8,12 @@ from functools import partial
 from itertools import combinations, product
 from typing import Any
 
-from verified_dso.proving.exports.coq.conflicts import Literal, OpenProducts, Polynomials, Reading
+from verified_dso.proving.exports.coq.conflicts import (
+    Literal,
+    LiteralReading,
+    OpenProducts,
+    Polynomials,
+)
 from verified_dso.proving.exports.coq.products import linearising
 from verified_dso.proving.exports.coq.search import Nogood, Search
 from verified_dso.proving.kernel.terms import (
@@ -100,7 +105,7 @@ class Refuter:
         self._congruences: dict[tuple[int, int], list[list[int]]] = {}
         self._bounds: dict[object, list[tuple[int, Fraction, Fraction]]] = defaultdict(list)
         self._polynomials = Polynomials()
-        self._reading = partial(Reading, self._polynomials, context)
+        self._reading = partial(LiteralReading, self._polynomials, context)
         self._readings = [
             [self._reading(congruent=congruent, nonlinear=nonlinear) for congruent in (False, True)]
             for nonlinear in (False, True)
@@ -254,7 +259,9 @@ class Refuter:
         few = self._open_products.conflict(literals) if self._open_products else []
         return any(self._object_by(some, *self._readings[1]) for some in (few, literals) if some)
 
-    def _object_by(self, literals: list[Literal], plain: Reading, congruent: Reading) -> bool:
+    def _object_by(
+        self, literals: list[Literal], plain: LiteralReading, congruent: LiteralReading
+    ) -> bool:
         by_sort = defaultdict(list)
         for literal in literals:
             if literal[0].op in ("=", "<", "<="):
@@ -266,14 +273,14 @@ class Refuter:
             self._add_congruences(core, plain)
         return bool(self._pending)
 
-    def _arithmetic(self, core: list[Literal], sort: str, reading: Reading) -> Rule:
+    def _arithmetic(self, core: list[Literal], sort: str, reading: LiteralReading) -> Rule:
         if not reading.nonlinear:
             return Rule(_LINEAR.get(sort, "congruence"))
         linear = self._reading(congruent=False, nonlinear=False)
         products = linearising(core, self._polynomials, linear)
         return Rule((_LINEAR if products else _NONLINEAR)[sort], products=tuple(products))
 
-    def _add_congruences(self, core: list[Literal], plain: Reading) -> None:
+    def _add_congruences(self, core: list[Literal], plain: LiteralReading) -> None:
         """Those instances of "equal arguments give equal values" that the conflict needs."""
         atoms = [atom for atom, _ in core]
         by_symbol = defaultdict(list)

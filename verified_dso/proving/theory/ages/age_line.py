@@ -20,7 +20,7 @@ from verified_dso.proving.kernel.terms import (
     variable,
 )
 from verified_dso.proving.theory.ages import timing
-from verified_dso.proving.theory.ages.spreading import Spreading
+from verified_dso.proving.theory.ages.spreading import AgeBounds
 from verified_dso.proving.theory.ages.timing import hops, interval, length, oldest_date, reached, t
 from verified_dso.proving.theory.bounds.formulas import greater
 from verified_dso.proving.theory.mathematics.reals import (
@@ -269,7 +269,7 @@ paper_line = lemma(
 class AgeLine:
     """When a regular node's information left a source, where ω counts as date 0."""
 
-    def __init__(self, spreading: Spreading) -> None:
+    def __init__(self, spreading: AgeBounds) -> None:
         ages = spreading.ages
         self.date = ite(ages.omega, 0, k - ages.age)
         self.young = (slope >= 0) & (offset >= 0) & _under_line(k - self.date)

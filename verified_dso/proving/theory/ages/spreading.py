@@ -83,7 +83,7 @@ class AgeFacts:
         return self.fresh(k=t(q + 1), i=self.picked)
 
 
-class Spreading:
+class AgeBounds:
     """The age bounds, from four facts about an algorithm.
 
     `few`: there are at most `hops` followers. `entered`: `cut` gives `inside`. `catches_up`:

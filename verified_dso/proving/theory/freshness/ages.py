@@ -4,7 +4,7 @@ from verified_dso.proving.kernel.logic import Fact, lemma, member, recursion, st
 from verified_dso.proving.kernel.symbolic.vectors import times
 from verified_dso.proving.kernel.terms import TRUE, below, implies, ite
 from verified_dso.proving.theory.ages import network, timing
-from verified_dso.proving.theory.ages.spreading import AgeFacts, Spreading
+from verified_dso.proving.theory.ages.spreading import AgeBounds, AgeFacts
 from verified_dso.proving.theory.ages.timing import hops, t
 from verified_dso.proving.theory.freshness import code
 from verified_dso.proving.theory.freshness.code import (
@@ -176,7 +176,7 @@ def ages_from(prefix: str, basics: Fact, growth: Fact) -> AgeFacts:
     )
 
 
-def spreading_of(ages: AgeFacts, passes_on: list[Fact]) -> Spreading:
+def spreading_of(ages: AgeFacts, passes_on: list[Fact]) -> AgeBounds:
     """`passes_on`: what s sends to i at step k of interval q gives i its date by t_{q+1}."""
     inhabitant = counting.inhabitant(n=N)
     entered = lemma(
@@ -210,7 +210,7 @@ def spreading_of(ages: AgeFacts, passes_on: list[Fact]) -> Spreading:
             [on_entering_link(fact, k=when) for fact in passes_on],
         ],
     )
-    return Spreading(ages, few=_few, entered=entered, catches_up=catches_up, allowed=[])
+    return AgeBounds(ages, few=_few, entered=entered, catches_up=catches_up, allowed=[])
 
 
 ages = ages_from("", basics, growth)

@@ -3,7 +3,7 @@
 from verified_dso.proving.kernel.logic import Fact, lemma, map_of, member, set_of, stated
 from verified_dso.proving.kernel.terms import INT, TRUE, Term, below, function, implies, ite
 from verified_dso.proving.theory.ages import network, timing
-from verified_dso.proving.theory.ages.spreading import AgeFacts, Spreading
+from verified_dso.proving.theory.ages.spreading import AgeBounds, AgeFacts
 from verified_dso.proving.theory.ages.timing import hops, t
 from verified_dso.proving.theory.mathematics import counting
 from verified_dso.proving.theory.mathematics.counting import count
@@ -249,7 +249,7 @@ _too_many, _culprits = counting.injection(
 )
 
 
-def spreading_by(prefix: str, heard: Term, place: Term, delivers: list[Fact]) -> Spreading:
+def spreading_by(prefix: str, heard: Term, place: Term, delivers: list[Fact]) -> AgeBounds:
     """`delivers`: what a regular s sends to i at step k of interval q is report `place` of the step
     `heard`, in the same interval, and has kept its date."""
     when_sent = At(k=_when, i=_picked)
@@ -305,7 +305,7 @@ def spreading_by(prefix: str, heard: Term, place: Term, delivers: list[Fact]) ->
             ],
         ],
     )
-    return Spreading(
+    return AgeBounds(
         ages, few=_few, entered=robust, catches_up=catches_up, allowed=[_allowed], prefix=prefix
     )
 
