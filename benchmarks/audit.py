@@ -177,22 +177,25 @@ def platoon(cars: int = 6) -> Keys:
 
 
 def field() -> None:
-    """A six-car platoon with feedback, a model error of 1% and a slow sensor."""
-    plain = platoon()
-    actual = np.array(plain["plant"]["A"]) - 0.01 * np.diag([0, 0.98] * 6)
-    real = plain | {
-        "plant": plain["plant"] | {"actual": {"A": actual.round(6).tolist()}},
-        "control": {
-            "K": np.kron(np.eye(6), [[-0.5, 1.5]]).tolist(),
-            "inputs": {car: [car + 1] for car in range(6)},
-        },
-        "measures": {3: [1, 0, 0]},
+    """The manual's platoon with feedback, a model error of 1% and a slow sensor."""
+    plain, own, behind = platoon(), np.eye(6), np.eye(6, k=1)
+    actual = np.array(plain["plant"]["A"]) - np.diag([0, 0.01] * 6)
+    controllers = {
+        "gentle": np.kron(own, [[-2, 3]]),
+        "stiff": np.kron(own, [[-8, 6]]) + np.kron(behind, [[7, -3]]),
     }
     for flags in (["--quick"], []):
-        before, after = (cost_of("audit", keys, "--json", *flags) for keys in (plain, real))
-        verdicts = [json.loads(cost.output)["verdict"] for cost in (before, after)]
-        print(f"{' '.join(['audit', *flags])}: plain {before}; in the field {after}; {verdicts}")
-        print(f"  {after.over(before)}", flush=True)
+        before = cost_of("audit", plain, "--json", *flags)
+        print(f"{' '.join(['audit', *flags])}, plain: {before}")
+        for name, K in controllers.items():
+            real = plain | {
+                "plant": plain["plant"] | {"actual": {"A": actual.round(6).tolist()}},
+                "control": {"K": K.tolist(), "inputs": {car: [car + 1] for car in range(6)}},
+                "measures": {3: [1, 0, 0]},
+            }
+            after = cost_of("audit", real, "--json", *flags)
+            verdict = json.loads(after.output)["verdict"]
+            print(f"  {name} feedback, {verdict}: {after}, which is {after.over(before)}")
 
 
 def extras(*files: str) -> None:

@@ -199,9 +199,11 @@ class Audit:
         judged = self.errors.judged
         open_question = judged.verdict == "unknown" and self.assessment.gains_too_slow
         broken = judged.verdict == "violated" and self.errors.verdict != "holds"
-        diverges = judged.tacit and self.errors.convergence.verdict == "violated"
+        diverges = bool(judged.tacit) and self.errors.convergence.verdict == "violated"
         if (broken or open_question or diverges) and self.harmless is None:
-            return self.optional("harm scenario", lambda: find_harm(judged))
+            return self.optional(
+                "harm scenario", lambda: find_harm(judged, diverges=diverges and not broken)
+            )
         return None
 
     @cached_property

@@ -57,8 +57,11 @@ def harmless(assessment: Assessment) -> str | None:
     return None
 
 
-def find_harm(assessment: Assessment) -> Harm | None:
-    """A run that violates a claim and whose errors last, certified if that can be done."""
+def find_harm(assessment: Assessment, *, diverges: bool = False) -> Harm | None:
+    """A run that violates a claim and whose errors last, certified if that can be done.
+
+    `diverges` says that the errors are known to grow, so that any that lasts is harm.
+    """
     if assessment.no_gains is not None:
         return None
     found, meter = None, Meter("an exact run that shows it", FOR_AN_EXTRA)
@@ -68,7 +71,8 @@ def find_harm(assessment: Assessment) -> Harm | None:
             break
         meter.spend(work)
         trace = simulate(scenario, assessment.design)
-        harm = harm_in(trace, suspects=_suspects(assessment, trace))
+        suspects = scenario.survivors if diverges else _suspects(assessment, trace)
+        harm = harm_in(trace, suspects=suspects)
         if harm is not None and harm.divergence is not None:
             return harm
         found = found or harm

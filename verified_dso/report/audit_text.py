@@ -120,9 +120,10 @@ def _unused_sensors(result: AuditResult) -> Iterator[Part]:
 
 
 def _single_failures(result: AuditResult) -> Iterator[Part]:
-    """Where an assumption about the design fails, mending that comes first."""
+    """Where an assumption fails or the errors grow, mending that comes first."""
     found = result.single_failures
-    if found is None or set(result.failures) - {"no-disturbance"}:
+    diverges = result.witness is not None and result.witness.fails == "growth"
+    if found is None or diverges or set(result.failures) - {"no-disturbance"}:
         return
     arrows = [" → ".join(link) for link in found.links]
     named = [_nodes(found.nodes)] if found.nodes else []
