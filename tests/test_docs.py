@@ -17,7 +17,7 @@ from tests.test_wheel import unpacked_wheel
 from verified_dso.claims.catalogue import CLAIMS
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "proofs/README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```$', re.MULTILINE | re.DOTALL)
 RUNNABLE = [
     page
@@ -75,19 +75,57 @@ def test_the_runner_notices_wrong_output_and_wrong_exit_codes(tmp_path):
             run_console(block, tmp_path)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_between_pages_lead_somewhere(page):
+def links_of(page):
+    """The file and the section that each link and image of a page names."""
     prose = BLOCK.sub("", page.read_text("utf-8"))
-    for file, section in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", prose):
-        target = page.parent / (file or page.name)
-        assert target.exists(), file
-        if section:
-            titles = re.findall(r"(?m)^#+ (.*)", target.read_text("utf-8").lower())
-            assert section in [re.sub(r"[^\w -]", "", it).replace(" ", "-") for it in titles], file
+    links = re.findall(r'(?:\]\(|src=")(?!https?:)([^)#"]*)#?([^)"]*)', prose)
+    return [((page.parent / (file or page.name)).resolve(), section) for file, section in links]
+
+
+def sections_of(page):
+    titles = re.findall(r"(?m)^#+ (.*)", BLOCK.sub("", page.read_text("utf-8")).lower())
+    return [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles]
+
+
+def dead_links(page):
+    return [
+        (file.name, section)
+        for file, section in links_of(page)
+        if not file.exists() or (section and section not in sections_of(file))
+    ]
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
+def test_links_between_pages_lead_somewhere(page):
+    assert dead_links(page) == []
+
+
+def test_a_link_to_a_missing_page_image_or_section_is_noticed(tmp_path):
+    page = tmp_path / "page.md"
+    page.write_text(
+        '# A `title`\n```sh\n# comment\n```\n[a](#a-title) [b](#comment) [c](c.md) <img src="d.png">'
+    )
+    assert dead_links(page) == [("page.md", "comment"), ("c.md", ""), ("d.png", "")]
+
+
+def test_the_readme_lists_every_page():
+    listed = {file for file, _ in links_of(ROOT / "README.md")}
+    assert {page.resolve() for page in (ROOT / "docs").rglob("*.md")} - listed == set()
+
+
+def test_the_pages_that_code_and_messages_name_exist():
+    named = {
+        name
+        for folder in ("verified_dso", "benchmarks")
+        for source in (ROOT / folder).rglob("*.py")
+        for name in re.findall(r"docs/[\w/-]+\.md", source.read_text("utf-8"))
+    }
+    assert named
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_every_claim_is_in_the_manual():
-    page = (ROOT / "docs" / "claims.md").read_text("utf-8")
+    page = (ROOT / "docs/reference/claims.md").read_text("utf-8")
     assert [name for name in CLAIMS if f"| `{name}` |" not in page] == []
 
 
