@@ -103,7 +103,7 @@ def test_links_between_pages_lead_somewhere(page):
 def test_a_link_to_a_missing_page_image_or_section_is_noticed(tmp_path):
     page = tmp_path / "page.md"
     page.write_text(
-        '# A `title`\n```sh\n# comment\n```\n[a](#a-title) [b](#comment) [c](c.md) <img src="d.png">'
+        '# A `b`\n```sh\n# comment\n```\n[a](#a-b) [b](#comment) [c](c.md) <img src="d.png">'
     )
     assert dead_links(page) == [("page.md", "comment"), ("c.md", ""), ("d.png", "")]
 

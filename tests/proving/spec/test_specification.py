@@ -71,7 +71,7 @@ def test_no_proof_file_can_change_what_a_statement_means():
 
 
 def test_the_manual_has_a_row_for_each_theorem():
-    manual = (coq.PROOFS.parent / "docs" / "coq.md").read_text("utf-8")
+    manual = (coq.PROOFS.parent / "docs/methods/coq.md").read_text("utf-8")
     rows = dict(re.findall(r"^\| `(\w+)` \|.*`(\w+\.v)` \|", manual, re.M))
     assert rows.keys() == _statements().keys()
     assert {f"lemmas/{file}" for file in rows.values()} <= set(coq.SOURCES)

@@ -2,7 +2,7 @@
 
 They do exactly when, for each sub-state, ρ² times the loss of the worst cut is below 1, where ρ is
 the spectral radius of its own block. Both are taken over one period of the schedule. The coupling
-does not enter; docs/loss.md says why.
+does not enter; docs/methods/loss.md says why.
 """
 
 from dataclasses import dataclass

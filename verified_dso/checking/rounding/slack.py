@@ -1,7 +1,7 @@
 """How far an implementation's own T⁻¹AT, CT and T⁻¹B may lie from ours, entry by entry.
 
-docs/protocol.md derives the bounds. They are sums of products of non-negative doubles, so a margin
-of 1% covers their own rounding.
+docs/reference/protocol.md derives the bounds. They are sums of products of non-negative doubles,
+so a margin of 1% covers their own rounding.
 """
 
 from typing import Any
