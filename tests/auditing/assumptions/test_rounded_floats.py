@@ -185,3 +185,14 @@ def test_only_decimals_that_look_displayed_are_warned_of(A, C, plant, warns):
     short = scenario(A, {1: [C]}, plant=plant)
     assert Assessment(short).verdict == "holds"
     assert (short_decimal_warning(short) is not None) == warns
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_two_chains_of_one_eigenvalue_need_both_sensors_and_no_more(seed):
+    S = np.random.default_rng(seed).normal(size=(5, 5))
+    rows = np.linalg.inv(S)
+    A = S @ expm(0.1 * block_diag(np.eye(3, k=1), np.eye(2, k=1))) @ rows
+    both, ring = {1: [rows[0]], 2: [rows[3]]}, [[[1, 2], [2, 3], [3, 1]]]
+    assert Assessment(scenario(A, both, ring)).verdict == "holds"
+    assert Assessment(scenario(A, both, CHAIN)).verdict == "unknown"
+    assert Assessment(scenario(A, both | {2: [rows[4]]}, ring)).verdict == "unknown"

@@ -147,18 +147,38 @@ class Rounding:
         needs = []
         for test, start in self._lasting:
             spot: BlindSpot | None = start
-            sources: list[Loose] = []
+            sources: dict[int, Loose] = {}
             for node, C in self._sensors.items():
                 if spot is None:
                     break
-                after = test.blind_spot([*sources, C], spot.mode)
+                after = test.blind_spot([*sources.values(), C], spot.mode)
                 if after is None or after.directions.size < spot.directions.size:
                     needs += [self._need(test, spot, {node})] * self._is_moved(test, spot)
-                    sources.append(C)
+                    sources[node] = C
                     spot = after
             if spot is not None and self._is_moved(test, spot):
-                needs.append(self._need(test, spot, set()))
+                more = self._overlooked(test, spot, sources)
+                needs += [self._need(test, spot, nodes) for nodes in [{i} for i in more] or [set()]]
         return sorted(dict.fromkeys(needs), key=lambda need: len(need.sources))
+
+    def _overlooked(self, test: Hautus, spot: BlindSpot, sources: dict[int, Loose]) -> list[int]:
+        """Further sensors with which those observe the mode, if there are any.
+
+        A repeated mode may show only one of its directions at a time. A sensor that observes that
+        one then seems to add nothing.
+        """
+
+        def suffice(more: list[int]) -> bool:
+            sensors = [*sources.values(), *(self._sensors[node] for node in more)]
+            return test.blind_spot(sensors, spot.mode) is None
+
+        more = [node for node in self._sensors if node not in sources]
+        if not more or not suffice(more):
+            return []
+        for node in reversed(more):
+            if suffice(fewer := [other for other in more if other != node]):
+                more = fewer
+        return more
 
     def _each_alone(self, blocks: Sequence[ModalBlock]) -> Iterator[Need]:
         """Algorithm 2: a source stays one if nothing that it misses has a part in its block."""
