@@ -230,7 +230,9 @@ class Scenario:
         for feature in features:
             key, given = has[feature]
             if given:
-                raise InputError(f"{key}: {by} cannot take this into account; leave it out")
+                raise InputError(
+                    f"{key}: {by} cannot take this into account; leave it out", key=key
+                )
 
     def names(self, nodes: Iterable[int]) -> str:
         """Some nodes by name, for a message; a long list is cut short."""

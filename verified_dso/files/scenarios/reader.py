@@ -1,6 +1,5 @@
 """Scenarios from TOML and JSON files, and from Python objects with the same keys."""
 
-import re
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import get_args
@@ -120,10 +119,8 @@ def _read_scenario(root: PlacedValue, folder: Path, links_in_log: bool = False) 
     except PlacedError:
         raise
     except InputError as error:
-        # The model's own checks begin with the key that they are about.
-        key = error.key or re.split("[: ]", str(error))[0]
-        placed = root.document.error(str(error), tuple(key.split(".")), error.kind)
-        placed.key = key
+        placed = root.document.error(str(error), tuple(error.key.split(".")), error.kind)
+        placed.key = error.key
         raise placed from None
 
 
