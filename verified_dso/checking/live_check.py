@@ -215,7 +215,7 @@ def _failures(runner: Runner, suite: Suite, number: int, first: Judgement) -> li
 def check_scenario(
     runner: Runner, scenario: Scenario, progress: Progress | None = None
 ) -> Evidence:
-    runner.hold_to(scenario)
+    runner.keep_to_one_design()
     judgement = runner.judge_twice(scenario, progress)
     evidence = Evidence(scenario.algorithm, runner.allowance.precision.name, "scenario")
     evidence.add_only_run(judgement)

@@ -21,6 +21,7 @@ from verified_dso.checking.logs.own_design import (
     own_design,
 )
 from verified_dso.checking.logs.replay import Recording, steps_lived
+from verified_dso.checking.logs.xhat import first_wrong_xhat
 from verified_dso.checking.rounding.formats import FLOAT32, FLOAT64
 from verified_dso.checking.rounding.precision import Allowance
 from verified_dso.checking.rounding.wire import Direction, Wire, wire_named
@@ -129,7 +130,19 @@ def check_log(
         evidence.undecided = _too_little(own, recording, run) or evidence.undecided
         evidence.scope = _scope(run)
         evidence.caveats += _steps_not_judged(run)
+        _judge_xhat(evidence, own, log, run)
     return evidence
+
+
+def _judge_xhat(evidence: Evidence, own: OwnDesign, log: Log, run: Judgement) -> None:
+    if not log.xhat or (failure := first_wrong_xhat(own, log, run)) is None:
+        return
+    if own.given is not None:
+        evidence.failure = failure
+        return
+    # Where sub-states are not coupled, z can follow the rule under another T as well.
+    said = f"{placed(failure, run)} for the T of `design`; if it has its own T, put that in the log"
+    evidence.undecided = Remark(said, "xhat")
 
 
 def _as_it_rounds(meaning: _Meaning) -> _Meaning:

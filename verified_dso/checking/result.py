@@ -66,7 +66,9 @@ class CheckResult(Answer):
         failure = evidence.failure
         verdict: Verdict = "violated" if failure else "unknown" if evidence.undecided else "holds"
         self.verdict, self.caveats = qualified(verdict, evidence.caveats, strict=strict)
-        self.reason: Remark = _reason(evidence)
+        self.reason: Remark = finding_in(evidence)
+        if self.verdict != verdict:
+            self.reason = Remark("; ".join(caveat.message for caveat in self.caveats), "caveats")
         self.algorithm: str = evidence.algorithm
         self.precision: str = evidence.precision
         self.seed: int | None = evidence.seed
@@ -85,7 +87,7 @@ class CheckResult(Answer):
 
     def __repr__(self) -> str:
         saved = f"; saved as {self.counterexample}" if self.counterexample else ""
-        left_out = "".join(f"; but {caveat.message}" for caveat in self.caveats)
+        left_out = "".join(f"; but {caveat.message}" for caveat in self.caveats if self)
         return f"<CheckResult {self.verdict}: {self.reason}{left_out}{saved}>"
 
     def to_json(self) -> dict[str, Any]:
@@ -99,7 +101,8 @@ _KEYS = (
 )
 
 
-def _reason(evidence: Evidence) -> Remark:
+def finding_in(evidence: Evidence) -> Remark:
+    """What was found, apart from the caveats."""
     failure, shown = evidence.failure, evidence.shown
     if failure is not None:
         return Remark(placed(failure, shown) if shown else failure.message, failure.kind)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from verified_dso.algorithms.scheme import scheme_named
 from verified_dso.cases.sizes import sizes_in_words
 from verified_dso.checking.evidence import Evidence
-from verified_dso.checking.result import CheckResult, evidence_of
+from verified_dso.checking.result import CheckResult, evidence_of, finding_in
 from verified_dso.model.records import as_json
 from verified_dso.model.shell import command_line
 from verified_dso.model.wording import and_list, counted
@@ -28,7 +28,9 @@ def summarise_check(result: CheckResult) -> Summary:
         *map(Paragraph, _messages(evidence)),
     ]
     details = list(_details(evidence))
-    return Summary(result.verdict, result.reason, parts, details=details, caveats=result.caveats)
+    return Summary(
+        result.verdict, finding_in(evidence), parts, details=details, caveats=result.caveats
+    )
 
 
 def _gaps(evidence: Evidence) -> list[str]:

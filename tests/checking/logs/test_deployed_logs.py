@@ -14,16 +14,17 @@ from tests.files.samples import refused
 A, B, GAIN, STEPS = 1.05, 0.3, 0.7, 24
 LINKS = [(0, 1), (1, 2), (0, 2)]
 NAMES = "sab"
+_BY_NODE = ("ages", "stamps", "estimate", "xhat", "y")
 
 
-def scenario(network=None, **tables):
+def scenario(network=None, observer=None, **tables):
     graphs = [[[NAMES[a], NAMES[b]] for a, b in up(k)] for k in range(3)]
     return verified_dso.make_scenario(
         steps=STEPS,
         plant={"A": [[A]], "B": [[B]]},
         sensors={"s": [[1]]},
         network={"nodes": list(NAMES), "graphs": graphs} | (network or {}),
-        observer={"gains": {"L": {"s": [[GAIN]]}}},
+        observer={"gains": {"L": {"s": [[GAIN]]}}} | (observer or {}),
         **tables,
     )
 
@@ -100,7 +101,7 @@ def as_arrays(rows):
     def stacked(key):
         return np.array([row[key] or [None] for row in rows], float).reshape(-1, 3, 1)
 
-    arrays = {key: stacked(key) for key in ("ages", "stamps", "estimate", "y") if key in rows[0]}
+    arrays = {key: stacked(key) for key in _BY_NODE if key in rows[0]}
     delays = np.full((STEPS + 1, 3, 3), -1)
     for row in rows:
         for sender, delay in zip(row.get("heard", ()), row.get("delays", ()), strict=True):
@@ -275,3 +276,20 @@ def test_beside_ages_and_without_delays_a_stamp_and_a_delay_are_left_unread(judg
     assert result and {"stamp", "delay"} <= {
         x.strip("'") for xs in notes(result).values() for x in xs
     }
+
+
+@in_each_format
+def test_an_xhat_beside_z_is_judged_too(judge):
+    def with_xhat(T, ahead=0):
+        rows = states()
+        later = rows[3 * ahead :] + rows[: 3 * ahead]
+        pairs = zip(rows, later, strict=True)
+        return [row | {"xhat": [T * other["estimate"][0]]} for row, other in pairs]
+
+    given = scenario(observer={"T": [[1]]})
+    right = judge(with_xhat(1), given, strict=True)
+    assert right and not any("xhat" in str(about) for about in notes(right).values())
+    assert judge(with_xhat(1, ahead=1), given)
+    failure = judge(with_xhat(1.0001), given).failure
+    assert (failure.kind, failure.k, failure.node) == ("xhat", 1, "s")
+    assert why(judge(with_xhat(1.0001))) == ("unknown", "xhat")

@@ -23,6 +23,7 @@ from verified_dso.checking.gallery import CORRECT, MISTAKES
 from verified_dso.checking.suite import Suite
 from verified_dso.files.logs.digits import NO_LOSS, Loss, loss_in
 from verified_dso.model.adversary import Adversary
+from verified_dso.model.field import DrawnDelay
 from verified_dso.model.gains import Gains
 from verified_dso.model.network import NO_LINKS, Cycle
 
@@ -211,6 +212,29 @@ def test_a_log_brings_its_own_links_and_lies(judge, case):
     live = verified_dso.check(numpy_class("resilient"), scenario=scenario)
     assert from_log.verdict == live.verdict != "violated"
     assert from_log.coverage["trim"] == live.coverage["trim"]
+
+
+@pytest.mark.parametrize("wire", [None, "float16"])
+def test_algorithm_2_in_the_field(judge, wire):
+    """Each node logs the messages that it was sent, and the scenario's seed is another."""
+    last = shipped("satellite-attack").regular[-1]
+    changes = {"delay": 2, "reboots": frozenset({(6, last)}), "measures": {1: (True, False)}}
+    scenario = shipped("satellite-attack", steps=12, drawn_delay=DrawnDelay(0, 1), **changes)
+    with Runner(numpy_class("resilient"), message_precision=wire) as runner:
+        run = runner.judge(scenario)
+    states = {(0, node): run.first_states[node] for node in scenario.regular}
+    states |= {(request.k + 1, request.node): reply for request, reply in run.exchanges}
+    rows = {
+        at: row_of(at[0], scenario.nodes[at[1]], s) for at, s in (states | run.restarts).items()
+    }
+    for request, _ in run.exchanges:
+        message = request.message(scenario.nodes)
+        rows[request.k, request.node] |= {"y": message["y"], "inbox": message["inbox"]}
+    other = replace(scenario, drawn_delay=DrawnDelay(0, 2))
+    result = judge(as_lines(rows.values()), other, message_precision=wire, strict=True)
+    assert result and all(result.coverage[name] for name in ("delays", "reboots", "missing"))
+    rows[12, last]["estimate"][0] *= 1.001
+    assert judge(as_lines(rows.values()), other, message_precision=wire).failure.k == 12
 
 
 def test_arrays_bring_links_and_lies(judge):

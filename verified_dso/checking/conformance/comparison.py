@@ -12,6 +12,7 @@ from verified_dso.checking.conformance.failure import (
     SOURCE_LINE,
     Allowed,
     CheckFailure,
+    wrong_xhat,
 )
 from verified_dso.checking.conformance.resolution import Resolution, Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import DrivenMap, Enclosure, Numbers, RoundedMap
@@ -60,7 +61,7 @@ def held(rounded: RoundedDesign, state: FloatState) -> BoxedState:
 
 
 @dataclass(frozen=True, slots=True)
-class Move:
+class JudgedStep:
     """One node's step: what it held, was sent, and replied."""
 
     request: Request
@@ -94,14 +95,14 @@ class StepJudge:
     ) -> None:
         """Raises `DepartureError`, `RangeError`, or `LimitError` if it cannot tell."""
         messages = zip(request.inbox, inbox, strict=True)
-        move = Move(request, own, [self._up_to_date(request, *it) for it in messages], reply)
+        move = JudgedStep(request, own, [self._up_to_date(request, *it) for it in messages], reply)
         self.judge_rule(move)
         if reply.state.xhat is not None:
             self._judge_xhat(move, reply.state.xhat)
         self.coverage["missing"] += request.y is None
         self.coverage["repeats"] += len({it.sender for it in request.inbox}) < len(request.inbox)
 
-    def judge_rule(self, move: Move) -> None:
+    def judge_rule(self, move: JudgedStep) -> None:
         raise NotImplementedError
 
     def resume_at(self, k: int) -> None:
@@ -135,24 +136,14 @@ class StepJudge:
         self.coverage["delays"] += any(ages)
         return list(map(Belief, ages, map(z.part, self.rounded.coordinates.spans)))
 
-    def _judge_xhat(self, move: Move, xhat: Floats) -> None:
+    def _judge_xhat(self, move: JudgedStep, xhat: Floats) -> None:
         allowed = self._T @ Enclosure.joined([belief.estimate for belief in move.reply.beliefs])
         seen = Enclosure.of(xhat, self.rounded.allowance.estimates)
-        if allowed.may_overflow:
-            return
-        self.coverage["plant"] += any(allowed.centres)
-        if (i := allowed.misses(seen)) is not None:
-            value = self._shown(allowed.centres[i], allowed.radii[i] + seen.radii[i])
-            message = (
-                f'entry {i + 1} of "xhat" is {xhat[i]!r}, but T times its own estimate is '
-                f"{value.value!r} ± {value.bound:.2g}"
-            )
-            k, node = move.request.k + 1, move.request.node
-            raise DepartureError(
-                CheckFailure("xhat", message, k, node, None, i, xhat[i], values=(value,))
-            )
+        self.coverage["plant"] += any(allowed.centres) and not allowed.may_overflow
+        if failure := wrong_xhat(move.request.k + 1, move.request.node, allowed, seen, xhat):
+            raise DepartureError(failure)
 
-    def measurement(self, move: Move) -> Enclosure | None:
+    def measurement(self, move: JudgedStep) -> Enclosure | None:
         y = move.request.y
         return None if y is None else Enclosure.of(y, self.rounded.allowance.measurements)
 
@@ -167,7 +158,7 @@ class StepJudge:
         """What the known input adds to each block. Empty without one."""
         return self._push(u)[1] if u else []
 
-    def lateness(self, move: Move) -> Enclosure | None:
+    def lateness(self, move: JudgedStep) -> Enclosure | None:
         """The measurement of the step before, less this one. Ask once for each step of a source."""
         now = move.request
         before, self._measured[now.node] = self._measured.get(now.node), now
@@ -175,14 +166,16 @@ class StepJudge:
             return None
         return Enclosure.of(before.y) - Enclosure.of(now.y)
 
-    def accept_source(self, move: Move, j: int, allowed: Boxed, terms: Callable[[], Terms]) -> None:
+    def accept_source(
+        self, move: JudgedStep, j: int, allowed: Boxed, terms: Callable[[], Terms]
+    ) -> None:
         """Without a measurement it ran open loop, which says nothing of its gain."""
         if move.request.y is None:
             self.accept(move, RulePart("open-loop", j), allowed, lambda: {"A": terms()["A"]})
         else:
             self.accept(move, RulePart("source-update", j, move.request.node), allowed, terms)
 
-    def source_line(self, move: Move) -> str:
+    def source_line(self, move: JudgedStep) -> str:
         return MISSED_LINE if move.request.y is None else SOURCE_LINE
 
     def source_terms(
@@ -195,12 +188,12 @@ class StepJudge:
                 terms["late"] = (self.gains[node] @ late).centres
         return terms
 
-    def chose_otherwise(self, move: Move) -> None:
+    def chose_otherwise(self, move: JudgedStep) -> None:
         if self.parted_at is None:
             self.parted_at = move.request.k + 1
 
     def accept(
-        self, move: Move, part: RulePart, allowed: Boxed, terms: Callable[[], Terms]
+        self, move: JudgedStep, part: RulePart, allowed: Boxed, terms: Callable[[], Terms]
     ) -> None:
         """Count a step that fits, and what it rules out."""
         j, box, coverage = part.substate, allowed.estimate, self.coverage
@@ -220,7 +213,7 @@ class StepJudge:
         elif allowed.age >= LONG_SILENCE:
             coverage["long-silence"] += 1
 
-    def refuse(self, move: Move, j: int, allowed: Sequence[Boxed], line: str) -> Exception:
+    def refuse(self, move: JudgedStep, j: int, allowed: Sequence[Boxed], line: str) -> Exception:
         """What to raise when the reply fits none of the steps allowed."""
         k, node, age = move.request.k + 1, move.request.node, move.age(j)
         boxes = [belief.estimate for belief in allowed if belief.age == age]
@@ -234,7 +227,7 @@ class StepJudge:
 
     def refuse_value(
         self,
-        move: Move,
+        move: JudgedStep,
         j: int,
         boxes: Sequence[Enclosure],
         seen: Enclosure,

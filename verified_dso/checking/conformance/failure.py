@@ -1,10 +1,13 @@
 """Where an implementation first goes wrong."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.messages import SaidAge
 from verified_dso.claims.finding import Witness
+from verified_dso.model.numbers import to_float
 from verified_dso.model.records import Record
 
 Kind = Literal["age", "estimate", "xhat", "invariant", "protocol", "design"]
@@ -48,3 +51,17 @@ class CheckFailure:
     @property
     def witness(self) -> Witness:
         return Witness(self.message, self.k, self.node, self.substate)
+
+
+def wrong_xhat(
+    k: int, node: int, allowed: Enclosure, seen: Enclosure, xhat: Sequence[float]
+) -> CheckFailure | None:
+    """`allowed` is T times the node's own estimate."""
+    if allowed.may_overflow or (i := allowed.misses(seen)) is None:
+        return None
+    value = Allowed(to_float(allowed.centres[i]), to_float(allowed.radii[i] + seen.radii[i]))
+    message = (
+        f"entry {i + 1} of its x̂ is {xhat[i]!r}, but T times its own estimate is "
+        f"{value.value!r} ± {value.bound:.2g}"
+    )
+    return CheckFailure("xhat", message, k, node, None, i, xhat[i], values=(value,))

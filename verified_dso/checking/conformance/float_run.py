@@ -8,7 +8,7 @@ from verified_dso.checking.conformance import invariants
 from verified_dso.checking.conformance.comparison import (
     BoxedState,
     DepartureError,
-    Move,
+    JudgedStep,
     RangeError,
     held,
 )
@@ -185,7 +185,7 @@ class FloatRun:
             return
         ages = (*self._rounded.first_ages(node), None)
         allowed = [Belief(age, was.estimate) for age, was in zip(ages, first.beliefs, strict=False)]
-        move = Move(Request(k - 1, node, (), ()), first, (), now)
+        move = JudgedStep(Request(k - 1, node, (), ()), first, (), now)
         for j, belief in enumerate(allowed):
             is_wrong = move.age(j) != belief.age if first is now else not move.fits(j, belief)
             if is_wrong:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
-from verified_dso.checking.conformance.comparison import Boxed, Move, StepJudge
+from verified_dso.checking.conformance.comparison import Boxed, JudgedStep, StepJudge
 from verified_dso.checking.conformance.coverage import Coverage
 from verified_dso.checking.conformance.resolution import Rival, RulePart, Terms
 from verified_dso.checking.rounding.enclosures import Enclosure, Numbers
@@ -45,7 +45,7 @@ class FreshnessJudge(StepJudge):
         maps = {q: self.rounded.C_map(node, q) for q in blocks}
         return freshness.BlockRow(maps.pop(j), list(maps.items()))
 
-    def judge_rule(self, move: Move) -> None:
+    def judge_rule(self, move: JudgedStep) -> None:
         request = move.request
         rank = tie_rank(self.rounded.scenario, request.k, request.node)
         senders = [heard.sender for heard in request.inbox]
@@ -57,14 +57,17 @@ class FreshnessJudge(StepJudge):
             else:
                 self._judge_follower(move, j, inbox)
 
-    def _finished(self, move: Move, j: int, step: Boxed) -> Boxed:
+    def _finished(self, move: JudgedStep, j: int, step: Boxed) -> Boxed:
         """With the known input added, and the age capped."""
         pushes = self.pushes(move.request.u)
         estimate = step.estimate + pushes[j] if pushes else step.estimate
         return Belief(self.rounded.allowance.capped(step.age), estimate)
 
     def _judge_source(
-        self, move: Move, A: freshness.BlockRow[Enclosure], sensor: freshness.Sensor[Enclosure]
+        self,
+        move: JudgedStep,
+        A: freshness.BlockRow[Enclosure],
+        sensor: freshness.Sensor[Enclosure],
     ) -> None:
         j, node, own = sensor.substate, move.request.node, move.own.beliefs
         # A missed measurement is as good as the one that the source expects.
@@ -82,7 +85,7 @@ class FreshnessJudge(StepJudge):
 
         self.accept_source(move, j, allowed, terms)
 
-    def _judge_follower(self, move: Move, j: int, heard: _Inbox) -> None:
+    def _judge_follower(self, move: JudgedStep, j: int, heard: _Inbox) -> None:
         own, row, inbox = move.own.beliefs, self.rows[j], [said for _, said in heard]
         usual = freshness.follower_step(row, j, own, inbox)
         others = (freshness.follower_step(row, j, own, other) for other in _readings(j, heard))

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import cast
 
-from verified_dso.checking.conformance.comparison import Boxed, Move, StepJudge
+from verified_dso.checking.conformance.comparison import Boxed, JudgedStep, StepJudge
 from verified_dso.checking.conformance.coverage import Coverage
 from verified_dso.checking.conformance.hidden_lists import Explanation, HiddenLists, Sighting
 from verified_dso.checking.conformance.resolution import Rival, RulePart, Terms
@@ -48,7 +48,7 @@ class ResilientJudge(StepJudge):
             self._carriers[u] = list(map(DrivenMap, self.blocks, self.pushes(u)))
         return self._carriers[u]
 
-    def judge_rule(self, move: Move) -> None:
+    def judge_rule(self, move: JudgedStep) -> None:
         node, substates = move.request.node, self.rounded.coordinates.substates
         if node in self._local_maps:
             self._judge_source(move)
@@ -69,7 +69,7 @@ class ResilientJudge(StepJudge):
         scenario = self.rounded.scenario
         return HiddenLists(scenario.faults, scenario.refresh, self.rounded.allowance.age_cap)
 
-    def _judge_source(self, move: Move) -> None:
+    def _judge_source(self, move: JudgedStep) -> None:
         rounded, node = self.rounded, move.request.node
         loss, spans = rounded.allowance.estimates, rounded.design.views[node].spans
         before = Enclosure.of(rounded.local_state(node, move.own.state), loss)
@@ -97,7 +97,7 @@ class ResilientJudge(StepJudge):
             raise self.refuse_value(move, min(spans), boxes, seen, local, line, name)
         self.coverage["source-update"] += 1
 
-    def _judge_follower(self, move: Move, j: int) -> None:
+    def _judge_follower(self, move: JudgedStep, j: int) -> None:
         scenario, request, own = self.rounded.scenario, move.request, move.own.beliefs[j]
         followed = self._followed(request.k, request.node, j, own)
         if followed is None:
@@ -136,7 +136,9 @@ class ResilientJudge(StepJudge):
             self.chose_otherwise(move)
         self._accept_list(move, j, sighting, found)
 
-    def _accept_list(self, move: Move, j: int, sighting: Sighting, found: Explanation) -> None:
+    def _accept_list(
+        self, move: JudgedStep, j: int, sighting: Sighting, found: Explanation
+    ) -> None:
         request, A, own = move.request, sighting.A, sighting.own
         trims = found.after.age is not None
 

@@ -84,10 +84,9 @@ class Runner:
         """End its process. The next scenario gets a new one."""
         self._subject.close()
 
-    def hold_to(self, scenario: Scenario) -> None:
-        """From here on no other design is sent, since it may be built for this one alone."""
-        rounded = RoundedDesign(scenario, design_for(scenario), self.allowance)
-        self._only_design = _design_in(rounded)
+    def keep_to_one_design(self) -> None:
+        """The next one that is sent, since the implementation may be built for that alone."""
+        self._only_design = {}
 
     def supports(self, algorithm: Algorithm, scenario: Scenario | None = None) -> frozenset[str]:
         """The extensions that it asks for. Its first `init` is the scenario's, or the plainest."""
@@ -100,8 +99,11 @@ class Runner:
     def start(self, rounded: RoundedDesign) -> Session:
         """Raises `InputError` if the first `init` fails, and `SubjectError` if a later one does."""
         algorithm = rounded.scenario.algorithm
-        if self._only_design is not None and _design_in(rounded) != self._only_design:
-            raise InputError("this is not the design that was named", kind="other-design")
+        if self._only_design is not None:
+            design = _design_in(rounded)
+            self._only_design = self._only_design or design
+            if design != self._only_design:
+                raise InputError("this is not the design that was named", kind="other-design")
         try:
             session = Session(self._subject, rounded, self._supports.get(algorithm))
         except SubjectError as error:

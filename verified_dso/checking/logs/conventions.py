@@ -147,6 +147,7 @@ def renumbered(log: Log, step: Callable[[int], int]) -> Log:
         },
         messages={(step(k), a, b): m for (k, a, b), m in log.messages.items() if step(k) >= 0},
         arrivals={it._replace(k=step(it.k)) for it in log.arrivals if step(it.k) >= it.delay},
+        xhat={(step(k), node): xhat for (k, node), xhat in log.xhat.items()},
         u={step(k): u for k, u in log.u.items() if step(k) >= 0},
     )
 

@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from verified_dso.checking.conformance.failure import CheckFailure
-from verified_dso.checking.logs.block_forms import ROUNDING_AT_MOST, Blocks, form_of, sources_shown
+from verified_dso.checking.logs.block_forms import (
+    ROUNDING_AT_MOST,
+    BlockForm,
+    Blocks,
+    form_of,
+    sources_shown,
+)
 from verified_dso.designing.coordinates import Coordinates, Substate, consecutive_spans
 from verified_dso.designing.design import Design, design_for, find_coordinates
 from verified_dso.designing.placement import given_gain
@@ -132,19 +138,11 @@ def _snapped(scenario: Scenario, given: Matrix, ours: Coordinates) -> OwnDesign 
 
 def _nearby(scenario: Scenario, T: Matrix, blocks: Blocks, exact: Blocks) -> OwnDesign:
     """The plant that T splits exactly into these blocks: clear what must be zero, and go back."""
-    n, form = scenario.n, form_of(scenario)
+    form = form_of(scenario)
     spans = consecutive_spans([size for _, size in blocks])
     substates = [Substate(span, nodes) for span, (nodes, _) in zip(spans, blocks, strict=True)]
     raw = Coordinates.of(T, scenario.A, scenario.sensors, substates)
-    A, C = Matrix(raw.A), [Matrix(C) for C in raw.C]
-    for span in raw.spans:
-        _cleared(A, span, form.zero_columns(span, n))
-    for node, sensor in enumerate(C):
-        seen = form.seen_columns(node, sensor, substates, raw.spans)
-        _cleared(sensor, range(sensor.nrows()), sorted(set(range(n)).difference(seen)))
-    is_short = all(entry.height_bits() <= _SHORT_BITS for entry in A.entries())
-    if not (is_short and raw.A == A and tuple(C) == raw.C):
-        A, C = _as_doubles(A), list(map(_as_doubles, C))
+    A, C = _in_form(raw, form)
     near = replace(scenario, A=T * A * raw.T_inverse, sensors=tuple(M * raw.T_inverse for M in C))
     sources = {node for nodes, _ in blocks for node in nodes}
     pairs = [(scenario.A, near.A), *((scenario.sensors[i], near.sensors[i]) for i in sources)]
@@ -168,6 +166,20 @@ def _nearby(scenario: Scenario, T: Matrix, blocks: Blocks, exact: Blocks) -> Own
     near = replace(near, T=T, split=False if form.is_unique else None)
     own = OwnDesign(near, _design_in_z(near, A, C, substates), T, distance, note)
     return replace(own, can_be_saved=not form.is_unique)
+
+
+def _in_form(raw: Coordinates, form: BlockForm) -> tuple[Matrix, list[Matrix]]:
+    """T⁻¹AT and each CT, with what must be zero cleared."""
+    n, A, C = raw.A.nrows(), Matrix(raw.A), [Matrix(C) for C in raw.C]
+    for span in raw.spans:
+        _cleared(A, span, form.zero_columns(span, n))
+    for node, sensor in enumerate(C):
+        seen = form.seen_columns(node, sensor, raw.substates, raw.spans)
+        _cleared(sensor, range(sensor.nrows()), sorted(set(range(n)).difference(seen)))
+    is_short = all(entry.height_bits() <= _SHORT_BITS for entry in A.entries())
+    if is_short and raw.A == A and tuple(C) == raw.C:
+        return A, C
+    return _as_doubles(A), list(map(_as_doubles, C))
 
 
 def _as_doubles(M: Matrix) -> Matrix:

@@ -29,7 +29,7 @@ _TRIALS_A_ROUND = 10
 
 
 @dataclass
-class Attack:
+class NodeAttack:
     trials: int = 0
     coverage: Coverage = field(default_factory=Counter)
     passed: list[Judgement] = field(default_factory=list)
@@ -44,8 +44,8 @@ class _TimeIsUp(BaseException):
     """Hypothesis would take an ordinary exception for another failure."""
 
 
-def attack(runner: Runner, space: Space, seed: int, trials: int) -> Attack:
-    found, deadline = Attack(), math.inf
+def attack(runner: Runner, space: Space, seed: int, trials: int) -> NodeAttack:
+    found, deadline = NodeAttack(), math.inf
 
     def begins() -> None:
         if time.monotonic() > deadline:

@@ -13,7 +13,7 @@ from verified_dso.cases.sizes import reach
 from verified_dso.cases.space import Space
 from verified_dso.checking.conformance.runner import Runner, require_support
 from verified_dso.checking.evidence import placed
-from verified_dso.checking.neighbours.offers import VALUES, Offer, as_heard, numbers, offers
+from verified_dso.checking.neighbours.offers import VALUES, DrawnReport, as_heard, numbers, offers
 from verified_dso.checking.neighbours.stages import drawn_designs, stages_in
 from verified_dso.checking.neighbours.trial import NodeTrial
 from verified_dso.checking.subjects.messages import Heard
@@ -59,7 +59,7 @@ class _Neighbours(RuleBasedStateMachine):
     watcher: Watcher
     trial: NodeTrial | None = None
 
-    def take_step(self, inbox: Sequence[Offer], value: int, *, measures: bool = True) -> None:
+    def take_step(self, inbox: Sequence[DrawnReport], value: int, *, measures: bool = True) -> None:
         trial = self.trial
         # No age is above k, so this keeps to the oldest that the implementation is built for.
         if trial is None or trial.k >= reach(self.space.limits, "age"):
@@ -72,7 +72,7 @@ class _Neighbours(RuleBasedStateMachine):
         )
         self.verify()
 
-    def _messages(self, trial: NodeTrial, inbox: Sequence[Offer]) -> list[Heard]:
+    def _messages(self, trial: NodeTrial, inbox: Sequence[DrawnReport]) -> list[Heard]:
         stage = trial.stage
         drawn = (
             as_heard(offer, stage, trial.k, trial.own.state) for offer in inbox if stage.senders
@@ -127,32 +127,34 @@ def machine_for(
             self.verify()
 
         @rule(inbox=few, value=values)
-        def hear(self, inbox: list[Offer], value: int) -> None:
+        def hear(self, inbox: list[DrawnReport], value: int) -> None:
             self.take_step(inbox, value)
 
         @rule(inbox=st.lists(offer, min_size=2, max_size=_CROWD), value=values)
-        def hear_many(self, inbox: list[Offer], value: int) -> None:
+        def hear_many(self, inbox: list[DrawnReport], value: int) -> None:
             self.take_step(inbox, value)
 
         @rule(steps=numbers_below(_LONGEST_SILENCE), inbox=few)
-        def hear_after_silence(self, steps: int, inbox: list[Offer]) -> None:
+        def hear_after_silence(self, steps: int, inbox: list[DrawnReport]) -> None:
             for value in range(steps + 1):
                 self.take_step([], value)
             self.take_step(inbox, 0)
 
         @precondition(lambda self: REPEATS in asked)
         @rule(first=offer, again=offer, others=few)
-        def hear_one_twice(self, first: Offer, again: Offer, others: list[Offer]) -> None:
+        def hear_one_twice(
+            self, first: DrawnReport, again: DrawnReport, others: list[DrawnReport]
+        ) -> None:
             self.take_step([first, *others, again._replace(sender=first.sender, lie=first.lie)], 0)
 
         @precondition(lambda self: MISSING in asked)
         @rule(inbox=few)
-        def miss_measurement(self, inbox: list[Offer]) -> None:
+        def miss_measurement(self, inbox: list[DrawnReport]) -> None:
             self.take_step(inbox, 0, measures=False)
 
         @precondition(lambda self: REBOOTS in asked)
         @rule(inbox=few)
-        def reboot_and_hear(self, inbox: list[Offer]) -> None:
+        def reboot_and_hear(self, inbox: list[DrawnReport]) -> None:
             assert self.trial is not None
             self.trial.reboot()
             self.take_step(inbox, 0)

@@ -35,7 +35,7 @@ _EDGES = (2**7, 2**8, 10_000, 2**15, 2**16)
 _BESIDE_OWN = {"own": 0, "own - 1": -1, "own + 1": 1}
 
 
-class Offer(NamedTuple):
+class DrawnReport(NamedTuple):
     sender: int
     ages: Sequence[int | OwnAge | None]
     """They repeat over the sub-states."""
@@ -45,7 +45,7 @@ class Offer(NamedTuple):
     """With one, the sender is among the liars."""
 
 
-def offers(oldest: int, *, lies: bool, delays: bool) -> st.SearchStrategy[Offer]:
+def offers(oldest: int, *, lies: bool, delays: bool) -> st.SearchStrategy[DrawnReport]:
     edges = [edge + by for edge in _EDGES for by in (-2, -1, 0, 1) if edge + by <= oldest]
     ages = st.one_of(
         numbers_below(oldest + 1),
@@ -54,7 +54,7 @@ def offers(oldest: int, *, lies: bool, delays: bool) -> st.SearchStrategy[Offer]
         st.sampled_from([None, *get_args(OwnAge)]),
     )
     return st.builds(
-        Offer,
+        DrawnReport,
         sender=numbers_below(_MOST_SENDERS),
         ages=st.lists(ages, min_size=1, max_size=1 if lies else _MOST_AGES),
         value=numbers_below(VALUES),
@@ -75,7 +75,7 @@ def numbers(code: int, count: int, allowance: Allowance) -> Floats:
     )
 
 
-def as_heard(offer: Offer, stage: Stage, k: int, own: FloatState) -> Heard | None:
+def as_heard(offer: DrawnReport, stage: Stage, k: int, own: FloatState) -> Heard | None:
     """None where no such message can arrive at step k."""
     senders = sorted(stage.liars) if offer.lie and stage.liars else stage.senders
     rounded, sender = stage.rounded, senders[offer.sender % len(senders)]

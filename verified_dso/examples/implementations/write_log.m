@@ -56,6 +56,7 @@ for row = 1:steps
   x = A * x;
 end
 
+xhat = reshape(reshape(estimate, [], 4) * T', size(estimate));  % what a controller would use
 L_north = gains{1};
 L_south = gains{2};
-save('-v7', 'satellite.mat', 'estimate', 'ages', 'y', 'T', 'L_north', 'L_south');
+save('-v7', 'satellite.mat', 'estimate', 'xhat', 'ages', 'y', 'T', 'L_north', 'L_south');

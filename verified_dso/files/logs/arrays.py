@@ -128,8 +128,22 @@ class _ArrayLog:
                 said = tuple(map(age_of, _entries(ages, row, column)))
                 said = log.ages_from(k, said) if are_stamps else said
                 log.add(k, node, LogRecord(place, said, estimate, measured, own, heard))
+        if not log.in_plant_coordinates:
+            self._read_xhat(steps, nodes)
         for word in ("lies", "inbox"):
             self._read_messages(word, steps, ages.shape[2], are_stamps, delays)
+
+    def _read_xhat(self, steps: list[int], nodes: list[int]) -> None:
+        """One that stands beside z, with the same steps and nodes."""
+        log = self._log
+        ways = self._ways(("xhat",), [len(steps)], [len(nodes)], [log.n])
+        if len(ways) != 1 or len(agreeing(next(iter(ways.values())), self._order)) != 1:
+            return
+        [name] = ways
+        log.printing.is_xhat_single = self.named("xhat")[name].is_single
+        xhat = self._arranged(name, ways, None)
+        for row, column in np.argwhere(~np.isnan(xhat).all(axis=2)).tolist():
+            log.xhat[steps[row], nodes[column]] = _entries(xhat, row, column)
 
     def _ages(self, estimate: str, arranged: dict[Order, Any], nodes: int) -> tuple[Any, bool]:
         """Those that go with this estimate, and whether they are stamps."""

@@ -45,12 +45,8 @@ def _padded(cells: Cells) -> Numeric | None:
     if not all(read):
         return None
     filled = {at: item for at, item in enumerate(read) if item and item.values.size}
-    arrays = {at: item.values for at, item in filled.items()}
-    if all(array.size == max(array.shape, default=1) for array in arrays.values()):
-        arrays = {at: array.ravel() for at, array in arrays.items()}
-    depth = max((array.ndim for array in arrays.values()), default=0)
-    arrays = {at: a.reshape(a.shape + (1,) * (depth - a.ndim)) for at, a in arrays.items()}
-    shape = tuple(max(array.shape[axis] for array in arrays.values()) for axis in range(depth))
+    arrays = _of_one_depth({at: item.values for at, item in filled.items()})
+    shape = tuple(map(max, zip(*(array.shape for array in arrays.values()), strict=True)))
     if not arrays or len(read) * math.prod(shape) > MAX_ENTRIES:
         return None
     sizes = tuple(size for size in cells.sizes if size != 1)
@@ -60,6 +56,14 @@ def _padded(cells: Cells) -> Numeric | None:
         values[cell][tuple(map(slice, array.shape))] = array
     inner = max(item.cell_axes for item in filled.values())
     return Numeric(values, any(item.is_single for item in filled.values()), len(sizes) + inner)
+
+
+def _of_one_depth(arrays: dict[int, Any]) -> dict[int, Any]:
+    """Rows and columns count as vectors, if all are such."""
+    if all(array.size == max(array.shape, default=1) for array in arrays.values()):
+        return {at: array.ravel() for at, array in arrays.items()}
+    depth = max(array.ndim for array in arrays.values())
+    return {at: a.reshape(a.shape + (1,) * (depth - a.ndim)) for at, a in arrays.items()}
 
 
 def arrangements(array: Numeric, *lengths: Container[int]) -> dict[Order, Any]:

@@ -72,6 +72,9 @@ class Printing:
     )
     singles: set[Group] = field(default_factory=set)
     """The groups that were stored as float32."""
+    xhat: set[str] = field(default_factory=set)
+    """The texts of an x̂ that stands beside z. They say nothing of the other numbers' format."""
+    is_xhat_single: bool = False
 
     @cached_property
     def shapes(self) -> dict[Group, Counter[_Shape]]:

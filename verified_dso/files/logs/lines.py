@@ -124,6 +124,14 @@ class _Keys:
         ages = tuple(log.age(text, place) for text in texts)
         return ages if dated == "ages" else log.ages_from(k, ages), self.numbers(role, "estimates")
 
+    def xhat(self) -> list[str] | None:
+        """Where it has one beside its estimate in z."""
+        items = _flat(self.left.get(self._keys.get("xhat", "")))
+        if len(items) != self._log.n or not all(isinstance(x, Numeral | int | str) for x in items):
+            return None
+        self.take("xhat")
+        return [item.text if isinstance(item, Numeral) else str(item) for item in items]
+
     def delays(self) -> list[str] | None:
         """They are read only where the scenario has delays."""
         if self._log.delay_range is None or (value := self.take("delay")) is None:
@@ -150,6 +158,20 @@ def _read_inbox(
     return senders, left
 
 
+def _read_heard(
+    keys: _Keys, k: int, node: int, receiver: str | None, log: Log, place: LogPlace
+) -> frozenset[int] | None:
+    """Who was heard, if the record says so. The delays go into the log."""
+    if receiver is not None and (delays := keys.delays()):
+        log.send(k, node, receiver, " ".join(delays), place)
+    if (names := keys.take("heard")) is None:
+        return None
+    senders = [log.node(_text(name, log, place), place) for name in _flat(names)]
+    if receiver is None and (delays := keys.delays()) is not None:
+        log.hear_all(k, senders, node, delays, place)
+    return frozenset(senders)
+
+
 def _read_record(fields: Fields, log: Log, place: LogPlace, has_delays: bool) -> list[str]:
     keys = _Keys(fields, log, place)
     k = log.step(keys.text("k"), place)
@@ -159,19 +181,14 @@ def _read_record(fields: Fields, log: Log, place: LogPlace, has_delays: bool) ->
         return _left(keys.left, log)
     node = None if "node" in keys else log.node_of_file()
     node = log.node(keys.text("node"), place) if node is None else node
-    heard, left = None, list[str]()
     to = keys.take("to")
     receiver = None if to is None else _text(to, log, place.at("to"))
-    if receiver is not None and (delays := keys.delays()):
-        log.send(k, node, receiver, " ".join(delays), place)
-    if (names := keys.take("heard")) is not None:
-        senders = [log.node(_text(name, log, place), place) for name in _flat(names)]
-        heard = frozenset(senders)
-        if receiver is None and (delays := keys.delays()) is not None:
-            log.hear_all(k, senders, node, delays, place)
+    heard, left = _read_heard(keys, k, node, receiver, log, place), list[str]()
     if (inbox := keys.take("inbox")) is not None:
         from_inbox, left = _read_inbox(k, node, inbox, log, place, has_delays)
         heard = (heard or frozenset()) | from_inbox
+    if receiver is None and (xhat := keys.xhat()):
+        log.add_xhat(k, node, xhat)
     y, local = keys.numbers("y", "measurements"), keys.numbers("local", "estimates")
     log.add(k, node, LogRecord(place, ages, estimate, y, local, heard), receiver)
     # The first record may bring the design along.

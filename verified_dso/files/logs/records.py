@@ -82,6 +82,8 @@ class Log:
     arrivals: set[LoggedArrival] = field(default_factory=set)
     """The messages whose delay the log states."""
     has_stamps: bool = False
+    xhat: dict[tuple[int, int], Floats] = field(default_factory=dict)
+    """By (k, node), where it stands beside an estimate in z."""
     u: dict[int, Floats] = field(default_factory=dict)
     matrices: dict[str, Rows] = field(default_factory=dict)
     """Any of `T`, `B` and `sizes`."""
@@ -241,6 +243,16 @@ class Log:
                 cause = f"node {quoted(self.nodes[node])} at k = {k} differs from {other}"
                 raise self.error(cause, new.place, "conflict")
         return known
+
+    def add_xhat(self, k: int, node: int, texts: Sequence[str]) -> None:
+        try:
+            self.xhat[k, node] = tuple(self.number(text, None, "") for text in texts)
+        except InputError:
+            self.note(
+                Remark(f"{self.name}: an xhat that is no number is not used.", "unused", ["xhat"])
+            )
+        else:
+            self.printing.xhat.update(text.strip() for text in texts)
 
     def add_input(self, k: int, u: Floats, place: Where) -> None:
         if u and not any(map(math.isnan, u)) and self.u.setdefault(k, u) != u:

@@ -67,7 +67,9 @@ def _numbered_columns(
         raise table.error(header, "there is no column estimate1, or xhat1 in plant coordinates")
     # Beside ages, a stamp is likely the time of day.
     is_dated = numbered["estimate"] and not numbered["ages"]
-    return numbered | {"stamps": _numbered(header, "stamps", table) if is_dated else []}
+    numbered["stamps"] = _numbered(header, "stamps", table) if is_dated else []
+    numbered["xhat"] = plant if numbered["estimate"] is not plant and len(plant) == log.n else []
+    return numbered
 
 
 def _numbered(header: TableRow, role: Role, table: CellTable) -> list[int]:
@@ -118,24 +120,33 @@ def _read_row(
     if node is None:
         return
     to = row.cells[single["to"]] if "to" in single else ""
-    delays = _WORD.findall(row.cells[single["delay"]]) if "delay" in single else []
-    heard, senders = None, []
-    if "heard" in single:
-        names = _WORD.findall(cell := row.cells[single["heard"]])
-        senders = [log.node(name, place) for name in ([cell] if cell in log.nodes else names)]
-        heard = frozenset(senders)
-    if delays and to:
-        log.send(k, node, to, " ".join(delays), place)
-    elif delays:
-        log.hear_all(k, senders, node, delays, place)
+    heard = _read_arrivals(row, single, k, node, to, log)
     estimate, dated = numbers("estimate", "estimates"), numbered["ages"] + numbered["stamps"]
     ages = tuple(log.age(table.with_point(row, column), place) for column in dated)
     if not estimate and all(age is None for age in ages):
         ages = ()
     if numbered["stamps"]:
         ages = log.ages_from(k, ages)
+    if not to and any(xhat := [table.with_point(row, column) for column in numbered["xhat"]]):
+        log.add_xhat(k, node, xhat)
     y, local = numbers("y", "measurements"), numbers("local", "estimates")
     log.add(k, node, LogRecord(place, ages, estimate, y, local, heard), to or None)
+
+
+def _read_arrivals(
+    row: TableRow, single: dict[str, int], k: int, node: int, to: str, log: Log
+) -> frozenset[int] | None:
+    """Who was heard, if the table says so. The delays go into the log."""
+    place, senders = log.place(f"line {row.line}"), []
+    if "heard" in single:
+        names = _WORD.findall(cell := row.cells[single["heard"]])
+        senders = [log.node(name, place) for name in ([cell] if cell in log.nodes else names)]
+    delays = _WORD.findall(row.cells[single["delay"]]) if "delay" in single else []
+    if delays and to:
+        log.send(k, node, to, " ".join(delays), place)
+    elif delays:
+        log.hear_all(k, senders, node, delays, place)
+    return frozenset(senders) if "heard" in single else None
 
 
 def read_comments(text: str, log: Log) -> None:
