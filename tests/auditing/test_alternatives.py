@@ -111,3 +111,12 @@ def test_signals_of_any_size_scale_the_figures_or_are_a_limit():
     for figure in (Comparison.flooding, Comparison.no_sensors.func):
         with pytest.raises(verified_dso.LimitError):
             figure(of_size("1e400"))
+
+
+def test_without_any_sensor_flooding_is_the_model_alone():
+    network = {"graphs": [[["s", "t"]]], "probability": "9/10"}
+    plant = {"A": "0.6", "disturbance": {"std": 1}}
+    others = verified_dso.audit(
+        verified_dso.make_scenario(plant=plant, sensors={}, network=network)
+    ).accuracy.alternatives
+    assert others.flooding == others.no_sensors == 1.25

@@ -94,7 +94,8 @@ class Flooding:
             told, counts = counts, counts[[*range(len(scenario.nodes)), *holders.under_way]]
             for node, taken in step.taken.items():
                 counts[node] = np.maximum(counts[node], told[taken, columns])
-            counts[self._sensors, columns] += [scenario.is_alive(k, it) for it in self._sensors]
+            alive = np.array([scenario.is_alive(k, it) for it in self._sensors], dtype=bool)
+            counts[self._sensors, columns] += alive
         return [*found, counts]
 
     def rms(self, nodes: Sequence[int], outputs: Floats) -> float:
