@@ -22,23 +22,29 @@ class Convergence:
 
 def decide_convergence(judged: Assessment, analysis: ErrorAnalysis) -> Convergence:
     """`judged` has no signals if there is a target, since they are judged against that."""
-    verdict, has_target = judged.verdict, bool(analysis.goal.limits)
-    by_assumptions, is_random = Convergence(verdict), judged.links.is_random
-    # With a target, a node may do without news if the plant forgets its start by itself.
-    dispensable = {judged.spreading} if judged.scenario.window is None else set()
-    is_excused = verdict == "violated" and set(judged.failures) <= dispensable
-    if judged.doubt is not None or not (judged.tacit or is_random or (has_target and is_excused)):
+    by_assumptions = Convergence(judged.verdict)
+    # There the question is about the errors themselves, rather than about the paper's premises.
+    asks_for_errors = bool(analysis.goal.limits or judged.tacit)
+    is_excused = asks_for_errors and _lacks_only_news(judged)
+    if judged.doubt is not None or not (judged.tacit or judged.links.is_random or is_excused):
         return by_assumptions
-    growth = analysis.growth
+    growth, is_broken = analysis.growth, judged.verdict == "violated"
     if growth is not None and growth.fades is False:
-        is_named = verdict == "violated" and growth.driver in _NAMED_BY_AN_ASSUMPTION
+        is_named = is_broken and growth.driver in _NAMED_BY_AN_ASSUMPTION
         return by_assumptions if is_named else Convergence("violated", "growth")
-    if verdict == "violated" and not (is_excused and (has_target or judged.tacit)):
-        return by_assumptions
-    if growth is not None and growth.fades:
-        return Convergence("holds", "growth")
-    if judged.links.recorded_steps is not None and analysis.shrinks_on_the_trace():
-        return Convergence("holds", "trace")
+    if (is_excused or not is_broken) and (shown := _certified(analysis)) is not None:
+        return Convergence("holds", shown)
     # Without a target, one seed of random links still gets a verdict of its own, with a caveat.
-    is_open = verdict != "violated" and (judged.tacit or has_target)
-    return Convergence("unknown", "growth") if is_open else by_assumptions
+    return Convergence("unknown", "growth") if asks_for_errors and not is_broken else by_assumptions
+
+
+def _lacks_only_news(judged: Assessment) -> bool:
+    """A node can do without news if the plant forgets its start by itself."""
+    is_cut = judged.verdict == "violated" and judged.failures == [judged.spreading]
+    return is_cut and judged.scenario.window is None
+
+
+def _certified(analysis: ErrorAnalysis) -> Basis | None:
+    if analysis.growth is not None and analysis.growth.fades:
+        return "growth"
+    return "trace" if analysis.shrinks_on_the_trace() else None

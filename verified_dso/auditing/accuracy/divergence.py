@@ -27,7 +27,7 @@ def diverging_nodes(system: ErrorSystem, adoptions: Adoptions) -> frozenset[int]
     free = [*model.columns("bounded"), *model.columns("white")]
     Meter("finding where the errors diverge", FOR_A_REMARK).spend(len(period) * system.size**3 / 4)
     factors = [system.exact(system.step(step)) for step in period]
-    period_map = exact_product(factors)
+    period_map = exact_product(factors, FOR_A_REMARK)
     pushed, later = [], identity(system.size)
     for step, factor in zip(reversed(period), reversed(factors), strict=True):
         inputs = system.exact(system.inputs(step), len(model.causes))

@@ -6,21 +6,22 @@ Feedback closes a loop through them all, and the period map of the whole system 
 
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import reduce
 from typing import Literal
 
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.claims.connectivity import Spread
+from verified_dso.designing.placement import height_bits
 from verified_dso.designing.spectrum import is_stable, radius_bounds
 from verified_dso.model.adoptions import Adoptions
 from verified_dso.model.balls import Ball, lower_end, upper_end
 from verified_dso.model.error_system import ErrorSystem
 from verified_dso.model.errors import LimitError
 from verified_dso.model.matrices import Matrix, Polynomial
-from verified_dso.model.numbers import ONE, ZERO, Rational
+from verified_dso.model.numbers import ONE, Rational
 from verified_dso.model.powers import radius_of_product
-from verified_dso.model.work import FOR_A_VERDICT, FOR_AN_EXTRA, Meter
+from verified_dso.model.work import FOR_A_REMARK, FOR_A_VERDICT, FOR_AN_EXTRA, Meter, Work
 
 Driver = Literal["gain", "measures", "unobserved", "cut", "loss", "plant", "loop", "state"]
 """What sets the rate: a source's gain, or its missed measurements; a mode that no sensor sees;
@@ -93,18 +94,12 @@ def _at_sources(assessment: Assessment) -> Iterator[Growth]:
         if node in scenario.deaths:
             continue
         if (pattern := scenario.measures.get(node)) is not None:
-            Meter("following the measurements", FOR_A_VERDICT).spend(
-                gain.work + (len(pattern) * gain.A.nrows()) ** 2 * gain.A.nrows() / 100
-            )
-            product = _product([gain.F if measures else gain.A for measures in pattern])
-            yield Growth.of(product.charpoly(), "measures", [node], len(pattern))
+            Meter("following the measurements", FOR_A_VERDICT).spend(gain.work)
+            factors = [gain.F if measures else gain.A for measures in pattern]
+            yield replace(_of_product(factors, "measures"), nodes=frozenset([node]))
         elif (key := tuple(gain.polynomial.coeffs())) not in seen:
             seen.add(key)
             yield Growth.of(gain.polynomial, "gain", [node])
-
-
-def _product(factors: Iterable[Matrix]) -> Matrix:
-    return reduce(lambda done, factor: factor * done, factors)
 
 
 def _by_cuts(assessment: Assessment) -> list[Growth] | None:
@@ -141,22 +136,32 @@ def _by_loss(assessment: Assessment) -> list[Growth] | None:
 
 
 def closed_loop_growth(system: ErrorSystem, adoptions: Adoptions) -> Growth:
-    """From the period map, in balls. Where they enclose 1, rationals decide if they are short."""
     period = adoptions.steps[adoptions.repeat_from :]
     size, distinct = system.size, set(period)
     Meter("writing out the closed loop", FOR_A_VERDICT).spend(5 * len(period) * size**2)
     matrices = {step: system.exact(system.step(step)) for step in distinct}
-    factors = [matrices[step] for step in period]
-    growth = Growth.between(*radius_of_product(factors, _ACCURACY), "loop")
-    if growth.fades is None:
-        with suppress(LimitError):
-            growth = Growth.of(exact_product(factors).charpoly(), "loop", steps=len(factors))
+    return _of_product([matrices[step] for step in period], "loop")
+
+
+def _of_product(factors: list[Matrix], driver: Driver) -> Growth:
+    """In rationals if they are short, and else in balls. If those enclose 1, in rationals."""
+
+    def exactly(allowance: Work) -> Growth:
+        return Growth.of(exact_product(factors, allowance).charpoly(), driver, steps=len(factors))
+
+    with suppress(LimitError):
+        return exactly(FOR_A_REMARK / 20)
+    growth = Growth.between(*radius_of_product(factors, _ACCURACY), driver)
+    with suppress(LimitError):
+        return exactly(FOR_AN_EXTRA) if growth.fades is None else growth
     return growth
 
 
-def exact_product(factors: list[Matrix]) -> Matrix:
+def exact_product(factors: list[Matrix], allowance: Work) -> Matrix:
     """Only where its characteristic polynomial is affordable too."""
-    size = factors[0].nrows()
-    bits = sum(int(max((x.height_bits() for x in M.entries()), default=ZERO)) for M in factors)
-    Meter("the exact period map", FOR_AN_EXTRA).spend(size**4 * (64 + bits) / 5000 + bits**2 / 1000)
-    return _product(factors)
+    size, distinct = factors[0].nrows(), {id(M): M for M in factors}
+    heights = {key: height_bits(M) for key, M in distinct.items()}
+    bits = sum(heights[id(M)] for M in factors)
+    work = size**4 * (64 + bits) / 5000 + (size * bits) ** 2 / 100_000
+    Meter("the exact period map", allowance).spend(work)
+    return reduce(lambda done, factor: factor * done, factors)

@@ -192,54 +192,87 @@ def follow(
     only on the links from step d on. So a cycle's dates repeat, and one period of them is enough:
     the sources stop at its `last` date, and only the front of that news costs any work.
     """
-    work = len(scenario.nodes)
-    followers, agenda = Followers(work, spreading), _Agenda(network)
-    cycle = network.repeating
-    period, end = (len(cycle.graphs), None) if cycle else (None, horizon)
-    if not followers.dates:
-        return Dates([0, 1], [0, 1], 1, end, 0, None, work)
-    due: dict[int, list[tuple[Link, int]]] = {}
-    rebooting: dict[int, set[int]] = {}
-    for k, node in scenario.reboots:
-        rebooting.setdefault(k, set()).add(node)
-        agenda.add(k - 1)
-    repeats_from = max([len(cycle.prefix) if cycle else 0, *rebooting])
-    steps, oldest, last, now = [0], [NEVER], None, 0
-    while oldest[-1] != last:
-        event = agenda.next(now)
-        if end is not None and (event is None or event[0] >= end):
-            break
+    walk = _DateWalk(scenario, network, spreading, horizon)
+    if not walk.followers.dates:
+        return Dates([0, 1], [0, 1], 1, walk.end, 0, None, walk.work)
+    while walk.advance():
+        if limit is not None and walk.work > limit:
+            raise LimitError(f"the ages do not repeat within {limit:,} steps and links")
+    return walk.dates()
+
+
+class _DateWalk:
+    def __init__(
+        self, scenario: Scenario, network: Network, spreading: Spreading, horizon: int
+    ) -> None:
+        self._scenario, self._cycle, self.work = scenario, network.repeating, len(scenario.nodes)
+        self.followers, self._agenda = Followers(len(scenario.nodes), spreading), _Agenda(network)
+        self._has_stale_start, self.end = spreading.stale_start, None if self._cycle else horizon
+        self._due: dict[int, list[tuple[Link, int]]] = {}
+        self._rebooting: dict[int, set[int]] = {}
+        for k, node in scenario.reboots:
+            self._rebooting.setdefault(k, set()).add(node)
+            self._agenda.add(k - 1)
+        self._repeats_from = max([len(self._cycle.prefix) if self._cycle else 0, *self._rebooting])
+        self._steps, self._oldest, self._now = [0], [NEVER], 0
+        self._last: int | None = None
+        """The date at which the sources stop, once the cycle's dates have begun to repeat."""
+
+    def advance(self) -> bool:
+        """To the next step at which anything can happen. False: there is nothing more to learn."""
+        if self._oldest[-1] == self._last:
+            return False
+        event = self._agenda.next(self._now)
+        if self.end is not None and (event is None or event[0] >= self.end):
+            return False
         if event is None:
             raise LimitError("the ages never repeat, as some node hears nothing new")
         k, links = event
-        work += len(links) + (1 if agenda.follows_news else k + 1 - now)
-        if limit is not None and work > limit:
-            raise LimitError(f"the ages do not repeat within {limit:,} steps and links")
-        starting_up = spreading.stale_start and oldest[-1] == NEVER
-        if period and last is None and k >= repeats_from and not starting_up:
-            last = k + period
-        heard = followers.told(k if last is None else min(k, last), links)
-        if scenario.longest_delay:
-            for link, date in heard:
-                due.setdefault(arrival := k + scenario.delay_of(link), []).append((link, date))
-                if arrival > k:
-                    agenda.add(arrival)
-            heard = due.pop(k, [])
-        moved, now = followers.step(k, heard, rebooting.get(k + 1, ())), k + 1
+        self.work += len(links) + (1 if self._agenda.follows_news else k + 1 - self._now)
+        heard = self._arriving(k, self.followers.told(self._sources_date(k), links))
+        moved, self._now = self.followers.step(k, heard, self._rebooting.get(k + 1, ())), k + 1
+        self._book(moved)
+        if (date := self.followers.oldest()) != self._oldest[-1]:
+            self._steps.append(self._now)
+            self._oldest.append(date)
+        return True
+
+    def _sources_date(self, k: int) -> int:
+        starting_up = self._has_stale_start and self._oldest[-1] == NEVER
+        if self._cycle and self._last is None and k >= self._repeats_from and not starting_up:
+            self._last = k + len(self._cycle.graphs)
+        return k if self._last is None else min(k, self._last)
+
+    def _arriving(self, k: int, told: list[tuple[Link, int]]) -> list[tuple[Link, int]]:
+        """Each message takes its link's longest delay, which can only make the dates earlier."""
+        if not self._scenario.longest_delay:
+            return told
+        for link, date in told:
+            arrival = k + self._scenario.delay_of(link)
+            self._due.setdefault(arrival, []).append((link, date))
+            if arrival > k:
+                self._agenda.add(arrival)
+        return self._due.pop(k, [])
+
+    def _book(self, moved: list[int]) -> None:
+        agenda, cycle = self._agenda, self._cycle
         if agenda.follows_news:
-            agenda.news(now, moved)
-        elif cycle and last is not None and now >= last + len(cycle.graphs):
+            agenda.news(self._now, moved)
+        elif cycle and self._last is not None and self._now >= self._last + len(cycle.graphs):
             agenda.follow_news(cycle)
-            agenda.news(now, [node for node, date in followers.dates.items() if date != NEVER])
-        if (date := followers.oldest()) != oldest[-1]:
-            steps.append(now)
-            oldest.append(date)
-    ages = {
-        node: max(
-            0 if date == NEVER or end is None else end - date, followers.max_ages.get(node, 0)
+            dates = self.followers.dates
+            agenda.news(self._now, [node for node in dates if dates[node] != NEVER])
+
+    def dates(self) -> Dates:
+        end, earlier = self.end, self.followers.max_ages
+        ages = {
+            node: max(0 if date == NEVER or end is None else end - date, earlier.get(node, 0))
+            for node, date in sorted(self.followers.dates.items())
+            if date != NEVER or node in earlier
+        }
+        stalest = max(ages, key=ages.__getitem__, default=None)
+        period, max_age = (
+            len(self._cycle.graphs) if self._cycle else None,
+            max(ages.values(), default=0),
         )
-        for node, date in sorted(followers.dates.items())
-        if date != NEVER or node in followers.max_ages
-    }
-    stalest = max(ages, key=ages.__getitem__, default=None)
-    return Dates(steps, oldest, period, end, max(ages.values(), default=0), stalest, work)
+        return Dates(self._steps, self._oldest, period, end, max_age, stalest, self.work)

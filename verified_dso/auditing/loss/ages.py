@@ -51,6 +51,20 @@ class _Chain:
     """Nodes by states: 1 where the node is not informed."""
 
 
+def _outcomes(
+    informed: frozenset[int], strengths: dict[int, float]
+) -> list[tuple[frozenset[int], float]]:
+    """The informed nodes a step later, each set with its chance."""
+    certain = informed | {node for node in strengths if strengths[node] == math.inf}
+    outcomes = [(certain, 1.0)]
+    for node in strengths.keys() - certain:
+        up, down = -math.expm1(-strengths[node]), math.exp(-strengths[node])
+        outcomes = [(s, p * down) for s, p in outcomes] + [
+            (s | {node}, p * up) for s, p in outcomes
+        ]
+    return outcomes
+
+
 class RandomAges:
     """With liars these are the ages if 3f + 1 senders are needed, which no liar can make worse."""
 
@@ -70,21 +84,12 @@ class RandomAges:
         while pending:
             if (informed := pending.pop()) in moves:
                 continue
-            heard: dict[int, float] = {}
-            for place in (place for sender in informed for place in links.out_of[sender]):
-                work += 1
-                if (node := int(links.receivers[place])) not in informed:
-                    heard[node] = heard.get(node, 0) + float(links.strengths[place])
-            certain = informed | {node for node in heard if heard[node] == math.inf}
-            work += 2 ** len(heard.keys() - certain) + links.nodes // 16
+            heard = self._strengths_from(informed)
+            unsure = sum(strength < math.inf for strength in heard.values())
+            work += sum(len(links.out_of[it]) for it in informed) + 2**unsure + links.nodes // 16
             if work > _MOST_TRANSITIONS:
                 return None
-            outcomes = [(certain, 1.0)]
-            for node in heard.keys() - certain:
-                up, down = -math.expm1(-heard[node]), math.exp(-heard[node])
-                outcomes = [(s, p * down) for s, p in outcomes] + [
-                    (s | {node}, p * up) for s, p in outcomes
-                ]
+            outcomes = _outcomes(informed, heard)
             moves[informed] = outcomes
             pending += [state for state, _ in outcomes]
         number = {state: place for place, state in enumerate(sorted(moves, key=len))}
@@ -97,6 +102,14 @@ class RandomAges:
             np.array(leaving, dtype=float),
             csr_array(np.array(waiting, dtype=float)),
         )
+
+    def _strengths_from(self, informed: frozenset[int]) -> dict[int, float]:
+        """For each other node that they send to, -log of the chance that it hears none of them."""
+        links, heard = self.links, dict[int, float]()
+        for place in (place for sender in informed for place in links.out_of[sender]):
+            if (node := int(links.receivers[place])) not in informed:
+                heard[node] = heard.get(node, 0) + float(links.strengths[place])
+        return heard
 
     def means(self) -> list[Estimate]:
         """By node. Exact for a small network or a tree, and otherwise sampled."""

@@ -46,7 +46,7 @@ def sample_rms(
     heavy_tailed: bool,
 ) -> SampledRms:
     """Over the second of two spans of so many steps. Signals with a `bound` are left at zero."""
-    sampler = _Sampler(scenario, links, model)
+    sampler = _DrawnRuns(scenario, links, model)
     repeats = (len(scenario.measures.get(source.node, "1")) for source in model.sources)
     period = math.lcm(links.period, *repeats, *(len(cause.values) or 1 for cause in model.causes))
     steps = period * math.ceil(steps / period)
@@ -68,7 +68,7 @@ def sample_rms(
     return SampledRms(scenario.nodes[nodes[place]], value, low, high, runs, steps, heavy_tailed)
 
 
-class _Sampler:
+class _DrawnRuns:
     """An offer is a link with one of its delays. Earlier offers win ties."""
 
     def __init__(self, scenario: Scenario, links: Links, model: ErrorModel) -> None:
