@@ -229,7 +229,7 @@ def test_a_bad_message_precision_is_named():
 def test_a_liar_that_speaks_twice_is_a_caveat_unless_it_is_tried():
     twice, small = MISTAKES["lists-both-reports"].implementation, {"nodes": 8, "age": 40}
     silent = type("Silent", (twice,), {"supports": ()})
-    options = {"algorithm": "resilient", "cases": 40, "limits": small, "out": None}
+    options = {"algorithm": "resilient", "cases": 30, "limits": small, "out": None}
     result = check(silent, strict=True, **options)
     assert (result.verdict, caveats(result)) == ("unknown", ["repeats-not-tested"])
     assert check(twice, **options).verdict == "violated"

@@ -44,6 +44,7 @@ def test_the_default_suite_catches_and_names_it(name):
             assert [wanted] in named
 
 
+@pytest.mark.slow
 def test_a_failure_is_shrunk_and_says_that_an_invariant_broke(tmp_path):
     mistake = MISTAKES["mean-for-trim"].implementation
     result = verified_dso.check(mistake, algorithm="resilient", out=tmp_path)
@@ -54,6 +55,7 @@ def test_a_failure_is_shrunk_and_says_that_an_invariant_broke(tmp_path):
     assert verified_dso.check(CORRECT["resilient"], scenario=small)
 
 
+@pytest.mark.slow
 def test_a_broken_age_bound_does_not_stop_the_shrinking(tmp_path):
     mistake = MISTAKES["rejects-age-k"].implementation
     result = verified_dso.check(mistake, algorithm="resilient", out=tmp_path)
@@ -61,11 +63,13 @@ def test_a_broken_age_bound_does_not_stop_the_shrinking(tmp_path):
 
 
 @pytest.mark.parametrize("name", ["source-without-c", "counts-sender-twice"])
+@pytest.mark.slow
 def test_a_mended_implementation_passes_the_saved_scenario(name, tmp_path):
     found = verified_dso.check(MISTAKES[name].implementation, algorithm="resilient", out=tmp_path)
     assert verified_dso.check(CORRECT["resilient"], scenario=found.counterexample)
 
 
+@pytest.mark.slow
 def test_a_departure_alone_breaks_no_invariant():
     mistake = MISTAKES["adopts-equal-age"].implementation
     result = verified_dso.check(mistake, algorithm="freshness", out=None)
@@ -95,6 +99,7 @@ def test_the_first_wrong_value_is_told_in_full():
     assert shown.replies[1, 1] == ((1,), (3.0,)) and shown.witness.k == 1
 
 
+@pytest.mark.slow
 def test_a_mistake_that_is_not_in_the_gallery_is_given_no_name():
     class SecondLowest(CORRECT["resilient"]):
         def trim(self, values):
@@ -104,6 +109,7 @@ def test_a_mistake_that_is_not_in_the_gallery_is_given_no_name():
     assert (result.verdict, result.mistakes) == ("violated", [])
 
 
+@pytest.mark.slow
 def test_a_kept_nan_is_placed_at_the_line_that_trims():
     mistake = MISTAKES["sorts-nan"].implementation
     failure = verified_dso.check(mistake, algorithm="resilient", out=None).failure

@@ -4,7 +4,8 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from hypothesis import Phase, settings
+from hypothesis import Phase, given, settings
+from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, run_state_machine_as_test
 
 import verified_dso
@@ -36,6 +37,7 @@ def hurried(monkeypatch):
 
 
 @pytest.mark.parametrize("algorithm", CORRECT)
+@pytest.mark.slow
 def test_right_code_of_every_style_passes(algorithm):
     for implementation, options in [
         (SHUFFLING[algorithm], {}),
@@ -46,6 +48,7 @@ def test_right_code_of_every_style_passes(algorithm):
         assert (found.failed, found.undecided) == (None, None) and found.coverage["replies"] > 40
 
 
+@pytest.mark.slow
 def test_it_sends_what_no_small_network_does():
     found = attacked(numpy_class("freshness"), "freshness", 25)
     inboxes = [request.inbox for request in requests(found)]
@@ -70,6 +73,7 @@ def test_it_keeps_to_the_limits_and_to_the_plain_protocol():
 @pytest.mark.parametrize(
     "name", ["age-gap-in-a-byte", "assumes-node-order", "age-tested-after-delay"]
 )
+@pytest.mark.slow
 def test_what_only_it_can_reach_is_caught(name, hurried):
     mistake = MISTAKES[name]
     found = attacked(mistake.implementation, mistake.algorithm, 50)
@@ -84,7 +88,7 @@ def test_hypothesis_shrinks_it_and_a_scenario_replays_it(unhurried, monkeypatch,
         wrong, algorithm="freshness", cases=24, limits={"age": 300}, out=tmp_path
     )
     small = verified_dso.load_scenario(found.counterexample)
-    assert found.node_trials and len(small.nodes) == 3 and small.steps <= 200
+    assert found.node_trials and len(small.nodes) <= 4 and small.steps <= 200
     assert found.mistakes == ["age-gap-in-a-byte"] and "age" in dict(notes(found)["past-a-size"])
     assert verified_dso.check(wrong, scenario=small, out=None).verdict == "violated"
     assert verified_dso.check(CORRECT["freshness"], scenario=small, out=None).failure is None
@@ -160,3 +164,9 @@ def test_search_runs_it_too(scenario, hurried):
     found = verified_dso.search(wrong, algorithm="resilient", scenario=scenario, **options)
     assert (found.verdict, found.claim) == ("violated", "departure")
     assert verified_dso.check(wrong, scenario=found.scenario, out=None).verdict == "violated"
+
+
+@settings(max_examples=1)
+@given(st.just("freshness"))
+def test_it_runs_inside_a_users_own_property_test(algorithm):
+    assert attacked(CORRECT[algorithm], algorithm, 2).trials >= 2

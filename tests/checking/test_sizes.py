@@ -24,6 +24,7 @@ def old_news(algorithm):
 
 
 @pytest.mark.parametrize("algorithm", CORRECT)
+@pytest.mark.slow
 def test_the_suite_crosses_every_limit_and_the_shipped_code_passes_there(algorithm):
     observer, sizes = runpy.run_path(verified_dso.example(f"{algorithm}.py"))["Observer"], Counter()
     with Runner(observer) as runner:
@@ -93,6 +94,7 @@ def test_a_reply_that_changes_during_the_wait_is_judged():
     assert (failure.kind, failure.k, failure.seen) == ("age", 701, 0)
 
 
+@pytest.mark.slow
 def test_a_failure_after_a_long_wait_is_shrunk_saved_and_replayed(tmp_path):
     wrong = MISTAKES["drops-old-reports"].implementation
     found = verified_dso.check(wrong, scenario=old_news("freshness"), out=tmp_path)
@@ -119,12 +121,14 @@ def test_stated_limits_are_reached_and_never_passed(algorithm, limits):
 
 
 @pytest.mark.parametrize(("algorithm", "nodes"), [("freshness", 2), ("resilient", 4)])
+@pytest.mark.slow
 def test_a_tiny_implementation_can_pass_and_is_told_no_size_that_tested_nothing(algorithm, nodes):
     limits = {"nodes": nodes, "states": 2, "age": 20}
     result = verified_dso.check(CORRECT[algorithm], algorithm=algorithm, cases=70, limits=limits)
     assert (result.verdict, result.sizes["faults"]) == ("holds", nodes // 4)
 
 
+@pytest.mark.slow
 def test_a_deliberate_cap_is_no_failure_and_the_pass_states_its_sizes(cli):
     capped = "verified_dso.checking.gallery.size_mistakes:BufferOf8Neighbours"
     options = ["--cases", 70, "--limit", "neighbours=8", "--limit", "age=200"]

@@ -40,6 +40,7 @@ def star_log(path, scenario, A, x0, L, *, late=False, scale=1.0, digits=6):
 
 
 @pytest.mark.parametrize("followers", [1, 2, 15, 60])
+@pytest.mark.slow
 def test_a_late_measurement_never_holds(tmp_path, followers):
     plant = INTEGRATORS, [100, 0.003, 0.001]
     run = tmp_path / "run.jsonl", star(followers, *plant), *plant, [1.5, 75, 1250]

@@ -48,6 +48,7 @@ def stored_lie(value, **options):
 
 
 @pytest.mark.parametrize("algorithm", CORRECT)
+@pytest.mark.slow
 def test_other_styles_raise_no_alarm(algorithm, tmp_path):
     single = compiled(tmp_path / "single", "-DREAL=float", "-Wall", "-Wextra", "-Werror")
     for seed, (implementation, precision) in enumerate(

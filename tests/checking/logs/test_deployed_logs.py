@@ -116,8 +116,8 @@ def judge(request, tmp_path):
         path = tmp_path / f"run.{request.param}"
         if request.param == "npz":
             np.savez(path, **as_arrays(rows))
-        elif request.param == "csv":
-            path.write_text(as_table(rows))
+        elif request.param in ("csv", "tsv"):
+            path.write_text(as_table(rows).replace(",", "," if request.param == "csv" else "\t"))
         else:
             path.write_text("".join(json.dumps(row) + "\n" for row in rows))
         return verified_dso.check(scenario=plan or scenario(), log=path, out=None, **options)
@@ -163,6 +163,7 @@ def test_a_node_that_stops_is_a_caveat_in_the_first_line_unless_it_dies(judge):
     assert judge(rows, death, strict=True) and "dead" in notes(judge(states(), death))
 
 
+@pytest.mark.slow
 def test_the_command_is_strict_on_request(cli, tmp_path):
     (tmp_path / "run.csv").write_text(as_table(states(dies=4)))
     verified_dso.save_scenario(scenario(), tmp_path / "s.toml")
@@ -231,7 +232,7 @@ def test_delays_that_vary_are_read_from_the_inbox(judge):
     assert judge(run(delay=jitter(), compensates=False), scenario(VARYING)).verdict == "violated"
 
 
-@in_each_format
+@pytest.mark.parametrize("judge", ["lines", "csv", "tsv", "npz"], indirect=True)
 def test_or_from_beside_the_senders(judge):
     """Each delay is the one before or more, so no message overtakes another."""
 

@@ -237,6 +237,22 @@ def test_algorithm_2_in_the_field(judge, wire):
     assert judge(as_lines(rows.values()), other, message_precision=wire).failure.k == 12
 
 
+def test_a_reboot_resets_a_sources_own_observer_too(judge):
+    suite = Suite("resilient", supports=["vector"])
+    for case in range(60):
+        scenario = replace(suite.case(case), steps=3)
+        rows = recorded(scenario, numpy_class("resilient"))
+        if any("local" in row for row in rows):
+            break
+    first = next(row for row in rows if "local" in row)
+    last = next(row for row in rows if (row["k"], row["node"]) == (3, first["node"]))
+    scenario = replace(scenario, reboots=frozenset({(3, scenario.nodes.index(first["node"]))}))
+    last |= {key: first[key] for key in ("ages", "estimate")}
+    assert judge(as_lines(rows), scenario).failure.k == 3
+    last["local"] = first["local"]
+    assert judge(as_lines(rows), scenario).failure is None
+
+
 def test_arrays_bring_links_and_lies(judge):
     """Sources a and b say 1 and 2, the liar 9; with a = 2 the follower must hold 4."""
     scenario = verified_dso.make_scenario(

@@ -11,6 +11,7 @@ STRANGER = [sys.executable, str(Path(__file__).with_name("stranger.py"))]
 
 
 @pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
+@pytest.mark.slow
 def test_a_correct_one_passes_and_reaches_every_branch(cli, tmp_path, algorithm):
     done = cli("check", "--algorithm", algorithm, "--cases", 63, "--json", "--", *STRANGER)
     assert (done.code, done.json["verdict"], done.json["counterexample"]) == (0, "holds", None)
@@ -27,10 +28,12 @@ def test_a_correct_one_passes_and_reaches_every_branch(cli, tmp_path, algorithm)
         ("resilient", "nan-as-zero"),
     ],
 )
+@pytest.mark.slow
 def test_one_bug_fails(algorithm, bug):
     assert verified_dso.check([*STRANGER, bug], algorithm=algorithm, out=None).verdict == "violated"
 
 
+@pytest.mark.slow
 def test_a_counterexample_replays_opens_and_passes_once_mended(cli):
     found = cli("check", "--algorithm", "resilient", "--json", "--", *STRANGER, "keeps-nan")
     path = found.json["counterexample"]
@@ -43,6 +46,7 @@ def test_a_counterexample_replays_opens_and_passes_once_mended(cli):
     assert cli("run", path).code == 0
 
 
+@pytest.mark.slow
 def test_digits_lost_on_each_hop_break_no_invariant():
     command = [*STRANGER, "twelve-digits"]
     result = verified_dso.check(command, algorithm="resilient", digits=12, cases=25, out=None)

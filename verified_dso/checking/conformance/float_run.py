@@ -15,6 +15,7 @@ from verified_dso.checking.conformance.comparison import (
 from verified_dso.checking.conformance.failure import REBOOT_LINE, START_LINE, CheckFailure
 from verified_dso.checking.conformance.inboxes import Arrivals, Inboxes
 from verified_dso.checking.conformance.judgement import Judgement
+from verified_dso.checking.rounding.enclosures import Enclosure
 from verified_dso.checking.subjects.messages import Floats, FloatState, Request
 from verified_dso.checking.subjects.rounded_design import RoundedDesign
 from verified_dso.checking.subjects.subject import SubjectError, SubjectTimeoutError
@@ -193,6 +194,12 @@ class FloatRun:
                 if isinstance(error := self._judge.refuse(move, j, [belief], line), DepartureError):
                     result.failure = error.failure
                     return
+        local, was, loss = now.state.local, first.state.local, self._rounded.allowance.estimates
+        if k and local and was and not Enclosure.of(was, loss).meets(Enclosure.of(local, loss)):
+            message = 'its "local" is not the one that it started with'
+            result.failure = CheckFailure(
+                "estimate", message, k, node, line=REBOOT_LINE, is_at_a_source=True
+            )
 
     def _request(
         self, k: int, node: int, sendings: Sequence[tuple[int, int]]

@@ -3,6 +3,7 @@
 import math
 import time
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, field
 
@@ -45,6 +46,10 @@ class _TimeIsUp(BaseException):
 
 
 def attack(runner: Runner, space: Space, seed: int, trials: int) -> NodeAttack:
+    if hypothesis.currently_in_test_context():
+        # Hypothesis refuses to run inside a user's own property test, on that test's thread.
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(attack, runner, space, seed, trials).result()
     found, deadline = NodeAttack(), math.inf
 
     def begins() -> None:

@@ -8,7 +8,12 @@ from verified_dso.cases.drawing.choices import Chooser
 from verified_dso.cases.drawing.loose import draw_loose
 from verified_dso.cases.space import Space
 from verified_dso.checking.rounding.precision import Allowance
-from verified_dso.checking.subjects.rounded_design import DELAYS, RoundedDesign, TooLargeError
+from verified_dso.checking.subjects.rounded_design import (
+    DELAYS,
+    PLANT,
+    RoundedDesign,
+    TooLargeError,
+)
 from verified_dso.designing.design import design_for
 from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import InputError
@@ -63,6 +68,8 @@ def drawn_designs(space: Space, allowance: Allowance, seed: int) -> list[Rounded
         scenario = _opened_up(choose, space, draw_loose(choose, space))
         try:
             rounded = RoundedDesign(scenario, design_for(scenario), allowance)
+            if PLANT in space.extensions:
+                rounded.T_map()
         except TooLargeError:
             continue
         if _fits(rounded, space):

@@ -15,6 +15,8 @@ from verified_dso.files.text.workbooks import is_workbook, read_sheets
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import and_list
 
+# That column holds names with spaces between them, which then divide no cells.
+_HEARD_AFTER_A_TAB = re.compile(r"^[^ ,;#%\n]*\theard\b[^ ,;\n]*$", re.MULTILINE | re.IGNORECASE)
 _JSON_LINE = re.compile(r"^[ \t]*\[?[ \t]*\{", re.MULTILINE)
 
 
@@ -47,5 +49,7 @@ def _read_part(path: FilePath, log: Log) -> None:
     elif _JSON_LINE.search(text):
         read_lines(text, log)
     else:
-        read_table(parse_table(text, log.name), log)
+        read_table(
+            parse_table(text, log.name, "\t" if _HEARD_AFTER_A_TAB.search(text) else None), log
+        )
         read_comments(text, log)

@@ -23,7 +23,7 @@ _QUOTED = re.compile(r'"[^"]*"')
 _SPACED_CELL = re.compile(r'"([^"]*)"|(\S+)')
 
 
-def parse_table(text: str, name: str) -> CellTable:
+def parse_table(text: str, name: str, delimiter: str | None = None) -> CellTable:
     """Split at tabs, semicolons, commas, bars or white space, whichever the rows use."""
     text = unicodedata.normalize("NFC", text).replace("\xa0", " ").removesuffix("\x1a")
     if (height := text.count("\n")) > MAX_LINES:
@@ -36,7 +36,7 @@ def parse_table(text: str, name: str) -> CellTable:
     open_line = len(lines) if lines[-1].strip() else None
     if announced := re.fullmatch(r'"?sep=([,;|\t])"?[ ,;]*', lines[0], re.IGNORECASE):
         lines[0] = ""
-    delimiter = announced[1] if announced else _delimiter_of(lines)
+    delimiter = announced[1] if announced else delimiter or _delimiter_of(lines)
     table = CellTable(name, [], [], delimiter, open_line)
     marked: list[TableRow] = []
     for number, line in _joined_in_quotes(lines, delimiter, name):
