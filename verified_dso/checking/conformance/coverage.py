@@ -16,7 +16,7 @@ LONG_SILENCE = 256
 SHARED_BRANCHES = {
     "source-update": "a source's own update",
     "waiting": "a step at age ω",
-    "stale": "a neighbour that is no fresher",
+    "stale": "a neighbour with older news",
     "tie": "a tie between neighbours",
     "long-silence": f"an age of {LONG_SILENCE} or more",
 }
