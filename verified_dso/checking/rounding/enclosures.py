@@ -1,6 +1,6 @@
 """A value for the rules to run on: all that a correct float computation could have produced.
 
-Centres and radii are exact rationals. docs/reference/protocol.md derives the bound.
+Centres and radii are exact rationals. docs/methods/checking.md derives the bound.
 """
 
 from __future__ import annotations

@@ -1,6 +1,6 @@
 """How far an implementation's own T⁻¹AT, CT and T⁻¹B may lie from ours, entry by entry.
 
-docs/reference/protocol.md derives the bounds. They are sums of products of non-negative doubles,
+docs/methods/checking.md derives the bounds. They are sums of products of non-negative doubles,
 so a margin of 1% covers their own rounding.
 """
 
