@@ -134,6 +134,20 @@ def test_a_path_that_no_draw_finds_is_taken_and_a_dead_one_is_not_missed(tmp_pat
     assert agreement.inputs > agreement.paths > 10
 
 
+def test_a_path_that_needs_many_rounds_is_taken(tmp_path, solver):
+    body = """
+    count = 0
+    for value in items:
+        count += 1
+    if count > 300:
+        return x
+    return count
+    """
+    assert compared(tmp_path, body, solver).missed == ()
+    (missed,) = compared(tmp_path, body.replace("300", "10_000_000"), solver).missed
+    assert missed.line == 7
+
+
 def last_of_the_best(monkeypatch):
     first = lists.best_place
     monkeypatch.setattr(

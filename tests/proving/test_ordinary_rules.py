@@ -37,6 +37,18 @@ def rule(A, j, own, inbox):
     best = min(heard, key=lambda it: float("inf") if it.age is None else it.age)
     return Belief(None if best.age is None else best.age + 1, apply_row(A, best.estimate, own))
 """
+INDEXES = """
+from verified_dso.rules import Belief, apply_row
+
+def rule(A, j, own, inbox):
+    winner, least = -1, own[j].age
+    for at in range(len(inbox)):
+        age = inbox[at][j].age
+        if age is not None and (least is None or age < least):
+            winner, least = at, age
+    chosen = own if winner < 0 else inbox[winner]
+    return Belief(None if least is None else least + 1, apply_row(A, chosen[j].estimate, own))
+"""
 TABLE = """
 import statistics
 from verified_dso.rules import Entry, Memory
@@ -45,7 +57,7 @@ def rule(A, f, k, own, inbox, rank, refresh):
     table, room = list(own.entries), 2 * f + 1
     fixed = 0 if refresh or own.age is not None else len(table)
     for who, belief in inbox:
-        if belief.age is None or not 0 <= belief.age <= k:
+        if belief.age is None or belief.age not in range(k + 1):
             continue
         row = Entry(who, belief.age, belief.estimate)
         for at, old in enumerate(table):
@@ -106,8 +118,13 @@ def solver():
 
 @pytest.mark.parametrize(
     "text, claim",
-    [(SETS, "delayed-form"), (GATHERS, "delayed-form"), (TABLE, "resilient-convergence")],
-    ids=["sets", "gathers", "table"],
+    [
+        (SETS, "delayed-form"),
+        (GATHERS, "age-growth"),
+        (INDEXES, "age-growth"),
+        (TABLE, "convex-hull"),
+    ],
+    ids=["sets", "gathers", "indexes", "table"],
 )
 def test_it_is_proved(tmp_path, solver, text, claim):
     proof = Prover(solver, user_rule(written(tmp_path, text), None)).prove_node(claim)

@@ -35,7 +35,7 @@ _BUILDER = (
     "claims/envelope.py hands the formulas the norms and certificates that the premises name, and "
     "‖x̂ - x‖ ≤ ‖T‖·‖ẑ - z‖ (tested on exact runs)"
 )
-_STRETCHED = "`find_pacing` counts only the links that the premise `in-time` allows (tested)"
+_STRETCHED = "`find_connectivity` counts only the links that the premise `in-time` allows (tested)"
 _SECOND_RUN = "a contract that is proved of one run's step holds of the other's, with new symbols"
 
 

@@ -6,6 +6,7 @@ sample, but one that takes every path.
 
 import sys
 from collections.abc import Collection, Hashable, Iterator, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from random import Random
@@ -14,13 +15,23 @@ from typing import Any, NamedTuple
 
 from verified_dso.model.errors import LimitError
 from verified_dso.proving.comparison.evaluation import (
+    MOST_STEPS,
     Evaluation,
     FalseFact,
     Indices,
     NotedFunctions,
     TooLarge,
 )
-from verified_dso.proving.comparison.inputs import ANY_LENGTHS, LADDER, SEVERAL, Asker, Lengths
+from verified_dso.proving.comparison.inputs import (
+    ANY_LENGTHS,
+    EXACT,
+    LONGER,
+    MANY_ROUNDS,
+    SEVERAL,
+    Asker,
+    Lengths,
+    SolverInput,
+)
 from verified_dso.proving.comparison.objects import Objects, content
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.symbolic.execution import Execution
@@ -57,7 +68,8 @@ class Difference(NamedTuple):
 class Agreement:
     """`paths` were taken, on so many `inputs`. `missed` has a line of each that none took.
 
-    A path that no input can take without a hazard is in neither.
+    A path that no input can take without a hazard is in neither. Nor is one that the solver's
+    inputs for it do not take, if all its lines have run on other paths.
     """
 
     difference: Difference | None
@@ -126,15 +138,30 @@ class _Comparison:
         self._inputs = 0
 
     def agreement(self) -> Agreement:
-        for lengths in LADDER:
-            if lengths is LADDER[2]:
-                self._drop_impossible()
-            if (difference := next(self._differences(lengths), None)) is not None:
-                return Agreement(difference, len(self._taken), self._inputs)
+        if (difference := next(self._all_differences(), None)) is not None:
+            return Agreement(difference, len(self._taken), self._inputs)
         routes = (self._routes[goal.path] for goal in self._open if not goal.in_later_round)
-        missed = (route.lines[-1] if route.lines else route.site for route in routes)
+        missed = (next(self._never_run(route), None) or _end(route) for route in routes)
         sites = tuple(dict.fromkeys(filter(None, missed)))
         return Agreement(None, len(self._taken), self._inputs, sites)
+
+    def _all_differences(self) -> Iterator[Difference]:
+        for lengths in EXACT:
+            yield from self._differences(lengths, set())
+        self._open = {goal: x for goal, x in self._open.items() if goal.path not in self._taken}
+        self._drop_impossible()
+        eluding: set[_Goal] = set()
+        for lengths in LONGER:
+            yield from self._differences(lengths, eluding)
+        # Most likely a loop's invariant rules such a path out. One with a new line is still wanted.
+        for goal in eluding & self._open.keys():
+            if next(self._never_run(self._routes[goal.path]), None) is None:
+                del self._open[goal]
+        yield from self._differences(MANY_ROUNDS, set())
+
+    def _never_run(self, route: Route) -> Iterator[Site]:
+        run = {line for path in self._taken for line in self._routes[path].lines}
+        return (line for line in route.lines if line not in run)
 
     def _drop_impossible(self) -> None:
         unsure = dict(self._open)
@@ -146,21 +173,25 @@ class _Comparison:
                 goal: x for at, (goal, x) in enumerate(unsure.items()) if at not in found.meets
             }
 
-    def _differences(self, lengths: Lengths) -> Iterator[Difference]:
-        tried: set[_Goal] = set()
+    def _differences(self, lengths: Lengths, tried: set[_Goal]) -> Iterator[Difference]:
+        """`tried` gains the goals for which the solver has given an input."""
         while goals := [goal for goal in self._open if goal not in tried]:
             if next(self._queries, None) is None:
                 return
             if (found := self._asker.ask([self._open[goal] for goal in goals], lengths)) is None:
                 return
             tried |= {goals[at] for at in found.meets}
-            for values, missing in found.variations(self._marks, self._draw):
-                try:
-                    difference = self._compare(Evaluation(self._reading, values, missing))
-                except (TooLarge, RecursionError, Unmodelled):
-                    continue
-                if difference is not None:
+            yield from self._differences_near(found)
+
+    def _differences_near(self, found: SolverInput) -> Iterator[Difference]:
+        steps = 0
+        for values, missing in found.variations(self._marks, self._draw):
+            on = Evaluation(self._reading, values, missing)
+            with suppress(TooLarge, RecursionError, Unmodelled):
+                if (difference := self._compare(on)) is not None:
                     yield difference
+            if (steps := steps + on.steps) > MOST_STEPS:
+                return
 
     def _compare(self, on: Evaluation) -> Difference | None:
         """The executor promises nothing about an input on which it sees a hazard."""
@@ -214,6 +245,10 @@ def _statements(events: _Events) -> set[Site]:
     named = ((code, line) for code, line in events if not code.co_name.startswith("<"))
     starts = ((code.co_filename, statement_lines(code).get(line)) for code, line in named)
     return {Site(file, start) for file, start in starts if start is not None}
+
+
+def _end(route: Route) -> Site | None:
+    return route.lines[-1] if route.lines else route.site
 
 
 def _start(call: Call) -> Site:

@@ -13,13 +13,13 @@ from verified_dso.proving.kernel.symbolic.execution import Execution
 from verified_dso.proving.kernel.symbolic.frames import Note, Pick
 from verified_dso.proving.kernel.symbolic.values import OTHER_PLACE, PLACE, terms_in
 from verified_dso.proving.kernel.symbolic.vectors import COORDINATE, coordinate
-from verified_dso.proving.kernel.terms import Symbol, Term, any_of, subterms, variables_in
+from verified_dso.proving.kernel.terms import Symbol, Term, subterms, variables_in
 
 Point = tuple[Symbol | str, tuple[Any, ...]]
 """A function with its arguments, or the name of a parameter with none."""
 Indices = Mapping[str, Any]
 """The values of the variables that are no parameters: loop indices and places."""
-_MOST_STEPS = 3_000_000
+MOST_STEPS = 3_000_000
 _COORDINATE = coordinate(0).op
 
 
@@ -120,7 +120,7 @@ class Evaluation:
         self._reading, self._values, self._missing = reading, dict(given), missing
         self._vectors: dict[tuple[Any, ...], Any] = {}
         self._reached: dict[Point, int] = {}
-        self._steps = 0
+        self.steps = 0
 
     def value(self, term: Term, indices: Indices | None = None) -> Any:
         return self._value(term, indices or {}, {})
@@ -149,8 +149,8 @@ class Evaluation:
         return self._vectors[key]
 
     def spend(self, steps: int) -> None:
-        self._steps += steps
-        if self._steps > _MOST_STEPS:
+        self.steps += steps
+        if self.steps > MOST_STEPS:
             raise TooLarge
 
     def _range(self, limits: Sequence[Term], indices: Indices) -> range:
@@ -209,12 +209,15 @@ class Evaluation:
         elif like.op in self._reading.notes:
             self._follow_loop(like, point)
 
+    def _applies(self, note: Note, indices: Indices) -> bool:
+        return any(self.value(guard, indices) for guard in note.guards)
+
     def _follow_loop(self, like: Term, point: Point) -> None:
         """From the equation that applies. The earlier rounds come first, to keep the stack low."""
         symbol, arguments = point
         for note in self._reading.notes[symbol]:
             indices = _matched(note.defines, arguments)
-            if indices is None or not self.value(any_of(note.guards), indices):
+            if indices is None or not self._applies(note, indices):
                 continue
             for at in (at for at, part in enumerate(note.defines.args) if part.op == "+"):
                 self._rounds_before(like, arguments, at)
@@ -236,7 +239,7 @@ class Evaluation:
 
     def _pick_entries(self, point: Point) -> None:
         for note in self._reading.notes[point[0]]:
-            if self.value(any_of(note.guards)):
+            if self._applies(note, {}):
                 within, equation = note.formula.args
                 places = self._range(limits_on(COORDINATE.value, within), {})
                 entries = [self.value(equation.args[1], {COORDINATE.value: at}) for at in places]

@@ -42,20 +42,22 @@ Input = tuple[Mapping[Point, Any], Callable[[Point, str], Any]]
 
 
 class Lengths(NamedTuple):
-    """How long the sequences may be. `long` of the input's may be longer than a few."""
+    """How long the sequences may be. `long` of the input's may be longer than a few.
+
+    Some loop has at least so many `rounds`.
+    """
 
     least: int
     most: int | None
     long: int | None = None
+    rounds: int = 0
 
 
-LADDER = (
-    Lengths(SEVERAL, _FEW),
-    Lengths(0, _FEW),
-    Lengths(0, 64),
-    Lengths(0, 1_100, 1),
-    Lengths(0, 17_000, 1),
-)
+EXACT = (Lengths(SEVERAL, _FEW), Lengths(0, _FEW))
+LONGER = (Lengths(0, 64), Lengths(0, 1_100, 1), Lengths(0, 17_000, 1))
+"""Here the solver knows too little of a loop's variables, so its input may take another path."""
+MANY_ROUNDS = Lengths(0, 1_100, 1, 1_050)
+"""For a path that a loop takes only once it has counted high."""
 ANY_LENGTHS = Lengths(0, None)
 
 
@@ -123,6 +125,7 @@ class Asker:
         rounds = [x.rounds for call in calls for x in call.inner if x.rounds is not None]
         picks = self._execution.picks.values()
         searched = [x for it in picks for has in it.about for x in limits_on(PLACE.value, has)[:1]]
+        self._rounds = self._spelled_out(rounds)
         self._lengths = self._spelled_out([*self._given, *rounds, *searched])
 
     def _spelled_out(self, terms: Iterable[Term]) -> list[Term]:
@@ -151,6 +154,8 @@ class Asker:
         yield from (length >= lengths.least for length in self._given)
         if lengths.most is not None:
             yield from (length <= lengths.most for length in self._lengths)
+        if lengths.rounds:
+            yield any_of(rounds >= lengths.rounds for rounds in self._rounds)
         if lengths.long is not None:
             yield how_many(length > _FEW for length in self._given) <= lengths.long
 

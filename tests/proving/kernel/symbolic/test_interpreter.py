@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from verified_dso.model.errors import LimitError
+from verified_dso.proving.comparison.agreement import agreement_with_python
 from verified_dso.proving.kernel.smtlib import query
 from verified_dso.proving.kernel.solvers import Solver
 from verified_dso.proving.kernel.symbolic.execution import Execution, run
@@ -69,7 +71,7 @@ def loaded(folder, body, extra=""):
 
 def executed(code, length=size):
     items = Items(length, lambda at: item(p=at))
-    return Execution("run", "", [], TRUE, lambda: run(code, items, x), result)
+    return Execution("run", "", [], TRUE, lambda: run(code, items, x), result, recorded=[code])
 
 
 def instances(execution):
@@ -164,6 +166,8 @@ ACCEPTED = [
     """,
     "return Options(x).high + 10 * Options().low + 100 * Options(step=x).step",
     "return Options(1, 2, x).low",
+    "return (x in range(1, len(items))) + 2 * (x in range(len(items))[::-1])",
+    "return (1 in range(x)[1:]) + 2 * (2 in range(1, x + 2)[x:])",
     "return sorted(enumerate(items), key=operator.itemgetter(1), reverse=x > 1)[0][0]",
     *(
         f"""
@@ -250,13 +254,17 @@ def drawn_block(draw, depth, in_loop=False):
             yield drawn_text(draw, "D", 2)
 
 
-def check_drawn_program(seed, folder, possible):
-    """Whether the facts fixed its result. They must never rule out what Python does."""
-    draw = random.Random(seed)
+def drawn_body(draw):
     ending = (
         f"return a + 3 * b + 9 * len(p) + 5 * len(t) + 27 * q[-1] + 81 * {drawn_text(draw, 'I', 1)}"
     )
-    body = "\n".join([START, *drawn_block(draw, 2), ending])
+    return "\n".join([START, *drawn_block(draw, 2), ending])
+
+
+def check_drawn_program(seed, folder, possible):
+    """Whether the facts fixed its result. They must never rule out what Python does."""
+    draw = random.Random(seed)
+    body = drawn_body(draw)
     try:
         code = loaded(folder, body)
     except SyntaxError:
@@ -273,6 +281,35 @@ def check_drawn_program(seed, folder, possible):
 
 def test_no_drawn_program_gets_a_wrong_meaning(tmp_path, possible):
     assert sum(check_drawn_program(seed, tmp_path, possible) for seed in range(60)) >= 20
+
+
+def difference_in(body, folder, solver):
+    """False if there is nothing to compare, as where every path is refused."""
+    try:
+        execution = executed(loaded(folder, body))
+        return agreement_with_python(execution, solver).difference
+    except (SyntaxError, LimitError):
+        return False
+
+
+STOPS_EARLY = """
+total = 0
+for one in items:
+    for at, other in enumerate(items):
+        if other == one:
+            if at > 1:
+                total += at
+            break
+return total
+"""
+
+
+@pytest.mark.slow
+def test_the_comparison_with_python_raises_no_false_alarm(tmp_path):
+    with Solver() as solver:
+        found = [difference_in(body, tmp_path, solver) for body in [STOPS_EARLY, *ACCEPTED[::2]]]
+    assert not any(found)
+    assert found[0] is None and found.count(None) > 20
 
 
 def test_a_long_range_is_not_spelled_out(tmp_path):

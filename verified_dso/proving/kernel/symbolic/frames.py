@@ -96,6 +96,8 @@ class Recurrence:
     states: list[Term]
     first: list[Term]
     following: list[Term]
+    is_whole: bool
+    """Whether these are all its variables. One that starts as None has no first term."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -423,7 +425,10 @@ def branches(run: Callable[[], Any], within: Term = TRUE, book: Book | None = No
         try:
             result = run()
             if recording is not None:
-                routes.extend([current.route(site), *current.routes])
+                # How an inner loop ended is decided only after its own routes are known.
+                guard = current.guard
+                inner = (replace(it, condition=guard & it.condition) for it in current.routes)
+                routes.extend([current.route(site), *inner])
             return result
         except (Exception, Unmodelled) as error:
             refused = not isinstance(error, Raises)

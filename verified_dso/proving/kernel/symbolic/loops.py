@@ -325,16 +325,22 @@ class _Loop:
                 current.note(name, formula, guard=guard, recurs=not self.named)
 
     def _describe(self, paths: Branches) -> None:
-        rows = [(v, self.first[slot], self._next(paths, slot)) for slot, v in self.states.items()]
-        states, first, following = (
-            [*terms_in(Items.of([row[at] for row in rows]))] for at in range(3)
-        )
-        kept = [
-            at for at, term in enumerate(states) if term.args[-1:] and term.args[-1] is self.index
+        rows = [
+            [[*terms_in(value)] for value in (state, self.first[slot], self._next(paths, slot))]
+            for slot, state in self.states.items()
         ]
-        if kept and not self.named and len(states) == len(first) == len(following):
-            parts = ([terms[at] for at in kept] for terms in (states, first, following))
-            frame().book.loops[self.key] = Recurrence(self.index, self.items.length, *parts)
+        aligned = [row for row in rows if len({*map(len, row)}) == 1]
+        columns = [
+            terms
+            for row in aligned
+            for terms in zip(*row, strict=True)
+            if any(last is self.index for last in terms[0].args[-1:])
+        ]
+        if columns and not self.named:
+            states, first, following = map(list, zip(*columns, strict=True))
+            frame().book.loops[self.key] = Recurrence(
+                self.index, self.items.length, states, first, following, len(aligned) == len(rows)
+            )
 
     def _grown(self, paths: Branches, slot: Slot) -> Items:
         kept = paths.merged(lambda one: lift(slot in one.appended, BOOL))

@@ -142,9 +142,23 @@ def compared(op: ast.cmpop, left: Any, right: Any) -> Term:
 def contains(container: Any, value: Any) -> Term:
     if isinstance(container, Lookup):
         return container.has(value)
+    is_range = isinstance(container, Items) and container.kind == "range"
+    first = _start_of(container) if is_range else None
+    if first is not None and isinstance(value, Term) and value.sort != REAL:
+        return below(number(value) - first, container.length)
     is_set = isinstance(container, Items) and container.kind == "set"
     items, wanted = (container, number(value)) if is_set else (lists.consumed(container), value)
     return lists.first(items, partial(same, wanted))[0]
+
+
+def _start_of(numbers: Items) -> Term | None:
+    """None unless the range counts up, as one does that is not reversed."""
+    if numbers.known is not None:
+        return None
+    item = numbers.item(PLACE)
+    if item is PLACE:
+        return ZERO
+    return item.args[1] if item.op == "+" and item.args[0] is PLACE else None
 
 
 def subscript(container: Any, key: Any) -> Any:

@@ -3,18 +3,17 @@
 So another rule can take the place of ours. Its contracts are proved anew, and all else stands.
 """
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from verified_dso.proving.kernel.logic import Cited, Fact, Statement, Values, lemma
 from verified_dso.proving.kernel.symbolic.execution import Execution
-from verified_dso.proving.kernel.symbolic.frames import require
+from verified_dso.proving.kernel.symbolic.frames import Note, require
 from verified_dso.proving.kernel.symbolic.interpreter import attribute
 from verified_dso.proving.kernel.symbolic.values import Items, Refused
 from verified_dso.proving.kernel.terms import TRUE, Term, ite, substitute
 from verified_dso.proving.theory.code.instances import instances
-from verified_dso.proving.theory.code.selections import invariants
 
 
 def natural(term: Term) -> Term:
@@ -36,16 +35,19 @@ def _flat(cited: Cited) -> list[Fact]:
 
 
 class Code:
-    """Some code, which `execute` runs with a given rule in it, and the contracts that it meets."""
+    """Some code, which `execute` runs with a given rule in it, and the contracts that it meets.
+
+    `invariants` gives lemmas about its loops, which the contracts may cite.
+    """
 
     def __init__(
         self,
         execute: Callable[[Any], Execution],
         rule: object = None,
         *,
-        with_invariants: bool = False,
+        invariants: Callable[[Execution], Mapping[Note, Fact]] = lambda execution: {},
     ) -> None:
-        self._with_invariants = with_invariants
+        self._invariants = invariants
         self._execute, self.execution = execute, execute(rule)
         self._recipes: dict[Statement, Callable[[Execution], Fact]] = {}
 
@@ -75,8 +77,7 @@ class Code:
             facts = _flat(using(execution))
             earlier = [substitute([claim], values)[0] for values in assuming]
             terms = [given, claim, *earlier, *about, *(fact.formula for fact in facts)]
-            lemmas = invariants(execution) if self._with_invariants else {}
-            found = instances(execution, terms, at, each, lemmas)
+            found = instances(execution, terms, at, each, self._invariants(execution))
             cites = [*fixed, *facts, *found, execution.nothing]
             return lemma(
                 name,

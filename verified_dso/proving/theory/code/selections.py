@@ -84,8 +84,41 @@ def invariants(execution: Execution) -> dict[Note, Fact]:
     return {
         note: fact
         for loop in execution.loops
-        if all(
+        if loop.is_whole
+        and all(
             _selects(v, state, loop) for v, state in zip(loop.following, loop.states, strict=True)
         )
         for note, fact in _invariants(execution, loop)
     }
+
+
+def _is_a_place(value: Term, state: Term, index: Term) -> bool:
+    """Whether each branch keeps the state, or sets it to the loop's index."""
+    if value.op == "ite":
+        return all(_is_a_place(branch, state, index) for branch in value.args[1:])
+    return value is state or value is index
+
+
+@cache
+def place_invariants(execution: Execution) -> dict[Note, Fact]:
+    """For each variable in which a loop keeps a place, so that the code may index with it."""
+    found = {}
+    for loop in execution.loops:
+        index = loop.index
+        for state, first, following in zip(loop.states, loop.first, loop.following, strict=True):
+            if (
+                isinstance(state.op, Symbol)
+                and following is not state
+                and _is_a_place(following, state, index)
+            ):
+                claim = (state == first) | below(state, index)
+                found[Note(state, claim, (), True)] = lemma(
+                    f"{state.op.name}-place",
+                    "a loop keeps a place: it is the first value, or that of an item so far",
+                    given=execution.when & (index >= 0) & (index <= loop.length),
+                    claim=claim,
+                    by=instances(execution, [state]),
+                    decreasing=[index],
+                    assuming=[{index.value: index - 1}],
+                )
+    return found

@@ -39,6 +39,7 @@ from verified_dso.proving.kernel.terms import (
 )
 from verified_dso.proving.theory.code import tie_order
 from verified_dso.proving.theory.code.contracts import Code, belief_at, natural
+from verified_dso.proving.theory.code.selections import place_invariants
 from verified_dso.proving.theory.names import degree, i, j, k, m, n, node, s, sender
 
 blocks = function("blocks", INT, says="the number of diagonal blocks of A")
@@ -216,7 +217,8 @@ def _step(rule: object) -> Execution:
     )
 
 
-_started, stepped = Code(_start, freshness.follower_step), Code(_step, freshness.follower_step)
+_started = Code(_start, freshness.follower_step)
+stepped = Code(_step, freshness.follower_step, invariants=place_invariants)
 _whole_inbox = stated(
     "step",
     "code",

@@ -39,6 +39,7 @@ from verified_dso.proving.kernel.terms import (
 )
 from verified_dso.proving.theory.code import tie_order
 from verified_dso.proving.theory.code.contracts import Code, belief_at, natural
+from verified_dso.proving.theory.code.selections import invariants
 from verified_dso.proving.theory.mathematics.counting import count, counted
 from verified_dso.proving.theory.names import N, degree, i, k, link, n, node, p, s, sender, x
 
@@ -260,4 +261,4 @@ def _step(rule: object) -> Execution:
 returns = function("resilient-step.returns", BOOL, k, i)
 trimmed = function("trimmed", VECTOR, k, i, says="x̄ of line 12")
 started = Code(_start, resilient.follower_step)
-stepped = Code(_step, resilient.follower_step, with_invariants=True)
+stepped = Code(_step, resilient.follower_step, invariants=invariants)
