@@ -1,4 +1,4 @@
-"""What a rule for `prove` and `search` is written with. docs/rules.md shows how.
+"""What a rule for `prove` and `search` is written with. docs/reference/rules.md shows how.
 
 >>> from verified_dso.rules import Belief, apply_row
 >>> def open_loop(A, j, own, inbox):

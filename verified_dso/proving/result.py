@@ -26,7 +26,7 @@ Reason = Literal[
     "out-of-time",
     "undecided",
 ]
-"""Why a claim does not hold. docs/rules.md explains each."""
+"""Why a claim does not hold. docs/reference/rules.md explains each."""
 
 
 class Query(Record):

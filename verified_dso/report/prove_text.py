@@ -19,10 +19,10 @@ _MOST_ROWS = 20
 _MAY_BE_RIGHT = "No step was found at which the code differs from the paper"
 _ADVICE: dict[Reason | None, str] = {
     "out-of-time": "Allow longer with --timeout.",
-    "not-followed": f"{_MAY_BE_RIGHT}, so it may be right. docs/rules.md lists the ways of writing "
-    "a rule that the proofs can follow.",
-    "refused": f"{_MAY_BE_RIGHT}. Rewrite that line and try again; docs/rules.md lists what is "
-    "accepted.",
+    "not-followed": f"{_MAY_BE_RIGHT}, so it may be right. docs/reference/rules.md lists the "
+    "ways of writing a rule that the proofs can follow.",
+    "refused": f"{_MAY_BE_RIGHT}. Rewrite that line and try again; docs/reference/rules.md "
+    "lists what is accepted.",
     "misread": "That is a fault in verified-dso, and the proof counts for nothing. Please report "
     "it with your rule. Writing that part in another way may avoid it.",
 }

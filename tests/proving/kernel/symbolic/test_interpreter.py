@@ -329,7 +329,7 @@ def test_two_loops_never_share_a_name_from_the_proof(tmp_path, possible):
 
 
 def test_the_manual_lists_every_function_that_has_a_model():
-    page = (Path(__file__).parents[4] / "docs/rules.md").read_text(encoding="utf-8")
+    page = (Path(__file__).parents[4] / "docs/reference/rules.md").read_text(encoding="utf-8")
     rows = "".join(re.findall(r"^\| (?:built-ins|imports) .*", page, re.MULTILINE))
     assert set(re.findall(r"`(.+?)`", rows)) == {*MODELS, "math.inf"}
 

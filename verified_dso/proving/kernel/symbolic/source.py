@@ -1,6 +1,6 @@
 """Which code may be run: the accepted syntax, names and classes, and the source behind a function.
 
-Everything here is a list of what is accepted. docs/rules.md gives the same lists in words.
+Everything here is a list of what is accepted. docs/reference/rules.md gives the same lists.
 """
 
 import __future__
