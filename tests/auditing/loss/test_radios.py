@@ -111,6 +111,14 @@ def test_feedback_on_a_lossy_link_is_decided_in_mean_square(chance):
     assert result.verdict == ("holds" if growth < 1 else "violated")
 
 
+def test_the_order_in_which_a_death_leaves_the_nodes_may_stay_for_ever():
+    """Either follower may have heard the source last, and afterwards they hear nobody."""
+    network = {"graphs": [[["s", "a"], ["s", "t"]]], "deaths": [{"k": 3, "node": "s"}]}
+    keys = {"observer": {"initial": {"a": [1]}}, "control": {"K": [[0]], "inputs": {"t": [1]}}}
+    found = audit(pair("0.8", {"B": 1}, keys=keys, probability="1/2", **network), quick=True)
+    assert found.accuracy.rms.lower <= 1 / 0.6 <= found.accuracy.rms.upper < 1.002 / 0.6
+
+
 def test_a_stable_design_with_slow_gains_does_not_wait_for_one_seed():
     scenario = make_scenario(
         plant={"A": [[1, "0.1"], [0, 1]], "disturbance": {"std": [0, "1e-6"]}},
@@ -160,7 +168,7 @@ def test_a_network_too_large_for_the_chain_keeps_a_bound_and_gets_a_sample(monke
     assert true.details.rms.sampled is None
 
 
-@pytest.mark.parametrize("seed", range(1, 17))
+@pytest.mark.parametrize("seed", [*range(1, 17), 45])
 def test_the_bounds_and_the_samples_agree_with_an_independent_simulation(seed):
     keys = drawn.on_radios(seed)
     accuracy, names = Accuracy(Assessment(make_scenario(**keys))), keys["network"]["nodes"]

@@ -17,6 +17,7 @@ import numpy as np
 from verified_dso.auditing.accuracy.dynamics import Decay
 from verified_dso.auditing.accuracy.settling import settling_under
 from verified_dso.auditing.loss.chain import Chain, Transition
+from verified_dso.auditing.loss.links import Integers
 from verified_dso.model.error_system import ErrorModel, ErrorSystem
 from verified_dso.model.errors import LimitError
 from verified_dso.model.float_balls import MARGIN, TINY, Rounded, is_positive_definite, roundoff
@@ -222,20 +223,24 @@ class JumpSystem:
         )
 
     @cached_property
-    def _mixing(self) -> float:
-        """At least the sum over all later periods of what is left of a change in the chances."""
+    def _mixing(self) -> tuple[float, Integers]:
+        """At least the sum over all later periods of what is left of a change in the chances.
+
+        That is within the classes of modes that the chain never leaves. The others come second.
+        """
+        from scipy.sparse.csgraph import connected_components
+
         chain = self._chain
         phase = np.flatnonzero(np.array(chain.clocks) == chain.repeat_from)
         later = np.eye(self._modes)[:, phase]
         for _ in range(chain.period):
             later = self._scatter @ (self._steps[:, -1, -1:] * (self._gather @ later))
         later = later[phase]
-        for doublings in range(24):
-            # Doeblin's condition: from any two modes, the chains have met with chance over a half.
-            if later.min(axis=1).sum() > 0.51:
-                return 2.0 ** (doublings + 1)
-            later = later @ later
-        return math.inf
+        _, labels = connected_components(later > 0, connection="strong")
+        is_left = ((later > 0) & (labels[:, None] != labels)).any(axis=0)
+        passing = np.isin(labels, labels[is_left])
+        classes = (np.flatnonzero(labels == label) for label in set(labels[~passing]))
+        return max(_mixing_time(later[np.ix_(it, it)]) for it in classes), phase[passing]
 
     def rms(
         self, proof: MeanSquareCertificate, watched: Sequence[int], tolerance: float, work: float
@@ -253,7 +258,7 @@ class JumpSystem:
             peak, read_off = np.maximum([peak, read_off], self._mean_squares(X))
             if k >= chain.repeat_from and (k - chain.repeat_from) % chain.period == 0:
                 if marked is not None:
-                    margin = np.fmin(margin, self._margin(proof, k, rounding, X - marked))
+                    margin = np.fmin(margin, self._margin(proof, k, rounding, (marked, X)))
                     is_still = _norms(X - marked).max() <= rounding
                     if is_still or margin[watched].max() <= tolerance * peak[watched].max():
                         break
@@ -263,20 +268,23 @@ class JumpSystem:
         return np.array([lower / MARGIN, MARGIN * (np.sqrt(peak + read_off + margin) + pushed)])
 
     def _margin(
-        self, proof: MeanSquareCertificate, k: int, rounding: float, change: Floats | None
+        self,
+        proof: MeanSquareCertificate,
+        k: int,
+        rounding: float,
+        period: tuple[Floats, Floats] | None,
     ) -> Floats:
         """How far the true mean squares can be from those computed up to step k.
 
-        Given the `change` over the last period, it is how far all later ones can be from that
-        period's. The chances drive the means, and both drive the second moments.
+        Given the moments at both ends of the last `period`, it is how far all later ones can be
+        from that period's. The chances drive the means, and both drive the second moments.
         """
         chances = (k + 1) * self._roundoff
-        if change is not None:
+        if period is not None:
+            (mixing, passing), change = self._mixing, period[1] - period[0]
             moved = np.abs(change[:, -1, -1]).sum() + self._chain.period * self._roundoff
-            chances, rounding = (
-                chances + (self._mixing + 1) * moved,
-                rounding + _norms(change).max(),
-            )
+            chances += (mixing + 1) * (moved + 2 * period[0][passing, -1, -1].sum())
+            rounding += _norms(change).max()
         known = float(np.linalg.norm(self._steps[:, :-1, -1], axis=1).max()) * MARGIN
         means = (
             (rounding + known * chances) * math.sqrt(self._modes * proof.size) / (1 - proof.rate)
@@ -311,6 +319,15 @@ class JumpSystem:
             rounding, X = max(rounding, self._rounding(X)), self._advance(X)
         sizes = MARGIN * np.linalg.norm(start) * np.sqrt(proof.response)
         return settling_under(Decay(sizes, proof.rate), room)
+
+
+def _mixing_time(chances: Floats) -> float:
+    """Twice the steps after which two chains have met with chance over a half, after Doeblin."""
+    for doublings in range(24):
+        if chances.min(axis=1).sum() > 0.51:
+            return 2.0 ** (doublings + 1)
+        chances = chances @ chances
+    return math.inf
 
 
 def _padded(M: Rounded) -> Rounded:
