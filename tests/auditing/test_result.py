@@ -111,6 +111,17 @@ def too_few_for_a_liar():
     )
 
 
+def undecided_over_all_draws():
+    """Against a liar, the bound on a rotation's growth is too coarse for links this lossy."""
+    return make_scenario(
+        algorithm="resilient",
+        plant={"A": [["0.6", "0.8"], ["-0.8", "0.6"]]},
+        sensors={node: [1, 0] for node in range(4)},
+        network={"graphs": [[[node, 4] for node in range(4)]], "probability": "1/4"},
+        observer={"faults": 1},
+    )
+
+
 def close_modes():
     """Deadbeat gains must tell twelve modes apart that lie within a tenth of each other."""
     A = [[Fraction(100 + i, 101) * (i == j) for j in range(12)] for i in range(12)]
@@ -124,6 +135,7 @@ def close_modes():
         (scalar(2, PAIR | {"probability": "9/10"}), []),
         (too_few_for_a_liar(), ["no-sensor-used"]),
         (scalar("1/2", observer={"gains": {"L": {"s": 0}}}), ["no-sensor-used"]),
+        (undecided_over_all_draws(), ["one-seed"]),
         (close_modes(), ["unstable-in-floats"]),
         (scalar(2, {"graphs": PAIR["graphs"] * 9, "repeat": False}, steps=9), []),
         (

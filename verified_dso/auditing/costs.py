@@ -47,5 +47,5 @@ def assessment_work(network: Network, setting: Setting) -> int:
     if network.is_random:
         visits = 3 * setting.horizon * len(network.possible_links())
     else:
-        visits = sum(1 + len(graph) for graph in network.listed)
+        visits = sum(4 + len(graph) for graph in network.listed)
     return 10_000 + visits * (2 + len(setting.design.coordinates.substates))

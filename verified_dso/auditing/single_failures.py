@@ -12,7 +12,7 @@ from verified_dso.model.adversary import Adversary
 from verified_dso.model.errors import LimitError
 from verified_dso.model.network import Graph, Link, senders_by_receiver
 from verified_dso.model.scenario import Scenario
-from verified_dso.model.work import FOR_A_REMARK, Meter, Work
+from verified_dso.model.work import FOR_A_REMARK, FOR_AN_EXTRA, Meter, Work
 
 Element = int | Link
 """A node or a link."""
@@ -40,7 +40,11 @@ def single_failures(accuracy: Accuracy, meter: Meter, verdict_work: Work) -> Ind
     left = [each for each in _elements(scenario) if each not in found]
     left.sort(key=lambda each: each not in cutting.elements)
     on_links = assessment_work(assessment.links, assessment.setting)
-    while left and meter.affords(on_links + verdict_work):
+    # Trying a few of many would take the whole allowance and say little.
+    tries_all = 3 * meter.rounds(on_links + verdict_work) >= len(left)
+    while left and (tries_all or left[0] in cutting.elements):
+        if not meter.affords(on_links + verdict_work):
+            break
         meter.spend(on_links)
         with meter.covering():
             if not _holds_without(assessment, element := left.pop(0)):
@@ -96,7 +100,9 @@ def _cutting(assessment: Assessment) -> Indispensable:
     meter = Meter("trying the loss of each node and link", FOR_A_REMARK)
     found: set[Element] = set()
     untried: set[Element] = set()
-    for requirement in dict.fromkeys(requirements):
+    distinct = dict.fromkeys(requirements)
+    Meter("following every link", FOR_AN_EXTRA).spend(3 * len(living) * len(distinct))
+    for requirement in distinct:
         reach = _Reach(living, requirement)
         for element, is_sure in reach.suspects().items():
             if is_sure or element in found:
