@@ -1,6 +1,9 @@
 """The run and `Node` with a wrong model, feedback, missed measurements, deaths and real radios."""
 
+import csv
+import json
 import random
+from dataclasses import replace
 from fractions import Fraction
 from itertools import groupby, permutations
 
@@ -9,6 +12,7 @@ import pytest
 
 import verified_dso
 from tests.simulation.oracle import column, exact
+from verified_dso.model.field import DrawnDelay
 from verified_dso.simulation.run import simulate
 
 NODES = ["a", "b", "c", "d"]
@@ -229,3 +233,18 @@ def test_the_seeded_draws_stay_as_they_were_saved():
         0,
     ]
     assert [scenario.delay_at(k, (0, 1)) for k in range(12)] == [2, 1, 1, 1, 2, 2, 3, 2, 3, 1, 3, 3]
+
+
+def test_exports_give_the_input_that_acts_and_leave_out_the_dead(tmp_path):
+    scenario = replace(steered("0.6"), steps=4, deaths={0: 3}, delay=1, drawn_delay=DrawnDelay(0))
+    result = verified_dso.run(scenario)
+    verified_dso.export_run(result, tmp_path / "run.csv")
+    rows = list(csv.DictReader((tmp_path / "run.csv").read_text().splitlines()))
+    assert [row["k"] for row in rows if row["node"] == "s"] == ["0", "1", "2"]
+    at_t = [row for row in rows if row["node"] == "t"]
+    assert float(at_t[-1]["u_1"]) == pytest.approx(-0.6 * float(at_t[-1]["estimate_1"])) != 0
+    verified_dso.export_run(result, tmp_path / "run.itf.json")
+    states = json.loads((tmp_path / "run.itf.json").read_text())["states"]
+    assert [state["dead"]["#set"] for state in states] == [[], [], [], ["s"], ["s"]]
+    drawn = [int(state["delays"]["#map"][0][1]["#bigint"]) for state in states[:3]]
+    assert drawn == [scenario.delay_at(k, (0, 1)) for k in range(3)]

@@ -38,13 +38,15 @@ def prove_grid(
     scheduler: str | None = None,
     out: str | os.PathLike[str] | None = None,
     resume: bool = False,
+    strict: bool = False,
     progress: Callable[[int, int], None] | None = None,
 ) -> ProveResult:
     """Check each claim, as `prove` does with `nodes`, on every combination of the sizes given.
 
     The instances run on `workers` local processes, by default one a core, or on the Dask cluster
     at `scheduler`. Counterexamples go to the folder `out`, and from there `resume` takes up an
-    interrupted grid. `progress` is called with the instances done and their total.
+    interrupted grid. `progress` is called with the instances done and their total. With `strict`,
+    a `holds` that has a caveat is `unknown`.
 
     >>> import verified_dso
     >>> result = verified_dso.prove_grid("age-bound", nodes=[2, 3], window=1, workers=1)
@@ -63,7 +65,8 @@ def prove_grid(
     grid = Grid(cells, wrong, timeout, None if out is None else Checkpoint(Path(out, name)))
     if resume:
         grid.resume()
-    return grid.decide(Workers(workers, scheduler), partial(with_saved_run, out=out), progress)
+    found = grid.decide(Workers(workers, scheduler), partial(with_saved_run, out=out), progress)
+    return ProveResult(found.claims, found.solver, strict=True) if strict else found
 
 
 def _cells(

@@ -8,7 +8,7 @@ import typer
 
 import verified_dso
 from verified_dso.cli.campaigns import Out, Resume, Scheduler, WorkerCount, until_interrupted
-from verified_dso.cli.options import Details, Json, Report
+from verified_dso.cli.options import Details, Json, Report, Strict
 from verified_dso.cli.output import finish, within_limits
 from verified_dso.cli.saving import Outputs
 from verified_dso.model.errors import InputError
@@ -48,6 +48,7 @@ def grid(
     scheduler: Scheduler = None,
     out: Out = Path("counterexamples"),
     resume: Resume = False,
+    strict: Strict = False,
     details: Details = False,
     report: Report = None,
     as_json: Json = False,
@@ -72,6 +73,7 @@ def grid(
                 scheduler=scheduler,
                 out=out,
                 resume=resume,
+                strict=strict,
                 progress=counting("instances"),
             )
         )

@@ -75,7 +75,9 @@ def search(
     budget: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Stop then; 60 unless --cases is given.")
     ] = None,
-    precision: Annotated[str, typer.Option(metavar="NAME", help="float64 or float32.")] = "float64",
+    precision: Annotated[
+        str, typer.Option(metavar="NAME", help="float64, float32, or fixed point such as q15.16.")
+    ] = "float64",
     timeout: Annotated[
         float, typer.Option(metavar="SECONDS", help="How long one reply may take.")
     ] = 10.0,

@@ -31,11 +31,17 @@ class RunningPlant:
         """`states` are the nodes' at k."""
         scenario, from_plant = self._scenario, self._design.coordinates.from_plant
         self.z = self._A @ self.z
-        for u in (scenario.input_at(k), self._feedback(k, states)):
-            if u is not None and self._B is not None:
-                self.z += from_plant @ (self._B @ u)
+        if (u := self.input(k, states)) is not None and self._B is not None:
+            self.z += from_plant @ (self._B @ u)
         if scenario.disturbance is not None:
             self.z += from_plant @ scenario.disturbance.at(k)
+
+    def input(self, k: int, states: Sequence[NodeState]) -> Vector | None:
+        """The u that really acts: the known input, and the feedback of the nodes that set it."""
+        known, feedback = self._scenario.input_at(k), self._feedback(k, states)
+        if known is None or feedback is None:
+            return feedback if known is None else known
+        return known + feedback
 
     def _measure(self, k: int, node: int) -> Vector:
         y, noise = self._C[node] @ self.z, self._scenario.noise.get(node)

@@ -1,4 +1,7 @@
-"""A run as CSV: one row for each regular node and step. No cell is a formula or a date."""
+"""A run as CSV: one row for each living regular node and step.
+
+No cell is a formula or a date.
+"""
 
 import codecs
 import re
@@ -8,6 +11,7 @@ from collections.abc import Iterator, Sequence
 from verified_dso.model.numbers import Rational, log10, scientific, to_float
 from verified_dso.model.wording import printable
 from verified_dso.report.exports.size import gathered
+from verified_dso.simulation.plant import RunningPlant
 from verified_dso.simulation.trace import Trace
 
 FORMAT = 1
@@ -30,16 +34,18 @@ def csv_table(trace: Trace, *, exact: bool) -> bytes:
 def _rows(trace: Trace, exact: bool) -> Iterator[list[str]]:
     scenario = trace.scenario
     aged = len(trace.design.coordinates.substates) if scenario.scheme.keeps_ages else 0
-    inputs = 0 if scenario.input is None else scenario.input.size
+    plant = RunningPlant(scenario, trace.design)
+    inputs = len(plant.input(0, trace.states[0]) or ())
     events = [f"u_{i + 1}" for i in range(inputs)] + ["rebooted"] * bool(scenario.reboots)
     yield [*_header(scenario.n, aged, exact), *events, "format"]
     names = [_name_cell(name) for name in scenario.nodes]
     for k, states in enumerate(trace.states):
         truth = trace.state(k).entries()
         x, x_exact = list(map(_decimal, truth)), _fractions(truth, exact)
-        u = [] if scenario.input is None else list(map(_decimal, scenario.input.at(k).entries()))
+        applied = plant.input(k, states)
+        u = [] if applied is None else list(map(_decimal, applied.entries()))
         known: dict[tuple[int, ...], list[str]] = {}
-        for node in trace.regular:
+        for node in trace.living(k):
             held = tuple(id(belief.estimate) for belief in states[node].beliefs)
             if held not in known:
                 error = trace.error(k, node)

@@ -5,15 +5,17 @@ and ω is the variant `None`. Names are only ever values, so none can pass for a
 """
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 
 from flint import fmpz
 
 from verified_dso.model.adversary import Claimed, Message
+from verified_dso.model.network import Link
 from verified_dso.model.numbers import Rational
 from verified_dso.model.vectors import Vector
 from verified_dso.observers.resilient import Memory
 from verified_dso.report.exports.size import gathered
+from verified_dso.simulation.plant import RunningPlant
 from verified_dso.simulation.trace import Trace
 
 FORMAT = 1
@@ -27,7 +29,8 @@ def itf_trace(trace: Trace) -> bytes:
 
 def _pieces(trace: Trace) -> Iterator[str]:
     """One state a line."""
-    parameters, first = _parameters(trace), _state(trace, 0)
+    plant = RunningPlant(trace.scenario, trace.design)
+    parameters, first = _parameters(trace), _state(trace, plant, 0)
     meta = {
         "format": "ITF",
         "source": "verified-dso",
@@ -38,7 +41,7 @@ def _pieces(trace: Trace) -> Iterator[str]:
     yield f'"vars":{_dumped(list(first))},\n"states":[\n'
     yield _dumped({"#meta": {"index": 0}, **parameters, **first})
     for k in range(1, trace.steps + 1):
-        yield ",\n" + _dumped({"#meta": {"index": k}, **_state(trace, k)})
+        yield ",\n" + _dumped({"#meta": {"index": k}, **_state(trace, plant, k)})
     yield "\n]}\n"
 
 
@@ -63,7 +66,7 @@ def _parameters(trace: Trace) -> dict[str, object]:
         ],
         "T": [list(map(_fraction, row)) for row in coordinates.T.tolist()],
     }
-    if scenario.longest_delay:
+    if scenario.longest_delay and scenario.drawn_delay is None:
         links = sorted(link for link in scenario.network.possible_links() if link[0] != link[1])
         parameters["delays"] = _map(
             ({"#tup": [names[a], names[b]]}, _integer(scenario.delay_of((a, b)))) for a, b in links
@@ -71,15 +74,15 @@ def _parameters(trace: Trace) -> dict[str, object]:
     return parameters
 
 
-def _state(trace: Trace, k: int) -> dict[str, object]:
+def _state(trace: Trace, plant: RunningPlant, k: int) -> dict[str, object]:
     names = trace.scenario.nodes
-    links = sorted(trace.scenario.network.links(k)) if k < trace.steps else []
+    links = sorted(trace.scenario.sent(k)) if k < trace.steps else []
     pairs = {(a, b): {"#tup": [names[a], names[b]]} for a, b in links if a != b}
     state = {
         "k": _integer(k),
         "x": _vector(trace.state(k)),
-        "ages": _map((names[i], list(map(_age, trace.ages(k, i)))) for i in trace.regular),
-        "estimates": _map((names[i], _vector(trace.estimate(k, i))) for i in trace.regular),
+        "ages": _map((names[i], list(map(_age, trace.ages(k, i)))) for i in trace.living(k)),
+        "estimates": _map((names[i], _vector(trace.estimate(k, i))) for i in trace.living(k)),
         "links": {"#set": list(pairs.values())},
         "lies": _map(
             (pair, _message(trace.lies[k, a, b]))
@@ -87,13 +90,27 @@ def _state(trace: Trace, k: int) -> dict[str, object]:
             if (k, a, b) in trace.lies
         ),
     }
-    if trace.scenario.input is not None:
-        state["u"] = _vector(trace.scenario.input.at(k))
+    state |= _mishaps(trace, k, pairs)
+    if (u := plant.input(k, trace.states[k])) is not None:
+        state["u"] = _vector(u)
     if reboots := trace.scenario.reboots:
         state["rebooted"] = {"#set": [name for i, name in enumerate(names) if (k, i) in reboots]}
     if trace.scenario.scheme.tolerates_liars:
-        state["lists"] = _map((names[i], _lists(trace, k, i)) for i in trace.regular)
+        state["lists"] = _map((names[i], _lists(trace, k, i)) for i in trace.living(k))
     return state
+
+
+def _mishaps(trace: Trace, k: int, sent: Mapping[Link, object]) -> dict[str, object]:
+    scenario, names, found = trace.scenario, trace.scenario.nodes, dict[str, object]()
+    if scenario.drawn_delay is not None:
+        found["delays"] = _map((sent[i], _integer(scenario.delay_at(k, i))) for i in sent)
+    if scenario.deaths:
+        dead = (names[i] for i in sorted(scenario.deaths) if not scenario.is_alive(k, i))
+        found["dead"] = {"#set": list(dead)}
+    if scenario.measures:
+        missing = (names[i] for i in sorted(scenario.measures) if not scenario.measures_at(k, i))
+        found["unmeasured"] = {"#set": list(missing)}
+    return found
 
 
 def _lists(trace: Trace, k: int, node: int) -> list[object]:
