@@ -152,9 +152,9 @@ class Chain:
             return
         # Before the start a link carries nothing that anybody adopts, so any phase will do.
         sent = mode.clock - least if mode.clock >= least else (mode.clock - least) % links.period
-        sends = link in links.timetable.links(sent) and scenario.is_alive(
-            mode.clock - least, link[0]
-        )
+        # Those first clocks may come round again, and a node that is dead at 0 is dead then too.
+        is_alive = scenario.is_alive(max(mode.clock - least, 0), link[0])
+        sends = is_alive and link in links.timetable.links(sent)
         up = links.chance_after(place, state.was_up)
         remembers = links.recoveries[place] != links.chances[place]
         for is_up, chance in ((True, up), (False, 1 - up)):
