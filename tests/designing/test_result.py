@@ -45,6 +45,7 @@ CLOSE_MODES = np.diag([Fraction(900 + i, 1000) for i in range(12)]).tolist()
         ([["1/2"]], [1], {"observer": {"gains": {"pole": "1/2"}}}, "no-sensor-used"),
         (CLOSE_MODES, [1] * 12, {}, "unstable-in-floats"),
         ([[2]], [1], {"noise": {"a": {"std": 1}}, "target": {"rms": 0.01}}, "target-not-judged"),
+        ([[2]], [1], {"measures": {"a": [1, 0]}}, "field-not-judged"),
     ],
 )
 def test_a_caveat_makes_a_strict_design_unknown(A, C, keys, kind):

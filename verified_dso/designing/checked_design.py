@@ -17,7 +17,7 @@ from verified_dso.model.numbers import readable
 from verified_dso.model.remarks import Remark
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat, Verdict
-from verified_dso.model.wording import sentence
+from verified_dso.model.wording import and_list, sentence
 
 
 def as_note(clause: Remark) -> Remark:
@@ -69,9 +69,18 @@ class CheckedDesign:
         )
         self.verdict: Verdict = "violated" if self.obstacles else "holds"
         self.reason = next(iter(self.obstacles), None)
+        if self.obstacles and all(map(self._may_do_no_harm, self.obstacles)):
+            self.verdict = "unknown"
         if doubt and (doubt.need is None or "unstable-gain" not in kinds):
             self.verdict, self.reason = "unknown", doubt.reason
             self.obstacles.append(doubt.reason)
+
+    def _may_do_no_harm(self, obstacle: Remark) -> bool:
+        """With feedback or missed measurements, A - LC is not what decides."""
+        scenario = self.scenario
+        slow = {scenario.nodes[node] for node in scenario.measures}
+        is_beside_the_point = scenario.control is not None or slow.issuperset(obstacle.about)
+        return obstacle.kind == "unstable-gain" and is_beside_the_point
 
     def notes(self, *, with_reason: bool = True) -> list[str]:
         found = (each for each in self.obstacles if with_reason or each is not self.reason)
@@ -83,3 +92,13 @@ class CheckedDesign:
         yield from gain_caveats(self.design)
         if self.scenario.target is not None:
             yield Caveat("target-not-judged", "the target is not judged, which `audit` does")
+        scenario, sources = self.scenario, self.design.gains.keys()
+        keys = {
+            "plant.actual": scenario.actual,
+            "[control]": scenario.control,
+            "[measures]": scenario.measures.keys() & sources,
+            "the death of a source": scenario.deaths.keys() & sources,
+        }
+        if given := [key for key, value in keys.items() if value]:
+            message = f"only `audit` judges whether these gains still serve with {and_list(given)}"
+            yield Caveat("field-not-judged", message)
