@@ -8,6 +8,7 @@ import numpy as np
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds
 from verified_dso.auditing.accuracy.goal import Goal, Measure
 from verified_dso.auditing.accuracy.growth import Growth
+from verified_dso.auditing.accuracy.last_digits import with_doubt
 from verified_dso.auditing.accuracy.response import Effort
 from verified_dso.auditing.accuracy.settling import Settling
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -71,10 +72,11 @@ class ErrorAnalysis:
     def growth(self) -> Growth | None:
         try:
             with np.errstate(all="ignore"):
-                return None if self._obstacle else self._growth()
+                growth = None if self._obstacle else self._growth()
         except LimitError as limit:
             self.assessment.limits["growth of the errors"] = str(limit)
             return None
+        return growth and with_doubt(growth, self.scenario)
 
     def settling(self, measure: Measure, room: Floats, unit: Rational) -> Settling:
         """When the start's part of each node's outputs has fallen within `room` for good."""

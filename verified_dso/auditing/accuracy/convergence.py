@@ -4,11 +4,13 @@ from dataclasses import dataclass
 from typing import Literal
 
 from verified_dso.auditing.accuracy.analysis import ErrorAnalysis
+from verified_dso.auditing.accuracy.known_input import input_feeds_errors
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.model.verdict import Verdict
 
-Basis = Literal["assumptions", "growth", "trace"]
-"""The claims and their premises; the growth in the long run; or the product of a trace's steps."""
+Basis = Literal["assumptions", "growth", "trace", "input"]
+"""The claims and their premises; the growth in the long run; the product of a trace's steps; or a
+known input that the nodes mispredict for ever."""
 
 # A broken assumption already names these causes of growth, and the audit repairs it.
 _NAMED_BY_AN_ASSUMPTION = ("gain", "unobserved", "cut")
@@ -22,6 +24,14 @@ class Convergence:
 
 def decide_convergence(judged: Assessment, analysis: ErrorAnalysis) -> Convergence:
     """`judged` has no signals if there is a target, since they are judged against that."""
+    start = _of_a_wrong_start(judged, analysis)
+    if start.verdict == "violated" or analysis.goal.limits:
+        return start
+    is_fed = input_feeds_errors(judged.scenario, judged.design)
+    return Convergence("violated", "input") if is_fed else start
+
+
+def _of_a_wrong_start(judged: Assessment, analysis: ErrorAnalysis) -> Convergence:
     by_assumptions = Convergence(judged.verdict)
     # There the question is about the errors themselves, rather than about the paper's premises.
     asks_for_errors = bool(analysis.goal.limits or judged.tacit)

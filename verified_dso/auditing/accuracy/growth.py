@@ -40,6 +40,7 @@ class Growth:
     driver: Driver
     nodes: frozenset[int] = frozenset()
     """The source, or the nodes that wait."""
+    hangs_on_last_digits: bool = False
 
     @staticmethod
     def between(lower: Rational, upper: Rational | None, driver: Driver) -> "Growth":

@@ -98,11 +98,20 @@ class PeriodicErrors(Dynamics):
         raise LimitError("the transients are too large for a certificate in doubles")
 
     def contracts(self) -> bool:
-        """Whether every start has shrunk by the last of the steps, in the 2-norm."""
-        Z = unit = np.eye(self.size)
+        """Whether every start has shrunk by the last of the steps, in the 2-norm of the plant's x.
+
+        In z that would say nothing to the user, since T may stretch some errors a lot.
+        """
+        from scipy.linalg import block_diag
+
+        model = self.model
+        to_z = [model.from_plant] * len(self.adoptions.holders)
+        to_z += [model.loop.felt.rows * model.from_plant] if model.loop else []
+        unit = block_diag(*(M @ M.T for M in map(as_floats, to_z) if M.size))
+        Z = unit = (unit + unit.T) / 2
         for step in self.adoptions.steps:
             Z = self._at(step)[0].moved(Z)
-        return is_positive_definite(unit / MARGIN - Z)
+        return is_positive_definite(unit) and is_positive_definite(unit / MARGIN - Z)
 
     def advance(self, k: int, vectors: Floats, out: Floats) -> None:
         np.matmul(vectors, self._at(self.adoptions.at(k))[0].values.T, out=out)

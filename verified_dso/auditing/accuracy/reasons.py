@@ -94,6 +94,11 @@ def _convergence(accuracy: Accuracy) -> str:
     assessment, decided, growth = accuracy.assessment, accuracy.convergence, accuracy.growth
     if decided.basis == "assumptions":
         return accuracy.judged.reason
+    if decided.basis == "input":
+        return (
+            "the errors never vanish: the known input moves the plant otherwise than the nodes "
+            "predict. A [target] can say how small they must stay"
+        )
     if decided.basis == "trace":
         steps = counted(assessment.links.recorded_steps or 0, "step")
         return f"for these {steps} only, every wrong start is certified to shrink"
@@ -103,6 +108,8 @@ def _convergence(accuracy: Accuracy) -> str:
     factor = f"their growth in a step is {describe(growth)}"
     if decided.verdict == "violated":
         return _divergence(accuracy, factor)
+    if accuracy.hangs_on_last_digits:
+        return f"the last digits of the plant decide whether the errors fade: {factor}"
     if decided.verdict == "unknown":
         return f"the errors may or may not fade: {factor}"
     what = "the errors and the state" if assessment.scenario.control else "the errors"
@@ -161,12 +168,16 @@ def _against_limit(accuracy: Accuracy, measure: Measure) -> str:
 
 
 def caveats_for(accuracy: Accuracy) -> Iterator[Caveat]:
-    if not accuracy.limits or accuracy.verdict != "holds":
+    if accuracy.verdict != "holds":
         return
-    scenario, settling = accuracy.assessment.scenario, accuracy.settling
+    if accuracy.limits:
+        yield from _of_settling(accuracy.assessment.scenario, accuracy.settling)
+    if accuracy.judged.spreading in accuracy.judged.failures:
+        yield Caveat("cut-off", "some node goes without news of a sensor, and only runs the model")
+
+
+def _of_settling(scenario: Scenario, settling: int | None) -> Iterator[Caveat]:
     if settling is None:
         yield Caveat("settling-not-shown", "no step is shown from which its own start meets it")
     elif settling > max(scenario.steps, _SOON_ENOUGH):
         yield Caveat("late-settling", f"its own start may miss it for {counted(settling, 'step')}")
-    if accuracy.judged.spreading in accuracy.judged.failures:
-        yield Caveat("cut-off", "some node goes without news of a sensor, and only runs the model")

@@ -82,9 +82,19 @@ class Accuracy:
         """Whether there is a limit on every run, though some signal has no bound."""
         return "worst" in self.limits and any(it.kind == "white" for it in self.analysis.causes)
 
+    @property
+    def _feels_white_signals(self) -> bool:
+        """The noise of a sensor that no estimate uses moves no error."""
+        gains = self.assessment.design.gains
+        return any(
+            cause.node is None or (cause.node in gains and not gains[cause.node].is_zero)
+            for cause in self.analysis.causes
+            if cause.kind == "white"
+        )
+
     def _status(self, measure: Measure, bounds: dict[Measure, ErrorBounds]) -> Verdict:
         is_unbounded = measure == "worst" and self.is_unbounded
-        if is_unbounded and bounds["rms"].overall.upper != 0:
+        if is_unbounded and self._feels_white_signals and bounds["rms"].overall.upper != 0:
             return "violated"
         if (found := bounds.get(measure)) is None:
             return "unknown"
@@ -200,6 +210,12 @@ class Accuracy:
     def one_seed(self) -> bool:
         """Whether the verdict rests on one draw of random links."""
         return self.assessment.links.is_random and self.convergence.basis == "assumptions"
+
+    @property
+    def hangs_on_last_digits(self) -> bool:
+        """Whether the rounding of the plant is why the errors' growth decides nothing."""
+        growth = self.analysis.growth if self.convergence.basis == "growth" else None
+        return growth is not None and growth.hangs_on_last_digits
 
     @property
     def needs_more_steps(self) -> bool:

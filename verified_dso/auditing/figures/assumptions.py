@@ -15,7 +15,7 @@ class AssumptionWitness(SparseRecord):
     """What a user needs to verify a failure. Each assumption fills the fields that concern it."""
 
     fails: str | None = None
-    """In the witness of the whole audit: the assumption, `growth` or `target`."""
+    """In the witness of the whole audit: the assumption, `growth`, `input` or `target`."""
     message: str | None = None
     cause: str | None = None
     """For `growth`, what drives it."""

@@ -98,7 +98,9 @@ def _achievement(repair: Repair) -> Achievement:
         fades = after.analysis.growth is not None and after.analysis.growth.fades
     else:
         fades = stays_bounded(after.assessment)
-    is_bounded = fades and after.assessment.setting.disturbed
+    is_bounded = fades and (
+        after.assessment.setting.disturbed or after.convergence.basis == "input"
+    )
     return "bounded-error" if is_bounded else "assumptions"
 
 
