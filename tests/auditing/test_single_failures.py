@@ -111,3 +111,8 @@ def test_under_liars_they_are_what_a_second_audit_finds(seed):
         [str(node) for node, each in enumerate(dying) if not audit(each, quick=True)],
         [f"{a}{b}" for (a, b), each in cut.items() if not audit(each, quick=True)],
     )
+
+
+def test_a_node_that_reboots_can_be_lost_too():
+    network = {"repeat": False, "reboots": [{"k": 3, "node": 3}]}
+    assert failures(scalar(TRIANGLE * 12, network=network)) == (["1"], [])

@@ -80,7 +80,9 @@ def _holds_without(assessment: Assessment, element: Element) -> bool:
             target = replace(target, nodes=frozenset(others))
         if not others:
             return True
-        scenario = replace(scenario, deaths={**scenario.deaths, element: 0}, target=target)
+        reboots = frozenset((k, node) for k, node in scenario.reboots if node != element)
+        deaths = {**scenario.deaths, element: 0}
+        scenario = replace(scenario, deaths=deaths, reboots=reboots, target=target)
     else:
         network = scenario.network.with_each_graph(lambda graph: graph - {element})
         scenario = replace(scenario, network=network)
