@@ -242,3 +242,17 @@ def test_the_find_is_on_disk_before_shrinking_and_survives_an_interruption(monke
 def test_bad_options_are_named(options, says):
     with pytest.raises(InputError, match=says):
         search(**options)
+
+
+def test_a_find_that_needs_no_step_still_tells_the_links():
+    design = verified_dso.make_scenario(
+        algorithm="resilient",
+        steps=12,
+        plant={"A": [[1, 0.1], [0, 1]]},
+        sensors={name: [[1, 0]] for name in "abcd"},
+        network={"nodes": [*"abcde"], "graphs": [[("a", "e"), ("b", "e")], [("c", "e")]]},
+        observer={"faults": 1},
+    )
+    result = verified_dso.search(scenario=design, seed=1, workers=1, out=None)
+    assert (result.claim, result.scenario.steps) == ("no-divergence", 0)
+    assert all(link in " ".join(result.account) for link in ("a→e", "b→e", "c→e"))

@@ -30,7 +30,7 @@ def init(
     width = shutil.get_terminal_size().columns
     print(printable(f"Wrote {result.path}."))
     for title, items in (
-        ("Found, with the first answer to each question" if result.todo else "Found", result.found),
+        ("Found, taking the first choice at each TODO" if result.todo else "Found", result.found),
         ("Only you can say (marked TODO)", result.todo),
         ("Assumed (marked CHECK)", result.assumed),
         ("Notes", result.notes),

@@ -157,8 +157,8 @@ def _harm(result: AuditResult) -> Iterator[Part]:
 
 def _describe_harm(harm: HarmfulScenario) -> str:
     liars = harm.adversary
-    verb = "lies" if len(liars.nodes) == 1 else "lie"
-    lying = f" in which {harm.names(liars.nodes)} {verb} ({liars.strategy})"
+    who = "node {} lies" if len(liars.nodes) == 1 else "the nodes {} lie"
+    lying = f" in which {who.format(harm.names(liars.nodes))} ({liars.strategy})"
     return (
         f"in an exact run{lying if liars.nodes else ''}, node {harm.node} has an "
         f"error of {short(harm.error)} at k = {harm.k}, from {short(harm.initial_error)} at the "

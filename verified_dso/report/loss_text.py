@@ -33,7 +33,8 @@ def _criterion(loss: LossResult, lossy: LossyDesign) -> Iterator[Paragraph]:
         limit = scientific(round_down(1 / substate.block.squares[1], 3))
         yield Paragraph(f"Better or more links must bring that chance below {limit}.", "warning")
     elif loss.mean_square_stable:
-        yield Paragraph(f"Over all draws of the links, the mean square error stays bounded: {cut}.")
+        bounded = "Over all draws of the links, the mean square error stays bounded"
+        yield Paragraph(f"{bounded}: {cut}. That is below 1.")
     elif substate.is_stable is None:
         text = (
             f"Whether the mean square error stays bounded is undecided. As far as is known, {cut}."

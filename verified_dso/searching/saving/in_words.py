@@ -21,7 +21,9 @@ _LARGEST_MATRIX_TOLD = 3
 
 
 def size_in_words(scenario: Scenario) -> str:
-    return f"{counted(len(scenario.nodes), 'node')} and {counted(scenario.steps, 'step')}"
+    nodes = counted(len(scenario.nodes), "node")
+    # A certificate of divergence may need no step at all.
+    return f"{nodes} and {counted(scenario.steps, 'step')}" if scenario.steps else nodes
 
 
 def what_fails(find: Counterexample) -> str:
@@ -122,7 +124,7 @@ def _network(scenario: Scenario) -> str:
         if network.own_intervals is not None:
             once = f"once in each of the {network.own_intervals.describe()}"
             return f"The links are {_graphs(scenario, graphs)}, {once}."
-        if (cycle := network.repeating) and scenario.steps > len(graphs):
+        if (cycle := network.repeating) and not 0 < scenario.steps <= len(graphs):
             first = f"first {_graphs(scenario, cycle.prefix)}; after that " * bool(cycle.prefix)
             return f"The links are {first}{_graphs(scenario, cycle.graphs)}, again and again."
     steps = filter(network.links, range(idle_steps(scenario), scenario.steps))
