@@ -1,6 +1,6 @@
 PYTHON ?= python3
 
-.PHONY: observer.c demo test quick lint versions
+.PHONY: api observer.c demo test quick lint versions
 
 demo: .venv/installed
 	.venv/bin/verified-dso demo
@@ -19,6 +19,10 @@ lint: .venv-dev/installed
 # The example is the C library in one file. A test fails until it is renewed.
 observer.c: .venv-dev/installed
 	.venv-dev/bin/python -c 'from verified_dso.report.exports.firmware import in_one_file; print(in_one_file(), end="")' > verified_dso/examples/implementations/observer.c
+
+# The API page is made from the docstrings. A test fails until it is renewed.
+api: .venv-dev/installed
+	.venv-dev/bin/python docs/api_page.py
 
 versions:
 	PYTHON=$(PYTHON) .ci/versions lowest

@@ -5,6 +5,7 @@ import inspect
 import os
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -51,6 +52,7 @@ def run_console(block, folder):
             )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", RUNNABLE, ids=lambda page: page.name)
 def test_a_page_runs_as_written(page, tmp_path, monkeypatch):
     installed = Path(sysconfig.get_path("purelib"), "verified_dso")
@@ -127,6 +129,13 @@ def test_the_pages_that_code_and_messages_name_exist():
 def test_every_claim_is_in_the_manual():
     page = (ROOT / "docs/reference/claims.md").read_text("utf-8")
     assert [name for name in CLAIMS if f"| `{name}` |" not in page] == []
+
+
+def test_the_api_page_is_current_and_has_every_public_name():
+    page = ROOT / "docs/reference/api.md"
+    made = runpy.run_path(str(ROOT / "docs/api_page.py"))["page"]()
+    assert page.read_text("utf-8") == made, "run `make api`"
+    assert {name.lower() for name in verified_dso.__all__} <= set(sections_of(page))
 
 
 @pytest.mark.parametrize("name", [*verified_dso.__all__, "strategies", "rules"])

@@ -73,13 +73,14 @@ class AuditResult(Answer):
     horizon: int | None
     """The steps that a finite trace is decided for. None is all time."""
     assumptions: AssumptionOutcomes
+    """Each assumption by name, with its `verdict` and its `witness`."""
     failures: list[str]
     """The broken assumptions that stand in the way, gravest first."""
     doubts: list[DoubtKind]
     """What the input leaves open."""
     witness: AssumptionWitness | None
     window: int | None
-    """The least T."""
+    """The fewest steps T such that each window of T steps spreads the news."""
     max_faults: int | None
     """The largest f with which Algorithm 2 works here, and still uses a measurement."""
     intervals: IntervalFigures | None
@@ -87,18 +88,26 @@ class AuditResult(Answer):
     unused_sensors: list[str]
     """The nodes whose measurements no estimate uses."""
     single_failures: SingleFailures | None
+    """The `nodes` and `links` whose loss alone costs the others a `holds`."""
     plant: PlantFigures
     guarantees: GuaranteeFigures | None
+    """Bounds on the ages, and on when and how fast the errors vanish."""
     growth: CertifiedRange | None
-    """Of the errors, and under feedback the state, in a step in the long run."""
+    """Bounds on the errors' growth in a step in the long run; under feedback, the state's too."""
     accuracy: AccuracyFigures
+    """Under noise: the `worst` and the `rms` error, each with a `lower` and an `upper` bound."""
     loss: LossResult | None
+    """On random links: whether the mean square error stays bounded, and the mean ages."""
     floats: FloatFigures
+    """How the design fares in float32 and float64."""
     harmless: str | None
     """Why the errors converge although an assumption fails."""
     harm: HarmfulScenario | None
+    """A scenario whose run shows the failure."""
     repair: RepairFigures | None
+    """The `changes` that mend the failure, and what they achieve."""
     repaired: Scenario | None
+    """The scenario with those changes."""
     sensor_order: SensorOrder | None
     quick: bool
     """Whether harm, repairs, other orders and comparisons were left out on request."""

@@ -60,7 +60,9 @@ class RunResult(Answer):
         self.claims: dict[str, str] = {each.name: each.verdict for each in self.outcomes}
         self.substates = substate_records(scenario, trace.design.coordinates)
         self.max_age: int | None = trace.max_age
+        """The largest age that a regular node held."""
         self.converged_at: int | None = trace.converged_at
+        """The step from which every error is exactly zero, if there is one."""
         self.notes: list[str] = [*scenario.notes, *design_notes(scenario, trace.design)]
         self.notes += reboot_notes(scenario, trace.design)
         if checked.doubt is not None:
@@ -71,7 +73,7 @@ class RunResult(Answer):
         return self._checked.guarantees()
 
     def ages(self, k: int, node: str | int) -> list[int | None]:
-        """The node's freshness index for each sub-state; None is ω."""
+        """The node's age for each sub-state. None is ω: it has heard nothing yet."""
         return self._trace.ages(self._step(k), self._node(node))
 
     def estimate(self, k: int, node: str | int) -> "sympy.ImmutableMatrix":

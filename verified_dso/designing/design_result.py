@@ -93,11 +93,13 @@ class DesignResult(Answer):
         self.substates: list[SubstateFacts] = substate_records(scenario, design.coordinates)
         observed = observable_space(scenario.A, stack(scenario.sensors, scenario.n))
         self.unobservable: int = len(observed.free)
+        """The number of states that all sensors together do not observe."""
         self.certificate: dict[str, bool] = dict(design.certificate)
         """Each statement about the coordinates, and whether it is exactly true."""
 
     @property
     def T(self) -> "sympy.ImmutableMatrix":
+        """The change of coordinates. Its columns are grouped by sub-state."""
         return sympy_matrix(self._coordinates.T)
 
     @property

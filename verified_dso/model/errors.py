@@ -10,7 +10,10 @@ from verified_dso.model.wording import first_few
 class InputError(ValueError):
     """The input is wrong. The message names the place and the cause.
 
-    Code that must tell errors apart reads the attributes, and never the message.
+    Code that must tell errors apart reads the attributes, and never the message. `kind` is a name
+    such as `limit`, `damaged` or `unknown-key`. `file`, `line` and `key` give the place, where it
+    is known, and `cause` the rest. Where a file can be read in several ways, `choices` has the
+    values of `key` that would settle it.
     """
 
     def __init__(

@@ -42,9 +42,11 @@ def qualified(
 
 
 class Answer:
-    """A result. It is true only when its verdict is `holds`, so `assert result` is a real test.
+    """A result is true only when its verdict is `holds`, so `assert result` is a real test.
 
-    `caveats` lists what a `holds` leaves out. `print(result)` shows the command's first screen.
+    `verdict` is `holds`, `violated` or `unknown`. `caveats` lists what a `holds` leaves out, each
+    with a `kind` and a `message`. `print(result)` shows the command's first screen, and `to_json()`
+    gives what `--json` prints. In a notebook, a result shows itself.
     """
 
     verdict: Verdict
