@@ -1,4 +1,4 @@
-"""The tour works from a built wheel, away from the checkout."""
+"""A built wheel holds the whole package, and the tour works from it away from the checkout."""
 
 import json
 import os
@@ -19,9 +19,17 @@ def unpacked_wheel(folder):
     return folder / "site"
 
 
+def files_in(package):
+    files = (path.relative_to(package) for path in package.rglob("*") if path.is_file())
+    return {path for path in files if "__pycache__" not in path.parts}
+
+
 def test_the_demo_runs_from_a_wheel_and_writes_nothing(tmp_path):
     site, work = unpacked_wheel(tmp_path), tmp_path / "work"
     work.mkdir()
+    shipped = files_in(site / "verified_dso")
+    assert shipped == files_in(ROOT / "verified_dso")
+    assert {".c", ".h", ".ipynb", ".m", ".toml"} <= {path.suffix for path in shipped}
 
     def python(*arguments):
         environment = os.environ | {"PYTHONPATH": str(site)}
