@@ -7,6 +7,8 @@ import sys
 import zipfile
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 
 
@@ -24,6 +26,7 @@ def files_in(package):
     return {path for path in files if "__pycache__" not in path.parts}
 
 
+@pytest.mark.slow
 def test_the_demo_runs_from_a_wheel_and_writes_nothing(tmp_path):
     site, work = unpacked_wheel(tmp_path), tmp_path / "work"
     work.mkdir()
