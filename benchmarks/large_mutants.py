@@ -219,9 +219,9 @@ LARGE_MUTANTS: dict[str, list[tuple[str, str, str]]] = {
     "glue: k stops at 1000": [(NODES, "faults, k, own", "faults, min(k, 1000), own")],
     "glue: 100 blocks": [(NODES, "enumerate(self.blocks)", "enumerate(self.blocks[:100])")],
     "glue: the fitting keeps eight coupling terms": [
-        (FITTING, "coordinates.coupling(j))", "coordinates.coupling(j)[:8])")
+        (FITTING, "coordinates.coupling(j),", "coordinates.coupling(j)[:8],")
     ],
-    "glue: the fitting keeps eight terms of C": [(FITTING, ")), earlier)", ")), earlier[:8])")],
+    "glue: the fitting keeps eight terms of C": [(FITTING, ", earlier,", ", earlier[:8],")],
     "glue: the fitting caps f": [
         (FITTING, "from typing", "from dataclasses import replace\nfrom typing"),
         (

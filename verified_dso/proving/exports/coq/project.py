@@ -64,6 +64,11 @@ def coq_project(claims: Mapping[str, Sequence[Fact]], supporting: Iterable[Fact]
         bodies["Tables"] = (part for module in modules for part in module.proofs)
         bodies["Examples"] = (part for module in modules for part in module.summary)
     bodies["Axioms"] = [_axioms([*theorems, *(x for module in modules for x in module.theorems)])]
+    return Project(_files(bodies), tuple(development.unproved), tuple(lacking))
+
+
+def _files(bodies: Mapping[str, Iterable[str]]) -> dict[str, str]:
+    """Each imports those before it."""
     written = {"Prelude.v": prelude()}
     for name, body in bodies.items():
         if name == "Tables":
@@ -74,7 +79,7 @@ def coq_project(claims: Mapping[str, Sequence[Fact]], supporting: Iterable[Fact]
         opening = f"{comment(_TITLES[name])}\nFrom DSO Require Import\n  {imports}."
         written[f"{name}.v"] = "\n\n".join([opening, *body]) + "\n"
     project = "\n".join(["-Q . DSO", *written, ""])
-    return Project(written | {"_CoqProject": project}, tuple(development.unproved), tuple(lacking))
+    return written | {"_CoqProject": project}
 
 
 def _axioms(theorems: Iterable[str]) -> str:

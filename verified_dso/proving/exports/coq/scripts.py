@@ -273,20 +273,7 @@ class _Writer:
     def _instance(self, literals: Sequence[int], rule: Rule) -> str:
         """Of a small lemma, which has a variable for all that the rule does not look into."""
         formulas = [self._refuter.propositions[abs(literal)] for literal in literals]
-        leaves: dict[int, Term] = {}
-        applied: Term | None = None
-        stack = formulas[::-1]
-        while stack:
-            term = stack.pop()
-            if (
-                term.op in _ARITHMETIC
-                if rule.opened is None
-                else any(term is x for x in rule.opened)
-            ):
-                stack += term.args[::-1]
-                applied = term if isinstance(term.op, Symbol) else applied
-            else:
-                leaves[id(term)] = term
+        leaves, applied = _closed_parts(formulas, rule)
         named = {key: f"x{place}" for place, key in enumerate(leaves)}
         sorts = [term.sort for term in (*leaves.values(), *([] if applied is None else [applied]))]
         types = {sort: TYPES.get(sort, sort) for sort in sorts}
@@ -322,3 +309,18 @@ class _Writer:
                 text = printer.text(term)
                 named[id(term)] = self._term(term)
                 yield f"let {named[id(term)]} := {text} in"
+
+
+def _closed_parts(formulas: Sequence[Term], rule: Rule) -> tuple[dict[int, Term], Term | None]:
+    """The terms that the rule does not look into, by id, and a function's use that it does."""
+    leaves: dict[int, Term] = {}
+    applied: Term | None = None
+    stack = list(formulas[::-1])
+    while stack:
+        term = stack.pop()
+        if term.op in _ARITHMETIC if rule.opened is None else any(term is x for x in rule.opened):
+            stack += term.args[::-1]
+            applied = term if isinstance(term.op, Symbol) else applied
+        else:
+            leaves[id(term)] = term
+    return leaves, applied
