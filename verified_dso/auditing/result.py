@@ -133,7 +133,7 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
     scenario, setting = audit.scenario, assessment.setting
     failures: list[str] = [name for name in judged.failures if name not in judged.doubted]
     doubts: dict[DoubtKind, object] = {
-        "last-digits": assessment.doubt,
+        "last-digits": assessment.doubt or audit.errors.hangs_on_last_digits,
         "short-trace": audit.errors.needs_more_steps,
     }
     guarantees = audit.optional("guaranteed numbers", lambda: guarantee_figures(audit))
@@ -183,6 +183,8 @@ def _witness(audit: Audit) -> AssumptionWitness:
     if diverges and (growth := errors.analysis.growth):
         nodes = [names[node] for node in sorted(growth.nodes)]
         return AssumptionWitness(fails="growth", message=message, cause=growth.driver, nodes=nodes)
+    if errors.convergence.basis == "input":
+        return AssumptionWitness(fails="input", message=message)
     for first in judged.failures:
         if first not in judged.doubted:
             return witness_from(judged.premises[first].witness, fails=first, message=message)

@@ -7,6 +7,8 @@ import pytest
 from scipy.linalg import expm
 
 from verified_dso import audit, design, make_scenario
+from verified_dso.auditing.accuracy.targets import Accuracy
+from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.simulation.run import simulate
 
 HALF = Fraction(1, 2)
@@ -49,6 +51,7 @@ def test_a_known_input_that_is_mispredicted_keeps_the_errors_up(scenario, vanish
     assert (late * 10**9 < 1) == vanishes
     assert result.growth.upper < 1
     assert result.verdict == ("holds" if vanishes else "violated")
+    assert vanishes or result.witness.fails == "input"
 
 
 @pytest.mark.parametrize(("limit", "verdict"), [("5.1", "holds"), ("4.9", "violated")])
@@ -75,13 +78,13 @@ def undamped_in_floats(period):
 def test_the_last_digits_of_an_undamped_mode_decide_nothing(period):
     for scenario in undamped_in_floats(period):
         result = audit(scenario, quick=True)
-        assert result.verdict == "unknown"
+        assert (result.verdict, result.doubts) == ("unknown", ["last-digits"])
 
 
 @pytest.mark.parametrize(("damping", "verdict"), [(1e-6, "holds"), (-1e-6, "violated")])
 def test_a_slight_damping_is_beyond_the_last_digits(damping, verdict):
     plant = {"A": swing(1, 0.1), "actual": {"A": swing(1.1, 0.1, damping)}}
-    assert audit(pair(plant, [1, 0]), quick=True).verdict == verdict
+    assert Accuracy(Assessment(pair(plant, [1, 0]))).verdict == verdict
 
 
 @pytest.mark.parametrize(

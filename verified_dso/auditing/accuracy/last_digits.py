@@ -31,6 +31,7 @@ def _room(scenario: Scenario) -> Rational:
     """About how far rounding can move a mode of size 1."""
     actual, control = scenario.actual, scenario.control
     plants = [scenario.A, *([actual.A] if actual else [])]
-    others = [*scenario.sensors, *([control.K, scenario.B, actual and actual.B] if control else [])]
+    steering = [control.K, scenario.B, actual.B if actual else None] if control else []
+    others = [*scenario.sensors, *steering]
     moved = [norm(slack(A, square=True)) for A in plants]
     return max([ZERO, *moved, *(relative_slack(M) for M in others if M is not None)])
