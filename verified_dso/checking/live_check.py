@@ -36,7 +36,7 @@ from verified_dso.model.scenario import Scenario
 from verified_dso.model.wording import counted
 
 _IN_THE_FIELD = (MISSING, REBOOTS, DELAYS, REPEATS, PLANT)
-_CASES_FOR_A_TRIAL = 4
+_CASES_FOR_A_TRIAL = 5
 _CASES_AFTER_A_FAILURE = 30
 _SECONDS_AFTER_A_FAILURE = 4.0
 _COUNTS_STEPS = Remark(
