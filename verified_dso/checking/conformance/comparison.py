@@ -99,8 +99,10 @@ class StepJudge:
         self.judge_rule(move)
         if reply.state.xhat is not None:
             self._judge_xhat(move, reply.state.xhat)
-        self.coverage["missing"] += request.y is None
-        self.coverage["repeats"] += len({it.sender for it in request.inbox}) < len(request.inbox)
+        if request.y is None:
+            self.coverage["missing"] += 1
+        if len(inbox) > 1 and len({heard.sender for heard in request.inbox}) < len(inbox):
+            self.coverage["repeats"] += 1
 
     def judge_rule(self, move: JudgedStep) -> None:
         raise NotImplementedError

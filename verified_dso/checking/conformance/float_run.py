@@ -211,8 +211,8 @@ class FloatRun:
             return None
         if (inbox := self._inboxes.heard(k, node, sendings)) is None:
             return None
-        delay = max((heard.delay for heard, _ in inbox), default=0)
-        known = (player.known_input(then, node) for then in range(k - delay, k + 1))
+        delay = max([0, *[heard.delay for heard, _ in inbox]])
+        known = [player.known_input(then, node) for then in range(k - delay, k + 1)]
         if len(inputs := [u for u in known if u is not None]) <= delay:
             return None
         if not all(map(math.isfinite, (y or ()) + inputs[-1])):

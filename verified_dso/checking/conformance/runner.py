@@ -41,8 +41,8 @@ from verified_dso.simulation.run import Simulation
 from verified_dso.simulation.trace import Trace
 
 _STEPS_PLAYED_AGAIN = 30
-_PASSES_KEPT = 60
-_MOST_REPLIES_KEPT = 2000
+_PASSES_KEPT = 40
+_MOST_REPLIES_KEPT = 500
 
 
 class Runner:
@@ -149,7 +149,9 @@ class Runner:
         if judgement.out_of_step:
             self.close()
         if outcome_of(judgement) is None and len(judgement.exchanges) <= _MOST_REPLIES_KEPT:
-            self.passes.append(judgement)
+            # Its messages are all that is needed. The traces would slow the garbage collector.
+            blank = Trace(rounded.scenario, rounded.design)
+            self.passes.append(replace(judgement, exact=blank, trace=blank, resolution=None))
         return judgement
 
     def judge_twice(self, scenario: Scenario, progress: Progress | None = None) -> Judgement:

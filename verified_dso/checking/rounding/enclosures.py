@@ -109,13 +109,16 @@ class Enclosure:
     def part(self, span: range) -> Enclosure:
         cut = slice(span.start, span.stop)
         box = Enclosure(self.centres[cut], self.radii[cut], self.reach, self.masses[cut])
-        box.void = frozenset(i - span.start for i in self.void if i in span)
+        if self.void:
+            box.void = frozenset(i - span.start for i in self.void if i in span)
         box.wraps = self.wraps
         return box
 
     @staticmethod
     def joined(parts: Sequence[Enclosure]) -> Enclosure:
         """The reverse of `part`, for boxes that no arithmetic has touched yet."""
+        if len(parts) == 1:
+            return parts[0]
         box = Enclosure([], [], max(part.reach for part in parts), [])
         for part in parts:
             box.void |= {len(box.centres) + i for i in part.void}
@@ -235,13 +238,16 @@ class RoundedMap:
             spread = size * (radius + (mass + radius) * self._gamma)
             return [entry * box.centres[0]], [size * mass], [spread]
         n = len(box.centres)
-        centres, masses, radii = (Matrix(n, 1, x) for x in (box.centres, box.masses, box.radii))
-        spreads = self._sizes * (radii + (masses + radii) * self._gamma)
+        centres, masses = Matrix(n, 1, box.centres), self._sizes * Matrix(n, 1, box.masses)
+        spreads = masses * self._gamma
+        # Most boxes are points, such as a node's own reply.
+        if any(box.radii):
+            spreads += self._sizes * Matrix(n, 1, box.radii) * (1 + self._gamma)
         if self._slack is not None:
             spreads += self._slack * Matrix(n, 1, list(map(abs, box.centres)))
         return (
             (self._entries * centres).entries(),
-            (self._sizes * masses).entries(),
+            masses.entries(),
             spreads.entries(),
         )
 
