@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import verified_dso
+from verified_dso import make_scenario
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.assumptions.network import max_faults
 from verified_dso.designing.modes import find_modes
@@ -181,3 +182,13 @@ def test_the_audit_agrees_with_the_exact_answer_for_the_continuous_plant():
         )
         verdicts += [(1, holds), (2, oracle.most_faults() == 1)]
     assert all(verdicts.count((which, held)) >= 8 for which in (1, 2) for held in (True, False))
+
+
+def test_a_mode_that_occurs_twice_gets_one_note():
+    A = [[0, 1, 0, 0], [-1, 0, 0, 0], [0, 0, 0, 1], [0, 0, "-1.00000001", 0]]
+    scenario = make_scenario(
+        plant={"A": A, "sample_time": "0.1"},
+        sensors={"s": [1, 0, 0, 0], "t": [0, 0, 1, 0]},
+        network={"graphs": [[["s", "t"], ["t", "s"]]]},
+    )
+    assert [note.kind for note in scenario.notes].count("undamped") == 1

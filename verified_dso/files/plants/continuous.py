@@ -51,7 +51,9 @@ def sampled_plant(
     notes: list[str] = [
         Remark(sampling, "sampled" if sampled is plain else "sampled-by-modes", [digits])
     ]
-    for shown in (describe_mode(it.factor, "s") for it in modes if _is_undamped(it.factor)):
+    # Two modes may differ only past the digits that are shown.
+    described = (describe_mode(it.factor, "s") for it in modes if _is_undamped(it.factor))
+    for shown in dict.fromkeys(described):
         undamped = f"The continuous mode {shown} is undamped, so it is not stable."
         notes.append(Remark(undamped, "undamped", [shown]))
     return Continuous(A, period, digits, sampled), notes + _aliasing_notes(A, period)
