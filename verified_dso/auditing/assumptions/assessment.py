@@ -107,6 +107,8 @@ class Assessment:
         """A failure that more steps of a random network might mend is no failure yet."""
         if self.premises[premise].holds:
             return "holds"
+        if premise == self.spreading and self.blocks_only_the_dying:
+            return "unknown"
         connectivity = self.connectivity_of(premise)
         # A stated window may fail only because the dying were left out too early.
         is_sure = self.scenario.window is not None and follows_each_death(self.scenario)
@@ -118,6 +120,20 @@ class Assessment:
                 if coverage.gap_in(network.lasting_links(), 0, None) is None:
                     return "unknown"
         return "violated"
+
+    @cached_property
+    def blocks_only_the_dying(self) -> bool:
+        """Whether news fails to spread, but is not seen to miss a node that anything is owed to."""
+        connectivity, dying = self.connectivity_of(self.spreading), set(self.scenario.deaths)
+        if connectivity is None or connectivity.gap is None or connectivity.gap.blocked - dying:
+            return False
+        plain = self.setting.scenario
+        coverages = (
+            Coverage(plain.network, len(plain.nodes), [need], plain)
+            for need in dict.fromkeys(self.requirements_of(self.spreading))
+        )
+        gaps = (each.find_gap(self.setting.horizon, plain.window) for each in coverages)
+        return all(gap is None or gap.blocked <= dying for gap in gaps)
 
     def requirements_of(self, premise: Premise) -> list[Requirement]:
         if premise == "connected":

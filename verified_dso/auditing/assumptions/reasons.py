@@ -85,6 +85,8 @@ def _obstacle(assessment: Assessment) -> str:
     baseline, spreading = assessment.baseline, assessment.spreading
     if baseline is not None and not baseline.cases:
         return f"the consensus baseline is undecided, as {baseline.detail}"
+    if assessment.blocks_only_the_dying:
+        return "the proofs need news to reach every node, and it misses one that dies"
     if assessment.status(spreading) == "unknown":
         return f"{assessment.premises[spreading].reason}, so far; more `steps` look further"
     if assessment.limits:
