@@ -13,6 +13,7 @@ from verified_dso.auditing.accuracy.alternatives import (
     MessageSizes,
     as_figure,
 )
+from verified_dso.auditing.accuracy.scope import restored
 from verified_dso.auditing.accuracy.targets import Accuracy
 from verified_dso.auditing.ages import guarantees
 from verified_dso.auditing.assumptions.assessment import Assessment
@@ -80,7 +81,7 @@ class Audit:
             if verdict == "holds" and errors.bounds:
                 caveats += filter(None, [self.optional(_NO_SENSORS, self._loses_to_no_sensors)])
         # Where no proof shows that the gains keep up, a run may certify that they do not.
-        undecided = verdict == errors.judged.verdict == "unknown"
+        undecided = verdict == errors.judged.verdict == "unknown" and not errors.is_partial
         if undecided and (harm := self._harmful_run) and harm.divergence:
             verdict, reason = "violated", f"the gains are too slow here: {harm.witness.message}"
         verdict, caveats = qualified(verdict, caveats, strict=self.strict)
@@ -174,7 +175,10 @@ class Audit:
     def worst_case(self) -> Scenario | None:
         """Its exact run reaches the lower bound on the worst error."""
         worst = self.errors.bounds.get("worst")
-        return worst.replay() if worst and worst.replay and worst.overall.lower else None
+        if not (worst and worst.replay and worst.overall.lower):
+            return None
+        found = worst.replay()
+        return found if self.errors.scope.is_whole else restored(found, self.assessment)
 
     @cached_property
     def single_failures(self) -> Indispensable | None:
@@ -196,6 +200,8 @@ class Audit:
 
     @cached_property
     def _harmful_run(self) -> Harm | None:
+        if not self.errors.scope.is_whole:
+            return None
         judged = self.errors.judged
         open_question = judged.verdict == "unknown" and self.assessment.gains_too_slow
         broken = judged.verdict == "violated" and self.errors.verdict != "holds"

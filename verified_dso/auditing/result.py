@@ -179,6 +179,8 @@ def result_of(audit: Audit, saved: Mapping[str, str], leftovers: Sequence[str]) 
 def _witness(audit: Audit) -> AssumptionWitness:
     judged, message = audit.errors.judged, audit.ruling.reason
     errors, names = audit.errors, audit.scenario.nodes
+    if errors.is_partial and errors.grounds == "target":
+        return AssumptionWitness(fails="target", message=message)
     diverges = errors.convergence == Convergence("violated", "growth")
     if diverges and (growth := errors.analysis.growth):
         nodes = [names[node] for node in sorted(growth.nodes)]

@@ -90,6 +90,10 @@ class ErrorAnalysis:
         """Whether every start is shown to have shrunk by the end of a finite trace."""
         return False
 
+    def keeps_a_wrong_start(self) -> bool | None:
+        """Whether some start is shown to last in the goal's own errors. None: it was not tested."""
+        return None
+
     def sampled_rms(self) -> SampledRms | None:
         """An estimate over the draws of random links or delays. May raise `LimitError`."""
         return None

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from verified_dso.auditing.accuracy.analysis import ErrorAnalysis
-from verified_dso.auditing.accuracy.divergence import diverging_nodes
+from verified_dso.auditing.accuracy.divergence import diverging_nodes, unforgetting_nodes
 from verified_dso.auditing.accuracy.dynamics import Dynamics
 from verified_dso.auditing.accuracy.error_bounds import ErrorBounds, Peak
 from verified_dso.auditing.accuracy.goal import Measure
@@ -20,6 +20,7 @@ from verified_dso.auditing.accuracy.growth import (
 from verified_dso.auditing.accuracy.periodic import PeriodicErrors
 from verified_dso.auditing.accuracy.replay import driven_by
 from verified_dso.auditing.accuracy.response import Effort, Response
+from verified_dso.auditing.accuracy.scope import sees_every_state
 from verified_dso.auditing.accuracy.settling import (
     Settling,
     settling_along,
@@ -213,6 +214,18 @@ class LinearAnalysis(ErrorAnalysis):
         with suppress(LimitError), np.errstate(all="ignore"):
             return PeriodicErrors(self._model("rms"), self._adoptions).contracts()
         return False
+
+    def keeps_a_wrong_start(self) -> bool | None:
+        growth, nodes = self.growth, set(self.goal.nodes)
+        if growth is None or growth.fades is not False:
+            return None
+        is_here = growth.driver == "unobserved" or not nodes.isdisjoint(growth.nodes)
+        if is_here and sees_every_state(self.goal):
+            return True
+        with suppress(LimitError):
+            system = ErrorSystem(self._model("rms"), self._adoptions.holders)
+            return not nodes.isdisjoint(unforgetting_nodes(system, self._adoptions))
+        return None
 
     def _settling(self, measure: Measure, room: Floats, unit: Rational) -> Settling:
         errors = start_errors(self.scenario, self.assessment.design.coordinates.T_inverse)

@@ -9,19 +9,22 @@ from verified_dso.auditing.accuracy.analysis import FINE
 from verified_dso.auditing.accuracy.error_bounds import Between
 from verified_dso.auditing.accuracy.goal import Measure
 from verified_dso.auditing.accuracy.growth import Driver
+from verified_dso.auditing.accuracy.scope import Scope
 from verified_dso.auditing.loss.stability import LossyDesign
 from verified_dso.model.numbers import Rational, readable, round_down, scientific
 from verified_dso.model.scenario import Scenario
 from verified_dso.model.verdict import Caveat
-from verified_dso.model.wording import counted
+from verified_dso.model.wording import counted, listed
 
 if TYPE_CHECKING:
     from verified_dso.auditing.accuracy.targets import Accuracy
 
-Grounds = Literal["convergence", "target", "exact-start-only", "start-misses", "start-open"]
+Grounds = Literal[
+    "convergence", "target", "exact-start-only", "start-misses", "start-open", "reach-open"
+]
 """What decides: whether a wrong start fades; the bounds against the target; a target that is met
-while a wrong start may stay; and a trace by whose end the scenario's own start is still outside
-the target, or is not shown to be within it."""
+while a wrong start may stay; a trace by whose end the scenario's own start is still outside
+the target, or is not shown to be within it; and a failure that may or may not reach the target."""
 
 NAMES: dict[Measure, str] = {"worst": "worst error", "rms": "RMS error"}
 MOST_DIGITS = 12
@@ -82,6 +85,8 @@ def reason_for(accuracy: Accuracy) -> str:
         return _convergence(accuracy)
     if grounds == "target":
         return _target(accuracy)
+    if grounds == "reach-open":
+        return f"it is not shown whether this reaches the target: {_convergence(accuracy)}"
     if grounds == "exact-start-only":
         but = _convergence(accuracy)
     else:
@@ -172,8 +177,20 @@ def caveats_for(accuracy: Accuracy) -> Iterator[Caveat]:
         return
     if accuracy.limits:
         yield from _of_settling(accuracy.assessment.scenario, accuracy.settling)
+    if not accuracy.scope.is_whole:
+        yield _outside_target(accuracy.assessment.scenario, accuracy.scope)
     if accuracy.judged.spreading in accuracy.judged.failures:
         yield Caveat("cut-off", "some node goes without news of a sensor, and only runs the model")
+
+
+def _outside_target(scenario: Scenario, scope: Scope) -> Caveat:
+    parts = []
+    if scope.nodes_left_out:
+        parts.append(f"at {scenario.names(scope.nodes_left_out)}")
+    if states := [f"x{state + 1}" for state in scope.hidden_states]:
+        parts.append(f"in a hidden mode of {listed(states)}")
+    where = " and ".join(parts)
+    return Caveat("outside-target", f"errors {where}, which the target never sees, may last")
 
 
 def _of_settling(scenario: Scenario, settling: int | None) -> Iterator[Caveat]:

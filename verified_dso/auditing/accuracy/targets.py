@@ -6,12 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from verified_dso.auditing.accuracy.analysis import FINE, USUAL
+from verified_dso.auditing.accuracy.analysis import FINE, USUAL, ErrorAnalysis
 from verified_dso.auditing.accuracy.convergence import Convergence, decide_convergence
 from verified_dso.auditing.accuracy.error_bounds import Between, ErrorBounds
-from verified_dso.auditing.accuracy.goal import MEASURES, Measure
+from verified_dso.auditing.accuracy.goal import MEASURES, Goal, Measure
 from verified_dso.auditing.accuracy.reasons import MOST_DIGITS, Grounds, caveats_for, reason_for
 from verified_dso.auditing.accuracy.response import Effort
+from verified_dso.auditing.accuracy.scope import Scope, is_partial, narrower_scopes
 from verified_dso.auditing.accuracy.settling import Settling
 from verified_dso.auditing.assumptions.assessment import Assessment
 from verified_dso.auditing.loss.sampled import SampledRms
@@ -25,13 +26,32 @@ from verified_dso.model.verdict import Caveat, Verdict, weakest
 _GROWTH_DIGITS = 6
 
 
+class _Judging:
+    """The errors within one scope, and whether a wrong start of theirs fades."""
+
+    def __init__(self, scope: Scope) -> None:
+        self.scope = scope
+        self.analysis = scope.assessment.auditor.error_analysis(scope.assessment)
+
+    @cached_property
+    def judged(self) -> Assessment:
+        assessment = self.scope.assessment
+        if not self.analysis.goal.limits:
+            return assessment
+        quiet = replace(assessment.scenario, disturbance=None, noise={}, target=None)
+        return Assessment(quiet, like=assessment)
+
+    @cached_property
+    def convergence(self) -> Convergence:
+        return decide_convergence(self.judged, self.analysis)
+
+
 class Accuracy:
     """Without a target, the verdict says whether the errors converge."""
 
     def __init__(self, assessment: Assessment, effort: Effort = USUAL) -> None:
         self.assessment, self._effort = assessment, effort
-        self.analysis = assessment.auditor.error_analysis(assessment)
-        self.limits = self.analysis.goal.limits
+        self.limits = Goal.of(assessment.scenario).limits
         """For each measure that the target names, by output."""
         scenario = assessment.scenario
         if self.limits and not (causes_of(scenario) or scenario.actual or scenario.control):
@@ -40,16 +60,35 @@ class Accuracy:
             raise InputError(f"{key}: {cause}", kind="missing-key", cause=cause, key=key)
 
     @cached_property
-    def judged(self) -> Assessment:
-        """With a target, the design without its signals: a wrong start must still fade."""
-        if not self.limits:
-            return self.assessment
-        quiet = replace(self.assessment.scenario, disturbance=None, noise={}, target=None)
-        return Assessment(quiet, like=self.assessment)
+    def is_partial(self) -> bool:
+        """Whether an error may last without the target's own doing so."""
+        return is_partial(self.assessment.scenario)
 
     @cached_property
+    def _judging(self) -> _Judging:
+        """The whole design, unless it fails only in errors that cannot reach the target."""
+        whole = _Judging(Scope(self.assessment))
+        if not self.is_partial or whole.convergence.verdict != "violated":
+            return whole
+        narrower = map(_Judging, narrower_scopes(self.assessment))
+        return next((each for each in narrower if each.convergence.verdict == "holds"), whole)
+
+    @property
+    def scope(self) -> Scope:
+        return self._judging.scope
+
+    @property
+    def analysis(self) -> ErrorAnalysis:
+        return self._judging.analysis
+
+    @property
+    def judged(self) -> Assessment:
+        """With a target, its scope without the signals: a wrong start must still fade."""
+        return self._judging.judged
+
+    @property
     def convergence(self) -> Convergence:
-        return decide_convergence(self.judged, self.analysis)
+        return self._judging.convergence
 
     @cached_property
     def _measures(self) -> list[Measure]:
@@ -175,9 +214,25 @@ class Accuracy:
             if (left := settling.left_at_end) is not None
         )
 
+    def _despite_the_rest(self) -> tuple[Verdict, Grounds] | None:
+        """The design fails somewhere. None where the rules for a whole design apply as they are."""
+        if lasts := self.analysis.keeps_a_wrong_start():
+            return None
+        if self.target_verdict == "violated":
+            diverges = any(found.overall.diverges for found in self.bounds.values())
+            # The failure explains the miss best, unless it seems to lie elsewhere.
+            return "violated", "convergence" if diverges or lasts is None else "target"
+        is_trace = self.assessment.links.recorded_steps is not None
+        if is_trace and self.target_verdict == "holds" and self.judged.doubt is None:
+            # There the scenario's own start is followed to the end, at the target's own nodes.
+            return None
+        return "unknown", "reach-open"
+
     @cached_property
     def _ruling(self) -> tuple[Verdict, Grounds]:
         converges = self.convergence.verdict
+        if converges == "violated" and self.is_partial and (ruling := self._despite_the_rest()):
+            return ruling
         if not self.limits or self.judged.doubt is not None:
             return converges, "convergence"
         if converges == "violated" and (growth := self.analysis.growth) and growth.fades is False:

@@ -80,11 +80,16 @@ def _after_deaths(connectivity: JointConnectivity, scenario: Scenario) -> JointC
 
 
 class Assessment:
-    """`scenario.assume` is never taken on trust. `like` lends its design, if that is the same."""
+    """`scenario.assume` is never taken on trust. `like` lends its design, or `design` is it."""
 
-    def __init__(self, scenario: Scenario, *, like: "Assessment | None" = None) -> None:
+    def __init__(
+        self, scenario: Scenario, *, like: "Assessment | None" = None, design: Design | None = None
+    ) -> None:
         self.scenario, self.auditor = scenario, scenario.scheme.auditor()
-        designed = _design(scenario) if like is None else (like.design, like.no_gains)
+        if like is not None:
+            designed = like.design, like.no_gains
+        else:
+            designed = _design(scenario) if design is None else (design, None)
         self.design: Design = designed[0]
         self.no_gains: str | None = designed[1]
         if scenario.adversary != Adversary():
