@@ -22,7 +22,7 @@ RING = {
     "sensors": {"1": [[1]]},
     "network": {"graphs": [[["1", "2"]], [["2", "1"]]]},
     "noise": {"1": {"std": "1/10"}},
-    "target": {"error": "1/1000"},
+    "target": {"rms": 1},
 }
 LOSSY = {
     "plant": {"A": [["11/10"]], "disturbance": {"std": 1}},
@@ -96,6 +96,18 @@ def results():
     yield "resilient audit", verified_dso.audit(example("lying-source"))
     yield "failed audit", verified_dso.audit(example("paper-tree"))
     yield "noisy audit", verified_dso.audit(make(**RING))
+    yield (
+        "repaired audit",
+        verified_dso.audit(
+            make(**RING | {"noise": {"1": {"bound": 1}}, "target": {"error": "1/2"}})
+        ),
+    )
+    yield (
+        "cut audit",
+        verified_dso.audit(
+            make(**LOSSY | {"plant": {"A": [[2]]}, "network": {"graphs": [[["2", "1"]]]}})
+        ),
+    )
     yield "lossy audit", verified_dso.audit(make(**LOSSY))
     yield "search", verified_dso.search(scenario=example("paper"), seed=1, cases=3)
     yield "failed search", verified_dso.search(breaking="rooted", seed=1)
