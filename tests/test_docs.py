@@ -138,6 +138,7 @@ def test_the_api_page_is_current_and_has_every_public_name():
     assert {name.lower() for name in verified_dso.__all__} <= set(sections_of(page))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [*verified_dso.__all__, "strategies", "rules"])
 def test_each_public_name_is_documented_by_examples_that_run(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -4,6 +4,8 @@ import ast
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parent.parent
 LAYERS = re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text("utf-8"), re.M)
 
@@ -23,6 +25,7 @@ def test_both_forms_of_import_are_seen():
     assert list(imported_layers(source)) == ["cli", "api"]
 
 
+@pytest.mark.slow
 def test_no_folder_imports_from_below():
     package = ROOT / "verified_dso"
     assert {path.parent.name for path in package.glob("*/__init__.py")} - {"examples"} == {*LAYERS}

@@ -12,6 +12,7 @@ def one_output_each(data, plant, nodes, **keys):
     }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("plant", "keys", "sizes", "unobservable"),
     [
@@ -37,6 +38,7 @@ def test_the_substate_sizes_of_the_public_plants(data, plant, keys, sizes, unobs
     assert design.condition < 100
 
 
+@pytest.mark.slow
 def test_the_satellite_over_the_ring_road(data):
     nodes = list(range(32, 48))
     contacts = str(data / "contacts" / "ringroad_16sats.txt")
@@ -54,6 +56,7 @@ def test_the_satellite_over_the_ring_road(data):
     assert (result.verdict, result.converged_at) == ("holds", 173)
 
 
+@pytest.mark.slow
 def test_the_paper_machine_over_the_grenoble_radio_links(data):
     result = verified_dso.run(
         verified_dso.make_scenario(

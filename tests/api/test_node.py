@@ -14,6 +14,7 @@ from verified_dso import InputError, Node
 PAPER = verified_dso.example("paper")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
 @pytest.mark.parametrize("seed", [1, 2, 5])
 def test_nodes_driven_by_hand_equal_the_run(algorithm, seed):

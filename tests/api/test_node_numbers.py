@@ -92,6 +92,7 @@ def in_the_field(algorithm):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
 def test_every_arithmetic_follows_the_keys_of_the_field(algorithm):
     scenario = in_the_field(algorithm)
@@ -103,6 +104,7 @@ def test_every_arithmetic_follows_the_keys_of_the_field(algorithm):
             assert estimate == pytest.approx(exact, abs=tolerance)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "numbers"),
     [("satellite", "float32"), ("ammonia-reactor", "float64"), ("satellite-attack", "float64")],

@@ -23,6 +23,7 @@ network = {contacts = "links.csv", step = 1}
 """
 
 
+@pytest.mark.slow
 def test_run_writes_every_file_beside_its_answer(cli, tmp_path):
     names = {"report": "a/b.html", "plot": "b.svg", "csv": "b.csv", "itf": "b.itf.json"}
     done = cli("run", PAPER, "--json", *(f"--{kind}={name}" for kind, name in names.items()))
@@ -32,6 +33,7 @@ def test_run_writes_every_file_beside_its_answer(cli, tmp_path):
         assert (tmp_path / name).stat().st_size > 1000
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -67,6 +69,7 @@ def test_bad_paths_are_refused(tmp_path, name, cause):
         Outputs(report=tmp_path / name, inputs=[tmp_path / "file", None])
 
 
+@pytest.mark.slow
 def test_a_file_that_the_scenario_names_is_never_overwritten(cli, tmp_path):
     links = "t,i,j\n0,1,2\n1,1,2\n2,1,2\n"
     (tmp_path / "links.csv").write_text(links)
@@ -107,6 +110,7 @@ def test_a_limit_replaces_an_earlier_pass(tmp_path, capsys):
     assert "no run to draw; the file there is an older one" in capsys.readouterr().err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [[], ["--json"]])
 def test_a_closed_pipe_changes_neither_the_verdict_nor_the_files(tmp_path, flags):
     reading, writing_end = os.pipe()
@@ -117,6 +121,7 @@ def test_a_closed_pipe_changes_neither_the_verdict_nor_the_files(tmp_path, flags
     assert (done.returncode, done.stderr) == (0, b"wrote a.csv\n")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "code"),
     [(["examples"], 0), (["--help"], 0), (["run", PAPER, "--csv", "a.csv"], 0), (["run", "no"], 2)],

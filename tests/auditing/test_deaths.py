@@ -24,6 +24,7 @@ def design(dead, sensors="a", graphs=ALL, k=5, network=(), **keys):
 NETWORKS = [{}, {"probability": "99/100"}, {"intervals": {"growth": "sqrt"}}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", NETWORKS)
 def test_the_death_of_a_follower_costs_nothing_and_no_proof_is_cited(network):
     result = audit(design("b", network=network))
@@ -34,6 +35,7 @@ def test_the_death_of_a_follower_costs_nothing_and_no_proof_is_cited(network):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("network", NETWORKS)
 def test_the_death_of_the_source_is_a_failure(network):
     result = audit(design("a", network=network))
@@ -71,6 +73,7 @@ def test_spare_sensors_serve_where_the_source_loses_its_links():
     assert repair.verdict == "holds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_the_deadline_and_the_ages_hold_at_the_survivors_of_an_exact_run(seed):
     draws = random.Random(seed)

@@ -40,6 +40,7 @@ def worst_error(trace, k):
     return max(trace.error(k, node) for node in trace.regular)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_algorithm_1_has_exactly_these_ages_and_meets_the_deadline(seed):
     assessment = coupled(random.Random(seed))
@@ -54,6 +55,7 @@ def test_algorithm_1_has_exactly_these_ages_and_meets_the_deadline(seed):
         assert schedule.deadline <= assessment.setting.tight_deadline
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_errors_stay_under_the_envelope_and_the_swell(seed):
     assessment = coupled(random.Random(seed), observer={"gains": {"pole": "1/3"}})
@@ -64,6 +66,7 @@ def test_errors_stay_under_the_envelope_and_the_swell(seed):
         assert max(errors) <= swell.peak * errors[0] and errors[-1] <= swell.final * errors[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("refresh", [False, True])
 @pytest.mark.parametrize("seed", range(8))
 def test_no_liar_anywhere_beats_the_bounds_of_algorithm_2(seed, refresh):

@@ -40,6 +40,7 @@ def assert_typed(value, data, key=""):
         assert as_json(value) == data
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scenario", [*map(shipped, EXAMPLES), NOISY, LOSSY])
 def test_every_key_of_the_json_is_an_attribute(scenario):
     result = audit(scenario)
@@ -128,6 +129,7 @@ def close_modes():
     return make_scenario(plant={"A": A}, sensors={"s": [1] * 12}, network=PAIR)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "kinds"),
     [

@@ -48,6 +48,7 @@ def test_the_papers_example_breaks_c3_yet_is_guaranteed():
     assert "max_faults" not in answer
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [k for k, v in all_shipped().items() if v.suffix == ".toml"])
 def test_every_shipped_scenario_has_a_claim_or_a_witness(name):
     result = verified_dso.audit(verified_dso.example(name))
@@ -151,6 +152,7 @@ def test_shrinking_intervals_lose_only_the_papers_figures():
     }
 
 
+@pytest.mark.slow
 def test_random_links_that_have_not_come_yet_are_no_failure():
     assert verified_dso.audit(pair(probability="1/2")).horizon == 1000
     rare = verified_dso.audit(pair(probability="1e-12"))
@@ -191,6 +193,7 @@ def test_the_baselines_are_decided_by_their_period():
     assert verified_dso.audit(recorded).verdict == "unknown"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_largest_f_agrees_with_brute_force(seed):
     draws = random.Random(seed)
@@ -228,6 +231,7 @@ def test_a_stable_mode_with_few_sources_does_not_limit_f():
     assert result.to_json()["plant"]["open_loop_rate"] == "1/2"
 
 
+@pytest.mark.slow
 def test_a_real_plan_has_its_known_ages(data):
     for source, triggered in ((32, 173), (40, 161)):
         scenario = verified_dso.make_scenario(
@@ -253,6 +257,7 @@ def test_an_astronomical_interval_is_decided_and_its_figures_are_cut_short(gains
     assert "noise growth" in answer["skipped"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("faults", range(6))
 def test_an_f_under_which_no_sensor_is_used_is_not_tolerated(faults):
     """Node 5 hears three of four sources. From f = 2 on, the stable mode runs open loop."""
@@ -269,6 +274,7 @@ def test_an_f_under_which_no_sensor_is_used_is_not_tolerated(faults):
     assert result.max_faults == 0
 
 
+@pytest.mark.slow
 def test_the_peak_that_is_printed_covers_a_liar_that_sends_opposite_corners():
     scenario = layered(10, "opposite-corners")
     answer, trace = verified_dso.audit(scenario).to_json(), verified_dso.run(scenario)._trace

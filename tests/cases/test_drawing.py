@@ -18,6 +18,7 @@ def premises(scenario):
     return Premises(Setting(scenario, design_for(scenario), scenario.steps))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
 @given(data=st.data())
 def test_a_drawn_scenario_is_within_the_assumptions_and_can_be_saved(algorithm, data):
@@ -28,6 +29,7 @@ def test_a_drawn_scenario_is_within_the_assumptions_and_can_be_saved(algorithm, 
     assert make_scenario(**scenario_to_data(scenario)) == scenario
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "algorithm"), DROPS)
 @settings(max_examples=25)
 @given(data=st.data())
@@ -45,6 +47,7 @@ def test_a_scenario_that_drops_more_or_less_is_told_apart():
     assert not breaks_only(BREAKS["no-disturbance"], premises(growing))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("algorithm", "faults"), [("freshness", 0), ("resilient", 1)])
 @settings(max_examples=30)
 @given(data=st.data())
@@ -66,6 +69,7 @@ def test_the_parts_fit_together(algorithm, faults, data):
     assert verified_dso.run(scenario).verdict == "holds"
 
 
+@pytest.mark.slow
 def test_a_search_reaches_every_family_adversary_and_extension():
     result = verified_dso.search(algorithm="resilient", seed=1, cases=500, workers=1, out=None)
     coverage = result.coverage
@@ -79,6 +83,7 @@ def test_a_search_reaches_every_family_adversary_and_extension():
     assert coverage["tightest"]["age"] == coverage["tightest"]["bound"]
 
 
+@pytest.mark.slow
 def test_a_search_reaches_the_worst_age_for_four_nodes_and_windows_of_two():
     result = verified_dso.search(nodes=4, window=2, seed=1, cases=250, out=None)
     assert result.coverage["worst_age"] == 7

@@ -21,6 +21,7 @@ def case(algorithm, number, supports):
 ONLY_AT_ONE_NODE = ("age-gap-in-a-byte", "assumes-node-order", "age-tested-after-delay")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name in MISTAKES if name not in ONLY_AT_ONE_NODE])
 def test_the_default_suite_catches_and_names_it(name):
     mistake = pickle.loads(pickle.dumps(MISTAKES[name]))

@@ -103,6 +103,7 @@ def test_a_failure_after_a_long_wait_is_shrunk_saved_and_replayed(tmp_path):
     assert verified_dso.check(wrong, scenario=small, out=None).verdict == "violated"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("algorithm", "limits"),
     [

@@ -67,6 +67,7 @@ DAMAGE = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("claim", "example", "k", "node", "j", "change"), DAMAGE)
 def test_one_damaged_belief_is_found_where_it_is(claim, example, k, node, j, change):
     assert outcomes(simulate(shipped(example)))[claim].status == "holds"

@@ -3,6 +3,7 @@
 from itertools import chain, combinations, count, pairwise, product
 
 import networkx as nx
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -85,6 +86,7 @@ def assert_is_witness(network, gap):
     assert not is_reachable(links, gap.blocked, gap.requirement.r)
 
 
+@pytest.mark.slow
 @settings(max_examples=1000)
 @given(cases())
 def test_the_least_window_and_every_gap_agree_with_brute_force(case):
@@ -118,6 +120,7 @@ def test_strong_connectivity_agrees_with_networkx(case):
         assert_is_witness(network, connectivity.gap)
 
 
+@pytest.mark.slow
 @settings(max_examples=600)
 @given(cases(), st.integers(1, 8))
 def test_a_stated_window_fails_at_its_first_bad_interval(case, length):

@@ -57,6 +57,7 @@ DIVERGING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", DIVERGING)
 def test_a_certificate_is_borne_out_by_a_much_longer_run(name):
     case, cause = DIVERGING[name]
@@ -67,11 +68,13 @@ def test_a_certificate_is_borne_out_by_a_much_longer_run(name):
     assert outcomes(simulate(case))["no-divergence"].status == "violated"
 
 
+@pytest.mark.slow
 @given(strategies.scenarios(algorithm="freshness") | strategies.scenarios(algorithm="resilient"))
 def test_nothing_is_certified_within_the_assumptions(case):
     assert certified(replace(case, assume=frozenset(ASSUMPTIONS))) is None
 
 
+@pytest.mark.slow
 @given(
     st.sampled_from(["robust", "rooted", "detectable"]).flatmap(
         lambda name: strategies.scenarios(breaking=name)

@@ -73,6 +73,7 @@ def scenarios(draw):
     )
 
 
+@pytest.mark.slow
 def test_no_claim_fails_on_generated_runs_and_each_is_reached():
     held = Counter()
 

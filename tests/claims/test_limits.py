@@ -39,6 +39,7 @@ def test_uncoupled_blocks_leave_no_room_for_each_other_in_the_envelope():
     assert answer["guarantees"]["envelope"] is not None
 
 
+@pytest.mark.slow
 def test_deadbeat_gains_are_fast_however_large_the_envelope(cli, tmp_path):
     verified_dso.save_scenario(tripling("freshness", STAGES), tmp_path / "design.toml")
     ran = cli("run", "design.toml")
@@ -66,6 +67,7 @@ COMMANDS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", COMMANDS)
 @pytest.mark.parametrize("name", ["sqrt-intervals", "resilient-sqrt-intervals"])
 def test_gains_that_cannot_be_judged_give_unknown_in_every_form(

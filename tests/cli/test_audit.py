@@ -8,6 +8,7 @@ from verified_dso.report.audit_text import summarise_audit
 from verified_dso.report.terminal import show
 
 
+@pytest.mark.slow
 def test_the_papers_example_fits_one_screen(cli):
     finished = cli("audit", verified_dso.example("paper"))
     lines = finished.out.splitlines()
@@ -18,6 +19,7 @@ def test_the_papers_example_fits_one_screen(cli):
     assert "paper's bound" in cli("audit", verified_dso.example("paper"), "--details").out
 
 
+@pytest.mark.slow
 def test_a_failure_exits_1_and_its_files_replay(cli, tmp_path):
     example = verified_dso.example("three-f-sources")
     finished = cli("audit", example, "--json", "--out", "found", "--report", "audit.html")

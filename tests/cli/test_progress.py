@@ -63,6 +63,7 @@ def read_until(screen, ending):
     return shown
 
 
+@pytest.mark.slow
 def test_a_terminal_shows_the_work_and_is_left_clean(terminal):
     screen, device = terminal
     with started("python", device) as process:
@@ -72,6 +73,7 @@ def test_a_terminal_shows_the_work_and_is_left_clean(terminal):
     assert read_until(screen, b"$").endswith(b"\r\x1b[K$")
 
 
+@pytest.mark.slow
 def test_progress_goes_on_and_ctrl_c_stops_in_the_middle_of_flint(terminal):
     screen, device = terminal
     with started("flint", device) as process:
@@ -82,6 +84,7 @@ def test_progress_goes_on_and_ctrl_c_stops_in_the_middle_of_flint(terminal):
     read_until(screen, b"\r\x1b[Kinterrupted, so the answer is unknown\r\n")
 
 
+@pytest.mark.slow
 def test_a_pipe_gets_no_progress_and_ctrl_c_gives_no_traceback():
     with started("python", subprocess.PIPE) as process:
         assert select.select([process.stderr], [], [], 2.5)[0] == []

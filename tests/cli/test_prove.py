@@ -6,6 +6,7 @@ import verified_dso
 from verified_dso.proving.exports.pages import proof_files
 
 
+@pytest.mark.slow
 def test_json_has_each_claims_verdict_and_scope(cli, tmp_path):
     done = cli("prove", "age-growth", "--solver", "cvc5", "--export", "out", "--json")
     (claim,) = done.json["claims"]
@@ -16,6 +17,7 @@ def test_json_has_each_claims_verdict_and_scope(cli, tmp_path):
         assert (tmp_path / "out" / path).read_text(encoding="utf-8") == text
 
 
+@pytest.mark.slow
 def test_the_worst_case_is_saved_and_replays(cli):
     done = cli("prove", "age-bound", "--nodes", 3, "--window", 2, "--worst", "--out", ".", "--json")
     (claim,) = done.json["claims"]
@@ -24,6 +26,7 @@ def test_the_worst_case_is_saved_and_replays(cli):
     assert cli("run", claim["scenario"], "--json").json["max_age"] == 5
 
 
+@pytest.mark.slow
 def test_a_counterexample_exits_1_and_is_saved(cli, tmp_path):
     done = cli("prove", "age-bound", "--variant", "fewer-links")
     (saved,) = (tmp_path / "counterexamples").iterdir()
@@ -31,6 +34,7 @@ def test_a_counterexample_exits_1_and_is_saved(cli, tmp_path):
     assert f"verified-dso run counterexamples/{saved.name}" in done.out
 
 
+@pytest.mark.slow
 def test_a_time_out_ends_the_command(cli):
     done = cli("prove", "--timeout", "0.000001", "--json")
     first, *rest = done.json["claims"]
@@ -38,6 +42,7 @@ def test_a_time_out_ends_the_command(cli):
     assert {(claim["reason"], len(claim["queries"])) for claim in rest} == {("out-of-time", 0)}
 
 
+@pytest.mark.slow
 def test_details_name_what_is_trusted(cli):
     done = cli("prove", "source-preferred", "--details")
     assert "a report is taken exactly if it is fresher" in done.out

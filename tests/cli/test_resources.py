@@ -52,6 +52,7 @@ def capped(*words, cap=resource.RLIMIT_AS, size=600 * 2**20, **options):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", ["gmp", "flint", "python", "kernel", "exit"])
 def test_a_command_that_dies_in_a_library_is_unknown(how):
     done = capped("-c", PROGRAM, "die", how, "--json")
@@ -69,6 +70,7 @@ def test_a_run_that_outgrows_memory_raises_a_limit_in_python():
     assert capped("-c", program).returncode == 7
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sensor", "code"), [(1, 2), (0, 1)])
 def test_an_answer_that_a_full_disk_loses_is_no_pass(tmp_path, sensor, code):
     keys = {"plant": {"A": 2}, "sensors": {"a": [[sensor]]}, "network": LONG_RUN["network"]}

@@ -10,6 +10,7 @@ from verified_dso.cli import main
 PAPER = verified_dso.example("paper")
 
 
+@pytest.mark.slow
 def test_run_prints_the_agreed_json(cli):
     done = cli("run", PAPER, "--json", "--trace")
     data = done.json
@@ -20,6 +21,7 @@ def test_run_prints_the_agreed_json(cli):
     assert data["trace"][3]["3"] == {"ages": [2], "estimate": ["8"]}
 
 
+@pytest.mark.slow
 def test_design_prints_exact_and_rounded_matrices(cli):
     data = cli("design", verified_dso.example("satellite"), "--json").json
     assert (data["verdict"], data["unobservable"], data["condition"]) == ("holds", 0, "1")
@@ -28,6 +30,7 @@ def test_design_prints_exact_and_rounded_matrices(cli):
     assert all(data["certificate"].values())
 
 
+@pytest.mark.slow
 def test_design_reads_well(cli):
     done = cli("design", verified_dso.example("jordan-attack"))
     assert done.code == 0
@@ -35,12 +38,14 @@ def test_design_reads_well(cli):
     assert "λ = 0 runs open loop" in done.out
 
 
+@pytest.mark.slow
 def test_a_violation_exits_1_and_names_its_place(cli):
     done = cli("run", verified_dso.example("liars-take-turns"), "--trace")
     assert done.code == 1
     assert "violated: convex-hull: k = 2, node 5, sub-state 1" in done.out
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
@@ -61,6 +66,7 @@ def test_bad_input_exits_2_with_one_message(cli, tmp_path, old, new, cause):
     assert cause in message
 
 
+@pytest.mark.slow
 def test_a_limit_exits_3(cli, tmp_path):
     (tmp_path / "huge.toml").write_text(PAPER.read_text().replace("[[2]]", "[[1e90000]]"))
     done = cli("run", "huge.toml", "--json")
@@ -75,6 +81,7 @@ def test_a_crash_is_never_read_as_a_violation(monkeypatch):
     assert stop.value.code == 3
 
 
+@pytest.mark.slow
 def test_node_names_stay_text_on_the_terminal(cli, tmp_path):
     scenario = shipped("paper", nodes=("[bold]a[/]", "\x1b[2Jb", ":smile:"), steps=3)
     verified_dso.save_scenario(scenario, tmp_path / "names.toml")
@@ -83,6 +90,7 @@ def test_node_names_stay_text_on_the_terminal(cli, tmp_path):
     assert all(name in out for name in ("[bold]a[/]", "\\x1b[2Jb", ":smile:"))
 
 
+@pytest.mark.slow
 def test_examples_are_listed_and_printed(cli):
     assert "Section III" in cli("examples").out
     assert cli("examples", "paper").out == PAPER.read_text()

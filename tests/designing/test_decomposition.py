@@ -31,6 +31,7 @@ def observability_rank(A, sensors):
     return sympy.Matrix.vstack(*(C * A**power for power in range(A.rows))).rank()
 
 
+@pytest.mark.slow
 @given(plants())
 def test_each_substate_is_what_its_sensor_adds_to_the_rank(plant):
     A, sensors = plant

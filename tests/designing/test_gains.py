@@ -34,6 +34,7 @@ def observable_pair(plant):
 pairs = plants(max_states=6).map(observable_pair).filter(bool)
 
 
+@pytest.mark.slow
 @given(pairs, st.data())
 def test_any_poles_are_placed_exactly(pair, data):
     A, C = pair
@@ -50,6 +51,7 @@ def test_any_poles_are_placed_exactly(pair, data):
     assert gain.polynomial == gain.F.charpoly()
 
 
+@pytest.mark.slow
 @given(pairs)
 def test_deadbeat_gains_settle_as_soon_as_the_outputs_allow(pair):
     A, C = pair

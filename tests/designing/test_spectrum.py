@@ -42,6 +42,7 @@ def test_the_two_ways_to_decide_stability_agree(A):
     assert is_stable(A.charpoly()) == schur_cohn(A.charpoly())
 
 
+@pytest.mark.slow
 @given(st.integers(1, 4).flatmap(lambda n: matrices(n, n)))
 def test_the_power_bound_holds_for_every_power(A):
     rate = growth_rate(A) or number("1/2")

@@ -46,6 +46,7 @@ def test_two_axes_are_tracked_apart():
     assert (run.verdict, run.converged_at is not None) == ("holds", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("relative", [False, True])
 @pytest.mark.parametrize("car", [CAR, [[0, 1], [0, 0]], [[0, 1], [0, "-0.3"]]])
 def test_a_platoon_holds_with_sensors_of_positions_or_of_gaps(car, relative):

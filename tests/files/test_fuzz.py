@@ -7,6 +7,7 @@ import re
 import tomllib
 
 import numpy as np
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -56,18 +57,21 @@ def check(read, *arguments, **keys):
             assert make_scenario(**scenario_to_data(result)) == result
 
 
+@pytest.mark.slow
 @many
 @given(content=mutated(SCENARIOS) | st.binary())
 def test_scenario_files(tmp_path_factory, content):
     check(load_scenario, saved(tmp_path_factory.getbasetemp(), "fuzzed.toml", content))
 
 
+@pytest.mark.slow
 def test_plant_and_network_files(tmp_path):
     tally = fuzzing.fuzz(tmp_path, cases=3000, seed=0)
     assert tally.faults == []
     assert min(tally.read, tally.refused, tally.planted) > 300
 
 
+@pytest.mark.slow
 def test_the_fuzzer_notices_a_crash_and_a_silent_loss(tmp_path, monkeypatch):
     monkeypatch.setattr(CellTable, "notes", lambda table: [])
     monkeypatch.setattr(formats, "read_graph_xml", lambda *arguments: 1 / 0)
@@ -75,6 +79,7 @@ def test_the_fuzzer_notices_a_crash_and_a_silent_loss(tmp_path, monkeypatch):
     assert {fault.kind for fault in faults} == {"ZeroDivisionError", "silent loss"}
 
 
+@pytest.mark.slow
 @many
 @given(data=st.data(), save=st.sampled_from([np.save, np.savez, np.savez_compressed]))
 def test_numpy_files(tmp_path_factory, data, save):
@@ -113,6 +118,7 @@ def containers(value):
             yield from containers(item)
 
 
+@pytest.mark.slow
 @many
 @given(data=st.data(), value=values)
 def test_python_objects_in_any_place(data, value):

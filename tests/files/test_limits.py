@@ -9,6 +9,7 @@ from verified_dso import load_scenario
 SLOW = ("300 MiB", "1e99999", "far cells", "1,400")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("title", [it for it in limits.CASES if not any(w in it for w in SLOW)])
 def test_the_limit_is_named(tmp_path, title):
     template, name, content = limits.CASES[title]

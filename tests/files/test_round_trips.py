@@ -56,6 +56,7 @@ def test_networks(tmp_path_factory, seed):
             assert read_stack(keys) == expected.tolist(), name
 
 
+@pytest.mark.slow
 def test_the_formats_that_a_process_of_its_own_reads(tmp_path):
     (A, C, exact), stack = random_plant(7), random_stack(7)
     assert min(len(A), len(C), len(stack)) > 1

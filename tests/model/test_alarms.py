@@ -35,6 +35,7 @@ def test_the_nearer_of_two_limits_rings():
         hang()
 
 
+@pytest.mark.slow
 def test_an_outer_limit_outlives_an_inner_one_and_then_nothing_rings():
     with pytest.raises(OutOfTime), interrupted_after(0.3):
         with suppress(Inner), interrupted_after(0.01, Inner):

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -66,6 +67,7 @@ reports = st.tuples(st.none() | st.integers(-1, 5), st.integers(-9, 9))
 inboxes = st.lists(st.dictionaries(st.integers(0, 6), reports), min_size=4, max_size=12)
 
 
+@pytest.mark.slow
 @settings(max_examples=300)
 @given(st.sampled_from(["2", "-3/2", "0", "1/2"]), st.integers(0, 2), inboxes)
 def test_algorithm_2_agrees_with_the_listing(a, f, inboxes):

@@ -128,12 +128,14 @@ RARE = """
 """
 
 
+@pytest.mark.slow
 def test_a_path_that_no_draw_finds_is_taken_and_a_dead_one_is_not_missed(tmp_path, solver):
     agreement = compared(tmp_path, RARE, solver)
     assert (agreement.difference, agreement.missed) == (None, ())
     assert agreement.inputs > agreement.paths > 10
 
 
+@pytest.mark.slow
 def test_a_path_that_needs_many_rounds_is_taken(tmp_path, solver):
     body = """
     count = 0

@@ -38,6 +38,7 @@ def test_every_claim_is_proved_and_guarded():
     assert result.caveats == []
 
 
+@pytest.mark.slow
 def test_the_stored_proofs_are_not_stale():
     stored = {
         path.relative_to(PROOFS).as_posix(): path.read_text(encoding="utf-8")
@@ -49,6 +50,7 @@ def test_the_stored_proofs_are_not_stale():
     assert not stale, "run: rm proofs/*/*.{md,smt2} && verified-dso prove --export proofs"
 
 
+@pytest.mark.slow
 def test_an_export_keeps_what_is_written_above_its_index(tmp_path):
     index, readme = proof_files()["README.md"], tmp_path / "README.md"
     readme.write_text(f"Read this first.\n\n{index}| a claim that is gone |\n", encoding="utf-8")

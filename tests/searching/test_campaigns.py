@@ -40,12 +40,14 @@ def late_fault(view):
     return (age, [x + 1 for x in estimate]) if rare else (age, estimate)
 
 
+@pytest.mark.slow
 def test_a_clean_result_does_not_depend_on_the_workers():
     one, two = (verified_dso.search(cases=520, workers=n, **SMALL).to_json() for n in (1, 2))
     assert one == two
     assert (one["verdict"], one["cases"]) == ("holds", 520)
 
 
+@pytest.mark.slow
 def test_a_find_does_not_depend_on_the_workers():
     options = SMALL | {"rule": late_fault, "algorithm": "freshness", "seed": 5, "cases": 5000}
     one, two = (verified_dso.search(workers=n, **options).to_json() for n in (1, 2))
@@ -54,6 +56,7 @@ def test_a_find_does_not_depend_on_the_workers():
     assert one["cases"] > 250
 
 
+@pytest.mark.slow
 def test_a_local_worker_that_dies_leaves_the_answer_unknown():
     home = os.getpid()
 
@@ -70,6 +73,7 @@ def test_a_search_by_the_clock_is_repeated_by_its_number_of_cases():
     assert verified_dso.search(cases=timed.cases, workers=1, **SMALL).to_json() == timed.to_json()
 
 
+@pytest.mark.slow
 def test_after_ctrl_c_a_search_resumes_to_the_same_result(cli, tmp_path):
     options = ["search", "--nodes", "2", "--window", "1", "--json", "--workers", "2"]
     command = [sys.executable, "-m", "verified_dso", *options, "--cases", "100000000"]
@@ -139,6 +143,7 @@ def cluster(tmp_path):
             process.wait()
 
 
+@pytest.mark.slow
 def test_a_worker_ended_in_mid_run_loses_no_result(cluster, monkeypatch):
     address, client, processes = cluster
     names = {key: worker["name"] for key, worker in client.scheduler_info()["workers"].items()}
@@ -160,6 +165,7 @@ def test_a_worker_ended_in_mid_run_loses_no_result(cluster, monkeypatch):
     assert [claim.verdict for claim in grid.claims] == ["holds", "holds"]
 
 
+@pytest.mark.slow
 def test_a_class_that_hangs_on_a_cluster_is_ended_and_frees_its_worker(cluster):
     address, client, _ = cluster
 
@@ -183,6 +189,7 @@ def test_a_job_that_ignores_alarms_is_ended_with_its_process():
         run_apart(cloudpickle.dumps(deaf), 1)
 
 
+@pytest.mark.slow
 def test_a_case_that_outlasts_the_budget_is_cut_off_and_is_no_pass():
     def endless(view):
         while True:
@@ -214,6 +221,7 @@ def test_a_scheduler_that_is_not_there_is_bad_input(monkeypatch):
             verified_dso.search(scheduler=f"tcp://{LOOPBACK}:{own.getsockname()[1]}", **SMALL)
 
 
+@pytest.mark.slow
 def test_the_command_saves_a_find_that_run_replays(cli, tmp_path):
     found = cli("search", "--break", "robust", "--json", "--report", "find.html")
     assert (found.code, found.json["verdict"]) == (1, "violated")
@@ -222,6 +230,7 @@ def test_the_command_saves_a_find_that_run_replays(cli, tmp_path):
     assert sorted(path.name for path in tmp_path.iterdir()) == ["counterexamples", "find.html"]
 
 
+@pytest.mark.slow
 def test_a_clean_search_calls_itself_sampled_and_leaves_nothing(cli, tmp_path):
     clean = cli("search", "--algorithm", "resilient", "--cases", 60, "--seed", 1, "--details")
     assert clean.code == 0
@@ -230,6 +239,7 @@ def test_a_clean_search_calls_itself_sampled_and_leaves_nothing(cli, tmp_path):
     assert list(tmp_path.iterdir()) == []
 
 
+@pytest.mark.slow
 def test_a_grid_decides_every_instance_and_keeps_counterexamples(cli):
     sizes = ["--nodes", "2-3", "--window", "1,2", "--workers", 2, "--json"]
     sound = cli("grid", "age-bound", *sizes)

@@ -16,6 +16,7 @@ def search(**options):
     return verified_dso.search(seed=1, out=None, workers=1, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
 def test_the_reference_meets_its_claims_under_drawn_dynamics(algorithm):
     result = search(algorithm=algorithm, cases=250)
@@ -51,6 +52,7 @@ def test_for_a_chain_the_peak_meets_its_bound():
     assert (peak["error"], peak["bound"], peak["node"], peak["k"]) == ("16", "16", "rover", 4)
 
 
+@pytest.mark.slow
 def test_the_climb_finds_the_worst_signs():
     scenario = verified_dso.make_scenario(
         steps=6,

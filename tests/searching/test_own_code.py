@@ -55,6 +55,7 @@ def test_a_variant_that_defers_to_the_reference_runs_as_the_reference(scenario):
             assert theirs.estimate(k, node) == ours.estimate(k, node)
 
 
+@pytest.mark.slow
 def test_a_sound_variant_holds_and_a_careless_one_does_not():
     assert search(rule=freshest, algorithm="freshness", cases=150)
     result = search(rule=first_heard, algorithm="freshness")
@@ -77,6 +78,7 @@ def halfway(view):
     return age, [(new + old) / 2 for new, old in zip(estimate, view.own.estimate, strict=True)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("rule", "converges"), [(averages_ties, True), (halfway, False)])
 def test_a_variant_that_breaks_delayed_form_is_told_whether_it_converges(rule, converges):
     result = search(rule=rule, algorithm="freshness", seed=2, cases=1000)
@@ -96,12 +98,14 @@ def test_the_regression_test_of_a_variant_fails_until_it_is_mended(tmp_path):
     run_test_in(result.find.files["test"])
 
 
+@pytest.mark.slow
 def test_claims_narrow_what_a_variant_is_held_to(tmp_path):
     (tmp_path / "variant.py").write_text(MEAN)
     mean = f"{tmp_path / 'variant.py'}:mean"
     assert search(rule=mean, algorithm="resilient", claims=["resilient-age-bound"], cases=60)
 
 
+@pytest.mark.slow
 def test_an_own_adversary_sees_the_state_and_its_lies_are_written_down():
     def doubling(turn):
         far = [
@@ -148,6 +152,7 @@ def test_an_adversary_that_chooses_by_chance_is_refused():
         search(adversaries=[fickle])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["adopts-equal-age", "sorts-nan", "never-evicts"])
 def test_a_mistake_in_a_float_implementation_is_found_and_replays(name, tmp_path):
     mistake = MISTAKES[name]
@@ -163,6 +168,7 @@ def test_a_mistake_in_a_float_implementation_is_found_and_replays(name, tmp_path
         run_test_in(result.find.files["test"])
 
 
+@pytest.mark.slow
 def test_a_search_catches_a_mistake_at_size_unless_that_size_is_ruled_out(monkeypatch):
     monkeypatch.setattr(shrinking, "MOST_REPLIES", 300)
     capped = MISTAKES["at-most-8-substates"].implementation
@@ -172,6 +178,7 @@ def test_a_search_catches_a_mistake_at_size_unless_that_size_is_ruled_out(monkey
     assert (within.verdict, within.coverage["sizes"]["substates"]) == ("holds", 8)
 
 
+@pytest.mark.slow
 def test_a_correct_command_holds_but_not_without_a_lie():
     command = [sys.executable, verified_dso.example("resilient.py")]
     assert search(command, algorithm="resilient", cases=40).verdict == "holds"

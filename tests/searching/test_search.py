@@ -43,6 +43,7 @@ def run_tests_in(path):
     tests[0]()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("name", "algorithm"), SMALLEST)
 def test_a_break_is_found_shrunk_and_replayed(name, algorithm, tmp_path):
     result = search(breaking=name, algorithm=algorithm, out=tmp_path)
@@ -72,12 +73,14 @@ def test_a_broken_robust_shrinks_to_3f_sources_and_a_silent_liar():
     assert len(scenario.network.possible_links()) == 3
 
 
+@pytest.mark.slow
 def test_liars_who_take_turns_are_honest_but_for_one_at_a_step():
     trace = simulate(search(breaking="liars-take-turns", seed=1).scenario)
     lying = {(k, s) for (k, s, _), lie in trace.lies.items() if lie != honest_message(trace, k, s)}
     assert len({k for k, _ in lying}) == len(lying) >= 2
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["observable", "connected", "monotone-intervals"])
 def test_an_assumption_that_is_not_needed_yields_nothing(name):
     result = search(breaking=name, cases=100)
@@ -113,6 +116,7 @@ def test_a_fault_in_the_reference_is_found(monkeypatch, tmp_path):
     run_tests_in(result.find.files["test"])
 
 
+@pytest.mark.slow
 def test_a_sound_design_is_held_and_withstands_every_liar():
     result = search(scenario=verified_dso.example("lying-source"), cases=100)
     assert (result.verdict, result.coverage["networks"]) == ("holds", {"held": 100})
@@ -185,6 +189,7 @@ def test_a_design_too_short_to_test_anything_is_no_pass():
     assert search(scenario=shipped("lying-source", steps=1), cases=20).verdict == "unknown"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "options", "kinds"),
     [

@@ -31,6 +31,7 @@ def told(trace, k, sender=0, receiver=4):
     return message.ages[0], message.estimate[0] - trace.state(k).entries()[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("strategy", STRATEGIES)
 @pytest.mark.parametrize("name", ["lying-source", "satellite-attack", "jordan-attack"])
 def test_algorithm_2_withstands_every_strategy(name, strategy):

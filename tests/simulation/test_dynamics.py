@@ -95,6 +95,7 @@ def test_a_message_is_heard_although_its_link_has_gone_down():
     assert [result.ages(k, 2) for k in range(5)] == [[None]] * 3 + [[3], [4]]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ["freshness", "resilient"])
 def test_runs_equal_an_independent_simulation_and_meet_every_claim(algorithm):
     tested = Counter()

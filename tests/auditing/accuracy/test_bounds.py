@@ -54,6 +54,7 @@ def test_the_papers_example(measure, with_noise, value):
     assert bounds(scenario, "rms" if measure == "worst" else "worst") is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "gains", "worst", "rms", "digits"),
     [
@@ -73,6 +74,7 @@ def test_public_plants_on_a_ring(data, name, gains, worst, rms, digits):
         assert_tight_around(found.overall, value, digits)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(40))
 def test_the_bounds_enclose_an_independent_simulation_and_the_lower_one_replays(seed, tmp_path):
     keys = drawn.on_a_schedule(seed)
@@ -139,6 +141,7 @@ def test_noise_that_no_observer_uses_causes_no_error():
     assert ends(bounds(scenario).overall) == (0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "network",
     [
@@ -168,6 +171,7 @@ def resilient(A, C, measure="worst", **keys):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("A", "C"), [(2, 1), ([[1, 1], [0, 1]], [1, 0]), ([[2, 0], [1, 0.5]], [1, 0])]
 )
@@ -182,6 +186,7 @@ def test_under_liars_the_best_attack_replays_and_no_strategy_passes_the_bound(A,
             assert max(trace.error(k, node) for k in range(26)) <= found.by_node[node].upper
 
 
+@pytest.mark.slow
 def test_under_liars_the_rms_bound_covers_a_long_run():
     scenario = resilient(1, 1, "rms", adversary={"nodes": [2], "strategy": "hull-edge"}, steps=400)
     trace = verified_dso.run(scenario)._trace

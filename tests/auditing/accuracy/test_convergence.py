@@ -29,6 +29,7 @@ C_DIES = {"network": {"deaths": [{"k": 3, "node": "c"}]}}
 SAME_STATIC_GAIN = {"A": "0.6", "B": "0.8"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "vanishes"),
     [
@@ -74,6 +75,7 @@ def undamped_in_floats(period):
     yield pair({"A": beside, "B": [0, 0, 1]}, [1, 0, 1], control=control)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("period", [0.1, 0.2, 0.3])
 def test_the_last_digits_of_an_undamped_mode_decide_nothing(period):
     for scenario in undamped_in_floats(period):
@@ -81,6 +83,7 @@ def test_the_last_digits_of_an_undamped_mode_decide_nothing(period):
         assert (result.verdict, result.doubts) == ("unknown", ["last-digits"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("damping", "verdict"), [(1e-6, "holds"), (-1e-6, "violated")])
 def test_a_slight_damping_is_beyond_the_last_digits(damping, verdict):
     plant = {"A": swing(1, 0.1), "actual": {"A": swing(1.1, 0.1, damping)}}

@@ -32,6 +32,7 @@ def encloses(ends, value, within=0.003):
     return is_inside and ends.upper <= ends.lower * (1 + within)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "rms", "growth"),
     [
@@ -154,6 +155,7 @@ def test_on_a_trace_the_scenarios_own_start_must_get_inside_the_target(steps, ve
     assert (result.verdict, result.accuracy.settling) == (verdict, settling)
 
 
+@pytest.mark.slow
 def test_a_start_that_takes_very_long_to_fade_is_a_caveat():
     result = audit(
         integrator("0.999", 1, plant={"disturbance": {"cycle": [["0.1"], ["-0.1"]]}}), quick=True

@@ -80,6 +80,7 @@ def test_where_a_target_holds_the_scenarios_own_exact_run_keeps_within_it():
     assert late >= 12
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
 def test_from_the_stated_step_the_own_start_keeps_within_an_rms_target(seed):
     keys = with_limits(drawn.on_a_schedule(seed), "rms", Rational(21, 20)) or drawn.on_a_schedule(0)
@@ -112,6 +113,7 @@ def _worsened(keys):
     yield [keys | {"network": network | {"probability": chance}} for chance in chances]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(14))
 def test_more_noise_or_more_loss_never_improves_a_verdict(seed):
     """The gains are kept, and the plant has one block, so that fresher news is always better."""

@@ -17,6 +17,7 @@ def paper(target, network=PAPER, a=2, kind="bound"):
     return make_scenario(plant=plant, sensors={1: 1}, noise=noise, network=network, target=target)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("error", "verdict"),
     [(16, "holds"), ("15.001", "holds"), (15, "unknown"), ("14.999", "violated"), (3, "violated")],
@@ -60,6 +61,7 @@ def test_it_names_the_node_state_and_signal_that_dominate():
     assert Fraction(details["by_node"]["1"]["lower"]) == pytest.approx(3, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("network", "a"),
     [
@@ -78,6 +80,7 @@ def with_unused_noise(network, key="rms", kind="std"):
     return make_scenario(plant={"A": 2}, sensors={1: 1, 2: 1}, **keys)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("key", "kind"), [("error", "bound"), ("rms", "std")])
 @pytest.mark.parametrize(("chance", "verdict"), [("3/4", "violated"), ("4/5", "holds")])
 def test_a_target_holds_only_where_the_mean_square_is_stable(key, kind, chance, verdict):
@@ -118,6 +121,7 @@ def test_a_target_without_any_signal_is_refused(key):
     assert refusal.value.key == f"target.{key}"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("scenario", "keys"),
     [
@@ -133,6 +137,7 @@ def test_a_miss_gets_a_repair_that_holds_when_audited_again(scenario, keys, tmp_
     assert repair["verdict"] == audit(tmp_path / "repaired.toml").verdict == "holds"
 
 
+@pytest.mark.slow
 def test_a_target_below_the_central_filter_gets_no_repair_that_holds(cli, tmp_path):
     verified_dso.save_scenario(paper({"rms": 2}, kind="std"), tmp_path / "tight.toml")
     done = cli("audit", "tight.toml")
@@ -147,6 +152,7 @@ def test_the_saved_worst_case_reaches_the_lower_bound(tmp_path):
     assert abs((result.estimate(3, "3") - result.state(3))[0]) == 15
 
 
+@pytest.mark.slow
 def test_under_liars_a_target_between_the_attack_and_the_bound_is_unknown():
     links = {"graphs": [[[source, 5] for source in range(1, 5)]]}
     keys = {"algorithm": "resilient", "observer": {"faults": 1}}

@@ -67,6 +67,7 @@ def medians_outside(seed, contents_of=ListContents):
                 yield trim
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seeds", [range(start, start + 40) for start in (0, 40)])
 def test_every_median_lies_between_the_reports_that_are_named(seeds):
     assert [(seed, trim) for seed in seeds for trim in medians_outside(seed)] == []
@@ -99,6 +100,7 @@ def rotating(silent_steps, **tables):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("silent_steps", [0, 9])
 def test_the_bounds_are_close_however_long_a_report_waits(silent_steps, tmp_path):
     worst = verified_dso.audit(rotating(silent_steps), out=tmp_path).accuracy.worst

@@ -87,6 +87,7 @@ def random_trace(draws, nodes, density, steps):
     return [[link for link in links if draws.random() < density] for _ in range(steps)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cells", [None, 5])
 def test_where_a_trace_holds_the_run_from_each_basis_vector_has_contracted(cells, monkeypatch):
     if cells:

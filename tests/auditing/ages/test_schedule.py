@@ -45,6 +45,7 @@ def largest_age(trace, k):
     return None if None in ages else max(ages, default=0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(80))
 def test_algorithm_1_has_exactly_these_ages_and_meets_the_deadline(seed):
     draws = random.Random(seed)
@@ -74,6 +75,7 @@ def stale_liar(draws):
     return strategy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pooled", [False, True])
 @pytest.mark.parametrize("refresh", [False, True])
 @pytest.mark.parametrize("seed", range(12))

@@ -150,6 +150,7 @@ def skew(draws, n):
     return S, inverse
 
 
+@pytest.mark.slow
 def test_the_audit_agrees_with_the_exact_answer_for_the_continuous_plant():
     draws, verdicts = random.Random(11), []
     for _ in range(70):

@@ -95,6 +95,7 @@ def test_short_decimals_and_structural_zeros_stay_exact(A, C, verdict):
     assert Assessment(scenario(A, {1: [C]})).verdict == verdict
 
 
+@pytest.mark.slow
 def test_skewed_float_plants_hold_exactly_when_no_lasting_mode_is_hidden():
     draws = np.random.default_rng(5)
     chain = np.eye(4) + np.diag([0.1] * 3, 1)
@@ -119,12 +120,14 @@ def test_a_sensor_that_is_a_source_only_by_its_last_digits_needs_the_true_one_to
     assert (heard.verdict, "List node 2 first" in heard.notes[0]) == ("holds", True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("angle", [0.1, 0.2, 0.3, 0.7])
 def test_a_rotation_that_was_rounded_inward_is_not_called_harmless(angle):
     cut = scenario(rotation(angle), {1: [[1, 0]]}, [[[1, 2], [3, 2]]])
     assert verified_dso.audit(cut).to_json()["harmless"] is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("true_sources", "verdict", "most"), [(1, "unknown", 0), (4, "holds", 1)])
 def test_max_faults_counts_no_source_that_rounding_made(true_sources, verdict, most):
     sensors = {node: [[1, -1 if node >= true_sources else 0, 0, 0]] for node in range(7)}
@@ -144,6 +147,7 @@ def relative_orbit(axes, rate=0.0011067834463349406):
     return scenario(A, sensors, [[[1, 2], [2, 3], [3, 1]]], {"sample_time": 10})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("axes", [*permutations(range(3)), (1, 2), (2, 1)])
 def test_a_search_from_an_observed_mode_does_not_slide_to_another(axes):
     assert Assessment(relative_orbit(axes)).verdict == "holds"
@@ -154,6 +158,7 @@ def test_an_orbit_with_an_axis_unseen_does_not_hold(axes):
     assert Assessment(relative_orbit(axes)).verdict != "holds"
 
 
+@pytest.mark.slow
 def test_a_sensor_more_never_raises_a_doubt_and_a_missed_mode_never_holds():
     draws, ring = np.random.default_rng(3), [[[1, 2], [2, 3], [3, 4], [4, 1]]]
     for case in range(25):
@@ -187,6 +192,7 @@ def test_only_decimals_that_look_displayed_are_warned_of(A, C, plant, warns):
     assert (short_decimal_warning(short) is not None) == warns
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(8))
 def test_two_chains_of_one_eigenvalue_need_both_sensors_and_no_more(seed):
     S = np.random.default_rng(seed).normal(size=(5, 5))

@@ -18,6 +18,7 @@ def ages_of(chances, nodes, **keys):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("small", [True, False])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_law_of_the_ages_agrees_with_brute_force(seed, small, monkeypatch):
@@ -43,6 +44,7 @@ def test_a_large_tree_with_delays_is_exact():
     assert means[121].value == math.inf
 
 
+@pytest.mark.slow
 def test_the_mean_ages_are_those_of_a_long_exact_run():
     chances = {(0, 1): "1/2", (0, 2): "1/4", (1, 2): "3/4"}
     scenario = lossy([[1]], {0: [[1]]}, chances, network={"delay": 1})

@@ -24,6 +24,7 @@ def exactly(value):
     return Fraction(str(value))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flows", [True, False])
 def test_the_worst_cut_of_each_node_agrees_with_brute_force(flows, monkeypatch):
     if not flows:

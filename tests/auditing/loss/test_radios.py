@@ -27,6 +27,7 @@ def pair(a="1.1", plant=(), rms=100, keys=(), **network):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_chain", [False, True])
 @pytest.mark.parametrize(
     ("burst", "mean_age", "variance"),
@@ -93,6 +94,7 @@ def test_delays_that_vary_lie_between_the_shortest_and_the_longest():
     assert (result.verdict, result.accuracy.settling) == ("holds", 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("chance", ["9/10", "1/2", "1/10"])
 def test_feedback_on_a_lossy_link_is_decided_in_mean_square(chance):
     """The second moments of the two errors, from the two possible steps."""
@@ -119,6 +121,7 @@ def test_the_order_in_which_a_death_leaves_the_nodes_may_stay_for_ever():
     assert found.accuracy.rms.lower <= 1 / 0.6 <= found.accuracy.rms.upper < 1.002 / 0.6
 
 
+@pytest.mark.slow
 def test_a_stable_design_with_slow_gains_does_not_wait_for_one_seed():
     scenario = make_scenario(
         plant={"A": [[1, "0.1"], [0, 1]], "disturbance": {"std": [0, "1e-6"]}},
@@ -148,6 +151,7 @@ def platoon(cars, **network):
     }
 
 
+@pytest.mark.slow
 def test_a_lossy_platoon_gets_its_true_figure():
     result = audit(make_scenario(**platoon(4, probability="99/100")), quick=True)
     assert result.verdict == "holds"
@@ -168,6 +172,7 @@ def test_a_network_too_large_for_the_chain_keeps_a_bound_and_gets_a_sample(monke
     assert true.details.rms.sampled is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", [*range(1, 17), 45])
 def test_the_bounds_and_the_samples_agree_with_an_independent_simulation(seed):
     keys = drawn.on_radios(seed)
@@ -183,6 +188,7 @@ def test_the_bounds_and_the_samples_agree_with_an_independent_simulation(seed):
         assert accuracy.analysis.sampled_rms().value == pytest.approx(in_the_end, rel=0.06)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("by_chain", [False, True])
 @pytest.mark.parametrize("seed", [1, 2, 3])
 def test_from_the_stated_step_the_own_start_keeps_within_the_target(seed, by_chain, monkeypatch):

@@ -32,6 +32,7 @@ def scalar(a, chances, **keys):
     return lossy([[a]], {"s": [[1]]}, chances, **{"disturbance": UNIT, **keys})
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("chances", "a", "cuts", "loss", "mean_age", "variance", "stable"),
     [
@@ -70,6 +71,7 @@ def test_a_mean_square_that_diverges_is_violated_though_one_seed_converges():
     assert result.growth.lower == pytest.approx(2 * 0.9**0.5, rel=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("a", "chances", "target", "verdict"),
     [
@@ -101,6 +103,7 @@ PLANTS = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("delay", [0, 2])
 @pytest.mark.parametrize("plant", PLANTS)
 def test_the_bounds_and_the_samples_agree_with_a_simulation(plant, delay):
@@ -129,6 +132,7 @@ def test_the_two_exact_methods_agree(monkeypatch):
         assert float(ends.upper / ends.lower) < 1.0001
 
 
+@pytest.mark.slow
 def test_a_large_network_is_sampled_and_says_so(monkeypatch):
     scenario = scalar("1.1", DIAMOND)
     exact = float(rms(scenario).overall.upper)
@@ -158,6 +162,7 @@ def test_the_error_rises_with_the_loss_up_to_the_edge():
     )
 
 
+@pytest.mark.slow
 def test_a_page_plots_the_error_against_the_loss():
     result = verified_dso.audit(scalar(2, RARE))
     (chart,) = (each for each in charts_of(result, None) if "against loss" in each.title)
@@ -167,6 +172,7 @@ def test_a_page_plots_the_error_against_the_loss():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("a", ["1e-200", 1, "1e200"])
 @pytest.mark.parametrize("chance", ["1e-12", "1e-3", "0.999999999999999999999999"])
 def test_extreme_numbers_leave_the_bounds_in_order(a, chance):
@@ -178,6 +184,7 @@ def test_extreme_numbers_leave_the_bounds_in_order(a, chance):
     assert curve is None or all(point.low <= point.high for point in curve.points)
 
 
+@pytest.mark.slow
 def test_a_link_that_is_never_up_is_no_link_and_carries_no_noise():
     chances = {("s", "a"): "9/10", ("a", "t"): 0}
     answer = verified_dso.audit(scalar(2, chances, disturbance=None, noise={"s": UNIT})).to_json()
@@ -187,6 +194,7 @@ def test_a_link_that_is_never_up_is_no_link_and_carries_no_noise():
     assert disturbed["accuracy"]["details"]["rms"]["by_node"]["t"]["lower"] == "Infinity"
 
 
+@pytest.mark.slow
 def test_a_repair_whose_mean_square_diverges_does_not_hold():
     network = {"graphs": [[[2, 1]]], "probability": "1/2"}
     result = verified_dso.audit(

@@ -83,6 +83,7 @@ BROKEN = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", BROKEN)
 def test_the_saved_harm_replays_and_the_saved_repair_holds(name, tmp_path):
     broken, first_change = BROKEN[name]
@@ -127,6 +128,7 @@ def test_no_harm_is_invented():
     assert (answer["verdict"], answer["harm"], answer["harmless"]) == ("violated", None, None)
 
 
+@pytest.mark.slow
 def test_noise_shows_its_harm_from_a_start_without_error():
     noisy = scenario(
         [[1]], ONE, CHAIN, observer={"gains": {"pole": "999/1000"}}, noise={1: {"bound": "1/10"}}
@@ -144,6 +146,7 @@ def test_unstable_gains_show_their_harm():
     assert answer["repair"]["verdict"] == "holds"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(60))
 def test_every_random_design_holds_or_is_repaired(seed):
     draws = random.Random(seed)
@@ -205,6 +208,7 @@ def test_under_noise_a_repair_for_liars_still_makes_the_network_robust():
     assert verified_dso.audit(result.repaired, quick=True).failures == ["no-disturbance"]
 
 
+@pytest.mark.slow
 def test_liars_that_are_spread_out_need_only_the_local_premise():
     links = [[source, 6] for source in (1, 3, 4, 5)] + [[source, 7] for source in (2, 3, 4, 5)]
     sensors = {node: [[1]] for node in range(1, 6)}
@@ -217,6 +221,7 @@ def test_liars_that_are_spread_out_need_only_the_local_premise():
     assert (witness.fails, witness.node, witness.liars) == ("total-faults", "6", ["1", "2"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("gains", ["deadbeat", {"pole": "1/2"}, {"pole": "99/100"}])
 def test_a_repair_has_settled_by_the_step_that_it_gives(gains):
     result = verified_dso.audit(scenario([[1]], ONE, CUT, observer={"gains": gains}))

@@ -26,6 +26,7 @@ DIVERGING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("cause", DIVERGING)
 def test_errors_that_diverge_get_a_repair_under_which_they_fade(cause):
     result = audit(DIVERGING[cause])
@@ -55,6 +56,7 @@ def test_algorithm_2_is_unknown_where_it_has_no_bound(keys):
     assert (result.verdict, result.claim, result.growth, result.repair) == ("unknown", *[None] * 3)
 
 
+@pytest.mark.slow
 def test_a_gain_near_zero_is_no_repair():
     """Without a disturbance the Kalman gain is about 1e-6, which keeps out any noise."""
     result = audit(scalar(1, noise={"s": {"std": 1}}, target={"rms": "0.2"}, steps=100))

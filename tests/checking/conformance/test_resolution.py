@@ -58,6 +58,7 @@ def test_a_late_measurement_hidden_by_a_narrow_bound_is_no_pass(tmp_path):
     assert why(result) == ("unknown", "wide-bound", "source-update", 0, 0, "late")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("digits", "right", "wrong"), [(2, "unknown", "unknown"), (6, "holds", "violated")]
 )
@@ -90,6 +91,7 @@ def test_adopting_only_zeros_tests_no_adoption():
     assert why(result) == ("unknown", "all-zero", "adoption", 0, None)
 
 
+@pytest.mark.slow
 def test_a_gain_that_never_acts_is_named(cli, tmp_path):
     scenario = shipped("paper", initial={0: vector(1)})
     verified_dso.save_scenario(scenario, tmp_path / "warm.toml")

@@ -66,6 +66,7 @@ def test_other_styles_raise_no_alarm(algorithm, tmp_path):
                 assert (run.failure, run.undecided) == (None, None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("pow_form", [True, False])
 @pytest.mark.parametrize(("a", "lie"), [(-2, "1e308"), ("1/10", "1e308"), ("1/10", "-1e-320")])
 def test_a_stored_lie_may_overflow_or_underflow(pow_form, a, lie):
@@ -156,6 +157,7 @@ def test_too_many_lists_is_unknown(monkeypatch):
     assert why(result) == ("unknown", "limit")
 
 
+@pytest.mark.slow
 def test_an_invariant_still_catches_what_the_lists_cannot(monkeypatch):
     monkeypatch.setattr(hidden_lists, "MAX_TRIES", 3)
     mistake = MISTAKES["mean-for-trim"].implementation
@@ -170,6 +172,7 @@ def test_the_refreshed_variant_is_judged_only_on_request():
     assert not check(variant, scenario=scenario, out=None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name",
     ["satellite-attack", "jordan-attack", "ammonia-reactor", "disturbance-bounded", "random-links"],
@@ -233,6 +236,7 @@ def test_bad_requests_are_refused(options, words):
     assert words in str(error.value)
 
 
+@pytest.mark.slow
 def test_a_failure_is_not_lost_when_it_cannot_be_saved(tmp_path):
     (tmp_path / "file").touch()
     mistake = MISTAKES["omega-as-zero"].implementation

@@ -72,6 +72,7 @@ def records(mean_from):
         x = A @ x
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("coordinates", "gaps"), [("decomposed", ()), ("plant", ()), ("decomposed", (0, 6, 7))]
 )

@@ -171,6 +171,7 @@ def test_the_command_is_strict_on_request(cli, tmp_path):
     assert (done.code, done.json["caveats"][0]["kind"]) == (3, "steps-not-judged")
 
 
+@pytest.mark.slow
 @in_each_format
 @pytest.mark.parametrize("node", [0, 1])
 def test_a_reboot_must_be_in_the_scenario_and_in_the_log(judge, node):
@@ -181,6 +182,7 @@ def test_a_reboot_must_be_in_the_scenario_and_in_the_log(judge, node):
     assert unplanned.mistakes == ["reboot"] * node
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "wire", "direction"),
     [
@@ -206,6 +208,7 @@ def test_a_message_that_overflows_the_wire_is_unknown(judge):
     assert why(judge(rows, message_precision="q2.6")) == ("unknown", "limit")
 
 
+@pytest.mark.slow
 @in_each_format
 def test_a_fixed_delay_must_be_compensated(judge):
     late = scenario({"delay": 2})
@@ -261,6 +264,7 @@ def test_delays_that_nobody_states_are_not_held_against_it(judge):
     assert refused(judge, without(with_heard(rows), "delays"), scenario(VARYING)).kind == "no-delay"
 
 
+@pytest.mark.slow
 @in_each_format
 def test_stamps_stand_for_ages(judge):
     rows = stamped(states())

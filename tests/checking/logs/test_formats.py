@@ -97,6 +97,7 @@ def judge(tmp_path):
     return call
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("form", "suffix"),
     [
@@ -115,6 +116,7 @@ def test_each_format_passes_and_shows_one_wrong_number(judge, form, suffix):
     assert [failure[key] for key in ("k", "node", "substate", "coordinate")] == [9, "east", 1, 1]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "saved",
     [
@@ -133,6 +135,7 @@ def test_a_file_as_people_save_it_gives_the_same_answer(judge, saved):
     assert clean and judge(saved(rows)).to_json() == clean.to_json()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("form", ["{:.6g}", "{:.6f}", "{:.8e}"])
 def test_few_digits_widen_the_bound_by_what_was_lost(judge, form):
     rows = recorded()
@@ -201,6 +204,7 @@ def test_wrong_initial_ages(judge):
     assert judge(as_lines(rows)).failure["line"].startswith("line 1")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("case", range(12))
 def test_a_log_brings_its_own_links_and_lies(judge, case):
     scenario = Suite("resilient", supports=["vector", "open-loop"]).case(case)
@@ -214,6 +218,7 @@ def test_a_log_brings_its_own_links_and_lies(judge, case):
     assert from_log.coverage["trim"] == live.coverage["trim"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("wire", [None, "float16"])
 def test_algorithm_2_in_the_field(judge, wire):
     """Each node logs the messages that it was sent, and the scenario's seed is another."""
@@ -374,6 +379,7 @@ def test_a_bad_log_names_the_place_and_the_cause(judge, spoil, words):
     assert "run.log" in str(error.value) and words in str(error.value)
 
 
+@pytest.mark.slow
 @given(st.data())
 def test_a_damaged_log_never_crashes(tmp_path_factory, data):
     scenario = shipped("satellite", steps=2)
@@ -392,6 +398,7 @@ def test_a_damaged_log_never_crashes(tmp_path_factory, data):
     assert json.dumps(answer, allow_nan=False)
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("octave"), reason="needs Octave")
 def test_the_shipped_octave_script(cli, tmp_path):
     subprocess.run(["octave", "-q", verified_dso.example("write_log.m")], cwd=tmp_path, timeout=300)

@@ -81,6 +81,7 @@ def without(content, *keys):
     return {key: value for key, value in content.items() if key not in keys}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", [name for name, style in logs.STYLES.items() if style.write])
 def test_each_style_holds_and_shows_its_bugs(judge, tmp_path, name):
     style = logs.STYLES[name]
@@ -90,6 +91,7 @@ def test_each_style_holds_and_shows_its_bugs(judge, tmp_path, name):
         assert judge(log, setup, style).verdict == ("violated" if bug else "holds")
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("octave-cli"), reason="needs Octave")
 def test_what_octave_saves(judge, tmp_path):
     folders = logs.run_octave(replace(SETUP, steps=logs.STEPS), tmp_path)
@@ -135,6 +137,7 @@ def test_a_log_that_fits_otherwise_is_not_violated(judge, records):
         assert why(judge(log)) == ("unknown", "other-meaning", *names)
 
 
+@pytest.mark.slow
 def test_what_was_not_read_is_never_held_against_the_implementation(judge):
     other = replace(SETUP, graphs=SETUP.graphs[1:])
     driven = replace(SETUP, B=np.ones((5, 1)))
@@ -170,6 +173,7 @@ def as_table(rows, path):
     return [path]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("is_table", [False, True])
 def test_what_was_not_read_is_known_by_its_content_under_any_name(
     judge, records, tmp_path, is_table
@@ -342,6 +346,7 @@ def test_a_workbook(judge, tmp_path):
     assert judge([design, tmp_path / "run.xlsx"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 def test_arrays_of_any_shape_never_crash(judge, seed):
     rng, short = random.Random(seed), replace(SETUP, steps=3)

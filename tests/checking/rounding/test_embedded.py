@@ -40,6 +40,7 @@ def test_a_bad_format_is_refused(name):
         precision_named(name)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("nearest", [False, True])
 def test_integer_arithmetic_raises_no_alarm(algorithm, nearest):
@@ -50,6 +51,7 @@ def test_integer_arithmetic_raises_no_alarm(algorithm, nearest):
     assert sum(run.coverage["sharp adoption"] for run in runs) > 10
 
 
+@pytest.mark.slow
 def test_fixed_point_is_held_to_its_own_bits():
     right, coarse = in_fixed_point("freshness", 11, 20), in_fixed_point("freshness", 19, 12)
     assert check(right, scenario=SATELLITE, precision="q11.20")
@@ -95,6 +97,7 @@ def uncapped(algorithm):
     return Uncapped
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("algorithm", ALGORITHMS)
 @pytest.mark.parametrize("cap", [1, 3])
 def test_ages_saturate_at_the_cap(algorithm, cap):
@@ -131,6 +134,7 @@ def driven(name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "name", ["satellite", "ammonia-reactor", "satellite-attack", "liars-take-turns"]
 )
@@ -155,6 +159,7 @@ def test_an_input_is_sent_only_on_request():
     assert (error.kind, error.choices) == ("unsupported", ("input",))
 
 
+@pytest.mark.slow
 def test_the_suite_goes_on_where_a_case_outgrows_the_word():
     limits = {"nodes": 8, "states": 4, "age": 100}
     fixed = in_fixed_point("freshness", 9, 22)

@@ -113,10 +113,12 @@ def test_a_forgotten_flush_is_named(monkeypatch):
     assert "flush standard output" in timed_out("print('{\"ready\": true}'); sys.stdin.read()")
 
 
+@pytest.mark.slow
 def test_a_flood_on_standard_error_is_no_obstacle():
     assert "ends: spam" in timed_out("while True: print('spam', file=sys.stderr)")
 
 
+@pytest.mark.slow
 def test_a_hang_is_unknown_and_its_children_are_ended(tmp_path):
     pids = tmp_path / "pids"
     code = f"""
@@ -131,6 +133,7 @@ def test_a_hang_is_unknown_and_its_children_are_ended(tmp_path):
     assert [is_gone(int(pid)) for pid in pids.read_text().split()] == [True, True]
 
 
+@pytest.mark.slow
 def test_ending_check_ends_the_implementation(tmp_path):
     pid = tmp_path / "pid"
     hangs = python(f"input(); open({str(pid)!r}, 'w').write(str(os.getpid())); time.sleep(600)")
@@ -142,6 +145,7 @@ def test_ending_check_ends_the_implementation(tmp_path):
     assert running.returncode not in (0, 1) and is_gone(int(pid.read_text()))
 
 
+@pytest.mark.slow
 def test_a_missing_program(cli):
     done = cli("check", "--algorithm", "freshness", "--", "./absent")
     assert done.code == 2 and "cannot start './absent'" in done.err
@@ -166,6 +170,7 @@ def test_a_class_that_hangs_is_interrupted():
     assert "time.sleep(600)" in judged(Hanging, timeout=1).undecided
 
 
+@pytest.mark.slow
 def test_a_class_from_the_command_line_cannot_print_into_the_answer(cli, tmp_path):
     source = """
         from verified_dso.checking.gallery import CORRECT

@@ -148,6 +148,7 @@ def test_an_archive_that_unpacks_to_too_much(tmp_path, monkeypatch):
     assert fault(plant, tmp_path / "p.npz") == ("limit", "plant.file")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("variables", "options"),
     [

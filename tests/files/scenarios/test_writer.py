@@ -130,6 +130,7 @@ def scenarios(draw):
     )
 
 
+@pytest.mark.slow
 @settings(max_examples=200)
 @given(original=scenarios())
 def test_every_scenario_reads_back_equal(tmp_path_factory, original):

@@ -24,6 +24,7 @@ def prove(*claims, **options):
     return verified_dso.prove(*claims, timeout=600, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "claim, sizes",
     [
@@ -90,6 +91,7 @@ def test_the_worst_case_reaches_the_bound(claim, sizes, age):
     assert "violated" not in run.claims.values()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "claim, sizes, age",
     [
@@ -142,6 +144,7 @@ def test_refreshing_without_evicting_is_not_enough():
     assert (ours.max_age, theirs.max_age) == (2, 3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "claim, sizes, reason",
     [
@@ -170,6 +173,7 @@ def test_a_model_that_does_not_replay_is_unknown(monkeypatch):
     assert "does not replay" in proof.detail
 
 
+@pytest.mark.slow
 def test_a_false_variant_that_is_not_refuted_fails_the_proof(monkeypatch):
     check = CHECKS["age-growth"]
     blind = replace(check, cases=lambda history, stronger: check.cases(history, False))

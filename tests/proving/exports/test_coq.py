@@ -80,6 +80,7 @@ def complaint(tmp_path):
     return compile_
 
 
+@pytest.mark.slow
 @needs_coq
 def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
     result = verified_dso.prove("source-preferred", coq=tmp_path, timeout=600)
@@ -116,6 +117,7 @@ def test_coq_accepts_every_proof_and_example_on_the_standard_axioms(tmp_path):
         assert f"@{theorem} " in sources["Axioms"] and f"@{theorem}_applies " in sources["Axioms"]
 
 
+@pytest.mark.slow
 @needs_coq
 def test_coq_rejects_a_false_lemma(export, complaint):
     files, unproved, _ = export(_doubling(2 * n + 1))
@@ -144,6 +146,7 @@ def step(row, j, own, inbox):
 """
 
 
+@pytest.mark.slow
 @needs_coq
 def test_coq_accepts_a_rewritten_rule_and_rejects_a_broken_one(export, complaint, tmp_path):
     def exported(increment):
@@ -159,6 +162,7 @@ def test_coq_accepts_a_rewritten_rule_and_rejects_a_broken_one(export, complaint
     assert "expected to have type" in complaint(right | {"Code.v": broken["Code.v"]})
 
 
+@pytest.mark.slow
 @needs_coq
 def test_each_rule_of_the_kernel_is_replayed(export, complaint):
     odd, flips = recursion("odd", [n], lift(False, BOOL), lambda before: ~before)
@@ -197,6 +201,7 @@ def test_each_rule_of_the_kernel_is_replayed(export, complaint):
     assert (unproved, complaint(files)) == ((), "")
 
 
+@pytest.mark.slow
 @needs_coq
 def test_an_example_run_must_meet_the_hypotheses_at_every_step(export, complaint):
     state = function("state", INT, k)

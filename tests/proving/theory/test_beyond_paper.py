@@ -13,6 +13,7 @@ def prove(*claims, **options):
     return verified_dso.prove(*claims, timeout=600, **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "claim, sizes",
     [
@@ -29,6 +30,7 @@ def test_they_hold_on_other_instances(claim, sizes):
     assert (proof.verdict, proof.scope) == ("holds", "bounded"), proof.detail
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "claim, tested_as, has",
     [

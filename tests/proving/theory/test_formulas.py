@@ -50,6 +50,7 @@ def changed_queries(theory):
     return [s.proof_query() for s in fresh if s.proof_query() != PROVED[s.name].proof_query()]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("owner, name, right, wrong, theory", SLIPS, ids=[s[3] for s in SLIPS])
 def test_a_slip_in_a_formula_breaks_a_lemma(
     owner, name, right, wrong, theory, solver, monkeypatch, tmp_path

@@ -34,6 +34,7 @@ def capped(A, f, k, own, inbox, rank, refresh):
     return resilient.follower_step(A, f, k, own, inbox[:40], rank, refresh)
 
 
+@pytest.mark.slow
 def test_a_witness_takes_its_size_from_the_model_and_is_shrunk():
     assert find_witness(RealResilientNode(capped), {}, [8]) is None
     witness = find_witness(RealResilientNode(capped), {"reports": [90]}, []).as_witness()

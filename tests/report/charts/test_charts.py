@@ -101,6 +101,7 @@ def test_a_large_network_is_summarised_but_keeps_its_witness():
     assert last == {"largest of 30 nodes": 29, "median": 15, "smallest": 0, "node 20": 19}
 
 
+@pytest.mark.slow
 @given(st.dictionaries(st.integers(0, 9999), st.sampled_from([ZERO, OMEGA, -7.0, 9.0]), max_size=9))
 def test_thinning_keeps_every_spike(spikes):
     kept = thinned([(k, spikes.get(k, 1.0)) for k in range(10_000)])

@@ -11,6 +11,7 @@ def texts(path):
     return ["".join(text.itertext()) for text in ElementTree.parse(path).iterfind(".//{*}text")]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "start"), [("a.png", b"\x89PNG"), ("a.PDF", b"%PDF"), ("a.svg", b"<?xml")]
 )
@@ -35,6 +36,7 @@ def test_names_stay_text(tmp_path):
     assert any(text.endswith("xend") for text in shown)
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("error")
 @pytest.mark.parametrize(
     "make",

@@ -51,6 +51,7 @@ def test_numpy_reads_the_rounded_design(tmp_path, name):
             assert arrays[f"{role}_{node}"].tolist() == rows
 
 
+@pytest.mark.slow
 def test_scipy_reads_the_same_from_a_mat_file(cli, tmp_path):
     for name in ("d.npz", "d.mat"):
         done = cli("design", verified_dso.example("satellite"), "--export", name)
@@ -127,6 +128,7 @@ def test_any_names_stay_text_and_apart_in_c(tmp_path, awkward):
     assert (list(map(float, fields[::2])), fields[1::2]) == (GAINS, NAMES)
 
 
+@pytest.mark.slow
 @needs("cc")
 @pytest.mark.parametrize(
     ("name", "real", "precision"),

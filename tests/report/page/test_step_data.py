@@ -66,6 +66,7 @@ def test_what_a_liar_did_is_named(strategy, deceit):
     assert not any("deceit" in row for row in rows if row["from"] != 0)
 
 
+@pytest.mark.slow
 def test_a_large_run_is_cut_down_around_its_witness():
     told = step_data_of(shown(chain(60, 700, a=1), witness=Witness("wrong", 650, 50, 0)))
     assert told["opening"] == {"k": 650, "node": 50, "block": 0}
@@ -85,6 +86,7 @@ def test_the_coordinate_at_fault_is_never_cut():
     assert states(step_data_of(found), 1)[1]["reply"]["text"][-1] == "nan"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "path", sorted(verified_dso.example("paper").parent.glob("*.toml")), ids=lambda path: path.stem
 )

@@ -189,6 +189,7 @@ ACCEPTED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("body", ACCEPTED)
 def test_accepted_code_means_what_python_means(tmp_path, possible, body):
     code, draw = loaded(tmp_path, body), random.Random(body)
@@ -279,6 +280,7 @@ def check_drawn_program(seed, folder, possible):
     return True
 
 
+@pytest.mark.slow
 def test_no_drawn_program_gets_a_wrong_meaning(tmp_path, possible):
     assert sum(check_drawn_program(seed, tmp_path, possible) for seed in range(60)) >= 20
 

@@ -64,6 +64,7 @@ def packed(sent, age, z):
     return struct.pack("<IId", sent % 2**32, age, z)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["satellite", "ammonia-reactor", "satellite-attack"])
 def test_a_network_of_chips_follows_the_exact_run(tmp_path, name):
     scenario = in_the_field(name, adversary=Adversary(), reboots=frozenset({(9, 1), (14, 2)}))
