@@ -116,7 +116,7 @@ def _model(
 def _actual(
     fields: Fields, of_model: PlantSource, model: Plant, folder: Path, notes: list[str]
 ) -> ActualPlant:
-    """It has the model's time base, unless its file states another, and the model's A or B."""
+    """It must have the model's time base, and takes the model's A or B where it gives none."""
     entry, n = _as_table(fields["actual"]), model.A.nrows()
     is_sampled = "sample_time" in fields
     source = _actual_source(entry, of_model, model.B is not None, folder)
@@ -128,10 +128,7 @@ def _actual(
     if "x0" in source.matrices:
         unused = "The x0 beside the actual plant is not used; the scenario's own is."
         notes.append(Remark(unused, "unused-x0"))
-    A = source.matrices["A"].reading(fields.table.floats).matrix()
-    if (A.nrows(), A.ncols()) != (n, n):
-        cause = f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}"
-        raise source.matrices["A"].error(cause, "wrong-size")
+    A = _as_large_as_the_model(source.matrices["A"].reading(fields.table.floats), n)
     with_B = source if "B" in source.matrices or source.input_matrix else of_model
     given = None if model.B is None else _input_matrix(fields, with_B, n, lambda B: B)
     if not is_sampled:
@@ -159,14 +156,17 @@ def _actual_source(
     return source
 
 
+def _as_large_as_the_model(entry: PlacedValue, n: int) -> Matrix:
+    A = entry.matrix()
+    if (A.nrows(), A.ncols()) != (n, n):
+        raise entry.error(f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}", "wrong-size")
+    return A
+
+
 def _origin(entry: PlacedValue, system: System, notes: list[str]) -> Continuous:
     """The continuous plant that a saved scenario names. It is checked, not believed."""
     fields, n = entry.fields("A", "sample_time", "digits"), system.A.nrows()
-    A = fields["A"].matrix()
-    if (A.nrows(), A.ncols()) != (n, n):
-        raise fields["A"].error(
-            f"is {A.nrows()} by {A.ncols()}, but plant.A is {n} by {n}", "wrong-size"
-        )
+    A = _as_large_as_the_model(fields["A"], n)
     digits = fields.optional("digits", DEFAULT_DIGITS).integer(1, MAX_SAMPLING_DIGITS)
     origin = Continuous(A, fields["sample_time"].positive(), digits, system.A)
     with entry.blamed():
