@@ -13,7 +13,6 @@ from verified_dso.observers.nodes import (
     FreshnessObserver,
     Inbox,
     NodeState,
-    Observer,
     ResilientObserver,
     Source,
 )
@@ -104,7 +103,3 @@ class ConsensusObserver:
                 mean = consensus.mean([heard[peer][j].estimate for peer in peers])
                 beliefs.append(Belief(None, freshness.apply_row(row, mean, own)))
         return NodeState(tuple(beliefs))
-
-
-def observer_for(scenario: Scenario, design: Design) -> Observer:
-    return scenario.scheme.observer(scenario, design)

@@ -24,7 +24,6 @@ from verified_dso.model.errors import LimitError
 from verified_dso.searching.trials.counterexample import DEPARTURE, Counterexample
 from verified_dso.searching.trials.tally import CountingObserver, Tally
 from verified_dso.searching.trials.variants import observer_under
-from verified_dso.simulation.nodes import observer_for
 from verified_dso.simulation.run import Simulation, simulate
 from verified_dso.simulation.trace import Trace
 
@@ -112,7 +111,9 @@ class _ExactJudge:
     def __call__(self, case: Case, premises: Premises, tally: Tally) -> Trial:
         scenario, design, rule = case.scenario, case.design, self._target.rule
         observer = (
-            observer_under(scenario, design, rule) if rule else observer_for(scenario, design)
+            observer_under(scenario, design, rule)
+            if rule
+            else scenario.scheme.observer(scenario, design)
         )
         counting = CountingObserver(observer, scenario.adversary.nodes, tally.counts)
         if (most := self._most_steps(case, premises)) <= scenario.steps:
